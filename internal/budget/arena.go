@@ -1,0 +1,59 @@
+// Package budget owns the M bytes of a run: one aligned mapping outside the
+// garbage collector's heap, cut into regions by purpose. A page costs nothing
+// until it is touched, so a small input stays small under a large M.
+package budget
+
+import (
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/sys/unix"
+)
+
+// Align is the alignment of every region, and so of every direct transfer.
+const Align = 4096
+
+// AlignDown rounds n down to a multiple of Align.
+func AlignDown[T int | int64](n T) T { return n &^ (Align - 1) }
+
+// AlignUp rounds n up to a multiple of Align.
+func AlignUp[T int | int64](n T) T { return AlignDown(n + Align - 1) }
+
+// An Arena is the mapping that all regions of a run are cut from.
+type Arena struct{ mem []byte }
+
+// NewArena maps size bytes, rounded up to Align.
+func NewArena(size int) (*Arena, error) {
+	mem, err := unix.Mmap(-1, 0, AlignUp(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	if err != nil {
+		return nil, fmt.Errorf("cannot get %s of memory: %w; lower -M", humanize.IBytes(uint64(size)), err)
+	}
+	a := &Arena{mem}
+	a.SetHugePages(false)
+	return a, nil
+}
+
+// Region returns the whole arena.
+func (a *Arena) Region() Region { return a.mem }
+
+// Release unmaps the arena. No region of it may be in use, by the kernel either.
+func (a *Arena) Release() error { return unix.Munmap(a.mem) }
+
+// A Region is aligned memory that can be cut from the front. Passing one by
+// value lends it: what the callee takes is free again when the callee returns.
+type Region []byte
+
+// Take cuts off size bytes, rounded up to Align. Asking for more than is left
+// is a mistake in the caller's plan, and panics instead of exceeding the budget.
+func (r *Region) Take(size int) Region {
+	size = AlignUp(size)
+	if size > len(*r) {
+		panic(fmt.Sprintf("budget: %d bytes wanted, %d left", size, len(*r)))
+	}
+	part := (*r)[:size:size]
+	*r = (*r)[size:]
+	return part
+}
+
+// TakeWords is Take for n 8-byte words.
+func (r *Region) TakeWords(n int) []uint64 { return Words(r.Take(8 * n))[:n:n] }

@@ -1,0 +1,20 @@
+package budget
+
+import "unsafe"
+
+// These two views are the only use of unsafe in emsort. They share memory with
+// their argument, which holds no pointers. Code that reads keys through them
+// relies on a little-endian machine; see littleendian.go.
+
+// Words views b, which must start on an 8-byte boundary, as whole words.
+func Words(b []byte) []uint64 {
+	if len(b) < 8 {
+		return nil
+	}
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(b))), len(b)/8)
+}
+
+// Bytes views w as bytes.
+func Bytes(w []uint64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(w))), 8*len(w))
+}

@@ -1,0 +1,88 @@
+package budget
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+	"github.com/dustin/go-humanize"
+	"golang.org/x/sys/unix"
+)
+
+const (
+	// Overhead is what a run may use beyond M: the program, the Go runtime,
+	// bookkeeping, and the least sizes of buffers when M is tiny.
+	Overhead = 16 << 20
+
+	// runtimeAddressSpace is left to the Go runtime under ulimit -v. It maps
+	// its heap 64 MiB at a time, and crashes when it cannot.
+	runtimeAddressSpace = 160 << 20
+
+	unlimited = math.MaxInt64
+)
+
+// Limits says how many bytes each authority lets this process have.
+type Limits struct {
+	Machine int64 // physical memory
+	Cgroup  int64 // the tightest memory limit of the cgroup, v1 or v2
+	Ulimit  int64 // what ulimit -v and ulimit -d leave for an arena
+}
+
+// SystemLimits reads the limits in force.
+func SystemLimits() Limits {
+	l := Limits{Machine: limitFrom(memlimit.FromSystem), Cgroup: cgroupLimit(), Ulimit: unlimited}
+	space, data := rlimit(unix.RLIMIT_AS), rlimit(unix.RLIMIT_DATA)
+	if space < unlimited || data < unlimited {
+		usedSpace, usedData := mapped()
+		left := min(space-usedSpace, data-usedData)
+		l.Ulimit = max(left-runtimeAddressSpace, left/8, 0)
+	}
+	return l
+}
+
+func limitFrom(provider memlimit.Provider) int64 {
+	n, err := provider()
+	if err != nil || n == 0 || n > unlimited {
+		return unlimited
+	}
+	return int64(n)
+}
+
+func rlimit(resource int) int64 {
+	var r unix.Rlimit
+	if unix.Getrlimit(resource, &r) != nil {
+		return unlimited
+	}
+	return int64(min(r.Cur, unlimited))
+}
+
+// Default is M when the user gives none: a quarter of a machine, which others
+// share, or half of a limit that was set for this job.
+func (l Limits) Default() int64 {
+	m := min(l.Machine/4, (l.Cgroup-Overhead)/2, l.Ulimit/2)
+	if m >= unlimited/4 {
+		m = 1 << 30 // nothing could be read
+	}
+	return max(m&^(1<<20-1), 1<<20)
+}
+
+// Most is the largest M that can be had.
+func (l Limits) Most() int64 {
+	return max(min(l.Machine-Overhead, l.Cgroup-Overhead, l.Ulimit), 1<<20)
+}
+
+// Check refuses an M that cannot be had, naming the limit in its way.
+func (l Limits) Check(m int64) error {
+	most := l.Most()
+	if m <= most {
+		return nil
+	}
+	who := "this machine's memory"
+	switch most {
+	case l.Cgroup - Overhead:
+		who = "the cgroup's memory limit"
+	case l.Ulimit:
+		who = "ulimit"
+	}
+	return fmt.Errorf("cannot get %s of memory: %s allows -M %dMiB at most", humanize.IBytes(uint64(m)), who, most>>20)
+}

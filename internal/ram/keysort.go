@@ -1,0 +1,181 @@
+package ram
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// Sort implements Kind with a most-significant-digit radix sort whose digits
+// come from each piece's actual range.
+func (k *Keys) Sort(area Batch, n int, out Sink) error {
+	if n == 0 {
+		return nil
+	}
+	if load := area[:n]; presorted(load) {
+		return k.emit(load, out)
+	}
+	return k.sortTight(area, n, out)
+}
+
+// presorted reports whether keys are ascending, once reversed if they were
+// descending. It gives up at once on shuffled keys.
+func presorted(keys []uint64) bool {
+	if keys[0] <= keys[len(keys)-1] {
+		return slices.IsSorted(keys)
+	}
+	for i := 1; i < len(keys); i++ {
+		if keys[i] > keys[i-1] {
+			return false
+		}
+	}
+	slices.Reverse(keys)
+	return true
+}
+
+func (k *Keys) emit(sorted []uint64, out Sink) error {
+	for b := range slices.Chunk(sorted, emitWords*k.team.Size()) {
+		if err := out.Write(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sortTight sorts area[:n] although the scratch after it may be smaller. It
+// peels off as many of the least keys as the scratch can take; once those are
+// sent on, their place is scratch too, so each round takes twice as many.
+func (k *Keys) sortTight(area Batch, n int, out Sink) error {
+	for 2*n > len(area) {
+		room := len(area) - n
+		// Aim under the room, as the pivot is only an estimate, but take no
+		// more than makes the rest fit.
+		pivot := samplePivot(area[:n], min(room*7/8, n-len(area)*7/16))
+		rest := moveBelowToEnd(area[:n], pivot)
+		var err error
+		if rest < n {
+			err = k.sortTight(area[rest:], n-rest, out)
+		} else { // the pivot is the least key
+			rest = moveEqualToEnd(area[:n], pivot)
+			err = k.emit(area[rest:n], out)
+		}
+		if err != nil {
+			return err
+		}
+		n = rest
+	}
+	return k.sortWide(area[:n], area[n:2*n], func(sorted []uint64) error { return k.emit(sorted, out) })
+}
+
+// sortInPlace sorts a on all workers, with b of the same length as scratch.
+func (k *Keys) sortInPlace(a, b []uint64) {
+	k.sortWideTo(a, b, false, 0)
+}
+
+// sortWide sorts a, with b of the same length as scratch, and hands the result
+// to emit in pieces while they are in cache.
+func (k *Keys) sortWide(a, b []uint64, emit func([]uint64) error) error {
+	if len(a) <= leafMax {
+		k.worker(0).sort(a, b, true, 0)
+		return emit(b)
+	}
+	ends := k.scatterWide(b, a)
+	if ends == nil {
+		return emit(a)
+	}
+	limit := emitWords * k.team.Size()
+	for start := 0; len(ends) > 0; {
+		// Take the pieces that fit in one batch, or else one large piece.
+		n, _ := slices.BinarySearch(ends, start+limit+1)
+		group, end := ends[:n], ends[max(n, 1)-1]
+		var err error
+		if n == 0 {
+			err = k.sortWide(b[start:end], a[:end-start], emit)
+		} else {
+			k.sortPieces(b[start:end], a[:end-start], group, start, true, 1)
+			err = emit(a[:end-start])
+		}
+		if err != nil {
+			return err
+		}
+		start, ends = end, ends[max(n, 1):]
+	}
+	return nil
+}
+
+// sortWideTo is worker.sort on all workers.
+func (k *Keys) sortWideTo(a, b []uint64, toB bool, depth int) {
+	if k.team.Shares(len(a), 2*shareMin) == 1 {
+		k.worker(0).sort(a, b, toB, depth)
+	} else if ends := k.scatterWide(b, a); ends != nil {
+		k.sortPieces(b, a, ends, 0, !toB, depth+1)
+	} else if toB {
+		copy(b, a)
+	}
+}
+
+// sortPieces sorts the pieces of a that end at ends, which count from offset.
+// Small pieces get a worker each, and large ones get all workers in turn.
+func (k *Keys) sortPieces(a, b []uint64, ends []int, offset int, toB bool, depth int) {
+	large := max(len(a)/k.team.Size(), 4*shareMin)
+	piece := func(i int) (from, to int) {
+		if i > 0 {
+			from = ends[i-1] - offset
+		}
+		return from, ends[i] - offset
+	}
+	k.team.Do(len(ends), func(w, i int) {
+		if from, to := piece(i); to-from <= large {
+			k.worker(w).sort(a[from:to], b[from:to], toB, depth)
+		}
+	})
+	for i := range ends {
+		if from, to := piece(i); to-from > large {
+			k.sortWideTo(a[from:to], b[from:to], toB, depth)
+		}
+	}
+}
+
+// scatterWide moves src to dst by its top digit, on all workers, and returns
+// where each piece ends. If all keys are equal it moves none and returns nil.
+func (k *Keys) scatterWide(dst, src []uint64) []int {
+	shares := k.team.Shares(len(src), shareMin)
+	ranges := make([]uint64, 2*shares)
+	k.team.Do(shares, func(_, i int) { ranges[2*i], ranges[2*i+1] = minMax(Share(src, i, shares)) })
+	lo, hi := minMax(ranges)
+	if lo == hi {
+		return nil
+	}
+	shift, pieces := digit(hi-lo, scatterBits(len(src)))
+	next := func(i int) []int { return k.worker(i).next[:pieces] }
+	k.team.Do(shares, func(_, i int) {
+		clear(next(i))
+		countDigits(next(i), Share(src, i, shares), lo, shift)
+	})
+	ends := make([]int, pieces)
+	sum := 0
+	for p := range ends {
+		for i := range shares {
+			next(i)[p], sum = sum, sum+next(i)[p]
+		}
+		ends[p] = sum
+	}
+	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), next(i), lo, shift) })
+	return ends
+}
+
+// scatterBits returns the digit width that brings n keys to pieces of about
+// leafAim, in as few scatters as can do it.
+func scatterBits(n int) int {
+	need := bits.Len(uint(n-1) / leafAim)
+	if need > maxDigit+1 {
+		need = (need + 1) / 2
+	}
+	return min(max(need, 6), maxDigit)
+}
+
+// digit returns the shift that leaves at most width bits of span, and the
+// number of digits that values up to span then have.
+func digit(span uint64, width int) (shift uint, digits int) {
+	shift = uint(max(bits.Len64(span)-width, 0))
+	return shift, int(span>>shift) + 1
+}

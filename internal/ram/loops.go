@@ -1,0 +1,120 @@
+package ram
+
+import "encoding/binary"
+
+// This file holds the innermost loops in portable form. Each has a twin in
+// assembly, generated from asm/ram.go, that gives the same result.
+
+var (
+	minMax          = minMaxGo
+	countDigits     = countDigitsGo
+	scatterDigits   = scatterDigitsGo
+	countBins       = countBinsGo
+	scatterBins     = scatterBinsGo
+	sortBins        = func(keys []uint64, _, _ uint64) { sortBinsGo(keys) }
+	mergeEnds       = mergeEndsGo
+	classify        = classifyGo
+	scatterByOracle = scatterByOracleGo
+)
+
+// binMax is the largest bin that sortBins orders.
+const binMax = 5
+
+func minMaxGo(keys []uint64) (lo, hi uint64) {
+	lo, hi = keys[0], keys[0]
+	for _, x := range keys {
+		lo, hi = min(lo, x), max(hi, x)
+	}
+	return lo, hi
+}
+
+func countDigitsGo(counts []int, keys []uint64, lo uint64, shift uint) {
+	for _, x := range keys {
+		counts[(x-lo)>>(shift&63)]++
+	}
+}
+
+func scatterDigitsGo(dst, src []uint64, next []int, lo uint64, shift uint) {
+	for _, x := range src {
+		at := &next[(x-lo)>>(shift&63)]
+		dst[*at] = x
+		*at++
+	}
+}
+
+// countBinsGo and scatterBinsGo are the same two with 16-bit counters.
+func countBinsGo(counts []byte, keys []uint64, lo uint64, shift uint) {
+	for _, x := range keys {
+		c := (*[2]byte)(counts[(x-lo)>>(shift&63)*2:])[:]
+		binary.LittleEndian.PutUint16(c, binary.LittleEndian.Uint16(c)+1)
+	}
+}
+
+func scatterBinsGo(dst, src []uint64, next []byte, lo uint64, shift uint) {
+	for _, x := range src {
+		c := (*[2]byte)(next[(x-lo)>>(shift&63)*2:])[:]
+		at := binary.LittleEndian.Uint16(c)
+		dst[at] = x
+		binary.LittleEndian.PutUint16(c, at+1)
+	}
+}
+
+// sortBinsGo slides a sorted window over keys, so that each key can move down
+// binMax-1 places. keys has at least that many.
+func sortBinsGo(keys []uint64) {
+	insertionSort(keys[:4])
+	a, b, c, d := keys[0], keys[1], keys[2], keys[3]
+	rest := keys[4:]
+	for i, x := range rest {
+		x, d = min(x, d), max(x, d)
+		x, c = min(x, c), max(x, c)
+		x, b = min(x, b), max(x, b)
+		keys[i], a = min(x, a), max(x, a)
+	}
+	copy(keys[len(rest):], []uint64{a, b, c, d})
+}
+
+// mergeEndsGo merges n keys from the fronts of a and b to the front of dst, and
+// n from their backs to its back: two chains that the CPU runs side by side.
+// Both must hold n keys. It returns how many keys each chain took from a.
+func mergeEndsGo(dst, a, b []uint64, n int) (front, back int) {
+	i, j := 0, 0
+	p, q := len(a)-1, len(b)-1
+	for k := range n {
+		x, y := a[i], b[j]
+		dst[k] = min(x, y)
+		fromB := less(y, x)
+		i, j = i+1-fromB, j+fromB
+
+		x, y = a[p], b[q]
+		dst[len(dst)-1-k] = max(x, y)
+		fromA := less(y, x)
+		p, q = p-fromA, q-1+fromA
+	}
+	return i, len(a) - 1 - p
+}
+
+// classifyGo writes the subset of each key to oracle, and counts it.
+func classifyGo(oracle []byte, counts []int, keys []uint64, t *table) {
+	for i, x := range keys {
+		s := t.find(x)
+		binary.LittleEndian.PutUint16(oracle[2*i:], uint16(s))
+		counts[s]++
+	}
+}
+
+func scatterByOracleGo(dst, src []uint64, oracle []byte, next []int) {
+	for i, x := range src {
+		at := &next[binary.LittleEndian.Uint16(oracle[2*i:])]
+		dst[*at] = x
+		*at++
+	}
+}
+
+// less returns 1 if x < y and else 0. It compiles to no branch.
+func less(x, y uint64) int {
+	if x < y {
+		return 1
+	}
+	return 0
+}

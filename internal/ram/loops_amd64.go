@@ -1,0 +1,35 @@
+//go:build !purego
+
+package ram
+
+import "golang.org/x/sys/cpu"
+
+func init() {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasBMI2 {
+		return
+	}
+	countDigits, scatterDigits = countDigitsBMI2, scatterDigitsBMI2
+	countBins, scatterBins, sortBins = countBinsBMI2, scatterBinsBMI2, sortBinsAVX2
+	mergeEnds, scatterByOracle = mergeEndsAMD64, scatterByOracleAMD64
+	minMax = func(keys []uint64) (lo, hi uint64) {
+		if len(keys) < 16 {
+			return minMaxGo(keys)
+		}
+		return minMaxAVX2(keys)
+	}
+	classify = func(oracle []byte, counts []int, keys []uint64, t *table) {
+		classifyBMI2(oracle[:2*len(keys)], counts[:t.n+1], keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
+	}
+}
+
+// sortBinsAVX2 sorts groups of eight, then merges the groups that straddle
+// those. A bin of binMax keys lies within one or the other.
+func sortBinsAVX2(keys []uint64, lo, hi uint64) {
+	if n := (len(keys) - 4) &^ 31; n > 0 && hi-lo < 1<<62 {
+		bias := lo - 1<<52 // keeps clear of subnormal floats
+		sortEightsAVX2(keys[:n], bias)
+		mergeFoursAVX2(keys[4:n+4], bias)
+		keys = keys[n-4:]
+	}
+	sortBinsGo(keys)
+}

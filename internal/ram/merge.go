@@ -1,0 +1,104 @@
+package ram
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// Merge implements Kind with a tree of branch-free two-way merges.
+func (k *Keys) Merge(runs []Batch, scratch Batch) Batch {
+	return mergeWide(k, k.team, runs, scratch, mergeWords, mergeTree)
+}
+
+// MergeHeads implements Kind.
+func (*Keys) MergeHeads(dst Batch, runs []Batch) int {
+	return newLoserTree(runs, nil).merge(dst, true)
+}
+
+// mergeWide cuts the runs into key ranges of about taskWords in all, and has
+// the workers merge one range at a time. The merge may use tmp, which is as
+// long as dst, and destroy its list of runs.
+func mergeWide(k Kind, team *Team, runs []Batch, scratch Batch, taskWords int, merge func(dst, tmp Batch, runs []Batch)) Batch {
+	total, longest := 0, Batch(nil)
+	runs = slices.DeleteFunc(slices.Clone(runs), func(r Batch) bool { return len(r) == 0 })
+	for _, r := range runs {
+		if total += len(r); len(r) > len(longest) {
+			longest = r
+		}
+	}
+	if len(runs) == 1 {
+		return scratch[:copy(scratch, longest)]
+	}
+	// The longest run is the best sample of all that costs nothing to sort.
+	tasks := total/max(taskWords, 256*len(runs)) + 1
+	cuts := cutShares(k, longest, tasks, nil)
+	parts := make([]Batch, tasks*len(runs))
+	team.Do(len(runs), func(_, r int) {
+		rest := runs[r]
+		for t := range tasks {
+			n := len(rest)
+			if cuts[t+1] < len(longest) {
+				n = k.Rank(rest, Bound{Elem: longest[cuts[t+1]:]})
+			}
+			parts[t*len(runs)+r], rest = rest[:n], rest[n:]
+		}
+	})
+	starts := make([]int, tasks+1)
+	for i, p := range parts {
+		starts[i/len(runs)+1] += len(p)
+	}
+	largest := slices.Max(starts)
+	for t := range tasks {
+		starts[t+1] += starts[t]
+	}
+	dst, tmp := scratch[:total], scratch[total:]
+	team.Do(tasks, func(worker, t int) {
+		from, to := starts[t], starts[t+1]
+		at := from
+		if largest*team.Size() <= len(tmp) {
+			at = largest * worker // the same place every time, so it stays in cache
+		}
+		merge(dst[from:to], tmp[at:][:to-from], parts[t*len(runs):][:len(runs)])
+	})
+	return dst
+}
+
+// mergeTree merges runs in pairs, back and forth between tmp and dst.
+func mergeTree(dst, tmp Batch, runs []Batch) {
+	runs = slices.DeleteFunc(runs, func(r Batch) bool { return len(r) == 0 })
+	if len(runs) == 0 {
+		return
+	}
+	passes := max(bits.Len(uint(len(runs)-1)), 1)
+	if passes%2 == 0 {
+		dst, tmp = tmp, dst
+	}
+	for range passes {
+		out, merged := dst, runs[:0]
+		for i := 0; i < len(runs); i += 2 {
+			a, b := runs[i], Batch(nil)
+			if i+1 < len(runs) {
+				b = runs[i+1]
+			}
+			n := len(a) + len(b)
+			mergeTwo(out[:n], a, b)
+			out, merged = out[n:], append(merged, out[:n])
+		}
+		runs, dst, tmp = merged, tmp, dst
+	}
+}
+
+func mergeTwo(dst, a, b []uint64) {
+	for len(a) > 0 && len(b) > 0 {
+		if b[len(b)-1] <= a[0] {
+			a, b = b, a
+		}
+		if a[len(a)-1] <= b[0] {
+			break
+		}
+		n := min(len(a), len(b))
+		front, back := mergeEnds(dst, a, b, n)
+		dst, a, b = dst[n:len(dst)-n], a[front:len(a)-back], b[n-front:len(b)-(n-back)]
+	}
+	copy(dst[copy(dst, a):], b)
+}

@@ -1,0 +1,67 @@
+package ram
+
+import (
+	"math/rand/v2"
+	"slices"
+)
+
+// Select implements Kind in expected linear time, whatever the keys.
+func (*Keys) Select(area Batch, n, rank int) Batch {
+	return Batch{selectKey(area[:n], rank)}
+}
+
+func selectKey(keys []uint64, rank int) uint64 {
+	for len(keys) > insertionMax {
+		// Miss the rank on the side that leaves the smaller part.
+		margin := len(keys) / 16
+		if rank > len(keys)/2 {
+			margin = -margin
+		}
+		pivot := samplePivot(keys, rank+margin)
+		above := moveBelowToEnd(keys, pivot)
+		if below := len(keys) - above; rank < below {
+			keys = keys[above:]
+		} else if below > 0 {
+			keys, rank = keys[:above], rank-below
+		} else {
+			above = moveEqualToEnd(keys, pivot)
+			if rank -= len(keys) - above; rank < 0 {
+				return pivot
+			}
+			keys = keys[:above]
+		}
+	}
+	insertionSort(keys)
+	return keys[rank]
+}
+
+// samplePivot returns a key that has about rank smaller ones. The sample is
+// random, so no input is bad for it every time.
+func samplePivot(keys []uint64, rank int) uint64 {
+	var room [2048]uint64
+	sample := room[:min(len(keys)/64+3, len(room))]
+	for i := range sample {
+		sample[i] = keys[rand.IntN(len(keys))]
+	}
+	slices.Sort(sample)
+	return sample[rank*len(sample)/len(keys)]
+}
+
+// moveBelowToEnd moves the keys under pivot behind the others, and returns the
+// number of others.
+func moveBelowToEnd(keys []uint64, pivot uint64) int {
+	n := 0
+	for i, x := range keys {
+		keys[i], keys[n] = keys[n], x
+		n += 1 - less(x, pivot)
+	}
+	return n
+}
+
+// moveEqualToEnd is moveBelowToEnd for the copies of the least key.
+func moveEqualToEnd(keys []uint64, least uint64) int {
+	if least+1 == 0 {
+		return 0
+	}
+	return moveBelowToEnd(keys, least+1)
+}

@@ -1,0 +1,56 @@
+package ram
+
+import (
+	"math"
+	"math/bits"
+)
+
+// A table finds how many of a sorted set of splitters are at most a key. It
+// stands in for the linear-time splitting of the paper's Lemma 1: the bits that
+// tell the splitters apart index a cell, and a branch-free search as deep as
+// the most crowded cell needs, usually one step, does the rest.
+type table struct {
+	lo, span uint64
+	shift    uint
+	// step is the first stride of the search, a power of two.
+	step int
+	// cells holds the number of splitters below each cell.
+	cells []uint16
+	// splitters is padded with 2·step copies of the largest key, which find
+	// makes up for by capping its answer at n.
+	splitters []uint64
+	n         int
+}
+
+func newTable(splitters []uint64) *table {
+	t := &table{n: len(splitters), step: 1, cells: []uint16{0}}
+	if t.n > 0 {
+		t.lo, t.span = splitters[0], splitters[t.n-1]-splitters[0]
+		var cells int
+		t.shift, cells = digit(t.span, min(bits.Len(uint(t.n))+5, 13))
+		t.cells = make([]uint16, cells)
+		below := 0
+		for c := range t.cells {
+			t.cells[c] = uint16(below)
+			for below < t.n && (splitters[below]-t.lo)>>t.shift == uint64(c) {
+				below++
+			}
+			for 2*t.step <= below-int(t.cells[c]) {
+				t.step *= 2
+			}
+		}
+	}
+	t.splitters = append(make([]uint64, 0, t.n+2*t.step), splitters...)
+	for range 2 * t.step {
+		t.splitters = append(t.splitters, math.MaxUint64)
+	}
+	return t
+}
+
+func (t *table) find(x uint64) int {
+	s := int(t.cells[min(max(x, t.lo)-t.lo, t.span)>>(t.shift&63)])
+	for step := t.step; step > 0; step >>= 1 {
+		s += step & (less(x, t.splitters[s+step-1]) - 1)
+	}
+	return min(s, t.n)
+}

@@ -1,0 +1,127 @@
+package ram
+
+import (
+	"sync/atomic"
+	"time"
+)
+
+// A Team is a fixed set of workers for fork-join loops. The goroutine that
+// calls Do is worker 0. A nil Team is that goroutine alone.
+type Team struct {
+	size int
+	loop atomic.Pointer[loop]
+	wake chan struct{}
+}
+
+type loop struct {
+	n          int64
+	body       func(worker, i int)
+	next, left atomic.Int64
+	done       chan struct{}
+}
+
+// NewTeam starts size-1 helpers, which run until Close.
+func NewTeam(size int) *Team {
+	t := &Team{size: size, wake: make(chan struct{}, size)}
+	for worker := 1; worker < size; worker++ {
+		go t.help(worker)
+	}
+	return t
+}
+
+// Close ends the helpers.
+func (t *Team) Close() { close(t.wake) }
+
+// Size returns the number of workers.
+func (t *Team) Size() int {
+	if t == nil {
+		return 1
+	}
+	return t.size
+}
+
+// Shares says into how many parts to cut n units of work, so that every worker
+// has one but none is under least.
+func (t *Team) Shares(n, least int) int { return max(min(t.Size(), n/least), 1) }
+
+// Share returns the i-th of n near-equal parts of s.
+func Share[S ~[]E, E uint64 | byte](s S, i, n int) S { return s[len(s)*i/n : len(s)*(i+1)/n] }
+
+// Do runs body for every i in [0, n), and returns when all are done. The body
+// must not call Do.
+func (t *Team) Do(n int, body func(worker, i int)) {
+	if n <= 1 || t.Size() == 1 {
+		for i := range n {
+			body(0, i)
+		}
+		return
+	}
+	l := &loop{n: int64(n), body: body, done: make(chan struct{})}
+	l.left.Store(l.n)
+	t.loop.Store(l)
+	for range min(n, t.size) - 1 {
+		select {
+		case t.wake <- struct{}{}:
+		default:
+		}
+	}
+	l.work(0)
+	if !spin(func() bool { return l.left.Load() == 0 }) {
+		<-l.done
+	}
+}
+
+// Try is Do for a body that can fail. It returns one of the failures.
+func (t *Team) Try(n int, body func(i int) error) error {
+	var failure atomic.Pointer[error]
+	t.Do(n, func(_, i int) {
+		if err := body(i); err != nil {
+			kept := err // escapes only on this path
+			failure.Store(&kept)
+		}
+	})
+	if err := failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Copy is copy on all workers, for slices that do not overlap.
+func (t *Team) Copy(dst, src []byte) int {
+	n := min(len(dst), len(src))
+	shares := t.Shares(n, 256<<10)
+	if shares == 1 {
+		return copy(dst, src)
+	}
+	t.Do(shares, func(_, i int) { copy(Share(dst[:n], i, shares), Share(src[:n], i, shares)) })
+	return n
+}
+
+func (t *Team) help(worker int) {
+	for range t.wake {
+		for busy := true; busy; {
+			l := t.loop.Load()
+			l.work(worker)
+			busy = spin(func() bool { return t.loop.Load() != l })
+		}
+	}
+}
+
+func (l *loop) work(worker int) {
+	for i := l.next.Add(1) - 1; i < l.n; i = l.next.Add(1) - 1 {
+		l.body(worker, int(i))
+		if l.left.Add(-1) == 0 {
+			close(l.done)
+		}
+	}
+}
+
+// spin polls ready for spinTime, and reports whether it came true.
+func spin(ready func() bool) bool {
+	for start := time.Now(); time.Since(start) < spinTime; {
+		if ready() {
+			return true
+		}
+	}
+	return false
+}

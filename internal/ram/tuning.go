@@ -1,0 +1,43 @@
+package ram
+
+import "time"
+
+const (
+	// insertionMax is the longest piece that insertion sorts faster than a
+	// counting pass, with its fixed costs, does.
+	insertionMax = 24
+
+	// leafMax is the longest piece that one counting pass finishes. Its source,
+	// target and counters stay in the L2 cache, and its counts fit 16 bits.
+	leafMax = 16 << 10
+
+	// leafAim is the piece size that a scatter aims for: small enough for
+	// uneven pieces to stay under leafMax.
+	leafAim = 4 << 10
+
+	// maxDigit limits a scatter to 2^maxDigit write streams; more overflow the
+	// cache lines that the L2 cache can keep open.
+	maxDigit = 10
+
+	// maxDepth is how often a piece is scattered before it goes to a comparison
+	// sort, which keeps the worst case at O(n log n).
+	maxDepth = 8
+
+	// shareMin is the least number of words worth waking a worker for.
+	shareMin = 16 << 10
+
+	// emitWords is the size of the batches that Sort hands on, for each worker:
+	// long enough to hide the fork, short enough to be in cache for the sink.
+	emitWords = 64 << 10
+
+	// mergeWords is the size of one merge task, whose two buffers stay in L2.
+	mergeWords = 32 << 10
+
+	// spinTime is how long an idle worker polls before it sleeps. Waking a
+	// thread costs about this much, and loops tend to follow each other closely.
+	spinTime = 30 * time.Microsecond
+
+	// WorkerBytes bounds what one worker keeps on the heap: its counters, its
+	// stack and its thread.
+	WorkerBytes = 192 << 10
+)

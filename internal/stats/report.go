@@ -1,0 +1,110 @@
+package stats
+
+import "slices"
+
+// IO counts transfers to and from input, temp space and output.
+type IO struct {
+	Reads        int64 `json:"reads"`
+	Writes       int64 `json:"writes"`
+	BytesRead    int64 `json:"bytes_read"`
+	BytesWritten int64 `json:"bytes_written"`
+	// Transfers counts elements, however tightly they were packed.
+	Transfers int64 `json:"transfers"`
+	// MeanKeysPerIO is the paper's b.
+	MeanKeysPerIO float64 `json:"mean_keys_per_io"`
+}
+
+// Time is in seconds. IOWait is wall time with some worker waiting for I/O.
+type Time struct {
+	Wall   float64 `json:"wall_s"`
+	User   float64 `json:"user_s"`
+	Sys    float64 `json:"sys_s"`
+	IOWait float64 `json:"io_wait_s"`
+}
+
+// A Phase is the share of one kind of work in a run.
+type Phase struct {
+	Name string `json:"name"`
+	IO   IO     `json:"io"`
+	Time Time   `json:"time"`
+}
+
+// add adds sign times q to p.
+func (p *Phase) add(q Phase, sign int64) {
+	p.IO.Reads += sign * q.IO.Reads
+	p.IO.Writes += sign * q.IO.Writes
+	p.IO.BytesRead += sign * q.IO.BytesRead
+	p.IO.BytesWritten += sign * q.IO.BytesWritten
+	p.IO.Transfers += sign * q.IO.Transfers
+	p.IO.MeanKeysPerIO = float64(p.IO.Transfers) / float64(max(p.IO.Reads+p.IO.Writes, 1))
+	p.Time.Wall += float64(sign) * q.Time.Wall
+	p.Time.User += float64(sign) * q.Time.User
+	p.Time.Sys += float64(sign) * q.Time.Sys
+	p.Time.IOWait += float64(sign) * q.Time.IOWait
+}
+
+// Setup is what a report says of a run beyond its counters.
+type Setup struct {
+	Algo        string `json:"algo"`
+	Textbook    bool   `json:"textbook"`
+	MemoryBytes int64  `json:"memory_bytes"`
+	BlockBytes  int64  `json:"block_bytes"`
+	Direct      bool   `json:"direct"`
+	Workers     int    `json:"workers"`
+	// ElementBytes is the mean size of an element as the engine holds it.
+	ElementBytes float64 `json:"element_bytes"`
+}
+
+// A Report is the statistics of a finished run. Its JSON names are a promise
+// to scripts: add to them, and never rename or drop one.
+type Report struct {
+	Setup
+	Keys          int64   `json:"keys"`
+	FanOut        int     `json:"fan_out"`
+	Levels        int     `json:"levels"`
+	TempPeakBytes int64   `json:"temp_peak_bytes"`
+	PeakRSSBytes  int64   `json:"peak_rss_bytes"`
+	IO            IO      `json:"io"`
+	Time          Time    `json:"time"`
+	Bound         Bound   `json:"bound"`
+	Phases        []Phase `json:"phases"`
+}
+
+// Report returns the figures so far.
+func (r *Run) Report(setup Setup) Report {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.charge()
+	rep := Report{
+		Setup: setup, Keys: r.KeysIn.Load(), FanOut: r.fanOut, Levels: r.levels,
+		TempPeakBytes: r.tempPeak, PeakRSSBytes: peakRSS(), Phases: slices.Clone(r.phases),
+	}
+	rep.total()
+	return rep
+}
+
+// Absorb adds the work of another process to r, as a phase of the given name.
+// Sums are added, and peaks are the highest of any one process.
+func (r *Report) Absorb(phase string, other Report) {
+	i := slices.IndexFunc(r.Phases, func(p Phase) bool { return p.Name == phase })
+	if i < 0 {
+		i = len(r.Phases)
+		r.Phases = append(r.Phases, Phase{Name: phase})
+	}
+	r.Phases[i].add(Phase{IO: other.IO, Time: other.Time}, 1)
+	r.FanOut, r.Levels = max(r.FanOut, other.FanOut), max(r.Levels, other.Levels)
+	r.TempPeakBytes = max(r.TempPeakBytes, other.TempPeakBytes)
+	r.PeakRSSBytes = max(r.PeakRSSBytes, other.PeakRSSBytes)
+	r.total()
+}
+
+// total derives the totals and the bound from the phases.
+func (r *Report) total() {
+	var sum Phase
+	for _, p := range r.Phases {
+		sum.add(p, 1)
+	}
+	r.IO, r.Time = sum.IO, sum.Time
+	size := max(r.ElementBytes, 8)
+	r.Bound = LowerBound(float64(r.Keys), float64(r.MemoryBytes)/size, float64(r.BlockBytes)/size, r.IO.MeanKeysPerIO)
+}

@@ -1,0 +1,162 @@
+// Package stats counts what a run does, where it happens, and reports it beside
+// the paper's lower bound. A Run is a value passed in, never a global. Its
+// counters may be used from any goroutine, for the price of an atomic add.
+package stats
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// A Run collects the figures of one sort.
+type Run struct {
+	reads, writes, bytesRead, bytesWritten, transfers atomic.Int64
+
+	// InputBytes, KeysIn and KeysOut say how far the run has come. KeysOut
+	// counts what leaves the engine, before duplicates are dropped.
+	InputBytes, KeysIn, KeysOut atomic.Int64
+
+	mu        sync.Mutex
+	start     time.Time
+	waiters   int
+	waitStart time.Time
+	waited    time.Duration
+	phases    []Phase
+	current   int   // index in phases
+	mark      Phase // the totals when the current phase was last charged
+	fanOut    int
+	levels    int
+	tempPeak  int64
+}
+
+// New starts the clock, in a phase of the given name.
+func New(phase string) *Run {
+	r := &Run{start: time.Now(), phases: []Phase{{Name: phase}}}
+	r.mark = r.totals()
+	return r
+}
+
+// CountRead records one I/O that brought in n bytes.
+func (r *Run) CountRead(n int) {
+	r.reads.Add(1)
+	r.bytesRead.Add(int64(n))
+}
+
+// CountWrite records one I/O that sent out n bytes.
+func (r *Run) CountWrite(n int) {
+	r.writes.Add(1)
+	r.bytesWritten.Add(int64(n))
+}
+
+// CountTransfers records n elements moved between memory and a file.
+func (r *Run) CountTransfers(n int) { r.transfers.Add(int64(n)) }
+
+// CountLevel records a split or merge of the given width, depth levels deep.
+func (r *Run) CountLevel(depth, fanOut int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.levels, r.fanOut = max(r.levels, depth), max(r.fanOut, fanOut)
+}
+
+// CountTemp records the temp space now held.
+func (r *Run) CountTemp(bytes int64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.tempPeak = max(r.tempPeak, bytes)
+}
+
+// BeginWait and EndWait bracket a wait for I/O. Waits that overlap count once.
+func (r *Run) BeginWait() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.waiters++; r.waiters == 1 {
+		r.waitStart = time.Now()
+	}
+}
+
+// EndWait ends what BeginWait began.
+func (r *Run) EndWait() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.waiters--; r.waiters == 0 {
+		r.waited += time.Since(r.waitStart)
+	}
+}
+
+// Enter charges what follows to the named phase, which may have run before.
+// It returns the name of the phase that it leaves.
+func (r *Run) Enter(name string) (previous string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	previous = r.phases[r.current].Name
+	if name == previous {
+		return previous
+	}
+	r.charge()
+	for r.current = 0; r.current < len(r.phases); r.current++ {
+		if r.phases[r.current].Name == name {
+			return previous
+		}
+	}
+	r.phases = append(r.phases, Phase{Name: name})
+	return previous
+}
+
+// Phase names the current phase.
+func (r *Run) Phase() string {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.phases[r.current].Name
+}
+
+// charge adds all that has happened since the mark to the current phase.
+func (r *Run) charge() {
+	now := r.totals()
+	r.phases[r.current].add(now, 1)
+	r.phases[r.current].add(r.mark, -1)
+	r.mark = now
+}
+
+func (r *Run) totals() Phase {
+	use := usage()
+	return Phase{
+		IO: IO{
+			Reads: r.reads.Load(), Writes: r.writes.Load(),
+			BytesRead: r.bytesRead.Load(), BytesWritten: r.bytesWritten.Load(),
+			Transfers: r.transfers.Load(),
+		},
+		Time: Time{
+			Wall:   time.Since(r.start).Seconds(),
+			User:   time.Duration(use.Utime.Nano()).Seconds(),
+			Sys:    time.Duration(use.Stime.Nano()).Seconds(),
+			IOWait: r.waited.Seconds(),
+		},
+	}
+}
+
+func usage() (use unix.Rusage) {
+	_ = unix.Getrusage(unix.RUSAGE_SELF, &use) // fails only for a bad argument
+	return use
+}
+
+// peakRSS prefers the kernel's figure for this program: getrusage also
+// remembers the process that forked it.
+func peakRSS() int64 {
+	if runtime.GOOS == "darwin" {
+		return usage().Maxrss
+	}
+	status, _ := os.ReadFile("/proc/self/status")
+	_, line, _ := strings.Cut(string(status), "VmHWM:")
+	var kib int64
+	if _, err := fmt.Sscan(line, &kib); err != nil {
+		kib = usage().Maxrss
+	}
+	return kib << 10
+}
