@@ -1,0 +1,137 @@
+// Package blockfile is the only code that touches data files. It reads input
+// ahead, writes output behind and commits it atomically, and keeps streams of
+// elements in checksummed temp space that no kill can leave behind.
+//
+// Transfers are aligned, and direct where the filesystem allows. Each moves at
+// most one block and is counted as it happens. The package allocates no
+// buffers: callers lend them, and must not reuse them while I/O is in flight.
+package blockfile
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"emsort/internal/stats"
+)
+
+// DirectMode says when to bypass the page cache.
+type DirectMode string
+
+// The values of --direct.
+const (
+	DirectAuto DirectMode = "auto" // where allowed, and the data is not cached already
+	DirectOn   DirectMode = "on"   // always; a refusal is an error
+	DirectOff  DirectMode = "off"
+)
+
+// InFlight is the number of transfers that a Disk keeps going at once.
+const InFlight = 4
+
+// Config describes a Disk.
+type Config struct {
+	FS     FS
+	Stats  *stats.Run
+	Guard  *Guard
+	Direct DirectMode
+	// Block is the longest transfer, a multiple of budget.Align.
+	Block int
+}
+
+// A Disk performs the transfers of one run.
+type Disk struct {
+	Config
+	queue   chan *request
+	workers sync.WaitGroup
+	// blocked counts the requests on pipes and devices that have not returned.
+	blocked                   atomic.Int64
+	usedDirect, refusedDirect atomic.Bool
+}
+
+// NewDisk starts the goroutines that wait for transfers.
+func NewDisk(c Config) *Disk {
+	d := &Disk{Config: c, queue: make(chan *request, 1024)}
+	for range InFlight {
+		d.workers.Go(func() {
+			for r := range d.queue {
+				if err := r.run(); r.done != nil {
+					r.done <- err
+				}
+			}
+		})
+	}
+	return d
+}
+
+// Close waits for the transfers on files. It reports whether the buffers are
+// free: after a failure, one on a pipe may stay blocked for good.
+func (d *Disk) Close() (idle bool) {
+	close(d.queue)
+	d.workers.Wait()
+	return d.blocked.Load() == 0
+}
+
+// UsedDirect reports whether some file took direct I/O and none refused it.
+func (d *Disk) UsedDirect() bool { return d.usedDirect.Load() && !d.refusedDirect.Load() }
+
+// A request is a transfer that can be started again once it has been waited for.
+type request struct {
+	run     func() error
+	done    chan error // nil if run reports its own end
+	pending bool
+}
+
+func newRequest(run func() error) request { return request{run: run, done: make(chan error, 1)} }
+
+func (d *Disk) start(r *request) {
+	r.pending = true
+	d.queue <- r
+}
+
+// wait returns the outcome of r, or nil if it is not pending.
+func (d *Disk) wait(r *request) error {
+	if !r.pending {
+		return nil
+	}
+	r.pending = false
+	return receive(d.Stats, r.done)
+}
+
+// receive charges the time that it blocks to I/O.
+func receive[T any](st *stats.Run, c chan T) T {
+	select {
+	case v := <-c:
+		return v
+	default:
+		st.BeginWait()
+		defer st.EndWait()
+		return <-c
+	}
+}
+
+// A lane runs requests one at a time and in order, as a pipe needs. After a
+// failure it runs no more of them.
+type lane struct {
+	disk  *Disk
+	queue chan *request
+}
+
+func (d *Disk) newLane(depth int) *lane {
+	l := &lane{d, make(chan *request, depth)}
+	go func() {
+		var err error
+		for r := range l.queue {
+			if err == nil {
+				err = r.run()
+			}
+			d.blocked.Add(-1)
+			r.done <- err
+		}
+	}()
+	return l
+}
+
+func (l *lane) start(r *request) {
+	r.pending = true
+	l.disk.blocked.Add(1)
+	l.queue <- r
+}

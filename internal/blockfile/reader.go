@@ -1,0 +1,194 @@
+package blockfile
+
+import (
+	"io"
+	"math/rand/v2"
+
+	"emsort/internal/bitpack"
+	"emsort/internal/budget"
+	"emsort/internal/ram"
+)
+
+// Whether a Reader frees a stream's space as it goes.
+const (
+	Consume = true
+	Keep    = false
+)
+
+// A Reader is a ram.Source of the elements of some streams, one after the
+// other. Its buffers are free again once it has returned all of them.
+type Reader struct {
+	store   *Store
+	team    *ram.Team
+	consume bool
+
+	streams []*Stream // what is left to request, from offset at of the first
+	at      int64
+	queue   []*block // requested, in order
+	current *block
+	pages   []byte   // the unread pages of current
+	rest    []uint64 // the unread part of an opened page
+
+	// A Reader of a Forecast keeps one buffer, and leaves the others in spent.
+	shared bool
+	spent  []*block
+}
+
+// NewReader starts reading streams into the block buffers that mem holds. All
+// writes to the streams must have been waited for.
+func (s *Store) NewReader(mem budget.Region, consume bool, streams ...*Stream) *Reader {
+	r := &Reader{store: s, team: s.Team, consume: consume, streams: streams}
+	for _, b := range readBlocks(mem, s.Block()) {
+		r.request(b, s.Block())
+	}
+	return r
+}
+
+// more reports whether anything is left to request.
+func (r *Reader) more() bool {
+	for len(r.streams) > 0 && r.at == r.streams[0].length+int64(len(r.streams[0].resident)) {
+		r.streams, r.at = r.streams[1:], 0
+	}
+	return len(r.streams) > 0
+}
+
+// request starts reading up to limit bytes into b, if anything is left.
+func (r *Reader) request(b *block, limit int) bool {
+	if !r.more() {
+		return false
+	}
+	if s := r.streams[0]; r.at < s.length {
+		b.aim(s, r.at, int(min(s.length-r.at, int64(limit))))
+		r.store.disk.start(&b.request)
+	} else {
+		b.stream, b.at, b.data = s, r.at, s.resident
+	}
+	r.at += int64(len(b.data))
+	r.queue = append(r.queue, b)
+	return true
+}
+
+// advance makes the next block current.
+func (r *Reader) advance() error {
+	if len(r.queue) == 0 {
+		return io.EOF
+	}
+	b := r.queue[0]
+	r.queue = append(r.queue[:0], r.queue[1:]...)
+	if err := r.store.disk.wait(&b.request); err != nil {
+		return err
+	}
+	r.current, r.pages = b, b.data
+	if s, end := b.stream, b.at+int64(len(b.data)); r.consume && end >= s.length {
+		s.Free()
+	} else if r.consume && end-s.extents[0].start >= s.length/32 { // in pieces worth reusing
+		s.freeUpTo(end)
+	}
+	return nil
+}
+
+// recycle reuses the current block, which has been read to its end.
+func (r *Reader) recycle() {
+	b := r.current
+	r.current = nil
+	if r.shared && len(r.queue) > 0 || !r.request(b, len(b.buf)) {
+		r.spent = append(r.spent, b)
+	}
+}
+
+// Read implements ram.Source. It fills dst as far as whole elements or frames
+// go, so a dst of just the words that are left in a stream takes them all.
+func (r *Reader) Read(dst ram.Batch) (n int, err error) {
+	for n < len(dst) {
+		if r.current == nil {
+			if err = r.advance(); err == io.EOF && n > 0 {
+				return n, nil
+			} else if err != nil {
+				return 0, err
+			}
+		}
+		if len(r.rest) == 0 {
+			n += r.readPages(dst[n:])
+		}
+		var taken int
+		taken, r.rest = r.store.unpack(dst[n:], r.rest)
+		if n += taken; len(r.rest) > 0 {
+			break
+		}
+		if len(r.pages) == 0 {
+			r.recycle()
+		}
+	}
+	if n == 0 {
+		return 0, io.ErrShortBuffer
+	}
+	return n, nil
+}
+
+func (s *Store) pageAt(pages []byte, i int) page { return budget.Words(pages[i*s.page:][:s.page]) }
+
+// readPages unpacks the whole pages that fit in dst, and opens the next one.
+func (r *Reader) readPages(dst ram.Batch) (n int) {
+	s, pages, whole := r.store, r.pages, 0
+	for ; whole < len(pages)/s.page && n+s.pageAt(pages, whole).words() <= len(dst); whole++ {
+		n += s.pageAt(pages, whole).words()
+	}
+	if shares := r.team.Shares(n, 32<<10); shares > 1 {
+		r.team.Do(shares, func(_, i int) { s.unpackPages(dst, pages, whole*i/shares, whole*(i+1)/shares) })
+	} else {
+		s.unpackPages(dst, pages, 0, whole)
+	}
+	if r.pages = pages[whole*s.page:]; len(r.pages) > 0 {
+		r.rest, r.pages = s.pageAt(r.pages, 0).payload(), r.pages[s.page:]
+	}
+	return n
+}
+
+// unpackPages puts pages from to to where they belong in dst.
+func (s *Store) unpackPages(dst ram.Batch, pages []byte, from, to int) {
+	for i := range to {
+		p := s.pageAt(pages, i)
+		if i >= from {
+			s.unpack(dst, p.payload())
+		}
+		dst = dst[p.words():]
+	}
+}
+
+// unpack moves as much of a page's payload to dst as fits.
+func (s *Store) unpack(dst ram.Batch, payload []uint64) (n int, rest []uint64) {
+	if !s.Pack {
+		n = copy(dst, s.Kind.Fit(payload, len(dst)))
+		return n, payload[n:]
+	}
+	for len(payload) > 0 && bitpack.Count(payload) <= len(dst)-n {
+		keys, used := bitpack.Unpack(dst[n:], payload)
+		n, payload = n+keys, payload[used:]
+	}
+	return n, payload
+}
+
+// Sample puts elements from up to spots pages of a stream in dst, which must
+// hold a Grain, and returns their words. The pages are spread evenly at random,
+// and read through ring.
+func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand, ring budget.Region) (n int, err error) {
+	pages := stream.length / int64(s.page)
+	count := int(min(int64(min(spots, len(dst)/s.Kind.Grain())), pages))
+	blocks := readBlocks(ring[:min(len(ring), 2*InFlight*s.page)], s.page)
+	for i := range count + len(blocks) {
+		b := blocks[i%len(blocks)]
+		if b.pending {
+			if err := s.disk.wait(&b.request); err != nil {
+				return 0, err
+			}
+			taken, _ := s.unpack(dst[n:][:len(dst)/count], s.pageAt(b.data, 0).payload())
+			n += taken
+		}
+		if i < count {
+			from, to := pages*int64(i)/int64(count), pages*int64(i+1)/int64(count)
+			b.aim(stream, (from+rng.Int64N(to-from))*int64(s.page), s.page)
+			s.disk.start(&b.request)
+		}
+	}
+	return n, nil
+}
