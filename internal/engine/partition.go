@@ -1,0 +1,204 @@
+package engine
+
+import (
+	"cmp"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/ram"
+)
+
+// A Subset is the elements between two neighbouring bounds.
+type Subset struct {
+	// Stream is nil if the bounds enclose one heavy element. Then the subset is
+	// only a count of its Copies.
+	Stream *blockfile.Stream
+	Elem   ram.Batch
+	Copies int64
+	writer *blockfile.Writer
+}
+
+// A Partition is the subsets of one level of distribution.
+type Partition struct {
+	Bounds  []ram.Bound
+	Subsets []*Subset
+	env     *Env
+	pool    *blockfile.Pool
+}
+
+// NewPartition returns empty subsets. An After bound must follow the other
+// bound of its element.
+func (e *Env) NewPartition(bounds []ram.Bound) *Partition {
+	p := &Partition{env: e, Bounds: bounds}
+	for i := range len(bounds) + 1 {
+		if i < len(bounds) && bounds[i].After {
+			p.Subsets = append(p.Subsets, &Subset{Elem: bounds[i].Elem})
+		} else {
+			p.Subsets = append(p.Subsets, &Subset{Stream: e.Store.NewStream()})
+		}
+	}
+	return p
+}
+
+// Streams returns the number of subsets that need a buffer.
+func (p *Partition) Streams() (n int) {
+	for _, s := range p.Subsets {
+		if s.Stream != nil {
+			n++
+		}
+	}
+	return n
+}
+
+// Open lets Add write through pool, until Close or Finish.
+func (p *Partition) Open(pool *blockfile.Pool) {
+	p.pool = pool
+	for _, s := range p.Subsets {
+		if s.Stream != nil {
+			s.writer = pool.NewWriter(s.Stream)
+		}
+	}
+}
+
+// Add appends to subset i, which keeps a buffer of the pool. Different subsets
+// may be added to at once.
+func (p *Partition) Add(i int, part ram.Batch) error {
+	s := p.Subsets[i]
+	if s.Stream == nil {
+		s.Copies += int64(p.env.Kind.Count(part))
+		return nil
+	}
+	return s.writer.Write(part)
+}
+
+// AddAndFlush is Add for a pool with fewer buffers than there are subsets.
+func (p *Partition) AddAndFlush(i int, part ram.Batch) error {
+	if err := p.Add(i, part); err != nil || p.Subsets[i].Stream == nil {
+		return err
+	}
+	return p.Subsets[i].writer.Flush()
+}
+
+func (p *Partition) writers() (all []*blockfile.Writer) {
+	for _, s := range p.Subsets {
+		if s.writer != nil {
+			all = append(all, s.writer)
+		}
+	}
+	return all
+}
+
+// Close writes out all buffers, and frees the pool's memory.
+func (p *Partition) Close() (err error) {
+	for _, w := range p.writers() {
+		err = cmp.Or(err, w.Flush())
+	}
+	return cmp.Or(err, p.pool.Wait())
+}
+
+// Finish sends the subsets to out in order. It sorts those that fit in memory,
+// and calls recurse for the others. The pool must lie at the front of the
+// engine's memory, all of which Finish takes over.
+func (p *Partition) Finish(out ram.Sink, recurse func(*blockfile.Stream) error) error {
+	e, mem := p.env, p.env.Mem
+	kept, err := p.pool.Retain(p.writers(), p.spareMemory())
+	if err != nil {
+		return err
+	}
+	mem.Take(kept)
+	for rest := p.Subsets; len(rest) > 0 && err == nil; {
+		n := 0
+		for n < len(rest) && (rest[n].Stream == nil || e.SortsAtOnce(rest[n].Stream.Size)) {
+			n++
+		}
+		if n > 0 {
+			err = e.sortSubsets(rest[:n], mem, out)
+		} else {
+			n, err = 1, recurse(rest[0].Stream)
+		}
+		rest = rest[n:]
+	}
+	return err
+}
+
+// spareMemory returns the bytes that sorting the subsets at full speed leaves
+// over, in which the ends of their streams can wait instead of going to disk.
+func (p *Partition) spareMemory() int {
+	e, spare := p.env, int64(0)
+	if !e.Textbook {
+		spare = int64(e.Memory - e.Depth(e.Memory))
+	}
+	most := int64(8 * e.Kind.Grain())
+	for _, s := range p.Subsets {
+		if s.Stream != nil && !e.SortsAtOnce(s.Stream.Size) {
+			return 0
+		} else if s.Stream != nil {
+			most = max(most, 8*(ram.Footprint(e.Kind, s.Stream.Size)+s.Stream.Size.Words))
+		}
+	}
+	return int(max(spare-most, 0))
+}
+
+// sortSubsets reads ahead from one subset into the next while it sorts.
+func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, out ram.Sink) error {
+	e.Stats.Enter(PhaseSort)
+	var streams []*blockfile.Stream
+	for _, s := range subsets {
+		if s.Stream != nil {
+			streams = append(streams, s.Stream)
+		}
+	}
+	r := e.Store.NewReader(mem.Take(e.Depth(e.Memory)), blockfile.Consume, streams...)
+	area := budget.Words(mem)
+	for _, s := range subsets {
+		var err error
+		if s.Stream == nil {
+			err = Repeat(s.Elem, s.Copies, area, out)
+		} else if n, readErr := ReadWhole(r, s.Stream.Size, area); readErr != nil {
+			err = readErr
+		} else {
+			err = e.Kind.Sort(area, n, out)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A Bench is where loads are split: room for one, and the scratch for it.
+type Bench struct{ Load, Scratch ram.Batch }
+
+// BenchBytes returns the memory that TakeBench takes for a load of words.
+func BenchBytes(words int) int {
+	return budget.AlignUp(8*words) + budget.AlignUp(8*ram.SplitScratch(words))
+}
+
+// TakeBench takes a bench for loads of words from mem.
+func TakeBench(mem *budget.Region, words int) Bench {
+	return Bench{mem.TakeWords(words), mem.TakeWords(ram.SplitScratch(words))}
+}
+
+// LargestLoad returns the words of the largest load whose bench fits in mem.
+func LargestLoad(mem int) int { return budget.AlignDown((mem-budget.Align)*4/9) / 8 }
+
+// CacheLoad returns the words of a load that is split within the workers'
+// caches, with a bench that takes a small part of mem.
+func (s Shape) CacheLoad(mem int) int {
+	return max(min(s.Workers*64<<10, mem/8/16), s.Kind.Grain())
+}
+
+// Distribute splits all of src, a load at a time.
+func (e *Env) Distribute(src ram.Source, s ram.Splitter, b Bench, emit func(int, ram.Batch) error) error {
+	for eof := false; !eof; {
+		var n int
+		var err error
+		if n, eof, err = e.Fill(src, b.Load); err == nil {
+			err = s.Split(b.Load[:n], b.Scratch, emit)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,77 @@
+// Package splitsort is the paper's split-sort. Each level distributes its input
+// over splitters in linear time, without sorting, and adds splitters online: a
+// subset that reaches 2N/s elements is split at its exact median. Subsets that
+// fit in memory are then sorted there, and the others get a level of their own.
+//
+// The textbook parameters start every level with no splitters. The default ones
+// start with as many as there are buffers, from a sample, so a level is one
+// read and one write, and the online split is the guarantee behind the sample.
+package splitsort
+
+import (
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+	"emsort/internal/ram"
+)
+
+// Sort is an engine.Sorter.
+func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
+	head, done, err := e.SortInMemory(in, out)
+	if done || err != nil {
+		return err
+	}
+	if e.Textbook && (head != nil || !in.Exact) {
+		// 2N/s needs N, so an input of unknown length is counted first.
+		s, err := spool(e, head, in)
+		if err != nil {
+			return err
+		}
+		return sortStream(e, s, 1, out)
+	}
+	if head != nil && in.Size.Words <= int64(head.N) {
+		in.Size = ram.Size{} // the estimate was wrong
+	}
+	l := newLevel(e, e.Mem, in.Size)
+	if err := l.seed(in, head); err != nil {
+		return err
+	}
+	return l.sort(in, 1, out)
+}
+
+func sortStream(e *engine.Env, s *blockfile.Stream, depth int, out ram.Sink) error {
+	mem := e.Mem
+	own := mem.Take(len(mem) - e.Depth(len(mem))) // the rest is read-ahead
+	l := newLevel(e, own, s.Size)
+	err := l.seed(engine.Input{Sample: func(dst ram.Batch, spots int, scratch budget.Region) (int, error) {
+		return e.Store.Sample(s, dst, spots*budget.Align/e.Store.Page()+l.fanOut, e.Rand, scratch)
+	}}, nil)
+	if err != nil {
+		return err
+	}
+	return l.sort(e.Store.NewReader(mem, blockfile.Consume, s), depth, out)
+}
+
+// sort distributes src, and sorts the subsets.
+func (l *level) sort(src ram.Source, depth int, out ram.Sink) error {
+	if err := l.distribute(src); err != nil {
+		return err
+	}
+	l.Stats.CountLevel(depth, l.partition.Streams())
+	return l.partition.Finish(out, func(s *blockfile.Stream) error { return sortStream(l.Env, s, depth+1, out) })
+}
+
+// spool copies head, if any, and the rest of the input to a stream.
+func spool(e *engine.Env, head *engine.Head, in engine.Input) (*blockfile.Stream, error) {
+	e.Stats.Enter(engine.PhaseRead)
+	s, mem := e.Store.NewStream(), e.Mem
+	if head != nil {
+		if err := head.Save(s); err != nil {
+			return nil, err
+		}
+	}
+	pool := e.Store.NewPool(mem.Take(e.Depth(len(mem)) + e.Block))
+	return s, engine.Append(pool, s, func(w ram.Sink) error {
+		return ram.Drain(in, mem.TakeWords(e.CacheLoad(len(mem))), w)
+	})
+}
