@@ -29,6 +29,9 @@ type file struct {
 	lane *lane
 }
 
+// Name returns what messages call the file.
+func (f *file) Name() string { return f.name }
+
 // failure names the file, the operation and the cause.
 func failure(name, op string, err error) error {
 	if path := (*fs.PathError)(nil); errors.As(err, &path) {

@@ -14,13 +14,13 @@ type Forecast struct {
 
 // NewForecast starts consuming runs. mem must hold a block for each.
 func (s *Store) NewForecast(mem budget.Region, runs []*Stream) *Forecast {
-	blocks := readBlocks(mem, s.Block())
+	blocks := readBlocks(mem, s.Block)
 	f := &Forecast{spare: blocks[len(runs):]}
 	for i := range runs {
 		r := &Reader{store: s, consume: Consume, streams: runs[i : i+1], shared: true}
 		// Runs of random keys are used up at the same rate. First blocks of
 		// different lengths keep them from all wanting the disk at once.
-		r.request(blocks[i], (s.Block()/s.page*i/len(runs)+1)*s.page)
+		r.request(blocks[i], (s.Block/s.page*i/len(runs)+1)*s.page)
 		f.Readers = append(f.Readers, r)
 	}
 	return f

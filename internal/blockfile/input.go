@@ -20,8 +20,20 @@ type Path struct {
 	// File, if set, is read from its current offset. Its flags belong to the
 	// shell too, so it is never made direct.
 	File *os.File
-	// Length, if not 0, selects that many bytes from Offset.
-	Offset, Length int64
+	// Ranges, if not nil, are the parts of a regular file to read, in order.
+	Ranges []Range
+	// Eager hands on what a pipe has, without waiting for a buffer to fill.
+	Eager bool
+}
+
+// A Range is a part of a file.
+type Range struct{ Offset, Length int64 }
+
+func totalLength(ranges []Range) (n int64) {
+	for _, r := range ranges {
+		n += r.Length
+	}
+	return n
 }
 
 // Check reports whether the input can be read, without opening it: opening a
@@ -40,20 +52,24 @@ func (p Path) Check() (int64, error) {
 	if err != nil {
 		return 0, failure(p.Name, "cannot read", err)
 	}
-	_, size := p.extent(info)
-	return size, nil
+	if ranges := p.ranges(info); ranges != nil {
+		return totalLength(ranges), nil
+	}
+	return UnknownSize, nil
 }
 
-func (p Path) extent(info os.FileInfo) (start, size int64) {
+// ranges returns what to read, or nil if that is whatever comes in sequence.
+func (p Path) ranges(info os.FileInfo) []Range {
+	var start int64
 	switch {
-	case p.Length > 0:
-		return p.Offset, p.Length
+	case p.Ranges != nil:
+		return p.Ranges
 	case !info.Mode().IsRegular() || info.Size() <= budget.Align && sysStat(info).Blocks == 0:
-		return 0, UnknownSize // files in /proc and /sys have made-up sizes
+		return nil // files in /proc and /sys have made-up sizes
 	case p.File != nil:
 		start, _ = p.File.Seek(0, io.SeekCurrent)
 	}
-	return start, max(info.Size()-start, 0)
+	return []Range{{start, max(info.Size()-start, 0)}}
 }
 
 func sysStat(info os.FileInfo) *syscall.Stat_t { return info.Sys().(*syscall.Stat_t) }
@@ -62,21 +78,23 @@ func sysStat(info os.FileInfo) *syscall.Stat_t { return info.Sys().(*syscall.Sta
 // to the size it had when it was opened.
 type Input struct {
 	*file
-	inherited  bool
-	start, end int64 // end is UnknownSize for a pipe
-	next       int64 // the offset of the next request
-	ring       []*chunk
-	head       int
-	lent       *chunk
-	drained    bool // the lane has met the end; only the lane touches it
+	path   Path
+	ranges []Range // nil for a pipe
+	// The next request is for ranges[next], after its first done bytes.
+	next    int
+	done    int64
+	ring    []*chunk
+	head    int
+	lent    *chunk
+	drained bool // the lane has met the end; only the lane touches it
 }
 
 // A chunk is one buffer of an Input or an Output.
 type chunk struct {
 	request
-	buf    []byte
-	offset int64
-	n      int
+	buf     []byte
+	offset  int64
+	skip, n int // the data is buf[skip:n]
 }
 
 // ChunkBytes returns the size of the buffers that mem is cut into: one block,
@@ -96,9 +114,9 @@ func (d *Disk) newRing(mem budget.Region, run func(*chunk) error) (ring []*chunk
 
 // OpenInput starts reading into mem, which must hold two aligned pages.
 func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
-	in := &Input{file: &file{disk: d, name: p.Name}, inherited: p.File != nil}
+	in := &Input{file: &file{disk: d, name: p.Name}, path: p}
 	var err error
-	if in.inherited {
+	if p.File != nil {
 		in.File = d.FS.Adopt(p.File)
 	} else if in.File, err = d.FS.Open(p.Name, os.O_RDONLY, 0); err != nil {
 		return nil, failure(p.Name, "cannot read", err)
@@ -108,16 +126,12 @@ func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 		return nil, cmp.Or(in.fail("cannot read", err), in.close())
 	}
 	in.ring = d.newRing(mem, in.fill)
-	start, size := p.extent(info)
-	if size == UnknownSize {
-		in.end, in.lane = UnknownSize, d.newLane(len(in.ring))
+	if in.ranges = p.ranges(info); in.ranges == nil {
+		in.lane = d.newLane(len(in.ring))
 		widenPipe(in.OS())
-	} else {
-		in.start, in.end, in.next = start, start+size, budget.AlignDown(start)
-		if !in.inherited && (d.Direct == DirectOn || !cached(in.OS(), info.Size())) {
-			if err := in.goDirect(); err != nil {
-				return nil, cmp.Or(err, in.close())
-			}
+	} else if p.File == nil && (d.Direct == DirectOn || !cached(in.OS(), info.Size())) {
+		if err := in.goDirect(); err != nil {
+			return nil, cmp.Or(err, in.close())
 		}
 	}
 	for _, c := range in.ring {
@@ -131,26 +145,36 @@ func (in *Input) Size() int64 {
 	if in.lane != nil {
 		return UnknownSize
 	}
-	return in.end - in.start
+	return totalLength(in.ranges)
 }
+
+// AtStart reports whether the input begins where its file does, or might.
+func (in *Input) AtStart() bool { return len(in.path.Ranges) == 0 || in.path.Ranges[0].Offset == 0 }
 
 func (in *Input) request(c *chunk) {
 	if in.lane == nil {
-		c.offset, c.n = in.next, int(min(int64(len(c.buf)), max(in.end-in.next, 0)))
-		in.next += int64(len(c.buf))
-		if c.n == 0 {
+		for in.next < len(in.ranges) && in.done == in.ranges[in.next].Length {
+			in.next, in.done = in.next+1, 0
+		}
+		if c.skip, c.n = 0, 0; in.next == len(in.ranges) {
 			return
 		}
+		r := in.ranges[in.next]
+		c.offset = budget.AlignDown(r.Offset + in.done)
+		c.skip = int(r.Offset + in.done - c.offset)
+		c.n = int(min(int64(len(c.buf)), r.Offset+r.Length-c.offset))
+		in.done += int64(c.n - c.skip)
 	}
 	in.file.start(&c.request)
 }
 
-// fill runs in the background. Only the last chunk of a pipe is short.
+// fill runs in the background. Unless it is Eager, only the last chunk of a
+// pipe is short.
 func (in *Input) fill(c *chunk) error {
 	if in.lane == nil {
 		return in.readAt(c.buf[:budget.AlignUp(c.n)], c.offset, c.n)
 	}
-	for c.n = 0; c.n < len(c.buf) && !in.drained; {
+	for c.n = 0; c.n < len(c.buf) && !in.drained && (c.n == 0 || !in.path.Eager); {
 		n, err := in.ReadAt(c.buf[c.n:min(c.n+in.disk.Block, len(c.buf))], Sequential)
 		if err != nil {
 			return in.fail("read", err)
@@ -174,7 +198,7 @@ func (in *Input) Next() ([]byte, error) {
 	if err := in.disk.wait(&c.request); err != nil {
 		return nil, err
 	}
-	data := c.buf[min(max(in.start-c.offset, 0), int64(c.n)):c.n]
+	data := c.buf[c.skip:c.n]
 	if len(data) == 0 {
 		return nil, io.EOF
 	}
@@ -183,16 +207,17 @@ func (in *Input) Next() ([]byte, error) {
 	return data, nil
 }
 
-// Probe reads an aligned page of a regular file from about each offset, into
+// Probe reads an aligned page from about each offset of a single range, into
 // mem, which must hold them all. It returns the bytes of each page that belong
 // to the input, and moves the offsets to where those start.
 func (in *Input) Probe(offsets []int64, mem budget.Region) (pages [][]byte, err error) {
 	requests := make([]request, len(offsets))
+	start, end := in.ranges[0].Offset, in.ranges[0].Offset+in.ranges[0].Length
 	for i := range offsets {
-		at := budget.AlignDown(in.start + offsets[i])
-		page, n := mem.Take(budget.Align), int(min(budget.Align, in.end-at))
-		skip := max(in.start-at, 0)
-		pages, offsets[i] = append(pages, page[skip:n]), at+skip-in.start
+		at := budget.AlignDown(start + offsets[i])
+		page, n := mem.Take(budget.Align), int(min(budget.Align, end-at))
+		skip := max(start-at, 0)
+		pages, offsets[i] = append(pages, page[skip:n]), at+skip-start
 		requests[i] = newRequest(func() error { return in.readAt(page, at, n) })
 		in.disk.start(&requests[i])
 	}
@@ -210,8 +235,8 @@ func (in *Input) Close() error {
 			_ = in.disk.wait(&c.request) // read-ahead that nobody asked for
 		}
 	}
-	if in.inherited && in.lane == nil {
-		_, _ = in.OS().Seek(in.end, io.SeekStart) // as if it had been read in sequence
+	if in.path.File != nil && in.lane == nil {
+		_, _ = in.OS().Seek(in.Size(), io.SeekCurrent) // as if it had been read in sequence
 	}
 	return in.close()
 }

@@ -112,3 +112,7 @@ func (l *Long) load(at int64) []byte {
 	l.cache[0] = b
 	return b.buf
 }
+
+// Err returns the first failure in temp space, after which ReadAt is not to be
+// trusted.
+func (l *Long) Err() error { return l.stream.temp.Err() }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"os"
 
+	"golang.org/x/term"
+
 	"emsort/internal/budget"
 )
 
@@ -33,6 +35,17 @@ func (o *Output) Start(mem budget.Region) {
 		o.lane = o.disk.newLane(len(o.ring))
 		widenPipe(o.OS())
 	}
+}
+
+// IsTerminal reports whether the bytes would go to a screen.
+func (o *Output) IsTerminal() bool { return o.target == nil && IsTerminal(o.OS()) }
+
+// IsTerminal reports whether f is one, and leaves its flags as they are.
+func IsTerminal(f *os.File) (is bool) {
+	if conn, err := f.SyscallConn(); err == nil {
+		_ = conn.Control(func(fd uintptr) { is = term.IsTerminal(int(fd)) })
+	}
+	return is
 }
 
 // Seekable reports whether Patch works.

@@ -38,8 +38,8 @@ type Reader struct {
 // writes to the streams must have been waited for.
 func (s *Store) NewReader(mem budget.Region, consume bool, streams ...*Stream) *Reader {
 	r := &Reader{store: s, team: s.Team, consume: consume, streams: streams}
-	for _, b := range readBlocks(mem, s.Block()) {
-		r.request(b, s.Block())
+	for _, b := range readBlocks(mem, s.Block) {
+		r.request(b, s.Block)
 	}
 	return r
 }

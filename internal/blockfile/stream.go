@@ -17,10 +17,9 @@ type Store struct {
 	Team *ram.Team
 	// Pack stores bare keys in as few bits as they need.
 	Pack bool
+	// Block is the size of its buffers: whole pages, at most the Disk's block.
+	Block int
 }
-
-// Block returns the size of a Store's buffers, in bytes.
-func (t *Temp) Block() int { return t.disk.Block }
 
 // Page returns the size of a page, in bytes.
 func (t *Temp) Page() int { return t.page }

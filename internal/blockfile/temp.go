@@ -40,7 +40,7 @@ type extent struct {
 }
 
 // NewTemp returns temp space in dirs, used in turn. page is a multiple of
-// budget.Align that divides the Disk's block.
+// budget.Align, and at most the Disk's block.
 func (d *Disk) NewTemp(dirs []string, page int) *Temp {
 	t := &Temp{disk: d, page: page}
 	for _, dir := range dirs {

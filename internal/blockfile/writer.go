@@ -20,9 +20,9 @@ type Pool struct {
 
 // NewPool cuts mem into block buffers.
 func (s *Store) NewPool(mem budget.Region) *Pool {
-	p := &Pool{store: s, mem: mem, free: make(chan *block, len(mem)/s.Block())}
+	p := &Pool{store: s, mem: mem, free: make(chan *block, len(mem)/s.Block)}
 	for i := range cap(p.free) {
-		b := &block{buf: mem.Take(s.Block()), place: i}
+		b := &block{buf: mem.Take(s.Block), place: i}
 		b.run = func() error {
 			s.fail(b.write())
 			p.free <- b

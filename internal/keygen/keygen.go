@@ -15,8 +15,6 @@ import (
 
 // A Generator is a ram.Source of keys.
 type Generator struct {
-	// Mask is the largest key, one less than a power of two.
-	Mask    uint64
 	n, next uint64
 	seed    uint64
 	key     func(g *Generator, i uint64) uint64
@@ -26,14 +24,14 @@ var distributions = []struct {
 	name string
 	key  func(g *Generator, i uint64) uint64
 }{
-	{"uniform", (*Generator).random},
+	{"uniform", (*Generator).bits},
 	{"sorted", (*Generator).ascending},
 	{"reverse", func(g *Generator, i uint64) uint64 { return g.ascending(g.n - 1 - i) }},
 	{"almost-sorted", (*Generator).almostSorted},
-	{"equal", func(g *Generator, _ uint64) uint64 { return g.random(0) }},
-	{"few", func(g *Generator, i uint64) uint64 { return g.random(g.bits(i) % 16) }},
+	{"equal", func(g *Generator, _ uint64) uint64 { return g.bits(0) }},
+	{"few", func(g *Generator, i uint64) uint64 { return g.bits(g.bits(i) % 16) }},
 	{"zipf", (*Generator).zipf},
-	{"dense", func(g *Generator, i uint64) uint64 { return below(g.bits(i), 4*g.n) & g.Mask }},
+	{"dense", func(g *Generator, i uint64) uint64 { return below(g.bits(i), 4*g.n) }},
 	{"snowflake", (*Generator).snowflake},
 	{"exponential", (*Generator).exponential},
 }
@@ -51,7 +49,7 @@ func Names() []string {
 func New(dist string, n, seed uint64) (*Generator, error) {
 	for _, d := range distributions {
 		if d.name == dist {
-			return &Generator{Mask: math.MaxUint64, n: n, seed: Mix(seed), key: d.key}, nil
+			return &Generator{n: n, seed: Mix(seed), key: d.key}, nil
 		}
 	}
 	return nil, fmt.Errorf("unknown distribution %q; use one of %s", dist, strings.Join(Names(), ", "))
@@ -84,21 +82,18 @@ func below(random, n uint64) uint64 {
 	return hi
 }
 
-func (g *Generator) bits(i uint64) uint64   { return Mix(g.seed + i*0x9e3779b97f4a7c15) }
-func (g *Generator) random(i uint64) uint64 { return g.bits(i) & g.Mask }
+func (g *Generator) bits(i uint64) uint64 { return Mix(g.seed + i*0x9e3779b97f4a7c15) }
 
 // ascending puts key i at a random place in the i-th of n equal ranges.
 func (g *Generator) ascending(i uint64) uint64 {
-	if step := g.Mask / g.n; step > 0 {
-		return i*step + below(g.bits(i), step)
-	}
-	return i / (g.n/g.Mask + 1)
+	step := math.MaxUint64 / g.n
+	return i*step + below(g.bits(i), step)
 }
 
 // almostSorted replaces one ascending key in a hundred with a random one.
 func (g *Generator) almostSorted(i uint64) uint64 {
 	if Mix(g.bits(i))%100 == 0 {
-		return g.random(i)
+		return g.bits(i)
 	}
 	return g.ascending(i)
 }
@@ -106,7 +101,7 @@ func (g *Generator) almostSorted(i uint64) uint64 {
 // zipf draws a rank from 1 to n, rank k with a chance close to 1/k.
 func (g *Generator) zipf(i uint64) uint64 {
 	u := float64(g.bits(i)>>11) / (1 << 53)
-	return min(uint64(math.Exp(u*math.Log(float64(g.n)+1))), g.n, g.Mask)
+	return min(uint64(math.Exp(u*math.Log(float64(g.n)+1))), g.n)
 }
 
 // snowflake draws an ID from one day: milliseconds since an epoch, above 10
@@ -115,11 +110,10 @@ func (g *Generator) snowflake(i uint64) uint64 {
 	const start, day = 400_000_000_000, 86_400_000
 	r := g.bits(i)
 	sequence := r >> 10 & 0xfff >> (r >> 22 & 15)
-	return ((start+below(r, day))<<22 | r&0x3ff<<12 | sequence) & g.Mask
+	return (start+below(r, day))<<22 | r&0x3ff<<12 | sequence
 }
 
 func (g *Generator) exponential(i uint64) uint64 {
 	r := g.bits(i)
-	width := uint64(bits.Len64(g.Mask))
-	return (r&g.Mask | 1<<(width-1)) >> below(Mix(r), width)
+	return (r | 1<<63) >> (Mix(r) & 63)
 }

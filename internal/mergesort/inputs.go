@@ -17,13 +17,17 @@ type Inputs interface {
 	Close() error
 }
 
+// MostInputs returns the largest Width that MergeInputs has windows for, also
+// after some of the memory has gone to other uses.
+func MostInputs(s engine.Shape) int { return s.Memory/2/(8*s.Kind.Grain()) - 1 }
+
 // MergeInputs merges any number of inputs to out. If they cannot all be open at
 // once, neighbours are merged into runs first.
 func MergeInputs(e *engine.Env, in Inputs, out ram.Sink) error {
 	e.Stats.Enter(phaseMerge)
 	mem := e.Mem
 	behind := mem.Take(e.Depth(len(mem)))
-	width := min(in.Width(), len(mem)/(8*e.Kind.Grain())-1)
+	width := in.Width()
 	merge := func(from int, out ram.Sink) error {
 		sources, err := in.Open(from, min(from+width, in.Len()))
 		if err == nil {

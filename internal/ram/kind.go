@@ -125,3 +125,16 @@ func Drain(src Source, buf Batch, out Sink) error {
 		}
 	}
 }
+
+// A Chain is a Source of the elements of several, one after the other.
+type Chain []Source
+
+// Read implements Source.
+func (c *Chain) Read(dst Batch) (int, error) {
+	for ; len(*c) > 0; *c = (*c)[1:] {
+		if n, err := (*c)[0].Read(dst); err != io.EOF {
+			return n, err
+		}
+	}
+	return 0, io.EOF
+}

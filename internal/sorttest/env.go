@@ -31,7 +31,7 @@ func NewEnv(t testing.TB, kind ram.Kind, team *ram.Team, blocks int, textbook bo
 	return &engine.Env{
 		Shape: engine.Shape{Kind: kind, Memory: memory, Block: Block, M: blocks * Block, B: Block, Workers: team.Size(), Textbook: textbook},
 		Mem:   budget.Bytes(make([]uint64, memory/8)),
-		Store: &blockfile.Store{Temp: temp, Kind: kind, Team: team, Pack: keys && !textbook},
+		Store: &blockfile.Store{Temp: temp, Kind: kind, Team: team, Pack: keys && !textbook, Block: Block},
 		Stats: st,
 		Rand:  rand.New(rand.NewPCG(1, 2)),
 	}

@@ -19,9 +19,9 @@ import (
 type Run struct {
 	reads, writes, bytesRead, bytesWritten, transfers atomic.Int64
 
-	// InputBytes, KeysIn and KeysOut say how far the run has come. KeysOut
-	// counts what leaves the engine, before duplicates are dropped.
-	InputBytes, KeysIn, KeysOut atomic.Int64
+	// These say how far the run has come. InputSize is negative if unknown.
+	// KeysOut counts what leaves the engine, before duplicates are dropped.
+	InputSize, InputBytes, KeysIn, KeysOut atomic.Int64
 
 	mu        sync.Mutex
 	start     time.Time
