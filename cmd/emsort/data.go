@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"emsort/internal/format"
+	"emsort/internal/sortkey"
+)
+
+// dataFlags say what the input is, and how to order it.
+type dataFlags struct {
+	format.Options
+	keys            []sortkey.Key
+	numeric, blanks bool
+	separator       int
+}
+
+// keyModeOnly lists the flags that mean nothing in line mode.
+var keyModeOnly = []string{"key-type", "endian", "record-size", "key-offset", "count", "skip-bad-lines"}
+
+func (d *dataFlags) define(f flags) {
+	d.Format, d.OutputFormat, d.separator = format.Auto, format.Auto, sortkey.NoSeparator
+	set := f.Flags()
+	set.BoolVarP(&d.Reverse, "reverse", "r", false, "sort downwards")
+	set.BoolVarP(&d.Unique, "unique", "u", false, "keep only the first of each value")
+	set.BoolVarP(&d.Stable, "stable", "s", false, "keep ties in input order")
+	set.BoolVarP(&d.ZeroTerminated, "zero-terminated", "z", false, "lines end with NUL, not newline")
+	f.count(&d.Header, "header", 0, "copy the first N lines to the top of the output")
+	f.optional("header", "1")
+
+	set.BoolVarP(&d.numeric, "numeric-sort", "n", false, "sort whole lines by their leading number, as GNU sort does")
+	f.parsed("key", "k", "KEYDEF", "sort whole lines by a key, F[.C][nrb][,F[.C][nrb]], as GNU sort does; repeatable", func(s string) error {
+		key, err := sortkey.ParseKey(s)
+		d.keys = append(d.keys, key)
+		return err
+	})
+	f.parsed("field-separator", "t", "CHAR", "fields end with CHAR, not with blanks", d.setSeparator)
+	set.BoolVarP(&d.blanks, "ignore-leading-blanks", "b", false, "skip the blanks before a key")
+	d.defineGNU(f)
+
+	choice(f, &d.Format, "format", format.Formats, "the input's format")
+	choice(f, &d.OutputFormat, "output-format", format.Formats, "the output's format, by default the input's")
+	choice(f, &d.KeyType, "key-type", format.KeyTypes, "the type of the keys, by default u64")
+	choice(f, &d.Endian, "endian", []format.Endian{format.Little, format.Big}, "the byte order of binary keys, by default little")
+	f.count(&d.RecordSize, "record-size", 1, "the input is binary records of N bytes")
+	f.count(&d.KeyOffset, "key-offset", 0, "the key starts at byte N of a record")
+	set.BoolVar(&d.Count, "count", false, "print each distinct key once with its count, as uniq -c does")
+	set.BoolVar(&d.SkipBadLines, "skip-bad-lines", false, "drop lines that are no key, and say how many")
+}
+
+// defineGNU adds the rest of GNU sort's flags: to accept them, or to refuse
+// them by name.
+func (d *dataFlags) defineGNU(f flags) {
+	f.parsed("sort", "", "WORD", "with numeric, the same as -n", func(word string) error {
+		if d.numeric = word != "" && strings.HasPrefix("numeric", word); d.numeric {
+			return nil
+		}
+		for letter, name := range sortkey.Unsupported {
+			if name == word+"-sort" {
+				return sortkey.Refuse(letter)
+			}
+		}
+		return errors.New("use --sort=numeric")
+	})
+	f.count(new(int), "batch-size", 2, "accepted for GNU sort's sake, and ignored")
+	f.Flags().String("compress-program", "", "accepted for GNU sort's sake; `PROG` is not run")
+	for letter, name := range sortkey.Unsupported {
+		short := strings.TrimPrefix(string(letter), "M") // -M is the memory
+		f.parsed(name, short, "", "", func(string) error { return sortkey.Refuse(letter) })
+		f.optional(name, "true")
+		f.hide(name)
+	}
+}
+
+func (d *dataFlags) setSeparator(s string) error {
+	if s == `\0` {
+		s = "\x00"
+	}
+	switch {
+	case len(s) != 1:
+		return errors.New(`the separator must be one byte; in a shell, a tab is $'\t'`)
+	case d.separator != sortkey.NoSeparator && d.separator != int(s[0]):
+		return errors.New("there is another separator already")
+	}
+	d.separator = int(s[0])
+	return nil
+}
+
+func (d *dataFlags) isLineMode() bool { return d.numeric || len(d.keys) > 0 }
+
+// options checks the flags against each other.
+func (d *dataFlags) options(f flags, note func(string)) (format.Options, error) {
+	o := d.Options
+	if d.isLineMode() {
+		return d.lineOptions(f, note)
+	}
+	width := cmp.Or(o.KeyType, format.U64).Width()
+	switch {
+	case o.RecordSize == 0 && o.KeyOffset > 0:
+		return o, errors.New("--key-offset needs --record-size")
+	case o.RecordSize > 0 && o.KeyOffset+width > o.RecordSize:
+		return o, fmt.Errorf("a key of %d bytes at --key-offset %d does not fit in --record-size %d", width, o.KeyOffset, o.RecordSize)
+	case o.RecordSize > 0 && o.Format != format.Auto && o.Format != format.Bin:
+		return o, fmt.Errorf("--record-size is for raw binary input, not --format %s", o.Format)
+	case o.RecordSize == width: // all key and no payload
+		o.RecordSize, o.Format = 0, format.Bin
+	}
+	return o, nil
+}
+
+func (d *dataFlags) lineOptions(f flags, note func(string)) (format.Options, error) {
+	o := d.Options
+	for _, name := range keyModeOnly {
+		if f.Flags().Changed(name) {
+			return o, fmt.Errorf("--%s is for lists of keys, but -n and -k sort whole lines; drop one or the other", name)
+		}
+	}
+	for _, given := range []format.Format{o.Format, o.OutputFormat} {
+		if given != format.Auto && given != format.Text {
+			return o, fmt.Errorf("the format %s is for lists of keys, but -n and -k sort whole lines; drop one or the other", given)
+		}
+	}
+	order := sortkey.Options{
+		Keys: d.keys, Separator: d.separator, Stable: o.Stable || o.Unique, Terminator: o.Terminator(),
+		Global: sortkey.Modifiers{Numeric: d.numeric, Reverse: o.Reverse, BlanksAtStart: d.blanks, BlanksAtEnd: d.blanks},
+	}
+	o.Lines = sortkey.New(order)
+	locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_COLLATE"), os.Getenv("LANG"), "C")
+	if language, _, _ := strings.Cut(locale, "."); o.Lines.ComparesText() && language != "C" && language != "POSIX" {
+		note(fmt.Sprintf("text keys compare as bytes, as under LC_ALL=C; the locale %s would order them differently", locale))
+	}
+	return o, nil
+}

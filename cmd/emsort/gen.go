@@ -1,0 +1,66 @@
+package main
+
+import (
+	"errors"
+	"math"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"emsort/internal/format"
+	"emsort/internal/job"
+	"emsort/internal/keygen"
+)
+
+// maxKeys keeps the bytes of any format within an int64.
+const maxKeys = 1 << 53
+
+func (a *app) genCommand() *cobra.Command {
+	count, dist, seed, f := int64(-1), "uniform", uint64(1), format.Auto
+	cmd := &cobra.Command{
+		Use:   "gen --keys N [flags] [OUT]",
+		Short: "write reproducible keys",
+		Long: `The same flags give the same keys. The format follows OUT's extension; without
+one it is bin for a file and text for the standard output.`,
+		Example: "  emsort gen --keys 1e9 --dist zipf big.bin\n  emsort gen --keys 10 --dist dense | emsort",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			if count < 0 {
+				return errors.New("gen needs --keys N")
+			}
+			var output *string
+			fallback := format.Text
+			if len(args) == 1 && args[0] != job.Stdio {
+				if output, fallback = &args[0], format.ByExtension(args[0]); fallback == format.Auto {
+					fallback = format.Bin
+				}
+			}
+			if f == format.Auto {
+				f = fallback
+			}
+			keys, err := keygen.New(dist, uint64(count), seed)
+			if err != nil {
+				return err
+			}
+			workers := runtime.GOMAXPROCS(0)
+			a.console.startBar(output == nil, func() step { return sortStep(a.stats) })
+			defer a.console.stopBar()
+			return job.Generate(keys, count, f, output, workers, a.system(workers))
+		},
+	}
+	set := flags{cmd}
+	set.parsed("keys", "", "N", "how many keys, such as 1000 or 1e9", func(s string) error {
+		n, err := strconv.ParseFloat(strings.ReplaceAll(s, "_", ""), 64)
+		if count = int64(n); err != nil || n < 0 || n > maxKeys || n != math.Trunc(n) {
+			return errors.New("use a whole number, such as 1000 or 1e9")
+		}
+		return nil
+	})
+	choice(set, &dist, "dist", keygen.Names(), "the distribution")
+	cmd.Flags().Uint64Var(&seed, "seed", seed, "the seed `S`")
+	choice(set, &f, "format", format.Formats, "the output's format")
+	cmd.Flags().BoolVarP(&a.console.quiet, "quiet", "q", false, "show no progress")
+	return cmd
+}

@@ -1,0 +1,139 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// version and commit are set by the linker in a release build.
+var version, commit = "0.1.0", ""
+
+// subcommands are recognised only as the first argument, so that
+// `emsort -n gen` sorts a file.
+var subcommands = []string{
+	"gen", "pq", "cluster", "completion", "help", taskCommand, manualCommand,
+	cobra.ShellCompRequestCmd, cobra.ShellCompNoDescRequestCmd,
+}
+
+// helpTemplate opens with the examples.
+const helpTemplate = `{{.CommandPath}}: {{.Short}}
+{{if .HasExample}}
+Examples:
+{{.Example}}
+{{end}}
+Usage:
+  {{.UseLine}}
+{{with .Long}}
+{{.}}
+{{end}}{{if .HasAvailableSubCommands}}
+Commands, as the first argument:{{range .Commands}}{{if .IsAvailableCommand}}
+  {{rpad .Name 12}}{{.Short}}{{end}}{{end}}
+{{end}}
+Flags:
+{{.LocalFlags.FlagUsagesWrapped 110}}`
+
+func (a *app) execute(args []string) error {
+	if slices.Equal(args, []string{"-h"}) { // with more, it is GNU sort's ordering
+		args = []string{"--help"}
+	}
+	root := a.rootCommand()
+	if len(args) > 0 && slices.Contains(subcommands, args[0]) {
+		a.addSubcommands(root)
+	} else {
+		root.CompletionOptions.DisableDefaultCmd = true
+		help := root.HelpFunc()
+		root.SetHelpFunc(func(cmd *cobra.Command, args []string) { help(a.addSubcommands(cmd), args) })
+	}
+	root.SetArgs(append([]string{}, args...))
+	return root.Execute()
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := a.sortCommand()
+	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, versionText()
+	root.SetHelpTemplate(helpTemplate)
+	root.SetVersionTemplate("emsort {{.Version}}\n")
+	root.SetFlagErrorFunc(explainFlagError)
+	set := root.Flags()
+	set.SortFlags = false
+	set.Bool("help", false, "print this help; so does -h alone")
+	set.Bool("version", false, "print the version and commit")
+	set.SetNormalizeFunc(expandGNU)
+	return root
+}
+
+func (a *app) addSubcommands(root *cobra.Command) *cobra.Command {
+	root.AddCommand(a.genCommand(), a.queueCommand(), a.clusterCommand(), a.taskCommand(), manualPageCommand())
+	root.CompletionOptions.DisableDefaultCmd = false
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		cmd.Flags().SortFlags = false
+	}
+	return root
+}
+
+// gnuFlags are the long flags that GNU sort lets its users abbreviate.
+var gnuFlags = []string{
+	"batch-size", "buffer-size", "check", "compress-program", "field-separator", "files0-from", "ignore-leading-blanks",
+	"key", "merge", "numeric-sort", "output", "parallel", "reverse", "sort", "stable", "temporary-directory", "unique",
+	"zero-terminated", "dictionary-order", "general-numeric-sort", "human-numeric-sort", "ignore-case",
+	"ignore-nonprinting", "month-sort", "random-sort",
+}
+
+// expandGNU turns the start of exactly one of gnuFlags into its name.
+func expandGNU(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+	found := ""
+	for _, full := range gnuFlags {
+		if strings.HasPrefix(full, name) {
+			if found != "" {
+				return pflag.NormalizedName(name)
+			}
+			found = full
+		}
+	}
+	return pflag.NormalizedName(cmp.Or(found, name))
+}
+
+// explainFlagError words pflag's errors as one line with a remedy.
+func explainFlagError(cmd *cobra.Command, err error) error {
+	const month = " (GNU's -M, month sort, is not supported)"
+	var invalid *pflag.InvalidValueError
+	var missing *pflag.ValueRequiredError
+	switch {
+	case errors.As(err, &invalid):
+		flag, cause := invalid.GetFlag(), invalid.Unwrap()
+		if flag.Hidden {
+			return cause
+		}
+		name := "--" + flag.Name
+		if flag.Shorthand != "" {
+			name = "-" + flag.Shorthand
+		}
+		if err = fmt.Errorf("%s %q: %w", name, invalid.GetValue(), cause); name == "-M" && !strings.ContainsAny(invalid.GetValue(), "0123456789") {
+			err = fmt.Errorf("%w%s", err, month)
+		}
+		return err
+	case errors.As(err, &missing) && missing.GetFlag().Shorthand == "M":
+		return errors.New("-M needs a size, such as 64MiB" + month)
+	}
+	return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+}
+
+func versionText() string {
+	id := commit
+	if info, ok := debug.ReadBuildInfo(); ok && id == "" {
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" {
+				id = s.Value[:min(len(s.Value), 12)]
+			}
+		}
+	}
+	return version + " (commit " + cmp.Or(id, "unknown") + ")"
+}

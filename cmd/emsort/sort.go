@@ -1,0 +1,130 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"emsort/internal/format"
+	"emsort/internal/job"
+)
+
+const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # a key file, with statistics
+  cut -f1 events.tsv | emsort -u | head                 # keys in a pipeline
+  uniq -c words | emsort -rn                            # whole lines, as GNU sort orders them
+  emsort gen --keys 1e9 --dist zipf big.bin             # keys to try it on`
+
+const sortLong = `Without -n or -k, the input is a list of keys: decimal or hex text, raw binary,
+.npy or SOSD, compressed with gzip or zstd or not. With -n or -k, it is lines,
+and the output is that of LC_ALL=C sort.
+
+With -n, -k, -m, -c, -C, -o or --files0-from, every operand is an input.
+Otherwise two operands are IN OUT, and an OUT that holds data is replaced only
+if --algo, -M or -B is given. An output file appears whole or not at all.
+
+The exit status is 0 when done, 1 if -c or -C finds disorder, and 2 on any error.`
+
+// The values of sortFlags.check.
+const (
+	checkLoud  = "diagnose-first"
+	checkQuiet = "quiet"
+)
+
+type sortFlags struct {
+	data      dataFlags
+	resources resourceFlags
+	report    reportFlags
+
+	output         *string
+	filesFrom      string
+	merge, explain bool
+	check          string
+}
+
+func (a *app) sortCommand() *cobra.Command {
+	s := new(sortFlags)
+	cmd := &cobra.Command{
+		Use:     "emsort [flags] [IN [OUT]]",
+		Short:   "sort files of keys far larger than memory",
+		Long:    sortLong,
+		Example: sortExamples,
+		Args:    cobra.ArbitraryArgs,
+		RunE:    func(cmd *cobra.Command, args []string) error { return a.sort(s, flags{cmd}, args) },
+	}
+	s.define(flags{cmd}, &a.console)
+	return cmd
+}
+
+func (s *sortFlags) define(f flags, c *console) {
+	f.parsed("output", "o", "FILE", "write to FILE, which may be an input; .gz and .zst are compressed", func(name string) error {
+		if s.output != nil && *s.output != name {
+			return errors.New("there is another output already")
+		}
+		s.output = &name
+		return nil
+	})
+	f.Flags().BoolVarP(&s.merge, "merge", "m", false, "merge inputs that are sorted already")
+	f.parsed("check", "c", "WORD", "check that the input is sorted; with quiet or silent, the same as -C", s.setCheck)
+	f.optional("check", checkLoud)
+	f.complete("check", []string{checkLoud, checkQuiet, "silent"}, cobra.ShellCompDirectiveNoFileComp)
+	f.parsed("quiet-check", "C", "bool", "as -c, but say nothing", func(string) error { return s.setCheck(checkQuiet) })
+	f.optional("quiet-check", "true")
+	f.Flags().StringVar(&s.filesFrom, "files0-from", "", "read the inputs' names, each ended by NUL, from `FILE`")
+	s.data.define(f)
+	s.resources.defineAlgo(f)
+	s.resources.define(f)
+	f.Flags().BoolVar(&s.explain, "explain", false, "print the plan, and sort nothing")
+	s.report.define(f, c)
+}
+
+func (s *sortFlags) setCheck(word string) error {
+	mode := checkQuiet
+	switch means := func(full string) bool { return word != "" && strings.HasPrefix(full, word) }; {
+	case means(checkLoud):
+		mode = checkLoud
+	case !means(checkQuiet) && !means("silent"):
+		return errors.New("use diagnose-first, quiet or silent")
+	}
+	if s.check != "" && s.check != mode {
+		return errors.New("-c and -C exclude each other")
+	}
+	s.check = mode
+	return nil
+}
+
+func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
+	var spec job.Spec
+	if spec.Data, err = s.data.options(f, a.console.note); err != nil {
+		return err
+	}
+	if spec.Resources, err = s.resources.resolve(); err != nil {
+		return err
+	}
+	inOut, err := s.operands(f, args, &spec)
+	work := job.Sort
+	switch {
+	case err != nil:
+		return err
+	case s.check != "" && len(spec.Inputs) > 1:
+		return fmt.Errorf("extra operand %q: -c and -C check one input", spec.Inputs[1])
+	case s.check != "" && spec.Output != nil:
+		return errors.New("-c and -C write nothing, so they exclude -o")
+	case s.explain:
+		plan, err := job.Explain(spec, a.system(spec.Workers), s.merge || s.check != "")
+		if err == nil {
+			_, err = fmt.Fprint(f.OutOrStdout(), plan)
+		}
+		return err
+	case s.check != "":
+		work = job.Check
+	case s.merge:
+		work = job.MergeSorted
+	}
+	err = a.runJob(work, spec, &s.report, inOut)
+	if disorder := (*format.Disorder)(nil); s.check == checkQuiet && errors.As(err, &disorder) {
+		return errQuietDisorder
+	}
+	return err
+}

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"emsort/internal/budget"
+)
+
+// A parsed is a flag whose value goes through a function.
+type parsed struct {
+	kind, text string
+	set        func(string) error
+}
+
+func (p *parsed) String() string { return p.text }
+func (p *parsed) Type() string   { return p.kind }
+
+func (p *parsed) Set(s string) error {
+	p.text = s
+	return p.set(s)
+}
+
+// flags defines the flags of one command.
+type flags struct{ *cobra.Command }
+
+func (f flags) parsed(name, short, kind, usage string, set func(string) error) {
+	f.Flags().VarP(&parsed{kind: kind, set: set}, name, short, usage)
+}
+
+// optional lets a flag stand without =VALUE, which then means value.
+func (f flags) optional(name, value string) { f.Flags().Lookup(name).NoOptDefVal = value }
+
+func (f flags) hide(name string) { f.Flags().Lookup(name).Hidden = true }
+
+func (f flags) complete(name string, values []string, directive cobra.ShellCompDirective) {
+	_ = f.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, directive)) // fails only for an unknown name
+}
+
+// choice defines a flag that takes one of some words, which completion knows.
+func choice[T ~string](f flags, p *T, name string, words []T, usage string) {
+	var names []string
+	for _, w := range words {
+		names = append(names, string(w))
+	}
+	list := strings.Join(names, ", ")
+	f.Flags().Var(&parsed{kind: "WORD", text: string(*p), set: func(s string) error {
+		if *p = T(s); !slices.Contains(words, *p) {
+			return errors.New("use one of " + list)
+		}
+		return nil
+	}}, name, usage+": "+list)
+	f.complete(name, names, cobra.ShellCompDirectiveNoFileComp)
+}
+
+// count defines a flag that takes a whole number of at least least.
+func (f flags) count(p *int, name string, least int, usage string) {
+	f.parsed(name, "", "N", usage, func(s string) (err error) {
+		if *p, err = strconv.Atoi(s); err != nil || *p < least || *p > 1<<40 {
+			return fmt.Errorf("use a whole number of at least %d", least)
+		}
+		return nil
+	})
+	f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
+}
+
+// size defines a flag that takes a size above zero.
+func (f flags) size(p *int64, name, short, usage string) {
+	f.parsed(name, short, "SIZE", usage, func(s string) (err error) {
+		if *p, err = budget.ParseSize(s); err == nil && *p == 0 {
+			*p = 1 // zero would mean the default; this is refused with the least size
+		}
+		return err
+	})
+	f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
+}
