@@ -25,6 +25,7 @@ func survey() {
 	spans := []span{newSpan(flip, above), newSpan(flip, above)}
 	i := zero()
 	b.Label("loop")
+	b.PREFETCHT0(word(keys, i, 512)) // the next frame
 	for _, s := range spans {
 		row, delta := b.YMM(), b.YMM()
 		b.VMOVDQU(indexed(keys, i, 8), row)
@@ -104,6 +105,7 @@ func packRows() {
 			b.VPOR(shifted, acc, acc)
 			done := c.advance(name + "_next")
 			b.VMOVDQU(acc, at(dst, 0))
+			b.PREFETCHT0(at(dst, 1024))
 			b.ADDQ(imm(32), dst)
 			b.VPSRLVQ(done, v, acc)
 			b.Label(name + "_next")
@@ -138,7 +140,8 @@ func unpackRows() {
 			b.Label(name + "_next")
 			b.VPAND(mask, v, v)
 			b.VPADDQ(from, v, v)
-			b.VMOVDQU(v, indexed(keys, i, 8))
+			b.VMOVDQU(v, word(keys, i, 0))
+			b.PREFETCHT0(word(keys, i, 256))
 			if delta {
 				b.VMOVDQA(v, from)
 			}

@@ -17,7 +17,7 @@ import (
 func main() {
 	set := flag.String("set", "", "the package to generate for")
 	flag.Parse()
-	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack}[*set]
+	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack, "blockfile": checksum}[*set]
 	if !ok {
 		log.Fatalf("unknown -set %q", *set)
 	}
@@ -82,6 +82,40 @@ func forEach(name string, n reg.Register, step int, body func(i reg.Register)) {
 	b.CMPQ(i, n)
 	b.JB(to(name))
 	b.Label(name + "_end")
+}
+
+// forEachUnrolled is forEach with a step of 1, eight at a time as far as that
+// goes. body gets the index as i+k, and perLine runs once for each eight.
+func forEachUnrolled(name string, n reg.Register, perLine func(i reg.Register), body func(i reg.Register, k int)) {
+	b.SUBQ(imm(8), n)
+	i := zero()
+	b.JMP(to(name + "_test"))
+	b.Label(name)
+	perLine(i)
+	for k := range 8 {
+		body(i, k)
+	}
+	b.ADDQ(imm(8), i)
+	b.Label(name + "_test")
+	b.CMPQ(i, n)
+	b.JLE(to(name))
+	b.ADDQ(imm(8), n)
+	b.Label(name + "_tail")
+	b.CMPQ(i, n)
+	b.JGE(to(name + "_end"))
+	body(i, 0)
+	b.INCQ(i)
+	b.JMP(to(name + "_tail"))
+	b.Label(name + "_end")
+}
+
+// word is the address of element i+k of a slice of 8-byte words.
+func word(slice, i reg.Register, k int) operand.Mem { return indexed(slice, i, 8).Offset(8 * k) }
+
+// readAhead fetches a slice into the cache, far enough ahead to cover a miss.
+// The hardware would stop at each page.
+func readAhead(slice reg.Register) func(i reg.Register) {
+	return func(i reg.Register) { b.PREFETCHT0(word(slice, i, 256)) }
 }
 
 // A span tracks the least and greatest key in each lane. AVX2 compares only

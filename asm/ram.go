@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -29,6 +31,8 @@ func minMax() {
 		spans[j] = newSpan(flip, indexed(keys, n, 8).Offset(32*j))
 	}
 	forEach("loop", n, 16, func(i reg.Register) {
+		b.PREFETCHT0(word(keys, i, 256))
+		b.PREFETCHT0(word(keys, i, 264))
 		for j, s := range spans {
 			s.add(indexed(keys, i, 8).Offset(32 * j))
 		}
@@ -40,14 +44,14 @@ func minMax() {
 	leaveAVX()
 }
 
-// eachDigit emits body for every key of the named slice, with its digit.
-func eachDigit(slice string, body func(key, digit reg.Register)) {
-	keys, n, lo, shift := base(slice), length(slice), value("lo"), value("shift")
-	forEach("loop", n, 1, func(i reg.Register) {
+// eachDigit emits body for every key, with its digit.
+func eachDigit(keys, n reg.Register, perLine func(i reg.Register), body func(key, digit reg.Register)) {
+	lo, shift := value("lo"), value("shift")
+	b.NEGQ(lo)
+	forEachUnrolled("loop", n, perLine, func(i reg.Register, k int) {
 		key, digit := b.GP64(), b.GP64()
-		b.MOVQ(indexed(keys, i, 8), key)
-		b.MOVQ(key, digit)
-		b.SUBQ(lo, digit)
+		b.MOVQ(word(keys, i, k), key)
+		b.LEAQ(indexed(key, lo, 1), digit)
 		b.SHRXQ(shift, digit, digit)
 		body(key, digit)
 	})
@@ -73,22 +77,25 @@ const (
 
 func digitLoops() {
 	function("countDigitsBMI2", "func(counts []int, keys []uint64, lo uint64, shift uint)", needsCounter)
-	counts := base("counts")
-	eachDigit("keys", func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
+	counts, keys := base("counts"), base("keys")
+	eachDigit(keys, length("keys"), readAhead(keys), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
 
 	function("scatterDigitsBMI2", "func(dst, src []uint64, next []int, lo uint64, shift uint)", needsRoom)
-	dst, next := base("dst"), base("next")
-	eachDigit("src", func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
+	dst, src, next := base("dst"), base("src"), base("next")
+	eachDigit(src, length("src"), readAhead(src), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
 }
 
 func binLoops() {
-	function("countBinsBMI2", "func(counts []byte, keys []uint64, lo uint64, shift uint)", needsCounter)
-	counts := base("counts")
-	eachDigit("keys", func(_, digit reg.Register) { b.INCW(indexed(counts, digit, 2)) })
+	function("countBinsBMI2", "func(counts []byte, dst, src []uint64, lo uint64, shift uint)", needsCounter,
+		"It brings dst into the cache meanwhile, for the scatter that follows.")
+	counts, dst := base("counts"), base("dst")
+	eachDigit(base("src"), length("src"), func(i reg.Register) { b.PREFETCHT0(word(dst, i, 0)) }, func(_, digit reg.Register) { b.INCW(indexed(counts, digit, 2)) })
 
-	function("scatterBinsBMI2", "func(dst, src []uint64, next []byte, lo uint64, shift uint)", needsRoom)
-	dst, next := base("dst"), base("next")
-	eachDigit("src", func(key, digit reg.Register) {
+	function("scatterBinsBMI2", "func(dst, src []uint64, next []byte, lo uint64, shift uint)", needsRoom,
+		"It brings what follows src near meanwhile, which is the next piece.")
+	dst, src, n, next, following := base("dst"), base("src"), length("src"), base("next"), b.GP64()
+	b.LEAQ(indexed(src, n, 8), following)
+	eachDigit(src, n, func(i reg.Register) { b.PREFETCHT1(word(following, i, 0)) }, func(key, digit reg.Register) {
 		pos := b.GP64()
 		b.MOVWLZX(indexed(next, digit, 2), pos.As32())
 		b.MOVQ(key, indexed(dst, pos, 8))
@@ -195,62 +202,67 @@ func mergeEnds() {
 
 func classify() {
 	function("classifyBMI2",
-		"func(oracle []byte, counts []int, keys []uint64, cells []uint16, splitters []uint64, lo, span uint64, shift uint, step, n int)",
-		"classifyBMI2 takes the fields of a table. It needs n+1 counts, and two bytes of oracle a key.")
-	oracle, counts, keys, total := base("oracle"), base("counts"), base("keys"), length("keys")
-	cells, splitters, shift := base("cells"), base("splitters"), value("shift")
-	param := func(name string) operand.Mem {
-		p, err := b.Param(name).Resolve()
-		if err != nil {
-			panic(err)
-		}
-		return p.Addr
-	}
+		"func(oracle []byte, keys []uint64, cells []uint16, splitters []uint64, lo, span uint64, shift uint, step, n int)",
+		"classifyBMI2 takes the fields of a table. It needs two bytes of oracle a key.")
+	oracle, keys, total := base("oracle"), base("keys"), length("keys")
+	cells, splitters := base("cells"), base("splitters")
+	lo, span, shift, n := value("lo"), value("span"), value("shift"), value("n")
 	loop := func(name string, search func(key, s reg.GPVirtual)) {
-		forEach(name, total, 1, func(i reg.Register) {
+		forEachUnrolled(name, total, readAhead(keys), func(i reg.Register, k int) {
 			key, s := b.GP64(), b.GP64()
-			b.MOVQ(indexed(keys, i, 8), key)
-			none := zero()
+			b.MOVQ(word(keys, i, k), key)
 			b.MOVQ(key, s)
-			b.SUBQ(param("lo"), s)
-			b.CMOVQCS(none, s)
-			b.CMPQ(s, param("span"))
-			b.CMOVQCC(param("span"), s)
+			b.CMPQ(s, lo)
+			b.CMOVQCS(lo, s)
+			b.SUBQ(lo, s)
+			b.CMPQ(s, span)
+			b.CMOVQCC(span, s)
 			b.SHRXQ(shift, s, s)
 			b.MOVWLZX(indexed(cells, s, 2), s.As32())
 			search(key, s)
-			b.CMPQ(s, param("n"))
-			b.CMOVQCC(param("n"), s)
-			b.MOVW(s.As16(), indexed(oracle, i, 2))
-			b.ADDQ(imm(1), indexed(counts, s, 8))
+			b.CMPQ(s, n)
+			b.CMOVQCC(n, s)
+			b.MOVW(s.As16(), indexed(oracle, i, 2).Offset(2*k))
 		})
 		b.RET()
 	}
-	b.CMPQ(param("step"), imm(1))
+	b.CMPQ(value("step"), imm(1))
 	b.JNE(to("crowded"))
 	loop("sparse_loop", func(key, s reg.GPVirtual) {
 		b.CMPQ(key, indexed(splitters, s, 8))
 		b.SBBQ(operand.I8(-1), s)
 	})
 	b.Label("crowded")
+	searches := 0
 	loop("crowded_loop", func(key, s reg.GPVirtual) {
-		step, further := value("step"), b.GP64()
-		b.Label("search")
+		searches++
+		step, further, label := value("step"), b.GP64(), fmt.Sprint("search", searches)
+		b.Label(label)
 		b.LEAQ(indexed(s, step, 1), further)
 		b.CMPQ(key, indexed(splitters, further, 8).Offset(-8))
 		b.CMOVQCC(further, s)
 		b.SHRQ(imm(1), step)
-		b.JNZ(to("search"))
+		b.JNZ(to(label))
 	})
+
+	function("countOracleAMD64", "func(counts []int, oracle []byte)", "Every subset in oracle must have a counter.")
+	counts, oracle, total := base("counts"), base("oracle"), length("oracle")
+	b.SHRQ(imm(1), total)
+	forEachUnrolled("loop", total, func(reg.Register) {}, func(i reg.Register, k int) {
+		s := b.GP64()
+		b.MOVWLZX(indexed(oracle, i, 2).Offset(2*k), s.As32())
+		b.ADDQ(imm(1), indexed(counts, s, 8))
+	})
+	b.RET()
 }
 
 func scatterByOracle() {
 	function("scatterByOracleAMD64", "func(dst, src []uint64, oracle []byte, next []int)", needsRoom)
 	dst, src, n, oracle, next := base("dst"), base("src"), length("src"), base("oracle"), base("next")
-	forEach("loop", n, 1, func(i reg.Register) {
+	forEachUnrolled("loop", n, readAhead(src), func(i reg.Register, k int) {
 		key, subset := b.GP64(), b.GP64()
-		b.MOVQ(indexed(src, i, 8), key)
-		b.MOVWLZX(indexed(oracle, i, 2), subset.As32())
+		b.MOVQ(word(src, i, k), key)
+		b.MOVWLZX(indexed(oracle, i, 2).Offset(2*k), subset.As32())
 		appendFar(dst, next, subset, key)
 	})
 	b.RET()

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func surveyAVX2(keys []uint64) (lo uint64, hi uint64, deltas uint64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·surveyAVX2(SB), NOSPLIT, $0-48
 	MOVQ         keys_base+0(FP), AX
 	MOVQ         keys_len+8(FP), CX
@@ -21,31 +21,32 @@ TEXT ·surveyAVX2(SB), NOSPLIT, $0-48
 	XORL         DX, DX
 
 loop:
-	VMOVDQU   (AX)(DX*8), Y7
-	VPSUBQ    Y1, Y7, Y1
-	VPOR      Y1, Y0, Y0
-	VMOVDQA   Y7, Y1
-	VPXOR     Y7, Y2, Y7
-	VPCMPGTQ  Y7, Y3, Y8
-	VPCMPGTQ  Y4, Y7, Y9
-	VBLENDVPD Y8, Y7, Y3, Y3
-	VBLENDVPD Y9, Y7, Y4, Y4
-	ADDQ      $0x04, DX
-	CMPQ      DX, CX
-	JAE       done
-	VMOVDQU   (AX)(DX*8), Y7
-	VPSUBQ    Y1, Y7, Y1
-	VPOR      Y1, Y0, Y0
-	VMOVDQA   Y7, Y1
-	VPXOR     Y7, Y2, Y7
-	VPCMPGTQ  Y7, Y5, Y8
-	VPCMPGTQ  Y6, Y7, Y9
-	VBLENDVPD Y8, Y7, Y5, Y5
-	VBLENDVPD Y9, Y7, Y6, Y6
-	ADDQ      $0x04, DX
-	CMPQ      DX, CX
-	JAE       done
-	JMP       loop
+	PREFETCHT0 4096(AX)(DX*8)
+	VMOVDQU    (AX)(DX*8), Y7
+	VPSUBQ     Y1, Y7, Y1
+	VPOR       Y1, Y0, Y0
+	VMOVDQA    Y7, Y1
+	VPXOR      Y7, Y2, Y7
+	VPCMPGTQ   Y7, Y3, Y8
+	VPCMPGTQ   Y4, Y7, Y9
+	VBLENDVPD  Y8, Y7, Y3, Y3
+	VBLENDVPD  Y9, Y7, Y4, Y4
+	ADDQ       $0x04, DX
+	CMPQ       DX, CX
+	JAE        done
+	VMOVDQU    (AX)(DX*8), Y7
+	VPSUBQ     Y1, Y7, Y1
+	VPOR       Y1, Y0, Y0
+	VMOVDQA    Y7, Y1
+	VPXOR      Y7, Y2, Y7
+	VPCMPGTQ   Y7, Y5, Y8
+	VPCMPGTQ   Y6, Y7, Y9
+	VBLENDVPD  Y8, Y7, Y5, Y5
+	VBLENDVPD  Y9, Y7, Y6, Y6
+	ADDQ       $0x04, DX
+	CMPQ       DX, CX
+	JAE        done
+	JMP        loop
 
 done:
 	VPCMPGTQ  Y5, Y3, Y1
@@ -80,7 +81,7 @@ done:
 	RET
 
 // func packRowsAVX2(dst []uint64, keys []uint64, base uint64, width uint, delta bool)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·packRowsAVX2(SB), NOSPLIT, $0-65
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         keys_base+24(FP), CX
@@ -105,20 +106,21 @@ TEXT ·packRowsAVX2(SB), NOSPLIT, $0-65
 	JZ           offsets_end
 
 offsets:
-	VMOVDQU (CX)(DI*8), Y5
-	VPSUBQ  Y0, Y5, Y5
-	VPSLLVQ Y1, Y5, Y6
-	VPOR    Y6, Y4, Y4
-	VPADDQ  Y3, Y1, Y1
-	ADDQ    SI, BX
-	CMPQ    BX, $0x40
-	JB      offsets_next
-	SUBQ    $0x40, BX
-	VPSUBQ  Y2, Y1, Y1
-	VPSUBQ  Y1, Y3, Y6
-	VMOVDQU Y4, (AX)
-	ADDQ    $0x20, AX
-	VPSRLVQ Y6, Y5, Y4
+	VMOVDQU    (CX)(DI*8), Y5
+	VPSUBQ     Y0, Y5, Y5
+	VPSLLVQ    Y1, Y5, Y6
+	VPOR       Y6, Y4, Y4
+	VPADDQ     Y3, Y1, Y1
+	ADDQ       SI, BX
+	CMPQ       BX, $0x40
+	JB         offsets_next
+	SUBQ       $0x40, BX
+	VPSUBQ     Y2, Y1, Y1
+	VPSUBQ     Y1, Y3, Y6
+	VMOVDQU    Y4, (AX)
+	PREFETCHT0 1024(AX)
+	ADDQ       $0x20, AX
+	VPSRLVQ    Y6, Y5, Y4
 
 offsets_next:
 	ADDQ $0x04, DI
@@ -140,21 +142,22 @@ delta:
 	JZ    deltas_end
 
 deltas:
-	VMOVDQU (CX)(DI*8), Y5
-	VPSUBQ  Y0, Y5, Y6
-	VMOVDQA Y5, Y0
-	VPSLLVQ Y1, Y6, Y5
-	VPOR    Y5, Y4, Y4
-	VPADDQ  Y3, Y1, Y1
-	ADDQ    SI, BX
-	CMPQ    BX, $0x40
-	JB      deltas_next
-	SUBQ    $0x40, BX
-	VPSUBQ  Y2, Y1, Y1
-	VPSUBQ  Y1, Y3, Y5
-	VMOVDQU Y4, (AX)
-	ADDQ    $0x20, AX
-	VPSRLVQ Y5, Y6, Y4
+	VMOVDQU    (CX)(DI*8), Y5
+	VPSUBQ     Y0, Y5, Y6
+	VMOVDQA    Y5, Y0
+	VPSLLVQ    Y1, Y6, Y5
+	VPOR       Y5, Y4, Y4
+	VPADDQ     Y3, Y1, Y1
+	ADDQ       SI, BX
+	CMPQ       BX, $0x40
+	JB         deltas_next
+	SUBQ       $0x40, BX
+	VPSUBQ     Y2, Y1, Y1
+	VPSUBQ     Y1, Y3, Y5
+	VMOVDQU    Y4, (AX)
+	PREFETCHT0 1024(AX)
+	ADDQ       $0x20, AX
+	VPSRLVQ    Y5, Y6, Y4
 
 deltas_next:
 	ADDQ $0x04, DI
@@ -171,7 +174,7 @@ deltas_done:
 	RET
 
 // func unpackRowsAVX2(keys []uint64, src []uint64, base uint64, width uint, delta bool)
-// Requires: AVX, AVX2, BMI2
+// Requires: AVX, AVX2, BMI2, MMX+
 TEXT ·unpackRowsAVX2(SB), NOSPLIT, $0-65
 	MOVQ         keys_base+0(FP), AX
 	MOVQ         keys_len+8(FP), CX
@@ -216,12 +219,13 @@ offsets:
 	VPOR    Y6, Y5, Y5
 
 offsets_next:
-	VPAND   Y4, Y5, Y5
-	VPADDQ  Y0, Y5, Y5
-	VMOVDQU Y5, (AX)(DI*8)
-	ADDQ    $0x04, DI
-	CMPQ    DI, CX
-	JB      offsets
+	VPAND      Y4, Y5, Y5
+	VPADDQ     Y0, Y5, Y5
+	VMOVDQU    Y5, (AX)(DI*8)
+	PREFETCHT0 2048(AX)(DI*8)
+	ADDQ       $0x04, DI
+	CMPQ       DI, CX
+	JB         offsets
 
 offsets_end:
 	VZEROUPPER
@@ -250,13 +254,14 @@ deltas:
 	VPOR    Y6, Y5, Y5
 
 deltas_next:
-	VPAND   Y4, Y5, Y5
-	VPADDQ  Y0, Y5, Y5
-	VMOVDQU Y5, (AX)(DI*8)
-	VMOVDQA Y5, Y0
-	ADDQ    $0x04, DI
-	CMPQ    DI, CX
-	JB      deltas
+	VPAND      Y4, Y5, Y5
+	VPADDQ     Y0, Y5, Y5
+	VMOVDQU    Y5, (AX)(DI*8)
+	PREFETCHT0 2048(AX)(DI*8)
+	VMOVDQA    Y5, Y0
+	ADDQ       $0x04, DI
+	CMPQ       DI, CX
+	JB         deltas
 
 deltas_end:
 	VZEROUPPER

@@ -50,9 +50,9 @@ func (f *Forecast) Prefetch() {
 // endsBefore compares the last pages of two current blocks. Where prefixes tie,
 // the block with less left to read is the better guess.
 func (r *Reader) endsBefore(other *Reader) bool {
-	last := func(b *block) uint64 { return r.store.pageAt(b.data, len(b.data)/r.store.page-1)[pagePrefix] }
+	last := func(b *block) uint64 { return b.page(b.pages() - 1)[pagePrefix] }
 	if a, b := last(r.current), last(other.current); a != b {
 		return a < b
 	}
-	return len(r.pages) < len(other.pages)
+	return r.current.pages()-r.next < other.current.pages()-other.next
 }

@@ -1,6 +1,7 @@
 package blockfile
 
 import (
+	"cmp"
 	"sync"
 
 	"emsort/internal/budget"
@@ -70,6 +71,9 @@ func (l *Long) spill() error {
 		return err
 	}
 	l.tail.aim(l.stream, at, len(l.tail.buf))
+	for i := range l.tail.pages() {
+		l.tail.page(i).seal(l.stream, at+int64(i*l.stream.temp.page))
+	}
 	return l.now(l.tail.write)
 }
 
@@ -106,7 +110,7 @@ func (l *Long) load(at int64) []byte {
 	b := l.cache[i]
 	if b.stream == nil || b.at != at {
 		b.aim(l.stream, at, len(b.buf))
-		l.stream.temp.fail(l.now(b.read))
+		l.stream.temp.fail(cmp.Or(l.now(b.read), b.verify(0)))
 	}
 	copy(l.cache[1:i+1], l.cache) // most recent first
 	l.cache[0] = b

@@ -1,6 +1,7 @@
 package blockfile
 
 import (
+	"cmp"
 	"io"
 	"math/rand/v2"
 
@@ -26,7 +27,7 @@ type Reader struct {
 	at      int64
 	queue   []*block // requested, in order
 	current *block
-	pages   []byte   // the unread pages of current
+	next    int      // the first page of current that is not opened
 	rest    []uint64 // the unread part of an opened page
 
 	// A Reader of a Forecast keeps one buffer, and leaves the others in spent.
@@ -78,7 +79,7 @@ func (r *Reader) advance() error {
 	if err := r.store.disk.wait(&b.request); err != nil {
 		return err
 	}
-	r.current, r.pages = b, b.data
+	r.current, r.next = b, 0
 	if s, end := b.stream, b.at+int64(len(b.data)); r.consume && end >= s.length {
 		s.Free()
 	} else if r.consume && end-s.extents[0].start >= s.length/32 { // in pieces worth reusing
@@ -107,15 +108,18 @@ func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 				return 0, err
 			}
 		}
-		if len(r.rest) == 0 {
-			n += r.readPages(dst[n:])
-		}
 		var taken int
+		if len(r.rest) == 0 {
+			if taken, err = r.readPages(dst[n:]); err != nil {
+				return 0, err
+			}
+			n += taken
+		}
 		taken, r.rest = r.store.unpack(dst[n:], r.rest)
 		if n += taken; len(r.rest) > 0 {
 			break
 		}
-		if len(r.pages) == 0 {
+		if r.next == r.current.pages() {
 			r.recycle()
 		}
 	}
@@ -125,34 +129,42 @@ func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 	return n, nil
 }
 
-func (s *Store) pageAt(pages []byte, i int) page { return budget.Words(pages[i*s.page:][:s.page]) }
-
 // readPages unpacks the whole pages that fit in dst, and opens the next one.
-func (r *Reader) readPages(dst ram.Batch) (n int) {
-	s, pages, whole := r.store, r.pages, 0
-	for ; whole < len(pages)/s.page && n+s.pageAt(pages, whole).words() <= len(dst); whole++ {
-		n += s.pageAt(pages, whole).words()
+func (r *Reader) readPages(dst ram.Batch) (n int, err error) {
+	b, first := r.current, r.next
+	for ; r.next < b.pages() && b.page(r.next).words() <= len(dst)-n; r.next++ {
+		n += b.page(r.next).words()
 	}
-	if shares := r.team.Shares(n, 32<<10); shares > 1 {
-		r.team.Do(shares, func(_, i int) { s.unpackPages(dst, pages, whole*i/shares, whole*(i+1)/shares) })
+	whole := r.next - first
+	if shares := r.team.Shares(n, 16<<10); shares > 1 {
+		err = r.team.Try(shares, func(i int) error {
+			return r.unpackPages(dst, first, first+whole*i/shares, first+whole*(i+1)/shares)
+		})
 	} else {
-		s.unpackPages(dst, pages, 0, whole)
+		err = r.unpackPages(dst, first, first, r.next)
 	}
-	if r.pages = pages[whole*s.page:]; len(r.pages) > 0 {
-		r.rest, r.pages = s.pageAt(r.pages, 0).payload(), r.pages[s.page:]
+	if err == nil && r.next < b.pages() {
+		if err = b.verify(r.next); err == nil {
+			r.rest = b.page(r.next).payload()
+			r.next++
+		}
 	}
-	return n
+	return n, err
 }
 
-// unpackPages puts pages from to to where they belong in dst.
-func (s *Store) unpackPages(dst ram.Batch, pages []byte, from, to int) {
-	for i := range to {
-		p := s.pageAt(pages, i)
+// unpackPages puts pages from up to to in dst, which starts with page first.
+func (r *Reader) unpackPages(dst ram.Batch, first, from, to int) error {
+	for i := first; i < to; i++ {
+		p := r.current.page(i)
 		if i >= from {
-			s.unpack(dst, p.payload())
+			if err := r.current.verify(i); err != nil {
+				return err
+			}
+			r.store.unpack(dst, p.payload())
 		}
 		dst = dst[p.words():]
 	}
+	return nil
 }
 
 // unpack moves as much of a page's payload to dst as fits.
@@ -178,10 +190,10 @@ func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand,
 	for i := range count + len(blocks) {
 		b := blocks[i%len(blocks)]
 		if b.pending {
-			if err := s.disk.wait(&b.request); err != nil {
+			if err := cmp.Or(s.disk.wait(&b.request), b.verify(0)); err != nil {
 				return 0, err
 			}
-			taken, _ := s.unpack(dst[n:][:len(dst)/count], s.pageAt(b.data, 0).payload())
+			taken, _ := s.unpack(dst[n:][:len(dst)/count], b.page(0).payload())
 			n += taken
 		}
 		if i < count {

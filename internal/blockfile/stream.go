@@ -2,9 +2,7 @@ package blockfile
 
 import (
 	"fmt"
-	"hash/crc32"
 	"sort"
-	"sync"
 
 	"emsort/internal/budget"
 	"emsort/internal/ram"
@@ -117,13 +115,16 @@ func (p page) words() int        { return int(uint32(p[pageSize])) }
 func (p page) count() int        { return int(p[pageSize] >> 32) }
 func (p page) payload() []uint64 { return p[pageHeader:p.used()] }
 
-var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
-
 // checksum depends on the stream and the place in it, so that a page that is
 // whole but stale or misplaced fails too.
 func (p page) checksum(stream uint64, at int64) uint32 {
 	seed := (stream<<40 + uint64(at)/budget.Align) * 0x9e3779b97f4a7c15
-	return crc32.Update(uint32(seed>>32), castagnoli(), budget.Bytes(p[:p.used()])[4:])
+	return sumWords(uint32(seed>>32)+uint32(p.used()), p[pageSum+1:p.used()])
+}
+
+// seal completes a page that is to lie at an offset of s.
+func (p page) seal(s *Stream, at int64) {
+	p[pageSum] = p[pageSum]>>32<<32 | uint64(p.checksum(s.id, at))
 }
 
 // A block is a buffer of pages on its way to or from the disk.
@@ -143,12 +144,6 @@ func (b *block) aim(s *Stream, at int64, n int) {
 }
 
 func (b *block) write() error {
-	t := b.stream.temp
-	for i := 0; i < len(b.data); i += t.page {
-		p := page(budget.Words(b.data[i:][:t.page]))
-		p[pageSum] = p[pageSum]>>32<<32 | uint64(p.checksum(b.stream.id, b.at+int64(i)))
-		t.disk.Stats.CountTransfers(p.count())
-	}
 	for _, e := range b.parts {
 		if err := e.volume.file.writeAt(b.data[e.start-b.at:][:e.length], e.offset); err != nil {
 			return err
@@ -158,21 +153,36 @@ func (b *block) write() error {
 }
 
 func (b *block) read() error {
-	t := b.stream.temp
 	for _, e := range b.parts {
-		data := b.data[e.start-b.at:][:e.length]
-		if err := e.volume.file.readAt(data, e.offset, len(data)); err != nil {
+		if err := e.volume.file.readAt(b.data[e.start-b.at:][:e.length], e.offset, int(e.length)); err != nil {
 			return err
 		}
-		for i := 0; i < len(data); i += t.page {
-			p := page(budget.Words(data[i:][:t.page]))
-			if p.used() < pageHeader || p.used() > len(p) || uint32(p[pageSum]) != p.checksum(b.stream.id, e.start+int64(i)) {
-				return fmt.Errorf("%s: checksum mismatch at byte %d: the disk or memory has corrupted data; give another directory with -T",
-					e.volume.file.name, e.offset+int64(i))
-			}
-			t.disk.Stats.CountTransfers(p.count())
-		}
 	}
+	return nil
+}
+
+func (b *block) pages() int { return len(b.data) / b.stream.temp.page }
+
+// page returns page i, which is not to be trusted before verify.
+func (b *block) page(i int) page {
+	size := b.stream.temp.page
+	return budget.Words(b.data[i*size:][:size])
+}
+
+// verify checks page i. Like seal, it is left to the worker that is about to
+// use the page, and so has to bring it into its cache anyway.
+func (b *block) verify(i int) error {
+	t, p := b.stream.temp, b.page(i)
+	at := b.at + int64(i*t.page)
+	if at >= b.stream.length {
+		return nil // it never left memory
+	}
+	if p.used() < pageHeader || p.used() > len(p) || uint32(p[pageSum]) != p.checksum(b.stream.id, at) {
+		e := b.parts[sort.Search(len(b.parts), func(i int) bool { return b.parts[i].start > at })-1]
+		return fmt.Errorf("%s: checksum mismatch at byte %d: the disk or memory has corrupted data; give another directory with -T",
+			e.volume.file.name, e.offset+at-e.start)
+	}
+	t.disk.Stats.CountTransfers(p.count())
 	return nil
 }
 

@@ -80,6 +80,7 @@ type Writer struct {
 	stream *Stream
 	block  *block
 	filled int  // the bytes of block before the open page
+	count  int  // and their elements
 	page   page // the open page, or nil
 }
 
@@ -101,8 +102,7 @@ func (w *Writer) Write(b ram.Batch) error {
 			w.page[pageSum], w.page[pageSize], w.page[pagePrefix] = pageHeader<<32, 0, store.Kind.Prefix(b)
 		}
 		if b = b[w.fill(b):]; len(b) > 0 {
-			w.page, w.filled = nil, w.filled+store.page
-			if w.filled == len(w.block.buf) {
+			if w.closePage(); w.filled == len(w.block.buf) {
 				if err := w.Flush(); err != nil {
 					return err
 				}
@@ -134,16 +134,25 @@ func (w *Writer) fill(b ram.Batch) (words int) {
 	return words
 }
 
+func (w *Writer) closePage() {
+	if w.page != nil {
+		w.page.seal(w.stream, w.stream.length+int64(w.filled))
+		w.page, w.filled, w.count = nil, w.held(), w.count+w.page.count()
+	}
+}
+
 // held returns the bytes of the pages that w has not yet sent.
 func (w *Writer) held() int { return w.filled + 8*len(w.page) }
 
 // Flush starts writing what w holds, and gives up its buffer. Writes may follow.
 func (w *Writer) Flush() error {
-	b, n := w.block, w.held()
-	if b == nil {
+	if w.block == nil {
 		return nil
 	}
-	w.block, w.filled, w.page = nil, 0, nil
+	w.closePage()
+	w.pool.store.disk.Stats.CountTransfers(w.count)
+	b, n := w.block, w.filled
+	w.block, w.filled, w.count = nil, 0, 0
 	at, err := w.stream.grow(n)
 	if err != nil {
 		w.pool.store.fail(err)

@@ -101,7 +101,8 @@ func (p *Partition) Close() (err error) {
 // engine's memory, all of which Finish takes over.
 func (p *Partition) Finish(out ram.Sink, recurse func(*blockfile.Stream) error) error {
 	e, mem := p.env, p.env.Mem
-	kept, err := p.pool.Retain(p.writers(), p.spareMemory())
+	ahead, spare := p.divideMemory()
+	kept, err := p.pool.Retain(p.writers(), spare)
 	if err != nil {
 		return err
 	}
@@ -112,7 +113,7 @@ func (p *Partition) Finish(out ram.Sink, recurse func(*blockfile.Stream) error) 
 			n++
 		}
 		if n > 0 {
-			err = e.sortSubsets(rest[:n], mem, out)
+			err = e.sortSubsets(rest[:n], mem, ahead, out)
 		} else {
 			n, err = 1, recurse(rest[0].Stream)
 		}
@@ -121,26 +122,34 @@ func (p *Partition) Finish(out ram.Sink, recurse func(*blockfile.Stream) error) 
 	return err
 }
 
-// spareMemory returns the bytes that sorting the subsets at full speed leaves
-// over, in which the ends of their streams can wait instead of going to disk.
-func (p *Partition) spareMemory() int {
-	e, spare := p.env, int64(0)
-	if !e.Textbook {
-		spare = int64(e.Memory - e.Depth(e.Memory))
-	}
-	most := int64(8 * e.Kind.Grain())
+// divideMemory shares out what sorting the subsets at full speed leaves over.
+// Read-ahead comes first, up to a whole subset, so that the disk stays busy
+// during a sort. In the rest, the ends of the streams wait instead of going to
+// disk, unless another level will need all of the memory.
+func (p *Partition) divideMemory() (ahead, spare int) {
+	e, recurses := p.env, false
+	var largest, need int
 	for _, s := range p.Subsets {
 		if s.Stream != nil && !e.SortsAtOnce(s.Stream.Size) {
-			return 0
+			recurses = true
 		} else if s.Stream != nil {
-			most = max(most, 8*(ram.Footprint(e.Kind, s.Stream.Size)+s.Stream.Size.Words))
+			size := s.Stream.Size
+			largest, need = max(largest, int(8*size.Words)), max(need, int(8*(ram.Footprint(e.Kind, size)+size.Words)))
 		}
 	}
-	return int(max(spare-most, 0))
+	spare = e.Memory - max(need, 8*e.Kind.Grain())
+	ahead = max(min(spare, largest, maxAhead*e.Block)/e.Block*e.Block, e.Depth(e.Memory))
+	if recurses || e.Textbook {
+		return ahead, 0
+	}
+	return ahead, max(spare-ahead, 0)
 }
 
+// maxAhead is the most blocks of read-ahead.
+const maxAhead = 256
+
 // sortSubsets reads ahead from one subset into the next while it sorts.
-func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, out ram.Sink) error {
+func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, ahead int, out ram.Sink) error {
 	e.Stats.Enter(PhaseSort)
 	var streams []*blockfile.Stream
 	for _, s := range subsets {
@@ -148,7 +157,7 @@ func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, out ram.Sink) er
 			streams = append(streams, s.Stream)
 		}
 	}
-	r := e.Store.NewReader(mem.Take(e.Depth(e.Memory)), blockfile.Consume, streams...)
+	r := e.Store.NewReader(mem.Take(ahead), blockfile.Consume, streams...)
 	area := budget.Words(mem)
 	for _, s := range subsets {
 		var err error

@@ -25,7 +25,7 @@ func (w *Writer) printKeys(keys ram.Batch) error {
 	w.count(len(keys))
 	each := len(w.stage) / c.Team.Size() / c.keys.keyRoom()
 	for round := range slices.Chunk(keys, each*c.Team.Size()) {
-		shares := c.Team.Shares(len(round), min(each, 2048))
+		shares := min(c.Team.Shares(len(round), min(each, 2048)), c.Team.Size())
 		shares = max(shares, (len(round)+each-1)/each)
 		err := w.printWide(shares, func(dst []byte, i int) int {
 			return c.keys.printKeys(dst, ram.Share(round, i, shares), w.format == Hex, c.Terminator())

@@ -12,6 +12,7 @@ const KeyGrain = 512
 type Keys struct {
 	team    *Team
 	workers []*worker
+	next    []int // the counters of scatterWide
 }
 
 // NewKeys returns the kernels for bare keys, running on team.

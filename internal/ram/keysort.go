@@ -138,7 +138,7 @@ func (k *Keys) sortPieces(a, b []uint64, ends []int, offset int, toB bool, depth
 // scatterWide moves src to dst by its top digit, on all workers, and returns
 // where each piece ends. If all keys are equal it moves none and returns nil.
 func (k *Keys) scatterWide(dst, src []uint64) []int {
-	shares := k.team.Shares(len(src), shareMin)
+	shares := min(k.team.Shares(len(src), shareMin), max(k.team.Size(), 32)) // each has its own counters
 	ranges := make([]uint64, 2*shares)
 	k.team.Do(shares, func(_, i int) { ranges[2*i], ranges[2*i+1] = minMax(Share(src, i, shares)) })
 	lo, hi := minMax(ranges)
@@ -146,11 +146,10 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 		return nil
 	}
 	shift, pieces := digit(hi-lo, scatterBits(len(src)))
-	next := func(i int) []int { return k.worker(i).next[:pieces] }
-	k.team.Do(shares, func(_, i int) {
-		clear(next(i))
-		countDigits(next(i), Share(src, i, shares), lo, shift)
-	})
+	stride := pieces + 8 // no two shares have a cache line in common
+	k.next = append(k.next[:0], make([]int, shares*stride)...)
+	next := func(i int) []int { return k.next[i*stride:][:pieces] }
+	k.team.Do(shares, func(_, i int) { countDigits(next(i), Share(src, i, shares), lo, shift) })
 	ends := make([]int, pieces)
 	sum := 0
 	for p := range ends {

@@ -43,8 +43,8 @@ func scatterDigitsGo(dst, src []uint64, next []int, lo uint64, shift uint) {
 }
 
 // countBinsGo and scatterBinsGo are the same two with 16-bit counters.
-func countBinsGo(counts []byte, keys []uint64, lo uint64, shift uint) {
-	for _, x := range keys {
+func countBinsGo(counts []byte, _, src []uint64, lo uint64, shift uint) {
+	for _, x := range src {
 		c := (*[2]byte)(counts[(x-lo)>>(shift&63)*2:])[:]
 		binary.LittleEndian.PutUint16(c, binary.LittleEndian.Uint16(c)+1)
 	}

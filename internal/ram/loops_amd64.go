@@ -18,7 +18,9 @@ func init() {
 		return minMaxAVX2(keys)
 	}
 	classify = func(oracle []byte, counts []int, keys []uint64, t *table) {
-		classifyBMI2(oracle[:2*len(keys)], counts[:t.n+1], keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
+		oracle = oracle[:2*len(keys)]
+		classifyBMI2(oracle, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
+		countOracleAMD64(counts[:t.n+1], oracle)
 	}
 }
 

@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func minMaxAVX2(keys []uint64) (lo uint64, hi uint64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, MMX+
 TEXT ·minMaxAVX2(SB), NOSPLIT, $0-40
 	MOVQ         keys_base+0(FP), AX
 	MOVQ         keys_len+8(FP), CX
@@ -26,29 +26,31 @@ TEXT ·minMaxAVX2(SB), NOSPLIT, $0-40
 	JZ           loop_end
 
 loop:
-	VPXOR     (AX)(DX*8), Y0, Y9
-	VPCMPGTQ  Y9, Y1, Y10
-	VPCMPGTQ  Y2, Y9, Y11
-	VBLENDVPD Y10, Y9, Y1, Y1
-	VBLENDVPD Y11, Y9, Y2, Y2
-	VPXOR     32(AX)(DX*8), Y0, Y9
-	VPCMPGTQ  Y9, Y3, Y10
-	VPCMPGTQ  Y4, Y9, Y11
-	VBLENDVPD Y10, Y9, Y3, Y3
-	VBLENDVPD Y11, Y9, Y4, Y4
-	VPXOR     64(AX)(DX*8), Y0, Y9
-	VPCMPGTQ  Y9, Y5, Y10
-	VPCMPGTQ  Y6, Y9, Y11
-	VBLENDVPD Y10, Y9, Y5, Y5
-	VBLENDVPD Y11, Y9, Y6, Y6
-	VPXOR     96(AX)(DX*8), Y0, Y9
-	VPCMPGTQ  Y9, Y7, Y10
-	VPCMPGTQ  Y8, Y9, Y11
-	VBLENDVPD Y10, Y9, Y7, Y7
-	VBLENDVPD Y11, Y9, Y8, Y8
-	ADDQ      $0x10, DX
-	CMPQ      DX, CX
-	JB        loop
+	PREFETCHT0 2048(AX)(DX*8)
+	PREFETCHT0 2112(AX)(DX*8)
+	VPXOR      (AX)(DX*8), Y0, Y9
+	VPCMPGTQ   Y9, Y1, Y10
+	VPCMPGTQ   Y2, Y9, Y11
+	VBLENDVPD  Y10, Y9, Y1, Y1
+	VBLENDVPD  Y11, Y9, Y2, Y2
+	VPXOR      32(AX)(DX*8), Y0, Y9
+	VPCMPGTQ   Y9, Y3, Y10
+	VPCMPGTQ   Y4, Y9, Y11
+	VBLENDVPD  Y10, Y9, Y3, Y3
+	VBLENDVPD  Y11, Y9, Y4, Y4
+	VPXOR      64(AX)(DX*8), Y0, Y9
+	VPCMPGTQ   Y9, Y5, Y10
+	VPCMPGTQ   Y6, Y9, Y11
+	VBLENDVPD  Y10, Y9, Y5, Y5
+	VBLENDVPD  Y11, Y9, Y6, Y6
+	VPXOR      96(AX)(DX*8), Y0, Y9
+	VPCMPGTQ   Y9, Y7, Y10
+	VPCMPGTQ   Y8, Y9, Y11
+	VBLENDVPD  Y10, Y9, Y7, Y7
+	VBLENDVPD  Y11, Y9, Y8, Y8
+	ADDQ       $0x10, DX
+	CMPQ       DX, CX
+	JB         loop
 
 loop_end:
 	VPCMPGTQ  Y3, Y1, Y9
@@ -85,25 +87,68 @@ loop_end:
 	RET
 
 // func countDigitsBMI2(counts []int, keys []uint64, lo uint64, shift uint)
-// Requires: BMI2
+// Requires: BMI2, MMX+
 TEXT ·countDigitsBMI2(SB), NOSPLIT, $0-64
-	MOVQ  counts_base+0(FP), AX
-	MOVQ  keys_base+24(FP), CX
-	MOVQ  keys_len+32(FP), DX
-	MOVQ  lo+48(FP), BX
-	MOVQ  shift+56(FP), SI
-	XORL  DI, DI
-	TESTQ DX, DX
-	JZ    loop_end
+	MOVQ counts_base+0(FP), AX
+	MOVQ keys_base+24(FP), CX
+	MOVQ keys_len+32(FP), DX
+	MOVQ lo+48(FP), BX
+	MOVQ shift+56(FP), SI
+	NEGQ BX
+	SUBQ $0x08, DX
+	XORL DI, DI
+	JMP  loop_test
 
 loop:
+	PREFETCHT0 2048(CX)(DI*8)
+	MOVQ       (CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       8(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       16(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       24(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       32(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       40(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       48(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	MOVQ       56(CX)(DI*8), R8
+	LEAQ       (R8)(BX*1), R8
+	SHRXQ      SI, R8, R8
+	ADDQ       $0x01, (AX)(R8*8)
+	ADDQ       $0x08, DI
+
+loop_test:
+	CMPQ DI, DX
+	JLE  loop
+	ADDQ $0x08, DX
+
+loop_tail:
+	CMPQ  DI, DX
+	JGE   loop_end
 	MOVQ  (CX)(DI*8), R8
-	SUBQ  BX, R8
+	LEAQ  (R8)(BX*1), R8
 	SHRXQ SI, R8, R8
 	ADDQ  $0x01, (AX)(R8*8)
-	ADDQ  $0x01, DI
-	CMPQ  DI, DX
-	JB    loop
+	INCQ  DI
+	JMP   loop_tail
 
 loop_end:
 	RET
@@ -111,82 +156,267 @@ loop_end:
 // func scatterDigitsBMI2(dst []uint64, src []uint64, next []int, lo uint64, shift uint)
 // Requires: BMI2, MMX+
 TEXT ·scatterDigitsBMI2(SB), NOSPLIT, $0-88
-	MOVQ  dst_base+0(FP), AX
-	MOVQ  next_base+48(FP), CX
-	MOVQ  src_base+24(FP), DX
-	MOVQ  src_len+32(FP), BX
-	MOVQ  lo+72(FP), SI
-	MOVQ  shift+80(FP), DI
-	XORL  R8, R8
-	TESTQ BX, BX
-	JZ    loop_end
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ next_base+48(FP), DX
+	MOVQ src_len+32(FP), BX
+	MOVQ lo+72(FP), SI
+	MOVQ shift+80(FP), DI
+	NEGQ SI
+	SUBQ $0x08, BX
+	XORL R8, R8
+	JMP  loop_test
 
 loop:
-	MOVQ       (DX)(R8*8), R9
-	MOVQ       R9, R10
-	SUBQ       SI, R10
+	PREFETCHT0 2048(CX)(R8*8)
+	MOVQ       (CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
 	SHRXQ      DI, R10, R10
-	MOVQ       (CX)(R10*8), R11
+	MOVQ       (DX)(R10*8), R11
 	MOVQ       R9, (AX)(R11*8)
 	PREFETCHT0 64(AX)(R11*8)
 	INCQ       R11
-	MOVQ       R11, (CX)(R10*8)
-	ADDQ       $0x01, R8
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       8(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       16(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       24(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       32(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       40(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       48(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	MOVQ       56(CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	ADDQ       $0x08, R8
+
+loop_test:
+	CMPQ R8, BX
+	JLE  loop
+	ADDQ $0x08, BX
+
+loop_tail:
 	CMPQ       R8, BX
-	JB         loop
+	JGE        loop_end
+	MOVQ       (CX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R10
+	SHRXQ      DI, R10, R10
+	MOVQ       (DX)(R10*8), R11
+	MOVQ       R9, (AX)(R11*8)
+	PREFETCHT0 64(AX)(R11*8)
+	INCQ       R11
+	MOVQ       R11, (DX)(R10*8)
+	INCQ       R8
+	JMP        loop_tail
 
 loop_end:
 	RET
 
-// func countBinsBMI2(counts []byte, keys []uint64, lo uint64, shift uint)
-// Requires: BMI2
-TEXT ·countBinsBMI2(SB), NOSPLIT, $0-64
-	MOVQ  counts_base+0(FP), AX
-	MOVQ  keys_base+24(FP), CX
-	MOVQ  keys_len+32(FP), DX
-	MOVQ  lo+48(FP), BX
-	MOVQ  shift+56(FP), SI
-	XORL  DI, DI
-	TESTQ DX, DX
-	JZ    loop_end
+// func countBinsBMI2(counts []byte, dst []uint64, src []uint64, lo uint64, shift uint)
+// Requires: BMI2, MMX+
+TEXT ·countBinsBMI2(SB), NOSPLIT, $0-88
+	MOVQ counts_base+0(FP), AX
+	MOVQ dst_base+24(FP), CX
+	MOVQ src_base+48(FP), DX
+	MOVQ src_len+56(FP), BX
+	MOVQ lo+72(FP), SI
+	MOVQ shift+80(FP), DI
+	NEGQ SI
+	SUBQ $0x08, BX
+	XORL R8, R8
+	JMP  loop_test
 
 loop:
-	MOVQ  (CX)(DI*8), R8
-	SUBQ  BX, R8
-	SHRXQ SI, R8, R8
-	INCW  (AX)(R8*2)
-	ADDQ  $0x01, DI
-	CMPQ  DI, DX
-	JB    loop
+	PREFETCHT0 (CX)(R8*8)
+	MOVQ       (DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       8(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       16(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       24(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       32(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       40(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       48(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	MOVQ       56(DX)(R8*8), R9
+	LEAQ       (R9)(SI*1), R9
+	SHRXQ      DI, R9, R9
+	INCW       (AX)(R9*2)
+	ADDQ       $0x08, R8
+
+loop_test:
+	CMPQ R8, BX
+	JLE  loop
+	ADDQ $0x08, BX
+
+loop_tail:
+	CMPQ  R8, BX
+	JGE   loop_end
+	MOVQ  (DX)(R8*8), CX
+	LEAQ  (CX)(SI*1), CX
+	SHRXQ DI, CX, CX
+	INCW  (AX)(CX*2)
+	INCQ  R8
+	JMP   loop_tail
 
 loop_end:
 	RET
 
 // func scatterBinsBMI2(dst []uint64, src []uint64, next []byte, lo uint64, shift uint)
-// Requires: BMI2
+// Requires: BMI2, MMX+
 TEXT ·scatterBinsBMI2(SB), NOSPLIT, $0-88
-	MOVQ  dst_base+0(FP), AX
-	MOVQ  next_base+48(FP), CX
-	MOVQ  src_base+24(FP), DX
-	MOVQ  src_len+32(FP), BX
-	MOVQ  lo+72(FP), SI
-	MOVQ  shift+80(FP), DI
-	XORL  R8, R8
-	TESTQ BX, BX
-	JZ    loop_end
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ src_len+32(FP), DX
+	MOVQ next_base+48(FP), BX
+	LEAQ (CX)(DX*8), SI
+	MOVQ lo+72(FP), DI
+	MOVQ shift+80(FP), R8
+	NEGQ DI
+	SUBQ $0x08, DX
+	XORL R9, R9
+	JMP  loop_test
 
 loop:
-	MOVQ    (DX)(R8*8), R9
-	MOVQ    R9, R10
-	SUBQ    SI, R10
-	SHRXQ   DI, R10, R10
-	MOVWLZX (CX)(R10*2), R11
-	MOVQ    R9, (AX)(R11*8)
+	PREFETCHT1 (SI)(R9*8)
+	MOVQ       (CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       8(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       16(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       24(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       32(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       40(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       48(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	MOVQ       56(CX)(R9*8), R10
+	LEAQ       (R10)(DI*1), R11
+	SHRXQ      R8, R11, R11
+	MOVWLZX    (BX)(R11*2), R12
+	MOVQ       R10, (AX)(R12*8)
+	INCL       R12
+	MOVW       R12, (BX)(R11*2)
+	ADDQ       $0x08, R9
+
+loop_test:
+	CMPQ R9, DX
+	JLE  loop
+	ADDQ $0x08, DX
+
+loop_tail:
+	CMPQ    R9, DX
+	JGE     loop_end
+	MOVQ    (CX)(R9*8), SI
+	LEAQ    (SI)(DI*1), R10
+	SHRXQ   R8, R10, R10
+	MOVWLZX (BX)(R10*2), R11
+	MOVQ    SI, (AX)(R11*8)
 	INCL    R11
-	MOVW    R11, (CX)(R10*2)
-	ADDQ    $0x01, R8
-	CMPQ    R8, BX
-	JB      loop
+	MOVW    R11, (BX)(R10*2)
+	INCQ    R9
+	JMP     loop_tail
 
 loop_end:
 	RET
@@ -461,92 +691,431 @@ loop:
 	MOVQ    AX, back+88(FP)
 	RET
 
-// func classifyBMI2(oracle []byte, counts []int, keys []uint64, cells []uint16, splitters []uint64, lo uint64, span uint64, shift uint, step int, n int)
-// Requires: BMI2, CMOV
-TEXT ·classifyBMI2(SB), NOSPLIT, $0-160
-	MOVQ  oracle_base+0(FP), AX
-	MOVQ  counts_base+24(FP), CX
-	MOVQ  keys_base+48(FP), DX
-	MOVQ  keys_len+56(FP), BX
-	MOVQ  cells_base+72(FP), SI
-	MOVQ  splitters_base+96(FP), DI
-	MOVQ  shift+136(FP), R8
-	CMPQ  step+144(FP), $0x01
-	JNE   crowded
-	XORL  R9, R9
-	TESTQ BX, BX
-	JZ    sparse_loop_end
+// func classifyBMI2(oracle []byte, keys []uint64, cells []uint16, splitters []uint64, lo uint64, span uint64, shift uint, step int, n int)
+// Requires: BMI2, CMOV, MMX+
+TEXT ·classifyBMI2(SB), NOSPLIT, $0-136
+	MOVQ oracle_base+0(FP), AX
+	MOVQ keys_base+24(FP), CX
+	MOVQ keys_len+32(FP), DX
+	MOVQ cells_base+48(FP), BX
+	MOVQ splitters_base+72(FP), SI
+	MOVQ lo+96(FP), DI
+	MOVQ span+104(FP), R8
+	MOVQ shift+112(FP), R9
+	MOVQ n+128(FP), R10
+	MOVQ step+120(FP), R11
+	CMPQ R11, $0x01
+	JNE  crowded
+	SUBQ $0x08, DX
+	XORL R11, R11
+	JMP  sparse_loop_test
 
 sparse_loop:
-	MOVQ    (DX)(R9*8), R10
-	XORL    R12, R12
-	MOVQ    R10, R11
-	SUBQ    lo+120(FP), R11
-	CMOVQCS R12, R11
-	CMPQ    R11, span+128(FP)
-	CMOVQCC span+128(FP), R11
-	SHRXQ   R8, R11, R11
-	MOVWLZX (SI)(R11*2), R11
-	CMPQ    R10, (DI)(R11*8)
-	SBBQ    $-1, R11
-	CMPQ    R11, n+152(FP)
-	CMOVQCC n+152(FP), R11
-	MOVW    R11, (AX)(R9*2)
-	ADDQ    $0x01, (CX)(R11*8)
-	ADDQ    $0x01, R9
-	CMPQ    R9, BX
-	JB      sparse_loop
+	PREFETCHT0 2048(CX)(R11*8)
+	MOVQ       (CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, (AX)(R11*2)
+	MOVQ       8(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 2(AX)(R11*2)
+	MOVQ       16(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 4(AX)(R11*2)
+	MOVQ       24(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 6(AX)(R11*2)
+	MOVQ       32(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 8(AX)(R11*2)
+	MOVQ       40(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 10(AX)(R11*2)
+	MOVQ       48(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 12(AX)(R11*2)
+	MOVQ       56(CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	CMPQ       R12, (SI)(R13*8)
+	SBBQ       $-1, R13
+	CMPQ       R13, R10
+	CMOVQCC    R10, R13
+	MOVW       R13, 14(AX)(R11*2)
+	ADDQ       $0x08, R11
+
+sparse_loop_test:
+	CMPQ R11, DX
+	JLE  sparse_loop
+	ADDQ $0x08, DX
+
+sparse_loop_tail:
+	CMPQ    R11, DX
+	JGE     sparse_loop_end
+	MOVQ    (CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	CMPQ    R12, (SI)(R13*8)
+	SBBQ    $-1, R13
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, (AX)(R11*2)
+	INCQ    R11
+	JMP     sparse_loop_tail
 
 sparse_loop_end:
 	RET
 
 crowded:
-	XORL  R9, R9
-	TESTQ BX, BX
-	JZ    crowded_loop_end
+	SUBQ $0x08, DX
+	XORL R11, R11
+	JMP  crowded_loop_test
 
 crowded_loop:
-	MOVQ    (DX)(R9*8), R10
-	XORL    R12, R12
-	MOVQ    R10, R11
-	SUBQ    lo+120(FP), R11
-	CMOVQCS R12, R11
-	CMPQ    R11, span+128(FP)
-	CMOVQCC span+128(FP), R11
-	SHRXQ   R8, R11, R11
-	MOVWLZX (SI)(R11*2), R11
-	MOVQ    step+144(FP), R12
+	PREFETCHT0 2048(CX)(R11*8)
+	MOVQ       (CX)(R11*8), R12
+	MOVQ       R12, R13
+	CMPQ       R13, DI
+	CMOVQCS    DI, R13
+	SUBQ       DI, R13
+	CMPQ       R13, R8
+	CMOVQCC    R8, R13
+	SHRXQ      R9, R13, R13
+	MOVWLZX    (BX)(R13*2), R13
+	MOVQ       step+120(FP), R14
 
-search:
-	LEAQ    (R11)(R12*1), R13
-	CMPQ    R10, -8(DI)(R13*8)
-	CMOVQCC R13, R11
-	SHRQ    $0x01, R12
-	JNZ     search
-	CMPQ    R11, n+152(FP)
-	CMOVQCC n+152(FP), R11
-	MOVW    R11, (AX)(R9*2)
-	ADDQ    $0x01, (CX)(R11*8)
-	ADDQ    $0x01, R9
-	CMPQ    R9, BX
-	JB      crowded_loop
+search1:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search1
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, (AX)(R11*2)
+	MOVQ    8(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search2:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search2
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 2(AX)(R11*2)
+	MOVQ    16(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search3:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search3
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 4(AX)(R11*2)
+	MOVQ    24(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search4:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search4
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 6(AX)(R11*2)
+	MOVQ    32(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search5:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search5
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 8(AX)(R11*2)
+	MOVQ    40(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search6:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search6
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 10(AX)(R11*2)
+	MOVQ    48(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search7:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search7
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 12(AX)(R11*2)
+	MOVQ    56(CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search8:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search8
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, 14(AX)(R11*2)
+	ADDQ    $0x08, R11
+
+crowded_loop_test:
+	CMPQ R11, DX
+	JLE  crowded_loop
+	ADDQ $0x08, DX
+
+crowded_loop_tail:
+	CMPQ    R11, DX
+	JGE     crowded_loop_end
+	MOVQ    (CX)(R11*8), R12
+	MOVQ    R12, R13
+	CMPQ    R13, DI
+	CMOVQCS DI, R13
+	SUBQ    DI, R13
+	CMPQ    R13, R8
+	CMOVQCC R8, R13
+	SHRXQ   R9, R13, R13
+	MOVWLZX (BX)(R13*2), R13
+	MOVQ    step+120(FP), R14
+
+search9:
+	LEAQ    (R13)(R14*1), R15
+	CMPQ    R12, -8(SI)(R15*8)
+	CMOVQCC R15, R13
+	SHRQ    $0x01, R14
+	JNZ     search9
+	CMPQ    R13, R10
+	CMOVQCC R10, R13
+	MOVW    R13, (AX)(R11*2)
+	INCQ    R11
+	JMP     crowded_loop_tail
 
 crowded_loop_end:
+	RET
+
+// func countOracleAMD64(counts []int, oracle []byte)
+TEXT ·countOracleAMD64(SB), NOSPLIT, $0-48
+	MOVQ counts_base+0(FP), AX
+	MOVQ oracle_base+24(FP), CX
+	MOVQ oracle_len+32(FP), DX
+	SHRQ $0x01, DX
+	SUBQ $0x08, DX
+	XORL BX, BX
+	JMP  loop_test
+
+loop:
+	MOVWLZX (CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 2(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 4(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 6(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 8(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 10(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 12(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	MOVWLZX 14(CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	ADDQ    $0x08, BX
+
+loop_test:
+	CMPQ BX, DX
+	JLE  loop
+	ADDQ $0x08, DX
+
+loop_tail:
+	CMPQ    BX, DX
+	JGE     loop_end
+	MOVWLZX (CX)(BX*2), SI
+	ADDQ    $0x01, (AX)(SI*8)
+	INCQ    BX
+	JMP     loop_tail
+
+loop_end:
 	RET
 
 // func scatterByOracleAMD64(dst []uint64, src []uint64, oracle []byte, next []int)
 // Requires: MMX+
 TEXT ·scatterByOracleAMD64(SB), NOSPLIT, $0-96
-	MOVQ  dst_base+0(FP), AX
-	MOVQ  src_base+24(FP), CX
-	MOVQ  src_len+32(FP), DX
-	MOVQ  oracle_base+48(FP), BX
-	MOVQ  next_base+72(FP), SI
-	XORL  DI, DI
-	TESTQ DX, DX
-	JZ    loop_end
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ src_len+32(FP), DX
+	MOVQ oracle_base+48(FP), BX
+	MOVQ next_base+72(FP), SI
+	SUBQ $0x08, DX
+	XORL DI, DI
+	JMP  loop_test
 
 loop:
+	PREFETCHT0 2048(CX)(DI*8)
 	MOVQ       (CX)(DI*8), R8
 	MOVWLZX    (BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
@@ -554,9 +1123,74 @@ loop:
 	PREFETCHT0 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
-	ADDQ       $0x01, DI
+	MOVQ       8(CX)(DI*8), R8
+	MOVWLZX    2(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	MOVQ       16(CX)(DI*8), R8
+	MOVWLZX    4(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	MOVQ       24(CX)(DI*8), R8
+	MOVWLZX    6(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	MOVQ       32(CX)(DI*8), R8
+	MOVWLZX    8(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	MOVQ       40(CX)(DI*8), R8
+	MOVWLZX    10(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	MOVQ       48(CX)(DI*8), R8
+	MOVWLZX    12(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	MOVQ       56(CX)(DI*8), R8
+	MOVWLZX    14(BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	ADDQ       $0x08, DI
+
+loop_test:
+	CMPQ DI, DX
+	JLE  loop
+	ADDQ $0x08, DX
+
+loop_tail:
 	CMPQ       DI, DX
-	JB         loop
+	JGE        loop_end
+	MOVQ       (CX)(DI*8), R8
+	MOVWLZX    (BX)(DI*2), R9
+	MOVQ       (SI)(R9*8), R10
+	MOVQ       R8, (AX)(R10*8)
+	PREFETCHT0 64(AX)(R10*8)
+	INCQ       R10
+	MOVQ       R10, (SI)(R9*8)
+	INCQ       DI
+	JMP        loop_tail
 
 loop_end:
 	RET

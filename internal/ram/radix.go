@@ -76,7 +76,7 @@ func (w *worker) finish(a, b []uint64, depth int, lo, hi uint64) {
 	shift, bins := digit(hi-lo, min(bits.Len(uint(len(a))), bits.Len(leafMax-1)))
 	counts := w.bins[:(bins+3)/4]
 	clear(counts)
-	countBins(budget.Bytes(counts), a, lo, shift)
+	countBins(budget.Bytes(counts), b, a, lo, shift)
 
 	// Turn counts into starts four at a time: the product sums each lane and
 	// those below it.

@@ -20,11 +20,13 @@ func countDigitsBMI2(counts []int, keys []uint64, lo uint64, shift uint)
 func scatterDigitsBMI2(dst []uint64, src []uint64, next []int, lo uint64, shift uint)
 
 // Every digit (key-lo)>>shift must have a counter.
+// It brings dst into the cache meanwhile, for the scatter that follows.
 //
 //go:noescape
-func countBinsBMI2(counts []byte, keys []uint64, lo uint64, shift uint)
+func countBinsBMI2(counts []byte, dst []uint64, src []uint64, lo uint64, shift uint)
 
 // The counters must be starts in dst, summed from a count of the same keys.
+// It brings what follows src near meanwhile, which is the next piece.
 //
 //go:noescape
 func scatterBinsBMI2(dst []uint64, src []uint64, next []byte, lo uint64, shift uint)
@@ -46,10 +48,15 @@ func mergeFoursAVX2(keys []uint64, bias uint64)
 //go:noescape
 func mergeEndsAMD64(dst []uint64, a []uint64, b []uint64, n int) (front int, back int)
 
-// classifyBMI2 takes the fields of a table. It needs n+1 counts, and two bytes of oracle a key.
+// classifyBMI2 takes the fields of a table. It needs two bytes of oracle a key.
 //
 //go:noescape
-func classifyBMI2(oracle []byte, counts []int, keys []uint64, cells []uint16, splitters []uint64, lo uint64, span uint64, shift uint, step int, n int)
+func classifyBMI2(oracle []byte, keys []uint64, cells []uint16, splitters []uint64, lo uint64, span uint64, shift uint, step int, n int)
+
+// Every subset in oracle must have a counter.
+//
+//go:noescape
+func countOracleAMD64(counts []int, oracle []byte)
 
 // The counters must be starts in dst, summed from a count of the same keys.
 //

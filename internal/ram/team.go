@@ -13,11 +13,19 @@ type Team struct {
 	wake chan struct{}
 }
 
+// A loop gives each worker a stretch of the tasks, so that loops over the same
+// data find it in the same caches. A worker that is done helps the others.
 type loop struct {
-	n          int64
-	body       func(worker, i int)
-	next, left atomic.Int64
-	done       chan struct{}
+	body      func(worker, i int)
+	stretches []stretch
+	left      atomic.Int64
+	done      chan struct{}
+}
+
+type stretch struct {
+	next atomic.Int64
+	end  int64
+	_    [48]byte // the rest of a cache line
 }
 
 // NewTeam starts size-1 helpers, which run until Close.
@@ -40,9 +48,14 @@ func (t *Team) Size() int {
 	return t.size
 }
 
-// Shares says into how many parts to cut n units of work, so that every worker
-// has one but none is under least.
-func (t *Team) Shares(n, least int) int { return max(min(t.Size(), n/least), 1) }
+// Shares says into how many parts to cut n units of work, none under least.
+func (t *Team) Shares(n, least int) int {
+	size := t.Size()
+	if shares := n / least; size == 1 || shares <= size {
+		return max(min(shares, size), 1)
+	}
+	return min(n/least/size, sharesPerWorker) * size
+}
 
 // Share returns the i-th of n near-equal parts of s.
 func Share[S ~[]E, E uint64 | byte](s S, i, n int) S { return s[len(s)*i/n : len(s)*(i+1)/n] }
@@ -56,8 +69,12 @@ func (t *Team) Do(n int, body func(worker, i int)) {
 		}
 		return
 	}
-	l := &loop{n: int64(n), body: body, done: make(chan struct{})}
-	l.left.Store(l.n)
+	l := &loop{body: body, stretches: make([]stretch, min(n, t.size)), done: make(chan struct{})}
+	l.left.Store(int64(n))
+	for i := range l.stretches {
+		l.stretches[i].next.Store(int64(n * i / len(l.stretches)))
+		l.stretches[i].end = int64(n * (i + 1) / len(l.stretches))
+	}
 	t.loop.Store(l)
 	for range min(n, t.size) - 1 {
 		select {
@@ -89,7 +106,7 @@ func (t *Team) Try(n int, body func(i int) error) error {
 // Copy is copy on all workers, for slices that do not overlap.
 func (t *Team) Copy(dst, src []byte) int {
 	n := min(len(dst), len(src))
-	shares := t.Shares(n, 256<<10)
+	shares := t.Shares(n, 8*shareMin)
 	if shares == 1 {
 		return copy(dst, src)
 	}
@@ -108,17 +125,22 @@ func (t *Team) help(worker int) {
 }
 
 func (l *loop) work(worker int) {
-	for i := l.next.Add(1) - 1; i < l.n; i = l.next.Add(1) - 1 {
-		l.body(worker, int(i))
-		if l.left.Add(-1) == 0 {
-			close(l.done)
+	var finished int64
+	for turn := range l.stretches {
+		s := &l.stretches[(worker+turn)%len(l.stretches)]
+		for i := s.next.Add(1) - 1; i < s.end; i = s.next.Add(1) - 1 {
+			l.body(worker, int(i))
+			finished++
 		}
+	}
+	if finished > 0 && l.left.Add(-finished) == 0 {
+		close(l.done)
 	}
 }
 
 // spin polls ready for spinTime, and reports whether it came true.
 func spin(ready func() bool) bool {
-	for start := time.Now(); time.Since(start) < spinTime; {
+	for start := time.Now(); time.Since(start) < spinTime; yield() {
 		if ready() {
 			return true
 		}

@@ -26,6 +26,10 @@ const (
 	// shareMin is the least number of words worth waking a worker for.
 	shareMin = 16 << 10
 
+	// sharesPerWorker lets the others take over some of the work of a worker
+	// that has to give way to a thread doing I/O.
+	sharesPerWorker = 4
+
 	// emitWords is the size of the batches that Sort hands on, for each worker:
 	// long enough to hide the fork, short enough to be in cache for the sink.
 	emitWords = 64 << 10
@@ -33,9 +37,10 @@ const (
 	// mergeWords is the size of one merge task, whose two buffers stay in L2.
 	mergeWords = 32 << 10
 
-	// spinTime is how long an idle worker polls before it sleeps. Waking a
-	// thread costs about this much, and loops tend to follow each other closely.
-	spinTime = 30 * time.Microsecond
+	// spinTime is how long an idle worker polls before it sleeps. Loops follow
+	// each other closely, and a thread that slept is often woken on the CPU of
+	// its waker, where it is no help.
+	spinTime = 300 * time.Microsecond
 
 	// WorkerBytes bounds what one worker keeps on the heap: its counters, its
 	// stack and its thread.

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package ram
+
+import "runtime"
+
+func yield() { runtime.Gosched() }
