@@ -47,7 +47,7 @@ one it is bin for a file and text for the standard output.`,
 			workers := runtime.GOMAXPROCS(0)
 			a.console.startBar(output == nil, func() step { return sortStep(a.stats) })
 			defer a.console.stopBar()
-			return job.Generate(keys, count, f, output, workers, a.system(workers))
+			return job.Generate(keys, count, f, output, workers, a.system(workers, output != nil))
 		},
 	}
 	set := flags{cmd}

@@ -11,9 +11,12 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"sync"
 	"syscall"
+	"time"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/budget"
 	"emsort/internal/format"
 	"emsort/internal/job"
 	"emsort/internal/stats"
@@ -33,6 +36,8 @@ type app struct {
 	guard   blockfile.Guard
 	stats   *stats.Run
 	signals signals
+	// onSignal, if set before system is called, is the last thing that a signal runs.
+	onSignal func()
 }
 
 func main() { os.Exit(run(os.Args[1:])) }
@@ -64,16 +69,33 @@ func run(args []string) (status int) {
 	return exitError
 }
 
-// system readies the process for a job with so many workers.
-func (a *app) system(workers int) job.System {
-	// A goroutine that waits for the disk must not keep a worker off its CPU.
-	runtime.GOMAXPROCS(min(workers, job.MaxWorkers) + blockfile.InFlight + 1)
-	// The heap holds only bookkeeping, so collecting it often is cheap, and it
-	// keeps the garbage within the allowance above M.
-	debug.SetGCPercent(25)
-	a.signals.watch(func() {
-		a.guard.Stop()
-		a.console.stopBar()
+// settleIn is how long a run lasts before it is worth the millisecond that
+// tuning the runtime and watching for signals take.
+const settleIn = 5 * time.Millisecond
+
+// system readies the process for a job with so many workers. toFile says that
+// a signal could catch it with a file to remove.
+func (a *app) system(workers int, toFile bool) job.System {
+	watch := sync.OnceFunc(func() {
+		a.signals.watch(func() {
+			a.guard.Stop()
+			a.console.stopBar()
+			if a.onSignal != nil {
+				a.onSignal()
+			}
+		})
+	})
+	if toFile {
+		watch()
+	}
+	time.AfterFunc(settleIn, func() {
+		// A goroutine that waits for the disk must not keep a worker off its CPU.
+		runtime.GOMAXPROCS(min(workers, runtime.NumCPU()) + blockfile.InFlight + 1)
+		// The heap holds only bookkeeping, so collecting it often is cheap, and
+		// it keeps the garbage within the allowance above M.
+		debug.SetGCPercent(25)
+		budget.ShedProgram()
+		watch()
 	})
 	return job.System{
 		FS: blockfile.System{}, Guard: &a.guard, Stats: a.stats,

@@ -89,7 +89,7 @@ func (a *app) runJob(work func(job.Spec, job.System) (stats.Report, error), spec
 	if err := r.check(spec); err != nil {
 		return err
 	}
-	sys := a.system(spec.Workers)
+	sys := a.system(spec.Workers, spec.Output != nil)
 	a.console.startBar(spec.Output == nil, func() step { return sortStep(a.stats) })
 	report, err := work(spec, sys)
 	if a.console.stopBar(); err != nil {

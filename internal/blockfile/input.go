@@ -148,8 +148,12 @@ func (in *Input) Size() int64 {
 	return totalLength(in.ranges)
 }
 
-// AtStart reports whether the input begins where its file does, or might.
-func (in *Input) AtStart() bool { return len(in.path.Ranges) == 0 || in.path.Ranges[0].Offset == 0 }
+// IsPart reports whether the input is only some Ranges of its file, and so has
+// none of what the file starts with.
+func (in *Input) IsPart() bool { return in.path.Ranges != nil }
+
+// Start returns the offset in its file of an input that is a regular one.
+func (in *Input) Start() int64 { return in.ranges[0].Offset }
 
 func (in *Input) request(c *chunk) {
 	if in.lane == nil {

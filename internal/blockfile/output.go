@@ -18,6 +18,7 @@ type Output struct {
 	ring   []*chunk
 	head   int
 	offset int64 // the bytes handed to the disk
+	shared bool // it is a part of a Shared file
 	closed bool
 }
 
@@ -50,6 +51,9 @@ func IsTerminal(f *os.File) (is bool) {
 
 // Seekable reports whether Patch works.
 func (o *Output) Seekable() bool { return o.target != nil }
+
+// Size returns the bytes written up to the last Flush or Commit.
+func (o *Output) Size() int64 { return o.offset }
 
 // Expect says that about size bytes will be written.
 func (o *Output) Expect(size int64) {
@@ -137,6 +141,11 @@ func (o *Output) Commit() error {
 		return err
 	}
 	if o.target == nil {
+		if o.shared {
+			if err := o.Sync(); err != nil {
+				return o.fail("sync", err)
+			}
+		}
 		o.closed = true
 		return o.close()
 	}

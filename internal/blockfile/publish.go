@@ -72,10 +72,22 @@ func (o *Output) publish() error {
 	if err != nil {
 		return o.fail("cannot put the output in place", err)
 	}
-	// The data is safe and has its name. Some filesystems cannot sync a
-	// directory, and there is no going back, so this step cannot fail the run.
-	if dir, err := o.disk.FS.Open(t.dir, os.O_RDONLY, 0); err == nil {
+	syncDir(o.disk.FS, t.dir)
+	return nil
+}
+
+// syncDir makes a new name last. Some filesystems cannot sync a directory, and
+// by now there is no going back, so this step cannot fail the run.
+func syncDir(fs FS, name string) {
+	if dir, err := fs.Open(name, os.O_RDONLY, 0); err == nil {
 		_, _ = dir.Sync(), dir.Close()
+	}
+}
+
+// setMode tolerates the filesystems that show one mode for all files.
+func setMode(f *os.File, mode os.FileMode) error {
+	if err := f.Chmod(mode); !errors.Is(err, os.ErrPermission) && !errors.Is(err, errors.ErrUnsupported) {
+		return err
 	}
 	return nil
 }
@@ -83,9 +95,7 @@ func (o *Output) publish() error {
 func (o *Output) replace() error {
 	t := o.target
 	if t.old != nil || t.staged != "" {
-		// Filesystems without modes refuse this; the file then has the one mode
-		// that they show for all.
-		if err := o.OS().Chmod(t.mode); err != nil && !errors.Is(err, os.ErrPermission) && !errors.Is(err, errors.ErrUnsupported) {
+		if err := setMode(o.OS(), t.mode); err != nil {
 			return err
 		}
 	}

@@ -128,8 +128,7 @@ func (o *Output) stageBeside(t *target, old os.FileInfo) (err error) {
 		return nil
 	}
 	t.mode = old.Mode()
-	owner := sysStat(old)
-	if o.OS().Chown(int(owner.Uid), int(owner.Gid)) != nil || !copyAttributes(o.OS(), t.old.OS()) {
+	if !inherit(o.OS(), t.old.OS(), old) {
 		_ = o.close()
 		guard.remove(t.staged)
 		t.staged = ""
@@ -140,9 +139,12 @@ func (o *Output) stageBeside(t *target, old os.FileInfo) (err error) {
 
 var errAttributes = errors.New("cannot keep the owner or attributes")
 
-// copyAttributes gives to the extended attributes of from, which include its
-// access control list, and no such list of its own.
-func copyAttributes(to, from *os.File) bool {
+// inherit gives to the owner and the extended attributes of from, which include
+// its access control list, and reports whether it could.
+func inherit(to, from *os.File, info os.FileInfo) bool {
+	if owner := sysStat(info); to.Chown(int(owner.Uid), int(owner.Gid)) != nil {
+		return false
+	}
 	_ = unix.Fremovexattr(int(to.Fd()), "system.posix_acl_access") // inherited from the directory
 	size, err := unix.Flistxattr(int(from.Fd()), nil)
 	if err != nil || size == 0 {

@@ -20,7 +20,11 @@ func AlignDown[T int | int64](n T) T { return n &^ (Align - 1) }
 func AlignUp[T int | int64](n T) T { return AlignDown(n + Align - 1) }
 
 // An Arena is the mapping that all regions of a run are cut from.
-type Arena struct{ mem []byte }
+type Arena struct {
+	mem  []byte
+	huge bool
+	end  int // of the part that is in use
+}
 
 // NewArena maps size bytes, rounded up to Align.
 func NewArena(size int) (*Arena, error) {
@@ -28,9 +32,25 @@ func NewArena(size int) (*Arena, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot get %s of memory: %w; lower -M", humanize.IBytes(uint64(size)), err)
 	}
-	a := &Arena{mem}
-	a.SetHugePages(false)
-	return a, nil
+	advise(mem, false)
+	return &Arena{mem: mem, end: len(mem)}, nil
+}
+
+// UseHugePages speeds up scatters and direct transfers from now on, but makes
+// the first touch of a region cost 2 MiB.
+func (a *Arena) UseHugePages() {
+	if !a.huge {
+		a.huge = true
+		advise(a.mem[:a.end], true)
+	}
+}
+
+// Disown says that rest, the end of the arena, will not be used, so that no huge
+// page reaches into it.
+func (a *Arena) Disown(rest Region) {
+	if a.end = len(a.mem) - len(rest); a.huge {
+		advise(rest, false)
+	}
 }
 
 // Region returns the whole arena.

@@ -9,15 +9,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// SetHugePages asks for huge pages from now on, or for none. They speed up
-// scatters and direct transfers, but make the first touch of a region cost
-// 2 MiB. It is only advice, so a refusal is ignored.
-func (a *Arena) SetHugePages(on bool) {
+// advise asks for huge pages, or for none. A refusal only costs speed.
+func advise(mem []byte, huge bool) {
 	advice := unix.MADV_NOHUGEPAGE
-	if on {
+	if huge {
 		advice = unix.MADV_HUGEPAGE
 	}
-	_ = unix.Madvise(a.mem, advice)
+	_ = unix.Madvise(mem, advice)
 }
 
 func cgroupLimit() int64 { return limitFrom(memlimit.FromCgroup) }
@@ -33,4 +31,25 @@ func mapped() (all, data int64) {
 	data, _ = strconv.ParseInt(string(fields[5]), 10, 64)
 	page := int64(os.Getpagesize())
 	return all * page, data * page
+}
+
+// ShedProgram unmaps the pages of the program's file, which come back as they
+// are used. Start-up maps megabytes that a sort never runs, and they would take
+// half of the Overhead. Only mappings with no changed page are touched.
+func ShedProgram() {
+	smaps, _ := os.ReadFile("/proc/self/smaps")
+	var from, to uint64
+	for line := range bytes.Lines(smaps) {
+		switch f := bytes.Fields(line); {
+		case len(f) >= 5 && bytes.Contains(f[0], []byte("-")):
+			start, end, _ := bytes.Cut(f[0], []byte("-"))
+			from, _ = strconv.ParseUint(string(start), 16, 64)
+			to, _ = strconv.ParseUint(string(end), 16, 64)
+			if readOnlyFile := f[1][1] == '-' && string(f[4]) != "0"; !readOnlyFile {
+				to = from
+			}
+		case len(f) == 3 && string(f[0]) == "Anonymous:" && string(f[1]) == "0" && from < to:
+			_, _, _ = unix.Syscall(unix.SYS_MADVISE, uintptr(from), uintptr(to-from), unix.MADV_DONTNEED)
+		}
+	}
 }

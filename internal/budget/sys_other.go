@@ -2,9 +2,11 @@
 
 package budget
 
-// SetHugePages does nothing: only Linux takes this advice.
-func (a *Arena) SetHugePages(bool) {}
+func advise([]byte, bool) {}
 
 func cgroupLimit() int64 { return unlimited }
 
 func mapped() (all, data int64) { return 0, 0 }
+
+// ShedProgram does nothing here.
+func ShedProgram() {}

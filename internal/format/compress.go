@@ -24,9 +24,10 @@ const (
 )
 
 const (
-	// ZstdWindow is what any zstd input may need: the most that its levels use
-	// unless asked for more. A larger window is allowed up to M/2.
-	ZstdWindow = 8 << 20
+	// usualWindow is the largest zstd window that no option had to ask for.
+	usualWindow = 8 << 20
+	// freeWindow fits in the allowance above any M. Larger ones fit up to M/2.
+	freeWindow = 3 << 20
 	// zstdExtra is what a decoder needs beside its window.
 	zstdExtra = 2 << 20
 	// outputWindow keeps the encoder small. Sorted data repeats nearby.
@@ -45,7 +46,7 @@ func CompressionOf(name string) Compression {
 // ReadHeap and WriteHeap return what a decoder and an encoder usually keep on
 // the heap, which must come out of M.
 func (c Compression) ReadHeap() int {
-	return map[Compression]int{Gzip: 128 << 10, Zstd: ZstdWindow + zstdExtra}[c]
+	return map[Compression]int{Gzip: 128 << 10, Zstd: usualWindow + zstdExtra}[c]
 }
 
 // WriteHeap is described with ReadHeap.
@@ -81,6 +82,9 @@ func (r *Reader) decompress(buf []byte) error {
 		return err
 	}
 	explain := func(err error) error {
+		if window := windowError(0); errors.As(err, &window) {
+			return fmt.Errorf("%s: %w", r.name, err)
+		}
 		if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
 			return fmt.Errorf("%s: a later zstd frame needs a larger window than the first; pipe the file through zstd -dc --long=31", r.name)
 		}
@@ -90,24 +94,56 @@ func (r *Reader) decompress(buf []byte) error {
 	if r.Heap = Gzip.ReadHeap(); r.compression == Gzip {
 		decoder, err = gzip.NewReader(r.src)
 	} else {
-		var frame zstd.Header
-		_ = frame.Decode(head) // the decoder reports a bad one
-		window := int64(min(frame.WindowSize, 1<<40))
-		if frame.SingleSegment {
-			window = int64(min(frame.FrameContentSize, 1<<40))
-		}
-		if window > max(ZstdWindow, r.codec.Memory/2) {
-			return fmt.Errorf("%s: its zstd window of %s needs -M %s", r.name, budget.FormatSize(window), budget.FormatSize(2*window))
-		}
-		r.Heap = int(window) + zstdExtra
-		decoder, err = zstd.NewReader(r.src, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
-			zstd.WithDecoderMaxWindow(uint64(max(window, ZstdWindow))))
+		decoder, err = r.newZstd(head)
 	}
 	if err != nil {
 		return r.src.blame(err, explain)
 	}
 	r.src = r.src.through(decoder, buf, explain)
 	return nil
+}
+
+// A windowError is the size of a zstd window that M has no room for.
+type windowError int64
+
+func (w windowError) Error() string {
+	return fmt.Sprintf("its zstd window of %s needs -M %s", budget.FormatSize(int64(w)), budget.FormatSize(2*int64(w)))
+}
+
+func (r *Reader) newZstd(head []byte) (io.Reader, error) {
+	var frame zstd.Header
+	_ = frame.Decode(head) // the decoder reports a bad one
+	window := int64(min(frame.WindowSize, 1<<40))
+	if frame.SingleSegment {
+		window = int64(min(frame.FrameContentSize, 1<<40))
+	}
+	room := max(freeWindow, r.codec.Memory/2)
+	if window > max(usualWindow, room) {
+		return nil, windowError(window)
+	}
+	r.Heap = int(min(window, room)) + zstdExtra
+	decoder, err := zstd.NewReader(r.src, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
+		zstd.WithDecoderMaxWindow(uint64(max(window, usualWindow))))
+	if window > room {
+		return &shortStream{decoder, room, windowError(window)}, err
+	}
+	return decoder, err
+}
+
+// A shortStream fails once it has yielded more than left bytes. A window costs
+// memory only as it fills, so a short stream may claim a large one.
+type shortStream struct {
+	io.Reader
+	left int64
+	err  error
+}
+
+func (s *shortStream) Read(p []byte) (int, error) {
+	n, err := s.Reader.Read(p)
+	if s.left -= int64(n); s.left < 0 {
+		return n, s.err
+	}
+	return n, err
 }
 
 // newEncoder returns a writer that compresses to w, on the calling goroutine.

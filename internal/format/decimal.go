@@ -43,12 +43,36 @@ func scanDigits(p *[decimalRoom]byte) (v uint64, n int) {
 	return 0, 0
 }
 
+// parseUnsigned, if the CPU has it, does most of the work of parseIntegers.
+var parseUnsigned func(dst []uint64, text []byte, from int, end byte, most, flip uint64) (keys, at int)
+
+// printUnsigned writes a line for each key to some part of p, and returns that.
+var printUnsigned = printUnsignedGo
+
+func printUnsignedGo(p []byte, keys []uint64, flip uint64, end byte) []byte {
+	n := 0
+	for _, key := range keys {
+		n += putDecimal(p[n:], key^flip)
+		p[n] = end
+		n++
+	}
+	return p[:n]
+}
+
 // parseIntegers is the fast path. It reads lines that are exactly as putDecimal
 // writes them, but for a CR at the end if crlf, and stops at any other line or
 // when dst is full. It returns the keys and the bytes read.
 func (m *keyMap) parseIntegers(dst []uint64, text []byte, end byte, crlf bool) (keys, at int) {
 	var padded [decimalRoom]byte
+	fast := parseUnsigned != nil && m.sign == 0
 	for ; keys < len(dst) && at < len(text); keys++ {
+		if fast && at >= decimalRoom {
+			n, stop := parseUnsigned(dst[keys:], text, at, end, m.mask, m.flip)
+			// Where it stops short of the end, the lines are not its kind.
+			if keys, at, fast = keys+n, stop, false; keys == len(dst) || at == len(text) {
+				break
+			}
+		}
 		start, negative := at, text[at] == '-'
 		if negative {
 			start++

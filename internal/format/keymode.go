@@ -30,7 +30,9 @@ func (r *Reader) openKeyText(f Format, empty bool, stage []byte) (decoder, error
 		p.keys = c.keys // text can hold keys of the type that an earlier header set
 	}
 	d.parser = p
-	if err := p.skipTitles(); err != nil && err != io.EOF {
+	if r.input.IsPart() {
+		c.noted = append(c.noted, topicSkipped, topicZeros) // nobody reads a part's notes
+	} else if err := p.skipTitles(); err != nil && err != io.EOF {
 		return nil, err
 	}
 	if d.detach(); p.hex {
@@ -121,15 +123,16 @@ func (p *keyParser) needsWord(v verdict) bool {
 
 func (p *keyParser) parseOne(dst ram.Batch, line []byte) (int, error) {
 	key, v := p.keys.parseKey(line, p.hex)
-	switch v {
-	case isBad:
-		if !p.codec.SkipBadLines {
-			return 0, p.fail(line, p.keys.diagnose(line, p.hex))
+	switch {
+	case !p.needsWord(v):
+		if v == isBad {
+			p.codec.dropped++
 		}
-		p.codec.dropped++
-	case isComment:
+	case v == isBad:
+		return 0, p.fail(line, p.keys.diagnose(line, p.hex))
+	case v == isComment:
 		p.codec.noteOnce(topicSkipped, p.skipNote(line))
-	case isPaddedKey:
+	case v == isPaddedKey:
 		p.codec.noteOnce(topicZeros, fmt.Sprintf("%s: %s loses its leading zeros, as do others like it; -n keeps lines as typed", p.where(), Quote(line)))
 	}
 	if !v.hasKey() {

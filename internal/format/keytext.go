@@ -164,24 +164,16 @@ func appendFloat(p []byte, f float64) []byte {
 	return strconv.AppendFloat(p, f, 'f', -1, 64)
 }
 
-// printKeys writes a line for each key, and returns the bytes written.
-func (m *keyMap) printKeys(p []byte, keys []uint64, hex bool, end byte) (n int) {
+// printKeys writes a line for each key to some part of p, and returns that.
+func (m *keyMap) printKeys(p []byte, keys []uint64, hex bool, end byte) []byte {
 	if !hex && m.typ != F64 && m.sign == 0 {
 		return printUnsigned(p, keys, m.flip, end)
 	}
+	n := 0
 	for _, key := range keys {
 		n += m.putKey(p[n:], key, hex)
 		p[n] = end
 		n++
 	}
-	return n
-}
-
-func printUnsigned(p []byte, keys []uint64, flip uint64, end byte) (n int) {
-	for _, key := range keys {
-		n += putDecimal(p[n:], key^flip)
-		p[n] = end
-		n++
-	}
-	return n
+	return p[:n]
 }

@@ -181,7 +181,13 @@ func (l *lineReader) tooLong(start []byte, length int64) error {
 }
 
 // where names the next line.
-func (l *lineReader) where() string { return fmt.Sprintf("%s:%d", l.reader.name, l.line+1) }
+func (l *lineReader) where() string {
+	before, ok := l.reader.linesBefore()
+	if !ok {
+		return fmt.Sprintf("%s: near byte %d", l.reader.name, l.reader.input.Start()+l.offset)
+	}
+	return fmt.Sprintf("%s:%d", l.reader.name, before+l.line+1)
+}
 
 func (l *lineReader) fail(line []byte, cause string) error {
 	return fmt.Errorf("%s: %s %s", l.where(), Quote(line), cause)

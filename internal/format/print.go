@@ -9,11 +9,11 @@ import (
 
 // printWide has each worker print a share into its part of the stage, and
 // writes those in order.
-func (w *Writer) printWide(shares int, printShare func(dst []byte, i int) int) error {
-	w.sizes = slices.Grow(w.sizes[:0], shares)[:shares]
-	w.codec.Team.Do(shares, func(_, i int) { w.sizes[i] = printShare(ram.Share(w.stage, i, shares), i) })
-	for i, n := range w.sizes {
-		if err := w.put(ram.Share(w.stage, i, shares)[:n]); err != nil {
+func (w *Writer) printWide(shares int, printShare func(dst []byte, i int) []byte) error {
+	w.printed = slices.Grow(w.printed[:0], shares)[:shares]
+	w.codec.Team.Do(shares, func(_, i int) { w.printed[i] = printShare(ram.Share(w.stage, i, shares), i) })
+	for _, text := range w.printed {
+		if err := w.put(text); err != nil {
 			return err
 		}
 	}
@@ -27,7 +27,7 @@ func (w *Writer) printKeys(keys ram.Batch) error {
 	for round := range slices.Chunk(keys, each*c.Team.Size()) {
 		shares := min(c.Team.Shares(len(round), min(each, 2048)), c.Team.Size())
 		shares = max(shares, (len(round)+each-1)/each)
-		err := w.printWide(shares, func(dst []byte, i int) int {
+		err := w.printWide(shares, func(dst []byte, i int) []byte {
 			return c.keys.printKeys(dst, ram.Share(round, i, shares), w.format == Hex, c.Terminator())
 		})
 		if err != nil {
@@ -75,20 +75,24 @@ func (w *Writer) appendRun(text []byte) []byte {
 type layout struct {
 	// before and after count the bytes past the mark that are not the file's.
 	before, after int
-	restore       func([]byte)
-	end           []byte // what follows each
+	restore       func([]byte) // nil if they are as in the file
+	end           []byte       // what follows each
 }
 
 func (c *Codec) layout() layout {
 	if c.Lines != nil {
 		before, after := c.Lines.Margins()
-		return layout{before, after, c.Lines.Restore, []byte{c.Terminator()}}
+		l := layout{before: before, after: after, end: []byte{c.Terminator()}}
+		if c.Lines.FlipsLines() {
+			l.restore = c.Lines.Restore
+		}
+		return l
 	}
 	start, flipped := c.fixedLayout()
 	if flipped {
 		return layout{before: start - fixedKeyBytes, restore: flipBytes}
 	}
-	return layout{before: start - fixedKeyBytes, restore: func([]byte) {}}
+	return layout{before: start - fixedKeyBytes}
 }
 
 // printRecords writes runs of short records on all workers, and streams each
@@ -104,14 +108,11 @@ func (w *Writer) printRecords(b ram.Batch) error {
 		} else {
 			size := min(each, max(len(b)/workers+w.codec.Records.Grain(), shareElements))
 			for parts = parts[:0]; len(parts) < workers && len(b) > 0 && !ram.IsLong(b); {
-				n, count := 0, 0
-				for ; n < len(b) && !ram.IsLong(b[n:]) && n+ram.RecordWords(b[n:]) <= size; count++ {
-					n += ram.RecordWords(b[n:])
-				}
+				n, count := ram.Walk(b, size, true)
 				parts, b = append(parts, b[:n]), b[n:]
 				w.count(count)
 			}
-			err = w.printWide(len(parts), func(dst []byte, i int) int { return l.print(dst, parts[i]) })
+			err = w.printWide(len(parts), func(dst []byte, i int) []byte { return l.print(dst, parts[i]) })
 		}
 		if err != nil {
 			return err
@@ -120,17 +121,20 @@ func (w *Writer) printRecords(b ram.Batch) error {
 	return nil
 }
 
-func (l layout) print(dst []byte, b ram.Batch) (n int) {
+func (l layout) print(dst []byte, b ram.Batch) []byte {
+	n := 0
 	for ; len(b) > 0; b = b[ram.RecordWords(b):] {
 		length, mark := ram.Extent(b)
 		size := copy(dst[n:], budget.Bytes(b[1:])[int(mark)+l.before:int(length)-l.after])
-		l.restore(dst[n : n+size])
+		if l.restore != nil {
+			l.restore(dst[n : n+size])
+		}
 		if n += size; l.end != nil {
 			dst[n] = l.end[0]
 			n++
 		}
 	}
-	return n
+	return dst[:n]
 }
 
 func (w *Writer) printLong(stub ram.Batch, l layout) error {
@@ -141,7 +145,9 @@ func (w *Writer) printLong(stub ram.Batch, l layout) error {
 		if err := w.codec.Long.Err(); err != nil {
 			return err
 		}
-		l.restore(part)
+		if l.restore != nil {
+			l.restore(part)
+		}
 		if err := w.put(part); err != nil {
 			return err
 		}

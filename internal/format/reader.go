@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math/rand/v2"
-	"runtime"
+	"runtime/debug"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
@@ -49,7 +49,7 @@ func (c *Codec) NewReader(input *blockfile.Input, stage budget.Region) (r *Reade
 	r = &Reader{codec: c, name: input.Name(), index: c.opened, input: input, raw: &stream{next: input.Next}}
 	r.src = r.raw
 	c.opened++
-	if input.AtStart() { // a later part of a file has no magic number
+	if !input.IsPart() {
 		err = r.decompress(stage.Take(len(stage) / 2))
 	}
 	if err == nil {
@@ -164,7 +164,7 @@ func (r *Reader) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *ra
 func (r *Reader) Close() error {
 	r.codec.position += r.decoder.consumed()
 	if r.src, r.decoder = nil, nil; r.compression == Zstd {
-		runtime.GC() // so that the next window takes this one's place
+		debug.FreeOSMemory() // the next decoder or encoder takes this one's place
 	}
 	return r.input.Close()
 }

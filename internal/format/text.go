@@ -47,13 +47,16 @@ type textDecoder struct {
 func (r *Reader) openText(stage []byte) (*textDecoder, error) {
 	c := r.codec
 	tolerant := c.Lines == nil && !c.ZeroTerminated
-	src, skipped, err := decodeText(r.src, r.name, tolerant, stage)
-	if err != nil {
-		return nil, err
+	var skipped int
+	if !r.input.IsPart() {
+		src, n, err := decodeText(r.src, r.name, tolerant, stage)
+		if err != nil {
+			return nil, err
+		}
+		r.src, skipped = src, n
 	}
-	r.src = src
 	d := &textDecoder{density: 0.5}
-	d.lineReader = lineReader{lineEnds: lineEnds{c.Terminator(), tolerant}, reader: r, src: src, offset: int64(skipped)}
+	d.lineReader = lineReader{lineEnds: lineEnds{c.Terminator(), tolerant}, reader: r, src: r.src, offset: int64(skipped)}
 	return d, d.takeHeader()
 }
 

@@ -30,7 +30,7 @@ type Writer struct {
 	encoder io.WriteCloser // if compressing
 	plain   *plainMerger
 	written int64
-	sizes   []int
+	printed [][]byte
 	// run is the last key and its copies so far, under --count.
 	run struct{ key, copies uint64 }
 }
@@ -43,7 +43,7 @@ func (c *Codec) NewWriter(out *blockfile.Output, compression Compression, stage 
 
 // UseKeys readies a Codec that has no input for writing keys.
 func (c *Codec) UseKeys() {
-	c.input, c.keys = c.Format, newKeyMap(cmp.Or(c.KeyType, U64), c.Endian == Big, false)
+	c.input, c.keys = c.Format, newKeyMap(cmp.Or(c.KeyType, U64), c.Endian == Big, c.Reverse)
 }
 
 // CheckOutput reports whether the output format can hold what is asked for.

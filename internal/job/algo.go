@@ -36,14 +36,46 @@ func (a Algo) engine() (engine.Sorter, func(engine.Shape, ram.Size) engine.Plan)
 	return splitsort.Sort, splitsort.Plan
 }
 
-// choose resolves Auto, and gives the reason. docs/performance.md has the
-// measurements behind the rules.
-func (a Algo) choose(shape engine.Shape, in engine.Input) (Algo, string) {
+// peekWords is how much of an input that cannot be sampled Auto looks at.
+const peekWords = 8 << 10
+
+// choose resolves Auto, and gives the reason. Split is the fastest, unless its
+// splitters must come from a start that says nothing of the rest; see
+// docs/performance.md. start is nil if the input can be sampled.
+func (a Algo) choose(kind ram.Kind, start ram.Batch) (Algo, string) {
 	switch {
 	case a != Auto:
 		return a, "as asked"
-	case in.Sample == nil && (in.Size.Words == 0 || !shape.InMemory(in.Size)):
-		return Merge, "chosen because the input cannot be sampled"
+	case hasTrend(kind, start):
+		return Merge, "chosen because the input cannot be sampled, and starts roughly in order"
 	}
-	return Split, "chosen because the input can be sampled"
+	return Split, "chosen as the fastest for an input that is shuffled or can be sampled"
+}
+
+// hasTrend reports whether nearly all of the second half of b lies on one side
+// of the first, element for element.
+func hasTrend(kind ram.Kind, b ram.Batch) bool {
+	pairs, sum := kind.Count(b)/2, 0
+	later := kind.Skip(b, pairs)
+	for range pairs {
+		sum += kind.Compare(later, b)
+		b, later = kind.Skip(b, 1), kind.Skip(later, 1)
+	}
+	return 4*max(sum, -sum) > 3*pairs
+}
+
+// peek returns the first elements of an input that Auto cannot sample, and
+// leaves them to be read again.
+func (s *Session) peek(in *engine.Input) (ram.Batch, error) {
+	if s.Algo != Auto || in.Sample != nil {
+		return nil, nil
+	}
+	env := s.Env()
+	if in.Size.Words > 0 && env.InMemory(in.Size) {
+		return nil, nil
+	}
+	start := make(ram.Batch, peekWords+env.Kind.Grain())
+	n, _, err := env.Fill(in, start)
+	in.Source = &ram.Chain{&ram.BatchSource{Kind: env.Kind, Rest: start[:n]}, in.Source}
+	return start[:n], err
 }

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -8,6 +9,8 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
+	"emsort/internal/format"
+	"emsort/internal/ram"
 )
 
 // Explain returns the plan for a sort, or for a merge or check if presorted. It
@@ -32,8 +35,7 @@ func Explain(spec Spec, sys System, presorted bool) (string, error) {
 			row("passes", "1, and one more each time the inputs are too many to have open")
 			return nil
 		}
-		s.explainSort(in, sizes, row)
-		return nil
+		return s.explainSort(in, sizes, row)
 	})
 	return b.String(), err
 }
@@ -55,9 +57,18 @@ func (s *Session) describe(in engine.Input) string {
 	return "an unknown number of " + what
 }
 
-func (s *Session) explainSort(in engine.Input, sizes inputSizes, row func(name, text string)) {
+func (s *Session) explainSort(in engine.Input, sizes inputSizes, row func(name, text string)) (err error) {
 	shape := s.Env().Shape
-	algo, why := s.Algo.choose(shape, in)
+	var start ram.Batch
+	if in.Source != nil {
+		if start, err = s.peek(&in); err != nil && !errors.Is(err, format.ErrNotPlain) {
+			return err
+		}
+	}
+	algo, why := s.Algo.choose(shape.Kind, start)
+	if in.Source == nil && s.Algo == Auto {
+		why = "or merge if the input turns out to start roughly in order"
+	}
 	if s.Textbook {
 		why += ", with the textbook parameters"
 	}
@@ -85,4 +96,5 @@ func (s *Session) explainSort(in engine.Input, sizes inputSizes, row func(name, 
 		row("expected I/Os", blocks(plan.Moves-2)+", less what packing saves")
 		row("temp space", "up to about "+humanize.IBytes(uint64(plan.Temp*data))+" in "+strings.Join(s.TempDirs, ", "))
 	}
+	return nil
 }

@@ -28,7 +28,7 @@ func Generate(src ram.Source, count int64, f format.Format, name *string, worker
 	}
 	s.Stats.Enter("generate")
 	s.Stats.KeysIn.Store(count)
-	return out.write(s.Ring, s.Stage, true, func(sink ram.Sink) error {
-		return ram.Drain(src, s.Env().Mem.TakeWords(128<<10), s.counted(sink))
+	return out.write(true, func(sink ram.Sink) error {
+		return ram.Drain(src, s.Env().Mem.TakeWords(128<<10), s.Counted(sink))
 	})
 }

@@ -24,9 +24,8 @@ const (
 	smallMemory = 4 << 20
 	// freeWorkers and freeHeap are also covered by budget.Overhead.
 	freeWorkers = 8
-	freeHeap    = 2 << 20
-	// MaxWorkers is the most threads that a run uses.
-	MaxWorkers = 256
+	freeHeap    = 1 << 20
+	maxWorkers  = 256
 )
 
 // Validate checks M and B against each other.
@@ -59,7 +58,7 @@ func newLayout(r Resources, inputSize int64) layout {
 	// A larger page holds longer records and has less header, but a partly
 	// filled one wastes more. It is a power of two that divides a transfer.
 	l.page = min(floorPower(max(min(l.transfer/8, l.memory/2048), budget.Align)), 1<<bits.TrailingZeros(uint(l.transfer)))
-	l.workers = max(min(r.Workers, max(l.memory>>21, freeWorkers), MaxWorkers), 1)
+	l.workers = max(min(r.Workers, max(l.memory>>21, freeWorkers), maxWorkers), 1)
 	l.ring = max(4*l.transfer, budget.AlignDown(min(l.memory/16, 2<<20)), 128<<10)
 	l.stage = max(budget.AlignDown(min(l.workers*512<<10, l.memory/32)), 128<<10)
 	return l

@@ -43,8 +43,8 @@ func MergeSorted(spec Spec, sys System) (stats.Report, error) {
 		if err := out.check(spec.Output); err != nil {
 			return err
 		}
-		return out.write(s.Ring, s.Stage, false, func(sink ram.Sink) error {
-			return s.explain(mergesort.MergeInputs(s.Env(), inputs, s.counted(sink)))
+		return out.write(false, func(sink ram.Sink) error {
+			return s.explain(mergesort.MergeInputs(s.Env(), inputs, s.Counted(sink)))
 		})
 	})
 }
@@ -67,7 +67,7 @@ func (s *Session) newMergeInputs(names []string) *mergeInputs {
 	l, heap := s.layout, heapByName(names)
 	m := &mergeInputs{Session: s, names: names}
 	room := max(l.memory/8, 16*minSlot)
-	m.width = min(len(names), maxOpen, room/minSlot, max(l.memory/3, freeHeap)/heap, freeDescriptors()-len(s.TempDirs)-spareDescriptors)
+	m.width = min(len(names), maxOpen, room/minSlot, max(l.memory/3, 2*freeHeap)/heap, freeDescriptors()-len(s.TempDirs)-spareDescriptors)
 	m.width = max(m.width, 2)
 	s.Heap += m.width * heap
 	m.mem = s.Take(min(room, m.width*2*l.ring))

@@ -70,11 +70,11 @@ func (o *output) spoolKeys(produce func(ram.Sink) error) (ram.Source, int64, err
 	return store.NewReader(o.spool[kept:], blockfile.Consume, stream), stream.Size.Count, nil
 }
 
-// write encodes what produce puts out, through ring and stage, and commits it.
+// write encodes what produce puts out, and commits it.
 // counted says that produce reads all its input first, and drops none of it.
-func (o *output) write(ring, stage budget.Region, counted bool, produce func(ram.Sink) error) (err error) {
-	o.file.Start(ring)
-	w := o.Codec.NewWriter(o.file, o.compression, stage)
+func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
+	o.file.Start(o.Ring)
+	w := o.Codec.NewWriter(o.file, o.compression, o.Stage)
 	switch {
 	case !o.Codec.Output().IsCounted() || !counted && o.file.Seekable() && o.compression == "":
 		err = produce(o.Codec.Filter(w))
@@ -102,4 +102,10 @@ func (o *output) write(ring, stage budget.Region, counted bool, produce func(ram
 	}
 	o.Codec.NoteDropped()
 	return nil
+}
+
+// Write encodes what produce puts out to file, and commits that. It takes over
+// the Ring and the Stage.
+func (s *Session) Write(file *blockfile.Output, produce func(ram.Sink) error) error {
+	return (&output{Session: s, file: file}).write(false, produce)
 }

@@ -29,7 +29,6 @@ type Session struct {
 
 	layout layout
 	arena  *budget.Arena
-	huge   bool
 	free   budget.Region
 	taken  int
 	team   *ram.Team
@@ -98,9 +97,8 @@ func (s *Session) Take(size int) budget.Region {
 
 // expectBytes turns on huge pages once the input is known to be large.
 func (s *Session) expectBytes(n int64) {
-	if !s.huge && n >= hugeInput {
-		s.huge = true
-		s.arena.SetHugePages(true)
+	if n >= hugeInput && s.Memory >= smallMemory {
+		s.arena.UseHugePages()
 	}
 }
 
@@ -118,6 +116,7 @@ func (s *Session) Env() *engine.Env { return s.envFor(s.kind()) }
 func (s *Session) envFor(kind ram.Kind) *engine.Env {
 	l, free := s.layout, s.free
 	mem := free.Take(l.engineBytes(s.taken, s.Heap))
+	s.arena.Disown(free)
 	block := min(l.transfer, len(mem)/engine.MinBlocks/l.page*l.page)
 	return &engine.Env{
 		Shape: engine.Shape{Kind: kind, Memory: len(mem), Block: block, M: l.memory, B: l.block, Workers: l.workers, Textbook: s.Textbook},
@@ -130,17 +129,21 @@ func (s *Session) envFor(kind ram.Kind) *engine.Env {
 
 // Sort runs the engine that Algo stands for, and counts what it puts out.
 func (s *Session) Sort(in engine.Input, out ram.Sink) error {
-	env := s.Env()
-	s.ran, _ = s.Algo.choose(env.Shape, in)
-	sort, _ := s.ran.engine()
-	return s.explain(sort(env, in, s.counted(out)))
+	start, err := s.peek(&in)
+	if err == nil {
+		s.ran, _ = s.Algo.choose(s.kind(), start)
+		sort, _ := s.ran.engine()
+		err = sort(s.Env(), in, s.Counted(out))
+	}
+	return s.explain(err)
 }
 
 // explain prefers a failure in temp space to whatever followed from it, and
 // reports one that nothing has noticed.
 func (s *Session) explain(err error) error { return cmp.Or(s.temp.Err(), err) }
 
-func (s *Session) counted(out ram.Sink) ram.Sink {
+// Counted returns out, behind the count that Balance checks.
+func (s *Session) Counted(out ram.Sink) ram.Sink {
 	kind := s.kind()
 	return ram.SinkFunc(func(b ram.Batch) error {
 		s.Stats.KeysOut.Add(int64(kind.Count(b)))

@@ -45,7 +45,7 @@ func Sort(spec Spec, sys System) (stats.Report, error) {
 		if err := out.checkSpace(inputs, in, sizes); err != nil {
 			return err
 		}
-		return out.write(s.Ring, s.Stage, !spec.Data.Unique, func(sink ram.Sink) error {
+		return out.write(!spec.Data.Unique, func(sink ram.Sink) error {
 			if spec.Data.Lines != nil && !s.Codec.HasRecords() {
 				return out.sortPlainLines(in, sink)
 			}

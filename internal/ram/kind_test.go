@@ -174,7 +174,7 @@ func perKey(b *testing.B, dist string, run func(area ram.Batch, n int)) {
 	arena, err := budget.NewArena(3 * 8 * n)
 	sorttest.Must(b, err)
 	defer func() { sorttest.Must(b, arena.Release()) }()
-	arena.SetHugePages(true)
+	arena.UseHugePages()
 	area, keys := budget.Words(arena.Region()), sorttest.Keys(dist, n, 1)
 	clear(area)
 	for b.Loop() {

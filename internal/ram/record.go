@@ -2,6 +2,7 @@ package ram
 
 import (
 	"math/bits"
+	"runtime"
 
 	"emsort/internal/budget"
 )
@@ -32,6 +33,37 @@ func RecordWords(b Batch) int { return WordsFor(int(uint32(b[0]))) }
 func WordsFor(n int) int { return 1 + (n+7)>>3 }
 
 func recordPrefix(b Batch) uint64 { return bits.ReverseBytes64(b[1]) }
+
+// secondWord returns the eight bytes after the prefix, padded with zeros.
+func secondWord(b Batch) uint64 {
+	if uint32(b[0]) <= 8 {
+		return 0
+	}
+	return bits.ReverseBytes64(b[2])
+}
+
+// walkAhead is how many words ahead of itself a walk touches memory. Each header
+// gives the place of the next, so a walk would wait for every miss in turn.
+const walkAhead = 128
+
+// Walk returns the size and number of the whole records in the first limit words
+// of b, or with stopAtStub of those before any stub.
+func Walk(b Batch, limit int, stopAtStub bool) (words, count int) {
+	var stop, touched uint64
+	if stopAtStub {
+		stop = longBit
+	}
+	for limit = min(limit, len(b)); words < limit; count++ {
+		touched += b[min(words+walkAhead, limit-1)]
+		next := words + WordsFor(int(uint32(b[words])))
+		if next > limit || b[words]&stop != 0 {
+			break
+		}
+		words = next
+	}
+	runtime.KeepAlive(touched)
+	return words, count
+}
 
 // Body returns the space for the bytes of a record that is to start at dst[0].
 // Write them there, then call Seal.

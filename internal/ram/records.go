@@ -33,25 +33,18 @@ func NewRecords(team *Team, grain int, long LongStore) *Records {
 func (r *Records) Grain() int { return r.grain }
 
 // Count implements Kind.
-func (*Records) Count(b Batch) (n int) {
-	for at := 0; at < len(b); at += RecordWords(b[at:]) {
-		n++
-	}
-	return n
+func (*Records) Count(b Batch) int {
+	_, count := Walk(b, len(b), false)
+	return count
 }
 
 // Fit implements Kind.
 func (*Records) Fit(b Batch, words int) Batch {
-	if len(b) <= words {
-		return b
+	if len(b) > words {
+		words, _ = Walk(b, words, false)
+		b = b[:words]
 	}
-	for at := 0; ; {
-		next := at + RecordWords(b[at:])
-		if next > words {
-			return b[:at]
-		}
-		at = next
-	}
+	return b
 }
 
 // Skip implements Kind.
@@ -73,6 +66,9 @@ func (*Records) Prefix(b Batch) uint64 { return recordPrefix(b) }
 
 // Compare implements Kind.
 func (r *Records) Compare(a, b Batch) int {
+	if c := cmp.Compare(recordPrefix(a), recordPrefix(b)); c != 0 {
+		return c
+	}
 	if !IsLong(a) && !IsLong(b) {
 		return bytes.Compare(Bytes(a), Bytes(b))
 	}
@@ -163,14 +159,14 @@ func (r *Records) MergeHeads(dst Batch, runs []Batch) int {
 // NewSplitter implements Kind.
 func (r *Records) NewSplitter(bounds []Bound) Splitter {
 	prefixes := make([]uint64, len(bounds))
-	firsts := make([]int, len(bounds))
+	firsts, seconds := make([]int, len(bounds)), make([]uint64, len(bounds))
 	for i, b := range bounds {
-		prefixes[i], firsts[i] = recordPrefix(b.Elem), i
+		prefixes[i], seconds[i], firsts[i] = recordPrefix(b.Elem), secondWord(b.Elem), i
 		if i > 0 && prefixes[i-1] == prefixes[i] {
 			firsts[i] = firsts[i-1]
 		}
 	}
-	c := &recordClassifier{records: r, table: newTable(prefixes), bounds: bounds, firsts: firsts}
+	c := &recordClassifier{records: r, table: newTable(prefixes), bounds: bounds, seconds: seconds, firsts: firsts}
 	return &splitter{classifier: c, kind: r, team: r.keys.team, subsets: len(bounds) + 1}
 }
 
@@ -178,7 +174,8 @@ type recordClassifier struct {
 	records *Records
 	table   *table
 	bounds  []Bound
-	firsts  []int // for each bound, the first one with the same prefix
+	seconds []uint64 // the eight bytes after each bound's prefix
+	firsts  []int    // for each bound, the first one with the same prefix
 }
 
 func (c *recordClassifier) classify(oracle []byte, counts []int, b Batch) {
@@ -187,8 +184,9 @@ func (c *recordClassifier) classify(oracle []byte, counts []int, b Batch) {
 		s := c.table.find(prefix)
 		if s > 0 && c.table.splitters[s-1] == prefix {
 			// Bounds that share the prefix differ in the bytes after it.
+			second := secondWord(b)
 			for lo := c.firsts[s-1]; lo < s; {
-				if mid := (lo + s) / 2; c.records.before(b, c.bounds[mid]) {
+				if mid := (lo + s) / 2; second < c.seconds[mid] || second == c.seconds[mid] && c.records.before(b, c.bounds[mid]) {
 					s = mid
 				} else {
 					lo = mid + 1

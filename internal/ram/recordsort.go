@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 )
 
@@ -27,10 +28,13 @@ func (r *Records) Scratch(s Size) int64 { return 2*s.Count + int64(r.grain) }
 // after them, for fillDigits to read into.
 func index(area Batch, n int) []uint64 {
 	end := n + 1
-	for at := 0; at < n; at += RecordWords(area[at:]) {
+	var touched uint64
+	for at := 0; at < n; at += WordsFor(int(uint32(area[at]))) {
+		touched += area[min(at+walkAhead, n-1)]
 		area[end] = uint64(at)
 		end++
 	}
+	runtime.KeepAlive(touched)
 	return area[n+1 : end]
 }
 
@@ -198,9 +202,17 @@ func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
 		}
 		cuts = append(cuts, span{n, words})
 		team.Do(len(cuts)-1, func(_, i int) {
-			at := cuts[i].to
+			dst := buf[cuts[i].to:cuts[i+1].to]
 			for _, entry := range idx[cuts[i].from:cuts[i+1].from] {
-				at += copy(buf[at:], s.record(entry)[:entry>>shift])
+				// Most records are short. Copying a fixed size needs no branch
+				// that depends on theirs, so many misses overlap.
+				const fixed = 8
+				if record, size := s.record(entry), int(entry>>shift); size <= fixed && min(len(record), len(dst)) >= fixed {
+					words := [fixed]uint64(record)
+					*(*[fixed]uint64)(dst), dst = words, dst[size:]
+				} else {
+					dst = dst[copy(dst, record[:size]):]
+				}
 			}
 		})
 		if err := out.Write(buf[:words]); err != nil {

@@ -4,9 +4,11 @@
 package sortkey
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 )
@@ -114,15 +116,33 @@ func skipBlanks(line []byte, i int) int {
 // a field is its leading blanks and then all up to the next blank.
 func fieldEnd(line []byte, i, separator int) int {
 	if separator == NoSeparator {
-		for i = skipBlanks(line, i); i < len(line) && !isBlank(line[i]); {
-			i++
+		for i = skipBlanks(line, i); ; i++ {
+			if i = skipWhile(line, i, 0, ' '+1, false); i == len(line) || isBlank(line[i]) {
+				return i
+			}
 		}
-		return i
 	}
-	for i < len(line) && line[i] != byte(separator) {
+	return skipWhile(line, i, byte(separator), 1, false)
+}
+
+// skipWhile returns the first place from i at which it is no longer as wanted
+// that a byte, xor base, is under limit. It looks at eight at a time, since a
+// loop that ends at a different turn every time is mispredicted every time.
+func skipWhile(text []byte, i int, base, limit byte, want bool) int {
+	var invert uint64
+	if want {
+		invert = ones
+	}
+	// The bytes past the end, as far as the slice has them, are looked at too.
+	for all := text[:cap(text)]; i+8 <= len(all) && i < len(text); i += 8 {
+		if stop := under(binary.LittleEndian.Uint64(all[i:])^uint64(base)*ones, limit) ^ invert; stop != 0 {
+			return min(i+bits.TrailingZeros64(stop)/8, len(text))
+		}
+	}
+	for i < len(text) && (text[i]^base < limit) == want {
 		i++
 	}
-	return i
+	return min(i, len(text))
 }
 
 // skipFields returns the start of the field that is n after the one at i.

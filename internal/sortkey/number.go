@@ -24,6 +24,9 @@ func appendNumber(dst, text []byte, reverse bool, spill Spill) []byte {
 	if len(whole) >= longWhole {
 		dst = binary.BigEndian.AppendUint64(dst, uint64(len(whole))^flip)
 	}
+	if len(fraction) == 0 && len(whole) < 16 && cap(whole) >= 16 {
+		return appendShort(dst, packShort(whole)^flip, len(whole)/2+1)
+	}
 	var high byte // a half that waits for its partner
 	for _, digits := range [2][]byte{whole, fraction} {
 		if high != 0 && len(digits) > 0 {
@@ -40,6 +43,18 @@ func appendNumber(dst, text []byte, reverse bool, spill Spill) []byte {
 		}
 	}
 	return append(dst, high^byte(flip))
+}
+
+// packShort returns the halves of under 16 digits, with the first lowest. It
+// reads 16 bytes, and does what the loop in appendNumber does without a branch.
+func packShort(digits []byte) uint64 {
+	pack := func(at, n int) uint64 {
+		w := (binary.LittleEndian.Uint64(digits[at:at+8])&(0x0f*ones) + ones) & (1<<(8*n) - 1)
+		w = (w<<4 | w>>8) & 0x00ff00ff00ff00ff
+		w = (w | w>>8) & 0x0000ffff0000ffff
+		return uint64(uint32(w | w>>16))
+	}
+	return pack(0, len(digits)) | pack(8, max(len(digits)-8, 0))<<32
 }
 
 // cutNumber returns the digits without the zeros that do not count.
@@ -61,9 +76,4 @@ func cutNumber(text []byte) (negative bool, whole, fraction []byte) {
 	return negative, whole, fraction
 }
 
-func skipDigits(text []byte, i int) int {
-	for i < len(text) && text[i]-'0' <= 9 {
-		i++
-	}
-	return i
-}
+func skipDigits(text []byte, i int) int { return skipWhile(text, i, '0', 10, true) }

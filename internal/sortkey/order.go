@@ -76,7 +76,7 @@ func (o *Order) AppendKeys(dst, line []byte, spill Spill) []byte {
 func (o *Order) AppendTail(dst, line []byte, position uint64, spill Spill) []byte {
 	if o.Stable {
 		dst = binary.BigEndian.AppendUint64(dst, position)
-	} else if o.Global.Reverse {
+	} else if o.FlipsLines() {
 		return o.appendText(dst, line, true, spill)
 	}
 	for ; spill != nil && len(line) > spillBytes; line = line[spillBytes:] {
@@ -90,30 +90,36 @@ func (o *Order) Margins() (before, after int) {
 	switch {
 	case o.Stable:
 		return 8, 0
-	case o.Global.Reverse:
+	case o.FlipsLines():
 		return 0, 1
 	}
 	return 0, 0
 }
 
-// Restore turns any part of a tail between its Margins back into that part of
-// the line, in place.
+// FlipsLines reports whether a tail holds its line in a form that needs Restore.
+func (o *Order) FlipsLines() bool { return o.Global.Reverse && !o.Stable }
+
+// Restore turns any part of such a tail between its Margins back into that part
+// of the line, in place.
 func (o *Order) Restore(part []byte) {
-	if o.Stable || !o.Global.Reverse {
+	restore := func(w uint64) uint64 { return ^w - under(^w, o.Terminator+1) }
+	if len(part) < 8 {
+		for i, c := range part {
+			part[i] = byte(restore(uint64(c)))
+		}
 		return
 	}
-	for ; len(part) >= 8; part = part[8:] {
-		w := ^binary.LittleEndian.Uint64(part)
-		binary.LittleEndian.PutUint64(part, w-under(w, o.Terminator+1))
+	last := binary.LittleEndian.Uint64(part[len(part)-8:]) // may overlap the one before
+	for i := 0; i < len(part)-8; i += 8 {
+		binary.LittleEndian.PutUint64(part[i:], restore(binary.LittleEndian.Uint64(part[i:])))
 	}
-	for i, c := range part {
-		part[i] = ^c - byte(under(uint64(^c), o.Terminator+1))
-	}
+	binary.LittleEndian.PutUint64(part[len(part)-8:], restore(last))
 }
+
+const ones, tops = 0x0101010101010101, 0x8080808080808080
 
 // under has a 1 in each byte where w's is less than limit, which is under 128.
 func under(w uint64, limit byte) uint64 {
-	const ones, tops = 0x0101010101010101, 0x8080808080808080
 	return ^((w | tops) - uint64(limit)*ones | w) & tops >> 7
 }
 
@@ -121,17 +127,32 @@ func under(w uint64, limit byte) uint64 {
 // move up by one, into the place it leaves, so that nothing needs escaping.
 func (o *Order) appendText(dst, text []byte, reverse bool, spill Spill) []byte {
 	flip := flipFor(reverse)
+	encode := func(w uint64) uint64 { return (w + under(w, o.Terminator)) ^ flip }
+	if len(text) < 8 {
+		for _, c := range text {
+			dst = append(dst, byte(encode(uint64(c))))
+		}
+		return append(dst, byte(flip))
+	}
+	last := binary.LittleEndian.Uint64(text[len(text)-8:])
 	for i := 8; len(text) >= 8; text, i = text[8:], i+8 {
-		w := binary.LittleEndian.Uint64(text)
-		dst = binary.LittleEndian.AppendUint64(dst, (w+under(w, o.Terminator))^flip)
+		dst = binary.LittleEndian.AppendUint64(dst, encode(binary.LittleEndian.Uint64(text)))
 		if i%spillBytes == 0 && spill != nil {
 			dst = spill(dst)
 		}
 	}
-	for _, c := range text {
-		dst = append(dst, (c+byte(under(uint64(c), o.Terminator)))^byte(flip))
+	return appendShort(dst, encode(last)>>(64-8*len(text))|flip<<(8*len(text)), len(text)+1)
+}
+
+// appendShort appends the n lowest bytes of w, with one store if there is room.
+func appendShort(dst []byte, w uint64, n int) []byte {
+	if cap(dst)-len(dst) >= 8 {
+		return binary.LittleEndian.AppendUint64(dst, w)[:len(dst)+n]
 	}
-	return append(dst, byte(flip))
+	for range n {
+		dst, w = append(dst, byte(w)), w>>8
+	}
+	return dst
 }
 
 func flipFor(reverse bool) uint64 {

@@ -68,6 +68,8 @@ type Report struct {
 	Time          Time    `json:"time"`
 	Bound         Bound   `json:"bound"`
 	Phases        []Phase `json:"phases"`
+	// WorkerKeys is each worker's share of a sort across a cluster.
+	WorkerKeys []int64 `json:"worker_keys,omitempty"`
 }
 
 // Report returns the figures so far.

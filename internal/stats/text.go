@@ -3,6 +3,7 @@ package stats
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -37,6 +38,10 @@ func (r Report) Text() string {
 		count(r.IO.Transfers), count(int64(r.IO.MeanKeysPerIO)), count(r.Bound.FloorTransfers), count(r.Bound.Transfers))
 	fmt.Fprintf(&b, "time       %.2f s wall, CPU %.2f s user + %.2f s sys, %.2f s waiting for I/O\n",
 		r.Time.Wall, r.Time.User, r.Time.Sys, r.Time.IOWait)
+	if n := int64(len(r.WorkerKeys)); n > 0 {
+		fmt.Fprintf(&b, "workers    %d, with %s to %s keys each; the phases add up all workers\n",
+			n, count(slices.Min(r.WorkerKeys)), count(slices.Max(r.WorkerKeys)))
+	}
 	for _, p := range r.Phases {
 		fmt.Fprintf(&b, "  %-13s %7.2f s wall %7.2f s CPU %10s read %10s written\n",
 			p.Name, p.Time.Wall, p.Time.User+p.Time.Sys, size(p.IO.BytesRead), size(p.IO.BytesWritten))
