@@ -19,6 +19,9 @@ type dataFlags struct {
 	separator       int
 }
 
+// refusedKind marks the flags that exist only to be refused.
+const refusedKind = "refused"
+
 // keyModeOnly lists the flags that mean nothing in line mode.
 var keyModeOnly = []string{"key-type", "endian", "record-size", "key-offset", "count", "skip-bad-lines"}
 
@@ -70,7 +73,7 @@ func (d *dataFlags) defineGNU(f flags) {
 	f.Flags().String("compress-program", "", "accepted for GNU sort's sake; `PROG` is not run")
 	for letter, name := range sortkey.Unsupported {
 		short := strings.TrimPrefix(string(letter), "M") // -M is the memory
-		f.parsed(name, short, "", "", func(string) error { return sortkey.Refuse(letter) })
+		f.parsed(name, short, refusedKind, "", func(string) error { return sortkey.Refuse(letter) })
 		f.optional(name, "true")
 		f.hide(name)
 	}

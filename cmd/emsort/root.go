@@ -40,8 +40,8 @@ Flags:
 {{.LocalFlags.FlagUsagesWrapped 110}}`
 
 func (a *app) execute(args []string) error {
-	if slices.Equal(args, []string{"-h"}) { // with more, it is GNU sort's ordering
-		args = []string{"--help"}
+	if slices.Equal(args, []string{"-h"}) || slices.Equal(args, []string{"cluster", "-h"}) {
+		args = append(args[:len(args)-1:len(args)-1], "--help") // with more, it is GNU sort's ordering
 	}
 	root := a.rootCommand()
 	if len(args) > 0 && slices.Contains(subcommands, args[0]) {
@@ -109,13 +109,10 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	switch {
 	case errors.As(err, &invalid):
 		flag, cause := invalid.GetFlag(), invalid.Unwrap()
-		if flag.Hidden {
+		if flag.Value.Type() == refusedKind {
 			return cause
 		}
-		name := "--" + flag.Name
-		if flag.Shorthand != "" {
-			name = "-" + flag.Shorthand
-		}
+		name := flagName(flag)
 		if err = fmt.Errorf("%s %q: %w", name, invalid.GetValue(), cause); name == "-M" && !strings.ContainsAny(invalid.GetValue(), "0123456789") {
 			err = fmt.Errorf("%w%s", err, month)
 		}
@@ -124,6 +121,14 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		return errors.New("-M needs a size, such as 64MiB" + month)
 	}
 	return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
+}
+
+// flagName returns the shortest spelling of a flag.
+func flagName(flag *pflag.Flag) string {
+	if flag.Shorthand != "" {
+		return "-" + flag.Shorthand
+	}
+	return "--" + flag.Name
 }
 
 func versionText() string {

@@ -18,7 +18,7 @@ type Output struct {
 	ring   []*chunk
 	head   int
 	offset int64 // the bytes handed to the disk
-	shared bool // it is a part of a Shared file
+	shared bool  // it is a part of a Shared file
 	closed bool
 }
 

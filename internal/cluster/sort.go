@@ -1,0 +1,144 @@
+package cluster
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"io"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+	"emsort/internal/ram"
+)
+
+// sort sorts one worker's share, and writes it at its offset in the output.
+func (t *task) sort() (*result, error) {
+	subsets, parts, err := t.dir.totals(t.m)
+	if err != nil {
+		return nil, err
+	}
+	mine, unique := t.m.shares(subsets)[t.index], t.m.Request.Unique
+	var out *blockfile.Output
+	if unique {
+		out, err = t.createData(stageSort)
+	} else {
+		out, err = t.Disk.OpenPart(t.m.output(), mine.offset)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer out.Close()
+	ring, splitters := t.Take(len(t.Ring)), t.m.distinctSplitters()
+	err = t.Write(out, func(sink ram.Sink) (err error) {
+		for _, p := range mine.pieces {
+			if p.subset%2 == 0 {
+				src := &subsetSource{task: t, parts: parts, rows: len(splitters) + 1, row: p.subset / 2, ring: ring, want: p.tally}
+				err = t.Sort(engine.Input{Source: src, Size: ram.Size{Words: p.Count, Count: p.Count}, Exact: true}, sink)
+			} else if !unique || p.first {
+				t.Stats.KeysIn.Add(p.Count)
+				err = engine.Repeat(splitters[p.subset/2:][:1], p.Count, budget.Words(t.Env().Mem), t.Counted(sink))
+			}
+			if err != nil {
+				break
+			}
+		}
+		return err
+	})
+	if err == nil && !unique && out.Size() != mine.bytes {
+		err = fmt.Errorf("%s: wrote %d bytes where %d were planned", out.Name(), out.Size(), mine.bytes)
+	}
+	return &result{Bytes: out.Size()}, err
+}
+
+// A subsetSource reads one subset from the data files of all partition tasks,
+// and checks it against what those counted.
+type subsetSource struct {
+	*task
+	parts     []*result
+	rows, row int
+	ring      budget.Region
+	want, got tally
+
+	opened int
+	in     *blockfile.Input
+	rest   ram.Batch
+}
+
+// open goes on to the next file. Each worker starts with a different one.
+func (s *subsetSource) open() (err error) {
+	from := (s.index + s.opened) % len(s.parts)
+	s.opened++
+	name, size := s.dir.taskFile(stagePartition, from, dataSuffix), s.parts[from].Loads*tableEntry
+	table := s.parts[from].Bytes - int64(s.rows)*size
+	var row []byte
+	err = s.read(name, blockfile.Range{Offset: table + int64(s.row)*size, Length: size}, s.ring, func(data []byte) error {
+		row = append(row, data...)
+		return nil
+	})
+	ranges := []blockfile.Range{}
+	for ; len(row) >= tableEntry && err == nil; row = row[tableEntry:] {
+		offset, length := binary.LittleEndian.Uint64(row), binary.LittleEndian.Uint64(row[8:])
+		if max(offset, length, offset+length) > uint64(table) || (offset|length)%8 != 0 {
+			err = s.damaged()
+		}
+		ranges = append(ranges, blockfile.Range{Offset: int64(offset), Length: int64(length)})
+	}
+	if err == nil {
+		s.in, err = s.Disk.OpenInput(blockfile.Path{Name: name, Ranges: ranges}, s.ring)
+	}
+	return err
+}
+
+func (s *subsetSource) damaged() error {
+	return fmt.Errorf("%s: checksum mismatch: the partitioned keys are damaged; empty the directory, and run the command again", s.dir)
+}
+
+// fill makes rest hold keys, or returns io.EOF.
+func (s *subsetSource) fill() error {
+	for len(s.rest) == 0 {
+		if s.in == nil && s.opened == len(s.parts) {
+			return io.EOF
+		}
+		if s.in == nil {
+			if err := s.open(); err != nil {
+				return err
+			}
+		}
+		data, err := s.in.Next()
+		if s.rest = budget.Words(data); err == io.EOF {
+			err, s.in = s.in.Close(), nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *subsetSource) Read(dst ram.Batch) (int, error) {
+	if err := s.fill(); err == io.EOF && s.got.Count < s.want.Count {
+		return 0, s.damaged()
+	} else if err != nil {
+		return 0, err
+	}
+	n := copy(dst, s.rest)
+	s.rest, s.got = s.rest[n:], s.got.plus(tally{Count: int64(n), Sum: hashKeys(dst[:n])})
+	s.Stats.KeysIn.Add(int64(n))
+	s.Stats.CountTransfers(n)
+	// An engine that knows the size need not read on to the end, so the check
+	// comes with the last key.
+	if s.got.Count >= s.want.Count {
+		if err := s.fill(); err != io.EOF || s.got.Count != s.want.Count || s.got.Sum != s.want.Sum {
+			return 0, cmp.Or(ignoreEOF(err), s.damaged())
+		}
+	}
+	return n, nil
+}
+
+func ignoreEOF(err error) error {
+	if err == io.EOF {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,101 @@
+package cluster
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/job"
+)
+
+// A task is one element of a job array.
+type task struct {
+	*job.Session
+	dir   workDir
+	m     *manifest
+	index int
+}
+
+// RunTask runs one task of the sort in dir, unless it is done. start fills in
+// the resources that depend on the node, and readies the process.
+func RunTask(dir, id string, stage Stage, index int, start func(*job.Resources) (job.System, error)) (err error) {
+	t := &task{dir: workDir(dir), index: index}
+	if t.m, err = t.dir.loadManifest(); err != nil {
+		return err
+	}
+	work := map[Stage]func() (*result, error){stagePartition: t.partition, stageSort: t.sort, stagePlace: t.place}[stage]
+	if t.m.ID != id || work == nil || index < 0 || index >= t.m.Request.Workers {
+		return fmt.Errorf("%s: task %s %d is not of the sort that is there now", dir, stage, index)
+	}
+	if _, err := t.dir.loadResult(t.m, stage, index); !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	res := job.Resources(t.m.Resources)
+	sys, err := start(&res)
+	if err != nil {
+		return err
+	}
+	if t.Session, err = job.NewSession(res, sys, t.m.options(), t.m.Identity.Size/int64(t.m.Request.Workers)); err != nil {
+		return err
+	}
+	defer t.Close()
+	t.Codec.UseKeys()
+	r, err := work()
+	if err != nil {
+		return err
+	}
+	r.ID, r.Stats = t.m.ID, t.Report()
+	return save(t.dir.taskFile(stage, index, resultSuffix), r)
+}
+
+func (t *task) createData(s Stage) (*blockfile.Output, error) {
+	return t.Disk.CreateOutput(t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
+}
+
+// read passes some ranges of a file to visit.
+func (t *task) read(name string, r blockfile.Range, ring budget.Region, visit func([]byte) error) error {
+	in, err := t.Disk.OpenInput(blockfile.Path{Name: name, Ranges: []blockfile.Range{r}}, ring)
+	if err != nil {
+		return err
+	}
+	for err == nil {
+		var data []byte
+		if data, err = in.Next(); err == nil {
+			err = visit(data)
+		}
+	}
+	return cmp.Or(ignoreEOF(err), in.Close())
+}
+
+// place copies a sorted range to its offset in the output.
+func (t *task) place() (*result, error) {
+	var offset, size int64
+	err := t.dir.eachResult(t.m, stageSort, func(task int, r *result) error {
+		if task < t.index {
+			offset += r.Bytes
+		} else if task == t.index {
+			size = r.Bytes
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	out, err := t.Disk.OpenPart(t.m.output(), offset)
+	if err != nil {
+		return nil, err
+	}
+	defer out.Close()
+	out.Start(t.Ring)
+	err = t.read(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.Take(len(t.Ring)), func(data []byte) error {
+		_, err := out.Write(data)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &result{Bytes: size}, out.Commit()
+}

@@ -1,0 +1,131 @@
+package cluster
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A workDir is the absolute path of a work directory.
+type workDir string
+
+// The files that a work directory has one of.
+const (
+	manifestFile = "manifest.json"
+	scriptFile   = "emsort-task.sh"
+	stagedFile   = "emsort-output"
+)
+
+// The files that each task can have.
+const (
+	resultSuffix = ".json"
+	dataSuffix   = ".data"
+	logSuffix    = ".log"
+)
+
+func (d workDir) file(name string) string { return filepath.Join(string(d), name) }
+
+func (d workDir) taskFile(s Stage, task int, suffix string) string {
+	return d.file(fmt.Sprintf("%s-%d%s", s, task, suffix))
+}
+
+// save writes JSON so that it appears whole or not at all.
+func save[T manifest | result](name string, v *T) error {
+	data, err := json.Marshal(v)
+	if err != nil {
+		return err
+	}
+	f, err := os.CreateTemp(filepath.Dir(name), filepath.Base(name)+".new")
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(append(data, '\n'))
+	if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
+		err = os.Rename(f.Name(), name)
+	}
+	if err != nil {
+		_ = os.Remove(f.Name())
+	}
+	return err
+}
+
+func load[T manifest | result](name string) (*T, error) {
+	data, err := os.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	v := new(T)
+	if err := json.Unmarshal(data, v); err != nil {
+		return nil, fmt.Errorf("%s: not a file of emsort's, or damaged (%w); use another --work-dir", name, err)
+	}
+	return v, nil
+}
+
+func (d workDir) loadManifest() (*manifest, error) {
+	name := d.file(manifestFile)
+	m, err := load[manifest](name)
+	switch {
+	case err != nil:
+		return nil, err
+	case m.Version > formatVersion:
+		return nil, fmt.Errorf("%s: its format version, %d, is from a later emsort; use that, or another --work-dir", name, m.Version)
+	case m.Version < 1 || m.Request.Workers < 1 || len(m.Slices) != m.Request.Workers+1 || len(m.Splitters) != m.Request.Workers-1:
+		return nil, fmt.Errorf("%s: not a manifest of emsort's, or damaged; use another --work-dir", name)
+	}
+	return m, nil
+}
+
+// loadResult fails with os.ErrNotExist unless the task is done.
+func (d workDir) loadResult(m *manifest, s Stage, task int) (*result, error) {
+	name := d.taskFile(s, task, resultSuffix)
+	r, err := load[result](name)
+	if err == nil && r.ID != m.ID {
+		return nil, fmt.Errorf("%s: from another sort: %w", name, os.ErrNotExist)
+	}
+	return r, err
+}
+
+// eachResult visits the results of a stage that is done.
+func (d workDir) eachResult(m *manifest, s Stage, visit func(task int, r *result) error) error {
+	for task := range m.Request.Workers {
+		r, err := d.loadResult(m, s, task)
+		if err == nil {
+			err = visit(task, r)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// taskFiles lists the files of tasks that are in the directory.
+func (d workDir) taskFiles() (names []string, err error) {
+	entries, err := os.ReadDir(string(d))
+	for _, e := range entries {
+		stage, rest, _ := strings.Cut(e.Name(), "-")
+		suffix := strings.TrimLeft(rest, "0123456789")
+		if slices.Contains(allStages, Stage(stage)) && suffix != rest &&
+			(suffix == resultSuffix || suffix == dataSuffix || suffix == logSuffix || strings.HasPrefix(suffix, resultSuffix+".new")) {
+			names = append(names, d.file(e.Name()))
+		}
+	}
+	return names, err
+}
+
+// clear removes all that belongs to a sort, its manifest last.
+func (d workDir) clear(m *manifest) error {
+	names, err := d.taskFiles()
+	for _, name := range append(names, m.Staged, d.file(scriptFile), d.file(manifestFile)) {
+		if err == nil {
+			if err = os.Remove(name); os.IsNotExist(err) {
+				err = nil
+			}
+		}
+	}
+	return err
+}
