@@ -120,8 +120,14 @@ func (f *file) transfer(op string, p []byte, offset int64, need int, stalled err
 		}
 		if done += n; n > 0 {
 			stalls = 0
-		} else if stalls++; stalls == 3 {
+		} else if stalls++; stalls == 3 && !direct {
 			return f.fail(op, stalled)
+		} else if stalls == 3 {
+			// Something ends within this page, such as the disk or ulimit -f.
+			// Only a transfer that starts there will say what.
+			if stalls, err = 0, f.goBuffered(); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -56,6 +56,9 @@ func rlimit(resource int) int64 {
 	return int64(min(r.Cur, unlimited))
 }
 
+// AddressSpaceIsLimited reports whether there is a ulimit -v.
+func AddressSpaceIsLimited() bool { return rlimit(unix.RLIMIT_AS) < unlimited }
+
 // Default is M when the user gives none: a quarter of a machine, which others
 // share, or half of a limit that was set for this job.
 func (l Limits) Default() int64 {
