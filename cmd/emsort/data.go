@@ -59,7 +59,7 @@ func (d *dataFlags) define(f flags) {
 // them by name.
 func (d *dataFlags) defineGNU(f flags) {
 	f.parsed("sort", "", "WORD", "with numeric, the same as -n", func(word string) error {
-		if d.numeric = word != "" && strings.HasPrefix("numeric", word); d.numeric {
+		if d.numeric = abbreviates(word, "numeric"); d.numeric {
 			return nil
 		}
 		for letter, name := range sortkey.Unsupported {

@@ -32,8 +32,9 @@ func needsPlainBuild(t *testing.T) {
 	}
 }
 
-func (p place) report(name string) (r stats.Report) {
-	sorttest.Must(p.t, json.Unmarshal(p.read(name), &r))
+// report reads the statistics from s.json.
+func (p place) report() (r stats.Report) {
+	sorttest.Must(p.t, json.Unmarshal(p.read("s.json"), &r))
 	return r
 }
 
@@ -55,7 +56,7 @@ func TestByteCountsAgreeWithTheKernel(t *testing.T) {
 			sorttest.Must(t, err)
 			kernel[name] = n
 		}
-		ours := p.report("s.json").IO
+		ours := p.report().IO
 		for name, n := range map[string]int64{"rchar:": ours.BytesRead, "wchar:": ours.BytesWritten, "write_bytes:": ours.BytesWritten} {
 			if (name != "write_bytes:" || kernel[name] > 0) && math.Abs(kernel[name]/float64(n)-1) > 0.02 {
 				t.Errorf("%s: the statistics have %d, and the kernel %s %.0f", algo, n, name, kernel[name])
@@ -179,7 +180,7 @@ func TestMemoryFollowsUlimit(t *testing.T) {
 	needsPlainBuild(t)
 	p := newPlace(t)
 	p.shell(0, "", "emsort gen --keys 1e6 in.bin; ulimit -v 2500000; emsort -q --stats-file s.json in.bin out.bin && emsort -c out.bin")
-	if m := p.report("s.json").MemoryBytes; m > 1<<30 {
+	if m := p.report().MemoryBytes; m > 1<<30 {
 		t.Errorf("M is %d", m)
 	}
 	p.shell(2, "ulimit allows -M", "ulimit -v 2500000; emsort -M 3G in.bin out.bin")

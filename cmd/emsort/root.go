@@ -87,11 +87,13 @@ var gnuFlags = []string{
 	"ignore-nonprinting", "month-sort", "random-sort",
 }
 
+func abbreviates(word, full string) bool { return word != "" && strings.HasPrefix(full, word) }
+
 // expandGNU turns the start of exactly one of gnuFlags into its name.
 func expandGNU(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 	found := ""
 	for _, full := range gnuFlags {
-		if strings.HasPrefix(full, name) {
+		if abbreviates(name, full) {
 			if found != "" {
 				return pflag.NormalizedName(name)
 			}

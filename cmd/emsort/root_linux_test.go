@@ -89,7 +89,7 @@ func TestMemoryFollowsTheCgroup(t *testing.T) {
 	}
 	p, enter := newPlace(t), "echo $$ > "+group+"/cgroup.procs; "
 	p.shell(0, "", enter+"emsort gen --keys 2e7 --format bin | emsort --stats-file s.json | emsort -c")
-	if m := p.report("s.json").MemoryBytes; m > limit/2 {
+	if m := p.report().MemoryBytes; m > limit/2 {
 		t.Errorf("M is %d", m)
 	}
 	p.shell(2, "the cgroup's memory limit allows -M 84MiB at most", enter+"emsort -M 1G /dev/null")

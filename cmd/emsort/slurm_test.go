@@ -39,7 +39,7 @@ func TestSlurmSortsAsALocalSortDoes(t *testing.T) {
 		p.shell(0, "", fmt.Sprintf(`emsort gen --keys %d --dist %s %[3]s
 			emsort cluster --workers %[5]d --work-dir w -M 2M --parallel 1 %[4]s --stats-file s.json %[3]s out && emsort %[4]s %[3]s | cmp - out`,
 			keys, c.dist, c.file, c.flags, workers))
-		r := p.report("s.json")
+		r := p.report()
 		t.Logf("%+v: the largest share is %.3f of the mean", c, float64(slices.Max(r.WorkerKeys))*workers/keys)
 		if r.Keys != keys || slices.Max(r.WorkerKeys) > keys*5/4/workers || r.IO.Transfers < keys {
 			t.Errorf("%+v: %d keys in shares of %v, and %d transfers", c, r.Keys, r.WorkerKeys, r.IO.Transfers)

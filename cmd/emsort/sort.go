@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -81,10 +80,10 @@ func (s *sortFlags) define(f flags, c *console) {
 
 func (s *sortFlags) setCheck(word string) error {
 	mode := checkQuiet
-	switch means := func(full string) bool { return word != "" && strings.HasPrefix(full, word) }; {
-	case means(checkLoud):
+	switch {
+	case abbreviates(word, checkLoud):
 		mode = checkLoud
-	case !means(checkQuiet) && !means("silent"):
+	case !abbreviates(word, checkQuiet) && !abbreviates(word, "silent"):
 		return errors.New("use diagnose-first, quiet or silent")
 	}
 	if s.check != "" && s.check != mode {

@@ -19,7 +19,7 @@ type FS interface {
 	Rename(from, to string) error
 }
 
-// Sequential, as an offset, means the descriptor's own position.
+// Sequential is the offset that means the descriptor's own position.
 const Sequential = -1
 
 // A File is an open file. ReadAt and WriteAt may move fewer bytes than asked

@@ -169,7 +169,7 @@ func (in *Input) request(c *chunk) {
 		c.n = int(min(int64(len(c.buf)), r.Offset+r.Length-c.offset))
 		in.done += int64(c.n - c.skip)
 	}
-	in.file.start(&c.request)
+	in.start(&c.request)
 }
 
 // fill runs in the background. Unless it is Eager, only the last chunk of a

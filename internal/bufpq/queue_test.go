@@ -210,9 +210,10 @@ func TestAmortisedIOsKeepToTheBound(t *testing.T) {
 			for i := range n {
 				key := rng.Uint64()
 				sorttest.Must(t, q.Push(key))
-				if i%4 == 0 {
+				switch i % 4 {
+				case 0:
 					sorttest.Must(t, q.Delete(key))
-				} else if i%4 == 1 {
+				case 1:
 					_, _, err := q.Pop()
 					sorttest.Must(t, err)
 				}

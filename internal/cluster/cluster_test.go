@@ -42,7 +42,7 @@ func (l *localScheduler) Submit(a Array) (string, error) {
 			err = l.before(name)
 		}
 		if err == nil {
-			err = RunTask(a.Args[1], a.Args[2], Stage(a.Args[3]), index, func(r *job.Resources) (job.System, error) { return newSystem(), nil })
+			err = RunTask(a.Args[1], a.Args[2], Stage(a.Args[3]), index, func(*job.Resources) (job.System, error) { return newSystem(), nil })
 		}
 		if err != nil {
 			l.failed = true

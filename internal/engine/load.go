@@ -72,7 +72,7 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err e
 	if err != nil {
 		return nil, false, err
 	}
-	if !eof && !(in.Exact && int64(n) == in.Size.Words) {
+	if whole := eof || in.Exact && int64(n) == in.Size.Words; !whole {
 		return &Head{area, n, e.Store.NewPool(mem)}, false, nil
 	}
 	e.Stats.Enter(PhaseSort)

@@ -93,7 +93,7 @@ func (l *lineReader) fill() error {
 	for n := 0; ; {
 		data, err := l.src.peek()
 		if err == io.EOF && n > 0 {
-			l.text = append(buf[:n], l.end)
+			buf[n], l.text = l.end, buf[:n+1]
 			return nil
 		} else if err != nil {
 			return err
@@ -120,7 +120,7 @@ func (l *lineReader) fill() error {
 		n += copy(buf[n:], part)
 		if size > 0 {
 			l.take(data[:size])
-			l.text = append(buf[:n], l.end)
+			buf[n], l.text = l.end, buf[:n+1]
 			return nil
 		}
 		l.take(part)

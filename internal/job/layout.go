@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// MinBlock is the least B, and MinBlocks the least M/B.
-	MinBlock  = budget.Align
+	// MinBlock is the least B.
+	MinBlock = budget.Align
+	// MinBlocks is the least M/B.
 	MinBlocks = 8
 
 	// roomyBlocks is the least number of transfers that M is cut into. If B is

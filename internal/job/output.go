@@ -39,7 +39,7 @@ func (o *output) check(name *string) error {
 		return fmt.Errorf("will not write %s to a terminal; use -o FILE or --output-format text", f)
 	}
 	if name != nil && o.Codec.OutputFormat == format.Auto && o.Codec.Lines == nil {
-		if named := format.ByExtension(*name); named != format.Auto && named != f && !(named.IsText() && f.IsText()) {
+		if named := format.ByExtension(*name); named != format.Auto && named != f && (!named.IsText() || !f.IsText()) {
 			o.Note(fmt.Sprintf("%s is written as %s, like the input; --output-format %s converts it", *name, f, named))
 		}
 	}

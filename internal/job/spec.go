@@ -37,7 +37,7 @@ type System struct {
 	Seed uint64
 }
 
-// Stdio, as a name, is the standard input.
+// Stdio is the name of the standard input.
 const Stdio = "-"
 
 // A Spec describes one sort, merge or check.

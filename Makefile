@@ -1,0 +1,122 @@
+PREFIX ?= /usr/local
+VERSION := 0.1.0
+COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
+BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+
+# Tools are built on demand, and stay out of go.mod.
+LINT := bin/golangci-lint-v2.15.0
+NFPM := bin/nfpm-v2.48.0
+MODULES := . asm bench bench/duckdb
+
+# The packages that have assembly, and so a portable twin.
+TWINNED := ./internal/ram ./internal/bitpack ./internal/format
+
+# Benchmarks: the size of a file of keys, the turns, where the files go, a
+# regular expression for the tables to run, and where to draw plots.
+SIZE ?= 1GiB
+RUNS ?= 5
+DIR ?= /var/tmp
+ONLY ?=
+PLOTS ?= bin
+BENCH = bin/bench -bin bin -size '$(SIZE)' -dir '$(DIR)' -only '$(ONLY)' -plots '$(PLOTS)'
+
+.PHONY: build share demo install uninstall test test-cluster test-arm64 test-install fuzz lint cross generate dist \
+	bench-tools peers bench bench-paper soak clean
+
+build:
+	$(BUILD) -o bin/emsort ./cmd/emsort
+
+# The man page and the completions, laid out as under a prefix.
+share: build
+	mkdir -p bin/share/man/man1 bin/share/bash-completion/completions bin/share/zsh/site-functions bin/share/fish/vendor_completions.d
+	bin/emsort __manual > bin/share/man/man1/emsort.1
+	bin/emsort completion bash > bin/share/bash-completion/completions/emsort
+	bin/emsort completion zsh > bin/share/zsh/site-functions/_emsort
+	bin/emsort completion fish > bin/share/fish/vendor_completions.d/emsort.fish
+
+demo: build
+	bin/emsort gen --keys 33554432 bin/demo-in.bin
+	bin/emsort --algo=split -M 64MiB -B 1MiB bin/demo-in.bin bin/demo-out.bin
+	bin/emsort -c bin/demo-out.bin
+	bin/emsort --algo=merge -M 64MiB bin/demo-in.bin | cmp - bin/demo-out.bin
+	rm bin/demo-in.bin bin/demo-out.bin
+	@echo 'The output is in order, and a second engine gives the same bytes.'
+
+SHARED := man/man1/emsort.1 bash-completion/completions/emsort zsh/site-functions/_emsort fish/vendor_completions.d/emsort.fish
+
+install: share
+	install -d '$(DESTDIR)$(PREFIX)/bin' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$(dir $f)')
+	install -m 755 bin/emsort '$(DESTDIR)$(PREFIX)/bin/emsort'
+	for f in $(SHARED); do install -m 644 bin/share/$$f '$(DESTDIR)$(PREFIX)/share/'$$f || exit; done
+
+uninstall:
+	rm -f '$(DESTDIR)$(PREFIX)/bin/emsort' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$f')
+
+# The race detector needs a C compiler; without one, that part is left out.
+test:
+	go test ./...
+	go test -short -tags purego $(TWINNED) ./internal/job
+	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then set -x; GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race ./...; \
+	else echo 'skipping the race detector: cgo is not available'; fi
+
+test-cluster:
+	scripts/with-slurm go test -count=1 -tags slurm -run Slurm ./cmd/emsort
+
+test-arm64:
+	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(TWINNED) ./internal/sortkey
+
+test-install: dist
+	scripts/test-install
+
+FUZZTIME ?= 3m
+fuzz:
+	for t in format:Text format:NpyHeader format:Command sortkey:Keys budget:Sizes; do \
+		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
+
+$(LINT):
+	GOBIN='$(CURDIR)/bin' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(patsubst bin/golangci-lint-%,%,$@)
+	mv bin/golangci-lint $@
+
+$(NFPM):
+	GOBIN='$(CURDIR)/bin' go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(patsubst bin/nfpm-%,%,$@)
+	mv bin/nfpm $@
+
+lint: $(LINT)
+	for m in $(MODULES); do (cd $$m && go vet ./... && '$(CURDIR)/$(LINT)' run) || exit; done
+
+cross:
+	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} CGO_ENABLED=0 go build ./... || exit; done
+
+generate:
+	cd asm && for f in ram/loops bitpack/rows blockfile/sum format/decimal; do p=$${f%/*}; \
+		go run . -set $$p -pkg $$p -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
+
+dist: share $(NFPM)
+	rm -rf dist
+	for p in $(PLATFORMS); do \
+		GOOS=$${p%/*} GOARCH=$${p#*/} $(BUILD) -o dist/emsort_$(VERSION)_$${p%/*}_$${p#*/}/bin/emsort ./cmd/emsort || exit; done
+	VERSION=$(VERSION) NFPM=$(NFPM) scripts/package
+
+bench-tools: build
+	cd bench && go build -o ../bin/bench .
+
+# A peer that does not build is named as skipped in the tables.
+peers:
+	-$(CXX) -O3 -march=native -fopenmp -w bench/peers/stxxl.cc -o bin/bench-stxxl -lstxxl -lpthread
+	-$(CXX) -O2 bench/peers/vqsort.cc -o bin/bench-vqsort -lhwy_contrib -lhwy
+	-cd bench/duckdb && go build -o ../../bin/bench-duckdb .
+
+bench: bench-tools peers
+	$(BENCH) -runs $(RUNS) compare
+
+bench-paper: PLOTS = docs
+bench-paper: RUNS = 3
+bench-paper: bench-tools
+	$(BENCH) -runs $(RUNS) paper
+
+soak: bench-tools
+	$(BENCH) soak
+
+clean:
+	rm -rf bin dist

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"slices"
+	"syscall"
+	"time"
+
+	"emsort/internal/stats"
+)
+
+// emsort starts every measured command line of ours.
+const emsort = "emsort -q -T . --stats-file stats.json "
+
+// usual is the resources that the targets are stated for.
+const usual = emsort + "-M 64MiB -B 1MiB --parallel 2 "
+
+// A sample is the cost of one run. Times are in seconds.
+type sample struct {
+	wall, cpu, rssMiB float64
+	report            stats.Report // if it was emsort
+}
+
+func (s sample) moved() float64 { return float64(s.report.IO.BytesRead + s.report.IO.BytesWritten) }
+
+func (l *lab) command(script string) *exec.Cmd {
+	cmd := exec.Command("bash", "-e", "-o", "pipefail", "-c", script)
+	cmd.Dir, cmd.Env = l.dir, append(os.Environ(), "LC_ALL=C", "OMP_NUM_THREADS=2", "PATH="+l.bin+":"+os.Getenv("PATH"))
+	return cmd
+}
+
+// shell runs a script in the scratch directory.
+func (l *lab) shell(script string) error {
+	_, err := l.measure(script)
+	return err
+}
+
+func (l *lab) measure(script string) (s sample, err error) {
+	_ = os.Remove(l.path("stats.json"))
+	cmd, start := l.command(script), time.Now()
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return s, fmt.Errorf("%s: %w: %s", script, err, out)
+	}
+	s.wall = time.Since(start).Seconds()
+	s.cpu = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	s.rssMiB = float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+	if data, missing := os.ReadFile(l.path("stats.json")); missing == nil {
+		err = json.Unmarshal(data, &s.report)
+	}
+	return s, err
+}
+
+// has reports whether a command is installed.
+func (l *lab) has(command string) bool { return l.shell("command -v "+command) == nil }
+
+// warm brings a file into the page cache, so that all who use that start equal.
+func (l *lab) warm(name string) error {
+	f, err := os.Open(l.path(name))
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(io.Discard, f)
+	return errors.Join(err, f.Close())
+}
+
+func median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
+// A series is the samples of one row, one for each turn.
+type series []sample
+
+func wall(s sample) float64 { return s.wall }
+func cpu(s sample) float64  { return s.cpu }
+func rss(s sample) float64  { return s.rssMiB }
+
+func (s series) values(of func(sample) float64) (values []float64) {
+	for _, one := range s {
+		values = append(values, of(one))
+	}
+	return values
+}
+
+func (s series) median(of func(sample) float64) float64 { return median(s.values(of)) }
+func (s series) peakRSS() float64                       { return slices.Max(s.values(rss)) }
+
+// over returns the median of the ratios to base, turn by turn.
+func (s series) over(base series, of func(sample) float64) float64 {
+	ratios := s.values(of)[:min(len(s), len(base))]
+	for i := range ratios {
+		ratios[i] /= of(base[i])
+	}
+	return median(ratios)
+}

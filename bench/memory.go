@@ -1,0 +1,132 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"emsort/internal/budget"
+	"emsort/internal/keygen"
+	"emsort/internal/ram"
+)
+
+const kernelKeys = 4_000_000
+
+// inMemory runs kernels in a process of its own, since a child's peak RSS starts
+// from its parent's.
+func (l *lab) inMemory() error {
+	if !l.section("4,000,000 keys in memory, on one core") {
+		return nil
+	}
+	cmd := exec.Command("/proc/self/exe", "-bin", l.bin, "-dir", l.dir, "-runs", strconv.Itoa(l.runs), "kernels")
+	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
+	return cmd.Run()
+}
+
+// timeSort returns the median nanoseconds a key of five sorts.
+func timeSort(area, keys []uint64, sort func() error) (float64, error) {
+	var times []float64
+	for range 5 {
+		copy(area, keys)
+		start := time.Now()
+		if err := sort(); err != nil {
+			return 0, err
+		}
+		times = append(times, float64(time.Since(start))/float64(len(keys)))
+	}
+	return median(times), nil
+}
+
+func (l *lab) kernels() error {
+	arena, err := budget.NewArena(2 * 8 * kernelKeys)
+	if err != nil {
+		return err
+	}
+	arena.UseHugePages()
+	area, kind := budget.Words(arena.Region()), ram.NewKeys(nil)
+	// The sort hands on its result in pieces, and leaves any copying to the sink.
+	ours := func() error { return kind.Sort(area, kernelKeys, ram.SinkFunc(func(ram.Batch) error { return nil })) }
+	keys := make([]uint64, kernelKeys)
+	var worst float64
+	var vqsort, overVqsort []float64
+
+	header("ns a key", "emsort", "`slices.Sort`")
+	for _, dist := range keygen.Names() {
+		g, err := keygen.New(dist, kernelKeys, 1)
+		if err == nil {
+			_, err = g.Read(keys)
+		}
+		our, ourErr := timeSort(area, keys, ours)
+		std, _ := timeSort(area, keys, func() error {
+			slices.Sort(area[:kernelKeys])
+			return nil
+		})
+		if err := cmp.Or(err, ourErr, checkKernel(kind, area, keys)); err != nil {
+			return err
+		}
+		cells(dist, figure(our), figure(std))
+		worst = max(worst, our/std)
+
+		for turn := 0; dist == "uniform" && turn < l.runs && l.has("bench-vqsort"); turn++ {
+			out, err := l.command(fmt.Sprint("bench-vqsort ", kernelKeys)).Output()
+			theirs, parseErr := strconv.ParseFloat(strings.TrimSpace(string(out)), 64)
+			our, ourErr := timeSort(area, keys, ours)
+			if err := cmp.Or(err, parseErr, ourErr); err != nil {
+				return err
+			}
+			vqsort, overVqsort = append(vqsort, theirs), append(overVqsort, our/theirs)
+		}
+	}
+	targetHeader()
+	l.atMost("any distribution: time over `slices.Sort`'s", 1.5, worst)
+	if vqsort == nil {
+		cells("vqsort is skipped: bench-vqsort is not installed", "", "", "")
+	} else {
+		l.atMost("uniform: time over vqsort's, which is "+figure(median(vqsort))+" ns a key", 0.5, median(overVqsort))
+	}
+	return nil
+}
+
+func checkKernel(kind ram.Kind, area, keys []uint64) error {
+	want := slices.Sorted(slices.Values(keys))
+	got := make([]uint64, 0, copy(area, keys))
+	err := kind.Sort(area, len(keys), ram.SinkFunc(func(b ram.Batch) error {
+		got = append(got, b...)
+		return nil
+	}))
+	if err == nil && !slices.Equal(got, want) {
+		err = errors.New("the kernel's output is wrong")
+	}
+	return err
+}
+
+// scaling sorts where there is no disk to wait for.
+func (l *lab) scaling() (err error) {
+	if !l.section(budget.FormatSize(l.size) + " on tmpfs, one core against two") {
+		return nil
+	}
+	shm := *l
+	if shm.dir, err = os.MkdirTemp("/dev/shm", "emsort-bench"); err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(shm.dir) }()
+	if err := shm.keyFile("in", "uniform", l.size); err != nil {
+		return err
+	}
+	pinned := func(name, cpus, workers string) row {
+		return row{name: name, check: shm.sortOf("in", rawKeys), script: "taskset -c " + cpus + " " + usual + "--parallel " + workers + " --format bin -o out in"}
+	}
+	got, err := shm.measureRows(pinned("one core", "0", "1"), pinned("two cores", "0,1", "2"))
+	if err != nil {
+		return err
+	}
+	targetHeader()
+	l.faster(got, "two cores", "one core", 1.7)
+	return nil
+}
