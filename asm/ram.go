@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -14,6 +12,7 @@ func ram() {
 	binLoops()
 	sortGroups()
 	mergeEnds()
+	mergeEights()
 	classify()
 	scatterByOracle()
 }
@@ -44,15 +43,27 @@ func minMax() {
 	leaveAVX()
 }
 
-// eachDigit emits body for every key, with its digit.
-func eachDigit(keys, n reg.Register, perLine func(i reg.Register), body func(key, digit reg.Register)) {
-	lo, shift := value("lo"), value("shift")
-	b.NEGQ(lo)
+// eachDigit emits body for every key, with its digit. With a last digit, keys
+// outside the range get the nearest digit within it.
+func eachDigit(keys, n, last reg.Register, perLine func(i reg.Register), body func(key, digit reg.Register)) {
+	lo, shift, first := value("lo"), value("shift"), zero()
+	if last == nil {
+		b.NEGQ(lo)
+	}
 	forEachUnrolled("loop", n, perLine, func(i reg.Register, k int) {
 		key, digit := b.GP64(), b.GP64()
 		b.MOVQ(word(keys, i, k), key)
-		b.LEAQ(indexed(key, lo, 1), digit)
-		b.SHRXQ(shift, digit, digit)
+		if last == nil {
+			b.LEAQ(indexed(key, lo, 1), digit)
+			b.SHRXQ(shift, digit, digit)
+		} else {
+			b.MOVQ(key, digit)
+			b.SUBQ(lo, digit)
+			b.CMOVQCS(first, digit)
+			b.SHRXQ(shift, digit, digit)
+			b.CMPQ(digit, last)
+			b.CMOVQCC(last, digit)
+		}
 		body(key, digit)
 	})
 	b.RET()
@@ -75,27 +86,33 @@ const (
 	needsRoom    = "The counters must be starts in dst, summed from a count of the same keys."
 )
 
+func lastIndex(param string) reg.Register {
+	n := length(param)
+	b.DECQ(n)
+	return n
+}
+
 func digitLoops() {
-	function("countDigitsBMI2", "func(counts []int, keys []uint64, lo uint64, shift uint)", needsCounter)
+	function("countDigitsBMI2", "func(counts []int, keys []uint64, lo uint64, shift uint)", "counts must not be empty.")
 	counts, keys := base("counts"), base("keys")
-	eachDigit(keys, length("keys"), readAhead(keys), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
+	eachDigit(keys, length("keys"), lastIndex("counts"), readAhead(keys), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
 
 	function("scatterDigitsBMI2", "func(dst, src []uint64, next []int, lo uint64, shift uint)", needsRoom)
 	dst, src, next := base("dst"), base("src"), base("next")
-	eachDigit(src, length("src"), readAhead(src), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
+	eachDigit(src, length("src"), lastIndex("next"), readAhead(src), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
 }
 
 func binLoops() {
 	function("countBinsBMI2", "func(counts []byte, dst, src []uint64, lo uint64, shift uint)", needsCounter,
 		"It brings dst into the cache meanwhile, for the scatter that follows.")
 	counts, dst := base("counts"), base("dst")
-	eachDigit(base("src"), length("src"), func(i reg.Register) { b.PREFETCHT0(word(dst, i, 0)) }, func(_, digit reg.Register) { b.INCW(indexed(counts, digit, 2)) })
+	eachDigit(base("src"), length("src"), nil, func(i reg.Register) { b.PREFETCHT0(word(dst, i, 0)) }, func(_, digit reg.Register) { b.INCW(indexed(counts, digit, 2)) })
 
 	function("scatterBinsBMI2", "func(dst, src []uint64, next []byte, lo uint64, shift uint)", needsRoom,
 		"It brings what follows src near meanwhile, which is the next piece.")
 	dst, src, n, next, following := base("dst"), base("src"), length("src"), base("next"), b.GP64()
 	b.LEAQ(indexed(src, n, 8), following)
-	eachDigit(src, n, func(i reg.Register) { b.PREFETCHT1(word(following, i, 0)) }, func(key, digit reg.Register) {
+	eachDigit(src, n, nil, func(i reg.Register) { b.PREFETCHT1(word(following, i, 0)) }, func(key, digit reg.Register) {
 		pos := b.GP64()
 		b.MOVWLZX(indexed(next, digit, 2), pos.As32())
 		b.MOVQ(key, indexed(dst, pos, 8))
@@ -137,10 +154,7 @@ func network(comparators [][2]int) {
 			rows[r], rows[r+1] = interleave(halves[0], halves[1])
 		}
 		for _, c := range comparators {
-			lo := b.YMM()
-			b.VMINPD(rows[c[0]], rows[c[1]], lo)
-			b.VMAXPD(rows[c[0]], rows[c[1]], rows[c[1]])
-			rows[c[0]] = lo
+			rows[c[0]], rows[c[1]] = order(rows[c[0]], rows[c[1]])
 		}
 		for r := 0; r < 8; r += 2 {
 			even, odd := interleave(rows[r], rows[r+1])
@@ -154,116 +168,16 @@ func network(comparators [][2]int) {
 	leaveAVX()
 }
 
+func order(x, y reg.VecVirtual) (lo, hi reg.VecVirtual) {
+	lo, hi = b.YMM(), b.YMM()
+	b.VMINPD(x, y, lo)
+	b.VMAXPD(x, y, hi)
+	return lo, hi
+}
+
 func interleave(x, y reg.VecVirtual) (lo, hi reg.VecVirtual) {
 	lo, hi = b.YMM(), b.YMM()
 	b.VPUNPCKLQDQ(y, x, lo)
 	b.VPUNPCKHQDQ(y, x, hi)
 	return lo, hi
-}
-
-func mergeEnds() {
-	function("mergeEndsAMD64", "func(dst, a, b []uint64, n int) (front, back int)",
-		"mergeEndsAMD64 needs 1 ≤ n ≤ len(a), len(b), and len(dst) = len(a)+len(b).")
-	out, x, y := base("dst"), base("a"), base("b")
-	outBack, p, q, stop := length("dst"), length("a"), length("b"), value("n")
-	b.LEAQ(indexed(out, outBack, 8), outBack)
-	b.LEAQ(indexed(out, stop, 8), stop)
-	i, j := zero(), zero()
-	b.Label("loop")
-	u, v := b.GP64(), b.GP64()
-	b.MOVQ(indexed(x, i, 8), u)
-	b.MOVQ(indexed(y, j, 8), v)
-	b.CMPQ(v, u) // carry: b has the lesser
-	b.CMOVQCS(v, u)
-	b.MOVQ(u, at(out, 0))
-	b.ADCQ(imm(0), j)
-	b.CMPQ(v, indexed(x, i, 8))
-	b.SBBQ(operand.I8(-1), i)
-
-	b.MOVQ(indexed(x, p, 8).Offset(-8), u)
-	b.MOVQ(indexed(y, q, 8).Offset(-8), v)
-	b.CMPQ(v, u) // carry: a has the greater
-	b.ADCQ(operand.I8(-1), q)
-	b.CMPQ(v, u)
-	b.CMOVQCS(u, v)
-	b.SBBQ(imm(0), p)
-	b.MOVQ(v, at(outBack, -8))
-
-	b.ADDQ(imm(8), out)
-	b.SUBQ(imm(8), outBack)
-	b.CMPQ(out, stop)
-	b.JB(to("loop"))
-	b.Store(i, b.Return("front"))
-	back := length("a")
-	b.SUBQ(p, back)
-	b.Store(back, b.Return("back"))
-	b.RET()
-}
-
-func classify() {
-	function("classifyBMI2",
-		"func(oracle []byte, keys []uint64, cells []uint16, splitters []uint64, lo, span uint64, shift uint, step, n int)",
-		"classifyBMI2 takes the fields of a table. It needs two bytes of oracle a key.")
-	oracle, keys, total := base("oracle"), base("keys"), length("keys")
-	cells, splitters := base("cells"), base("splitters")
-	lo, span, shift, n := value("lo"), value("span"), value("shift"), value("n")
-	loop := func(name string, search func(key, s reg.GPVirtual)) {
-		forEachUnrolled(name, total, readAhead(keys), func(i reg.Register, k int) {
-			key, s := b.GP64(), b.GP64()
-			b.MOVQ(word(keys, i, k), key)
-			b.MOVQ(key, s)
-			b.CMPQ(s, lo)
-			b.CMOVQCS(lo, s)
-			b.SUBQ(lo, s)
-			b.CMPQ(s, span)
-			b.CMOVQCC(span, s)
-			b.SHRXQ(shift, s, s)
-			b.MOVWLZX(indexed(cells, s, 2), s.As32())
-			search(key, s)
-			b.CMPQ(s, n)
-			b.CMOVQCC(n, s)
-			b.MOVW(s.As16(), indexed(oracle, i, 2).Offset(2*k))
-		})
-		b.RET()
-	}
-	b.CMPQ(value("step"), imm(1))
-	b.JNE(to("crowded"))
-	loop("sparse_loop", func(key, s reg.GPVirtual) {
-		b.CMPQ(key, indexed(splitters, s, 8))
-		b.SBBQ(operand.I8(-1), s)
-	})
-	b.Label("crowded")
-	searches := 0
-	loop("crowded_loop", func(key, s reg.GPVirtual) {
-		searches++
-		step, further, label := value("step"), b.GP64(), fmt.Sprint("search", searches)
-		b.Label(label)
-		b.LEAQ(indexed(s, step, 1), further)
-		b.CMPQ(key, indexed(splitters, further, 8).Offset(-8))
-		b.CMOVQCC(further, s)
-		b.SHRQ(imm(1), step)
-		b.JNZ(to(label))
-	})
-
-	function("countOracleAMD64", "func(counts []int, oracle []byte)", "Every subset in oracle must have a counter.")
-	counts, oracle, total := base("counts"), base("oracle"), length("oracle")
-	b.SHRQ(imm(1), total)
-	forEachUnrolled("loop", total, func(reg.Register) {}, func(i reg.Register, k int) {
-		s := b.GP64()
-		b.MOVWLZX(indexed(oracle, i, 2).Offset(2*k), s.As32())
-		b.ADDQ(imm(1), indexed(counts, s, 8))
-	})
-	b.RET()
-}
-
-func scatterByOracle() {
-	function("scatterByOracleAMD64", "func(dst, src []uint64, oracle []byte, next []int)", needsRoom)
-	dst, src, n, oracle, next := base("dst"), base("src"), length("src"), base("oracle"), base("next")
-	forEachUnrolled("loop", n, readAhead(src), func(i reg.Register, k int) {
-		key, subset := b.GP64(), b.GP64()
-		b.MOVQ(word(src, i, k), key)
-		b.MOVWLZX(indexed(oracle, i, 2).Offset(2*k), subset.As32())
-		appendFar(dst, next, subset, key)
-	})
-	b.RET()
 }

@@ -8,7 +8,10 @@ import (
 	"github.com/dustin/go-humanize"
 )
 
-const gnuSort = "sort -S 64M --parallel=2 -T . "
+const (
+	gnuSort    = "sort -S 64M --parallel=2 -T . "
+	duckdbText = duckdb + ", at 128 MiB: it can fail at 64"
+)
 
 // gnuRow also leaves the output that the other rows must match, as "want".
 func (l *lab) gnuRow(name, script string) row {
@@ -39,8 +42,8 @@ func (l *lab) decimalLines() error {
 			check: l.sameAs("<(echo id; cat want)"),
 		},
 		row{
-			name: duckdb, needs: "bench-duckdb", warm: "in", check: l.sameAs("want"),
-			script: duckSQL("64MiB", "COPY (FROM "+readKeysSQL("in")+" ORDER BY k) TO 'out' (FORMAT csv, HEADER false)"),
+			name: duckdbText, needs: "bench-duckdb", warm: "in", check: l.sameAs("want"),
+			script: duckSQL("128MiB", "COPY (FROM "+readKeysSQL("in")+" ORDER BY k) TO 'out' (FORMAT csv, HEADER false)"),
 		},
 		l.gnuRow(gnu+", piped", piped(gnuSort+"-n")),
 		l.textRow("emsort, piped", piped(usual)),
@@ -52,7 +55,7 @@ func (l *lab) decimalLines() error {
 	}
 	targetHeader()
 	l.faster(got, "emsort", gnu, 25)
-	l.faster(got, "emsort", duckdb, 4)
+	l.faster(got, "emsort", duckdbText, 4)
 	l.faster(got, "emsort, piped", gnu+", piped", 25)
 	l.faster(got, "emsort `-n`", gnu, 12)
 	l.faster(got, "emsort `-n`, under a header", gnu, 12)

@@ -2,6 +2,7 @@ package ram
 
 import (
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -139,11 +140,15 @@ func (k *Keys) sortPieces(a, b []uint64, ends []int, offset int, toB bool, depth
 // where each piece ends. If all keys are equal it moves none and returns nil.
 func (k *Keys) scatterWide(dst, src []uint64) []int {
 	shares := min(k.team.Shares(len(src), shareMin), max(k.team.Size(), 32)) // each has its own counters
-	ranges := make([]uint64, 2*shares)
-	k.team.Do(shares, func(_, i int) { ranges[2*i], ranges[2*i+1] = minMax(Share(src, i, shares)) })
-	lo, hi := minMax(ranges)
+	lo, hi := usualRange(src)
 	if lo == hi {
-		return nil
+		ranges := make([]uint64, 2*shares)
+		k.team.Do(shares, func(_, i int) { ranges[2*i], ranges[2*i+1] = minMax(Share(src, i, shares)) })
+		least, most := minMax(ranges)
+		if least == most {
+			return nil
+		}
+		lo, hi = max(lo, least+1)-1, min(hi, most-1)+1 // the heavy key gets a piece of its own
 	}
 	shift, pieces := digit(hi-lo, scatterBits(len(src)))
 	stride := pieces + 8 // no two shares have a cache line in common
@@ -160,6 +165,21 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 	}
 	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), next(i), lo, shift) })
 	return ends
+}
+
+// usualRange returns a range that holds nearly all of the keys, from a random
+// sample. That saves a pass, and a few outliers cannot stretch the digits: they
+// go to the first and the last piece.
+func usualRange(keys []uint64) (lo, hi uint64) {
+	const trim = rangeSample / 16
+	var sample [rangeSample]uint64
+	for i := range sample {
+		sample[i] = keys[rand.IntN(len(keys))]
+	}
+	slices.Sort(sample[:])
+	lo, hi = sample[trim], sample[rangeSample-1-trim]
+	margin := (hi - lo) / 8 // what was trimmed, if the keys are spread evenly
+	return lo - min(margin, lo), hi + min(margin, ^hi)
 }
 
 // scatterBits returns the digit width that brings n keys to pieces of about

@@ -28,21 +28,27 @@ func minMaxGo(keys []uint64) (lo, hi uint64) {
 	return lo, hi
 }
 
+// clampedDigit gives a key outside the range the nearest digit within it.
+func clampedDigit(x, lo uint64, shift uint, digits int) uint64 {
+	return min((max(x, lo)-lo)>>(shift&63), uint64(digits-1))
+}
+
 func countDigitsGo(counts []int, keys []uint64, lo uint64, shift uint) {
 	for _, x := range keys {
-		counts[(x-lo)>>(shift&63)]++
+		counts[clampedDigit(x, lo, shift, len(counts))]++
 	}
 }
 
 func scatterDigitsGo(dst, src []uint64, next []int, lo uint64, shift uint) {
 	for _, x := range src {
-		at := &next[(x-lo)>>(shift&63)]
+		at := &next[clampedDigit(x, lo, shift, len(next))]
 		dst[*at] = x
 		*at++
 	}
 }
 
-// countBinsGo and scatterBinsGo are the same two with 16-bit counters.
+// countBinsGo and scatterBinsGo are the same two with 16-bit counters, for keys
+// that are all within the range.
 func countBinsGo(counts []byte, _, src []uint64, lo uint64, shift uint) {
 	for _, x := range src {
 		c := (*[2]byte)(counts[(x-lo)>>(shift&63)*2:])[:]
@@ -76,8 +82,10 @@ func sortBinsGo(keys []uint64) {
 
 // mergeEndsGo merges n keys from the fronts of a and b to the front of dst, and
 // n from their backs to its back: two chains that the CPU runs side by side.
-// Both must hold n keys. It returns how many keys each chain took from a.
-func mergeEndsGo(dst, a, b []uint64, n int) (front, back int) {
+// n is up to the length of the shorter. It returns n, and how many keys each
+// chain took from a.
+func mergeEndsGo(dst, a, b []uint64) (n, front, back int) {
+	n = min(len(a), len(b))
 	i, j := 0, 0
 	p, q := len(a)-1, len(b)-1
 	for k := range n {
@@ -91,7 +99,7 @@ func mergeEndsGo(dst, a, b []uint64, n int) (front, back int) {
 		fromA := less(y, x)
 		p, q = p-fromA, q-1+fromA
 	}
-	return i, len(a) - 1 - p
+	return n, i, len(a) - 1 - p
 }
 
 // classifyGo writes the subset of each key to oracle, and counts it.

@@ -10,7 +10,7 @@ func init() {
 	}
 	countDigits, scatterDigits = countDigitsBMI2, scatterDigitsBMI2
 	countBins, scatterBins, sortBins = countBinsBMI2, scatterBinsBMI2, sortBinsAVX2
-	mergeEnds, scatterByOracle = mergeEndsAMD64, scatterByOracleAMD64
+	mergeEnds, scatterByOracle = mergeEndsAVX2, scatterByOracleAMD64
 	minMax = func(keys []uint64) (lo, hi uint64) {
 		if len(keys) < 16 {
 			return minMaxGo(keys)
@@ -24,11 +24,26 @@ func init() {
 	}
 }
 
+// Keys within floatSpan of each other can be moved to where their bits are
+// those of positive, normal floats, from leastNormal up.
+const floatSpan, leastNormal = 1 << 62, 1 << 52
+
+func mergeEndsAVX2(dst, a, b []uint64) (n, front, back int) {
+	n = min(len(a), len(b))
+	if lo := min(a[0], b[0]); n >= 8 && max(a[len(a)-1], b[len(b)-1])-lo < floatSpan {
+		n &^= 7
+		front, back = mergeEightsAVX2(dst, a, b, n, lo-leastNormal)
+	} else {
+		front, back = mergeEndsAMD64(dst, a, b, n)
+	}
+	return n, front, back
+}
+
 // sortBinsAVX2 sorts groups of eight, then merges the groups that straddle
 // those. A bin of binMax keys lies within one or the other.
 func sortBinsAVX2(keys []uint64, lo, hi uint64) {
-	if n := (len(keys) - 4) &^ 31; n > 0 && hi-lo < 1<<62 {
-		bias := lo - 1<<52 // keeps clear of subnormal floats
+	if n := (len(keys) - 4) &^ 31; n > 0 && hi-lo < floatSpan {
+		bias := lo - leastNormal
 		sortEightsAVX2(keys[:n], bias)
 		mergeFoursAVX2(keys[4:n+4], bias)
 		keys = keys[n-4:]

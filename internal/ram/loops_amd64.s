@@ -87,171 +87,238 @@ loop_end:
 	RET
 
 // func countDigitsBMI2(counts []int, keys []uint64, lo uint64, shift uint)
-// Requires: BMI2, MMX+
+// Requires: BMI2, CMOV, MMX+
 TEXT ·countDigitsBMI2(SB), NOSPLIT, $0-64
 	MOVQ counts_base+0(FP), AX
 	MOVQ keys_base+24(FP), CX
 	MOVQ keys_len+32(FP), DX
-	MOVQ lo+48(FP), BX
-	MOVQ shift+56(FP), SI
-	NEGQ BX
+	MOVQ counts_len+8(FP), BX
+	DECQ BX
+	MOVQ lo+48(FP), SI
+	MOVQ shift+56(FP), DI
+	XORL R8, R8
 	SUBQ $0x08, DX
-	XORL DI, DI
+	XORL R9, R9
 	JMP  loop_test
 
 loop:
-	PREFETCHT0 2048(CX)(DI*8)
-	MOVQ       (CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       8(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       16(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       24(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       32(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       40(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       48(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	MOVQ       56(CX)(DI*8), R8
-	LEAQ       (R8)(BX*1), R8
-	SHRXQ      SI, R8, R8
-	ADDQ       $0x01, (AX)(R8*8)
-	ADDQ       $0x08, DI
+	PREFETCHT0 2048(CX)(R9*8)
+	MOVQ       (CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       8(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       16(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       24(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       32(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       40(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       48(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	MOVQ       56(CX)(R9*8), R10
+	SUBQ       SI, R10
+	CMOVQCS    R8, R10
+	SHRXQ      DI, R10, R10
+	CMPQ       R10, BX
+	CMOVQCC    BX, R10
+	ADDQ       $0x01, (AX)(R10*8)
+	ADDQ       $0x08, R9
 
 loop_test:
-	CMPQ DI, DX
+	CMPQ R9, DX
 	JLE  loop
 	ADDQ $0x08, DX
 
 loop_tail:
-	CMPQ  DI, DX
-	JGE   loop_end
-	MOVQ  (CX)(DI*8), R8
-	LEAQ  (R8)(BX*1), R8
-	SHRXQ SI, R8, R8
-	ADDQ  $0x01, (AX)(R8*8)
-	INCQ  DI
-	JMP   loop_tail
+	CMPQ    R9, DX
+	JGE     loop_end
+	MOVQ    (CX)(R9*8), R10
+	SUBQ    SI, R10
+	CMOVQCS R8, R10
+	SHRXQ   DI, R10, R10
+	CMPQ    R10, BX
+	CMOVQCC BX, R10
+	ADDQ    $0x01, (AX)(R10*8)
+	INCQ    R9
+	JMP     loop_tail
 
 loop_end:
 	RET
 
 // func scatterDigitsBMI2(dst []uint64, src []uint64, next []int, lo uint64, shift uint)
-// Requires: BMI2, MMX+
+// Requires: BMI2, CMOV, MMX+
 TEXT ·scatterDigitsBMI2(SB), NOSPLIT, $0-88
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ next_base+48(FP), DX
 	MOVQ src_len+32(FP), BX
-	MOVQ lo+72(FP), SI
-	MOVQ shift+80(FP), DI
-	NEGQ SI
+	MOVQ next_len+56(FP), SI
+	DECQ SI
+	MOVQ lo+72(FP), DI
+	MOVQ shift+80(FP), R8
+	XORL R9, R9
 	SUBQ $0x08, BX
-	XORL R8, R8
+	XORL R10, R10
 	JMP  loop_test
 
 loop:
-	PREFETCHT0 2048(CX)(R8*8)
-	MOVQ       (CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       8(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       16(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       24(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       32(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       40(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       48(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	MOVQ       56(CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	ADDQ       $0x08, R8
+	PREFETCHT0 2048(CX)(R10*8)
+	MOVQ       (CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       8(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       16(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       24(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       32(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       40(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       48(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	MOVQ       56(CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	ADDQ       $0x08, R10
 
 loop_test:
-	CMPQ R8, BX
+	CMPQ R10, BX
 	JLE  loop
 	ADDQ $0x08, BX
 
 loop_tail:
-	CMPQ       R8, BX
+	CMPQ       R10, BX
 	JGE        loop_end
-	MOVQ       (CX)(R8*8), R9
-	LEAQ       (R9)(SI*1), R10
-	SHRXQ      DI, R10, R10
-	MOVQ       (DX)(R10*8), R11
-	MOVQ       R9, (AX)(R11*8)
-	PREFETCHT0 64(AX)(R11*8)
-	INCQ       R11
-	MOVQ       R11, (DX)(R10*8)
-	INCQ       R8
+	MOVQ       (CX)(R10*8), R11
+	MOVQ       R11, R12
+	SUBQ       DI, R12
+	CMOVQCS    R9, R12
+	SHRXQ      R8, R12, R12
+	CMPQ       R12, SI
+	CMOVQCC    SI, R12
+	MOVQ       (DX)(R12*8), R13
+	MOVQ       R11, (AX)(R13*8)
+	PREFETCHT0 64(AX)(R13*8)
+	INCQ       R13
+	MOVQ       R13, (DX)(R12*8)
+	INCQ       R10
 	JMP        loop_tail
 
 loop_end:
@@ -266,6 +333,7 @@ TEXT ·countBinsBMI2(SB), NOSPLIT, $0-88
 	MOVQ src_len+56(FP), BX
 	MOVQ lo+72(FP), SI
 	MOVQ shift+80(FP), DI
+	XORL R8, R8
 	NEGQ SI
 	SUBQ $0x08, BX
 	XORL R8, R8
@@ -335,6 +403,7 @@ TEXT ·scatterBinsBMI2(SB), NOSPLIT, $0-88
 	LEAQ (CX)(DX*8), SI
 	MOVQ lo+72(FP), DI
 	MOVQ shift+80(FP), R8
+	XORL R9, R9
 	NEGQ DI
 	SUBQ $0x08, DX
 	XORL R9, R9
@@ -478,65 +547,65 @@ loop:
 	VMINPD         Y8, Y3, Y9
 	VMAXPD         Y8, Y3, Y3
 	VMINPD         Y1, Y2, Y8
-	VMAXPD         Y1, Y2, Y2
-	VMINPD         Y5, Y7, Y1
-	VMAXPD         Y5, Y7, Y7
-	VMINPD         Y4, Y6, Y5
-	VMAXPD         Y4, Y6, Y6
-	VMINPD         Y8, Y3, Y4
+	VMAXPD         Y1, Y2, Y1
+	VMINPD         Y5, Y7, Y2
+	VMAXPD         Y5, Y7, Y5
+	VMINPD         Y4, Y6, Y7
+	VMAXPD         Y4, Y6, Y4
+	VMINPD         Y8, Y3, Y6
 	VMAXPD         Y8, Y3, Y3
-	VMINPD         Y5, Y7, Y8
-	VMAXPD         Y5, Y7, Y7
-	VMINPD         Y9, Y1, Y5
-	VMAXPD         Y9, Y1, Y1
-	VMINPD         Y4, Y8, Y9
-	VMAXPD         Y4, Y8, Y8
-	VMINPD         Y3, Y7, Y4
-	VMAXPD         Y3, Y7, Y7
-	VMINPD         Y2, Y6, Y3
-	VMAXPD         Y2, Y6, Y6
-	VMINPD         Y4, Y1, Y2
-	VMAXPD         Y4, Y1, Y1
-	VMINPD         Y3, Y8, Y4
-	VMAXPD         Y3, Y8, Y8
-	VMINPD         Y9, Y2, Y3
+	VMINPD         Y7, Y5, Y8
+	VMAXPD         Y7, Y5, Y5
+	VMINPD         Y9, Y2, Y7
 	VMAXPD         Y9, Y2, Y2
-	VMINPD         Y4, Y1, Y9
-	VMAXPD         Y4, Y1, Y1
-	VMINPD         Y8, Y7, Y4
-	VMAXPD         Y8, Y7, Y7
-	VPUNPCKLQDQ    Y3, Y5, Y8
-	VPUNPCKHQDQ    Y3, Y5, Y3
-	VPADDQ         Y0, Y8, Y8
-	VMOVDQU        X8, (BX)
-	VEXTRACTI128   $0x01, Y8, 128(BX)
-	VPADDQ         Y0, Y3, Y3
-	VMOVDQU        X3, 64(BX)
-	VEXTRACTI128   $0x01, Y3, 192(BX)
-	VPUNPCKLQDQ    Y9, Y2, Y3
-	VPUNPCKHQDQ    Y9, Y2, Y2
-	VPADDQ         Y0, Y3, Y3
-	VMOVDQU        X3, 16(BX)
-	VEXTRACTI128   $0x01, Y3, 144(BX)
+	VMINPD         Y6, Y8, Y9
+	VMAXPD         Y6, Y8, Y6
+	VMINPD         Y3, Y5, Y8
+	VMAXPD         Y3, Y5, Y3
+	VMINPD         Y1, Y4, Y5
+	VMAXPD         Y1, Y4, Y1
+	VMINPD         Y8, Y2, Y4
+	VMAXPD         Y8, Y2, Y2
+	VMINPD         Y5, Y6, Y8
+	VMAXPD         Y5, Y6, Y5
+	VMINPD         Y9, Y4, Y6
+	VMAXPD         Y9, Y4, Y4
+	VMINPD         Y8, Y2, Y9
+	VMAXPD         Y8, Y2, Y2
+	VMINPD         Y5, Y3, Y8
+	VMAXPD         Y5, Y3, Y3
+	VPUNPCKLQDQ    Y6, Y7, Y5
+	VPUNPCKHQDQ    Y6, Y7, Y6
+	VPADDQ         Y0, Y5, Y5
+	VMOVDQU        X5, (BX)
+	VEXTRACTI128   $0x01, Y5, 128(BX)
+	VPADDQ         Y0, Y6, Y6
+	VMOVDQU        X6, 64(BX)
+	VEXTRACTI128   $0x01, Y6, 192(BX)
+	VPUNPCKLQDQ    Y9, Y4, Y5
+	VPUNPCKHQDQ    Y9, Y4, Y4
+	VPADDQ         Y0, Y5, Y5
+	VMOVDQU        X5, 16(BX)
+	VEXTRACTI128   $0x01, Y5, 144(BX)
+	VPADDQ         Y0, Y4, Y4
+	VMOVDQU        X4, 80(BX)
+	VEXTRACTI128   $0x01, Y4, 208(BX)
+	VPUNPCKLQDQ    Y8, Y2, Y4
+	VPUNPCKHQDQ    Y8, Y2, Y2
+	VPADDQ         Y0, Y4, Y4
+	VMOVDQU        X4, 32(BX)
+	VEXTRACTI128   $0x01, Y4, 160(BX)
 	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 80(BX)
-	VEXTRACTI128   $0x01, Y2, 208(BX)
-	VPUNPCKLQDQ    Y4, Y1, Y2
-	VPUNPCKHQDQ    Y4, Y1, Y1
+	VMOVDQU        X2, 96(BX)
+	VEXTRACTI128   $0x01, Y2, 224(BX)
+	VPUNPCKLQDQ    Y1, Y3, Y2
+	VPUNPCKHQDQ    Y1, Y3, Y1
 	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 32(BX)
-	VEXTRACTI128   $0x01, Y2, 160(BX)
+	VMOVDQU        X2, 48(BX)
+	VEXTRACTI128   $0x01, Y2, 176(BX)
 	VPADDQ         Y0, Y1, Y1
-	VMOVDQU        X1, 96(BX)
-	VEXTRACTI128   $0x01, Y1, 224(BX)
-	VPUNPCKLQDQ    Y6, Y7, Y1
-	VPUNPCKHQDQ    Y6, Y7, Y2
-	VPADDQ         Y0, Y1, Y1
-	VMOVDQU        X1, 48(BX)
-	VEXTRACTI128   $0x01, Y1, 176(BX)
-	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 112(BX)
-	VEXTRACTI128   $0x01, Y2, 240(BX)
+	VMOVDQU        X1, 112(BX)
+	VEXTRACTI128   $0x01, Y1, 240(BX)
 	ADDQ           $0x20, DX
 	CMPQ           DX, CX
 	JB             loop
@@ -592,55 +661,55 @@ loop:
 	VPUNPCKLQDQ    Y8, Y6, Y9
 	VPUNPCKHQDQ    Y8, Y6, Y6
 	VMINPD         Y3, Y7, Y8
-	VMAXPD         Y3, Y7, Y7
-	VMINPD         Y1, Y4, Y3
-	VMAXPD         Y1, Y4, Y4
-	VMINPD         Y5, Y9, Y1
-	VMAXPD         Y5, Y9, Y9
-	VMINPD         Y2, Y6, Y5
-	VMAXPD         Y2, Y6, Y6
-	VMINPD         Y1, Y7, Y2
-	VMAXPD         Y1, Y7, Y7
-	VMINPD         Y5, Y4, Y1
-	VMAXPD         Y5, Y4, Y4
-	VMINPD         Y3, Y2, Y5
-	VMAXPD         Y3, Y2, Y2
-	VMINPD         Y1, Y7, Y3
-	VMAXPD         Y1, Y7, Y7
-	VMINPD         Y4, Y9, Y1
-	VMAXPD         Y4, Y9, Y9
-	VPUNPCKLQDQ    Y5, Y8, Y4
-	VPUNPCKHQDQ    Y5, Y8, Y5
-	VPADDQ         Y0, Y4, Y4
-	VMOVDQU        X4, (BX)
-	VEXTRACTI128   $0x01, Y4, 128(BX)
+	VMAXPD         Y3, Y7, Y3
+	VMINPD         Y1, Y4, Y7
+	VMAXPD         Y1, Y4, Y1
+	VMINPD         Y5, Y9, Y4
+	VMAXPD         Y5, Y9, Y5
+	VMINPD         Y2, Y6, Y9
+	VMAXPD         Y2, Y6, Y2
+	VMINPD         Y4, Y3, Y6
+	VMAXPD         Y4, Y3, Y3
+	VMINPD         Y9, Y1, Y4
+	VMAXPD         Y9, Y1, Y1
+	VMINPD         Y7, Y6, Y9
+	VMAXPD         Y7, Y6, Y6
+	VMINPD         Y4, Y3, Y7
+	VMAXPD         Y4, Y3, Y3
+	VMINPD         Y1, Y5, Y4
+	VMAXPD         Y1, Y5, Y1
+	VPUNPCKLQDQ    Y9, Y8, Y5
+	VPUNPCKHQDQ    Y9, Y8, Y8
 	VPADDQ         Y0, Y5, Y5
-	VMOVDQU        X5, 64(BX)
-	VEXTRACTI128   $0x01, Y5, 192(BX)
-	VPUNPCKLQDQ    Y3, Y2, Y4
-	VPUNPCKHQDQ    Y3, Y2, Y2
-	VPADDQ         Y0, Y4, Y4
-	VMOVDQU        X4, 16(BX)
-	VEXTRACTI128   $0x01, Y4, 144(BX)
-	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 80(BX)
-	VEXTRACTI128   $0x01, Y2, 208(BX)
-	VPUNPCKLQDQ    Y1, Y7, Y2
-	VPUNPCKHQDQ    Y1, Y7, Y1
-	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 32(BX)
-	VEXTRACTI128   $0x01, Y2, 160(BX)
+	VMOVDQU        X5, (BX)
+	VEXTRACTI128   $0x01, Y5, 128(BX)
+	VPADDQ         Y0, Y8, Y8
+	VMOVDQU        X8, 64(BX)
+	VEXTRACTI128   $0x01, Y8, 192(BX)
+	VPUNPCKLQDQ    Y7, Y6, Y5
+	VPUNPCKHQDQ    Y7, Y6, Y6
+	VPADDQ         Y0, Y5, Y5
+	VMOVDQU        X5, 16(BX)
+	VEXTRACTI128   $0x01, Y5, 144(BX)
+	VPADDQ         Y0, Y6, Y6
+	VMOVDQU        X6, 80(BX)
+	VEXTRACTI128   $0x01, Y6, 208(BX)
+	VPUNPCKLQDQ    Y4, Y3, Y5
+	VPUNPCKHQDQ    Y4, Y3, Y3
+	VPADDQ         Y0, Y5, Y5
+	VMOVDQU        X5, 32(BX)
+	VEXTRACTI128   $0x01, Y5, 160(BX)
+	VPADDQ         Y0, Y3, Y3
+	VMOVDQU        X3, 96(BX)
+	VEXTRACTI128   $0x01, Y3, 224(BX)
+	VPUNPCKLQDQ    Y2, Y1, Y3
+	VPUNPCKHQDQ    Y2, Y1, Y1
+	VPADDQ         Y0, Y3, Y3
+	VMOVDQU        X3, 48(BX)
+	VEXTRACTI128   $0x01, Y3, 176(BX)
 	VPADDQ         Y0, Y1, Y1
-	VMOVDQU        X1, 96(BX)
-	VEXTRACTI128   $0x01, Y1, 224(BX)
-	VPUNPCKLQDQ    Y6, Y9, Y1
-	VPUNPCKHQDQ    Y6, Y9, Y2
-	VPADDQ         Y0, Y1, Y1
-	VMOVDQU        X1, 48(BX)
-	VEXTRACTI128   $0x01, Y1, 176(BX)
-	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 112(BX)
-	VEXTRACTI128   $0x01, Y2, 240(BX)
+	VMOVDQU        X1, 112(BX)
+	VEXTRACTI128   $0x01, Y1, 240(BX)
 	ADDQ           $0x20, DX
 	CMPQ           DX, CX
 	JB             loop
@@ -689,6 +758,123 @@ loop:
 	MOVQ    a_len+32(FP), AX
 	SUBQ    SI, AX
 	MOVQ    AX, back+88(FP)
+	RET
+
+// func mergeEightsAVX2(dst []uint64, a []uint64, b []uint64, n int, bias uint64) (front int, back int)
+// Requires: AVX, AVX2, POPCNT
+TEXT ·mergeEightsAVX2(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         a_base+24(FP), CX
+	MOVQ         b_base+48(FP), DX
+	MOVQ         bias+80(FP), BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         dst_len+8(FP), BX
+	LEAQ         (AX)(BX*8), BX
+	MOVQ         a_len+32(FP), SI
+	LEAQ         (CX)(SI*8), SI
+	MOVQ         b_len+56(FP), DI
+	LEAQ         (DX)(DI*8), DI
+	MOVQ         n+72(FP), R8
+	LEAQ         (AX)(R8*8), R8
+
+loop:
+	XORL        R9, R9
+	VMOVDQU     (CX), Y1
+	VPERMQ      $0x1b, 32(DX), Y2
+	VPSUBQ      Y0, Y1, Y1
+	VPSUBQ      Y0, Y2, Y2
+	VCMPPD      $0x12, Y2, Y1, Y3
+	VMOVMSKPD   Y3, R10
+	POPCNTL     R10, R10
+	LEAQ        (R9)(R10*8), R9
+	VMINPD      Y1, Y2, Y1
+	VMOVDQU     32(CX), Y2
+	VPERMQ      $0x1b, (DX), Y3
+	VPSUBQ      Y0, Y2, Y2
+	VPSUBQ      Y0, Y3, Y3
+	VCMPPD      $0x12, Y3, Y2, Y4
+	VMOVMSKPD   Y4, R10
+	POPCNTL     R10, R10
+	LEAQ        (R9)(R10*8), R9
+	VMINPD      Y2, Y3, Y2
+	ADDQ        R9, CX
+	NEGQ        R9
+	ADDQ        $0x40, R9
+	ADDQ        R9, DX
+	VMINPD      Y1, Y2, Y3
+	VMAXPD      Y1, Y2, Y1
+	VPERM2I128  $0x20, Y1, Y3, Y2
+	VPERM2I128  $0x31, Y1, Y3, Y1
+	VMINPD      Y2, Y1, Y3
+	VMAXPD      Y2, Y1, Y1
+	VPUNPCKLQDQ Y1, Y3, Y2
+	VPUNPCKHQDQ Y1, Y3, Y1
+	VMINPD      Y2, Y1, Y3
+	VMAXPD      Y2, Y1, Y1
+	VPUNPCKLQDQ Y1, Y3, Y2
+	VPUNPCKHQDQ Y1, Y3, Y1
+	VPERM2I128  $0x20, Y1, Y2, Y3
+	VPERM2I128  $0x31, Y1, Y2, Y1
+	VPADDQ      Y0, Y3, Y3
+	VMOVDQU     Y3, (AX)
+	VPADDQ      Y0, Y1, Y1
+	VMOVDQU     Y1, 32(AX)
+	ADDQ        $0x40, AX
+	XORL        R9, R9
+	VMOVDQU     -64(SI), Y1
+	VPERMQ      $0x1b, -32(DI), Y2
+	VPSUBQ      Y0, Y1, Y1
+	VPSUBQ      Y0, Y2, Y2
+	VCMPPD      $0x1e, Y2, Y1, Y3
+	VMOVMSKPD   Y3, R10
+	POPCNTL     R10, R10
+	LEAQ        (R9)(R10*8), R9
+	VMAXPD      Y1, Y2, Y1
+	VMOVDQU     -32(SI), Y2
+	VPERMQ      $0x1b, -64(DI), Y3
+	VPSUBQ      Y0, Y2, Y2
+	VPSUBQ      Y0, Y3, Y3
+	VCMPPD      $0x1e, Y3, Y2, Y4
+	VMOVMSKPD   Y4, R10
+	POPCNTL     R10, R10
+	LEAQ        (R9)(R10*8), R9
+	VMAXPD      Y2, Y3, Y2
+	SUBQ        R9, SI
+	NEGQ        R9
+	ADDQ        $0x40, R9
+	SUBQ        R9, DI
+	VMINPD      Y1, Y2, Y3
+	VMAXPD      Y1, Y2, Y1
+	VPERM2I128  $0x20, Y1, Y3, Y2
+	VPERM2I128  $0x31, Y1, Y3, Y1
+	VMINPD      Y2, Y1, Y3
+	VMAXPD      Y2, Y1, Y1
+	VPUNPCKLQDQ Y1, Y3, Y2
+	VPUNPCKHQDQ Y1, Y3, Y1
+	VMINPD      Y2, Y1, Y3
+	VMAXPD      Y2, Y1, Y1
+	VPUNPCKLQDQ Y1, Y3, Y2
+	VPUNPCKHQDQ Y1, Y3, Y1
+	VPERM2I128  $0x20, Y1, Y2, Y3
+	VPERM2I128  $0x31, Y1, Y2, Y1
+	VPADDQ      Y0, Y3, Y3
+	VMOVDQU     Y3, -64(BX)
+	VPADDQ      Y0, Y1, Y1
+	VMOVDQU     Y1, -32(BX)
+	SUBQ        $0x40, BX
+	CMPQ        AX, R8
+	JB          loop
+	MOVQ        a_base+24(FP), AX
+	MOVQ        a_len+32(FP), DX
+	LEAQ        (AX)(DX*8), DX
+	SUBQ        AX, CX
+	SHRQ        $0x03, CX
+	MOVQ        CX, front+88(FP)
+	SUBQ        SI, DX
+	SHRQ        $0x03, DX
+	MOVQ        DX, back+96(FP)
+	VZEROUPPER
 	RET
 
 // func classifyBMI2(oracle []byte, keys []uint64, cells []uint16, splitters []uint64, lo uint64, span uint64, shift uint, step int, n int)

@@ -96,9 +96,25 @@ func mergeTwo(dst, a, b []uint64) {
 		if a[len(a)-1] <= b[0] {
 			break
 		}
-		n := min(len(a), len(b))
-		front, back := mergeEnds(dst, a, b, n)
+		if len(a) > len(b) {
+			a, b = b, a
+		}
+		if len(a) <= len(b)/gallopRatio {
+			insertInto(dst, a, b)
+			return
+		}
+		n, front, back := mergeEnds(dst, a, b)
 		dst, a, b = dst[n:len(dst)-n], a[front:len(a)-back], b[n-front:len(b)-(n-back)]
 	}
 	copy(dst[copy(dst, a):], b)
+}
+
+// insertInto merges a few keys with many, by searching for the place of each.
+func insertInto(dst, few, many []uint64) {
+	for _, x := range few {
+		n, _ := slices.BinarySearch(many, x)
+		dst[copy(dst, many[:n])] = x
+		dst, many = dst[n+1:], many[n:]
+	}
+	copy(dst, many)
 }

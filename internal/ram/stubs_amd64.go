@@ -9,7 +9,7 @@ package ram
 //go:noescape
 func minMaxAVX2(keys []uint64) (lo uint64, hi uint64)
 
-// Every digit (key-lo)>>shift must have a counter.
+// counts must not be empty.
 //
 //go:noescape
 func countDigitsBMI2(counts []int, keys []uint64, lo uint64, shift uint)
@@ -47,6 +47,12 @@ func mergeFoursAVX2(keys []uint64, bias uint64)
 //
 //go:noescape
 func mergeEndsAMD64(dst []uint64, a []uint64, b []uint64, n int) (front int, back int)
+
+// mergeEightsAVX2 is mergeEndsAMD64 for an n that is a multiple of 8, and keys that
+// are, less bias, the bits of positive, finite floats.
+//
+//go:noescape
+func mergeEightsAVX2(dst []uint64, a []uint64, b []uint64, n int, bias uint64) (front int, back int)
 
 // classifyBMI2 takes the fields of a table. It needs two bytes of oracle a key.
 //

@@ -37,6 +37,13 @@ const (
 	// mergeWords is the size of one merge task, whose two buffers stay in L2.
 	mergeWords = 32 << 10
 
+	// gallopRatio is how much longer one side of a merge must be for searches
+	// and copies to beat comparing every key.
+	gallopRatio = 32
+
+	// rangeSample is how many keys the range of a large piece is judged by.
+	rangeSample = 128
+
 	// spinTime is how long an idle worker polls before it sleeps. Loops follow
 	// each other closely, and a thread that slept is often woken on the CPU of
 	// its waker, where it is no help.
