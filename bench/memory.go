@@ -120,7 +120,8 @@ func (l *lab) scaling() (err error) {
 		return err
 	}
 	pinned := func(name, cpus, workers string) row {
-		return row{name: name, check: shm.sortOf("in", rawKeys), script: "taskset -c " + cpus + " " + usual + "--parallel " + workers + " --format bin -o out in"}
+		// A guest can be slow to touch memory that it has not used lately.
+		return row{name: name, prepare: fmt.Sprint("head -c ", 3*l.size, " /dev/zero > copy; rm copy"), check: shm.sortOf("in", rawKeys), script: "taskset -c " + cpus + " " + usual + "--parallel " + workers + " --format bin -o out in"}
 	}
 	got, err := shm.measureRows(pinned("one core", "0", "1"), pinned("two cores", "0,1", "2"))
 	if err != nil {

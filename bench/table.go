@@ -13,6 +13,8 @@ type row struct {
 	needs string
 	// warm, if set, is read into the page cache first.
 	warm string
+	// prepare, if set, is run first, and not timed.
+	prepare string
 	// check judges the output.
 	check func() error
 	// runs, if set, limits the turns of a slow row that no ratio rests on.
@@ -54,7 +56,7 @@ func (l *lab) measureRows(rows ...row) (results, error) {
 }
 
 func (l *lab) measureRow(r row) (s sample, err error) {
-	if err = l.shell("rm -f out copy; sync"); err == nil && r.warm != "" {
+	if err = l.shell("rm -f out copy; sync; " + r.prepare); err == nil && r.warm != "" {
 		err = l.warm(r.warm)
 	}
 	if err == nil {

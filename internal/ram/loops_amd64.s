@@ -209,7 +209,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       8(CX)(R10*8), R11
@@ -221,7 +221,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       16(CX)(R10*8), R11
@@ -233,7 +233,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       24(CX)(R10*8), R11
@@ -245,7 +245,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       32(CX)(R10*8), R11
@@ -257,7 +257,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       40(CX)(R10*8), R11
@@ -269,7 +269,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       48(CX)(R10*8), R11
@@ -281,7 +281,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	MOVQ       56(CX)(R10*8), R11
@@ -293,7 +293,7 @@ loop:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	ADDQ       $0x08, R10
@@ -315,7 +315,7 @@ loop_tail:
 	CMOVQCC    SI, R12
 	MOVQ       (DX)(R12*8), R13
 	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT0 64(AX)(R13*8)
+	PREFETCHT1 64(AX)(R13*8)
 	INCQ       R13
 	MOVQ       R13, (DX)(R12*8)
 	INCQ       R10
@@ -1306,56 +1306,56 @@ loop:
 	MOVWLZX    (BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       8(CX)(DI*8), R8
 	MOVWLZX    2(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       16(CX)(DI*8), R8
 	MOVWLZX    4(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       24(CX)(DI*8), R8
 	MOVWLZX    6(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       32(CX)(DI*8), R8
 	MOVWLZX    8(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       40(CX)(DI*8), R8
 	MOVWLZX    10(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       48(CX)(DI*8), R8
 	MOVWLZX    12(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	MOVQ       56(CX)(DI*8), R8
 	MOVWLZX    14(BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	ADDQ       $0x08, DI
@@ -1372,7 +1372,7 @@ loop_tail:
 	MOVWLZX    (BX)(DI*2), R9
 	MOVQ       (SI)(R9*8), R10
 	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT0 64(AX)(R10*8)
+	PREFETCHT1 64(AX)(R10*8)
 	INCQ       R10
 	MOVQ       R10, (SI)(R9*8)
 	INCQ       DI

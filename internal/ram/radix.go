@@ -73,7 +73,7 @@ func (w *worker) sortTodo(base int, a, b []uint64, toB bool, depth int) {
 // over about as many bins, and sortBins orders every bin of up to binMax keys
 // without a branch. The few bins that are fuller are sorted on their own.
 func (w *worker) finish(a, b []uint64, depth int, lo, hi uint64) {
-	shift, bins := digit(hi-lo, min(bits.Len(uint(len(a))), bits.Len(leafMax-1)))
+	shift, bins := digit(hi-lo, min(bits.Len(uint(len(a)*2/3)), bits.Len(leafMax-1)))
 	counts := w.bins[:(bins+3)/4]
 	clear(counts)
 	countBins(budget.Bytes(counts), b, a, lo, shift)

@@ -83,7 +83,7 @@ func (t *Team) Do(n int, body func(worker, i int)) {
 		}
 	}
 	l.work(0)
-	if !spin(func() bool { return l.left.Load() == 0 }) {
+	if !t.spin(func() bool { return l.left.Load() == 0 }) {
 		<-l.done
 	}
 }
@@ -119,7 +119,7 @@ func (t *Team) help(worker int) {
 		for busy := true; busy; {
 			l := t.loop.Load()
 			l.work(worker)
-			busy = spin(func() bool { return t.loop.Load() != l })
+			busy = t.spin(func() bool { return t.loop.Load() != l })
 		}
 	}
 }
@@ -138,9 +138,9 @@ func (l *loop) work(worker int) {
 	}
 }
 
-// spin polls ready for spinTime, and reports whether it came true.
-func spin(ready func() bool) bool {
-	for start := time.Now(); time.Since(start) < spinTime; yield() {
+// spin polls ready for a while, and reports whether it came true.
+func (t *Team) spin(ready func() bool) bool {
+	for start := time.Now(); time.Since(start) < spinTime/time.Duration(t.size); yield() {
 		if ready() {
 			return true
 		}

@@ -44,10 +44,10 @@ const (
 	// rangeSample is how many keys the range of a large piece is judged by.
 	rangeSample = 128
 
-	// spinTime is how long an idle worker polls before it sleeps. Loops follow
-	// each other closely, and a thread that slept is often woken on the CPU of
-	// its waker, where it is no help.
-	spinTime = 300 * time.Microsecond
+	// spinTime, shared out among a team, is how long idle workers poll before
+	// they sleep. Loops follow each other closely, and a thread that slept is
+	// often woken on the CPU of its waker, where it is no help.
+	spinTime = 2 * time.Millisecond
 
 	// WorkerBytes bounds what one worker keeps on the heap: its counters, its
 	// stack and its thread.
