@@ -8,9 +8,10 @@ import (
 	"slices"
 )
 
-// Records are sorted through an index of one word each: the record's offset in
-// the low bits, and as much of its bytes as fits in the high ones. The index is
-// sorted as bare keys, and each run that ties is sorted again on further bytes.
+// Records are sorted through an index of one word each: the record's offset and
+// size in the low bits, and as much of its bytes as fits in the high ones. The
+// index is sorted as bare keys, and each run that ties is sorted again on further
+// bytes.
 
 const (
 	// digitBytes of a record make one digit. The eighth byte of the digit says
@@ -18,21 +19,26 @@ const (
 	digitBytes = 7
 	// compareMax is the longest run of ties that is sorted by comparing records.
 	compareMax = 8
+	// sizeBits of an entry hold the size of its record, or sizeMask if that is
+	// larger. It spares gather a cache miss for each short record.
+	sizeBits = 4
+	sizeMask = 1<<sizeBits - 1
 )
 
 // Scratch implements Kind: the index, the scratch for sorting it, and room to
 // gather at least one record.
 func (r *Records) Scratch(s Size) int64 { return 2*s.Count + int64(r.grain) }
 
-// index lists the offsets of the records in area[:n]. It leaves one word free
+// index lists the records in area[:n]. It leaves one word free
 // after them, for fillDigits to read into.
 func index(area Batch, n int) []uint64 {
 	end := n + 1
 	var touched uint64
-	for at := 0; at < n; at += WordsFor(int(uint32(area[at]))) {
+	for at := 0; at < n; end++ {
 		touched += area[min(at+walkAhead, n-1)]
-		area[end] = uint64(at)
-		end++
+		size := WordsFor(int(uint32(area[at])))
+		area[end] = uint64(at<<sizeBits | min(size, sizeMask))
+		at += size
 	}
 	runtime.KeepAlive(touched)
 	return area[n+1 : end]
@@ -42,7 +48,7 @@ func index(area Batch, n int) []uint64 {
 func (r *Records) Sort(area Batch, n int, out Sink) error {
 	idx := index(area, n)
 	rest := area[n+1+len(idx):]
-	s := indexSort{Records: r, load: area[:n], mask: 1<<bits.Len(uint(n)) - 1}
+	s := indexSort{Records: r, load: area[:n], mask: 1<<(bits.Len(uint(n))+sizeBits) - 1}
 	s.sort(nil, idx, rest[:len(idx)], 0)
 	return s.gather(idx, rest, out)
 }
@@ -50,10 +56,17 @@ func (r *Records) Sort(area Batch, n int, out Sink) error {
 type indexSort struct {
 	*Records
 	load Batch
-	mask uint64 // the offset bits of an index entry
+	mask uint64 // the offset and size bits of an index entry
 }
 
-func (s *indexSort) record(entry uint64) Batch { return s.load[entry&s.mask:] }
+func (s *indexSort) record(entry uint64) Batch { return s.load[entry&s.mask>>sizeBits:] }
+
+func (s *indexSort) size(entry uint64) int {
+	if entry&sizeMask < sizeMask {
+		return int(entry & sizeMask)
+	}
+	return RecordWords(s.record(entry))
+}
 
 func (s *indexSort) compare(a, b uint64) int { return s.Compare(s.record(a), s.record(b)) }
 
@@ -76,7 +89,7 @@ func (s *indexSort) sort(w *worker, idx, tmp []uint64, depth int) {
 			depth += digitBytes
 			continue
 		}
-		// Keep as many top bits of the digit's range as fit above the offset.
+		// Keep as many top bits of the digit's range as fit above the mask.
 		spread := bits.LeadingZeros64(hi - lo)
 		for i, digit := range tmp {
 			idx[i] = (digit-lo)<<spread&^s.mask | idx[i]&s.mask
@@ -118,7 +131,7 @@ func (s *indexSort) loadDigits(w *worker, digits, idx []uint64, depth int) (lo, 
 func (s *indexSort) fillDigits(digits, idx []uint64, depth int) (flags uint64) {
 	data := Body(s.load[:len(s.load)+1])
 	for i, entry := range idx {
-		at := entry & s.mask
+		at := entry & s.mask >> sizeBits
 		header := s.load[at]
 		flags |= header
 		length := int(uint32(header))
@@ -180,25 +193,19 @@ func (s *indexSort) sortTiesWide(idx, tmp []uint64, depth int) {
 func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
 	team := s.keys.team
 	buf = buf[:min(len(buf), max(emitWords*team.Size(), s.grain))]
-	// Fetching the sizes misses the cache for every record, so it is done on
-	// all workers, and the sizes replace the digits.
-	shift := bits.Len64(s.mask)
-	shares := team.Shares(len(idx), shareMin/4)
-	team.Do(shares, func(_, i int) {
-		part := Share(idx, i, shares)
-		for j, entry := range part {
-			part[j] = uint64(RecordWords(s.record(entry)))<<shift | entry&s.mask
-		}
-	})
 	var cuts []span // where each share starts, in idx and in buf
 	for len(idx) > 0 {
 		cuts = cuts[:0]
 		n, words := 0, 0
-		for ; n < len(idx) && words+int(idx[n]>>shift) <= len(buf); n++ {
+		for ; n < len(idx); n++ {
+			size := s.size(idx[n])
+			if words+size > len(buf) {
+				break
+			}
 			if words >= len(cuts)*shareMin {
 				cuts = append(cuts, span{n, words})
 			}
-			words += int(idx[n] >> shift)
+			words += size
 		}
 		cuts = append(cuts, span{n, words})
 		team.Do(len(cuts)-1, func(_, i int) {
@@ -207,7 +214,7 @@ func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
 				// Most records are short. Copying a fixed size needs no branch
 				// that depends on theirs, so many misses overlap.
 				const fixed = 8
-				if record, size := s.record(entry), int(entry>>shift); size <= fixed && min(len(record), len(dst)) >= fixed {
+				if record, size := s.record(entry), s.size(entry); size <= fixed && min(len(record), len(dst)) >= fixed {
 					words := [fixed]uint64(record)
 					*(*[fixed]uint64)(dst), dst = words, dst[size:]
 				} else {
@@ -227,10 +234,10 @@ func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
 func (r *Records) Select(area Batch, n, rank int) Batch {
 	idx := index(area, n)
 	for {
-		pivot := area[idx[rand.IntN(len(idx))]:]
+		pivot := area[idx[rand.IntN(len(idx))]>>sizeBits:]
 		below, above := 0, len(idx)
 		for i := 0; i < above; {
-			switch c := r.Compare(area[idx[i]:], pivot); {
+			switch c := r.Compare(area[idx[i]>>sizeBits:], pivot); {
 			case c < 0:
 				idx[i], idx[below] = idx[below], idx[i]
 				below++
