@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"golang.org/x/sys/unix"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/job"
 	"emsort/internal/stats"
 )
@@ -90,7 +92,9 @@ func (a *app) runJob(work func(job.Spec, job.System) (stats.Report, error), spec
 		return err
 	}
 	sys := a.system(spec.Workers, spec.Output != nil)
-	a.console.startBar(spec.Output == nil, func() step { return sortStep(a.stats) })
+	if typed := slices.Contains(spec.Inputs, job.Stdio) && blockfile.IsTerminal(os.Stdin); !typed {
+		a.console.startBar(spec.Output == nil, func() step { return sortStep(a.stats) })
+	}
 	report, err := work(spec, sys)
 	if a.console.stopBar(); err != nil {
 		return err

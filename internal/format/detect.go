@@ -16,8 +16,8 @@ const (
 	// Content is text if surelyText of it is, or maybeText with a key among it.
 	// Random bytes score under a half.
 	surelyText, maybeText = 0.9, 0.6
-	// fewKeys is the least count that a SOSD header is told from a key by.
-	fewKeys = 4
+	// fewKeys is the least count that is unlikely to be a key by chance.
+	fewKeys = 32
 )
 
 // ByExtension returns the format that a name claims, or Auto.

@@ -13,8 +13,11 @@ import (
 	"emsort/internal/ram"
 )
 
-// spaceSpots is the number of pages that the need for temp space is judged by.
-const spaceSpots = 32
+const (
+	// spaceSpots is the number of pages that the need for temp space is judged by.
+	spaceSpots     = 32
+	longestKeyLine = 24
+)
 
 // checkSpace refuses a sort whose output or temp space cannot fit, and reserves
 // the output's.
@@ -41,7 +44,7 @@ func (o *output) checkSpace(inputs *chain, in engine.Input, sizes inputSizes) er
 		if known && slices.Contains(devices, outDevice) {
 			free -= need
 		}
-		if err := o.checkTemp(env, inputs, in.Size, free); err != nil {
+		if err := o.checkTemp(env, inputs, in, sizes.first, free); err != nil {
 			return err
 		}
 	}
@@ -66,11 +69,19 @@ func (o *output) leastOutput(inputs *chain, in engine.Input, sizes inputSizes) i
 	return 0
 }
 
-// checkTemp compares free space with what the input needs even if it packs as
+// checkTemp compares free space with what the first input needs even if it packs as
 // well as a sample allows, and all of M stays in memory.
-func (o *output) checkTemp(env *engine.Env, inputs *chain, size ram.Size, free int64) error {
-	if free >= 8*size.Words {
+func (o *output) checkTemp(env *engine.Env, inputs *chain, in engine.Input, firstBytes, free int64) error {
+	if free >= 8*in.Size.Words {
 		return nil
+	}
+	size, exact := inputs.current.Estimate(firstBytes)
+	if !exact {
+		// An estimate may be too high. But no record is smaller than its line,
+		// and no clean line of a key is longer than longestKeyLine.
+		if size.Words = firstBytes / longestKeyLine; o.Codec.HasRecords() {
+			size.Words = firstBytes / 8
+		}
 	}
 	scratch := env.Mem.Take(len(env.Mem) / 4)
 	area := ram.Batch(budget.Words(env.Mem))
@@ -85,12 +96,12 @@ func (o *output) checkTemp(env *engine.Env, inputs *chain, size ram.Size, free i
 	})); err != nil {
 		return err
 	}
-	least := int64(leastShare(env, sorted, size.Count)*8*float64(size.Words)) - o.Memory
+	least := int64(leastShare(env, sorted, max(size.Count, in.Size.Count))*8*float64(size.Words)) - o.Memory
 	if least <= free {
 		return nil
 	}
 	return fmt.Errorf("%s: not enough temp space: the sort needs up to %s and at least %s, and %s are free; give a larger directory with -T",
-		o.TempDirs[0], bytesOf(8*size.Words), bytesOf(least), bytesOf(max(free, 0)))
+		o.TempDirs[0], bytesOf(max(8*in.Size.Words, least)), bytesOf(least), bytesOf(max(free, 0)))
 }
 
 // leastShare returns a low estimate of the part of their size that count
