@@ -244,3 +244,22 @@ func (in *Input) Close() error {
 	}
 	return in.close()
 }
+
+// Scan passes a range of a file to visit, chunk by chunk through ring. visit may
+// return io.EOF to stop early.
+func (d *Disk) Scan(name string, part Range, ring budget.Region, visit func([]byte) error) error {
+	in, err := d.OpenInput(Path{Name: name, Ranges: []Range{part}}, ring)
+	if err != nil {
+		return err
+	}
+	for err == nil {
+		var data []byte
+		if data, err = in.Next(); err == nil {
+			err = visit(data)
+		}
+	}
+	if err == io.EOF {
+		err = nil
+	}
+	return cmp.Or(err, in.Close())
+}

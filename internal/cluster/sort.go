@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -72,7 +71,7 @@ func (s *subsetSource) open() (err error) {
 	name, size := s.dir.taskFile(stagePartition, from, dataSuffix), s.parts[from].Loads*tableEntry
 	table := s.parts[from].Bytes - int64(s.rows)*size
 	var row []byte
-	err = s.read(name, blockfile.Range{Offset: table + int64(s.row)*size, Length: size}, s.ring, func(data []byte) error {
+	err = s.Disk.Scan(name, blockfile.Range{Offset: table + int64(s.row)*size, Length: size}, s.ring, func(data []byte) error {
 		row = append(row, data...)
 		return nil
 	})
@@ -129,16 +128,11 @@ func (s *subsetSource) Read(dst ram.Batch) (int, error) {
 	// An engine that knows the size need not read on to the end, so the check
 	// comes with the last key.
 	if s.got.Count >= s.want.Count {
-		if err := s.fill(); err != io.EOF || s.got.Count != s.want.Count || s.got.Sum != s.want.Sum {
-			return 0, cmp.Or(ignoreEOF(err), s.damaged())
+		if err := s.fill(); err != nil && err != io.EOF {
+			return 0, err
+		} else if err == nil || s.got.Count != s.want.Count || s.got.Sum != s.want.Sum {
+			return 0, s.damaged()
 		}
 	}
 	return n, nil
-}
-
-func ignoreEOF(err error) error {
-	if err == io.EOF {
-		return nil
-	}
-	return err
 }

@@ -1,13 +1,11 @@
 package cluster
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/job"
 )
 
@@ -55,21 +53,6 @@ func (t *task) createData(s Stage) (*blockfile.Output, error) {
 	return t.Disk.CreateOutput(t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
 }
 
-// read passes some ranges of a file to visit.
-func (t *task) read(name string, r blockfile.Range, ring budget.Region, visit func([]byte) error) error {
-	in, err := t.Disk.OpenInput(blockfile.Path{Name: name, Ranges: []blockfile.Range{r}}, ring)
-	if err != nil {
-		return err
-	}
-	for err == nil {
-		var data []byte
-		if data, err = in.Next(); err == nil {
-			err = visit(data)
-		}
-	}
-	return cmp.Or(ignoreEOF(err), in.Close())
-}
-
 // place copies a sorted range to its offset in the output.
 func (t *task) place() (*result, error) {
 	var offset, size int64
@@ -90,7 +73,7 @@ func (t *task) place() (*result, error) {
 	}
 	defer out.Close()
 	out.Start(t.Ring)
-	err = t.read(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.Take(len(t.Ring)), func(data []byte) error {
+	err = t.Disk.Scan(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.Take(len(t.Ring)), func(data []byte) error {
 		_, err := out.Write(data)
 		return err
 	})

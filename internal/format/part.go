@@ -19,24 +19,6 @@ const countLimit = 4 << 30
 // not been read.
 func (r *Reader) Start() int64 { return r.decoder.consumed() }
 
-// scan passes a range of a file to visit, chunk by chunk, while that returns true.
-func (c *Codec) scan(name string, part blockfile.Range, ring budget.Region, visit func([]byte) bool) error {
-	in, err := c.Disk.OpenInput(blockfile.Path{Name: name, Ranges: []blockfile.Range{part}}, ring)
-	if err != nil {
-		return err
-	}
-	for more := true; more && err == nil; {
-		var data []byte
-		if data, err = in.Next(); err == nil {
-			more = visit(data)
-		}
-	}
-	if err == io.EOF {
-		err = nil
-	}
-	return cmp.Or(err, in.Close())
-}
-
 // NextElement returns the first offset from at on where an element of a file of
 // size bytes can start. The format must be settled.
 func (c *Codec) NextElement(name string, at, size int64, ring budget.Region) (int64, error) {
@@ -44,16 +26,19 @@ func (c *Codec) NextElement(name string, at, size int64, ring budget.Region) (in
 		return at - at%int64(c.keys.typ.Width()), nil
 	}
 	ends, afterCR := lineEnds{'\n', true}, false
-	err := c.scan(name, blockfile.Range{Offset: at, Length: size - at}, ring[:2*budget.Align], func(data []byte) bool {
+	err := c.Disk.Scan(name, blockfile.Range{Offset: at, Length: size - at}, ring[:2*budget.Align], func(data []byte) error {
 		_, n := ends.cut(data)
 		if afterCR {
 			if data[0] == '\n' {
 				at++
 			}
-			return false
+			return io.EOF
 		}
 		at, afterCR = at+int64(cmp.Or(n, len(data))), n == len(data) && data[n-1] == '\r'
-		return n == 0 || afterCR
+		if n > 0 && !afterCR {
+			return io.EOF
+		}
+		return nil
 	})
 	return at, err
 }
@@ -73,13 +58,13 @@ func (r *Reader) linesBefore() (lines int64, ok bool) {
 		return 0, false
 	}
 	afterCR := false
-	err = r.codec.scan(r.name, blockfile.Range{Length: r.input.Start()}, arena.Region(), func(data []byte) bool {
+	err = r.codec.Disk.Scan(r.name, blockfile.Range{Length: r.input.Start()}, arena.Region(), func(data []byte) error {
 		lines += int64(bytes.Count(data, []byte("\n")) + bytes.Count(data, []byte("\r")) - bytes.Count(data, []byte("\r\n")))
 		if afterCR && data[0] == '\n' {
 			lines--
 		}
 		afterCR = data[len(data)-1] == '\r'
-		return true
+		return nil
 	})
 	return lines, err == nil
 }
