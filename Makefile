@@ -1,8 +1,11 @@
 PREFIX ?= /usr/local
 VERSION := 0.1.0
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
-BUILD := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
+BUILD := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+
+# Every target compiles alike, so that they share the build cache.
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath
 
 # Tools are built on demand, and stay out of go.mod.
 LINT := bin/golangci-lint-v2.15.0
@@ -56,7 +59,8 @@ uninstall:
 # The race detector needs a C compiler; without one, that part is left out.
 test:
 	go test ./...
-	go test -short -tags purego $(TWINNED) ./internal/job
+	go test -tags purego $(TWINNED)
+	go test -tags purego -short ./internal/job
 	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then set -x; GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race ./...; \
 	else echo 'skipping the race detector: cgo is not available'; fi
 

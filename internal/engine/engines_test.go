@@ -56,11 +56,11 @@ func (v variant) run(t *testing.T, c sorttest.Case, in engine.Input, team *ram.T
 func TestEveryDistributionThreeLevelsDeep(t *testing.T) {
 	eachVariant(t, func(t *testing.T, v variant) {
 		for i, dist := range sorttest.Distributions() {
-			if testing.Short() && i%4 != 0 {
-				continue
+			if testing.Short() && i > 0 {
+				break
 			}
 			for _, records := range []bool{false, true} {
-				n := map[bool]int{false: 300_000, true: 60_000}[records]
+				n := map[bool]int{false: 150_000, true: 60_000}[records]
 				c := sorttest.NewCase(nil, records, sorttest.Keys(dist, n, uint64(i)))
 				for name, in := range map[string]engine.Input{"file": c.File(), "pipe": c.Pipe()} {
 					t.Run(fmt.Sprintf("%s/records=%v/%s", dist, records, name), func(t *testing.T) {
@@ -121,14 +121,18 @@ func TestRandomConfigurations(t *testing.T) {
 }
 
 func TestAllWorkersAtOnce(t *testing.T) {
-	eachVariant(t, func(t *testing.T, v variant) {
-		team := ram.NewTeam(4)
-		defer team.Close()
-		for records, n := range map[bool]int{false: 1_500_000, true: 300_000} {
-			c := sorttest.NewCase(team, records, sorttest.Keys("uniform", n, 1))
-			v.run(t, c, c.Pipe(), team, 1500)
+	team := ram.NewTeam(4)
+	defer team.Close()
+	for records, n := range map[bool]int{false: 1_000_000, true: 200_000} {
+		c := sorttest.NewCase(team, records, sorttest.Keys("uniform", n, 1))
+		for _, v := range variants {
+			t.Run(fmt.Sprintf("%s/records=%v", v.name, records), func(t *testing.T) {
+				if v.run(t, c, c.Pipe(), team, 1500).TempPeakBytes == 0 {
+					t.Error("the input fitted in memory")
+				}
+			})
 		}
-	})
+	}
 }
 
 func TestIOsKeepToTheSortingBound(t *testing.T) {

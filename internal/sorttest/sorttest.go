@@ -15,7 +15,11 @@ import (
 )
 
 // Distributions lists the names that Keys takes: those of gen, and more.
+// With -short it lists an even one, one with many copies and a skewed one.
 func Distributions() []string {
+	if testing.Testing() && testing.Short() {
+		return []string{"uniform", "zipf", "clusters"}
+	}
 	return append(keygen.Names(), "two-valued", "extremes", "clusters")
 }
 
