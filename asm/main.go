@@ -10,6 +10,7 @@ import (
 	"log"
 
 	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -116,6 +117,14 @@ func word(slice, i reg.Register, k int) operand.Mem { return indexed(slice, i, 8
 // The hardware would stop at each page.
 func readAhead(slice reg.Register) func(i reg.Register) {
 	return func(i reg.Register) { b.PREFETCHT0(word(slice, i, 256)) }
+}
+
+// claim fetches a cache line that is about to be written, and takes it from any
+// other core that has it; an ordinary prefetch leaves that to the store. Go's
+// assembler lacks PREFETCHW, so this is the encoding of PREFETCHW (R15).
+func claim(line operand.Mem) {
+	b.LEAQ(line, reg.R15)
+	b.Instruction(&ir.Instruction{Opcode: "LONG", Operands: []operand.Op{operand.U32(0x0f0d0f41)}, Inputs: []operand.Op{reg.R15}})
 }
 
 // A span tracks the least and greatest key in each lane. AVX2 compares only

@@ -70,13 +70,13 @@ func eachDigit(keys, n, last reg.Register, perLine func(i reg.Register), body fu
 }
 
 // appendFar stores key at dst[next[piece]] and advances that. It fetches the
-// piece's next cache line into L2 ahead of time: no hardware prefetcher follows
+// piece's next cache line ahead of time: no hardware prefetcher follows
 // hundreds of streams. This beats write-combining buffers, which cost a branch.
 func appendFar(dst, next, piece, key reg.Register) {
 	pos := b.GP64()
 	b.MOVQ(indexed(next, piece, 8), pos)
 	b.MOVQ(key, indexed(dst, pos, 8))
-	b.PREFETCHT1(indexed(dst, pos, 8).Offset(64))
+	claim(indexed(dst, pos, 8).Offset(64))
 	b.INCQ(pos)
 	b.MOVQ(pos, indexed(next, piece, 8))
 }

@@ -200,102 +200,110 @@ TEXT ·scatterDigitsBMI2(SB), NOSPLIT, $0-88
 
 loop:
 	PREFETCHT0 2048(CX)(R10*8)
-	MOVQ       (CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       8(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       16(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       24(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       32(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       40(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       48(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	MOVQ       56(CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
+	MOVQ       (CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       8(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       16(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       24(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       32(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       40(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       48(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
+	MOVQ       56(CX)(R10*8), R13
+	MOVQ       R13, R11
+	SUBQ       DI, R11
+	CMOVQCS    R9, R11
+	SHRXQ      R8, R11, R11
+	CMPQ       R11, SI
+	CMOVQCC    SI, R11
+	MOVQ       (DX)(R11*8), R12
+	MOVQ       R13, (AX)(R12*8)
+	LEAQ       64(AX)(R12*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R12
+	MOVQ       R12, (DX)(R11*8)
 	ADDQ       $0x08, R10
 
 loop_test:
@@ -304,22 +312,23 @@ loop_test:
 	ADDQ $0x08, BX
 
 loop_tail:
-	CMPQ       R10, BX
-	JGE        loop_end
-	MOVQ       (CX)(R10*8), R11
-	MOVQ       R11, R12
-	SUBQ       DI, R12
-	CMOVQCS    R9, R12
-	SHRXQ      R8, R12, R12
-	CMPQ       R12, SI
-	CMOVQCC    SI, R12
-	MOVQ       (DX)(R12*8), R13
-	MOVQ       R11, (AX)(R13*8)
-	PREFETCHT1 64(AX)(R13*8)
-	INCQ       R13
-	MOVQ       R13, (DX)(R12*8)
-	INCQ       R10
-	JMP        loop_tail
+	CMPQ    R10, BX
+	JGE     loop_end
+	MOVQ    (CX)(R10*8), R13
+	MOVQ    R13, R11
+	SUBQ    DI, R11
+	CMOVQCS R9, R11
+	SHRXQ   R8, R11, R11
+	CMPQ    R11, SI
+	CMOVQCC SI, R11
+	MOVQ    (DX)(R11*8), R12
+	MOVQ    R13, (AX)(R12*8)
+	LEAQ    64(AX)(R12*8), R15
+	LONG    $0x0f0d0f41
+	INCQ    R12
+	MOVQ    R12, (DX)(R11*8)
+	INCQ    R10
+	JMP     loop_tail
 
 loop_end:
 	RET
@@ -1302,62 +1311,70 @@ TEXT ·scatterByOracleAMD64(SB), NOSPLIT, $0-96
 
 loop:
 	PREFETCHT0 2048(CX)(DI*8)
-	MOVQ       (CX)(DI*8), R8
-	MOVWLZX    (BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       8(CX)(DI*8), R8
-	MOVWLZX    2(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       16(CX)(DI*8), R8
-	MOVWLZX    4(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       24(CX)(DI*8), R8
-	MOVWLZX    6(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       32(CX)(DI*8), R8
-	MOVWLZX    8(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       40(CX)(DI*8), R8
-	MOVWLZX    10(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       48(CX)(DI*8), R8
-	MOVWLZX    12(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	MOVQ       56(CX)(DI*8), R8
-	MOVWLZX    14(BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
+	MOVQ       (CX)(DI*8), R10
+	MOVWLZX    (BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       8(CX)(DI*8), R10
+	MOVWLZX    2(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       16(CX)(DI*8), R10
+	MOVWLZX    4(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       24(CX)(DI*8), R10
+	MOVWLZX    6(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       32(CX)(DI*8), R10
+	MOVWLZX    8(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       40(CX)(DI*8), R10
+	MOVWLZX    10(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       48(CX)(DI*8), R10
+	MOVWLZX    12(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
+	MOVQ       56(CX)(DI*8), R10
+	MOVWLZX    14(BX)(DI*2), R8
+	MOVQ       (SI)(R8*8), R9
+	MOVQ       R10, (AX)(R9*8)
+	LEAQ       64(AX)(R9*8), R15
+	LONG       $0x0f0d0f41
+	INCQ       R9
+	MOVQ       R9, (SI)(R8*8)
 	ADDQ       $0x08, DI
 
 loop_test:
@@ -1366,17 +1383,18 @@ loop_test:
 	ADDQ $0x08, DX
 
 loop_tail:
-	CMPQ       DI, DX
-	JGE        loop_end
-	MOVQ       (CX)(DI*8), R8
-	MOVWLZX    (BX)(DI*2), R9
-	MOVQ       (SI)(R9*8), R10
-	MOVQ       R8, (AX)(R10*8)
-	PREFETCHT1 64(AX)(R10*8)
-	INCQ       R10
-	MOVQ       R10, (SI)(R9*8)
-	INCQ       DI
-	JMP        loop_tail
+	CMPQ    DI, DX
+	JGE     loop_end
+	MOVQ    (CX)(DI*8), R10
+	MOVWLZX (BX)(DI*2), R8
+	MOVQ    (SI)(R8*8), R9
+	MOVQ    R10, (AX)(R9*8)
+	LEAQ    64(AX)(R9*8), R15
+	LONG    $0x0f0d0f41
+	INCQ    R9
+	MOVQ    R9, (SI)(R8*8)
+	INCQ    DI
+	JMP     loop_tail
 
 loop_end:
 	RET
