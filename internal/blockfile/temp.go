@@ -49,6 +49,17 @@ func (d *Disk) NewTemp(dirs []string, page int) *Temp {
 	return t
 }
 
+// Discard drops the content of every stream. Before an output is synced, that
+// spares a drive from flushing what its cache holds of them, if the filesystem
+// passes on what it frees.
+func (t *Temp) Discard() {
+	for _, v := range t.volumes {
+		if v.file != nil {
+			_ = v.file.Truncate(0) // if it fails, Close frees the space
+		}
+	}
+}
+
 // Close gives the space back to the system. The Disk must be closed first.
 func (t *Temp) Close() {
 	for _, v := range t.volumes {

@@ -176,6 +176,22 @@ func TestFallbacks(t *testing.T) {
 	}
 }
 
+func TestTempSpaceIsEmptiedBeforeTheOutputIsSynced(t *testing.T) {
+	eachEngine(t, func(t *testing.T, b *bench) {
+		var steps []string
+		_, err := b.tryWith(Sort, func(o *op) error {
+			if o.inTemp() && o.name != "close" || o.name == "sync" {
+				steps = append(steps, o.name)
+			}
+			return nil
+		})
+		sorttest.Must(t, err)
+		if steps = slices.Compact(steps); !slices.Equal(steps[len(steps)-3:], []string{"read", "truncate", "sync"}) {
+			t.Errorf("the last steps are %q", steps[len(steps)-3:])
+		}
+	})
+}
+
 func TestInputThatChangesSize(t *testing.T) {
 	eachEngine(t, func(t *testing.T, b *bench) {
 		input, err := os.ReadFile(b.path("in"))

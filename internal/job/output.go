@@ -70,7 +70,7 @@ func (o *output) spoolKeys(produce func(ram.Sink) error) (ram.Source, int64, err
 	return store.NewReader(o.spool[kept:], blockfile.Consume, stream), stream.Size.Count, nil
 }
 
-// write encodes what produce puts out, and commits it.
+// write encodes what produce puts out, empties temp space, and commits.
 // counted says that produce reads all its input first, and drops none of it.
 func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
 	o.file.Start(o.Ring)
@@ -97,6 +97,7 @@ func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
 		return err
 	}
 	o.Stats.Enter("commit")
+	o.temp.Discard()
 	if err := o.file.Commit(); err != nil {
 		return err
 	}
@@ -105,7 +106,7 @@ func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
 }
 
 // Write encodes what produce puts out to file, and commits that. It takes over
-// the Ring and the Stage.
+// the Ring and the Stage, and must be the session's last use of temp space.
 func (s *Session) Write(file *blockfile.Output, produce func(ram.Sink) error) error {
 	return (&output{Session: s, file: file}).write(false, produce)
 }
