@@ -61,6 +61,7 @@ func (c *Codec) putLine(dst ram.Batch, line []byte, position uint64) int {
 	if ram.WordsFor(len(line)) >= len(dst) || len(line) >= len(c.LineBuffer) {
 		return 0
 	}
+	ram.Claim(dst, 64) // eight cache lines on
 	body := ram.Body(dst)
 	record := c.Lines.AppendKeys(body[:0], line, nil)
 	mark := len(record)

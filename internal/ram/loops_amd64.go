@@ -10,7 +10,7 @@ func init() {
 	}
 	countDigits, scatterDigits = countDigitsBMI2, scatterDigitsBMI2
 	countBins, scatterBins, sortBins = countBinsBMI2, scatterBinsBMI2, sortBinsAVX2
-	mergeEnds, scatterByOracle = mergeEndsAVX2, scatterByOracleAMD64
+	mergeEnds, scatterByOracle, claim = mergeEndsAVX2, scatterByOracleAMD64, claimAMD64
 	minMax = func(keys []uint64) (lo, hi uint64) {
 		if len(keys) < 16 {
 			return minMaxGo(keys)

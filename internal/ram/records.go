@@ -203,6 +203,7 @@ func (*recordClassifier) scatter(dst, b Batch, oracle []byte, next []int) {
 	for i := 0; len(b) > 0; i += 2 {
 		at, size := &next[binary.LittleEndian.Uint16(oracle[i:])], RecordWords(b)
 		*at += copy(dst[*at:], b[:size])
+		claim(dst, *at+16) // two cache lines on
 		b = b[size:]
 	}
 }
