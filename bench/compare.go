@@ -69,7 +69,10 @@ func (l *lab) uniformKeys() error {
 	if err != nil {
 		return err
 	}
-	rows := []row{l.floorRow("in")}
+	// emsort syncs its output, and the floor that the targets name does not.
+	synced := l.floorRow("in")
+	synced.name, synced.script = floor+", then synced", synced.script+" conv=fsync"
+	rows := []row{l.floorRow("in"), synced}
 	for _, algo := range engines {
 		rows = append(rows, l.keyRow(algo, "--algo="+algo, "in"))
 	}
