@@ -9,7 +9,7 @@ import (
 
 // soak is `make soak`. Unlike a speed, a limit that is missed here is an error.
 func (l *lab) soak() error {
-	for _, table := range []func() error{l.largeSorts, l.oddInputs, l.killedRuns} {
+	for _, table := range []func() error{l.largeSorts, l.smallBlocks, l.oddInputs, l.killedRuns} {
 		if err := cmp.Or(table(), l.shell("rm -rf ./*")); err != nil {
 			return err
 		}
@@ -60,6 +60,30 @@ func (l *lab) largeSorts() error {
 			cells(budget.FormatSize(c.size), c.block, algo, fmt.Sprint(s.report.Levels), fmt.Sprintf("%.1f", passes),
 				l.withinCap(s), l.within(temp, tempLimit), figure(perKey), figure(perKey/passes))
 		}
+	}
+	return nil
+}
+
+// smallBlocks has the most streams for a small M, and the most buffers for a large one.
+func (l *lab) smallBlocks() error {
+	if !l.section("Peak RSS above M, in MiB, for " + budget.FormatSize(2*l.size) + " at `-B 4KiB`") {
+		return nil
+	}
+	if err := l.keyFile("in", "uniform", 2*l.size); err != nil {
+		return err
+	}
+	header(append([]string{"M"}, engines...)...)
+	check := l.sortOf("in", rawKeys)
+	for _, memory := range []int64{4 << 20, l.size / 2} {
+		got := []string{budget.FormatSize(memory)}
+		for _, algo := range engines {
+			s, err := l.measureRow(row{script: fmt.Sprintf("%s -M %d -B 4KiB --direct=off --algo=%s --format bin -o out in", usual, memory, algo), check: check})
+			if err != nil {
+				return err
+			}
+			got = append(got, l.within(float64(s.report.PeakRSSBytes-memory)/(1<<20), budget.Overhead>>20))
+		}
+		cells(got...)
 	}
 	return nil
 }

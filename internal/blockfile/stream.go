@@ -127,6 +127,10 @@ func (p page) seal(s *Stream, at int64) {
 	p[pageSum] = p[pageSum]>>32<<32 | uint64(p.checksum(s.id, at))
 }
 
+// MaxBuffers is the most blocks that a Pool or a Reader cuts its memory into.
+// Each has bookkeeping on the heap, which must not grow with M/B.
+const MaxBuffers = 1536
+
 // A block is a buffer of pages on its way to or from the disk.
 type block struct {
 	request
@@ -188,7 +192,7 @@ func (b *block) verify(i int) error {
 
 // readBlocks cuts mem into blocks of size bytes for reading.
 func readBlocks(mem budget.Region, size int) (blocks []*block) {
-	for len(mem) >= size {
+	for len(mem) >= size && len(blocks) < MaxBuffers {
 		b := &block{buf: mem.Take(size)}
 		b.request = newRequest(b.read)
 		blocks = append(blocks, b)

@@ -20,7 +20,7 @@ type Pool struct {
 
 // NewPool cuts mem into block buffers.
 func (s *Store) NewPool(mem budget.Region) *Pool {
-	p := &Pool{store: s, mem: mem, free: make(chan *block, len(mem)/s.Block)}
+	p := &Pool{store: s, mem: mem, free: make(chan *block, min(len(mem)/s.Block, MaxBuffers))}
 	for i := range cap(p.free) {
 		b := &block{buf: mem.Take(s.Block), place: i}
 		b.run = func() error {

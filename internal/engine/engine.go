@@ -18,8 +18,18 @@ import (
 const MinBlocks = 16
 
 // MaxFanOut limits every split and merge. Past it, the cache cannot hold a
-// line for each stream, and the lists of streams outgrow their allowance.
+// line for each stream.
 const MaxFanOut = 1024
+
+// A stream lists its extents on the heap, in up to streamHeap bytes when it has
+// gigabytes. budget.Overhead covers freeStreams of those; M pays for the rest.
+const streamHeap, freeStreams = 8 << 10, 256
+
+// mostStreams is the widest fan-out whose lists take no more than an eighth of M.
+func mostStreams(m, block int) int { return min(m/block-2, freeStreams+m/8/streamHeap, MaxFanOut) }
+
+// Bookkeeping returns the bytes of M that must be left to the heap.
+func Bookkeeping(m, block int) int { return max(mostStreams(m, block)-freeStreams, 0) * streamHeap }
 
 // A Shape is all that an engine's plan depends on.
 type Shape struct {
@@ -50,7 +60,7 @@ func (s Shape) Depth(mem int) int {
 // Streams returns how many streams mem can give a block each, next to the
 // write-behind that they share.
 func (s Shape) Streams(mem int) int {
-	return max(min((mem-s.Depth(mem)/2)/s.Block, s.M/s.Block-2, MaxFanOut), 3)
+	return max(min((mem-s.Depth(mem)/2)/s.Block, mostStreams(s.M, s.Block)), 3)
 }
 
 // Fits reports whether a load can be sorted in an area of mem bytes.

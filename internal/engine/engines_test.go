@@ -7,6 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
@@ -152,6 +154,32 @@ func TestIOsKeepToTheSortingBound(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestBuffersDoNotMultiplyWithMemory(t *testing.T) {
+	e := sorttest.NewEnv(t, ram.NewKeys(nil), nil, 8*blockfile.MaxBuffers, false)
+	for name, cut := range map[string]func(budget.Region){
+		"a pool":     func(mem budget.Region) { e.Store.NewPool(mem) },
+		"a reader":   func(mem budget.Region) { e.Store.NewReader(mem, blockfile.Keep) },
+		"a forecast": func(mem budget.Region) { e.Store.NewForecast(mem, nil) },
+	} {
+		allocations := func(mem budget.Region) float64 { return testing.AllocsPerRun(1, func() { cut(mem) }) }
+		if all, quarter := allocations(e.Mem), allocations(e.Mem[:len(e.Mem)/4]); all > 1.1*quarter {
+			t.Errorf("%s makes %v allocations, and %v in a quarter of the memory", name, all, quarter)
+		}
+	}
+}
+
+func TestTheWidestSplitHasItsBuffersAndItsBookkeeping(t *testing.T) {
+	for m, want := range map[int]struct{ streams, heap int }{
+		1 << 20: {240, 0}, 4 << 20: {320, 512 << 10}, 64 << 20: {1024, 6 << 20}, 1 << 40: {1024, 6 << 20},
+	} {
+		s := engine.Shape{Memory: m, M: m, Block: sorttest.Block}
+		streams, heap := s.Streams(m), engine.Bookkeeping(m, s.Block)
+		if streams != want.streams || heap != want.heap || streams+s.Depth(m)/s.Block > blockfile.MaxBuffers {
+			t.Errorf("M = %d: %d streams and %d bytes of heap, want %v", m, streams, heap, want)
+		}
+	}
 }
 
 func TestSelectFindsEveryRank(t *testing.T) {

@@ -92,6 +92,7 @@ func (l layout) engineBytes(taken, heap int) int {
 	left := l.memory
 	if l.memory >= smallMemory {
 		left -= taken + max(heap-freeHeap, 0) + max(l.workers-freeWorkers, 0)*ram.WorkerBytes
+		left -= engine.Bookkeeping(l.memory, l.transfer)
 	}
 	return budget.AlignDown(max(left, l.memory/8, engine.MinBlocks*l.page))
 }
