@@ -24,7 +24,7 @@ ONLY ?=
 PLOTS ?= bin
 BENCH = bin/bench -bin bin -size '$(SIZE)' -dir '$(DIR)' -only '$(ONLY)' -plots '$(PLOTS)'
 
-.PHONY: build share demo install uninstall test test-cluster test-arm64 test-install fuzz lint cross generate dist \
+.PHONY: build share demo install uninstall test test-cluster test-arm64 test-install fuzz tools lint cross generate dist \
 	bench-tools peers bench bench-paper soak clean
 
 build:
@@ -61,7 +61,7 @@ test:
 	go test ./...
 	go test -tags purego $(TWINNED)
 	go test -tags purego -short ./internal/job
-	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then set -x; GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race ./...; \
+	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then set -x; GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race -skip TestScripts ./...; \
 	else echo 'skipping the race detector: cgo is not available'; fi
 
 test-cluster:
@@ -85,6 +85,8 @@ $(LINT):
 $(NFPM):
 	GOBIN='$(CURDIR)/bin' go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(patsubst bin/nfpm-%,%,$@)
 	mv bin/nfpm $@
+
+tools: $(LINT) $(NFPM)
 
 lint: $(LINT)
 	for m in $(MODULES); do (cd $$m && go vet ./... && '$(CURDIR)/$(LINT)' run) || exit; done

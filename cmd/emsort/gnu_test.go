@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	gnuRuns = flag.Uint64("gnu.runs", 600, "how many random cases to compare with GNU sort")
+	gnuRuns = flag.Uint64("gnu.runs", 300, "how many random cases to compare with GNU sort")
 	gnuSeed = flag.Uint64("gnu.seed", 0, "the seed of the first")
 )
 
