@@ -23,7 +23,7 @@ var engines = []string{"split", "merge", "dist", "pq"}
 // compare is `make bench`. A missed target is reported, and is no error.
 func (l *lab) compare() error {
 	for _, table := range []func() error{
-		l.uniformKeys, l.distributions, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.scaling, l.startUp,
+		l.uniformKeys, l.distributions, l.pipedKeys, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.scaling, l.startUp,
 	} {
 		if err := table(); err != nil {
 			return err
@@ -131,6 +131,27 @@ func (l *lab) distributions() error {
 			l.atMost(dist+": wall over the floor", 0.8, got[dist].over(got[floor], wall))
 		} else {
 			l.atMost(dist+": wall over uniform", 1.5, got[dist].over(got["uniform"], wall))
+		}
+	}
+	return nil
+}
+
+// pipedKeys is the evidence for what auto picks when it cannot sample.
+func (l *lab) pipedKeys() error {
+	for _, dist := range []string{"uniform", "almost-sorted"} {
+		if !l.section(budget.FormatSize(l.size) + " of " + dist + " keys from a pipe") {
+			continue
+		}
+		if err := l.keyFile("in", dist, l.size); err != nil {
+			return err
+		}
+		var rows []row
+		for _, algo := range []string{"split", "merge"} {
+			script := "cat in | " + usual + "--direct=on --format bin --algo=" + algo + " -o out"
+			rows = append(rows, row{name: algo, script: script, warm: "in", check: l.sortOf("in", rawKeys)})
+		}
+		if _, err := l.measureRows(rows...); err != nil {
+			return err
 		}
 	}
 	return nil
