@@ -60,7 +60,6 @@ uninstall:
 test:
 	go test ./...
 	go test -tags purego $(TWINNED)
-	go test -tags purego -short ./internal/job
 	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then set -x; GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race -skip TestScripts ./...; \
 	else echo 'skipping the race detector: cgo is not available'; fi
 
