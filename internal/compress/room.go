@@ -1,0 +1,71 @@
+package compress
+
+import (
+	"fmt"
+
+	"emsort/internal/budget"
+)
+
+const (
+	// usualNeed decodes what zstd and xz write unless an option asks for more:
+	// a window of 8 MiB.
+	usualNeed = 10 << 20
+	// leastRoom decodes zstd's default level, and encodes every format. Under
+	// a tiny M, it is part of budget.Overhead.
+	leastRoom = 4 << 20
+	// share is the part of M that codecs get without asking. It is their
+	// buffers, and their reserve for frames that need more than the first.
+	share = 8
+)
+
+// A Room is what one reader or writer may use.
+type Room struct {
+	// Bytes bounds its heap, which must come out of M.
+	Bytes int
+	// Workers bounds the goroutines that it keeps busy.
+	Workers int
+	// M is the memory of the whole run, for the advice of a RoomError.
+	M int64
+}
+
+// ReadRoom returns the bytes to set aside for reading inputs one after the
+// other. need is the largest Content.Need that is known; inputs that could not
+// be looked at, and later frames, are provided for. It is at most MostRoom.
+func ReadRoom(m int64, need int) int {
+	return min(max(need, usualNeed, int(m/share)), MostRoom(m))
+}
+
+// MostRoom returns the most that all the open readers may have together: what
+// a window of M/2 needs.
+func MostRoom(m int64) int { return max(int(m/2)+usualNeed-8<<20, leastRoom) }
+
+// WriteRoom returns the bytes to set aside for a writer.
+func WriteRoom(m int64, workers int) int {
+	const perWorker = 8 << 20 // the most that an encoder and its buffers can use
+	return max(min(int(m/share)*3/2, workers*perWorker), leastRoom)
+}
+
+// A RoomError says that a frame's window is too large for the reader's Room.
+type RoomError struct {
+	Name   string
+	Format Format
+	Window int64
+	// M is a memory in which it fits.
+	M int64
+}
+
+// NewRoomError is for a frame with this window. It is given room if it is the
+// first of a file that is read alone, and must find it in reserve otherwise.
+func NewRoomError(name string, f Format, window int64, first bool, room Room) *RoomError {
+	const mib = 1 << 20
+	m := 2 * window
+	if !first || m <= room.M {
+		readers := max(room.M/share/int64(room.Bytes), 1)
+		m = max(share*readers*(window+usualNeed-8*mib), 2*room.M)
+	}
+	return &RoomError{Name: name, Format: f, Window: window, M: (m + mib - 1) / mib * mib}
+}
+
+func (e *RoomError) Error() string {
+	return fmt.Sprintf("%s: its %s window of %s needs -M %s", e.Name, e.Format, budget.FormatSize(e.Window), budget.FormatSize(e.M))
+}
