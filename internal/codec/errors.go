@@ -1,0 +1,53 @@
+package codec
+
+import (
+	"fmt"
+
+	"emsort/internal/budget"
+)
+
+// quoteBytes is how much of the input a message shows.
+const quoteBytes = 60
+
+// Quote returns text for a message: cut short, quoted, and with its control
+// characters escaped.
+func Quote(text []byte) string {
+	if len(text) > quoteBytes {
+		return fmt.Sprintf("%q...", text[:quoteBytes])
+	}
+	return fmt.Sprintf("%q", text)
+}
+
+// LongestLine returns the bytes of the longest line that a memory of M allows,
+// with its terminator.
+func LongestLine(memory int64) int { return int(memory/16) + 1 }
+
+// A TooLong is the error for a line that M has no room for.
+type TooLong struct {
+	// Where names the input and the line, and Start is the line, Quoted.
+	Where, Start string
+	// Length is that of the line, or if AtLeast is set of what was seen of it.
+	Length  int64
+	AtLeast bool
+}
+
+// Memory returns the least M for a line of that Length, in whole MiB.
+func (e *TooLong) Memory() int64 { return (16*e.Length + 1<<20 - 1) &^ (1<<20 - 1) }
+
+func (e *TooLong) Error() string {
+	least := ""
+	if e.AtLeast {
+		least = "at least "
+	}
+	return fmt.Sprintf("%s: %s is too long: a line of %s%d bytes needs %s-M %s", e.Where, e.Start, least, e.Length, least, budget.FormatSize(e.Memory()))
+}
+
+// A Disorder is the first element that Check finds out of order.
+type Disorder struct {
+	Name string
+	// Line is its line, or in a binary file its number from 1.
+	Line int64
+	Text string
+}
+
+func (d *Disorder) Error() string { return fmt.Sprintf("%s:%d: disorder: %s", d.Name, d.Line, d.Text) }

@@ -1,0 +1,155 @@
+// Package stream is the bytes of an input or an output, below any format: a
+// cursor over chunks that are lent and not copied, decoders stacked on it, and
+// byte order marks and UTF-16. A Stream knows whether it still is a file, of
+// which any part can be read.
+package stream
+
+import (
+	"errors"
+	"io"
+
+	"emsort/internal/budget"
+)
+
+// UnknownSize is the Size of a pipe, and of anything decoded.
+const UnknownSize = -1
+
+// An Input is what a Stream reads. *blockfile.Input is one, and has the contract.
+type Input interface {
+	Name() string
+	Size() int64
+	Next() ([]byte, error)
+	Probe(offsets []int64, mem budget.Region) (pages [][]byte, err error)
+	IsPart() bool
+	Start() int64
+	Close() error
+}
+
+// A Stream is a cursor over chunks of bytes.
+type Stream struct {
+	input    Input
+	next     func() ([]byte, error)
+	close    func() error
+	encoding string
+
+	rest []byte
+	// behind holds the chunks that Unread has put rest in front of, the next last.
+	behind [][]byte
+	err    error
+	offset int64
+}
+
+// New takes over an input.
+func New(in Input) *Stream { return &Stream{input: in, next: in.Next, close: in.Close} }
+
+// Decoded takes over s, and returns what a decoder makes of it. encoding names
+// that for messages, as in "gzip". next returns the next bytes, which stay valid
+// until the next call, or none and an error; it is not called after an error.
+// Its first chunk should hold 4 KiB, if there are so many: formats are told from
+// that. stop, if not nil, is called before s is closed.
+func (s *Stream) Decoded(encoding string, next func() ([]byte, error), stop func()) *Stream {
+	return &Stream{input: s.input, next: next, encoding: encoding, close: func() error {
+		if stop != nil {
+			stop()
+		}
+		return s.Close()
+	}}
+}
+
+// Through is Decoded for a decoder that reads s, and is read chunk by chunk into
+// buf. explain words the decoder's own errors.
+func (s *Stream) Through(encoding string, decoder io.Reader, buf []byte, explain func(error) error) *Stream {
+	return s.Decoded(encoding, func() (chunk []byte, err error) {
+		n := 0
+		for n < len(buf) && err == nil {
+			var got int
+			got, err = decoder.Read(buf[n:])
+			n += got
+		}
+		if err == nil || err == io.EOF {
+			return buf[:n], err
+		}
+		return nil, s.Blame(err, explain)
+	}, nil)
+}
+
+// Blame prefers a failure of s itself to what a decoder made of it.
+func (s *Stream) Blame(err error, explain func(error) error) error {
+	if s.err != nil && !errors.Is(s.err, io.EOF) {
+		return s.err
+	}
+	return explain(err)
+}
+
+// Name returns the input's name.
+func (s *Stream) Name() string { return s.input.Name() }
+
+// Encoding returns what the bytes were last decoded from, or "".
+func (s *Stream) Encoding() string { return s.encoding }
+
+// Size returns the bytes of a regular file that is not decoded, or UnknownSize.
+func (s *Stream) Size() int64 {
+	if s.encoding != "" {
+		return UnknownSize
+	}
+	return s.input.Size()
+}
+
+// IsPart reports whether the input is only some ranges of a file, and so has
+// none of what the file starts with.
+func (s *Stream) IsPart() bool { return s.input.IsPart() }
+
+// Start returns the offset in its file of a Stream that IsPart.
+func (s *Stream) Start() int64 { return s.input.Start() }
+
+// Offset returns the bytes that were skipped or read, and not Unread.
+func (s *Stream) Offset() int64 { return s.offset }
+
+// Peek returns the unread part of the current chunk, which is never empty
+// without an error. It is valid until a Peek after all of it was skipped.
+func (s *Stream) Peek() ([]byte, error) {
+	for len(s.rest) == 0 {
+		if n := len(s.behind); n > 0 {
+			s.rest, s.behind = s.behind[n-1], s.behind[:n-1]
+			continue
+		}
+		if s.err != nil {
+			return nil, s.err
+		}
+		s.rest, s.err = s.next()
+	}
+	return s.rest, nil
+}
+
+// Head is Peek for a look at the start, where an empty input is no error.
+func (s *Stream) Head() ([]byte, error) {
+	data, err := s.Peek()
+	if err == io.EOF {
+		return nil, nil
+	}
+	return data, err
+}
+
+// Skip passes over the first n bytes of what Peek has returned.
+func (s *Stream) Skip(n int) {
+	s.rest = s.rest[n:]
+	s.offset += int64(n)
+}
+
+// Unread puts p in front of the stream, without copying it.
+func (s *Stream) Unread(p []byte) {
+	s.behind = append(s.behind, s.rest)
+	s.rest = p
+	s.offset -= int64(len(p))
+}
+
+// Read implements io.Reader.
+func (s *Stream) Read(p []byte) (int, error) {
+	data, err := s.Peek()
+	n := copy(p, data)
+	s.Skip(n)
+	return n, err
+}
+
+// Close closes the decoders and the input.
+func (s *Stream) Close() error { return s.close() }
