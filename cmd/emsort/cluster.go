@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -15,6 +16,7 @@ import (
 	"emsort/internal/cluster"
 	"emsort/internal/format"
 	"emsort/internal/job"
+	"emsort/internal/process"
 )
 
 const (
@@ -47,7 +49,7 @@ worker, and are asked of Slurm. Running the same command again resumes the sort.
 	f.complete("work-dir", nil, cobra.ShellCompDirectiveFilterDirs)
 	cmd.Flags().StringArrayVar(&slurm.Extra, "sbatch", nil, "pass `ARG` to sbatch; repeatable")
 	own := []string{"workers", "work-dir", "sbatch"}
-	s.define(f, &a.console)
+	s.define(f, &a.Console)
 	var refused []*pflag.Flag
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 		if !slices.Contains(own, flag.Name) && !slices.Contains(clusterFlags, flag.Name) {
@@ -80,25 +82,28 @@ worker, and are asked of Slurm. Running the same command again resumes the sort.
 }
 
 func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags) error {
-	sorter.Resources = s.resources.given()
+	sorter.Resources = s.resources.Given()
 	sorter.Resources.Memory = cmp.Or(sorter.Resources.Memory, clusterMemory)
 	self, err := os.Executable()
 	files := job.Spec{Inputs: []string{sorter.Request.Input}, Output: &sorter.Request.Output}
-	if err = cmp.Or(err, sorter.Resources.Validate(), s.report.check(files), slurm.Check()); err != nil {
+	if err = cmp.Or(err, sorter.Resources.Validate(), s.report.Check(files), slurm.Check()); err != nil {
 		return err
 	}
-	a.onSignal = func() {
+	a.OnSignal = func() {
 		if err := slurm.Abort(); err != nil {
-			a.console.say(err.Error())
+			a.Say(err.Error())
 		}
 	}
-	sorter.Scheduler, sorter.Command, sorter.System = slurm, []string{self, taskCommand}, a.system(1, true)
-	a.console.startBar(false, func() step { return step{"cluster", sorter.Done.Load(), sorter.Total.Load(), "tasks"} })
+	sorter.Scheduler, sorter.Command, sorter.System = slurm, []string{self, taskCommand}, a.System(1, true)
+	a.showProgress(false, func(elapsed time.Duration) progress {
+		return countProgress("cluster", sorter.Done.Load(), sorter.Total.Load(), "tasks", elapsed)
+	})
 	report, err := sorter.Run()
-	if a.console.stopBar(); err != nil {
+	a.EndStatus()
+	if err != nil {
 		return err
 	}
-	return s.report.print(&a.console, report, true)
+	return s.report.Print(&a.Console, report, true)
 }
 
 func (a *app) taskCommand() *cobra.Command {
@@ -116,10 +121,10 @@ func (a *app) taskCommand() *cobra.Command {
 				if granted, _ := strconv.Atoi(os.Getenv("SLURM_CPUS_ON_NODE")); res.Workers == 0 {
 					res.Workers = granted
 				}
-				if *res, err = (&resourceFlags{Resources: *res}).resolve(); err != nil {
+				if *res, err = (&process.Wishes{Resources: *res}).Resolve(); err != nil {
 					return sys, err
 				}
-				return a.system(res.Workers, true), nil
+				return a.System(res.Workers, true), nil
 			})
 		},
 	}

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -45,9 +46,11 @@ one it is bin for a file and text for the standard output.`,
 				return err
 			}
 			workers := runtime.GOMAXPROCS(0)
-			a.console.startBar(output == nil, func() step { return sortStep(a.stats) })
-			defer a.console.stopBar()
-			return job.Generate(keys, count, f, output, workers, a.system(workers, output != nil))
+			a.showProgress(output == nil, func(elapsed time.Duration) progress {
+				return countProgress("generate", a.Stats.KeysOut.Load(), count, "keys", elapsed)
+			})
+			defer a.EndStatus()
+			return job.Generate(keys, count, f, output, workers, a.System(workers, output != nil))
 		},
 	}
 	set := flags{cmd}
@@ -61,6 +64,6 @@ one it is bin for a file and text for the standard output.`,
 	choice(set, &dist, "dist", keygen.Names(), "the distribution")
 	cmd.Flags().Uint64Var(&seed, "seed", seed, "the seed `S`")
 	choice(set, &f, "format", format.Formats, "the output's format")
-	cmd.Flags().BoolVarP(&a.console.quiet, "quiet", "q", false, "show no progress")
+	cmd.Flags().BoolVarP(&a.Quiet, "quiet", "q", false, "show no progress")
 	return cmd
 }

@@ -1,14 +1,11 @@
 package main
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"os"
-	"strings"
 
 	"emsort/internal/job"
+	"emsort/internal/process"
 )
 
 // operands applies the operand rules to spec. `sort a b` reads two files and
@@ -21,7 +18,7 @@ func (s *sortFlags) operands(f flags, args []string, spec *job.Spec) (inOut bool
 		if len(args) > 0 {
 			return false, fmt.Errorf("extra operand %q: --files0-from names all the inputs", args[0])
 		}
-		spec.Inputs, err = readNames(s.filesFrom)
+		spec.Inputs, err = process.ReadNames(s.filesFrom)
 	case len(args) == 0:
 		spec.Inputs = []string{job.Stdio}
 	case len(args) == 1 || s.data.isLineMode() || s.merge || s.check != "" || s.output != nil:
@@ -48,27 +45,4 @@ func checkReplace(f flags, in, out string) error {
 	}
 	a, b := job.ShellQuote(in), job.ShellQuote(out)
 	return fmt.Errorf("%s: will not overwrite it; to replace it, use: emsort -o %s %s; to sort both files, use: emsort -o OUT %s %s", out, b, a, a, b)
-}
-
-// readNames reads a list of file names, each ended by NUL.
-func readNames(list string) (names []string, err error) {
-	var data []byte
-	if list == job.Stdio {
-		data, err = io.ReadAll(os.Stdin)
-	} else {
-		data, err = os.ReadFile(list)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: cannot read: %w", list, errors.Unwrap(err))
-	}
-	if len(data) == 0 {
-		return nil, fmt.Errorf("%s: it names no input", list)
-	}
-	names = strings.Split(string(bytes.TrimSuffix(data, []byte{0})), "\x00")
-	for i, name := range names {
-		if name == "" || name == job.Stdio {
-			return nil, fmt.Errorf("%s:%d: %q cannot be a file name here", list, i+1, name)
-		}
-	}
-	return names, nil
 }

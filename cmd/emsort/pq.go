@@ -20,13 +20,13 @@ waits for input.`,
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) (err error) {
 			spec := job.Spec{Inputs: append(args, job.Stdio)[:1]}
-			if spec.Resources, err = resources.resolve(); err != nil {
+			if spec.Resources, err = resources.Resolve(); err != nil {
 				return err
 			}
 			return a.runJob(job.Queue, spec, &report, false)
 		},
 	}
 	resources.define(flags{cmd})
-	report.define(flags{cmd}, &a.console)
+	report.define(flags{cmd}, &a.Console)
 	return cmd
 }

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"emsort/internal/format"
 	"emsort/internal/job"
+	"emsort/internal/process"
 )
 
 const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # a key file, with statistics
@@ -52,11 +52,11 @@ func (a *app) sortCommand() *cobra.Command {
 		Args:    cobra.ArbitraryArgs,
 		RunE:    func(cmd *cobra.Command, args []string) error { return a.sort(s, flags{cmd}, args) },
 	}
-	s.define(flags{cmd}, &a.console)
+	s.define(flags{cmd}, &a.Console)
 	return cmd
 }
 
-func (s *sortFlags) define(f flags, c *console) {
+func (s *sortFlags) define(f flags, c *process.Console) {
 	f.parsed("output", "o", "FILE", "write to FILE, which may be an input; .gz and .zst are compressed", func(name string) error {
 		if s.output != nil && *s.output != name {
 			return errors.New("there is another output already")
@@ -95,10 +95,10 @@ func (s *sortFlags) setCheck(word string) error {
 
 func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	var spec job.Spec
-	if spec.Data, err = s.data.options(f, a.console.note); err != nil {
+	if spec.Data, err = s.data.options(f, a.Note); err != nil {
 		return err
 	}
-	if spec.Resources, err = s.resources.resolve(); err != nil {
+	if spec.Resources, err = s.resources.Resolve(); err != nil {
 		return err
 	}
 	inOut, err := s.operands(f, args, &spec)
@@ -111,7 +111,7 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	case s.check != "" && spec.Output != nil:
 		return errors.New("-c and -C write nothing, so they exclude -o")
 	case s.explain:
-		plan, err := job.Explain(spec, a.system(spec.Workers, false), s.merge || s.check != "")
+		plan, err := job.Explain(spec, a.System(spec.Workers, false), s.merge || s.check != "")
 		if err == nil {
 			_, err = fmt.Fprint(f.OutOrStdout(), plan)
 		}
@@ -122,8 +122,8 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 		work = job.MergeSorted
 	}
 	err = a.runJob(work, spec, &s.report, inOut)
-	if disorder := (*format.Disorder)(nil); s.check == checkQuiet && errors.As(err, &disorder) {
-		return errQuietDisorder
+	if s.check == checkQuiet {
+		return process.Quietly(err)
 	}
 	return err
 }

@@ -32,6 +32,9 @@ type System struct {
 	Stdin, Stdout *os.File
 	// Note receives remarks for the user.
 	Note func(string)
+	// Planned, if set, is told what part of the run's time will have passed, as a
+	// guess, when its input has been read.
+	Planned func(readShare float64)
 	// Seed decides where the default engines sample. If it cannot be guessed,
 	// no input can be built to mislead them.
 	Seed uint64
@@ -47,6 +50,9 @@ type Spec struct {
 	Inputs []string
 	// Output is nil for the standard output.
 	Output *string
+	// AnyLineLength makes a line of over M/16 bytes no error: the run carries on
+	// with as much more memory as it needs.
+	AnyLineLength bool
 }
 
 func (sys System) path(name string) blockfile.Path {

@@ -1,0 +1,126 @@
+// Package process is what a front end needs around a job: it resolves the
+// resources against the machine, readies the runtime, watches for signals,
+// prints messages and statistics, and turns the outcome into an exit status.
+//
+// It parses no command line. It costs a short run nothing: the runtime is tuned
+// only once a run has lasted a few milliseconds.
+package process
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"syscall"
+	"time"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/format"
+	"emsort/internal/job"
+	"emsort/internal/stats"
+)
+
+// The exit statuses, which are GNU sort's.
+const (
+	ExitDisorder = 1
+	ExitError    = 2
+)
+
+// ErrQuietDisorder is what -C finds, and does not say.
+var ErrQuietDisorder = errors.New("disorder")
+
+// Quietly returns err, or ErrQuietDisorder if that is what a check has found.
+func Quietly(err error) error {
+	if isDisorder(err) {
+		return ErrQuietDisorder
+	}
+	return err
+}
+
+func isDisorder(err error) bool {
+	var disorder *format.Disorder
+	return errors.As(err, &disorder)
+}
+
+// A Process is the surroundings of one command.
+type Process struct {
+	Console
+	Stats *stats.Run
+	// OnSignal, if set before System is called, is the last thing that a signal runs.
+	OnSignal func()
+
+	guard   blockfile.Guard
+	signals signals
+}
+
+// Run runs the command of the named program, says how it failed, and returns
+// the exit status.
+func Run(program string, command func(*Process) error) (status int) {
+	p := &Process{Console: Console{program: program, out: os.Stderr}, Stats: stats.New("start")}
+	defer func() {
+		if cause := recover(); cause != nil {
+			p.guard.Stop()
+			p.Say(fmt.Sprintf("internal error: %v", cause))
+			status = ExitError
+		}
+	}()
+	err := command(p)
+	p.signals.yield()
+	status, silent := exitStatus(err)
+	if !silent {
+		p.Say(err.Error())
+	}
+	return status
+}
+
+func exitStatus(err error) (status int, silent bool) {
+	switch {
+	case err == nil:
+		return 0, true
+	case errors.Is(err, ErrQuietDisorder):
+		return ExitDisorder, true
+	case errors.Is(err, syscall.EPIPE): // the reader has had enough
+		return 128 + int(syscall.SIGPIPE), true
+	case isDisorder(err):
+		return ExitDisorder, false
+	}
+	return ExitError, false
+}
+
+// settleIn is how long a run lasts before it is worth the millisecond that
+// tuning the runtime and watching for signals take.
+const settleIn = 5 * time.Millisecond
+
+// System readies the process for a job with so many workers. toFile says that
+// a signal could catch it with a file to remove.
+func (p *Process) System(workers int, toFile bool) job.System {
+	watch := sync.OnceFunc(func() {
+		p.signals.watch(func() {
+			p.guard.Stop()
+			p.EndStatus()
+			if p.OnSignal != nil {
+				p.OnSignal()
+			}
+		})
+	})
+	if toFile {
+		watch()
+	}
+	time.AfterFunc(settleIn, func() {
+		// A goroutine that waits for the disk must not keep a worker off its CPU.
+		runtime.GOMAXPROCS(min(workers, runtime.NumCPU()) + blockfile.InFlight + 1)
+		// The heap holds only bookkeeping, so collecting it often is cheap, and
+		// it keeps the garbage within the allowance above M.
+		debug.SetGCPercent(25)
+		budget.ShedProgram()
+		watch()
+	})
+	return job.System{
+		FS: blockfile.System{}, Guard: &p.guard, Stats: p.Stats,
+		Stdin: os.Stdin, Stdout: os.Stdout, Note: p.Note, Seed: rand.Uint64(),
+	}
+}

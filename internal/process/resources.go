@@ -1,0 +1,67 @@
+package process
+
+import (
+	"runtime"
+
+	"emsort/internal/budget"
+	"emsort/internal/job"
+)
+
+// raisedBuffer is what an -S that is too small becomes, so that it still takes
+// lines of 64 KiB.
+const raisedBuffer = 1 << 20
+
+// Wishes are the resources as a command line gives them. Zero is the default
+// for Memory, Block and Workers, and nil for TempDirs.
+type Wishes struct {
+	job.Resources
+
+	bufferSize    int64
+	hasBufferSize bool
+}
+
+// SetBufferSize takes the value of an -S. As in GNU sort, the largest counts.
+// Memory overrides it.
+func (w *Wishes) SetBufferSize(text string) error {
+	size, err := budget.ParseBufferSize(text, budget.SystemLimits().Machine)
+	w.bufferSize, w.hasBufferSize = max(w.bufferSize, size), true
+	return err
+}
+
+// Given returns the resources with -S turned into M, and no default filled in.
+func (w *Wishes) Given() job.Resources {
+	res := w.Resources
+	if res.Memory != 0 || !w.hasBufferSize {
+		return res
+	}
+	const largestBlock = 1 << 56 // so that the product cannot overflow
+	least := job.MinBlocks * min(max(res.Block, job.MinBlock), largestBlock)
+	res.Memory = w.bufferSize
+	if res.Memory < least {
+		res.Memory = max(least, raisedBuffer)
+	}
+	return res
+}
+
+// Resolve fills in the defaults for this machine, and checks that M can be had.
+func (w *Wishes) Resolve() (job.Resources, error) { return w.resolve(budget.SystemLimits()) }
+
+func (w *Wishes) resolve(limits budget.Limits) (job.Resources, error) {
+	res := w.Given()
+	switch {
+	case res.Memory == 0:
+		res.Memory = limits.Default()
+	case w.Memory == 0: // to GNU sort, -S is only an upper limit
+		res.Memory = min(res.Memory, limits.Most())
+	}
+	if len(res.TempDirs) == 0 {
+		res.TempDirs = []string{job.DefaultTempDir()}
+	}
+	if res.Workers == 0 {
+		res.Workers = runtime.GOMAXPROCS(0)
+	}
+	if err := res.Validate(); err != nil {
+		return res, err
+	}
+	return res, limits.Check(res.Memory)
+}
