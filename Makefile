@@ -94,7 +94,7 @@ cross:
 	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} CGO_ENABLED=0 go build ./... || exit; done
 
 generate:
-	cd asm && for f in ram/loops bitpack/rows blockfile/sum format/decimal; do p=$${f%/*}; \
+	cd asm && for f in ram/loops bitpack/rows temp/sum format/decimal; do p=$${f%/*}; \
 		go run . -set $$p -pkg $$p -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
 
 dist: share $(NFPM)

@@ -51,7 +51,9 @@ func (l *lab) kernels() error {
 	arena.UseHugePages()
 	area, kind := budget.Words(arena.Region()), ram.NewKeys(nil)
 	// The sort hands on its result in pieces, and leaves any copying to the sink.
-	ours := func() error { return kind.Sort(area, kernelKeys, ram.SinkFunc(func(ram.Batch) error { return nil })) }
+	ours := func() error {
+		return kind.Sort(ram.KeyBatch(area), ram.KeyBytes*kernelKeys, ram.SinkFunc(func(ram.Batch) error { return nil }))
+	}
 	keys := make([]uint64, kernelKeys)
 	var worst float64
 	var vqsort, overVqsort []float64
@@ -96,7 +98,8 @@ func (l *lab) kernels() error {
 func checkKernel(kind ram.Kind, area, keys []uint64) error {
 	want := slices.Sorted(slices.Values(keys))
 	got := make([]uint64, 0, copy(area, keys))
-	err := kind.Sort(area, len(keys), ram.SinkFunc(func(b ram.Batch) error {
+	err := kind.Sort(ram.KeyBatch(area), ram.KeyBytes*len(keys), ram.SinkFunc(func(batch ram.Batch) error {
+		b := batch.Keys()
 		got = append(got, b...)
 		return nil
 	}))

@@ -29,7 +29,7 @@ const (
 
 // NewKeyQueue returns an empty queue. The Env's kind must be records.
 func NewKeyQueue(e *engine.Env) *KeyQueue {
-	width := ram.WordsFor(opBytes)
+	width := 8 * ram.WordsFor(opBytes)
 	return &KeyQueue{queue: New(e, width), elem: make(ram.Batch, width)}
 }
 
@@ -41,10 +41,10 @@ func (q *KeyQueue) Delete(key uint64) error { return q.log(key, opDelete) }
 
 func (q *KeyQueue) log(key, op uint64) error {
 	q.clock++
-	body := ram.Body(q.elem)
+	body := ram.Body(q.elem.Keys())
 	binary.BigEndian.PutUint64(body, key)
 	binary.BigEndian.PutUint64(body[8:], ^q.clock<<1|op)
-	ram.Seal(q.elem, opBytes, 0)
+	ram.Seal(q.elem.Keys(), opBytes, 0)
 	return q.queue.Push(q.elem)
 }
 
@@ -55,7 +55,7 @@ func (q *KeyQueue) Pop() (key uint64, ok bool, err error) {
 		if elem == nil {
 			return 0, false, err
 		}
-		op := ram.Bytes(elem)
+		op := ram.Bytes(elem.Keys())
 		if next := binary.BigEndian.Uint64(op); next != key {
 			key, deletions = next, 0
 		}

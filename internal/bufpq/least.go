@@ -3,14 +3,14 @@ package bufpq
 import (
 	"slices"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
-// takeLeast removes up to words of the least elements, and sends them to out in
+// takeLeast removes up to so many bytes of the least elements, and sends them to out in
 // order. The tree must not be empty.
-func (t *tree) takeLeast(words int, out ram.Sink) error {
+func (t *tree) takeLeast(bytes int, out ram.Sink) error {
 	if err := t.emptyLeftmostPath(t.root); err != nil {
 		return err
 	}
@@ -18,15 +18,15 @@ func (t *tree) takeLeast(words int, out ram.Sink) error {
 		return err
 	}
 	leaf, heir := t.detachLeftmostLeaf()
-	n, err := engine.ReadWhole(t.Store.NewReader(t.ahead, blockfile.Consume, leaf), leaf.Size, t.area)
+	n, err := engine.ReadWhole(t.Store.NewReader(t.ahead, temp.Consume, leaf), leaf.Size, t.area)
 	if err != nil {
 		return err
 	}
 	err = engine.Append(t.Store.NewPool(t.behind), heir, func(rest ram.Sink) error {
 		return t.Kind.Sort(t.area, n, ram.SinkFunc(func(b ram.Batch) error {
-			least := t.Kind.Fit(b, words)
-			if words -= len(least); len(least) < len(b) {
-				words = 0
+			least := t.Kind.Fit(b, bytes)
+			if bytes -= len(least); len(least) < len(b) {
+				bytes = 0
 			}
 			if err := rest.Write(b[len(least):]); err != nil || len(least) == 0 {
 				return err
@@ -65,7 +65,7 @@ func (t *tree) emptyLeftmostPath(v *node) error {
 
 // detachLeftmostLeaf returns the elements of that leaf, which it takes out of
 // the tree, and those of the leaf that is leftmost now.
-func (t *tree) detachLeftmostLeaf() (leaf, heir *blockfile.Stream) {
+func (t *tree) detachLeftmostLeaf() (leaf, heir *temp.Stream) {
 	v := t.root
 	if v.isLeaf() {
 		leaf, v.data = v.data, t.Store.NewStream()

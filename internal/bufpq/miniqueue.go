@@ -12,7 +12,7 @@ import (
 // the word-RAM queue that the paper cites.
 type miniQueue struct {
 	kind  ram.Kind
-	width int       // the words of an element, for all but popRun
+	width int       // the bytes of an element, for all but popRun
 	room  ram.Batch // where run lies
 	run   ram.Batch
 	heap  ram.Batch
@@ -24,7 +24,7 @@ func newMiniQueue(kind ram.Kind, width int, room, heap ram.Batch) miniQueue {
 
 func (q *miniQueue) isEmpty() bool { return len(q.run) == 0 && len(q.heap) == 0 }
 
-// reset prepares an empty queue for Write, and returns the words that it takes.
+// reset prepares an empty queue for Write, and returns the bytes that it takes.
 func (q *miniQueue) reset() int {
 	q.run = q.room[:0]
 	return len(q.room)

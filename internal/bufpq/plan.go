@@ -17,7 +17,7 @@ const (
 )
 
 // params are the numbers that tell the two parameter sets apart. Sizes are in
-// words.
+// bytes.
 type params struct {
 	fanOut int
 	leaf   int // the largest leaf: the paper's M
@@ -30,25 +30,25 @@ type params struct {
 
 // newParams plans a queue. One that only sorts takes no single pushes.
 func newParams(s engine.Shape, interleaved bool) (p params) {
-	words := min(s.Memory, s.M) / 8
+	most := min(s.Memory, s.M)
 	mem := s.Memory
 	if interleaved {
-		p.late, p.refill = words/8, words/4
+		p.late, p.refill = most/8, most/4
 	}
 	if s.Textbook {
 		// The paper's M is a third of the memory.
-		p.refill = max(words/6, s.Kind.Grain())
+		p.refill = max(most/6&^7, s.Kind.Longest())
 		mem -= s.Block
 	}
-	mem -= budget.AlignUp(8*p.late) + budget.AlignUp(8*p.refill)
+	mem -= budget.AlignUp(p.late) + budget.AlignUp(p.refill)
 	p.ring = s.Depth(mem)
 	mem -= 2 * p.ring
 	p.load = engine.LargestLoad(mem)
 	// Whatever its elements, a leaf can be sorted in what is left.
-	p.leaf = min((mem/8-s.Kind.Grain())/2, words)
+	p.leaf = min((mem-s.Kind.Longest())/2, most)
 	if s.Textbook {
 		p.fanOut, p.leaf = s.Root(), min(p.leaf, 2*p.refill)
-		p.refill, p.buffer = max(p.leaf/2, s.Kind.Grain()), p.leaf/2
+		p.refill, p.buffer = max(p.leaf/2, s.Kind.Longest()), p.leaf/2
 		p.load = min(p.load, p.leaf)
 	} else {
 		p.fanOut, p.buffer = min(s.M/s.Block, maxFanOut), p.load*3/4
@@ -64,7 +64,7 @@ func newParams(s engine.Shape, interleaved bool) (p params) {
 func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	p := newParams(s, false)
 	// Leaves and nodes are about 70% full.
-	leaves := float64(size.Words) / (0.7 * float64(p.leaf))
+	leaves := float64(size.Bytes) / (0.7 * float64(p.leaf))
 	levels := 1 + max(int(math.Ceil(math.Log(leaves/float64(p.fanOut))/math.Log(0.7*float64(p.fanOut)))), 0)
 	// Each level is written and read, and leaf splits move everything 1.5 times.
 	moves := 2 + 2*float64(levels) + 3

@@ -8,7 +8,6 @@
 package bufpq
 
 import (
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
 )
@@ -24,16 +23,16 @@ type Queue struct {
 }
 
 // New returns an empty queue in all of the Env's memory. Push takes elements of
-// width words.
+// width bytes.
 func New(e *engine.Env, width int) *Queue {
 	return newQueue(e, newParams(e.Shape, true), width)
 }
 
 func newQueue(e *engine.Env, p params, width int) *Queue {
 	mem := e.Mem
-	q := &Queue{env: e, mini: newMiniQueue(e.Kind, width, mem.TakeWords(p.refill), mem.TakeWords(p.late))}
+	q := &Queue{env: e, mini: newMiniQueue(e.Kind, width, ram.TakeBatch(&mem, p.refill), ram.TakeBatch(&mem, p.late))}
 	if e.Textbook {
-		q.inserted = mem.TakeWords(e.Block / 8)[:0]
+		q.inserted = ram.TakeBatch(&mem, e.Block)[:0]
 	}
 	if q.tree = newTree(e, p, mem); !e.Textbook {
 		q.inserted = q.tree.bench.Load[:0]
@@ -95,7 +94,7 @@ func (q *Queue) flush() error {
 func (q *Queue) refillMiniQueue() error {
 	room := q.mini.reset()
 	if q.tree.isEmpty() && len(q.inserted) <= min(room, q.tree.leaf) { // no I/O is needed
-		area := budget.Words(q.tree.mem)
+		area := ram.Batch(q.tree.mem)
 		n := copy(area, q.inserted)
 		q.inserted = q.inserted[:0]
 		return q.env.Kind.Sort(area, n, &q.mini)

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/ram"
 	"emsort/internal/sorttest"
+	"emsort/internal/temp"
 )
 
 // A model is the queue in memory: a heap, and how many copies of each key in it
@@ -80,20 +80,20 @@ func checkInvariants(t *testing.T, q *Queue) {
 	var visit func(v *node, depth int, lo, hi ram.Batch)
 	visit = func(v *node, depth int, lo, hi ram.Batch) {
 		var data sorttest.Collector
-		sorttest.Must(t, ram.Drain(tr.Store.NewReader(tr.ahead, blockfile.Keep, v.data), make(ram.Batch, 4096), &data))
+		sorttest.Must(t, ram.Drain(tr.Store.NewReader(tr.ahead, temp.Keep, v.data), make(ram.Batch, 32<<10), &data))
 		within(data.Got, lo, hi)
 		within(data.Got, miniMax, nil)
-		words, children := len(data.Got), len(v.children)
+		bytes, children := len(data.Got), len(v.children)
 		switch root := v == tr.root; {
-		case int64(words) != v.data.Size.Words:
-			t.Fatalf("a stream has %d words, and counts %d", words, v.data.Size.Words)
+		case int64(bytes) != v.data.Size.Bytes:
+			t.Fatalf("a stream has %d bytes, and counts %d", bytes, v.data.Size.Bytes)
 		case v.isLeaf() != (depth == tr.height):
 			t.Fatalf("a node with %d children is at depth %d of %d", children, depth, tr.height)
-		case v.isLeaf() && (words > tr.leaf || !root && words < tr.leaf/2-q.mini.width):
-			t.Fatalf("a leaf has %d words, want half of %d to all of it", words, tr.leaf)
+		case v.isLeaf() && (bytes > tr.leaf || !root && bytes < tr.leaf/2-q.mini.width):
+			t.Fatalf("a leaf has %d bytes, want half of %d to all of it", bytes, tr.leaf)
 		case v.isLeaf():
-		case words > tr.buffer:
-			t.Fatalf("a buffer has %d words, over %d", words, tr.buffer)
+		case bytes > tr.buffer:
+			t.Fatalf("a buffer has %d bytes, over %d", bytes, tr.buffer)
 		case children > tr.fanOut || children < 2 || !root && children < tr.fanOut/2 || len(v.bounds) != children-1:
 			t.Fatalf("a node has %d children and %d bounds, with a fan-out of %d", children, len(v.bounds), tr.fanOut)
 		}
@@ -179,19 +179,19 @@ func interleave(t *testing.T, q *KeyQueue, rounds int, newKey func(*rand.Rand, u
 
 func TestMiniQueuePopsFromBothEnds(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	q := newMiniQueue(ram.NewKeys(nil), 1, make(ram.Batch, 100), make(ram.Batch, 200))
+	q := newMiniQueue(ram.NewKeys(nil), 8, make(ram.Batch, 800), make(ram.Batch, 1600))
 	want := []uint64{10, 200, 300, 900}
 	q.reset()
-	sorttest.Must(t, q.Write(slices.Clone(want)))
+	sorttest.Must(t, q.Write(ram.KeyBatch(slices.Clone(want))))
 	for range 100_000 {
-		if key := rng.Uint64N(1000); rng.IntN(100) < 52 && q.push(ram.Batch{key}) {
+		if key := rng.Uint64N(1000); rng.IntN(100) < 52 && q.push(ram.KeyBatch([]uint64{key})) {
 			i, _ := slices.BinarySearch(want, key)
 			want = slices.Insert(want, i, key)
 		} else if len(want) > 0 && rng.IntN(2) == 0 {
-			sorttest.Equal(t, q.popMin(), want[:1])
+			sorttest.Equal(t, q.popMin().Keys(), want[:1])
 			want = want[1:]
 		} else if len(want) > 0 {
-			sorttest.Equal(t, q.popMax(), want[len(want)-1:])
+			sorttest.Equal(t, q.popMax().Keys(), want[len(want)-1:])
 			want = want[:len(want)-1]
 		}
 	}

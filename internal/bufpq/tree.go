@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 // A node is a leaf if it has no children. The elements under child i lie
@@ -17,7 +17,7 @@ type node struct {
 	bounds   []ram.Bound
 	children []*node
 	// data is a leaf's elements or another node's buffer, in no order.
-	data *blockfile.Stream
+	data *temp.Stream
 }
 
 func (v *node) isLeaf() bool { return v.children == nil }
@@ -39,7 +39,8 @@ type tree struct {
 func newTree(e *engine.Env, p params, mem budget.Region) *tree {
 	t := &tree{Env: e, params: p, mem: mem, root: &node{data: e.Store.NewStream()}}
 	t.ahead, t.behind = mem.Take(p.ring), mem.Take(p.ring)
-	t.area, t.bench = budget.Words(mem), engine.TakeBench(&mem, p.load)
+	t.area = ram.Batch(mem)
+	t.bench = engine.TakeBench(&mem, p.load)
 	return t
 }
 
@@ -72,7 +73,7 @@ func (t *tree) insert(b ram.Batch) (err error) {
 }
 
 // appendTo returns a function that appends a part to the data of a node.
-func appendTo(pool *blockfile.Pool, nodes []*node) func(int, ram.Batch) error {
+func appendTo(pool *temp.Pool, nodes []*node) func(int, ram.Batch) error {
 	return func(i int, part ram.Batch) error {
 		w := pool.NewWriter(nodes[i].data)
 		return cmp.Or(w.Write(part), w.Flush())
@@ -81,9 +82,9 @@ func appendTo(pool *blockfile.Pool, nodes []*node) func(int, ram.Batch) error {
 
 // distribute moves the elements of s to the nodes that bounds separate, in
 // linear time.
-func (t *tree) distribute(s *blockfile.Stream, bounds []ram.Bound, nodes []*node) error {
+func (t *tree) distribute(s *temp.Stream, bounds []ram.Bound, nodes []*node) error {
 	pool := t.Store.NewPool(t.behind)
-	src := t.Store.NewReader(t.ahead, blockfile.Consume, s)
+	src := t.Store.NewReader(t.ahead, temp.Consume, s)
 	if err := t.Distribute(src, t.Kind.NewSplitter(bounds), t.bench, appendTo(pool, nodes)); err != nil {
 		return err
 	}
@@ -105,11 +106,11 @@ func (t *tree) emptyBuffer(v *node) error {
 func (t *tree) settle(v *node) (err error) {
 	for i := 0; i < len(v.children) && err == nil; {
 		switch c := v.children[i]; {
-		case c.isLeaf() && c.data.Size.Words > int64(t.leaf):
+		case c.isLeaf() && c.data.Size.Bytes > int64(t.leaf):
 			err = t.splitLeaf(v, i)
 		case len(c.children) > t.fanOut:
 			err = t.splitNode(v, i)
-		case !c.isLeaf() && c.data.Size.Words > int64(t.buffer):
+		case !c.isLeaf() && c.data.Size.Bytes > int64(t.buffer):
 			err = t.emptyBuffer(c)
 		default:
 			t.Stats.CountLevel(t.height, len(c.children))

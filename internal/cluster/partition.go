@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/keygen"
 	"emsort/internal/ram"
@@ -69,11 +68,11 @@ func (t *task) writeLoads(in ram.Source, out *blockfile.Output) (*result, error)
 		}
 		clear(parts)
 		err = splitter.Split(bench.Load[:n], bench.Scratch, func(i int, part ram.Batch) error {
-			parts[i], r.Subsets[i] = part, r.Subsets[i].plus(tally{int64(len(part)), t.Codec.EncodedBytes(part), hashKeys(part)})
+			parts[i], r.Subsets[i] = part, r.Subsets[i].plus(tally{int64(len(part.Keys())), t.Codec.EncodedBytes(part.Keys()), hashKeys(part.Keys())})
 			return nil
 		})
 		for i := 0; i < len(rows) && err == nil; i++ {
-			data := budget.Bytes(parts[2*i])
+			data := parts[2*i]
 			rows[i] = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(rows[i], uint64(r.Bytes)), uint64(len(data)))
 			r.Bytes += int64(len(data))
 			t.Stats.CountTransfers(len(data) / 8)

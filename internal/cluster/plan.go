@@ -108,7 +108,8 @@ func (p *planner) sample(workers int, mem budget.Region) (sample []uint64, err e
 	rng := rand.New(rand.NewPCG(p.Seed, 1))
 	thin := func(bytes int64) ram.SinkFunc {
 		stride := int(bytes/8/keysPerWorker)/workers + 1
-		return func(b ram.Batch) error {
+		return func(batch ram.Batch) error {
+			b := batch.Keys()
 			for i := rng.IntN(stride); i < len(b); i += stride {
 				sample = append(sample, b[i])
 			}
@@ -116,7 +117,7 @@ func (p *planner) sample(workers int, mem budget.Region) (sample []uint64, err e
 		}
 	}
 	scratch := mem.Take(spotsPerWorker * budget.Align)
-	buf := ram.Batch(mem.TakeWords(spotsPerWorker * budget.Align / 2)) // a page has no more keys
+	buf := ram.KeyBatch(mem.TakeWords(spotsPerWorker * budget.Align / 2)) // a page has no more keys
 	if p.size <= smallInput {
 		err = ram.Drain(p.reader, buf, thin(p.size))
 		return sample, err

@@ -16,7 +16,7 @@ func (m *manifest) distinctSplitters() []uint64 { return slices.Compact(slices.C
 
 func (m *manifest) bounds() (bounds []ram.Bound) {
 	for _, key := range m.distinctSplitters() {
-		bounds = append(bounds, ram.Bound{Elem: ram.Batch{key}}, ram.Bound{Elem: ram.Batch{key}, After: true})
+		bounds = append(bounds, ram.Bound{Elem: ram.KeyBatch([]uint64{key})}, ram.Bound{Elem: ram.KeyBatch([]uint64{key}), After: true})
 	}
 	return bounds
 }

@@ -33,10 +33,10 @@ func (t *task) sort() (*result, error) {
 		for _, p := range mine.pieces {
 			if p.subset%2 == 0 {
 				src := &subsetSource{task: t, parts: parts, rows: len(splitters) + 1, row: p.subset / 2, ring: ring, want: p.tally}
-				err = t.Sort(engine.Input{Source: src, Size: ram.Size{Words: p.Count, Count: p.Count}, Exact: true}, sink)
+				err = t.Sort(engine.Input{Source: src, Size: ram.Size{Bytes: ram.KeyBytes * p.Count, Count: p.Count}, Exact: true}, sink)
 			} else if !unique || p.first {
 				t.Stats.KeysIn.Add(p.Count)
-				err = engine.Repeat(splitters[p.subset/2:][:1], p.Count, budget.Words(t.Env().Mem), t.Counted(sink))
+				err = engine.Repeat(ram.KeyBatch(splitters[p.subset/2:][:1]), p.Count, ram.Batch(t.Env().Mem), t.Counted(sink))
 			}
 			if err != nil {
 				break
@@ -61,7 +61,7 @@ type subsetSource struct {
 
 	opened int
 	in     *blockfile.Input
-	rest   ram.Batch
+	rest   []uint64
 }
 
 // open goes on to the next file. Each worker starts with a different one.
@@ -121,8 +121,8 @@ func (s *subsetSource) Read(dst ram.Batch) (int, error) {
 	} else if err != nil {
 		return 0, err
 	}
-	n := copy(dst, s.rest)
-	s.rest, s.got = s.rest[n:], s.got.plus(tally{Count: int64(n), Sum: hashKeys(dst[:n])})
+	n := copy(dst.Keys(), s.rest)
+	s.rest, s.got = s.rest[n:], s.got.plus(tally{Count: int64(n), Sum: hashKeys(dst.Keys()[:n])})
 	s.Stats.KeysIn.Add(int64(n))
 	s.Stats.CountTransfers(n)
 	// An engine that knows the size need not read on to the end, so the check
@@ -134,5 +134,5 @@ func (s *subsetSource) Read(dst ram.Batch) (int, error) {
 			return 0, s.damaged()
 		}
 	}
-	return n, nil
+	return ram.KeyBytes * n, nil
 }

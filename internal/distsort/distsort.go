@@ -13,10 +13,9 @@ import (
 	"cmp"
 	"sort"
 
-	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 // Sort is an engine.Sorter.
@@ -37,7 +36,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	return l.sort(out)
 }
 
-func sortStream(e *engine.Env, s *blockfile.Stream, depth int, out ram.Sink) error {
+func sortStream(e *engine.Env, s *temp.Stream, depth int, out ram.Sink) error {
 	l, mem := newLevel(e, depth), e.Mem
 	if e.Textbook {
 		l.data, l.saved = s, true
@@ -55,11 +54,11 @@ type level struct {
 	depth int
 	// data is the set, for the second pass. Unless it was saved already, the
 	// first pass writes it.
-	data  *blockfile.Stream
+	data  *temp.Stream
 	saved bool
-	// sorted lists the words of the loads in data, if they were saved sorted.
+	// sorted lists the bytes of the loads in data, if they were saved sorted.
 	sorted []int
-	sample *blockfile.Stream
+	sample *temp.Stream
 }
 
 func newLevel(e *engine.Env, depth int) *level {
@@ -77,7 +76,7 @@ func (l *level) sort(out ram.Sink) error {
 		return err
 	}
 	l.Stats.CountLevel(l.depth, p.Streams())
-	return p.Finish(out, func(s *blockfile.Stream) error { return sortStream(l.Env, s, l.depth+1, out) })
+	return p.Finish(out, func(s *temp.Stream) error { return sortStream(l.Env, s, l.depth+1, out) })
 }
 
 // distribute is the second pass.
@@ -85,16 +84,16 @@ func (l *level) distribute(p *engine.Partition) error {
 	l.Stats.Enter(engine.PhaseDistribute)
 	mem := l.Mem
 	p.Open(l.Store.NewPool(mem.Take(len(mem) - passBytes(l.Shape))))
-	src := l.Store.NewReader(mem.Take(l.Depth(l.Memory)), blockfile.Consume, l.data)
-	area := ram.Batch(budget.Words(mem))
+	src := l.Store.NewReader(mem.Take(l.Depth(l.Memory)), temp.Consume, l.data)
+	area := ram.Batch(mem)
 	cut := ram.SinkFunc(func(b ram.Batch) error { return l.cut(p, b) })
-	for _, words := range l.sorted {
-		for words > 0 {
-			n, err := src.Read(area[:min(words, len(area))])
+	for _, bytes := range l.sorted {
+		for bytes > 0 {
+			n, err := src.Read(area[:min(bytes, len(area))])
 			if err = cmp.Or(err, cut(area[:n])); err != nil {
 				return err
 			}
-			words -= n
+			bytes -= n
 		}
 	}
 	for eof := !l.Textbook; !eof; {

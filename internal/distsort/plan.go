@@ -16,8 +16,8 @@ const (
 	precision = 16
 )
 
-// paperM is the paper's M in words: half of the memory.
-func paperM(s engine.Shape) int { return min(s.Memory, s.M) / 2 / 8 }
+// paperM is the paper's M: half of the memory.
+func paperM(s engine.Shape) int { return min(s.Memory, s.M) / 2 }
 
 // passBytes is the memory that the second pass needs beside the subsets'
 // buffers: read-ahead, and room to sort a load or to cut one that is sorted.
@@ -25,7 +25,7 @@ func passBytes(s engine.Shape) int {
 	if s.Textbook {
 		return s.Depth(s.Memory) + budget.AlignUp(s.Memory/2)
 	}
-	return s.Depth(s.Memory) + budget.AlignUp(8*s.CacheLoad(s.Memory))
+	return s.Depth(s.Memory) + budget.AlignUp(s.CacheLoad(s.Memory))
 }
 
 func widest(s engine.Shape) int { return s.Streams(s.Memory - passBytes(s)) }
@@ -56,7 +56,7 @@ func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	perLevel := 4.0
 	if s.Textbook {
 		// The sample is written once, and read once for each splitter.
-		sample := 1 / float64(stride(s, paperM(s)))
+		sample := 1 / float64(stride(s, paperM(s)/ram.KeyBytes))
 		perLevel, p.Temp = 3+sample*float64(p.FanOut), 1+sample
 	}
 	p.Moves = 2 + perLevel*float64(p.Levels)

@@ -3,10 +3,10 @@ package distsort
 import (
 	"cmp"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 const phaseSelect = "select"
@@ -23,7 +23,7 @@ func (l *level) sampleLoads(src ram.Source, mem budget.Region) error {
 	l.Stats.Enter(engine.PhaseSample)
 	pool := l.Store.NewPool(mem.Take(l.Depth(len(mem)) + l.Block))
 	data, sample := pool.NewWriter(l.data), pool.NewWriter(l.sample)
-	area := budget.Words(mem)
+	area := ram.Batch(mem)
 	for eof := false; !eof; {
 		var n int
 		var err error
@@ -41,13 +41,13 @@ func (l *level) sampleLoads(src ram.Source, mem budget.Region) error {
 func (l *level) sampleLoad(area ram.Batch, n int, data, sample ram.Sink) error {
 	g := stride(l.Shape, l.Kind.Count(area[:n]))
 	// The sample goes out in batches, so that it packs.
-	kept := make(ram.Batch, 0, 2*l.Kind.Grain())
+	kept := make(ram.Batch, 0, 2*l.Kind.Longest())
 	flush := func() error {
 		defer func() { kept = kept[:0] }()
 		return sample.Write(kept)
 	}
 	thin := &engine.Thinner{Kind: l.Kind, Stride: g, Skip: g - 1, Keep: func(elem ram.Batch) error {
-		if kept = append(kept, elem...); len(kept) >= l.Kind.Grain() {
+		if kept = append(kept, elem...); len(kept) >= l.Kind.Longest() {
 			return flush()
 		}
 		return nil
@@ -73,12 +73,12 @@ func (l *level) selectSplitters() ([]ram.Bound, error) {
 		return nil, nil
 	}
 	if l.SortsAtOnce(l.sample.Size) {
-		r := l.Open(&mem, blockfile.Keep, l.sample)
-		n, err := engine.ReadWhole(r, l.sample.Size, budget.Words(mem))
+		r := l.Open(&mem, temp.Keep, l.sample)
+		n, err := engine.ReadWhole(r, l.sample.Size, ram.Batch(mem))
 		if err != nil {
 			return nil, err
 		}
-		return l.Quantiles(budget.Words(mem), n, fanOut)
+		return l.Quantiles(ram.Batch(mem), n, fanOut)
 	}
 	var splitters []ram.Batch
 	for _, rank := range engine.QuantileRanks(l.sample.Size, fanOut) {

@@ -8,10 +8,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
+	"emsort/internal/temp"
 )
 
 // MinBlocks is the least number of block buffers that an engine works in.
@@ -65,12 +65,12 @@ func (s Shape) Streams(mem int) int {
 
 // Fits reports whether a load can be sorted in an area of mem bytes.
 func (s Shape) Fits(size ram.Size, mem int) bool {
-	return 8*ram.Footprint(s.Kind, size) <= int64(mem) && 8*size.Words <= int64(s.M)
+	return ram.Footprint(s.Kind, size) <= int64(mem) && size.Bytes <= int64(s.M)
 }
 
 // InMemory reports whether a whole input needs no temp space.
 func (s Shape) InMemory(size ram.Size) bool {
-	return s.Fits(size, s.Memory-headBlocks*s.Block-8*3*s.spare())
+	return s.Fits(size, s.Memory-headBlocks*s.Block-3*s.spare())
 }
 
 // SortsAtOnce reports whether a subset can be read and sorted in memory.
@@ -79,7 +79,7 @@ func (s Shape) SortsAtOnce(size ram.Size) bool { return s.Fits(size, s.Memory-s.
 // Loads returns into how many loads an input must be cut for each to be sorted
 // at full speed, which takes scratch as large as the load.
 func (s Shape) Loads(size ram.Size) float64 {
-	need := 8 * max(ram.Footprint(s.Kind, size), 2*size.Words)
+	need := max(ram.Footprint(s.Kind, size), 2*size.Bytes)
 	return float64(need) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.M))
 }
 
@@ -87,7 +87,7 @@ func (s Shape) Loads(size ram.Size) float64 {
 // to be sorted in memory.
 func (s Shape) Levels(size ram.Size, fanOut int) (levels int) {
 	for ; levels == 0 || !s.SortsAtOnce(size); levels++ {
-		size = ram.Size{Words: size.Words / int64(fanOut), Count: size.Count / int64(fanOut)}
+		size = ram.Size{Bytes: size.Bytes / int64(fanOut), Count: size.Count / int64(fanOut)}
 	}
 	return levels
 }
@@ -104,7 +104,7 @@ type Plan struct {
 type Env struct {
 	Shape
 	Mem   budget.Region
-	Store *blockfile.Store
+	Store *temp.Store
 	Stats *stats.Run
 	Rand  *rand.Rand
 }
@@ -116,7 +116,7 @@ type Input struct {
 	Size  ram.Size
 	Exact bool
 	// Sample, if not nil, puts elements from up to spots places all over the
-	// input in dst, and returns their words. It must be called before Read, and
+	// input in dst, and returns their bytes. It must be called before Read, and
 	// may overwrite scratch.
 	Sample func(dst ram.Batch, spots int, scratch budget.Region) (int, error)
 }

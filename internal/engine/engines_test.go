@@ -7,7 +7,6 @@ import (
 
 	"pgregory.net/rapid"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
@@ -17,6 +16,7 @@ import (
 	"emsort/internal/sorttest"
 	"emsort/internal/splitsort"
 	"emsort/internal/stats"
+	"emsort/internal/temp"
 )
 
 // A variant is an engine with one of its parameter sets.
@@ -44,7 +44,7 @@ func eachVariant(t *testing.T, test func(t *testing.T, v variant)) {
 	}
 }
 
-// run sorts a case with M = blocks·B, and checks the result word for word.
+// run sorts a case with M = blocks·B, and checks the result byte for byte.
 func (v variant) run(t *testing.T, c sorttest.Case, in engine.Input, team *ram.Team, blocks int) stats.Report {
 	t.Helper()
 	e := sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook)
@@ -113,7 +113,7 @@ func TestRandomConfigurations(t *testing.T) {
 				in = c.Pipe()
 			case 1: // a wrong estimate
 				scale := rapid.Int64Range(1, 100).Draw(r, "tenths")
-				in.Size, in.Exact = ram.Size{Words: in.Size.Words * scale / 10, Count: in.Size.Count * scale / 10}, false
+				in.Size, in.Exact = ram.Size{Bytes: in.Size.Bytes * scale / 10, Count: in.Size.Count * scale / 10}, false
 			case 2:
 				in.Sample = nil
 			}
@@ -157,10 +157,10 @@ func TestIOsKeepToTheSortingBound(t *testing.T) {
 }
 
 func TestBuffersDoNotMultiplyWithMemory(t *testing.T) {
-	e := sorttest.NewEnv(t, ram.NewKeys(nil), nil, 8*blockfile.MaxBuffers, false)
+	e := sorttest.NewEnv(t, ram.NewKeys(nil), nil, 8*temp.MaxBuffers, false)
 	for name, cut := range map[string]func(budget.Region){
 		"a pool":     func(mem budget.Region) { e.Store.NewPool(mem) },
-		"a reader":   func(mem budget.Region) { e.Store.NewReader(mem, blockfile.Keep) },
+		"a reader":   func(mem budget.Region) { e.Store.NewReader(mem, temp.Keep) },
 		"a forecast": func(mem budget.Region) { e.Store.NewForecast(mem, nil) },
 	} {
 		allocations := func(mem budget.Region) float64 { return testing.AllocsPerRun(1, func() { cut(mem) }) }
@@ -176,7 +176,7 @@ func TestTheWidestSplitHasItsBuffersAndItsBookkeeping(t *testing.T) {
 	} {
 		s := engine.Shape{Memory: m, M: m, Block: sorttest.Block}
 		streams, heap := s.Streams(m), engine.Bookkeeping(m, s.Block)
-		if streams != want.streams || heap != want.heap || streams+s.Depth(m)/s.Block > blockfile.MaxBuffers {
+		if streams != want.streams || heap != want.heap || streams+s.Depth(m)/s.Block > temp.MaxBuffers {
 			t.Errorf("M = %d: %d streams and %d bytes of heap, want %v", m, streams, heap, want)
 		}
 	}

@@ -3,19 +3,19 @@ package engine
 import (
 	"cmp"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 // A Subset is the elements between two neighbouring bounds.
 type Subset struct {
 	// Stream is nil if the bounds enclose one heavy element. Then the subset is
 	// only a count of its Copies.
-	Stream *blockfile.Stream
+	Stream *temp.Stream
 	Elem   ram.Batch
 	Copies int64
-	writer *blockfile.Writer
+	writer *temp.Writer
 }
 
 // A Partition is the subsets of one level of distribution.
@@ -23,7 +23,7 @@ type Partition struct {
 	Bounds  []ram.Bound
 	Subsets []*Subset
 	env     *Env
-	pool    *blockfile.Pool
+	pool    *temp.Pool
 }
 
 // NewPartition returns empty subsets. An After bound must follow the other
@@ -51,7 +51,7 @@ func (p *Partition) Streams() (n int) {
 }
 
 // Open lets Add write through pool, until Close or Finish.
-func (p *Partition) Open(pool *blockfile.Pool) {
+func (p *Partition) Open(pool *temp.Pool) {
 	p.pool = pool
 	for _, s := range p.Subsets {
 		if s.Stream != nil {
@@ -79,7 +79,7 @@ func (p *Partition) AddAndFlush(i int, part ram.Batch) error {
 	return p.Subsets[i].writer.Flush()
 }
 
-func (p *Partition) writers() (all []*blockfile.Writer) {
+func (p *Partition) writers() (all []*temp.Writer) {
 	for _, s := range p.Subsets {
 		if s.writer != nil {
 			all = append(all, s.writer)
@@ -99,7 +99,7 @@ func (p *Partition) Close() (err error) {
 // Finish sends the subsets to out in order. It sorts those that fit in memory,
 // and calls recurse for the others. The pool must lie at the front of the
 // engine's memory, all of which Finish takes over.
-func (p *Partition) Finish(out ram.Sink, recurse func(*blockfile.Stream) error) error {
+func (p *Partition) Finish(out ram.Sink, recurse func(*temp.Stream) error) error {
 	e, mem := p.env, p.env.Mem
 	ahead, spare := p.divideMemory()
 	kept, err := p.pool.Retain(p.writers(), spare)
@@ -134,10 +134,10 @@ func (p *Partition) divideMemory() (ahead, spare int) {
 			recurses = true
 		} else if s.Stream != nil {
 			size := s.Stream.Size
-			largest, need = max(largest, int(8*size.Words)), max(need, int(8*(ram.Footprint(e.Kind, size)+size.Words)))
+			largest, need = max(largest, int(size.Bytes)), max(need, int(ram.Footprint(e.Kind, size)+size.Bytes))
 		}
 	}
-	spare = e.Memory - max(need, 8*e.Kind.Grain())
+	spare = e.Memory - max(need, e.Kind.Longest())
 	ahead = max(min(spare, largest, maxAhead*e.Block)/e.Block*e.Block, e.Depth(e.Memory))
 	if recurses || e.Textbook {
 		return ahead, 0
@@ -151,14 +151,14 @@ const maxAhead = 256
 // sortSubsets reads ahead from one subset into the next while it sorts.
 func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, ahead int, out ram.Sink) error {
 	e.Stats.Enter(PhaseSort)
-	var streams []*blockfile.Stream
+	var streams []*temp.Stream
 	for _, s := range subsets {
 		if s.Stream != nil {
 			streams = append(streams, s.Stream)
 		}
 	}
-	r := e.Store.NewReader(mem.Take(ahead), blockfile.Consume, streams...)
-	area := budget.Words(mem)
+	r := e.Store.NewReader(mem.Take(ahead), temp.Consume, streams...)
+	area := ram.Batch(mem)
 	for _, s := range subsets {
 		var err error
 		if s.Stream == nil {
@@ -178,23 +178,23 @@ func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, ahead int, out r
 // A Bench is where loads are split: room for one, and the scratch for it.
 type Bench struct{ Load, Scratch ram.Batch }
 
-// BenchBytes returns the memory that TakeBench takes for a load of words.
-func BenchBytes(words int) int {
-	return budget.AlignUp(8*words) + budget.AlignUp(8*ram.SplitScratch(words))
+// BenchBytes returns the memory that TakeBench takes for a load of so many bytes.
+func BenchBytes(load int) int {
+	return budget.AlignUp(load) + budget.AlignUp(ram.SplitScratch(load))
 }
 
-// TakeBench takes a bench for loads of words from mem.
-func TakeBench(mem *budget.Region, words int) Bench {
-	return Bench{mem.TakeWords(words), mem.TakeWords(ram.SplitScratch(words))}
+// TakeBench takes a bench for loads of so many bytes from mem.
+func TakeBench(mem *budget.Region, load int) Bench {
+	return Bench{ram.TakeBatch(mem, load), ram.TakeBatch(mem, ram.SplitScratch(load))}
 }
 
-// LargestLoad returns the words of the largest load whose bench fits in mem.
-func LargestLoad(mem int) int { return budget.AlignDown((mem-budget.Align)*4/9) / 8 }
+// LargestLoad returns the bytes of the largest load whose bench fits in mem.
+func LargestLoad(mem int) int { return budget.AlignDown((mem - budget.Align) * 4 / 9) }
 
-// CacheLoad returns the words of a load that is split within the workers'
+// CacheLoad returns the bytes of a load that is split within the workers'
 // caches, with a bench that takes a small part of mem.
 func (s Shape) CacheLoad(mem int) int {
-	return max(min(s.Workers*64<<10, mem/8/16), s.Kind.Grain())
+	return max(min(s.Workers*512<<10, mem/16), s.Kind.Longest())
 }
 
 // Distribute splits all of src, a load at a time.

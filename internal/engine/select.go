@@ -3,10 +3,11 @@ package engine
 import (
 	"cmp"
 	"math"
+	"slices"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 // selectSpots is the most pages that one round of selection samples.
@@ -16,14 +17,14 @@ const selectSpots = 256
 // as it is. It takes expected linear I/O, by the method of Floyd and Rivest: a
 // sample gives two elements that enclose the rank, and one pass counts what
 // lies outside them and keeps the few between.
-func (e *Env) Select(s *blockfile.Stream, rank int64, mem budget.Region) (ram.Batch, error) {
+func (e *Env) Select(s *temp.Stream, rank int64, mem budget.Region) (ram.Batch, error) {
 	if e.Fits(s.Size, len(mem)-e.Depth(len(mem))) {
-		r := e.Open(&mem, blockfile.Keep, s)
-		n, err := ReadWhole(r, s.Size, budget.Words(mem))
+		r := e.Open(&mem, temp.Keep, s)
+		n, err := ReadWhole(r, s.Size, ram.Batch(mem))
 		if err != nil {
 			return nil, err
 		}
-		return e.Kind.Select(budget.Words(mem), n, int(rank)), nil
+		return slices.Clone(e.Kind.Select(ram.Batch(mem), n, int(rank))), nil
 	}
 	bounds, err := e.enclose(s, rank, mem)
 	if err != nil {
@@ -51,10 +52,10 @@ func (e *Env) Select(s *blockfile.Stream, rank int64, mem budget.Region) (ram.Ba
 
 // enclose returns both bounds of one or two elements of s that are likely to
 // have the given rank between them.
-func (e *Env) enclose(s *blockfile.Stream, rank int64, mem budget.Region) ([]ram.Bound, error) {
+func (e *Env) enclose(s *temp.Stream, rank int64, mem budget.Region) ([]ram.Bound, error) {
 	ring := mem.Take(e.Depth(len(mem)))
-	area := budget.Words(mem)
-	spots := min(selectSpots, int(s.Size.Words*8)/e.Store.Page()/8+1)
+	area := ram.Batch(mem)
+	spots := min(selectSpots, int(s.Size.Bytes)/e.Store.Page()/8+1)
 	n, err := e.Store.Sample(s, SampleRoom(e.Kind, area, spots), spots, e.Rand, ring)
 	if err != nil {
 		return nil, err
@@ -78,16 +79,16 @@ func (e *Env) enclose(s *blockfile.Stream, rank int64, mem budget.Region) ([]ram
 // SampleRoom returns the front of area that a sample from so many spots may
 // fill, leaving enough to sort it.
 func SampleRoom(k ram.Kind, area ram.Batch, spots int) ram.Batch {
-	return area[:min((len(area)-k.Grain())/2, spots*k.Grain())]
+	return area[:min((len(area)-k.Longest())/2, spots*k.Longest())]
 }
 
 func around(elem ram.Batch) []ram.Bound { return []ram.Bound{{Elem: elem}, {Elem: elem, After: true}} }
 
 // filter counts the elements of s in each subset, and copies those of one.
-func (e *Env) filter(s *blockfile.Stream, bounds []ram.Bound, keep int, mem budget.Region) (*blockfile.Stream, []int64, error) {
+func (e *Env) filter(s *temp.Stream, bounds []ram.Bound, keep int, mem budget.Region) (*temp.Stream, []int64, error) {
 	kept, counts := e.Store.NewStream(), make([]int64, len(bounds)+1)
 	pool := e.Store.NewPool(mem.Take(2 * e.Block))
-	r := e.Open(&mem, blockfile.Keep, s)
+	r := e.Open(&mem, temp.Keep, s)
 	return kept, counts, Append(pool, kept, func(w ram.Sink) error {
 		return e.Distribute(r, e.Kind.NewSplitter(bounds), TakeBench(&mem, e.CacheLoad(len(mem))), func(i int, part ram.Batch) error {
 			if counts[i] += int64(e.Kind.Count(part)); i == keep {
@@ -100,7 +101,7 @@ func (e *Env) filter(s *blockfile.Stream, bounds []ram.Bound, keep int, mem budg
 
 // Halves are the result of SplitAtMedian.
 type Halves struct {
-	Low, High *blockfile.Stream
+	Low, High *temp.Stream
 	Median    ram.Batch
 	// Ties counts the copies of the median that are in neither stream.
 	Ties int64
@@ -109,7 +110,7 @@ type Halves struct {
 // SplitAtMedian consumes s, and splits it at its exact median in linear I/O.
 // Given the elements under, equal to and over the median, share says how many
 // of the equal ones go to each half.
-func (e *Env) SplitAtMedian(s *blockfile.Stream, mem budget.Region, share func(under, equal, over int64) (low, high int64)) (Halves, error) {
+func (e *Env) SplitAtMedian(s *temp.Stream, mem budget.Region, share func(under, equal, over int64) (low, high int64)) (Halves, error) {
 	all, rank := mem, s.Size.Count/2
 	pool := e.Store.NewPool(mem.Take(2*e.Block + e.Depth(len(mem))/2/e.Block*e.Block))
 	ring := mem.Take(e.Depth(len(mem)))
@@ -118,18 +119,18 @@ func (e *Env) SplitAtMedian(s *blockfile.Stream, mem budget.Region, share func(u
 	var median ram.Batch
 	var src ram.Source
 	if e.Fits(s.Size, len(mem)) { // then it is read only once
-		area := budget.Words(mem)
-		n, err := ReadWhole(e.Store.NewReader(ring, blockfile.Consume, s), s.Size, area)
+		area := ram.Batch(mem)
+		n, err := ReadWhole(e.Store.NewReader(ring, temp.Consume, s), s.Size, area)
 		if err != nil {
 			return Halves{}, err
 		}
-		median, src = e.Kind.Select(area, n, int(rank)), &ram.BatchSource{Kind: e.Kind, Rest: area[:n]}
+		median, src = slices.Clone(e.Kind.Select(area, n, int(rank))), &ram.BatchSource{Kind: e.Kind, Rest: area[:n]}
 	} else {
 		var err error
 		if median, err = e.Select(s, rank, all); err != nil {
 			return Halves{}, err
 		}
-		src = e.Store.NewReader(ring, blockfile.Consume, s)
+		src = e.Store.NewReader(ring, temp.Consume, s)
 	}
 
 	p := e.NewPartition(around(median))

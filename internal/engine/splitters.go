@@ -6,8 +6,8 @@ import (
 	"emsort/internal/ram"
 )
 
-// splitterWords limits the splitters of one level, which live on the heap.
-const splitterWords = 32 << 10
+// splitterBytes limits the splitters of one level, which live on the heap.
+const splitterBytes = 256 << 10
 
 // A Thinner is a ram.Sink that passes on every Stride-th element.
 type Thinner struct {
@@ -50,7 +50,7 @@ func (e *Env) pick(area ram.Batch, n int, ranks []int64) (picked []ram.Batch, er
 // QuantileRanks returns the ranks that cut a sample into fanOut equal parts, or
 // fewer parts if its elements are large. There are at least two ranks.
 func QuantileRanks(sample ram.Size, fanOut int) []int64 {
-	parts := max(min(int64(fanOut), splitterWords*sample.Count/sample.Words), 3)
+	parts := max(min(int64(fanOut), splitterBytes*sample.Count/sample.Bytes), 3)
 	ranks := make([]int64, parts-1)
 	for i := range ranks {
 		ranks[i] = sample.Count * int64(i+1) / parts

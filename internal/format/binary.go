@@ -109,7 +109,7 @@ func (d *binaryDecoder) checkSize(size int64) error {
 
 func (d *binaryDecoder) consumed() int64 { return d.done * int64(d.width) }
 
-func (d *binaryDecoder) decode(dst ram.Batch) (ram.Size, error) {
+func (d *binaryDecoder) decode(dst ram.Words) (ram.Size, error) {
 	data, err := d.src.peek()
 	if n := min(len(data)/d.width, len(dst)/d.words()); n > 0 {
 		data = data[:n*d.width]
@@ -141,11 +141,11 @@ func (d *binaryDecoder) decode(dst ram.Batch) (ram.Size, error) {
 }
 
 func (d *binaryDecoder) sizeOf(n int64) ram.Size {
-	return ram.Size{Words: n * int64(d.words()), Count: n}
+	return ram.Size{Bytes: 8 * n * int64(d.words()), Count: n}
 }
 
 // convert decodes whole elements, which start at an offset of the data.
-func (d *binaryDecoder) convert(dst ram.Batch, data []byte, offset int64) {
+func (d *binaryDecoder) convert(dst ram.Words, data []byte, offset int64) {
 	c := d.codec
 	switch {
 	case c.HasRecords():
@@ -181,7 +181,7 @@ func (m *keyMap) swap(raw uint64) uint64 {
 	return bits.ReverseBytes64(raw) >> bits.LeadingZeros64(m.mask)
 }
 
-func (d *binaryDecoder) decodePage(dst ram.Batch, page []byte, offset int64) ram.Size {
+func (d *binaryDecoder) decodePage(dst ram.Words, page []byte, offset int64) ram.Size {
 	offset -= int64(d.header)
 	width := int64(d.width)
 	first := max(offset+width-1, 0) / width

@@ -20,7 +20,7 @@ func (d *Disorder) Error() string { return fmt.Sprintf("%s:%d: disorder: %s", d.
 
 // Check reads r through buf, and returns a *Disorder unless it is sorted.
 func (r *Reader) Check(buf ram.Batch) error {
-	var last ram.Batch
+	var last ram.Words
 	for {
 		n, err := r.Read(buf)
 		if err == io.EOF {
@@ -29,7 +29,7 @@ func (r *Reader) Check(buf ram.Batch) error {
 			return err
 		}
 		var i int
-		if i, last = r.codec.firstDisorder(buf[:n], last); i >= 0 {
+		if i, last = r.codec.firstDisorder(buf[:n].Keys(), last); i >= 0 {
 			line, text := r.decoder.locate(i)
 			if len(text) > 4*quoteBytes {
 				text = append(text[:4*quoteBytes:4*quoteBytes], "..."...)
@@ -41,7 +41,7 @@ func (r *Reader) Check(buf ram.Batch) error {
 
 // firstDisorder returns the index of the first element of b that is out of
 // order, or -1 and a copy of the last. last is that of the batch before.
-func (c *Codec) firstDisorder(b, last ram.Batch) (int, ram.Batch) {
+func (c *Codec) firstDisorder(b, last ram.Words) (int, ram.Words) {
 	previous, records := last, c.HasRecords()
 	for i := 0; len(b) > 0; i++ {
 		size, order := 1, -1
@@ -55,7 +55,7 @@ func (c *Codec) firstDisorder(b, last ram.Batch) (int, ram.Batch) {
 		case c.Unique || c.Stable:
 			order = c.Records.CompareKeys(previous, b)
 		default:
-			order = c.Records.Compare(previous, b)
+			order = c.Records.CompareWords(previous, b)
 		}
 		if order > 0 || order == 0 && c.Unique {
 			return i, nil

@@ -14,6 +14,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/ram"
 	"emsort/internal/sortkey"
+	"emsort/internal/temp"
 )
 
 // A Format is a value of --format.
@@ -87,7 +88,7 @@ type Codec struct {
 	Memory int64
 	// Records and Long are needed if MayHaveRecords.
 	Records *ram.Records
-	Long    *blockfile.Long
+	Long    *temp.Long
 	// LineBuffer holds a line that spans blocks, and HeaderBuffer the Header
 	// lines. Each is LineBytes long.
 	LineBuffer, HeaderBuffer []byte

@@ -29,7 +29,8 @@ func readText(text []byte, t KeyType, skipBad bool, chunk int) (keys []uint64, e
 	if r.decoder, err = r.openKeyText(Text, false, make([]byte, 4096)); err != nil {
 		return nil, err
 	}
-	err = ram.Drain(r, make(ram.Batch, ram.KeyGrain), ram.SinkFunc(func(b ram.Batch) error {
+	err = ram.Drain(r, make(ram.Batch, ram.Grain), ram.SinkFunc(func(batch ram.Batch) error {
+		b := batch.Keys()
 		keys = append(keys, b...)
 		return nil
 	}))

@@ -87,7 +87,7 @@ func (p *keyParser) skipNote(line []byte) string {
 	return fmt.Sprintf("%s: skipped %s, and any other title or comment; --header copies the first lines to the output", p.where(), Quote(line))
 }
 
-func (p *keyParser) parse(dst ram.Batch, text []byte, _ int64) (r parsed) {
+func (p *keyParser) parse(dst ram.Words, text []byte, _ int64) (r parsed) {
 	fast := !p.hex && p.keys.typ != F64
 	for r.bytes < len(text) && r.words < len(dst) {
 		if fast {
@@ -121,7 +121,7 @@ func (p *keyParser) needsWord(v verdict) bool {
 	return v == isBad && !c.SkipBadLines || v == isComment && !c.hasNoted(topicSkipped) || v == isPaddedKey && !c.hasNoted(topicZeros)
 }
 
-func (p *keyParser) parseOne(dst ram.Batch, line []byte) (int, error) {
+func (p *keyParser) parseOne(dst ram.Words, line []byte) (int, error) {
 	key, v := p.keys.parseKey(line, p.hex)
 	switch {
 	case !p.needsWord(v):

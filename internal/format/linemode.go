@@ -35,7 +35,7 @@ func (r *Reader) openLines(stage []byte) (decoder, error) {
 
 func (p *lineParser) yields([]byte) bool { return true }
 
-func (p *lineParser) parse(dst ram.Batch, text []byte, offset int64) (r parsed) {
+func (p *lineParser) parse(dst ram.Words, text []byte, offset int64) (r parsed) {
 	c := p.codec
 	if c.plain != nil {
 		keys, bytes := c.keys.parseIntegers(dst, text, p.end, false)
@@ -56,7 +56,7 @@ func (p *lineParser) parse(dst ram.Batch, text []byte, offset int64) (r parsed) 
 
 // putLine writes the record of a line, and returns its words: 0 if it is too
 // large for dst or for a Grain.
-func (c *Codec) putLine(dst ram.Batch, line []byte, position uint64) int {
+func (c *Codec) putLine(dst ram.Words, line []byte, position uint64) int {
 	dst = dst[:min(len(dst), c.Records.Grain())]
 	if ram.WordsFor(len(line)) >= len(dst) || len(line) >= len(c.LineBuffer) {
 		return 0
@@ -72,7 +72,7 @@ func (c *Codec) putLine(dst ram.Batch, line []byte, position uint64) int {
 }
 
 // putAnyLine is putLine for a Grain of room. A long line gets a stub.
-func (c *Codec) putAnyLine(dst ram.Batch, line []byte, position uint64) int {
+func (c *Codec) putAnyLine(dst ram.Words, line []byte, position uint64) int {
 	if words := c.putLine(dst, line, position); words > 0 {
 		return words
 	}
@@ -83,7 +83,7 @@ func (c *Codec) putAnyLine(dst ram.Batch, line []byte, position uint64) int {
 	return long.seal(mark)
 }
 
-func (p *lineParser) parseOne(dst ram.Batch, line []byte) (int, error) {
+func (p *lineParser) parseOne(dst ram.Words, line []byte) (int, error) {
 	c, position := p.codec, p.reader.positionOf(p.offset)
 	if c.plain != nil {
 		return 0, c.setAside(line, position)

@@ -70,7 +70,7 @@ func (r *Reader) linesBefore() (lines int64, ok bool) {
 }
 
 // EncodedBytes returns what unsigned keys take in the output, as text or raw.
-func (c *Codec) EncodedBytes(keys ram.Batch) (n int64) {
+func (c *Codec) EncodedBytes(keys ram.Words) (n int64) {
 	if !c.Output().IsText() {
 		return int64(len(keys) * c.keys.typ.Width())
 	}

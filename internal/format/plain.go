@@ -21,7 +21,7 @@ var ErrNotPlain = errors.New("the lines are no longer plain numbers")
 const asideWords = 16 << 10
 
 type plainLines struct {
-	aside []ram.Batch
+	aside []ram.Words
 	words int
 	// after is a position past all the lines aside, if the order is stable.
 	after uint64
@@ -33,7 +33,7 @@ func (c *Codec) tryPlain(text []byte) {
 	if !ok {
 		return
 	}
-	var dst [ram.KeyGrain]uint64
+	var dst [(ram.Grain / 8)]uint64
 	for _, t := range []KeyType{U64, I64} {
 		m, keys, others := newKeyMap(t, false, descending), 0, 0
 		rest := text
@@ -61,7 +61,7 @@ func (c *Codec) setAside(line []byte, position uint64) error {
 	if p.words >= asideWords || c.Lines.Stable && c.Disk.Stats.KeysIn.Load() > int64(len(p.aside)) {
 		return ErrNotPlain
 	}
-	record := make(ram.Batch, c.Records.Grain())
+	record := make(ram.Words, c.Records.Grain())
 	record = slices.Clone(record[:c.putAnyLine(record, line, position)])
 	p.aside, p.words, p.after = append(p.aside, record), p.words+len(record)+3, position+1
 	c.countIn(1)
@@ -77,7 +77,7 @@ func (c *Codec) Aside() int64 {
 }
 
 // putKeyLine writes the record of the line that a bare key stands for.
-func (c *Codec) putKeyLine(dst ram.Batch, key, position uint64) int {
+func (c *Codec) putKeyLine(dst ram.Words, key, position uint64) int {
 	var text [1 + decimalRoom]byte
 	return c.putLine(dst, text[:c.keys.putKey(text[:], key, false)], position)
 }
@@ -87,15 +87,15 @@ func (c *Codec) putKeyLine(dst ram.Batch, key, position uint64) int {
 func (c *Codec) Replay(keys ram.Source) ram.Source {
 	p := c.plain
 	c.plain = nil
-	aside := &ram.BatchSource{Kind: c.Records, Rest: slices.Concat(p.aside...)}
-	return &replay{codec: c, aside: aside, keys: keys, position: p.after, buf: make(ram.Batch, 8*ram.KeyGrain)}
+	aside := &ram.BatchSource{Kind: c.Records, Rest: ram.KeyBatch(slices.Concat(p.aside...))}
+	return &replay{codec: c, aside: aside, keys: keys, position: p.after, buf: make(ram.Words, 8*(ram.Grain/8))}
 }
 
 type replay struct {
 	codec       *Codec
 	aside, keys ram.Source
 	position    uint64
-	buf, rest   ram.Batch
+	buf, rest   ram.Words
 }
 
 func (r *replay) Read(dst ram.Batch) (n int, err error) {
@@ -103,14 +103,14 @@ func (r *replay) Read(dst ram.Batch) (n int, err error) {
 		return n, err
 	}
 	if len(r.rest) == 0 {
-		if n, err = r.keys.Read(r.buf); err != nil {
+		if n, err = r.keys.Read(ram.KeyBatch(r.buf)); err != nil {
 			return 0, err
 		}
-		r.rest = r.buf[:n]
+		r.rest = r.buf[:n/8]
 	}
 	for n = 0; len(r.rest) > 0; r.rest = r.rest[1:] {
-		words := r.codec.putKeyLine(dst[n:], r.rest[0], r.position)
-		if n += words; words == 0 {
+		words := r.codec.putKeyLine(dst[n:].Keys(), r.rest[0], r.position)
+		if n += 8 * words; words == 0 {
 			break
 		}
 	}
@@ -120,27 +120,27 @@ func (r *replay) Read(dst ram.Batch) (n int, err error) {
 // A plainMerger writes bare keys with the lines set aside in their places.
 type plainMerger struct {
 	*Writer
-	aside []ram.Batch
+	aside []ram.Words
 	// last is the last line aside that was written, while a key can equal it.
-	last   ram.Batch
-	record ram.Batch
+	last   ram.Words
+	record ram.Words
 }
 
 func (w *Writer) newPlainMerger() *plainMerger {
 	c := w.codec
-	aside := slices.SortedFunc(slices.Values(c.plain.aside), c.Records.Compare)
+	aside := slices.SortedFunc(slices.Values(c.plain.aside), c.Records.CompareWords)
 	if c.Unique {
-		aside = slices.CompactFunc(aside, func(a, b ram.Batch) bool { return c.Records.CompareKeys(a, b) == 0 })
+		aside = slices.CompactFunc(aside, func(a, b ram.Words) bool { return c.Records.CompareKeys(a, b) == 0 })
 	}
-	return &plainMerger{Writer: w, aside: aside, record: make(ram.Batch, c.Records.Grain())}
+	return &plainMerger{Writer: w, aside: aside, record: make(ram.Words, c.Records.Grain())}
 }
 
-func (m *plainMerger) recordOf(key uint64) ram.Batch {
+func (m *plainMerger) recordOf(key uint64) ram.Words {
 	return m.record[:m.codec.putKeyLine(m.record, key, m.codec.plain.after)]
 }
 
 // write takes the next keys, or nil after the last.
-func (m *plainMerger) write(keys ram.Batch) error {
+func (m *plainMerger) write(keys ram.Words) error {
 	kind, end := m.codec.Records, keys == nil
 	for len(keys) > 0 || end && len(m.aside) > 0 {
 		if len(keys) > 0 && m.last != nil {
@@ -152,7 +152,7 @@ func (m *plainMerger) write(keys ram.Batch) error {
 		}
 		n := len(keys)
 		if len(m.aside) > 0 {
-			n, _ = slices.BinarySearchFunc(keys, m.aside[0], func(key uint64, line ram.Batch) int { return kind.Compare(m.recordOf(key), line) })
+			n, _ = slices.BinarySearchFunc(keys, m.aside[0], func(key uint64, line ram.Words) int { return kind.CompareWords(m.recordOf(key), line) })
 		}
 		if err := m.printKeys(keys[:n]); err != nil {
 			return err

@@ -20,7 +20,7 @@ func (w *Writer) printWide(shares int, printShare func(dst []byte, i int) []byte
 	return nil
 }
 
-func (w *Writer) printKeys(keys ram.Batch) error {
+func (w *Writer) printKeys(keys ram.Words) error {
 	c := w.codec
 	w.count(len(keys))
 	each := len(w.stage) / c.Team.Size() / c.keys.keyRoom()
@@ -41,7 +41,7 @@ func (w *Writer) printKeys(keys ram.Batch) error {
 const countWidth = 7
 
 // printCounts writes each run of equal keys once it has ended.
-func (w *Writer) printCounts(keys ram.Batch) error {
+func (w *Writer) printCounts(keys ram.Words) error {
 	m, text := &w.codec.keys, w.stage[:0]
 	for _, key := range keys {
 		if w.run.copies > 0 && (key == w.run.key || m.canonical(key) == m.canonical(w.run.key)) {
@@ -97,10 +97,10 @@ func (c *Codec) layout() layout {
 
 // printRecords writes runs of short records on all workers, and streams each
 // long one between them. No record is smaller than what it prints.
-func (w *Writer) printRecords(b ram.Batch) error {
+func (w *Writer) printRecords(b ram.Words) error {
 	l, workers := w.codec.layout(), w.codec.Team.Size()
 	each := len(w.stage) / workers / 8
-	var parts []ram.Batch
+	var parts []ram.Words
 	for len(b) > 0 {
 		var err error
 		if ram.IsLong(b) {
@@ -121,7 +121,7 @@ func (w *Writer) printRecords(b ram.Batch) error {
 	return nil
 }
 
-func (l layout) print(dst []byte, b ram.Batch) []byte {
+func (l layout) print(dst []byte, b ram.Words) []byte {
 	n := 0
 	for ; len(b) > 0; b = b[ram.RecordWords(b):] {
 		length, mark := ram.Extent(b)
@@ -137,7 +137,7 @@ func (l layout) print(dst []byte, b ram.Batch) []byte {
 	return dst[:n]
 }
 
-func (w *Writer) printLong(stub ram.Batch, l layout) error {
+func (w *Writer) printLong(stub ram.Words, l layout) error {
 	w.count(1)
 	length, mark := ram.Extent(stub)
 	for at, end := mark+int64(l.before), length-int64(l.after); at < end; at += int64(len(w.stage)) {

@@ -14,10 +14,10 @@ import (
 // A decoder turns the stream of one input into elements.
 type decoder interface {
 	// decode is Read, and also returns the number of elements.
-	decode(dst ram.Batch) (ram.Size, error)
+	decode(dst ram.Words) (ram.Size, error)
 	// decodePage returns what it can of a page at some offset of the file. It
 	// reports no errors and changes no state.
-	decodePage(dst ram.Batch, page []byte, offset int64) ram.Size
+	decodePage(dst ram.Words, page []byte, offset int64) ram.Size
 	// estimate returns the elements that so many bytes of the file hold.
 	estimate(bytes int64) (size ram.Size, exact bool)
 	// locate returns the line, or else the number, of the i-th element of the
@@ -114,9 +114,9 @@ func (r *Reader) positionOf(offset int64) uint64 {
 
 // Read implements ram.Source.
 func (r *Reader) Read(dst ram.Batch) (int, error) {
-	got, err := r.decoder.decode(dst)
+	got, err := r.decoder.decode(dst.Keys())
 	r.codec.countIn(got.Count)
-	return int(got.Words), err
+	return int(got.Bytes), err
 }
 
 func (c *Codec) countIn(n int64) {
@@ -140,7 +140,7 @@ func (r *Reader) Estimate(bytes int64) (size ram.Size, exact bool) {
 func (r *Reader) IsFile() bool { return r.size() >= 0 }
 
 // Sample puts in dst the elements of up to spots pages of an input that IsFile,
-// one at random from each of as many equal parts, and returns their words.
+// one at random from each of as many equal parts, and returns their bytes.
 func (r *Reader) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (n int, err error) {
 	size := r.size()
 	spots = int(min(int64(spots), int64(len(scratch)/budget.Align), size/budget.Align+min(size, 1)))
@@ -153,9 +153,9 @@ func (r *Reader) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *ra
 		return 0, err
 	}
 	for i, page := range pages {
-		got := r.decoder.decodePage(dst[n:][:len(dst)/spots], page, offsets[i])
+		got := r.decoder.decodePage(dst[n:][:len(dst)/spots].Keys(), page, offsets[i])
 		r.codec.Disk.Stats.CountTransfers(int(got.Count))
-		n += int(got.Words)
+		n += int(got.Bytes)
 	}
 	return n, nil
 }

@@ -49,7 +49,7 @@ func (d *binaryDecoder) words() int {
 	return d.inlineWords()
 }
 
-func (d *binaryDecoder) putRecord(dst ram.Batch, record []byte, offset int64) int {
+func (d *binaryDecoder) putRecord(dst ram.Words, record []byte, offset int64) int {
 	start, flipped := d.codec.fixedLayout()
 	body := ram.Body(dst)
 	binary.BigEndian.PutUint64(body, d.codec.keys.canonical(d.keyOf(record)))
@@ -75,11 +75,11 @@ func (d *binaryDecoder) putRecord(dst ram.Batch, record []byte, offset int64) in
 // A longRecord is a record on its way to the long store, and its stub.
 type longRecord struct {
 	codec          *Codec
-	stub           ram.Batch
+	stub           ram.Words
 	offset, length int64
 }
 
-func (c *Codec) newLongRecord(stub ram.Batch) *longRecord {
+func (c *Codec) newLongRecord(stub ram.Words) *longRecord {
 	return &longRecord{codec: c, stub: stub, offset: c.Long.Size()}
 }
 

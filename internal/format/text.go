@@ -18,10 +18,10 @@ type parser interface {
 	// parse converts whole lines, which start at an offset of the input, until
 	// dst is full or it meets one for parseOne. It changes no state, and runs on
 	// all workers at once.
-	parse(dst ram.Batch, text []byte, offset int64) parsed
+	parse(dst ram.Words, text []byte, offset int64) parsed
 	// parseOne converts any line, which is the next of its lineReader, into a
 	// Grain of room. It returns the words used: 0 if the line is no element.
-	parseOne(dst ram.Batch, line []byte) (int, error)
+	parseOne(dst ram.Words, line []byte) (int, error)
 	// yields reports whether a line that was parsed is an element.
 	yields(line []byte) bool
 }
@@ -29,7 +29,7 @@ type parser interface {
 // parsed is how far a parse got.
 type parsed struct{ words, count, bytes, lines, dropped int }
 
-func (p parsed) size() ram.Size { return ram.Size{Words: int64(p.words), Count: int64(p.count)} }
+func (p parsed) size() ram.Size { return ram.Size{Bytes: 8 * int64(p.words), Count: int64(p.count)} }
 
 // A textDecoder shares lines out among the workers.
 type textDecoder struct {
@@ -62,7 +62,7 @@ func (r *Reader) openText(stage []byte) (*textDecoder, error) {
 
 func (d *textDecoder) consumed() int64 { return d.offset }
 
-func (d *textDecoder) decode(dst ram.Batch) (ram.Size, error) {
+func (d *textDecoder) decode(dst ram.Words) (ram.Size, error) {
 	for {
 		if err := d.fill(); err != nil {
 			return ram.Size{}, err
@@ -89,7 +89,7 @@ func (d *textDecoder) decode(dst ram.Batch) (ram.Size, error) {
 // parseWide gives each worker a share of the text and one of dst, with some
 // room to spare, and closes the gaps. It keeps the shares up to the first one
 // that stopped short, so the result is that of one parse.
-func (d *textDecoder) parseWide(dst ram.Batch) (sum parsed) {
+func (d *textDecoder) parseWide(dst ram.Words) (sum parsed) {
 	const spare = 1.1
 	team := d.reader.codec.Team
 	text := d.text[:d.after(d.text, int(float64(len(dst))/d.density/spare))]
@@ -98,7 +98,7 @@ func (d *textDecoder) parseWide(dst ram.Batch) (sum parsed) {
 		sum = d.parser.parse(dst, text, d.offset)
 	} else {
 		// Keep the shares close, so that a large dst is touched only as needed.
-		dst = dst[:min(len(dst), int(2*d.density*float64(len(text)))+shares*ram.KeyGrain)]
+		dst = dst[:min(len(dst), int(2*d.density*float64(len(text)))+shares*(ram.Grain/8))]
 		d.cuts, d.results = append(d.cuts[:0], 0), slices.Grow(d.results[:0], shares)[:shares]
 		for i := range shares {
 			d.cuts = append(d.cuts, d.after(text, max(len(text)*(i+1)/shares, d.cuts[i])))
@@ -120,7 +120,7 @@ func (d *textDecoder) parseWide(dst ram.Batch) (sum parsed) {
 	return sum
 }
 
-func (d *textDecoder) decodePage(dst ram.Batch, page []byte, offset int64) ram.Size {
+func (d *textDecoder) decodePage(dst ram.Words, page []byte, offset int64) ram.Size {
 	_, partial := d.cut(page)
 	return d.parser.parse(dst, d.whole(page[partial:]), offset+int64(partial)).size()
 }
@@ -131,13 +131,13 @@ func (d *textDecoder) estimate(bytes int64) (ram.Size, bool) {
 	}
 	// The parse may stop at a line that is special; go on after it.
 	var seen ram.Size
-	dst, text, at := make(ram.Batch, estimateBytes/4), d.text[:d.after(d.text, estimateBytes)], 0
+	dst, text, at := make(ram.Words, estimateBytes/4), d.text[:d.after(d.text, estimateBytes)], 0
 	for at < len(text) {
 		p := d.parser.parse(dst, text[at:], 0)
 		seen, at = seen.Plus(p.size()), max(at+p.bytes, d.after(text, at))
 	}
 	scale := float64(bytes) / float64(at)
-	return ram.Size{Words: int64(float64(seen.Words) * scale), Count: int64(float64(seen.Count) * scale)}, false
+	return ram.Size{Bytes: int64(float64(seen.Bytes) * scale), Count: int64(float64(seen.Count) * scale)}, false
 }
 
 func (d *textDecoder) locate(i int) (int64, []byte) {

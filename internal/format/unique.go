@@ -8,8 +8,9 @@ func (c *Codec) Filter(out ram.Sink) ram.Sink {
 	if !c.Unique || c.Count {
 		return out
 	}
-	var last ram.Batch
-	return ram.SinkFunc(func(b ram.Batch) error {
+	var last ram.Words
+	return ram.SinkFunc(func(batch ram.Batch) error {
+		b := batch.Keys()
 		if c.HasRecords() {
 			b, last = c.uniqueRecords(b, last)
 		} else {
@@ -18,18 +19,18 @@ func (c *Codec) Filter(out ram.Sink) ram.Sink {
 		if len(b) == 0 {
 			return nil
 		}
-		return out.Write(b)
+		return out.Write(ram.KeyBatch(b))
 	})
 }
 
 // uniqueKeys and uniqueRecords compact b, given a copy of the element before
 // it, if any. They return a copy of its last.
-func (m *keyMap) uniqueKeys(b, last ram.Batch) (kept, newLast ram.Batch) {
+func (m *keyMap) uniqueKeys(b, last ram.Words) (kept, newLast ram.Words) {
 	if len(b) == 0 {
 		return b, last
 	}
 	if last == nil {
-		last = ram.Batch{^m.canonical(b[0])}
+		last = ram.Words{^m.canonical(b[0])}
 	}
 	n, previous, float := 0, last[0], m.typ == F64
 	for _, key := range b {
@@ -45,7 +46,7 @@ func (m *keyMap) uniqueKeys(b, last ram.Batch) (kept, newLast ram.Batch) {
 	return b[:n], last
 }
 
-func (c *Codec) uniqueRecords(b, last ram.Batch) (kept, newLast ram.Batch) {
+func (c *Codec) uniqueRecords(b, last ram.Words) (kept, newLast ram.Words) {
 	n, previous := 0, last
 	for rest := b; len(rest) > 0; {
 		record := rest[:ram.RecordWords(rest)]

@@ -121,7 +121,8 @@ func (w *Writer) count(n int) {
 }
 
 // Write implements ram.Sink.
-func (w *Writer) Write(b ram.Batch) error {
+func (w *Writer) Write(batch ram.Batch) error {
+	b := batch.Keys()
 	switch err := w.start(); {
 	case err != nil || len(b) == 0:
 		return err
@@ -156,7 +157,7 @@ func (w *Writer) Close() error {
 }
 
 // putBinary converts keys in place.
-func (w *Writer) putBinary(keys ram.Batch) error {
+func (w *Writer) putBinary(keys ram.Words) error {
 	m, team := &w.codec.keys, w.codec.Team
 	w.count(len(keys))
 	if !m.isIdentity() || m.big {

@@ -36,8 +36,8 @@ func (a Algo) engine() (engine.Sorter, func(engine.Shape, ram.Size) engine.Plan)
 	return splitsort.Sort, splitsort.Plan
 }
 
-// peekWords is how much of an input that cannot be sampled Auto looks at.
-const peekWords = 8 << 10
+// peekBytes is how much of an input that cannot be sampled Auto looks at.
+const peekBytes = 64 << 10
 
 // choose resolves Auto, and gives the reason. Split is the fastest, unless its
 // splitters must come from a start that says nothing of the rest; see
@@ -71,10 +71,10 @@ func (s *Session) peek(in *engine.Input) (ram.Batch, error) {
 		return nil, nil
 	}
 	env := s.Env()
-	if in.Size.Words > 0 && env.InMemory(in.Size) {
+	if in.Size.Bytes > 0 && env.InMemory(in.Size) {
 		return nil, nil
 	}
-	start := make(ram.Batch, peekWords+env.Kind.Grain())
+	start := make(ram.Batch, peekBytes+env.Kind.Longest())
 	n, _, err := env.Fill(in, start)
 	in.Source = &ram.Chain{&ram.BatchSource{Kind: env.Kind, Rest: start[:n]}, in.Source}
 	return start[:n], err

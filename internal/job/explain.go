@@ -75,12 +75,12 @@ func (s *Session) explainSort(in engine.Input, sizes inputSizes, row func(name, 
 	row("engine", string(algo)+", "+why)
 	_, planner := algo.engine()
 	plan := planner(shape, in.Size)
-	data := 8 * float64(in.Size.Words)
+	data := float64(in.Size.Bytes)
 	blocks := func(temp float64) string {
 		return humanize.Comma(int64((2*float64(sizes.total)+temp*data)/float64(shape.Block)) + 1)
 	}
 	switch {
-	case sizes.total < 0 || in.Sample == nil && in.Size.Words == 0:
+	case sizes.total < 0 || in.Sample == nil && in.Size.Bytes == 0:
 		row("fan-out", "decided as the input arrives")
 		row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(min(shape.Memory-2*shape.Block, shape.M)))+", else 2 or more")
 		row("expected I/Os", "2 for each block of input and pass")

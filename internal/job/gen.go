@@ -29,6 +29,6 @@ func Generate(src ram.Source, count int64, f format.Format, name *string, worker
 	s.Stats.Enter("generate")
 	s.Stats.KeysIn.Store(count)
 	return out.write(true, func(sink ram.Sink) error {
-		return ram.Drain(src, s.Env().Mem.TakeWords(128<<10), s.Counted(sink))
+		return ram.Drain(src, ram.TakeBatch(&s.Env().Mem, 1<<20), s.Counted(sink))
 	})
 }

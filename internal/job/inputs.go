@@ -92,5 +92,5 @@ func (c *chain) input(sizes inputSizes) engine.Input {
 
 // sample samples the current input, which must be a file.
 func (c *chain) sample(dst ram.Batch, spots int, scratch budget.Region) (int, error) {
-	return c.current.Sample(dst, min(spots, len(dst)/c.kind().Grain()), scratch, c.rand)
+	return c.current.Sample(dst, min(spots, len(dst)/c.kind().Longest()), scratch, c.rand)
 }

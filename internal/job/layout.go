@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math/bits"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 const (
@@ -84,7 +84,7 @@ func chooseBlock(memory int, inputSize int64) int {
 func (l layout) recordGrain() int { return l.page / 4 / 8 }
 
 // longBytes returns the memory for long records.
-func (l layout) longBytes() int { return blockfile.LongBytes(l.page) + budget.AlignDown(l.memory/32) }
+func (l layout) longBytes() int { return temp.LongBytes(l.page) + budget.AlignDown(l.memory/32) }
 
 // engineBytes returns what is left for the engine, when so much of the arena is
 // taken and so much is on the heap.

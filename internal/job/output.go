@@ -8,6 +8,7 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/format"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 // An output is where a session's result goes.
@@ -63,11 +64,11 @@ func (o *output) spoolKeys(produce func(ram.Sink) error) (ram.Source, int64, err
 	if err := produce(w); err != nil {
 		return nil, 0, err
 	}
-	kept, err := pool.Retain([]*blockfile.Writer{w}, store.Block)
+	kept, err := pool.Retain([]*temp.Writer{w}, store.Block)
 	if err != nil {
 		return nil, 0, err
 	}
-	return store.NewReader(o.spool[kept:], blockfile.Consume, stream), stream.Size.Count, nil
+	return store.NewReader(o.spool[kept:], temp.Consume, stream), stream.Size.Count, nil
 }
 
 // write encodes what produce puts out, empties temp space, and commits.
@@ -87,7 +88,7 @@ func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
 		var count int64
 		if keys, count, err = o.spoolKeys(func(spool ram.Sink) error { return produce(o.Codec.Filter(spool)) }); err == nil {
 			w.Count = func() int64 { return count }
-			err = ram.Drain(keys, budget.Words(o.Env().Mem), w)
+			err = ram.Drain(keys, ram.Batch(o.Env().Mem), w)
 		}
 	}
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 	"emsort/internal/format"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
+	"emsort/internal/temp"
 )
 
 // hugeInput is the input size from which huge pages repay their first touch.
@@ -32,12 +33,12 @@ type Session struct {
 	free   budget.Region
 	taken  int
 	team   *ram.Team
-	temp   *blockfile.Temp
+	temp   *temp.Space
 	keys   *ram.Keys
 	rand   *rand.Rand
-	// ran and outWords describe the last sort, for the report.
+	// ran and outBytes describe the last sort, for the report.
 	ran      Algo
-	outWords int64
+	outBytes int64
 }
 
 // NewSession sets up a run on inputs of about inputSize bytes, or unknown size.
@@ -65,7 +66,7 @@ func NewSession(r Resources, sys System, data format.Options, inputSize int64) (
 	s.team = ram.NewTeam(l.workers)
 	s.keys = ram.NewKeys(s.team)
 	s.Disk = blockfile.NewDisk(blockfile.Config{FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: r.Direct, Block: l.transfer})
-	s.temp = s.Disk.NewTemp(r.TempDirs, l.page)
+	s.temp = temp.New(s.Disk, r.TempDirs, l.page)
 	s.Ring, s.Stage = s.Take(l.ring), s.Take(l.stage)
 	s.Codec = &format.Codec{Options: data, Disk: s.Disk, Team: s.team, Memory: r.Memory, Note: sys.Note, LineBuffer: s.Take(line)[:line]}
 	if data.Header > 0 {
@@ -121,7 +122,7 @@ func (s *Session) envFor(kind ram.Kind) *engine.Env {
 	return &engine.Env{
 		Shape: engine.Shape{Kind: kind, Memory: len(mem), Block: block, M: l.memory, B: l.block, Workers: l.workers, Textbook: s.Textbook},
 		Mem:   mem,
-		Store: &blockfile.Store{Temp: s.temp, Kind: kind, Team: s.team, Pack: kind == s.keys && !s.Textbook, Block: block},
+		Store: &temp.Store{Space: s.temp, Kind: kind, Team: s.team, Pack: kind == s.keys && !s.Textbook, Block: block},
 		Stats: s.Stats,
 		Rand:  s.rand,
 	}
@@ -147,7 +148,7 @@ func (s *Session) Counted(out ram.Sink) ram.Sink {
 	kind := s.kind()
 	return ram.SinkFunc(func(b ram.Batch) error {
 		s.Stats.KeysOut.Add(int64(kind.Count(b)))
-		s.outWords += int64(len(b))
+		s.outBytes += int64(len(b))
 		if err := s.temp.Err(); err != nil {
 			return err
 		}
@@ -170,7 +171,7 @@ func (s *Session) Report() stats.Report {
 		Direct: s.Disk.UsedDirect(), Workers: s.layout.workers, ElementBytes: 8,
 	}
 	if n := s.Stats.KeysOut.Load(); n > 0 {
-		setup.ElementBytes = 8 * float64(s.outWords) / float64(n)
+		setup.ElementBytes = float64(s.outBytes) / float64(n)
 	}
 	return s.Stats.Report(setup)
 }

@@ -76,7 +76,7 @@ func (o *output) sortPlainLines(in engine.Input, sink ram.Sink) error {
 		return err
 	}
 	o.Stats.KeysOut.Store(0)
-	o.outWords = 0
+	o.outBytes = 0
 	return o.Sort(engine.Input{Source: &ram.Chain{o.Codec.Replay(keys), lines.Source}}, sink)
 }
 
@@ -108,7 +108,7 @@ func Check(spec Spec, sys System) (stats.Report, error) {
 		}
 		defer func() { _ = inputs.close() }() // all is known by then
 		env := s.Env()
-		if err := s.explain(inputs.current.Check(env.Mem.TakeWords(env.CacheLoad(len(env.Mem))))); err != nil {
+		if err := s.explain(inputs.current.Check(ram.TakeBatch(&env.Mem, env.CacheLoad(len(env.Mem))))); err != nil {
 			return err
 		}
 		s.Codec.NoteDropped()

@@ -8,7 +8,6 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
 )
@@ -31,7 +30,7 @@ func (o *output) checkSpace(inputs *chain, in engine.Input, sizes inputSizes) er
 		return fmt.Errorf("%s: not enough space: the output needs %s beside any old one, and %s are free; write it elsewhere (-T moves only the temp space)",
 			o.file.Name(), bytesOf(need), bytesOf(outFree))
 	}
-	if env := o.Env(); in.Size.Words > 0 && !env.InMemory(in.Size) {
+	if env := o.Env(); in.Size.Bytes > 0 && !env.InMemory(in.Size) {
 		free, devices := int64(0), []uint64{}
 		for _, dir := range o.TempDirs {
 			n, device, ok := blockfile.FreeSpace(dir)
@@ -72,19 +71,19 @@ func (o *output) leastOutput(inputs *chain, in engine.Input, sizes inputSizes) i
 // checkTemp compares free space with what the first input needs even if it packs as
 // well as a sample allows, and all of M stays in memory.
 func (o *output) checkTemp(env *engine.Env, inputs *chain, in engine.Input, firstBytes, free int64) error {
-	if free >= 8*in.Size.Words {
+	if free >= in.Size.Bytes {
 		return nil
 	}
 	size, exact := inputs.current.Estimate(firstBytes)
 	if !exact {
 		// An estimate may be too high. But no record is smaller than its line,
 		// and no clean line of a key is longer than longestKeyLine.
-		if size.Words = firstBytes / longestKeyLine; o.Codec.HasRecords() {
-			size.Words = firstBytes / 8
+		if size.Bytes = firstBytes / longestKeyLine * ram.KeyBytes; o.Codec.HasRecords() {
+			size.Bytes = firstBytes
 		}
 	}
 	scratch := env.Mem.Take(len(env.Mem) / 4)
-	area := ram.Batch(budget.Words(env.Mem))
+	area := ram.Batch(env.Mem)
 	n, err := inputs.sample(engine.SampleRoom(env.Kind, area, spaceSpots), spaceSpots, scratch)
 	if n == 0 || err != nil {
 		return err
@@ -96,12 +95,12 @@ func (o *output) checkTemp(env *engine.Env, inputs *chain, in engine.Input, firs
 	})); err != nil {
 		return err
 	}
-	least := int64(leastShare(env, sorted, max(size.Count, in.Size.Count))*8*float64(size.Words)) - o.Memory
+	least := int64(leastShare(env, sorted, max(size.Count, in.Size.Count))*float64(size.Bytes)) - o.Memory
 	if least <= free {
 		return nil
 	}
 	return fmt.Errorf("%s: not enough temp space: the sort needs up to %s and at least %s, and %s are free; give a larger directory with -T",
-		o.TempDirs[0], bytesOf(max(8*in.Size.Words, least)), bytesOf(least), bytesOf(max(free, 0)))
+		o.TempDirs[0], bytesOf(max(in.Size.Bytes, least)), bytesOf(least), bytesOf(max(free, 0)))
 }
 
 // leastShare returns a low estimate of the part of their size that count
@@ -112,7 +111,7 @@ func leastShare(env *engine.Env, sorted ram.Batch, count int64) float64 {
 	var gaps []uint64
 	for k := env.Kind; len(k.First(sorted)) < len(sorted); sorted = k.Skip(sorted, 1) {
 		if next := k.Skip(sorted, 1); env.Store.Pack {
-			gaps = append(gaps, next[0]-sorted[0])
+			gaps = append(gaps, k.Prefix(next)-k.Prefix(sorted))
 		} else {
 			gaps = append(gaps, uint64(k.Compare(next, sorted)))
 		}

@@ -56,16 +56,17 @@ func New(dist string, n, seed uint64) (*Generator, error) {
 }
 
 // Read implements ram.Source.
-func (g *Generator) Read(dst ram.Batch) (int, error) {
+func (g *Generator) Read(b ram.Batch) (int, error) {
 	if g.next == g.n {
 		return 0, io.EOF
 	}
+	dst := b.Keys()
 	dst = dst[:min(uint64(len(dst)), g.n-g.next)]
 	for i := range dst {
 		dst[i] = g.key(g, g.next+uint64(i))
 	}
 	g.next += uint64(len(dst))
-	return len(dst), nil
+	return ram.KeyBytes * len(dst), nil
 }
 
 // Mix is the SplitMix64 output function: a bijection that scrambles its input.

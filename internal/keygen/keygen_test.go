@@ -4,6 +4,8 @@ import (
 	"math/bits"
 	"slices"
 	"testing"
+
+	"emsort/internal/ram"
 )
 
 func generate(t *testing.T, dist string, n, seed uint64, chunk int) []uint64 {
@@ -13,7 +15,7 @@ func generate(t *testing.T, dist string, n, seed uint64, chunk int) []uint64 {
 	}
 	keys := make([]uint64, n)
 	for part := range slices.Chunk(keys, chunk) {
-		if got, err := g.Read(part); got != len(part) || err != nil {
+		if got, err := g.Read(ram.KeyBatch(part)); got != ram.KeyBytes*len(part) || err != nil {
 			t.Fatalf("read %d of %d keys: %v", got, len(part), err)
 		}
 	}

@@ -19,7 +19,7 @@ type Inputs interface {
 
 // MostInputs returns the largest Width that MergeInputs has windows for, also
 // after some of the memory has gone to other uses.
-func MostInputs(s engine.Shape) int { return s.Memory/2/(8*s.Kind.Grain()) - 1 }
+func MostInputs(s engine.Shape) int { return s.Memory/2/s.Kind.Longest() - 1 }
 
 // MergeInputs merges any number of inputs to out. If they cannot all be open at
 // once, neighbours are merged into runs first.

@@ -9,9 +9,9 @@ import (
 	"emsort/internal/ram"
 )
 
-// roundWords is the most that a round of byRounds takes for each worker, unless
+// roundBytes is the most that a round of byRounds takes for each worker, unless
 // there are so many runs that windows would be small.
-const roundWords = 256 << 10
+const roundBytes = 2 << 20
 
 // A merger merges sources through a window of unpacked elements for each.
 type merger struct {
@@ -25,10 +25,10 @@ type merger struct {
 	ended   []bool
 }
 
-// makeRooms cuts a room of words for each source from area, and returns the rest.
-func (m *merger) makeRooms(area ram.Batch, words int) ram.Batch {
+// makeRooms cuts a room of so many bytes for each source from area, and returns the rest.
+func (m *merger) makeRooms(area ram.Batch, room int) ram.Batch {
 	for range m.sources {
-		m.rooms, area = append(m.rooms, area[:words]), area[words:]
+		m.rooms, area = append(m.rooms, area[:room]), area[room:]
 	}
 	m.windows, m.ended = make([]ram.Batch, len(m.sources)), make([]bool, len(m.sources))
 	return area
@@ -47,10 +47,10 @@ func (m *merger) refill(i int) error {
 // byQueue merges one element at a time through a priority queue. Ties go to the
 // earlier source, and sources that are out of order merge as in GNU sort.
 func (m *merger) byQueue(mem budget.Region, out ram.Sink) error {
-	area, grain := ram.Batch(budget.Words(mem)), m.Kind.Grain()
-	words := min(len(area)/(len(m.sources)+1), max(32<<10, grain))
-	buf := m.makeRooms(area, words)
-	buf = buf[:min(len(buf), roundWords+grain)]
+	area, grain := ram.Batch(mem), m.Kind.Longest()
+	room := min(len(area)/(len(m.sources)+1), max(256<<10, grain)) &^ 7
+	buf := m.makeRooms(area, room)
+	buf = buf[:min(len(buf), roundBytes+grain)]
 	for n := 0; ; {
 		live := false
 		for i := range m.windows {
@@ -80,18 +80,18 @@ func (m *merger) byQueue(mem budget.Region, out ram.Sink) error {
 // byRounds merges on all workers. No source has anything to come that is below
 // the end of its window, so a round can merge all up to the least of those ends.
 func (m *merger) byRounds(mem budget.Region, out ram.Sink) error {
-	area, k := ram.Batch(budget.Words(mem)), max(len(m.sources), 1)
-	words := min(len(area)/(3*k), max(roundWords*m.Workers/k, 8*m.Kind.Grain()))
-	if words < 3*m.Kind.Grain() {
+	area, k := ram.Batch(mem), max(len(m.sources), 1)
+	room := min(len(area)/(3*k), max(roundBytes*m.Workers/k, 8*m.Kind.Longest())) &^ 7
+	if room < 3*m.Kind.Longest() {
 		return m.byQueue(mem, out) // rounds would be too short to pay
 	}
-	scratch := m.makeRooms(area, words)
+	scratch := m.makeRooms(area, room)
 	lasts, parts := make([]ram.Batch, len(m.sources)), make([]ram.Batch, len(m.sources))
 	var low []int
 	for {
 		low = low[:0]
 		for i, w := range m.windows {
-			if !m.ended[i] && len(w) <= words/2 {
+			if !m.ended[i] && len(w) <= room/2 {
 				low = append(low, i)
 			}
 		}

@@ -10,10 +10,10 @@ import (
 	"cmp"
 	"slices"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 
 // A run is a sorted stream, which has been through depth merges.
 type run struct {
-	*blockfile.Stream
+	*temp.Stream
 	depth int
 }
 
@@ -61,7 +61,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	return s.finish(out)
 }
 
-func (s *sorter) addRun(pool *blockfile.Pool, depth int, produce func(ram.Sink) error) error {
+func (s *sorter) addRun(pool *temp.Pool, depth int, produce func(ram.Sink) error) error {
 	r := run{s.Store.NewStream(), depth}
 	s.runs = append(s.runs, r)
 	return engine.Append(pool, r.Stream, produce)
@@ -72,10 +72,10 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 	s.Stats.Enter(phaseRuns)
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
-	area := ram.Batch(budget.Words(mem))
+	area := ram.Batch(mem)
 	for !eof && len(s.runs) < maxRuns {
 		var n int
-		if n, eof, err = s.Load(in, area, runWords(s.Shape, in.Size, len(s.runs))); err != nil {
+		if n, eof, err = s.Load(in, area, runBytes(s.Shape, in.Size, len(s.runs))); err != nil {
 			return false, err
 		}
 		if n == 0 {
@@ -100,16 +100,16 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 	return eof, pool.Wait()
 }
 
-// canKeep reports whether the last load can be sorted within an area of words
+// canKeep reports whether the last load can be sorted within an area of so many bytes
 // into its end, and stay there beside the final merge.
-func (s *sorter) canKeep(load ram.Batch, words int) bool {
-	left := s.Memory - budget.AlignUp(8*len(load))
-	return !s.Textbook && s.Fits(ram.SizeOf(s.Kind, load), 8*(words-len(load))) && len(s.runs) < easyFanIn(s.Shape, left)
+func (s *sorter) canKeep(load ram.Batch, area int) bool {
+	left := s.Memory - budget.AlignUp(len(load))
+	return !s.Textbook && s.Fits(ram.SizeOf(s.Kind, load), area-len(load)) && len(s.runs) < easyFanIn(s.Shape, left)
 }
 
 // finish merges all runs to out.
 func (s *sorter) finish(out ram.Sink) error {
-	mem := s.Mem[:budget.AlignDown(len(s.Mem)-8*len(s.last))]
+	mem := s.Mem[:budget.AlignDown(len(s.Mem)-len(s.last))]
 	if err := s.reduce(fanIn(s.Shape, len(mem))); err != nil {
 		return err
 	}
@@ -138,7 +138,7 @@ func (s *sorter) reduce(target int) error {
 	for len(s.runs) > target {
 		// As in a Huffman code: take the shortest runs, and at first only so
 		// many that all later merges are full.
-		slices.SortFunc(s.runs, func(a, b run) int { return cmp.Compare(a.Size.Words, b.Size.Words) })
+		slices.SortFunc(s.runs, func(a, b run) int { return cmp.Compare(a.Size.Bytes, b.Size.Bytes) })
 		n := (len(s.runs)-target-1)%(width-1) + 2
 		group := s.runs[:n]
 		s.runs = s.runs[n:]
@@ -159,7 +159,7 @@ func depthAfter(runs []run) (depth int) {
 // mergeRuns consumes runs, and the run in memory if there is one.
 func (s *sorter) mergeRuns(runs []run, mem budget.Region, out ram.Sink) error {
 	s.Stats.Enter(phaseMerge)
-	streams := make([]*blockfile.Stream, len(runs))
+	streams := make([]*temp.Stream, len(runs))
 	for i, r := range runs {
 		streams[i] = r.Stream
 	}

@@ -9,7 +9,7 @@ import (
 
 // perRun returns the least bytes that a merge needs for each run: a block, and
 // a window of unpacked elements.
-func perRun(s engine.Shape) int { return s.Block + max(8*s.Kind.Grain(), s.Block/8) }
+func perRun(s engine.Shape) int { return s.Block + max(s.Kind.Longest(), s.Block/8) }
 
 // fanIn returns the most runs that can be merged in mem bytes, beside the
 // buffer for the result and some read-ahead.
@@ -28,26 +28,26 @@ func readBytes(s engine.Shape, mem, runs int) int {
 	return (runs + min(max(spare, 0), runs+s.Depth(mem)/s.Block)) * s.Block
 }
 
-// runWords returns the size of the next run. A load sorts fastest with half of
+// runBytes returns the size of the next run. A load sorts fastest with half of
 // the memory as scratch; runs are longer only if that would make too many.
-func runWords(s engine.Shape, size ram.Size, formed int) int {
-	area := (s.Memory - s.Depth(s.Memory)) / 8
+func runBytes(s engine.Shape, size ram.Size, formed int) int {
+	area := s.Memory - s.Depth(s.Memory)
 	easy := max(easyFanIn(s, s.Memory), 1)
 	if s.Textbook {
 		return area / 2 // the paper's M
 	}
-	if formed >= easy || size.Words == 0 && formed >= easy/2 {
+	if formed >= easy || size.Bytes == 0 && formed >= easy/2 {
 		return area
 	}
-	return int(min(max(int64(area/2), size.Words/int64(easy)+int64(s.Kind.Grain())), int64(area)))
+	return int(min(max(int64(area/2), size.Bytes/int64(easy)+int64(s.Kind.Longest())), int64(area)))
 }
 
 // Plan says what Sort expects to do.
 func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	area := float64(s.Memory - s.Depth(s.Memory))
 	runs := math.Ceil(max(
-		float64(size.Words)/float64(min(runWords(s, size, 0), s.M/8)),
-		8*float64(ram.Footprint(s.Kind, size))/area))
+		float64(size.Bytes)/float64(min(runBytes(s, size, 0), s.M)),
+		float64(ram.Footprint(s.Kind, size))/area))
 	last, inner := fanIn(s, s.Memory), fanIn(s, int(area))
 	p := engine.Plan{FanOut: int(min(runs, float64(last))), Levels: 1, Temp: 1}
 	for ; runs > float64(last); runs = math.Ceil(runs / float64(inner)) {

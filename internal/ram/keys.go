@@ -2,11 +2,12 @@ package ram
 
 import (
 	"cmp"
+	"encoding/binary"
 	"sort"
 )
 
-// KeyGrain is the Grain of bare keys: sources produce them in frames.
-const KeyGrain = 512
+// KeyBytes is the size of a bare key.
+const KeyBytes = 8
 
 // Keys is the Kind whose elements are bare 8-byte keys.
 type Keys struct {
@@ -28,39 +29,44 @@ func (k *Keys) worker(i int) *worker {
 	return k.workers[i]
 }
 
-// Grain implements Kind.
-func (*Keys) Grain() int { return KeyGrain }
+// Longest implements Kind.
+func (*Keys) Longest() int { return Grain }
+
+// Stable implements Kind.
+func (*Keys) Stable() bool { return false }
 
 // Count implements Kind.
-func (*Keys) Count(b Batch) int { return len(b) }
+func (*Keys) Count(b Batch) int { return len(b) / KeyBytes }
 
 // Fit implements Kind.
-func (*Keys) Fit(b Batch, words int) Batch { return b[:min(len(b), words)] }
+func (*Keys) Fit(b Batch, bytes int) Batch { return b[:min(len(b), bytes)&^(KeyBytes-1)] }
 
 // Skip implements Kind.
-func (*Keys) Skip(b Batch, n int) Batch { return b[n:] }
+func (*Keys) Skip(b Batch, n int) Batch { return b[KeyBytes*n:] }
 
 // First implements Kind.
-func (*Keys) First(b Batch) Batch { return b[:1] }
+func (*Keys) First(b Batch) Batch { return b[:KeyBytes] }
 
 // Last implements Kind.
-func (*Keys) Last(b Batch) Batch { return b[len(b)-1:] }
+func (*Keys) Last(b Batch) Batch { return b[len(b)-KeyBytes:] }
 
 // Prefix implements Kind.
-func (*Keys) Prefix(b Batch) uint64 { return b[0] }
+func (*Keys) Prefix(b Batch) uint64 { return firstKey(b) }
+
+func firstKey(b Batch) uint64 { return binary.LittleEndian.Uint64(b) }
 
 // Compare implements Kind.
-func (*Keys) Compare(a, b Batch) int { return cmp.Compare(a[0], b[0]) }
+func (*Keys) Compare(a, b Batch) int { return cmp.Compare(firstKey(a), firstKey(b)) }
 
 // Rank implements Kind.
 func (*Keys) Rank(sorted Batch, bound Bound) int {
-	key := bound.Elem[0]
+	keys, key := sorted.Keys(), firstKey(bound.Elem)
 	if bound.After {
-		return sort.Search(len(sorted), func(i int) bool { return sorted[i] > key })
+		return KeyBytes * sort.Search(len(keys), func(i int) bool { return keys[i] > key })
 	}
-	return sort.Search(len(sorted), func(i int) bool { return sorted[i] >= key })
+	return KeyBytes * sort.Search(len(keys), func(i int) bool { return keys[i] >= key })
 }
 
 // Scratch implements Kind. So little lets a load fill nearly all of memory;
 // Sort pays for it with a few partitioning passes.
-func (*Keys) Scratch(s Size) int64 { return s.Words/32 + insertionMax }
+func (*Keys) Scratch(s Size) int64 { return KeyBytes * (s.Count/32 + insertionMax) }

@@ -12,10 +12,10 @@ func (k *Keys) Sort(area Batch, n int, out Sink) error {
 	if n == 0 {
 		return nil
 	}
-	if load := area[:n]; presorted(load) {
+	if load := area[:n].Keys(); presorted(load) {
 		return k.emit(load, out)
 	}
-	return k.sortTight(area, n, out)
+	return k.sortTight(area.Keys(), n/KeyBytes, out)
 }
 
 // presorted reports whether keys are ascending, once reversed if they were
@@ -35,7 +35,7 @@ func presorted(keys []uint64) bool {
 
 func (k *Keys) emit(sorted []uint64, out Sink) error {
 	for b := range slices.Chunk(sorted, emitWords*k.team.Size()) {
-		if err := out.Write(b); err != nil {
+		if err := out.Write(KeyBatch(b)); err != nil {
 			return err
 		}
 	}
@@ -45,7 +45,7 @@ func (k *Keys) emit(sorted []uint64, out Sink) error {
 // sortTight sorts area[:n] although the scratch after it may be smaller. It
 // peels off as many of the least keys as the scratch can take; once those are
 // sent on, their place is scratch too, so each round takes twice as many.
-func (k *Keys) sortTight(area Batch, n int, out Sink) error {
+func (k *Keys) sortTight(area []uint64, n int, out Sink) error {
 	for 2*n > len(area) {
 		room := len(area) - n
 		// Aim under the room, as the pivot is only an estimate, but take no

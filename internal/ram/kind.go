@@ -1,23 +1,37 @@
-// Package ram holds the in-memory kernels: sort, split, select and merge. They
-// do no I/O, work in memory that the caller lends, and use every worker of a
-// Team.
+// Package ram holds what the in-memory kernels have in common, and those for
+// bare keys: sort, split, select and merge. They do no I/O, work in memory that
+// the caller lends, and use every worker of a Team.
 //
 // Engines reach the kernels through Kind, one call for a whole batch, so each
-// engine is written once for bare keys and records while the loops here stay
-// monomorphic. In both kinds, elements that compare equal are identical: any
-// number of them can be replaced by one and a count.
+// engine is written once for every kind of element while the loops stay
+// monomorphic. Every size is in bytes.
 package ram
 
-import "io"
+import "emsort/internal/budget"
 
-// A Batch is a sequence of whole elements, laid end to end in 8-byte words.
-type Batch []uint64
+// A Batch is a sequence of whole elements, laid end to end. One of bare keys
+// starts on an 8-byte boundary.
+type Batch []byte
+
+// Keys views b as bare keys.
+func (b Batch) Keys() []uint64 { return budget.Words(b) }
+
+// KeyBatch views keys as a Batch.
+func KeyBatch(keys []uint64) Batch { return budget.Bytes(keys) }
+
+// TakeBatch cuts room for so many bytes of elements from mem.
+func TakeBatch(mem *budget.Region, bytes int) Batch { return Batch(mem.Take(bytes)[:bytes:bytes]) }
+
+// Grain is the least room that a Source is offered: sources yield their
+// elements in frames of up to this size.
+const Grain = 4096
 
 // A Source yields elements.
 type Source interface {
-	// Read puts at least one element in dst and returns the words used, or
-	// returns 0 and io.EOF. dst must hold at least Kind.Grain words, and all of
-	// it may be overwritten.
+	// Read puts at least one element in dst and returns the bytes used, or
+	// returns 0 and io.EOF. If the next element is longer than dst, it returns 0
+	// and io.ErrShortBuffer, and may be called again. dst must hold a Grain, and
+	// all of it may be overwritten.
 	Read(dst Batch) (int, error)
 }
 
@@ -33,108 +47,72 @@ type SinkFunc func(b Batch) error
 // Write calls f.
 func (f SinkFunc) Write(b Batch) error { return f(b) }
 
-// A Bound cuts the order in two: just before Elem, or just after it. The two
-// bounds of one element enclose exactly its copies.
+// A Bound cuts the order in two: just before Elem and its ties, or just after
+// them. The two bounds of one element enclose exactly its ties.
 type Bound struct {
 	Elem  Batch
 	After bool
 }
 
-// A Kind is one layout of elements and the kernels for it. The methods that
-// take scratch use the whole Team, and only one of them may run at a time.
+// A Kind is one layout of elements and the kernels for it. Every kernel keeps
+// ties in their order. The methods that take scratch use the whole Team, and
+// only one of them may run at a time; the others may run on any goroutine.
 type Kind interface {
-	// Grain is the room, in words, that a Source needs to make progress. No
-	// element is larger.
-	Grain() int
+	// Longest is the room with which a Source always makes progress: that of the
+	// longest element there can be, and at least a Grain.
+	Longest() int
+	// Stable reports whether ties can differ, so that an engine must keep them in
+	// input order. Otherwise they are identical, and any number of them can be
+	// replaced by one and a count.
+	Stable() bool
 	// Count returns the number of elements in b.
 	Count(b Batch) int
-	// Fit returns the longest run of elements at the front of b within words.
-	Fit(b Batch, words int) Batch
+	// Fit returns the longest run of whole elements at the front of b within so
+	// many bytes. It may be empty. b may end in the middle of an element.
+	Fit(b Batch, bytes int) Batch
 	// Skip returns b without its first n elements, of which it has at least n.
 	Skip(b Batch, n int) Batch
 	// First and Last return one element of b, which must not be empty.
 	First(b Batch) Batch
 	Last(b Batch) Batch
-	// Prefix returns the order-preserving 8-byte prefix of b's first element.
+	// Prefix returns a number for b's first element that never falls as the
+	// elements rise.
 	Prefix(b Batch) uint64
 	// Compare orders the first elements of a and b.
 	Compare(a, b Batch) int
-	// Rank returns the words of sorted that lie before the bound.
+	// Rank returns the bytes of sorted that lie before the bound, by a search.
 	Rank(sorted Batch, bound Bound) int
 
-	// Scratch returns the least scratch, in words, that Sort and Select need
-	// for a load. More makes Sort faster, up to the size of the load.
+	// Scratch returns the least scratch that Sort and Select need for a load: at
+	// most its size and two Grains. More makes Sort faster, up to that size.
 	Scratch(size Size) int64
 	// Sort sends area[:n] to out in order. The rest of area is scratch, and
 	// all of it is destroyed.
 	Sort(area Batch, n int, out Sink) error
-	// Select returns a copy of the element of area[:n] that has rank others
-	// before it. It may permute area[:n]; the rest is scratch.
+	// Select returns an element of area[:n] that has rank others before it in
+	// some sorted order. It is a part of area[:n], which Select may permute, but
+	// without changing the order of ties that differ. The rest is scratch.
 	Select(area Batch, n, rank int) Batch
 	// NewSplitter prepares to split over ascending bounds, at most MaxBounds.
+	// Their elements must stay as they are while it is in use.
 	NewSplitter(bounds []Bound) Splitter
 	// Merge merges sorted runs into scratch, which must be twice their total
-	// size, and returns the result.
+	// size, and returns the result. Ties go to the earlier run.
 	Merge(runs []Batch, scratch Batch) Batch
 	// MergeHeads moves the least head of the runs to dst, through a priority
-	// queue, until dst is full or a run that was not empty becomes so. Ties go
-	// to the earlier run. It advances runs and returns the words written.
+	// queue, until that head does not fit or a run that was not empty becomes so.
+	// Ties go to the earlier run. It advances runs and returns the bytes written.
 	MergeHeads(dst Batch, runs []Batch) int
 }
 
 // Size measures a sequence of elements.
-type Size struct{ Words, Count int64 }
+type Size struct{ Bytes, Count int64 }
 
 // SizeOf measures b.
 func SizeOf(k Kind, b Batch) Size { return Size{int64(len(b)), int64(k.Count(b))} }
 
 // Plus returns the size of two sequences together.
-func (s Size) Plus(t Size) Size { return Size{s.Words + t.Words, s.Count + t.Count} }
+func (s Size) Plus(t Size) Size { return Size{s.Bytes + t.Bytes, s.Count + t.Count} }
 
-// Footprint returns the least area, in words, in which k can sort a load.
-func Footprint(k Kind, s Size) int64 { return s.Words + k.Scratch(s) }
-
-// A BatchSource is a Source of elements that are already in memory.
-type BatchSource struct {
-	Kind Kind
-	Rest Batch
-}
-
-// Read implements Source.
-func (s *BatchSource) Read(dst Batch) (int, error) {
-	if len(s.Rest) == 0 {
-		return 0, io.EOF
-	}
-	n := copy(dst, s.Kind.Fit(s.Rest, len(dst)))
-	s.Rest = s.Rest[n:]
-	return n, nil
-}
-
-// Drain sends all of src to out, through buf.
-func Drain(src Source, buf Batch, out Sink) error {
-	for {
-		n, err := src.Read(buf)
-		if err == io.EOF {
-			return nil
-		}
-		if err == nil {
-			err = out.Write(buf[:n])
-		}
-		if err != nil {
-			return err
-		}
-	}
-}
-
-// A Chain is a Source of the elements of several, one after the other.
-type Chain []Source
-
-// Read implements Source.
-func (c *Chain) Read(dst Batch) (int, error) {
-	for ; len(*c) > 0; *c = (*c)[1:] {
-		if n, err := (*c)[0].Read(dst); err != io.EOF {
-			return n, err
-		}
-	}
-	return 0, io.EOF
-}
+// Footprint returns the least area in which k can sort a load.
+func Footprint(k Kind, s Size) int64 { return s.Bytes + k.Scratch(s) }

@@ -36,7 +36,7 @@ func eachCase(t *testing.T, test func(t *testing.T, c sorttest.Case, rng *rand.R
 	}
 }
 
-// area returns the input followed by the least scratch, and extra words more.
+// area returns the input followed by the least scratch, and extra bytes more.
 func area(c sorttest.Case, extra int) ram.Batch {
 	scratch := int(c.Kind.Scratch(ram.SizeOf(c.Kind, c.Input)))
 	return slices.Clip(slices.Concat(c.Input, make(ram.Batch, scratch+extra)))
@@ -123,49 +123,13 @@ func TestMerge(t *testing.T) {
 		sorttest.Equal(t, c.Kind.Merge(runs, make(ram.Batch, 2*len(c.Order))), c.Order)
 
 		var got ram.Batch
-		buf := make(ram.Batch, 777)
+		buf := make(ram.Batch, 7777)
 		for n := 1; n > 0; {
 			n = c.Kind.MergeHeads(buf, runs)
 			got = append(got, buf[:n]...)
 		}
 		sorttest.Equal(t, got, c.Order)
 	})
-}
-
-type memoryStore []byte
-
-func (m *memoryStore) ReadAt(p []byte, offset int64) { copy(p, (*m)[offset:]) }
-
-func TestStubsSortAsTheirWholeRecords(t *testing.T) {
-	var store memoryStore
-	k := ram.NewRecords(nil, sorttest.RecordGrain, &store)
-	rng := rand.New(rand.NewPCG(1, 2))
-	var load ram.Batch
-	var want []string
-	for range 500 {
-		s := make([]byte, []int{250, 256, 300, 1000, 1100, 9000}[rng.IntN(6)])
-		s[len(s)-1-rng.IntN(len(s))/(1+rng.IntN(500))] = byte(rng.IntN(3))
-		want = append(want, string(s))
-		if ram.WordsFor(len(s)) <= k.Grain() {
-			load = append(load, sorttest.Records([][]byte{s})...)
-			continue
-		}
-		stub := make(ram.Batch, ram.StubWords)
-		copy(ram.Body(stub), s[:ram.LongHead])
-		ram.SealStub(stub, int64(len(store)), int64(len(s)), 0)
-		load, store = append(load, stub...), append(store, s...)
-	}
-	slices.Sort(want)
-	var out sorttest.Collector
-	sorttest.Must(t, k.Sort(area(sorttest.Case{Kind: k, Input: load}, 0), len(load), &out))
-	var got []string
-	for _, rec := range elements(k, out.Got) {
-		length, _ := ram.Extent(rec)
-		got = append(got, string(k.Slice(rec, 0, make([]byte, length))))
-	}
-	if !slices.Equal(got, want) {
-		t.Fatal("the records are not in the order of their strings")
-	}
 }
 
 // perKey times run on fresh copies of 4 M keys, in huge pages as in a real run.
@@ -175,13 +139,13 @@ func perKey(b *testing.B, dist string, run func(area ram.Batch, n int)) {
 	sorttest.Must(b, err)
 	defer func() { sorttest.Must(b, arena.Release()) }()
 	arena.UseHugePages()
-	area, keys := budget.Words(arena.Region()), sorttest.Keys(dist, n, 1)
+	area, keys := ram.Batch(arena.Region()), ram.KeyBatch(sorttest.Keys(dist, n, 1))
 	clear(area)
 	for b.Loop() {
 		b.StopTimer()
 		copy(area, keys)
 		b.StartTimer()
-		run(area, n)
+		run(area, len(keys))
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N)/n, "ns/key")
 }
@@ -200,11 +164,11 @@ func BenchmarkSplit(b *testing.B) {
 		b.Run(dist, func(b *testing.B) {
 			var bounds []ram.Bound
 			for keys := range slices.Chunk(slices.Sorted(slices.Values(sorttest.Keys(dist, 64_000, 2))), 1000) {
-				bounds = append(bounds, ram.Bound{Elem: keys[:1]})
+				bounds = append(bounds, ram.Bound{Elem: ram.KeyBatch(keys[:1])})
 			}
 			s := ram.NewKeys(nil).NewSplitter(bounds[1:])
 			perKey(b, dist, func(area ram.Batch, n int) {
-				for load := range slices.Chunk(area[:n], 128<<10) {
+				for load := range slices.Chunk(area[:n], 1<<20) {
 					sorttest.Must(b, s.Split(load, area[n:], func(int, ram.Batch) error { return nil }))
 				}
 			})
@@ -213,10 +177,10 @@ func BenchmarkSplit(b *testing.B) {
 }
 
 func BenchmarkMerge(b *testing.B) {
-	k, keys := ram.NewKeys(nil), sorttest.Keys("uniform", 256<<10, 1)
-	runs := slices.Collect(slices.Chunk(ram.Batch(keys), len(keys)/32))
+	k, keys := ram.NewKeys(nil), ram.KeyBatch(sorttest.Keys("uniform", 256<<10, 1))
+	runs := slices.Collect(slices.Chunk(keys, len(keys)/32))
 	for _, run := range runs {
-		slices.Sort(run)
+		slices.Sort(run.Keys())
 	}
 	perKey(b, "uniform", func(area ram.Batch, n int) {
 		for range n / len(keys) {

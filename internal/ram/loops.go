@@ -20,7 +20,7 @@ var (
 
 // Claim hints that b[i], if there is one, will soon be written. Stores to memory
 // that another core has read otherwise wait for it, a cache line at a time.
-func Claim(b Batch, i int) { claim(b, i) }
+func Claim(b []uint64, i int) { claim(b, i) }
 
 // binMax is the largest bin that sortBins orders.
 const binMax = 5

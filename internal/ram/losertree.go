@@ -41,9 +41,9 @@ func (t loserTree) head(run int) player {
 	case len(r) == 0:
 		return player{math.MaxUint64, run} // not a sentinel: winsTie tells it from a key
 	case t.records == nil:
-		return player{r[0], run}
+		return player{firstKey(r), run}
 	default:
-		return player{recordPrefix(r), run}
+		return player{recordPrefix(r.Keys()), run}
 	}
 }
 
@@ -60,22 +60,22 @@ func (t loserTree) winsTie(i, j int) bool {
 	return i < j
 }
 
-// merge fills dst and returns the words written. With stopAtEnd it returns as
+// merge fills dst and returns the bytes written. With stopAtEnd it returns as
 // soon as it has used up a run.
 func (t loserTree) merge(dst Batch, stopAtEnd bool) (n int) {
 	if len(t.runs) == 0 {
 		return 0
 	}
 	for w := t.nodes[0]; ; {
-		run, size := t.runs[w.run], 1
+		run, size := t.runs[w.run], KeyBytes
 		if len(run) > 0 && t.records != nil {
-			size = RecordWords(run)
+			size = 8 * RecordWords(run.Keys())
 		}
 		if len(run) == 0 || n+size > len(dst) {
 			return n
 		}
-		if size == 1 {
-			dst[n] = run[0]
+		if size == KeyBytes {
+			*(*[KeyBytes]byte)(dst[n:]) = [KeyBytes]byte(run)
 		} else {
 			copy(dst[n:], run[:size])
 		}

@@ -7,7 +7,7 @@ import (
 
 // Merge implements Kind with a tree of branch-free two-way merges.
 func (k *Keys) Merge(runs []Batch, scratch Batch) Batch {
-	return mergeWide(k, k.team, runs, scratch, mergeWords, mergeTree)
+	return MergeWide(k, k.team, runs, scratch, mergeTree)
 }
 
 // MergeHeads implements Kind.
@@ -15,10 +15,10 @@ func (*Keys) MergeHeads(dst Batch, runs []Batch) int {
 	return newLoserTree(runs, nil).merge(dst, true)
 }
 
-// mergeWide cuts the runs into key ranges of about taskWords in all, and has
+// MergeWide is Kind.Merge. It cuts the runs into ranges that fit the cache, and has
 // the workers merge one range at a time. The merge may use tmp, which is as
 // long as dst, and destroy its list of runs.
-func mergeWide(k Kind, team *Team, runs []Batch, scratch Batch, taskWords int, merge func(dst, tmp Batch, runs []Batch)) Batch {
+func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, merge func(dst, tmp Batch, runs []Batch)) Batch {
 	total, longest := 0, Batch(nil)
 	runs = slices.DeleteFunc(slices.Clone(runs), func(r Batch) bool { return len(r) == 0 })
 	for _, r := range runs {
@@ -30,7 +30,7 @@ func mergeWide(k Kind, team *Team, runs []Batch, scratch Batch, taskWords int, m
 		return scratch[:copy(scratch, longest)]
 	}
 	// The longest run is the best sample of all that costs nothing to sort.
-	tasks := total/max(taskWords, 256*len(runs)) + 1
+	tasks := total/max(mergeBytes, 2048*len(runs)) + 1
 	cuts := cutShares(k, longest, tasks, nil)
 	parts := make([]Batch, tasks*len(runs))
 	team.Do(len(runs), func(_, r int) {
@@ -81,7 +81,7 @@ func mergeTree(dst, tmp Batch, runs []Batch) {
 				b = runs[i+1]
 			}
 			n := len(a) + len(b)
-			mergeTwo(out[:n], a, b)
+			mergeTwo(out[:n].Keys(), a.Keys(), b.Keys())
 			out, merged = out[n:], append(merged, out[:n])
 		}
 		runs, dst, tmp = merged, tmp, dst

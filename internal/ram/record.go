@@ -9,7 +9,7 @@ import (
 
 // A record is a non-empty string of bytes, and records are ordered as strings.
 // Its first eight bytes are its prefix; the rest break ties and carry the
-// payload. In a Batch it is one header word and then the bytes, padded with
+// payload. In a Words it is one header word and then the bytes, padded with
 // zeros to whole words. The header holds the length, and a mark: an offset that
 // the kernels carry along, at which the formats end their sort key.
 //
@@ -26,16 +26,19 @@ const (
 	longBit   = 1 << 63
 )
 
+// Words is a sequence of records.
+type Words = []uint64
+
 // RecordWords returns the size of the first record in b.
-func RecordWords(b Batch) int { return WordsFor(int(uint32(b[0]))) }
+func RecordWords(b Words) int { return WordsFor(int(uint32(b[0]))) }
 
 // WordsFor returns the size of a record of n bytes.
 func WordsFor(n int) int { return 1 + (n+7)>>3 }
 
-func recordPrefix(b Batch) uint64 { return bits.ReverseBytes64(b[1]) }
+func recordPrefix(b Words) uint64 { return bits.ReverseBytes64(b[1]) }
 
 // secondWord returns the eight bytes after the prefix, padded with zeros.
-func secondWord(b Batch) uint64 {
+func secondWord(b Words) uint64 {
 	if uint32(b[0]) <= 8 {
 		return 0
 	}
@@ -48,7 +51,7 @@ const walkAhead = 128
 
 // Walk returns the size and number of the whole records in the first limit words
 // of b, or with stopAtStub of those before any stub.
-func Walk(b Batch, limit int, stopAtStub bool) (words, count int) {
+func Walk(b Words, limit int, stopAtStub bool) (words, count int) {
 	var stop, touched uint64
 	if stopAtStub {
 		stop = longBit
@@ -67,10 +70,10 @@ func Walk(b Batch, limit int, stopAtStub bool) (words, count int) {
 
 // Body returns the space for the bytes of a record that is to start at dst[0].
 // Write them there, then call Seal.
-func Body(dst Batch) []byte { return budget.Bytes(dst[1:]) }
+func Body(dst Words) []byte { return budget.Bytes(dst[1:]) }
 
 // Seal completes a record of n bytes, and returns its size.
-func Seal(dst Batch, n, mark int) int {
+func Seal(dst Words, n, mark int) int {
 	words := WordsFor(n)
 	dst[0] = uint64(n) | uint64(mark)<<markShift
 	dst[words-1] &= ^uint64(0) >> (uint(-n) & 7 * 8)
@@ -79,20 +82,20 @@ func Seal(dst Batch, n, mark int) int {
 
 // SealStub completes the stub of a long record whose first LongHead bytes are
 // in Body(dst), and returns its size.
-func SealStub(dst Batch, offset, length, mark int64) int {
+func SealStub(dst Words, offset, length, mark int64) int {
 	dst[0] = 8*(StubWords-1) | longBit
-	copy(dst[StubWords-3:], Batch{uint64(offset), uint64(length), uint64(mark)})
+	copy(dst[StubWords-3:], Words{uint64(offset), uint64(length), uint64(mark)})
 	return StubWords
 }
 
 // IsLong reports whether the first record in b is a stub.
-func IsLong(b Batch) bool { return b[0]&longBit != 0 }
+func IsLong(b Words) bool { return b[0]&longBit != 0 }
 
 // Bytes returns the first record in b, which must not be a stub.
-func Bytes(b Batch) []byte { return budget.Bytes(b[1:])[:uint32(b[0])] }
+func Bytes(b Words) []byte { return budget.Bytes(b[1:])[:uint32(b[0])] }
 
 // Extent returns the length and the mark of the first record in b.
-func Extent(b Batch) (length, mark int64) {
+func Extent(b Words) (length, mark int64) {
 	if IsLong(b) {
 		return int64(b[StubWords-2]), int64(b[StubWords-1])
 	}

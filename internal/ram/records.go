@@ -29,43 +29,49 @@ func NewRecords(team *Team, grain int, long LongStore) *Records {
 	return &Records{keys: NewKeys(team), grain: grain, long: long}
 }
 
-// Grain implements Kind.
+// Grain returns the words of the largest record.
 func (r *Records) Grain() int { return r.grain }
+
+// Longest implements Kind.
+func (r *Records) Longest() int { return max(8*r.grain, Grain) }
+
+// Stable implements Kind.
+func (*Records) Stable() bool { return false }
 
 // Count implements Kind.
 func (*Records) Count(b Batch) int {
-	_, count := Walk(b, len(b), false)
+	_, count := Walk(b.Keys(), len(b), false)
 	return count
 }
 
 // Fit implements Kind.
-func (*Records) Fit(b Batch, words int) Batch {
-	if len(b) > words {
-		words, _ = Walk(b, words, false)
-		b = b[:words]
-	}
-	return b
+func (*Records) Fit(b Batch, bytes int) Batch {
+	words, _ := Walk(b.Keys(), bytes/8, false)
+	return b[:8*words]
 }
 
 // Skip implements Kind.
-func (*Records) Skip(b Batch, n int) Batch {
+func (r *Records) Skip(b Batch, n int) Batch {
 	for range n {
-		b = b[RecordWords(b):]
+		b = b[len(r.First(b)):]
 	}
 	return b
 }
 
 // First implements Kind.
-func (*Records) First(b Batch) Batch { return b[:RecordWords(b)] }
+func (*Records) First(b Batch) Batch { return b[:8*RecordWords(b.Keys())] }
 
 // Last implements Kind.
 func (r *Records) Last(b Batch) Batch { return b[len(r.Fit(b, len(b)-1)):] }
 
 // Prefix implements Kind.
-func (*Records) Prefix(b Batch) uint64 { return recordPrefix(b) }
+func (*Records) Prefix(b Batch) uint64 { return recordPrefix(b.Keys()) }
 
 // Compare implements Kind.
-func (r *Records) Compare(a, b Batch) int {
+func (r *Records) Compare(a, b Batch) int { return r.CompareWords(a.Keys(), b.Keys()) }
+
+// CompareWords orders the first records of a and b.
+func (r *Records) CompareWords(a, b Words) int {
 	if c := cmp.Compare(recordPrefix(a), recordPrefix(b)); c != 0 {
 		return c
 	}
@@ -78,7 +84,7 @@ func (r *Records) Compare(a, b Batch) int {
 }
 
 // CompareKeys is Compare for the bytes before the records' marks.
-func (r *Records) CompareKeys(a, b Batch) int {
+func (r *Records) CompareKeys(a, b Words) int {
 	_, aMark := Extent(a)
 	_, bMark := Extent(b)
 	if !IsLong(a) && !IsLong(b) {
@@ -88,7 +94,7 @@ func (r *Records) CompareKeys(a, b Batch) int {
 }
 
 // compareLong compares the first aLen bytes of a with the first bLen of b.
-func (r *Records) compareLong(a, b Batch, aLen, bLen int64) int {
+func (r *Records) compareLong(a, b Words, aLen, bLen int64) int {
 	both := min(aLen, bLen)
 	head := min(both, LongHead)
 	if c := bytes.Compare(Body(a)[:head], Body(b)[:head]); c != 0 {
@@ -113,7 +119,7 @@ var chunkPool = sync.Pool{New: func() any { return new([2][chunkBytes]byte) }}
 
 // Slice returns len(buf) bytes of the first record in b, from offset at. It
 // uses buf only for a stub.
-func (r *Records) Slice(b Batch, at int64, buf []byte) []byte {
+func (r *Records) Slice(b Words, at int64, buf []byte) []byte {
 	if !IsLong(b) {
 		return Bytes(b)[at:][:len(buf)]
 	}
@@ -122,14 +128,15 @@ func (r *Records) Slice(b Batch, at int64, buf []byte) []byte {
 }
 
 // before reports whether the first record in b lies before the bound.
-func (r *Records) before(b Batch, bound Bound) bool {
-	c := r.Compare(b, bound.Elem)
+func (r *Records) before(b Words, bound Bound) bool {
+	c := r.CompareWords(b, bound.Elem.Keys())
 	return c < 0 || c == 0 && bound.After
 }
 
 // Rank implements Kind. Records cannot be indexed, so it walks, but it compares
 // only one record in every stride until it has passed the bound.
-func (r *Records) Rank(sorted Batch, bound Bound) (at int) {
+func (r *Records) Rank(b Batch, bound Bound) (at int) {
+	sorted := b.Keys()
 	var starts [32]int
 	for at < len(sorted) {
 		n := 0
@@ -138,15 +145,15 @@ func (r *Records) Rank(sorted Batch, bound Bound) (at int) {
 			at += RecordWords(sorted[at:])
 		}
 		if !r.before(sorted[starts[n-1]:], bound) {
-			return starts[sort.Search(n-1, func(i int) bool { return !r.before(sorted[starts[i]:], bound) })]
+			return 8 * starts[sort.Search(n-1, func(i int) bool { return !r.before(sorted[starts[i]:], bound) })]
 		}
 	}
-	return at
+	return 8 * at
 }
 
 // Merge implements Kind with one loser tree for each range of keys.
 func (r *Records) Merge(runs []Batch, scratch Batch) Batch {
-	return mergeWide(r, r.keys.team, runs, scratch, mergeWords, func(dst, _ Batch, runs []Batch) {
+	return MergeWide(r, r.keys.team, runs, scratch, func(dst, _ Batch, runs []Batch) {
 		newLoserTree(runs, r).merge(dst, false)
 	})
 }
@@ -161,7 +168,7 @@ func (r *Records) NewSplitter(bounds []Bound) Splitter {
 	prefixes := make([]uint64, len(bounds))
 	firsts, seconds := make([]int, len(bounds)), make([]uint64, len(bounds))
 	for i, b := range bounds {
-		prefixes[i], seconds[i], firsts[i] = recordPrefix(b.Elem), secondWord(b.Elem), i
+		prefixes[i], seconds[i], firsts[i] = recordPrefix(b.Elem.Keys()), secondWord(b.Elem.Keys()), i
 		if i > 0 && prefixes[i-1] == prefixes[i] {
 			firsts[i] = firsts[i-1]
 		}
@@ -178,7 +185,7 @@ type recordClassifier struct {
 	firsts  []int    // for each bound, the first one with the same prefix
 }
 
-func (c *recordClassifier) classify(oracle []byte, counts []int, b Batch) {
+func (c *recordClassifier) classify(oracle []byte, counts []int, b Words) {
 	for i := 0; len(b) > 0; i += 2 {
 		prefix, size := recordPrefix(b), RecordWords(b)
 		s := c.table.find(prefix)
@@ -199,7 +206,7 @@ func (c *recordClassifier) classify(oracle []byte, counts []int, b Batch) {
 	}
 }
 
-func (*recordClassifier) scatter(dst, b Batch, oracle []byte, next []int) {
+func (*recordClassifier) scatter(dst, b Words, oracle []byte, next []int) {
 	for i := 0; len(b) > 0; i += 2 {
 		at, size := &next[binary.LittleEndian.Uint16(oracle[i:])], RecordWords(b)
 		*at += copy(dst[*at:], b[:size])

@@ -27,11 +27,11 @@ const (
 
 // Scratch implements Kind: the index, the scratch for sorting it, and room to
 // gather at least one record.
-func (r *Records) Scratch(s Size) int64 { return 2*s.Count + int64(r.grain) }
+func (r *Records) Scratch(s Size) int64 { return 8 * (2*s.Count + int64(r.grain)) }
 
 // index lists the records in area[:n]. It leaves one word free
 // after them, for fillDigits to read into.
-func index(area Batch, n int) []uint64 {
+func index(area Words, n int) []uint64 {
 	end := n + 1
 	var touched uint64
 	for at := 0; at < n; end++ {
@@ -45,7 +45,8 @@ func index(area Batch, n int) []uint64 {
 }
 
 // Sort implements Kind.
-func (r *Records) Sort(area Batch, n int, out Sink) error {
+func (r *Records) Sort(bytes Batch, n int, out Sink) error {
+	area, n := bytes.Keys(), n/8
 	idx := index(area, n)
 	rest := area[n+1+len(idx):]
 	s := indexSort{Records: r, load: area[:n], mask: 1<<(bits.Len(uint(n))+sizeBits) - 1}
@@ -55,11 +56,11 @@ func (r *Records) Sort(area Batch, n int, out Sink) error {
 
 type indexSort struct {
 	*Records
-	load Batch
+	load Words
 	mask uint64 // the offset and size bits of an index entry
 }
 
-func (s *indexSort) record(entry uint64) Batch { return s.load[entry&s.mask>>sizeBits:] }
+func (s *indexSort) record(entry uint64) Words { return s.load[entry&s.mask>>sizeBits:] }
 
 func (s *indexSort) size(entry uint64) int {
 	if entry&sizeMask < sizeMask {
@@ -68,7 +69,7 @@ func (s *indexSort) size(entry uint64) int {
 	return RecordWords(s.record(entry))
 }
 
-func (s *indexSort) compare(a, b uint64) int { return s.Compare(s.record(a), s.record(b)) }
+func (s *indexSort) compare(a, b uint64) int { return s.CompareWords(s.record(a), s.record(b)) }
 
 // sort orders idx, whose records agree in their first depth bytes. It runs on
 // w, or on all workers if w is nil.
@@ -190,7 +191,7 @@ func (s *indexSort) sortTiesWide(idx, tmp []uint64, depth int) {
 
 // gather copies the records to buf in the order of idx, a batch at a time, and
 // sends them on.
-func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
+func (s *indexSort) gather(idx []uint64, buf Words, out Sink) error {
 	team := s.keys.team
 	buf = buf[:min(len(buf), max(emitWords*team.Size(), s.grain))]
 	var cuts []span // where each share starts, in idx and in buf
@@ -222,7 +223,7 @@ func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
 				}
 			}
 		})
-		if err := out.Write(buf[:words]); err != nil {
+		if err := out.Write(KeyBatch(buf[:words])); err != nil {
 			return err
 		}
 		idx = idx[n:]
@@ -231,13 +232,14 @@ func (s *indexSort) gather(idx []uint64, buf Batch, out Sink) error {
 }
 
 // Select implements Kind: quickselect on an index, with a random pivot.
-func (r *Records) Select(area Batch, n, rank int) Batch {
+func (r *Records) Select(bytes Batch, n, rank int) Batch {
+	area, n := bytes.Keys(), n/8
 	idx := index(area, n)
 	for {
 		pivot := area[idx[rand.IntN(len(idx))]>>sizeBits:]
 		below, above := 0, len(idx)
 		for i := 0; i < above; {
-			switch c := r.Compare(area[idx[i]>>sizeBits:], pivot); {
+			switch c := r.CompareWords(area[idx[i]>>sizeBits:], pivot); {
 			case c < 0:
 				idx[i], idx[below] = idx[below], idx[i]
 				below++
@@ -255,7 +257,7 @@ func (r *Records) Select(area Batch, n, rank int) Batch {
 		case rank >= above:
 			idx, rank = idx[above:], rank-above
 		default:
-			return slices.Clone(r.First(pivot))
+			return r.First(KeyBatch(pivot))
 		}
 	}
 }

@@ -7,10 +7,11 @@ import (
 
 // Select implements Kind in expected linear time, whatever the keys.
 func (*Keys) Select(area Batch, n, rank int) Batch {
-	return Batch{selectKey(area[:n], rank)}
+	return KeyBatch(selectKey(area[:n].Keys(), rank))
 }
 
-func selectKey(keys []uint64, rank int) uint64 {
+// selectKey returns the place of the key of a rank, as a slice of one.
+func selectKey(keys []uint64, rank int) []uint64 {
 	for len(keys) > insertionMax {
 		// Miss the rank on the side that leaves the smaller part.
 		margin := len(keys) / 16
@@ -26,13 +27,13 @@ func selectKey(keys []uint64, rank int) uint64 {
 		} else {
 			above = moveEqualToEnd(keys, pivot)
 			if rank -= len(keys) - above; rank < 0 {
-				return pivot
+				return keys[above:][:1]
 			}
 			keys = keys[:above]
 		}
 	}
 	insertionSort(keys)
-	return keys[rank]
+	return keys[rank:][:1]
 }
 
 // samplePivot returns a key that has about rank smaller ones. The sample is

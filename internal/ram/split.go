@@ -15,24 +15,24 @@ type Splitter interface {
 	// Split calls emit once for each subset that load has elements in, keeping
 	// their order. The calls come from all workers at once, so emit must not use
 	// the Team. The load may be destroyed, and must be at most
-	// SplitLoad(len(scratch)) words.
+	// SplitLoad(len(scratch)) bytes, unless it is one element.
 	Split(load, scratch Batch, emit func(subset int, part Batch) error) error
 }
 
 // SplitLoad returns the largest load that can be split with the given scratch,
-// which holds a copy of the load and two bytes for each element.
-func SplitLoad(scratch int) int { return (scratch - 1) * 4 / 5 }
+// which holds a copy of the load and a quarter more.
+func SplitLoad(scratch int) int { return (scratch - 16) * 4 / 5 }
 
 // SplitScratch is the inverse of SplitLoad.
-func SplitScratch(load int) int { return load + load/4 + 2 }
+func SplitScratch(load int) int { return load + load/4 + 24 }
 
 // A classifier is the part of splitting that knows the layout of elements.
 type classifier interface {
 	// classify writes each element's subset to oracle, and adds its words to
 	// that subset's count.
-	classify(oracle []byte, counts []int, elems Batch)
+	classify(oracle []byte, counts []int, elems []uint64)
 	// scatter copies each element to next[subset] in dst, and advances that.
-	scatter(dst, elems Batch, oracle []byte, next []int)
+	scatter(dst, elems []uint64, oracle []byte, next []int)
 }
 
 type splitter struct {
@@ -46,15 +46,16 @@ type splitter struct {
 	cuts   []int
 }
 
-func (s *splitter) Split(load, scratch Batch, emit func(int, Batch) error) error {
+func (s *splitter) Split(batch, room Batch, emit func(int, Batch) error) error {
+	load, scratch := batch.Keys(), room.Keys()
 	// Limit the counters to an eighth of the load, however many workers.
 	shares := s.team.Shares(len(load), max(shareMin, 8*s.subsets))
 	stride := s.subsets + 8 // no two workers share a cache line
 	s.next = append(s.next[:0], make([]int, shares*stride)...)
-	s.cuts = cutShares(s.kind, load, shares, s.cuts)
+	s.cuts = cutShares(s.kind, batch, shares, s.cuts)
 	dst, oracle := scratch[:len(load)], budget.Bytes(scratch[len(load):])
-	share := func(i int) (Batch, []byte, []int) {
-		return load[s.cuts[i]:s.cuts[i+1]], oracle[2*s.cuts[i]:], s.next[i*stride:][:s.subsets]
+	share := func(i int) ([]uint64, []byte, []int) {
+		return batch[s.cuts[i]:s.cuts[i+1]].Keys(), oracle[s.cuts[i]/KeyBytes*2:], s.next[i*stride:][:s.subsets]
 	}
 	s.team.Do(shares, func(_, i int) {
 		elems, oracle, counts := share(i)
@@ -69,7 +70,7 @@ func (s *splitter) Split(load, scratch Batch, emit func(int, Batch) error) error
 			s.next[i], sum = sum, sum+s.next[i]
 		}
 		if sum-start == len(load) && sum > 0 {
-			return emit(subset, load) // as with presorted input
+			return emit(subset, batch) // as with presorted input
 		}
 		s.starts = append(s.starts, sum)
 	}
@@ -84,7 +85,7 @@ func (s *splitter) Split(load, scratch Batch, emit func(int, Batch) error) error
 	}
 	return team.Try(s.subsets, func(subset int) error {
 		if part := dst[s.starts[subset]:s.starts[subset+1]]; len(part) > 0 {
-			return emit(subset, part)
+			return emit(subset, KeyBatch(part))
 		}
 		return nil
 	})
@@ -105,7 +106,7 @@ func cutShares(k Kind, b Batch, n int, cuts []int) []int {
 func (k *Keys) NewSplitter(bounds []Bound) Splitter {
 	var splitters []uint64
 	for _, b := range bounds {
-		switch key := b.Elem[0]; {
+		switch key := firstKey(b.Elem); {
 		case !b.After:
 			splitters = append(splitters, key)
 		case key < math.MaxUint64: // else no key passes the bound
@@ -117,10 +118,10 @@ func (k *Keys) NewSplitter(bounds []Bound) Splitter {
 
 type keyClassifier struct{ table *table }
 
-func (c keyClassifier) classify(oracle []byte, counts []int, keys Batch) {
+func (c keyClassifier) classify(oracle []byte, counts []int, keys []uint64) {
 	classify(oracle, counts, keys, c.table)
 }
 
-func (keyClassifier) scatter(dst, keys Batch, oracle []byte, next []int) {
+func (keyClassifier) scatter(dst, keys []uint64, oracle []byte, next []int) {
 	scatterByOracle(dst, keys, oracle, next)
 }

@@ -34,8 +34,8 @@ const (
 	// long enough to hide the fork, short enough to be in cache for the sink.
 	emitWords = 64 << 10
 
-	// mergeWords is the size of one merge task, whose two buffers stay in L2.
-	mergeWords = 32 << 10
+	// mergeBytes is the size of one merge task, whose two buffers stay in L2.
+	mergeBytes = 256 << 10
 
 	// gallopRatio is how much longer one side of a merge must be for searches
 	// and copies to beat comparing every key.

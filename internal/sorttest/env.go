@@ -9,6 +9,7 @@ import (
 	"emsort/internal/engine"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
+	"emsort/internal/temp"
 )
 
 // Block is the B of a test's Env.
@@ -21,17 +22,17 @@ func NewEnv(t testing.TB, kind ram.Kind, team *ram.Team, blocks int, textbook bo
 	disk := blockfile.NewDisk(blockfile.Config{
 		FS: blockfile.System{}, Stats: st, Guard: new(blockfile.Guard), Direct: blockfile.DirectOff, Block: Block,
 	})
-	temp := disk.NewTemp([]string{t.TempDir()}, Block)
+	space := temp.New(disk, []string{t.TempDir()}, Block)
 	t.Cleanup(func() {
 		disk.Close()
-		temp.Close()
+		space.Close()
 	})
 	_, keys := kind.(*ram.Keys)
 	memory := max(blocks, engine.MinBlocks) * Block
 	return &engine.Env{
 		Shape: engine.Shape{Kind: kind, Memory: memory, Block: Block, M: blocks * Block, B: Block, Workers: team.Size(), Textbook: textbook},
 		Mem:   budget.Bytes(make([]uint64, memory/8)),
-		Store: &blockfile.Store{Temp: temp, Kind: kind, Team: team, Pack: keys && !textbook, Block: Block},
+		Store: &temp.Store{Space: space, Kind: kind, Team: team, Pack: keys && !textbook, Block: Block},
 		Stats: st,
 		Rand:  rand.New(rand.NewPCG(1, 2)),
 	}
@@ -47,7 +48,7 @@ func (c Case) File() engine.Input {
 	in := c.Pipe()
 	in.Size, in.Exact = ram.SizeOf(c.Kind, c.Input), true
 	in.Sample = func(dst ram.Batch, spots int, _ budget.Region) (n int, err error) {
-		spots = min(spots, len(dst)/c.Kind.Grain())
+		spots = min(spots, len(dst)/ram.Grain)
 		for i := range spots {
 			spot := c.Kind.Skip(c.Input, int(in.Size.Count)*i/spots)
 			n += copy(dst[n:], c.Kind.Fit(spot, len(dst)/spots))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
@@ -14,10 +15,13 @@ import (
 	"emsort/internal/ram"
 )
 
+// Thorough reports whether the long sweeps are wanted, as in make test-long.
+func Thorough() bool { return os.Getenv("EMSORT_THOROUGH") != "" }
+
 // Distributions lists the names that Keys takes: those of gen, and more.
-// With -short it lists an even one, one with many copies and a skewed one.
+// Unless Thorough, it lists an even one, one with many copies and a skewed one.
 func Distributions() []string {
-	if testing.Testing() && testing.Short() {
+	if testing.Testing() && !Thorough() {
 		return []string{"uniform", "zipf", "clusters"}
 	}
 	return append(keygen.Names(), "two-valued", "extremes", "clusters")
@@ -40,7 +44,7 @@ func Keys(dist string, n int, seed uint64) []uint64 {
 		if err != nil {
 			panic(err)
 		}
-		_, _ = g.Read(keys) // fails only with io.EOF, for no keys
+		_, _ = g.Read(ram.KeyBatch(keys)) // fails only with io.EOF, for no keys
 		return keys
 	}
 	for i := range keys {
@@ -65,9 +69,9 @@ func Strings(keys []uint64) [][]byte {
 func Records(strs [][]byte) ram.Batch {
 	var b ram.Batch
 	for _, s := range strs {
-		rec := make(ram.Batch, ram.WordsFor(len(s)))
+		rec := make([]uint64, ram.WordsFor(len(s)))
 		ram.Seal(rec, copy(ram.Body(rec), s), 0)
-		b = append(b, rec...)
+		b = append(b, ram.KeyBatch(rec)...)
 	}
 	return b
 }
@@ -85,7 +89,7 @@ const RecordGrain = 128
 // standard library.
 func NewCase(team *ram.Team, records bool, keys []uint64) Case {
 	if !records {
-		return Case{ram.NewKeys(team), keys, slices.Sorted(slices.Values(keys))}
+		return Case{ram.NewKeys(team), ram.KeyBatch(keys), ram.KeyBatch(slices.Sorted(slices.Values(keys)))}
 	}
 	strs := Strings(keys)
 	input := Records(strs)
@@ -103,17 +107,18 @@ func (c *Collector) Write(b ram.Batch) error {
 	return nil
 }
 
-// Equal fails the test unless got is want, word for word.
-func Equal(t testing.TB, got, want []uint64) {
+// Equal fails the test unless got is want, element for element.
+func Equal[S ~[]E, E byte | uint64](t testing.TB, got, want S) {
 	t.Helper()
+	if slices.Equal(got, want) {
+		return
+	}
 	for i := range min(len(got), len(want)) {
 		if got[i] != want[i] {
-			t.Fatalf("word %d of %d is %#x, want %#x", i, len(want), got[i], want[i])
+			t.Fatalf("item %d of %d is %#x, want %#x", i, len(want), got[i], want[i])
 		}
 	}
-	if len(got) != len(want) {
-		t.Fatalf("got %d words, want %d", len(got), len(want))
-	}
+	t.Fatalf("got %d items, want %d", len(got), len(want))
 }
 
 // Must fails the test on an error.

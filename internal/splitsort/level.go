@@ -63,7 +63,7 @@ func (l *level) overfull() int {
 	}
 	limit := max(2*(max(l.size.Count, seen)/int64(l.s)), 2)
 	i := slices.IndexFunc(l.partition.Subsets, func(s *engine.Subset) bool {
-		return s.Stream != nil && s.Stream.Size.Count >= limit && s.Stream.Size.Words >= l.lazy
+		return s.Stream != nil && s.Stream.Size.Count >= limit && s.Stream.Size.Bytes >= l.lazy
 	})
 	if i >= 0 && l.partition.Streams() >= l.streams {
 		return -1

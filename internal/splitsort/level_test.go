@@ -44,7 +44,7 @@ func TestOnlineSplitsMakeUpForAMisleadingSample(t *testing.T) {
 	const n = 3_000_000
 	c := sorttest.NewCase(nil, false, sorttest.Keys("uniform", n, 1))
 	in := c.File()
-	in.Sample = func(dst ram.Batch, _ int, _ budget.Region) (int, error) { return copy(dst, c.Order[:100]), nil }
+	in.Sample = func(dst ram.Batch, _ int, _ budget.Region) (int, error) { return copy(dst, c.Order[:800]), nil }
 	l, sizes := oneLevel(t, sorttest.NewEnv(t, c.Kind, nil, 36, false), in)
 	for _, size := range sizes {
 		if size >= 2*n/int64(l.s) {

@@ -17,11 +17,11 @@ const (
 
 // params are the numbers that tell the two parameter sets apart.
 type params struct {
-	load    int   // the words distributed at a time
+	load    int   // the bytes distributed at a time
 	streams int   // the most subsets that can have a buffer
 	fanOut  int   // the subsets to start with
 	s       int   // a subset is split when it has 2N/s elements,
-	lazy    int64 // unless it has fewer words than this
+	lazy    int64 // unless it has fewer bytes than this
 }
 
 // newParams plans a level in mem bytes. A size of zero is unknown.
@@ -29,25 +29,25 @@ func newParams(shape engine.Shape, mem int, size ram.Size) params {
 	p := params{s: shape.Splitters()}
 	if shape.Textbook {
 		// The paper's M is half of the memory, and a load is half of that.
-		p.load, p.fanOut = min(mem, shape.M)/8/4, 1
+		p.load, p.fanOut = min(mem, shape.M)/4, 1
 		p.streams = shape.Streams(mem - engine.BenchBytes(p.load))
 		p.s = min(p.s, p.streams-1)
 		p.streams = p.s + 1
 		return p
 	}
 	p.load = shape.CacheLoad(mem)
-	if wide := min(shape.Streams(mem)*ram.KeyGrain, mem/8/16); wide > p.load {
+	if wide := min(shape.Streams(mem)*ram.Grain, mem/16); wide > p.load {
 		p.load = wide // so that each subset's part of a load fills a frame
 	}
 	p.streams = shape.Streams(mem - engine.BenchBytes(p.load))
 	// A median split costs more than a level does, so it waits until a subset
 	// is too large for one more level to finish it.
-	p.lazy = int64(p.streams) * int64(min(mem, shape.M)) / 8 / 2
+	p.lazy = int64(p.streams) * int64(min(mem, shape.M)) / 2
 	// Each online split takes half of a subset of that size, and a buffer.
 	splits := min(p.s, p.streams/4)
 	p.fanOut = blindFanOut
-	if size.Words > 0 {
-		splits = int(min(int64(splits), max(2*size.Words/p.lazy-1, 0)))
+	if size.Bytes > 0 {
+		splits = int(min(int64(splits), max(2*size.Bytes/p.lazy-1, 0)))
 		p.fanOut = int(min(math.Ceil(shape.Loads(size))*spread, engine.MaxFanOut))
 	}
 	p.fanOut = max(min(p.fanOut, p.streams-splits), 3)

@@ -32,7 +32,7 @@ func (l *level) seed(in engine.Input, head *engine.Head) error {
 	}
 	if head == nil {
 		mem := l.mem
-		head = &engine.Head{Area: mem.TakeWords(len(mem) / 2 / 8), Pool: l.Store.NewPool(mem)}
+		head = &engine.Head{Area: ram.TakeBatch(&mem, len(mem)/2), Pool: l.Store.NewPool(mem)}
 		var err error
 		if head.N, _, err = l.Load(in, head.Area, len(head.Area)/4); err != nil {
 			return err
@@ -44,8 +44,8 @@ func (l *level) seed(in engine.Input, head *engine.Head) error {
 func (l *level) seedFromSample(in engine.Input) (ok bool, err error) {
 	mem := l.mem
 	scratch := mem.Take(max(len(mem)/4, l.Block))
-	area := budget.Words(mem)
-	spots := int(min(int64(spotsPerSubset*l.fanOut), max(l.size.Words*8/budget.Align/sampleShare, 4)))
+	area := ram.Batch(mem)
+	spots := int(min(int64(spotsPerSubset*l.fanOut), max(l.size.Bytes/budget.Align/sampleShare, 4)))
 	n, err := in.Sample(engine.SampleRoom(l.Kind, area, spots), spots, scratch)
 	if n == 0 || err != nil {
 		return false, err

@@ -9,10 +9,10 @@
 package splitsort
 
 import (
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
+	"emsort/internal/temp"
 )
 
 // Sort is an engine.Sorter.
@@ -29,7 +29,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 		}
 		return sortStream(e, s, 1, out)
 	}
-	if head != nil && in.Size.Words <= int64(head.N) {
+	if head != nil && in.Size.Bytes <= int64(head.N) {
 		in.Size = ram.Size{} // the estimate was wrong
 	}
 	l := newLevel(e, e.Mem, in.Size)
@@ -39,7 +39,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	return l.sort(in, 1, out)
 }
 
-func sortStream(e *engine.Env, s *blockfile.Stream, depth int, out ram.Sink) error {
+func sortStream(e *engine.Env, s *temp.Stream, depth int, out ram.Sink) error {
 	mem := e.Mem
 	own := mem.Take(len(mem) - e.Depth(len(mem))) // the rest is read-ahead
 	l := newLevel(e, own, s.Size)
@@ -49,7 +49,7 @@ func sortStream(e *engine.Env, s *blockfile.Stream, depth int, out ram.Sink) err
 	if err != nil {
 		return err
 	}
-	return l.sort(e.Store.NewReader(mem, blockfile.Consume, s), depth, out)
+	return l.sort(e.Store.NewReader(mem, temp.Consume, s), depth, out)
 }
 
 // sort distributes src, and sorts the subsets.
@@ -58,11 +58,11 @@ func (l *level) sort(src ram.Source, depth int, out ram.Sink) error {
 		return err
 	}
 	l.Stats.CountLevel(depth, l.partition.Streams())
-	return l.partition.Finish(out, func(s *blockfile.Stream) error { return sortStream(l.Env, s, depth+1, out) })
+	return l.partition.Finish(out, func(s *temp.Stream) error { return sortStream(l.Env, s, depth+1, out) })
 }
 
 // spool copies head, if any, and the rest of the input to a stream.
-func spool(e *engine.Env, head *engine.Head, in engine.Input) (*blockfile.Stream, error) {
+func spool(e *engine.Env, head *engine.Head, in engine.Input) (*temp.Stream, error) {
 	e.Stats.Enter(engine.PhaseRead)
 	s, mem := e.Store.NewStream(), e.Mem
 	if head != nil {
@@ -72,6 +72,6 @@ func spool(e *engine.Env, head *engine.Head, in engine.Input) (*blockfile.Stream
 	}
 	pool := e.Store.NewPool(mem.Take(e.Depth(len(mem)) + e.Block))
 	return s, engine.Append(pool, s, func(w ram.Sink) error {
-		return ram.Drain(in, mem.TakeWords(e.CacheLoad(len(mem))), w)
+		return ram.Drain(in, ram.TakeBatch(&mem, e.CacheLoad(len(mem))), w)
 	})
 }

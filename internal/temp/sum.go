@@ -1,4 +1,4 @@
-package blockfile
+package temp
 
 import (
 	"hash/crc32"

@@ -1,4 +1,4 @@
-package blockfile
+package temp
 
 import "emsort/internal/budget"
 
@@ -14,7 +14,7 @@ type Forecast struct {
 
 // NewForecast starts consuming runs. mem must hold a block for each.
 func (s *Store) NewForecast(mem budget.Region, runs []*Stream) *Forecast {
-	blocks := readBlocks(mem, s.Block)
+	blocks := s.readBlocks(mem, s.Block)
 	f := &Forecast{spare: blocks[len(runs):]}
 	for i := range runs {
 		r := &Reader{store: s, consume: Consume, streams: runs[i : i+1], shared: true}

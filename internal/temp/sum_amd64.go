@@ -1,6 +1,6 @@
 //go:build !purego
 
-package blockfile
+package temp
 
 import "golang.org/x/sys/cpu"
 

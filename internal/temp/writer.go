@@ -1,10 +1,9 @@
-package blockfile
+package temp
 
 import (
 	"cmp"
 	"slices"
 
-	"emsort/internal/bitpack"
 	"emsort/internal/budget"
 	"emsort/internal/ram"
 )
@@ -23,11 +22,10 @@ func (s *Store) NewPool(mem budget.Region) *Pool {
 	p := &Pool{store: s, mem: mem, free: make(chan *block, min(len(mem)/s.Block, MaxBuffers))}
 	for i := range cap(p.free) {
 		b := &block{buf: mem.Take(s.Block), place: i}
-		b.run = func() error {
+		b.Transfer = s.disk.NewTask(func() {
 			s.fail(b.write())
 			p.free <- b
-			return nil
-		}
+		})
 		p.free <- b
 	}
 	return p
@@ -40,10 +38,22 @@ func (p *Pool) Wait() error {
 	return p.store.Err()
 }
 
+// take returns a free buffer, and charges the wait for one to I/O.
+func (p *Pool) take() *block {
+	select {
+	case b := <-p.free:
+		return b
+	default:
+		p.store.disk.Stats.BeginWait()
+		defer p.store.disk.Stats.EndWait()
+		return <-p.free
+	}
+}
+
 func (p *Pool) waitFor(n int) {
 	blocks := make([]*block, n)
 	for i := range blocks {
-		blocks[i] = receive(p.store.disk.Stats, p.free)
+		blocks[i] = p.take()
 	}
 	for _, b := range blocks {
 		p.free <- b
@@ -82,6 +92,9 @@ type Writer struct {
 	filled int  // the bytes of block before the open page
 	count  int  // and their elements
 	page   page // the open page, or nil
+	// owed is what is left of an element that has been cut, and prefix its prefix.
+	owed   int
+	prefix uint64
 }
 
 // NewWriter returns a writer that appends to s.
@@ -89,49 +102,56 @@ func (p *Pool) NewWriter(s *Stream) *Writer { return &Writer{pool: p, stream: s}
 
 // Write implements ram.Sink.
 func (w *Writer) Write(b ram.Batch) error {
-	store := w.pool.store
 	for len(b) > 0 {
 		if w.page == nil {
-			if w.block == nil {
-				if err := store.Err(); err != nil {
-					return err
-				}
-				w.block = receive(store.disk.Stats, w.pool.free)
+			if err := w.openPage(b); err != nil {
+				return err
 			}
-			w.page = budget.Words(w.block.buf[w.filled:][:store.page])
-			w.page[pageSum], w.page[pageSize], w.page[pagePrefix] = pageHeader<<32, 0, store.Kind.Prefix(b)
 		}
-		if b = b[w.fill(b):]; len(b) > 0 {
-			if w.closePage(); w.filled == len(w.block.buf) {
-				if err := w.Flush(); err != nil {
-					return err
-				}
+		b = b[w.fill(b):]
+		if len(b) == 0 {
+			break
+		}
+		w.closePage()
+		if w.filled == len(w.block.buf) {
+			if err := w.Flush(); err != nil {
+				return err
 			}
 		}
 	}
 	return nil
 }
 
-// fill puts as much of b as fits in the open page, and returns how many words.
-func (w *Writer) fill(b ram.Batch) (words int) {
-	p, store := w.page, w.pool.store
-	used, count := p.used(), 0
-	if store.Pack {
-		for taken := 1; taken > 0 && words < len(b); {
-			var n int
-			taken, n = bitpack.Pack(p[used:], b[words:])
-			words, used = words+taken, used+n
+// openPage starts the page that will begin with b.
+func (w *Writer) openPage(b ram.Batch) error {
+	store := w.pool.store
+	if w.block == nil {
+		if err := store.Err(); err != nil {
+			return err
 		}
-		count = words
-	} else {
-		part := store.Kind.Fit(b, len(p)-used)
-		words, count = copy(p[used:], part), store.Kind.Count(part)
-		used += words
+		w.block = w.pool.take()
 	}
-	p[pageSum] = uint64(used) << 32
-	p[pageSize] += uint64(words) + uint64(count)<<32
-	w.stream.Size = w.stream.Size.Plus(ram.Size{Words: int64(words), Count: int64(count)})
-	return words
+	if w.owed == 0 && store.Kind != nil {
+		w.prefix = store.Kind.Prefix(b)
+	}
+	w.page = budget.Words(w.block.buf[w.filled:][:store.page])
+	w.page[pageSum], w.page[pageSize], w.page[pagePrefix] = 0, 0, w.prefix
+	return nil
+}
+
+// fill puts as much of b as fits in the open page, and returns how many bytes.
+func (w *Writer) fill(b ram.Batch) int {
+	var got packed
+	if room := w.page.body()[w.page.used():]; w.pool.store.Pack {
+		got = packKeys(room, b)
+	} else {
+		got = w.packFrames(room, b)
+	}
+	w.page[pageSum] += uint64(got.stored) << 32
+	w.page[pageSize] += uint64(got.bytes) + uint64(got.count)<<32
+	w.page[pageOverhang] = uint64(w.owed)
+	w.stream.Size = w.stream.Size.Plus(ram.Size{Bytes: int64(got.bytes), Count: int64(got.count)})
+	return got.bytes
 }
 
 func (w *Writer) closePage() {
@@ -160,6 +180,6 @@ func (w *Writer) Flush() error {
 		return err
 	}
 	b.aim(w.stream, at, n)
-	w.pool.store.disk.queue <- &b.request
+	b.Start()
 	return nil
 }

@@ -1,4 +1,4 @@
-package blockfile
+package temp
 
 import (
 	"cmp"
@@ -25,8 +25,8 @@ const longCache = 4
 func LongBytes(page int) int { return (longCache + 1) * page }
 
 // NewLong returns an empty store with mem as its buffer and cache.
-func (t *Temp) NewLong(mem budget.Region) *Long {
-	l := &Long{stream: t.NewStream(), cache: readBlocks(mem.Take(longCache*t.page), t.page)}
+func (t *Space) NewLong(mem budget.Region) *Long {
+	l := &Long{stream: t.NewStream(), cache: t.readBlocks(mem.Take(longCache*t.page), t.page)}
 	l.tail.buf = mem[:len(mem)/t.page*t.page]
 	return l
 }
@@ -42,7 +42,7 @@ func (l *Long) Size() int64 {
 // byte's offset in that page.
 func (l *Long) find(offset int64) (at int64, within int) {
 	const header = 8 * pageHeader
-	size := int64(l.stream.temp.page)
+	size := int64(l.stream.space.page)
 	return offset / (size - header) * size, header + int(offset%(size-header))
 }
 
@@ -50,7 +50,7 @@ func (l *Long) find(offset int64) (at int64, within int) {
 func (l *Long) Append(p []byte) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	t := l.stream.temp
+	t := l.stream.space
 	for len(p) > 0 && t.Err() == nil {
 		at, within := l.find(l.size)
 		if at-l.stream.length == int64(len(l.tail.buf)) {
@@ -59,7 +59,7 @@ func (l *Long) Append(p []byte) {
 		}
 		data := l.tail.buf[at-l.stream.length:][:t.page]
 		header := budget.Words(data)
-		header[pageSum], header[pageSize] = uint64(len(header))<<32, 0
+		header[pageSum], header[pageSize] = uint64(t.page-8*pageHeader)<<32, 0
 		n := copy(data[within:], p)
 		p, l.size = p[n:], l.size+int64(n)
 	}
@@ -72,14 +72,14 @@ func (l *Long) spill() error {
 	}
 	l.tail.aim(l.stream, at, len(l.tail.buf))
 	for i := range l.tail.pages() {
-		l.tail.page(i).seal(l.stream, at+int64(i*l.stream.temp.page))
+		l.tail.page(i).seal(l.stream, at+int64(i*l.stream.space.page))
 	}
 	return l.now(l.tail.write)
 }
 
 // now makes a transfer on this goroutine.
 func (l *Long) now(transfer func() error) error {
-	st := l.stream.temp.disk.Stats
+	st := l.stream.space.disk.Stats
 	st.BeginWait()
 	defer st.EndWait()
 	return transfer()
@@ -89,7 +89,7 @@ func (l *Long) now(transfer func() error) error {
 func (l *Long) ReadAt(p []byte, offset int64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	t := l.stream.temp
+	t := l.stream.space
 	for len(p) > 0 && t.Err() == nil {
 		at, within := l.find(offset)
 		n := copy(p, l.load(at)[within:t.page])
@@ -110,7 +110,7 @@ func (l *Long) load(at int64) []byte {
 	b := l.cache[i]
 	if b.stream == nil || b.at != at {
 		b.aim(l.stream, at, len(b.buf))
-		l.stream.temp.fail(cmp.Or(l.now(b.read), b.verify(0)))
+		l.stream.space.fail(cmp.Or(l.now(b.read), b.verify(0)))
 	}
 	copy(l.cache[1:i+1], l.cache) // most recent first
 	l.cache[0] = b
@@ -119,4 +119,4 @@ func (l *Long) load(at int64) []byte {
 
 // Err returns the first failure in temp space, after which ReadAt is not to be
 // trusted.
-func (l *Long) Err() error { return l.stream.temp.Err() }
+func (l *Long) Err() error { return l.stream.space.Err() }

@@ -1,11 +1,8 @@
-package blockfile
+package temp
 
 import (
-	"cmp"
 	"io"
-	"math/rand/v2"
 
-	"emsort/internal/bitpack"
 	"emsort/internal/budget"
 	"emsort/internal/ram"
 )
@@ -27,8 +24,8 @@ type Reader struct {
 	at      int64
 	queue   []*block // requested, in order
 	current *block
-	next    int      // the first page of current that is not opened
-	rest    []uint64 // the unread part of an opened page
+	next    int    // the first page of current that is not opened
+	rest    []byte // the unread part of an opened page
 
 	// A Reader of a Forecast keeps one buffer, and leaves the others in spent.
 	shared bool
@@ -39,7 +36,7 @@ type Reader struct {
 // writes to the streams must have been waited for.
 func (s *Store) NewReader(mem budget.Region, consume bool, streams ...*Stream) *Reader {
 	r := &Reader{store: s, team: s.Team, consume: consume, streams: streams}
-	for _, b := range readBlocks(mem, s.Block) {
+	for _, b := range s.readBlocks(mem, s.Block) {
 		r.request(b, s.Block)
 	}
 	return r
@@ -60,7 +57,7 @@ func (r *Reader) request(b *block, limit int) bool {
 	}
 	if s := r.streams[0]; r.at < s.length {
 		b.aim(s, r.at, int(min(s.length-r.at, int64(limit))))
-		r.store.disk.start(&b.request)
+		b.Start()
 	} else {
 		b.stream, b.at, b.data = s, r.at, s.resident
 	}
@@ -76,7 +73,7 @@ func (r *Reader) advance() error {
 	}
 	b := r.queue[0]
 	r.queue = append(r.queue[:0], r.queue[1:]...)
-	if err := r.store.disk.wait(&b.request); err != nil {
+	if err := b.Wait(); err != nil {
 		return err
 	}
 	r.current, r.next = b, 0
@@ -98,7 +95,7 @@ func (r *Reader) recycle() {
 }
 
 // Read implements ram.Source. It fills dst as far as whole elements or frames
-// go, so a dst of just the words that are left in a stream takes them all.
+// go, so a dst of just the bytes that are left in a stream takes them all.
 func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 	for n < len(dst) {
 		if r.current == nil {
@@ -116,7 +113,8 @@ func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 			n += taken
 		}
 		taken, r.rest = r.store.unpack(dst[n:], r.rest)
-		if n += taken; len(r.rest) > 0 {
+		n += taken
+		if len(r.rest) > 0 {
 			break
 		}
 		if r.next == r.current.pages() {
@@ -132,11 +130,11 @@ func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 // readPages unpacks the whole pages that fit in dst, and opens the next one.
 func (r *Reader) readPages(dst ram.Batch) (n int, err error) {
 	b, first := r.current, r.next
-	for ; r.next < b.pages() && b.page(r.next).words() <= len(dst)-n; r.next++ {
-		n += b.page(r.next).words()
+	for ; r.next < b.pages() && b.page(r.next).bytes()+b.page(r.next).overhang() <= len(dst)-n; r.next++ {
+		n += b.page(r.next).bytes()
 	}
 	whole := r.next - first
-	if shares := r.team.Shares(n, 16<<10); shares > 1 {
+	if shares := r.team.Shares(n, 128<<10); shares > 1 {
 		err = r.team.Try(shares, func(i int) error {
 			return r.unpackPages(dst, first, first+whole*i/shares, first+whole*(i+1)/shares)
 		})
@@ -162,45 +160,7 @@ func (r *Reader) unpackPages(dst ram.Batch, first, from, to int) error {
 			}
 			r.store.unpack(dst, p.payload())
 		}
-		dst = dst[p.words():]
+		dst = dst[p.bytes():]
 	}
 	return nil
-}
-
-// unpack moves as much of a page's payload to dst as fits.
-func (s *Store) unpack(dst ram.Batch, payload []uint64) (n int, rest []uint64) {
-	if !s.Pack {
-		n = copy(dst, s.Kind.Fit(payload, len(dst)))
-		return n, payload[n:]
-	}
-	for len(payload) > 0 && bitpack.Count(payload) <= len(dst)-n {
-		keys, used := bitpack.Unpack(dst[n:], payload)
-		n, payload = n+keys, payload[used:]
-	}
-	return n, payload
-}
-
-// Sample puts elements from up to spots pages of a stream in dst, which must
-// hold a Grain, and returns their words. The pages are spread evenly at random,
-// and read through ring.
-func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand, ring budget.Region) (n int, err error) {
-	pages := stream.length / int64(s.page)
-	count := int(min(int64(min(spots, len(dst)/s.Kind.Grain())), pages))
-	blocks := readBlocks(ring[:min(len(ring), 2*InFlight*s.page)], s.page)
-	for i := range count + len(blocks) {
-		b := blocks[i%len(blocks)]
-		if b.pending {
-			if err := cmp.Or(s.disk.wait(&b.request), b.verify(0)); err != nil {
-				return 0, err
-			}
-			taken, _ := s.unpack(dst[n:][:len(dst)/count], b.page(0).payload())
-			n += taken
-		}
-		if i < count {
-			from, to := pages*int64(i)/int64(count), pages*int64(i+1)/int64(count)
-			b.aim(stream, (from+rng.Int64N(to-from))*int64(s.page), s.page)
-			s.disk.start(&b.request)
-		}
-	}
-	return n, nil
 }

@@ -1,18 +1,25 @@
-package blockfile
+// Package temp keeps streams of elements in temp space, which no kill can leave
+// behind. Streams are written behind and read ahead through buffers that the
+// caller lends, and their space is reused as soon as it has been read.
+//
+// Every page carries a checksum, so damage is an error and never a wrong result.
+// Headers cost about one part in a hundred, and nothing is padded but the last
+// page of each Flush.
+package temp
 
 import (
 	"cmp"
-	"fmt"
-	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"emsort/internal/blockfile"
 )
 
-// Temp is the temp space of a run: one unnamed file in each directory, opened
+// Space is the temp space of a run: one unnamed file in each directory, opened
 // when first needed, and handed out as extents that are reused once freed.
-type Temp struct {
-	disk *Disk
+type Space struct {
+	disk *blockfile.Disk
 	// page is the unit that is checksummed, and that extents are made of.
 	page int
 
@@ -24,10 +31,12 @@ type Temp struct {
 }
 
 type volume struct {
-	dir  string
-	file *file
-	end  int64
-	free []gap // ascending, and never adjacent
+	dir   string
+	index int
+	file  *blockfile.Scratch
+	held  int64
+	end   int64
+	free  []gap // ascending, and never adjacent
 }
 
 type gap struct{ offset, length int64 }
@@ -39,79 +48,58 @@ type extent struct {
 	volume *volume
 }
 
-// NewTemp returns temp space in dirs, used in turn. page is a multiple of
+// New returns temp space in dirs, used in turn. page is a multiple of
 // budget.Align, and at most the Disk's block.
-func (d *Disk) NewTemp(dirs []string, page int) *Temp {
-	t := &Temp{disk: d, page: page}
-	for _, dir := range dirs {
-		t.volumes = append(t.volumes, &volume{dir: dir})
+func New(d *blockfile.Disk, dirs []string, page int) *Space {
+	t := &Space{disk: d, page: page}
+	for i, dir := range dirs {
+		t.volumes = append(t.volumes, &volume{dir: dir, index: i})
 	}
 	return t
 }
 
+// Page returns the size of a page, in bytes.
+func (t *Space) Page() int { return t.page }
+
 // Discard drops the content of every stream. Before an output is synced, that
 // spares a drive from flushing what its cache holds of them, if the filesystem
 // passes on what it frees.
-func (t *Temp) Discard() {
+func (t *Space) Discard() {
 	for _, v := range t.volumes {
 		if v.file != nil {
-			_ = v.file.Truncate(0) // if it fails, Close frees the space
+			v.file.Discard()
 		}
 	}
 }
 
 // Close gives the space back to the system. The Disk must be closed first.
-func (t *Temp) Close() {
+func (t *Space) Close() {
 	for _, v := range t.volumes {
 		if v.file != nil {
-			_ = v.file.close() // nothing in it is needed any more
+			v.file.Close()
 		}
 	}
 }
 
 // Err returns the first failure of a transfer in the background. It must be
 // nil before a result is trusted.
-func (t *Temp) Err() error {
+func (t *Space) Err() error {
 	if err := t.failure.Load(); err != nil {
 		return *err
 	}
 	return nil
 }
 
-func (t *Temp) fail(err error) {
+func (t *Space) fail(err error) {
 	if err != nil {
 		kept := err // escapes only on this path
 		t.failure.CompareAndSwap(nil, &kept)
 	}
 }
 
-// openTemp opens a file in dir that has no name and that only we can read.
-func (d *Disk) openTemp(dir string) (*file, error) {
-	f := &file{disk: d, name: "temp space in " + dir, whenFull: "give a larger directory with -T"}
-	var err error
-	if f.File, err = d.FS.OpenUnnamed(dir, 0o600); err != nil {
-		name := hiddenName(dir)
-		err = d.Guard.create(name, func() (err error) {
-			f.File, err = d.FS.Open(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
-			return err
-		})
-		d.Guard.remove(name)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%w; give another directory with -T", failure(f.name, "cannot create a file", err))
-	}
-	if err := f.goDirect(); err != nil {
-		return nil, cmp.Or(err, f.close())
-	}
-	if InMemory(dir) {
-		f.allocated = -1 // nothing to gain
-	}
-	return f, nil
-}
-
 // allocate returns up to want bytes: the first gap that holds least of them,
 // or else new space.
-func (t *Temp) allocate(want, least int64) (extent, error) {
+func (t *Space) allocate(want, least int64) (extent, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	v := t.volumes[t.turn%len(t.volumes)]
@@ -125,24 +113,23 @@ func (t *Temp) allocate(want, least int64) (extent, error) {
 		return e, nil
 	}
 	if v.file == nil {
-		var err error
-		if v.file, err = t.disk.openTemp(v.dir); err != nil {
+		file, err := t.disk.OpenScratch(v.dir)
+		if err != nil {
 			return extent{}, err
 		}
+		v.file = file
 	}
 	v.end += want
-	v.file.extend(v.end)
+	v.held = v.file.Extend(v.end)
 	var held int64
 	for _, v := range t.volumes {
-		if v.file != nil {
-			held += max(v.end, v.file.allocated)
-		}
+		held += v.held
 	}
 	t.disk.Stats.CountTemp(held)
 	return extent{gap: gap{v.end - want, want}, volume: v}, nil
 }
 
-func (t *Temp) release(v *volume, g gap) {
+func (t *Space) release(v *volume, g gap) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	from, _ := slices.BinarySearchFunc(v.free, g, func(a, b gap) int { return cmp.Compare(a.offset, b.offset) })

@@ -1,0 +1,86 @@
+package blockfile
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+)
+
+// A Scratch is a file of temp space. It has no name, and only we can read it.
+// Its transfers must be aligned, and may run at the same time.
+type Scratch struct{ file *file }
+
+// OpenScratch creates an empty Scratch in dir.
+func (d *Disk) OpenScratch(dir string) (*Scratch, error) {
+	f, err := d.openTemp(dir)
+	return &Scratch{f}, err
+}
+
+func (d *Disk) openTemp(dir string) (*file, error) {
+	f := &file{disk: d, name: "temp space in " + dir, whenFull: "give a larger directory with -T"}
+	var err error
+	if f.File, err = d.FS.OpenUnnamed(dir, 0o600); err != nil {
+		name := hiddenName(dir)
+		err = d.Guard.create(name, func() (err error) {
+			f.File, err = d.FS.Open(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+			return err
+		})
+		d.Guard.remove(name)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w; give another directory with -T", failure(f.name, "cannot create a file", err))
+	}
+	if err := f.goDirect(); err != nil {
+		return nil, cmp.Or(err, f.close())
+	}
+	if InMemory(dir) {
+		f.allocated = -1 // nothing to gain
+	}
+	return f, nil
+}
+
+// Name returns what messages call the file.
+func (s *Scratch) Name() string { return s.file.name }
+
+// Read fills p from an offset.
+func (s *Scratch) Read(p []byte, offset int64) error { return s.file.readAt(p, offset, len(p)) }
+
+// Write stores p at an offset.
+func (s *Scratch) Write(p []byte, offset int64) error { return s.file.writeAt(p, offset) }
+
+// Extend prepares for writes up to size, and returns the bytes that the file
+// then takes. Only one call may run at a time.
+func (s *Scratch) Extend(size int64) int64 {
+	s.file.extend(size)
+	return max(size, s.file.allocated)
+}
+
+// Discard drops the file's content. If that fails, Close frees the space.
+func (s *Scratch) Discard() { _ = s.file.Truncate(0) }
+
+// Close frees the space. Nothing in the file is needed by then, so it cannot fail.
+func (s *Scratch) Close() { _ = s.file.close() }
+
+// A Transfer is I/O that runs in the background. It can be started again once
+// it has ended.
+type Transfer struct {
+	disk    *Disk
+	request request
+}
+
+// NewTransfer returns a Transfer that calls run, and must be waited for.
+func (d *Disk) NewTransfer(run func() error) Transfer { return Transfer{d, newRequest(run)} }
+
+// NewTask returns a Transfer whose run reports its own end, and is never waited for.
+func (d *Disk) NewTask(run func()) Transfer {
+	return Transfer{d, request{run: func() error {
+		run()
+		return nil
+	}}}
+}
+
+// Start queues the transfer.
+func (t *Transfer) Start() { t.disk.start(&t.request) }
+
+// Wait returns the outcome of the transfer, or nil if none is pending.
+func (t *Transfer) Wait() error { return t.disk.wait(&t.request) }

@@ -1,0 +1,113 @@
+package temp
+
+import (
+	"fmt"
+	"sort"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+)
+
+// A page starts with four words, and then holds frames: those of package
+// bitpack if the Store packs, and else those of frame.go.
+type page []uint64
+
+const (
+	pageSum      = 0 // the checksum, and above it the bytes of payload
+	pageSize     = 1 // the bytes that it unpacks to, and above it the elements that start in it
+	pagePrefix   = 2 // the prefix of its first element
+	pageOverhang = 3 // the bytes by which its last element runs on into later pages
+	pageHeader   = 4
+)
+
+func (p page) used() int       { return int(p[pageSum] >> 32) }
+func (p page) bytes() int      { return int(uint32(p[pageSize])) }
+func (p page) count() int      { return int(p[pageSize] >> 32) }
+func (p page) overhang() int   { return int(p[pageOverhang]) }
+func (p page) body() []byte    { return budget.Bytes(p[pageHeader:]) }
+func (p page) payload() []byte { return p.body()[:p.used()] }
+
+// checksum depends on the stream and the place in it, so that a page that is
+// whole but stale or misplaced fails too.
+func (p page) checksum(stream uint64, at int64) uint32 {
+	seed := (stream<<40 + uint64(at)/budget.Align) * 0x9e3779b97f4a7c15
+	return sumWords(uint32(seed>>32)+uint32(p.used()), p[pageSum+1:pageHeader+(p.used()+7)/8])
+}
+
+// seal completes a page that is to lie at an offset of s.
+func (p page) seal(s *Stream, at int64) {
+	p[pageSum] = p[pageSum]>>32<<32 | uint64(p.checksum(s.id, at))
+}
+
+// MaxBuffers is the most blocks that a Pool or a Reader cuts its memory into.
+// Each has bookkeeping on the heap, which must not grow with M/B.
+const MaxBuffers = 1536
+
+// A block is a buffer of pages on its way to or from the disk.
+type block struct {
+	blockfile.Transfer
+	buf    []byte
+	data   []byte // the pages in transit: part of buf, or resident ones
+	stream *Stream
+	at     int64
+	parts  []extent
+	place  int // the position of buf in its Pool
+}
+
+// aim sets b to move n bytes of s from offset at.
+func (b *block) aim(s *Stream, at int64, n int) {
+	b.stream, b.at, b.data, b.parts = s, at, b.buf[:n], s.locate(b.parts[:0], at, n)
+}
+
+func (b *block) write() error {
+	for _, e := range b.parts {
+		if err := e.volume.file.Write(b.data[e.start-b.at:][:e.length], e.offset); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *block) read() error {
+	for _, e := range b.parts {
+		if err := e.volume.file.Read(b.data[e.start-b.at:][:e.length], e.offset); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *block) pages() int { return len(b.data) / b.stream.space.page }
+
+// page returns page i, which is not to be trusted before verify.
+func (b *block) page(i int) page {
+	size := b.stream.space.page
+	return budget.Words(b.data[i*size:][:size])
+}
+
+// verify checks page i. Like seal, it is left to the worker that is about to
+// use the page, and so has to bring it into its cache anyway.
+func (b *block) verify(i int) error {
+	t, p := b.stream.space, b.page(i)
+	at := b.at + int64(i*t.page)
+	if at >= b.stream.length {
+		return nil // it never left memory
+	}
+	if p.used() > len(p.body()) || uint32(p[pageSum]) != p.checksum(b.stream.id, at) {
+		e := b.parts[sort.Search(len(b.parts), func(i int) bool { return b.parts[i].start > at })-1]
+		return fmt.Errorf("%s: checksum mismatch at byte %d: the disk or memory has corrupted data; give another directory with -T",
+			e.volume.file.Name(), e.offset+at-e.start)
+	}
+	t.disk.Stats.CountTransfers(p.count())
+	return nil
+}
+
+// readBlocks cuts mem into blocks of size bytes for reading.
+func (t *Space) readBlocks(mem budget.Region, size int) (blocks []*block) {
+	for len(mem) >= size && len(blocks) < MaxBuffers {
+		b := &block{buf: mem.Take(size)}
+		b.Transfer = t.disk.NewTransfer(b.read)
+		blocks = append(blocks, b)
+	}
+	return blocks
+}
