@@ -1,6 +1,9 @@
 package stats
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // IO counts transfers to and from input, temp space and output.
 type IO struct {
@@ -12,6 +15,14 @@ type IO struct {
 	Transfers int64 `json:"transfers"`
 	// MeanKeysPerIO is the paper's b.
 	MeanKeysPerIO float64 `json:"mean_keys_per_io"`
+}
+
+// TempIO is the part of IO that went to and from temp space.
+type TempIO struct {
+	ElementsRead    int64 `json:"elements_read"`
+	ElementsWritten int64 `json:"elements_written"`
+	BytesRead       int64 `json:"bytes_read"`
+	BytesWritten    int64 `json:"bytes_written"`
 }
 
 // Time is in seconds. IOWait is wall time with some worker waiting for I/O.
@@ -68,6 +79,7 @@ type Report struct {
 	Time          Time    `json:"time"`
 	Bound         Bound   `json:"bound"`
 	Phases        []Phase `json:"phases"`
+	TempIO        TempIO  `json:"temp_io"`
 	// WorkerKeys is each worker's share of a sort across a cluster.
 	WorkerKeys []int64 `json:"worker_keys,omitempty"`
 }
@@ -80,6 +92,10 @@ func (r *Run) Report(setup Setup) Report {
 	rep := Report{
 		Setup: setup, Keys: r.KeysIn.Load(), FanOut: r.fanOut, Levels: r.levels,
 		TempPeakBytes: r.tempPeak, PeakRSSBytes: peakRSS(), Phases: slices.Clone(r.phases),
+		TempIO: TempIO{
+			ElementsRead: r.tempRead.elements.Load(), ElementsWritten: r.tempWritten.elements.Load(),
+			BytesRead: r.tempRead.bytes.Load(), BytesWritten: r.tempWritten.bytes.Load(),
+		},
 	}
 	rep.total()
 	return rep
@@ -94,6 +110,10 @@ func (r *Report) Absorb(phase string, other Report) {
 		r.Phases = append(r.Phases, Phase{Name: phase})
 	}
 	r.Phases[i].add(Phase{IO: other.IO, Time: other.Time}, 1)
+	r.TempIO.ElementsRead += other.TempIO.ElementsRead
+	r.TempIO.ElementsWritten += other.TempIO.ElementsWritten
+	r.TempIO.BytesRead += other.TempIO.BytesRead
+	r.TempIO.BytesWritten += other.TempIO.BytesWritten
 	r.FanOut, r.Levels = max(r.FanOut, other.FanOut), max(r.Levels, other.Levels)
 	r.TempPeakBytes = max(r.TempPeakBytes, other.TempPeakBytes)
 	r.PeakRSSBytes = max(r.PeakRSSBytes, other.PeakRSSBytes)
@@ -107,6 +127,12 @@ func (r *Report) total() {
 		sum.add(p, 1)
 	}
 	r.IO, r.Time = sum.IO, sum.Time
-	size := max(r.ElementBytes, 8)
-	r.Bound = LowerBound(float64(r.Keys), float64(r.MemoryBytes)/size, float64(r.BlockBytes)/size, r.IO.MeanKeysPerIO)
+	r.Bound.IOs, r.Bound.Transfers = LowerBound(float64(r.Keys), r.elementsIn(r.MemoryBytes), r.elementsIn(r.BlockBytes), r.IO.MeanKeysPerIO)
+	r.Bound.FloorIOs, r.Bound.FloorTransfers = r.floor()
+}
+
+// elementsIn returns how many elements of the mean size fit in so many bytes.
+func (s Setup) elementsIn(bytes int64) float64 {
+	const keyBytes = 8 // for a run that saw no element
+	return float64(bytes) / cmp.Or(s.ElementBytes, keyBytes)
 }

@@ -18,6 +18,7 @@ import (
 // A Run collects the figures of one sort.
 type Run struct {
 	reads, writes, bytesRead, bytesWritten, transfers atomic.Int64
+	tempRead, tempWritten                             traffic
 
 	// These say how far the run has come. InputSize is negative if unknown.
 	// KeysOut counts what leaves the engine, before duplicates are dropped.
@@ -34,6 +35,13 @@ type Run struct {
 	fanOut    int
 	levels    int
 	tempPeak  int64
+}
+
+type traffic struct{ elements, bytes atomic.Int64 }
+
+func (t *traffic) add(elements, bytes int) {
+	t.elements.Add(int64(elements))
+	t.bytes.Add(int64(bytes))
 }
 
 // New starts the clock, in a phase of the given name.
@@ -55,8 +63,21 @@ func (r *Run) CountWrite(n int) {
 	r.bytesWritten.Add(int64(n))
 }
 
-// CountTransfers records n elements moved between memory and a file.
+// CountTransfers records n elements moved between memory and an input or output.
 func (r *Run) CountTransfers(n int) { r.transfers.Add(int64(n)) }
+
+// CountTempRead is CountTransfers for elements that came from so many bytes of
+// temp space. The I/O itself is counted by CountRead.
+func (r *Run) CountTempRead(elements, bytes int) {
+	r.CountTransfers(elements)
+	r.tempRead.add(elements, bytes)
+}
+
+// CountTempWrite is CountTempRead for the way out.
+func (r *Run) CountTempWrite(elements, bytes int) {
+	r.CountTransfers(elements)
+	r.tempWritten.add(elements, bytes)
+}
 
 // CountLevel records a split or merge of the given width, depth levels deep.
 func (r *Run) CountLevel(depth, fanOut int) {
