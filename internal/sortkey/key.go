@@ -1,16 +1,13 @@
-// Package sortkey turns GNU sort's key rules, in the C locale, into bytes: two
-// lines compare as GNU sort has it exactly when their encodings compare as
-// strings. Encoding costs one pass over the line for each key.
 package sortkey
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 	"strconv"
 	"strings"
+
+	"emsort/internal/order"
 )
 
 // A Key is one -k. Fields and StartChar count from 0.
@@ -25,23 +22,7 @@ type Key struct {
 // ToEnd is the EndField of a key that runs to the end of the line.
 const ToEnd = -1
 
-// Modifiers say how to compare a key.
-type Modifiers struct {
-	Numeric, Reverse bool
-	// BlanksAtStart and BlanksAtEnd skip blanks before counting characters.
-	BlanksAtStart, BlanksAtEnd bool
-}
-
-// Unsupported maps GNU sort's other orderings to their long names.
-var Unsupported = map[byte]string{
-	'd': "dictionary-order", 'f': "ignore-case", 'g': "general-numeric-sort", 'h': "human-numeric-sort",
-	'i': "ignore-nonprinting", 'M': "month-sort", 'R': "random-sort", 'V': "version-sort",
-}
-
-// Refuse returns the error for an Unsupported ordering.
-func Refuse(letter byte) error {
-	return fmt.Errorf("the ordering -%c (--%s) is not supported; use GNU sort for it", letter, Unsupported[letter])
-}
+const keySyntax = "a key is F[.C][bdfghiMnRrV][,F[.C][bdfghiMnRrV]]"
 
 // ParseKey reads F[.C][OPTS][,F[.C][OPTS]].
 func ParseKey(spec string) (Key, error) {
@@ -59,126 +40,131 @@ func ParseKey(spec string) (Key, error) {
 	return k, err
 }
 
+// ParseOldStart reads the F[.C][OPTS] of an obsolete +POS1, which counts from 0.
+// The key runs to the end of the line.
+func ParseOldStart(position string) (Key, error) {
+	k := Key{EndField: ToEnd}
+	field, char, letters, err := cutPosition(position, 0)
+	if err != nil {
+		return Key{}, err
+	}
+	k.StartField, k.StartChar = field, char
+	err = k.setLetters(letters, &k.BlanksAtStart)
+	return k, err
+}
+
+// ParseOldEnd reads the F[.C][OPTS] of the -POS2 that follows such a start: the
+// first place that is not in the key.
+func (k *Key) ParseOldEnd(position string) error {
+	field, char, letters, err := cutPosition(position, 0)
+	if err != nil {
+		return err
+	}
+	k.EndField, k.EndChar = field, char
+	if char == 0 && field > 0 {
+		k.EndField--
+	}
+	return k.setLetters(letters, &k.BlanksAtEnd)
+}
+
 // parsePosition reads F[.C][OPTS]. Without .C, char is noChar.
 func (k *Key) parsePosition(s string, noChar int, blanks *bool) (field, char int, err error) {
-	if field, s, err = parseCount(s); err != nil {
+	field, char, letters, err := cutPosition(s, noChar)
+	if err != nil {
 		return 0, 0, err
 	}
 	if field == 0 {
 		return 0, 0, errors.New("fields count from 1")
 	}
-	char = noChar
-	if rest, ok := strings.CutPrefix(s, "."); ok {
-		if char, s, err = parseCount(rest); err != nil {
-			return 0, 0, err
-		}
-	}
-	for _, c := range []byte(s) {
-		switch {
-		case c == 'n':
-			k.Numeric = true
-		case c == 'r':
-			k.Reverse = true
-		case c == 'b':
-			*blanks = true
-		case Unsupported[c] != "":
-			return 0, 0, Refuse(c)
-		default:
-			return 0, 0, fmt.Errorf("stray %q; a key is F[.C][nrb][,F[.C][nrb]]", c)
-		}
-	}
-	return field, char, nil
+	return field, char, k.setLetters(letters, blanks)
 }
 
-// parseCount reads a number as GNU sort does: a huge one is as good as any
-// that no line reaches.
-func parseCount(s string) (n int, rest string, err error) {
+func cutPosition(s string, noChar int) (field, char int, letters string, err error) {
+	field, s, err = cutCount(s)
+	if rest, hasChar := strings.CutPrefix(s, "."); hasChar {
+		char, s, err = cutCount(rest)
+		return field, char, s, err
+	}
+	return field, noChar, s, err
+}
+
+// setLetters sets the modifiers of one position, whose b is blanks.
+func (k *Key) setLetters(letters string, blanks *bool) error {
+	for _, c := range []byte(letters) {
+		if c == 'b' {
+			*blanks = true
+			continue
+		}
+		if known := k.Set(c); !known {
+			return fmt.Errorf("stray %q; %s", c, keySyntax)
+		}
+	}
+	return nil
+}
+
+// cutCount reads a number as GNU sort does: a huge one is as good as any that
+// no line reaches.
+func cutCount(s string) (n int, rest string, err error) {
 	s = strings.TrimPrefix(strings.TrimLeft(s, " \t\n\v\f\r"), "+")
 	rest = strings.TrimLeft(s, "0123456789")
 	if rest == s {
-		return 0, "", errors.New("a number is missing; a key is F[.C][nrb][,F[.C][nrb]]")
+		return 0, "", errors.New("a number is missing; " + keySyntax)
 	}
 	n, _ = strconv.Atoi(s[:len(s)-len(rest)]) // out of range gives the largest int
 	return min(n, math.MaxInt/2), rest, nil
 }
 
-// isBlank is true of a newline too, which a line can hold under -z.
-func isBlank(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t' || c == '\n') }
-
-func skipBlanks(line []byte, i int) int {
-	for i < len(line) && isBlank(line[i]) {
-		i++
-	}
-	return i
+func (k Key) isWholeLine() bool {
+	return k.StartField == 0 && k.StartChar == 0 && !k.BlanksAtStart && k.EndField == ToEnd
 }
 
-// fieldEnd returns the end of the field that starts at i. Without a separator,
-// a field is its leading blanks and then all up to the next blank.
-func fieldEnd(line []byte, i, separator int) int {
-	if separator == NoSeparator {
-		for i = skipBlanks(line, i); ; i++ {
-			if i = skipWhile(line, i, 0, ' '+1, false); i == len(line) || isBlank(line[i]) {
-				return i
-			}
-		}
+// compile returns the key for lines whose fields end at separator.
+func (k Key) compile(separator int, seed Seed) order.Key {
+	s := newSpan(k, separator)
+	switch {
+	case k.Numeric || k.Human:
+		return newNumberKey(s, k.Modifiers)
+	case k.isWholeLine() && k.comparesBytes():
+		return order.Bytes{Reverse: k.Reverse}
+	case k.comparesBytes():
+		return &textKey{span: *s, direction: directionOf(k.Reverse)}
+	case k.isWholeLine() && !k.Reverse:
+		return k.ascending(seed)
 	}
-	return skipWhile(line, i, byte(separator), 1, false)
+	return &fieldKey{span: *s, ordering: k.ascending(seed), direction: directionOf(k.Reverse)}
 }
 
-// skipWhile returns the first place from i at which it is no longer as wanted
-// that a byte, xor base, is under limit. It looks at eight at a time, since a
-// loop that ends at a different turn every time is mispredicted every time.
-func skipWhile(text []byte, i int, base, limit byte, want bool) int {
-	var invert uint64
-	if want {
-		invert = ones
+// A direction is the bits to flip in a digit: none for ascending, all for descending.
+type direction uint64
+
+func directionOf(reverse bool) direction {
+	if reverse {
+		return ^direction(0)
 	}
-	// The bytes past the end, as far as the slice has them, are looked at too.
-	for all := text[:cap(text)]; i+8 <= len(all) && i < len(text); i += 8 {
-		if stop := under(binary.LittleEndian.Uint64(all[i:])^uint64(base)*ones, limit) ^ invert; stop != 0 {
-			return min(i+bits.TrailingZeros64(stop)/8, len(text))
-		}
-	}
-	for i < len(text) && (text[i]^base < limit) == want {
-		i++
-	}
-	return min(i, len(text))
+	return 0
 }
 
-// skipFields returns the start of the field that is n after the one at i.
-func skipFields(line []byte, i, n, separator int) int {
-	for ; n > 0 && i < len(line); n-- {
-		if i = fieldEnd(line, i, separator); separator != NoSeparator && i < len(line) {
-			i++
-		}
+func (d direction) digit(ascending uint64) uint64 { return ascending ^ uint64(d) }
+
+func (d direction) comparison(ascending int) int {
+	if d != 0 {
+		return -ascending
 	}
-	return i
+	return ascending
 }
 
-// cut returns the key's part of line.
-func (k *Key) cut(line []byte, separator int) []byte {
-	field := skipFields(line, 0, k.StartField, separator)
-	start := field
-	if k.BlanksAtStart {
-		start = skipBlanks(line, start)
-	}
-	start = min(start+k.StartChar, len(line))
-	if k.EndField == ToEnd {
-		return line[start:]
-	}
-	var end int
-	if k.EndField >= k.StartField {
-		end = skipFields(line, field, k.EndField-k.StartField, separator)
-	} else {
-		end = skipFields(line, 0, k.EndField, separator)
-	}
-	if k.EndChar == 0 {
-		end = fieldEnd(line, end, separator)
-	} else {
-		if k.BlanksAtEnd {
-			end = skipBlanks(line, end)
-		}
-		end = min(end+k.EndChar, len(line))
-	}
-	return line[start:max(start, end)]
+// A fieldKey applies an ordering to a part of the line.
+type fieldKey struct {
+	span      span
+	ordering  order.Key
+	direction direction
+}
+
+func (k *fieldKey) Digit(line []byte, depth int) (uint64, bool) {
+	digit, more := k.ordering.Digit(k.span.cut(line), depth)
+	return k.direction.digit(digit), more
+}
+
+func (k *fieldKey) Compare(a, b []byte) int {
+	return k.direction.comparison(k.ordering.Compare(k.span.cut(a), k.span.cut(b)))
 }

@@ -1,79 +1,220 @@
 package sortkey
 
-import "encoding/binary"
-
-// A number is one byte for its sign and the length of its whole part, then its
-// digits, each plus one in half a byte, and then a zero half to end them. Zero
-// is the byte alone. A negative number is its magnitude with all bits flipped.
-const (
-	zeroByte = 0x80
-	// longWhole or more digits are counted in eight more bytes.
-	longWhole = 0xfe - zeroByte
+import (
+	"bytes"
+	"cmp"
+	"math/bits"
 )
 
-// appendNumber appends the number that text starts with, as -n reads it:
-// blanks, a minus sign, digits, a point, digits. Anything else counts as zero.
-func appendNumber(dst, text []byte, reverse bool, spill Spill) []byte {
-	negative, whole, fraction := cutNumber(text)
-	if len(whole)+len(fraction) == 0 {
-		// Flipped, it is still between the negative and the positive numbers.
-		return append(dst, zeroByte)
-	}
-	flip := flipFor(negative != reverse)
-	dst = append(dst, byte(zeroByte+1+min(len(whole), longWhole))^byte(flip))
-	if len(whole) >= longWhole {
-		dst = binary.BigEndian.AppendUint64(dst, uint64(len(whole))^flip)
-	}
-	if len(fraction) == 0 && len(whole) < 16 && cap(whole) >= 16 {
-		return appendShort(dst, packShort(whole)^flip, len(whole)/2+1)
-	}
-	var high byte // a half that waits for its partner
-	for _, digits := range [2][]byte{whole, fraction} {
-		if high != 0 && len(digits) > 0 {
-			dst, digits, high = append(dst, (high|(digits[0]-'0'+1))^byte(flip)), digits[1:], 0
-		}
-		for i := 2; len(digits) >= 2; digits, i = digits[2:], i+2 {
-			dst = append(dst, ((digits[0]-'0'+1)<<4|(digits[1]-'0'+1))^byte(flip))
-			if i%spillBytes == 0 && spill != nil {
-				dst = spill(dst)
+// A number under -n or -h is blanks, a minus sign, digits, a point and digits;
+// anything else counts as zero. Under -h a unit may follow, which outranks the
+// value.
+//
+// The first digit of the key is zeroDigit plus or minus a magnitude. That holds
+// the unit, the length of the whole part, the first 16 figures, and whether any
+// more follow. Each further digit holds 16 more figures and that flag.
+const (
+	zeroDigit = 1 << 63
+	// perDigit figures make a number under figuresLimit.
+	perDigit     = 16
+	figuresLimit = 1e16
+	// A whole part of longWhole figures or more gives its length in the place of
+	// the first 16. With nine units, the magnitude then stays under 2^63.
+	longWhole = 49
+)
+
+func magnitude(unit uint64, wholeLength int, figures uint64, more bool) uint64 {
+	return ((unit*(longWhole+1)+uint64(wholeLength))*figuresLimit+figures)<<1 | bit(more)
+}
+
+// signed turns a magnitude into a digit. negative is 0 or 1.
+func signed(magnitude, negative uint64) uint64 { return zeroDigit + (magnitude ^ -negative) + negative }
+
+// A numberKey is -n or -h.
+type numberKey struct {
+	span      span
+	direction direction
+	// units ranks the byte after the number. It is all zeros for -n.
+	units [256]uint8
+	// endsItself says that a number at the key's start ends within the key, so
+	// that the key's end need not be looked for.
+	endsItself bool
+}
+
+func newNumberKey(s *span, m Modifiers) *numberKey {
+	k := &numberKey{span: *s, direction: directionOf(m.Reverse)}
+	if m.Human {
+		for i, unit := range []byte("KMGTPEZY") {
+			k.units[unit] = uint8(i + 1)
+			if m.FoldCase || unit == 'K' {
+				k.units[unit|0x20] = uint8(i + 1)
 			}
 		}
-		if len(digits) == 1 {
-			high = (digits[0] - '0' + 1) << 4
+	}
+	separator := byte(s.separators)
+	inNumbers := s.gap != 0 && (isDigit(separator) || separator == '-' || separator == '.' || k.units[separator] != 0)
+	k.endsItself = s.wholeFields && !inNumbers
+	return k
+}
+
+func (k *numberKey) Digit(line []byte, depth int) (uint64, bool) {
+	if depth > 0 {
+		return k.anyDigit(line, depth)
+	}
+	text, i := line, 0
+	if k.endsItself {
+		if k.span.StartField > 0 {
+			i = k.span.fieldEnd(line, 0, k.span.StartField) + k.span.gap
+		}
+	} else {
+		text = k.span.cut(line)
+	}
+	for ; i < len(text) && isBlank(text[i]); i++ {
+		if k.span.gap != 0 && text[i] == byte(k.span.separators) {
+			return k.anyDigit(line, 0) // this may be the key's end
 		}
 	}
-	return append(dst, high^byte(flip))
-}
-
-// packShort returns the halves of under 16 digits, with the first lowest. It
-// reads 16 bytes, and does what the loop in appendNumber does without a branch.
-func packShort(digits []byte) uint64 {
-	pack := func(at, n int) uint64 {
-		w := (binary.LittleEndian.Uint64(digits[at:at+8])&(0x0f*ones) + ones) & (1<<(8*n) - 1)
-		w = (w<<4 | w>>8) & 0x00ff00ff00ff00ff
-		w = (w | w>>8) & 0x0000ffff0000ffff
-		return uint64(uint32(w | w>>16))
+	if i >= len(text) {
+		return zeroDigit, false
 	}
-	return pack(0, len(digits)) | pack(8, max(len(digits)-8, 0))<<32
+	negative := bit(text[i] == '-')
+	i += int(negative)
+	for i < len(text) && text[i] == '0' {
+		i++
+	}
+	figures, length := leadingFigures(text, i)
+	i += length
+	if length == perDigit {
+		return k.anyDigit(line, 0)
+	}
+	if i < len(text) && text[i] == '.' {
+		fraction, places := leadingFigures(text, i+1)
+		if length+places >= perDigit {
+			return k.anyDigit(line, 0)
+		}
+		figures += fraction / powersOfTen[length]
+		i += 1 + places
+	}
+	var unit uint64
+	if k.span.Human && i < len(text) && figures != 0 {
+		unit = uint64(k.units[text[i]])
+	}
+	return k.orient(signed(magnitude(unit, length, figures, false), negative)), false
 }
 
-// cutNumber returns the digits without the zeros that do not count.
-func cutNumber(text []byte) (negative bool, whole, fraction []byte) {
+// orient applies the direction to a first digit. Zero stays where it is.
+func (k *numberKey) orient(digit uint64) uint64 {
+	return k.direction.digit(digit) - uint64(k.direction)
+}
+
+var powersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}
+
+// leadingFigures reads up to 16 digits from at, without a branch on how many
+// there are. It returns them padded on the right with zeros, and their count.
+func leadingFigures(text []byte, at int) (figures uint64, count int) {
+	var first, second uint64
+	if hasChunk(text, at) {
+		first, second = loadChunk(text, at)
+	} else {
+		first, second = copyChunk(text, at)
+	}
+	digits := gather(markRange(first, '0', '9'), markRange(second, '0', '9'))
+	count = min(bits.TrailingZeros32(^digits), len(text)-at)
+	keep := &figureMasks[count]
+	return eightFigures(first&keep[0])*1e8 + eightFigures(second&keep[1]), count
+}
+
+// figureMasks[n] keeps the values of the first n digits of a chunk.
+var figureMasks = func() (masks [chunkBytes + 1][2]uint64) {
+	for n := range masks {
+		masks[n][0] = 0x0f * ones & (1<<(8*n) - 1)
+		masks[n][1] = 0x0f * ones & (1<<(8*max(n-8, 0)) - 1)
+	}
+	return masks
+}()
+
+// eightFigures joins neighbours into pairs, fours, and then all eight.
+func eightFigures(w uint64) uint64 {
+	w = w * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	w = w * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return w * (10000<<32 + 1) >> 32
+}
+
+// anyDigit is Digit for a number of any length.
+func (k *numberKey) anyDigit(line []byte, depth int) (uint64, bool) {
+	n := cutNumber(k.span.cut(line))
+	if len(n.whole) >= longWhole {
+		if depth == 0 {
+			return k.firstDigit(n, longWhole, uint64(len(n.whole)), true), true
+		}
+		figures, more := n.figures((depth - 1) * perDigit)
+		return k.laterDigit(n, figures, more), more
+	}
+	figures, more := n.figures(depth * perDigit)
+	if depth == 0 {
+		return k.firstDigit(n, len(n.whole), figures, more), more
+	}
+	return k.laterDigit(n, figures, more), more
+}
+
+func (k *numberKey) firstDigit(n number, wholeLength int, figures uint64, more bool) uint64 {
+	return k.orient(signed(magnitude(uint64(k.units[n.next]), wholeLength, figures, more), bit(n.negative)))
+}
+
+func (k *numberKey) laterDigit(n number, figures uint64, more bool) uint64 {
+	return k.direction.digit(directionOf(n.negative).digit(figures<<1 | bit(more)))
+}
+
+func (k *numberKey) Compare(a, b []byte) int {
+	first, more := k.Digit(a, 0)
+	other, _ := k.Digit(b, 0)
+	if first != other || !more {
+		return cmp.Compare(first, other)
+	}
+	// The signs, the units and the lengths of the whole parts are the same.
+	x, y := cutNumber(k.span.cut(a)), cutNumber(k.span.cut(b))
+	byMagnitude := cmp.Or(bytes.Compare(x.whole, y.whole), bytes.Compare(x.fraction, y.fraction))
+	return k.direction.comparison(directionOf(x.negative).comparison(byMagnitude))
+}
+
+// A number is the figures that count: none for zero.
+type number struct {
+	negative        bool
+	whole, fraction []byte
+	// next is the byte after a number other than zero, or else 0.
+	next byte
+}
+
+func cutNumber(text []byte) (n number) {
 	i := skipBlanks(text, 0)
-	if negative = i < len(text) && text[i] == '-'; negative {
+	if i < len(text) && text[i] == '-' {
+		n.negative = true
 		i++
 	}
 	for i < len(text) && text[i] == '0' {
 		i++
 	}
 	end := skipDigits(text, i)
-	if whole = text[i:end]; end < len(text) && text[end] == '.' {
-		fraction = text[end+1 : skipDigits(text, end+1)]
-		for len(fraction) > 0 && fraction[len(fraction)-1] == '0' {
-			fraction = fraction[:len(fraction)-1]
-		}
+	n.whole = text[i:end]
+	if end < len(text) && text[end] == '.' {
+		i, end = end+1, skipDigits(text, end+1)
+		n.fraction = bytes.TrimRight(text[i:end], "0")
 	}
-	return negative, whole, fraction
+	if end < len(text) && len(n.whole)+len(n.fraction) > 0 {
+		n.next = text[end]
+	}
+	return n
 }
 
-func skipDigits(text []byte, i int) int { return skipWhile(text, i, '0', 10, true) }
+// figures returns 16 figures, after so many, and whether others follow them.
+func (n number) figures(skip int) (figures uint64, more bool) {
+	count := 0
+	if skip < len(n.whole) {
+		figures, count = leadingFigures(n.whole, skip)
+	}
+	if at := max(skip-len(n.whole), 0); count < perDigit && at < len(n.fraction) {
+		fraction, _ := leadingFigures(n.fraction, at)
+		figures += fraction / powersOfTen[count]
+	}
+	return figures, skip+perDigit < len(n.whole)+len(n.fraction)
+}

@@ -2,55 +2,12 @@ package sortkey
 
 import (
 	"encoding/binary"
-	"slices"
+	"fmt"
 )
-
-// NoSeparator is the Separator when there is no -t.
-const NoSeparator = -1
-
-// Options are GNU sort's flags that bear on the order.
-type Options struct {
-	Keys []Key
-	// Global holds -n, -r and -b.
-	Global    Modifiers
-	Separator int
-	// Stable is -s or -u: ties go by input order, not by the whole line.
-	Stable bool
-	// Terminator ends a line, so no line holds it.
-	Terminator byte
-}
 
 // An Order encodes a line as its keys and then a tail, from which the line can
 // be restored. Every key ends itself, so none is a prefix of a different one.
 type Order struct{ Options }
-
-// New applies GNU's rules: a key with no modifier takes the global ones, and
-// without keys the whole line is one.
-func New(o Options) *Order {
-	o.Keys = slices.Clone(o.Keys)
-	if len(o.Keys) == 0 {
-		o.Keys = []Key{{EndField: ToEnd}}
-	}
-	for i := range o.Keys {
-		if o.Keys[i].Modifiers == (Modifiers{}) {
-			o.Keys[i].Modifiers = o.Global
-		}
-	}
-	return &Order{o}
-}
-
-// ComparesText reports whether some key compares as bytes.
-func (o *Order) ComparesText() bool {
-	return slices.ContainsFunc(o.Keys, func(k Key) bool { return !k.Numeric })
-}
-
-// ByValue reports whether lines that are nothing but an integer are ordered by
-// its value, and if so whether downwards.
-func (o *Order) ByValue() (ok, descending bool) {
-	k := o.Keys[0]
-	splitsNumbers := o.Separator == '-' || '0' <= o.Separator && o.Separator <= '9'
-	return k.Numeric && k.StartField == 0 && k.StartChar == 0 && k.EndChar == 0 && !splitsNumbers, k.Reverse
-}
 
 // A Spill takes the encoding of a long line so far, and returns the buffer to
 // go on in. It is called every spillBytes of input. A nil Spill keeps it all.
@@ -62,7 +19,7 @@ const spillBytes = 4096
 func (o *Order) AppendKeys(dst, line []byte, spill Spill) []byte {
 	for i := range o.Keys {
 		k := &o.Keys[i]
-		if text := k.cut(line, o.Separator); k.Numeric {
+		if text := newSpan(*k, o.Separator).cut(line); k.Numeric {
 			dst = appendNumber(dst, text, k.Reverse, spill)
 		} else {
 			dst = o.appendText(dst, text, k.Reverse, spill)
@@ -116,8 +73,6 @@ func (o *Order) Restore(part []byte) {
 	binary.LittleEndian.PutUint64(part[len(part)-8:], restore(last))
 }
 
-const ones, tops = 0x0101010101010101, 0x8080808080808080
-
 // under has a 1 in each byte where w's is less than limit, which is under 128.
 func under(w uint64, limit byte) uint64 {
 	return ^((w | tops) - uint64(limit)*ones | w) & tops >> 7
@@ -155,9 +110,77 @@ func appendShort(dst []byte, w uint64, n int) []byte {
 	return dst
 }
 
-func flipFor(reverse bool) uint64 {
-	if reverse {
-		return ^uint64(0)
-	}
-	return 0
+// Unsupported maps GNU sort's other orderings to their long names.
+var Unsupported = map[byte]string{
+	'd': "dictionary-order", 'f': "ignore-case", 'g': "general-numeric-sort", 'h': "human-numeric-sort",
+	'i': "ignore-nonprinting", 'M': "month-sort", 'R': "random-sort", 'V': "version-sort",
 }
+
+// Refuse returns the error for an Unsupported ordering.
+func Refuse(letter byte) error {
+	return fmt.Errorf("the ordering -%c (--%s) is not supported; use GNU sort for it", letter, Unsupported[letter])
+}
+
+// New returns the Order of o.
+func New(o Options) *Order {
+	o.Keys = o.EffectiveKeys()
+	return &Order{o}
+}
+
+// A number is one byte for its sign and the length of its whole part, then its
+// digits, each plus one in half a byte, and then a zero half to end them. Zero
+// is the byte alone. A negative number is its magnitude with all bits flipped.
+const (
+	zeroByte = 0x80
+	// hugeWhole or more digits are counted in eight more bytes.
+	hugeWhole = 0xfe - zeroByte
+)
+
+// appendNumber appends the number that text starts with, as -n reads it:
+// blanks, a minus sign, digits, a point, digits. Anything else counts as zero.
+func appendNumber(dst, text []byte, reverse bool, spill Spill) []byte {
+	n := cutNumber(text)
+	negative, whole, fraction := n.negative, n.whole, n.fraction
+	if len(whole)+len(fraction) == 0 {
+		// Flipped, it is still between the negative and the positive numbers.
+		return append(dst, zeroByte)
+	}
+	flip := flipFor(negative != reverse)
+	dst = append(dst, byte(zeroByte+1+min(len(whole), hugeWhole))^byte(flip))
+	if len(whole) >= hugeWhole {
+		dst = binary.BigEndian.AppendUint64(dst, uint64(len(whole))^flip)
+	}
+	if len(fraction) == 0 && len(whole) < 16 && cap(whole) >= 16 {
+		return appendShort(dst, packShort(whole)^flip, len(whole)/2+1)
+	}
+	var high byte // a half that waits for its partner
+	for _, digits := range [2][]byte{whole, fraction} {
+		if high != 0 && len(digits) > 0 {
+			dst, digits, high = append(dst, (high|(digits[0]-'0'+1))^byte(flip)), digits[1:], 0
+		}
+		for i := 2; len(digits) >= 2; digits, i = digits[2:], i+2 {
+			dst = append(dst, ((digits[0]-'0'+1)<<4|(digits[1]-'0'+1))^byte(flip))
+			if i%spillBytes == 0 && spill != nil {
+				dst = spill(dst)
+			}
+		}
+		if len(digits) == 1 {
+			high = (digits[0] - '0' + 1) << 4
+		}
+	}
+	return append(dst, high^byte(flip))
+}
+
+// packShort returns the halves of under 16 digits, with the first lowest. It
+// reads 16 bytes, and does what the loop in appendNumber does without a branch.
+func packShort(digits []byte) uint64 {
+	pack := func(at, n int) uint64 {
+		w := (binary.LittleEndian.Uint64(digits[at:at+8])&(0x0f*ones) + ones) & (1<<(8*n) - 1)
+		w = (w<<4 | w>>8) & 0x00ff00ff00ff00ff
+		w = (w | w>>8) & 0x0000ffff0000ffff
+		return uint64(uint32(w | w>>16))
+	}
+	return pack(0, len(digits)) | pack(8, max(len(digits)-8, 0))<<32
+}
+
+func flipFor(reverse bool) uint64 { return uint64(directionOf(reverse)) }
