@@ -1,7 +1,9 @@
 PREFIX ?= /usr/local
 VERSION := 0.1.0
 COMMIT := $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
-BUILD := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
+# This entry point sees closed descriptors and ignored signals before Go's runtime hides them.
+ENTRY := $(if $(filter amd64 arm64,$(shell go env GOARCH)),-E=emsort/internal/inherit.entry)
+BUILD := CGO_ENABLED=0 go build -ldflags '-s -w $(ENTRY) -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 # Every target compiles alike, so that they share the build cache.

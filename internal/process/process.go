@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"sync"
@@ -20,6 +21,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/format"
+	"emsort/internal/inherit"
 	"emsort/internal/job"
 	"emsort/internal/stats"
 )
@@ -68,8 +70,14 @@ func Run(program string, command func(*Process) error) (status int) {
 			status = ExitError
 		}
 	}()
-	err := command(p)
+	err := inherit.Restore()
+	if err == nil {
+		err = command(p)
+	}
 	p.signals.yield()
+	if err == nil {
+		err = inherit.CloseStdout()
+	}
 	status, silent := exitStatus(err)
 	if !silent {
 		p.Say(err.Error())
@@ -83,7 +91,7 @@ func exitStatus(err error) (status int, silent bool) {
 		return 0, true
 	case errors.Is(err, ErrQuietDisorder):
 		return ExitDisorder, true
-	case errors.Is(err, syscall.EPIPE): // the reader has had enough
+	case errors.Is(err, syscall.EPIPE) && !signal.Ignored(syscall.SIGPIPE): // the reader has had enough
 		return 128 + int(syscall.SIGPIPE), true
 	case isDisorder(err):
 		return ExitDisorder, false

@@ -1,0 +1,57 @@
+package inherit
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+func TestWhatAProcessStartsWith(t *testing.T) {
+	if runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64" {
+		t.Skip("there is no entry point for this processor")
+	}
+	dir := t.TempDir()
+	for name, flags := range map[string]string{"linked": "-s -E=emsort/internal/inherit.entry", "plain": "-s"} {
+		build := exec.Command("go", "build", "-buildvcs=false", "-ldflags", flags, "-o", filepath.Join(dir, name), "./testdata/probe")
+		if out, err := build.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+	}
+	for script, want := range map[string]string{
+		"./linked closed":                  "false false false false",
+		"./linked closed <&-":              "true false false false",
+		"./linked closed >&-":              "false true false false",
+		"./linked closed <&- 2>&-":         "true false true false",
+		"./linked closed <>/dev/null 1>&0": "false false false false",
+		"./plain closed </dev/null":        "false false false false",
+		"./plain closed <>file":            "false false false false",
+		"./plain closed <&-":               "false false false true",
+		"./linked ignored":                 "false false",
+		"trap '' TERM; ./linked ignored":   "true false",
+		"trap '' PIPE; ./linked ignored":   "false true",
+		"ulimit -n 8; ./plain free":        "3",
+		"ulimit -n 8; ./plain free f <>f":  "2",
+		"ulimit -n 6; ./plain free":        "1",
+		"ulimit -n 5; ./plain free":        errTooFew.Error(),
+	} {
+		cmd := exec.Command("bash", "-c", "exec 3>&1 >/dev/null; "+script)
+		cmd.Dir = dir
+		if got, err := cmd.Output(); err != nil || string(got) != want {
+			t.Errorf("%s: got %q, %v; want %q", script, got, err, want)
+		}
+	}
+}
+
+func TestAnErrorAtCloseIsReported(t *testing.T) {
+	defer func(stdout *os.File) { os.Stdout = stdout }(os.Stdout)
+	const notOpen = 1 << 19
+	os.Stdout = os.NewFile(notOpen, "")
+	if err := CloseStdout(); err == nil || err.Error() != "standard output: close: bad file descriptor" {
+		t.Errorf("got %v", err)
+	}
+	if err := CloseStdout(); err != nil {
+		t.Errorf("a stream that was closed already gives %v", err)
+	}
+}
