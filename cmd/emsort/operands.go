@@ -3,6 +3,11 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sys/unix"
 
 	"emsort/internal/job"
 	"emsort/internal/process"
@@ -12,9 +17,12 @@ import (
 // `emsort a b` writes the second, and that must never cost anyone a file.
 func (s *sortFlags) operands(f flags, args []string, spec *job.Spec) (inOut bool, err error) {
 	spec.Inputs, spec.Output = args, s.output
-	changed := f.Flags().Changed
+	flag, value := detachedValue(f, args)
+	if _, err := os.Lstat(value); flag != "" && err != nil {
+		return false, fmt.Errorf("%s: no such file; to give --%s a value, write --%[2]s=%[1]s", value, flag)
+	}
 	switch {
-	case changed("files0-from"):
+	case f.Flags().Changed("files0-from"):
 		if len(args) > 0 {
 			return false, fmt.Errorf("extra operand %q: --files0-from names all the inputs", args[0])
 		}
@@ -22,12 +30,13 @@ func (s *sortFlags) operands(f flags, args []string, spec *job.Spec) (inOut bool
 	case len(args) == 0:
 		spec.Inputs = []string{job.Stdio}
 	case len(args) == 1 || s.data.isLineMode() || s.merge || s.check != "" || s.output != nil:
+	case isInputDescriptor(args[len(args)-1]):
 	case len(args) == 2:
 		if spec.Inputs = args[:1]; args[1] != job.Stdio {
 			spec.Output = &args[1]
 		}
 		if !s.explain {
-			err = checkReplace(f, args[0], args[1])
+			err = checkReplace(f, args)
 		}
 		return true, err
 	default:
@@ -36,13 +45,86 @@ func (s *sortFlags) operands(f flags, args []string, spec *job.Spec) (inOut bool
 	return false, err
 }
 
+// detachedValue finds an operand that looks like the value of the flag before it,
+// as in `--header 1`. A flag that can stand alone takes its value only after "=".
+func detachedValue(f flags, args []string) (flag, value string) {
+	for _, g := range f.given() {
+		if !g.isBare() || g.operandsBefore >= len(args) {
+			continue
+		}
+		next := args[g.operandsBefore]
+		_, notNumber := strconv.ParseUint(next, 10, 64)
+		if g.Name == "header" && notNumber == nil ||
+			g.Name == "stats" && slices.Contains(process.ReportStyles, next) ||
+			g.Name == "check" && slices.Contains([]string{checkLoud, checkQuiet, "silent"}, next) {
+			return g.Name, next
+		}
+	}
+	return "", ""
+}
+
+// isInputDescriptor reports whether name stands for the standard input, or for a
+// descriptor that is open only for reading, as a shell's <(…) is.
+func isInputDescriptor(name string) bool {
+	if name == "/dev/stdin" {
+		return true
+	}
+	for _, dir := range []string{"/dev/fd/", "/proc/self/fd/"} {
+		number, found := strings.CutPrefix(name, dir)
+		if fd, err := strconv.ParseUint(number, 10, 31); found && err == nil {
+			mode, err := unix.FcntlInt(uintptr(fd), unix.F_GETFL, 0)
+			return err == nil && mode&unix.O_ACCMODE == unix.O_RDONLY
+		}
+	}
+	return false
+}
+
 // checkReplace refuses IN OUT on a line that could have been meant for sort.
-func checkReplace(f flags, in, out string) error {
-	info, err := os.Stat(out)
-	changed := f.Flags().Changed
-	if out == job.Stdio || err != nil || !info.Mode().IsRegular() || info.Size() == 0 || changed("algo") || changed("memory") || changed("block-size") {
+func checkReplace(f flags, args []string) error {
+	in, out, changed := args[0], args[1], f.Flags().Changed
+	if out == job.Stdio || !process.HoldsData(out) || changed("algo") || changed("memory") || changed("block-size") {
 		return nil
 	}
-	a, b := job.ShellQuote(in), job.ShellQuote(out)
-	return fmt.Errorf("%s: will not overwrite it; to replace it, use: emsort -o %s %s; to sort both files, use: emsort -o OUT %s %s", out, b, a, a, b)
+	if _, err := os.Stat(in); in != job.Stdio && err != nil {
+		return nil // the run fails on that, which is the better message
+	}
+	if flag, value := detachedValue(f, args); flag != "" {
+		return fmt.Errorf("%s: will not overwrite it; to give --%s a value, write --%[2]s=%[3]s; to name the file, write ./%[3]s", out, flag, value)
+	}
+	command := "emsort"
+	for _, g := range f.given() {
+		command += " " + job.ShellQuote(g.word())
+	}
+	a, b := quoteOperand(in), quoteOperand(out)
+	return fmt.Errorf("%s: will not overwrite it; to replace it, use: %s -o %s %s; to sort both files, use: %s -o OUT %s %s", out, command, b, a, command, a, b)
+}
+
+// quoteOperand spells a file's name so that neither a shell nor emsort takes it
+// for anything else.
+func quoteOperand(name string) string {
+	if name != job.Stdio && strings.HasPrefix(name, "-") {
+		name = "./" + name
+	}
+	return job.ShellQuote(name)
+}
+
+// inOutNote returns what to say once IN OUT has succeeded, to a user who may have
+// meant both as inputs. It must be called before the run.
+func inOutNote(in, out string) string {
+	stdin, _ := os.Stdin.Stat()
+	inInfo, _ := os.Stat(in)
+	if in == job.Stdio {
+		inInfo = stdin
+	}
+	if out == job.Stdio {
+		fed := stdin != nil && (stdin.Mode()&(os.ModeNamedPipe|os.ModeSocket) != 0 || stdin.Mode().IsRegular())
+		if fed && !os.SameFile(stdin, inInfo) {
+			return "the standard input was not read: in IN OUT, a last - is the standard output; to read both, add -o /dev/stdout"
+		}
+		return ""
+	}
+	if outInfo, _ := os.Stat(out); process.HoldsData(out) && !os.SameFile(inInfo, outInfo) {
+		return fmt.Sprintf("%s was the output, and its old data has been replaced; only %s was read", out, in)
+	}
+	return ""
 }

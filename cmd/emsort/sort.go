@@ -98,10 +98,20 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	if spec.Data, err = s.data.options(f, a.Note); err != nil {
 		return err
 	}
-	if spec.Resources, err = s.resources.Resolve(); err != nil {
+	inOut, err := s.operands(f, args, &spec)
+	if err != nil {
 		return err
 	}
-	inOut, err := s.operands(f, args, &spec)
+	note := ""
+	if inOut {
+		note = inOutNote(args[0], args[1])
+	}
+	if !s.explain {
+		if err := process.SettleStreams(spec.Inputs, spec.Output, s.report.Reporting); err != nil {
+			return err
+		}
+	}
+	spec.Resources, err = s.resources.Resolve()
 	work := job.Sort
 	switch {
 	case err != nil:
@@ -122,6 +132,9 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 		work = job.MergeSorted
 	}
 	err = a.runJob(work, spec, &s.report, inOut)
+	if err == nil && note != "" {
+		a.Note(note)
+	}
 	if s.check == checkQuiet {
 		return process.Quietly(err)
 	}
