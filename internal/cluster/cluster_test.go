@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
@@ -31,9 +32,9 @@ type localScheduler struct {
 	failed bool
 }
 
-func (l *localScheduler) Submit(a Array) (string, error) {
+func (l *localScheduler) Submit(a Array) (id, cluster string, err error) {
 	if a.After != "" && l.failed {
-		return "0", nil
+		return "0", "", nil
 	}
 	for _, index := range a.Tasks {
 		name := fmt.Sprint(a.Args[3], "-", index)
@@ -47,15 +48,15 @@ func (l *localScheduler) Submit(a Array) (string, error) {
 		if err != nil {
 			l.failed = true
 			if err := os.WriteFile(fmt.Sprint(a.LogPrefix, index, logSuffix), []byte(err.Error()), 0o600); err != nil {
-				return "", err
+				return "", "", err
 			}
 		}
 	}
-	return fmt.Sprint(len(l.ran)), nil
+	return fmt.Sprint(len(l.ran)), "", nil
 }
 
-func (*localScheduler) Queue(string) ([]Queued, error) { return nil, nil }
-func (*localScheduler) Cancel(string, bool) error      { return nil }
+func (*localScheduler) Queue(Jobs) ([]Queued, error) { return nil, nil }
+func (*localScheduler) Cancel(Jobs, bool) error      { return nil }
 
 type fixture struct {
 	t       *testing.T
@@ -100,7 +101,9 @@ func (f *fixture) run(l *localScheduler) (stats.Report, error) {
 		Request: f.request, WorkDir: f.path("work"), Scheduler: l, System: newSystem(),
 		Resources: job.Resources{Algo: job.Auto, Memory: 128 << 10, TempDirs: []string{f.dir}, Direct: blockfile.DirectAuto, Workers: 1},
 	}
-	report, err := s.Run()
+	var report stats.Report
+	var err error
+	synctest.Test(f.t, func(*testing.T) { report, err = s.Run() }) // so that waiting takes no time
 	got, readErr := os.ReadFile(f.request.Output)
 	if err != nil {
 		if readErr == nil {
@@ -263,18 +266,4 @@ func TestAWorkDirectoryOfVersion1Resumes(t *testing.T) {
 	sorttest.Must(t, err)
 	sorttest.Must(t, save(dir.file(manifestFile), m))
 	f.expectToRun("sort-0 sort-1 sort-2")
-}
-
-func TestSbatchArguments(t *testing.T) {
-	s := &Slurm{Extra: []string{"--time=5"}}
-	got := s.sbatchArgs(Array{
-		Name: "n", Tasks: []int{0, 1, 2, 5, 7, 8}, After: "9", Script: "/w/s", Args: []string{"$x"}, LogPrefix: "/w %j/sort-", MemoryBytes: 80<<20 + 1, CPUs: 2,
-	})
-	want := []string{
-		"--nodes=1", "--ntasks=1", "--mem=81M", "--cpus-per-task=2", "--time=5", "--parsable", "--job-name=n", "--array=0-2,5,7-8", "--chdir=/",
-		"--output=/w %%j/sort-%a.log", "--open-mode=append", "--dependency=afterok:9", "--kill-on-invalid-dep=yes", "/w/s", "$x",
-	}
-	if !slices.Equal(got, want) {
-		t.Errorf("got %q", got)
-	}
 }

@@ -2,163 +2,197 @@ package cluster
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
 	"time"
+)
 
-	"emsort/internal/budget"
+// A pace is a wait that grows with the time that the jobs have taken so far.
+type pace struct {
+	divisor     time.Duration
+	least, most time.Duration
+}
+
+func (p pace) after(elapsed time.Duration) time.Duration {
+	return min(max(elapsed/p.divisor, p.least), p.most)
+}
+
+var (
+	// lookPace is for the work directory, which tells the progress.
+	lookPace = pace{20, 200 * time.Millisecond, 10 * time.Second}
+	// askPace is for the scheduler, which a whole site shares. It is needed only
+	// to learn of tasks that will leave no result.
+	askPace = pace{2, 2 * time.Second, time.Minute}
+	// gracePace is how long a task must be gone with no result to count as
+	// failed: a shared filesystem may show the result late.
+	gracePace = pace{5, time.Second, time.Minute}
 )
 
 const (
-	// The queue is polled every twentieth of the time so far, within these.
-	fastestPoll, slowestPoll = 200 * time.Millisecond, 15 * time.Second
-	// gracePolls is how often a task must be seen gone with no result to count
-	// as failed: a shared filesystem may show the result late.
-	gracePolls = 4
 	// patience is how long the scheduler may fail to answer.
 	patience = 5 * time.Minute
+	// lasting is how long tasks wait for one reason before the user is told it.
+	lasting = 10 * time.Second
 )
 
-// script runs its arguments, so that no text of the user's is ever in it.
-const script = `#!/bin/sh
-log=$1$SLURM_ARRAY_TASK_ID.log
-shift
-exec "$@" >>"$log" 2>&1
-`
-
-func (m *manifest) jobName() string { return "emsort-" + m.ID }
+// A slot is a task as the scheduler knows it.
+type slot struct {
+	array string
+	task  int
+}
 
 // A pending task is one that was submitted and has no result yet.
 type pending struct {
 	stage Stage
-	Queued
-	missed int // the polls that have found it gone
+	slot
+	// goneSince is when the queue was first seen without it, or zero.
+	goneSince time.Time
+	// hopeless counts the answers in a row by which it can never start. One may
+	// be of only one of several partitions.
+	hopeless int
+	reason   string
 }
 
-// runTasks submits the tasks that have no result, and waits for them.
-func (s *Sorter) runTasks() error {
-	tasks, err := s.submit()
-	if err == nil {
-		err = s.follow(tasks)
-	}
-	if err != nil {
-		if cancelErr := s.Scheduler.Cancel(s.m.jobName(), false); cancelErr != nil {
-			s.System.Note(fmt.Sprintf("the jobs named %s may still be there: %v", s.m.jobName(), cancelErr))
-		}
-	}
-	return err
+// A follower waits for the tasks of one attempt.
+type follower struct {
+	*Sorter
+	tasks                  []*pending
+	start, asked, answered time.Time
+	// reasons has the time since which some task has waited for each.
+	reasons map[string]time.Time
+	told    map[string]bool
 }
 
-func (s *Sorter) isDone(stage Stage, task int) (bool, error) {
-	_, err := s.dir.loadResult(s.m, stage, task)
-	if errors.Is(err, os.ErrNotExist) {
-		return false, nil
-	}
-	return err == nil, err
-}
-
-// submit makes each stage an array that depends on the one before.
-func (s *Sorter) submit() (tasks []*pending, err error) {
-	if err := os.WriteFile(s.dir.file(scriptFile), []byte(script), 0o700); err != nil {
-		return nil, err
-	}
-	after := ""
-	for _, stage := range s.m.stages() {
-		prefix := s.dir.file(string(stage) + "-")
-		a := Array{
-			Name: s.m.jobName(), After: after, Script: s.dir.file(scriptFile), LogPrefix: prefix,
-			Args:        slices.Concat([]string{prefix}, s.Command, []string{string(s.dir), s.m.ID, string(stage)}),
-			MemoryBytes: s.Resources.Memory + budget.Overhead, CPUs: s.Resources.Workers,
-		}
-		for task := range s.Request.Workers {
-			if done, err := s.isDone(stage, task); err != nil {
-				return nil, err
-			} else if !done {
-				a.Tasks = append(a.Tasks, task)
-				_ = os.Remove(s.dir.taskFile(stage, task, logSuffix)) // of an earlier attempt
-			}
-		}
-		if len(a.Tasks) == 0 {
-			continue
-		}
-		if after, err = s.Scheduler.Submit(a); err != nil {
-			return nil, err
-		}
-		for _, task := range a.Tasks {
-			tasks = append(tasks, &pending{stage: stage, Queued: Queued{ID: after, Task: task}})
-		}
-	}
-	total := len(s.m.stages()) * s.Request.Workers
-	if s.Total.Store(int64(total)); len(tasks) < total {
-		s.System.Note(fmt.Sprintf("resuming: %d of %d tasks are done already", total-len(tasks), total))
-	}
-	return tasks, nil
-}
-
-// follow waits until no task is left in the queue. After a failure, the tasks
-// that are running may finish, so that their work need not be repeated.
+// follow waits until every task is done or has failed. After a failure, the
+// tasks that are running may finish, so that their work need not be repeated.
 func (s *Sorter) follow(tasks []*pending) (failure error) {
-	start, answered := time.Now(), time.Now()
-	for len(tasks) > 0 {
-		s.Done.Store(s.Total.Load() - int64(len(tasks)))
-		time.Sleep(min(max(time.Since(start)/20, fastestPoll), slowestPoll))
-		queue, err := s.Scheduler.Queue(s.m.jobName())
-		if err != nil && time.Since(answered) > patience {
+	now := time.Now()
+	f := &follower{Sorter: s, tasks: tasks, start: now, asked: now, answered: now, told: map[string]bool{}}
+	for len(f.tasks) > 0 {
+		s.Done.Store(s.Total.Load() - int64(len(f.tasks)))
+		time.Sleep(lookPace.after(time.Since(f.start)))
+		if err := cmp.Or(f.ask(), f.dropDone()); err != nil {
 			return cmp.Or(failure, err)
-		} else if err != nil {
-			continue
 		}
-		answered = time.Now()
-		var failed error
-		if tasks, failed, err = s.review(tasks, queue); err != nil {
-			return err
-		}
+		failed := f.dropFailed()
 		if failed != nil && failure == nil {
 			failure = failed
-			if err := s.Scheduler.Cancel(s.m.jobName(), true); err != nil {
+			if s.Scheduler.Cancel(s.m.jobs(), true) != nil {
 				return failure
 			}
+			f.asked = time.Time{} // to see at once what is left
 		}
+	}
+	if failure == nil && len(tasks) > 0 {
+		f.letJobsEnd()
 	}
 	return failure
 }
 
-// review returns the tasks that are still to be waited for, and the first of
-// those that have failed.
-func (s *Sorter) review(tasks []*pending, queue []Queued) (left []*pending, failed, err error) {
-	stuck := map[Queued]string{}
+// ask updates the tasks from the scheduler's queue, if that is due.
+func (f *follower) ask() error {
+	if time.Since(f.asked) < askPace.after(time.Since(f.start)) {
+		return nil
+	}
+	queue, err := f.Scheduler.Queue(f.m.jobs())
+	f.asked = time.Now()
+	if err != nil {
+		if time.Since(f.answered) > patience {
+			return err
+		}
+		return nil
+	}
+	f.answered = f.asked
+	listed := map[slot]Queued{}
 	for _, q := range queue {
-		stuck[Queued{ID: q.ID, Task: q.Task}] = q.Stuck
+		listed[slot{q.ID, q.Task}] = q
 	}
-	_, _ = os.ReadDir(string(s.dir)) // which makes NFS look again
-	for _, t := range tasks {
-		why, queued := stuck[t.Queued]
-		var done bool
-		if !queued {
-			if done, err = s.isDone(t.stage, t.Task); err != nil {
-				return nil, nil, err
-			}
-			t.missed++
+	for _, t := range f.tasks {
+		q, there := listed[t.slot]
+		t.update(q, there, f.asked)
+	}
+	f.tellReasons()
+	return nil
+}
+
+func (t *pending) update(q Queued, there bool, now time.Time) {
+	t.reason = q.Reason
+	if q.Hopeless {
+		t.hopeless++
+	} else {
+		t.hopeless = 0
+	}
+	if there {
+		t.goneSince = time.Time{}
+	} else if t.goneSince.IsZero() {
+		t.goneSince = now
+	}
+}
+
+// tellReasons notes each reason for waiting that lasts, once.
+func (f *follower) tellReasons() {
+	reasons := map[string]time.Time{}
+	for _, t := range f.tasks {
+		if t.reason == "" {
+			continue
 		}
-		switch {
-		case why != "":
-			failed = cmp.Or(failed, fmt.Errorf("%s task %d can never start: Slurm gives the reason %s; check -M, --parallel and --sbatch", t.stage, t.Task, why))
-		case done:
-		case t.missed >= gracePolls:
-			failed = cmp.Or(failed, s.explainFailure(t))
-		default:
-			left = append(left, t)
+		since := cmp.Or(f.reasons[t.reason], f.asked)
+		reasons[t.reason] = since
+		if f.asked.Sub(since) >= lasting && !f.told[t.reason] {
+			f.told[t.reason] = true
+			f.System.Note(fmt.Sprintf("%s task %d of job %s is still waiting: Slurm gives the reason %s", t.stage, t.task, t.array, t.reason))
 		}
 	}
-	return left, failed, nil
+	f.reasons = reasons
+}
+
+// dropDone forgets the tasks that have a result.
+func (f *follower) dropDone() error {
+	names, err := f.dir.taskFiles()
+	f.tasks = slices.DeleteFunc(f.tasks, func(t *pending) bool {
+		// The listing may be stale, so a task that is gone is looked up by name.
+		_, listed := slices.BinarySearch(names, f.dir.taskFile(t.stage, t.task, resultSuffix))
+		if !listed && t.goneSince.IsZero() {
+			return false
+		}
+		done, doneErr := f.isDone(t.stage, t.task)
+		err = cmp.Or(err, doneErr)
+		return done
+	})
+	return err
+}
+
+// dropFailed forgets the tasks that will have no result, and explains the first.
+func (f *follower) dropFailed() (failed error) {
+	grace := gracePace.after(time.Since(f.start))
+	f.tasks = slices.DeleteFunc(f.tasks, func(t *pending) bool {
+		stuck, lost := t.hopeless >= 2, !t.goneSince.IsZero() && time.Since(t.goneSince) >= grace
+		if failed == nil && stuck {
+			failed = fmt.Errorf("%s task %d can never start: Slurm gives the reason %s; check -M, --parallel and --sbatch", t.stage, t.task, t.reason)
+		} else if failed == nil && lost {
+			failed = f.explainFailure(t)
+		}
+		return stuck || lost
+	})
+	return failed
+}
+
+// letJobsEnd gives the last tasks, which have left their results, a moment to
+// leave the queue too.
+func (f *follower) letJobsEnd() {
+	for wait := 250 * time.Millisecond; wait <= 4*time.Second; wait *= 4 {
+		time.Sleep(wait)
+		if queue, err := f.Scheduler.Queue(f.m.jobs()); err != nil || len(queue) == 0 {
+			return
+		}
+	}
 }
 
 // explainFailure takes the cause from the end of a task's log.
 func (s *Sorter) explainFailure(t *pending) error {
-	log := s.dir.taskFile(t.stage, t.Task, logSuffix)
+	log := s.dir.taskFile(t.stage, t.task, logSuffix)
 	text, err := os.ReadFile(log)
 	cause := strings.TrimSpace(string(text))
 	if cause = cause[strings.LastIndexByte(cause, '\n')+1:]; err != nil {
@@ -166,5 +200,5 @@ func (s *Sorter) explainFailure(t *pending) error {
 	} else if cause == "" {
 		cause = "it was killed"
 	}
-	return fmt.Errorf("%s task %d failed: %s (log: %s); run the same command to resume", t.stage, t.Task, strings.TrimPrefix(cause, "emsort: "), log)
+	return fmt.Errorf("%s task %d failed: %s (log: %s); run the same command to resume", t.stage, t.task, strings.TrimPrefix(cause, "emsort: "), log)
 }

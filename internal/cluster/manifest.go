@@ -46,6 +46,8 @@ type manifest struct {
 	// it. A heavy key stands at several.
 	Splitters []uint64 `json:"splitters"`
 	Staged    string   `json:"staged_output"`
+	// Cluster is where the last attempt's jobs went, if not to the default.
+	Cluster string `json:"cluster,omitempty"`
 	// Resources may change between attempts.
 	Resources resources `json:"resources"`
 }

@@ -7,44 +7,13 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"syscall"
 )
-
-// A Scheduler runs job arrays. All jobs of one sort share a name.
-type Scheduler interface {
-	Submit(a Array) (id string, err error)
-	// Queue lists the tasks that have not ended.
-	Queue(name string) ([]Queued, error)
-	// Cancel ends the jobs, or only those that have not started.
-	Cancel(name string, onlyPending bool) error
-}
-
-// An Array is a job array to submit.
-type Array struct {
-	Name  string
-	Tasks []int
-	// After, if set, is the ID of an array that must succeed first.
-	After string
-	// Script is run with Args. A task's log is LogPrefix, its index and ".log".
-	Script    string
-	Args      []string
-	LogPrefix string
-	// MemoryBytes and CPUs are for each task. CPUs may be 0 for the default.
-	MemoryBytes int64
-	CPUs        int
-}
-
-// A Queued is a task that is waiting or running.
-type Queued struct {
-	ID   string // of its array
-	Task int
-	// Stuck, if set, is why it can never start.
-	Stuck string
-}
 
 // Slurm is the Scheduler that runs sbatch, squeue and scancel. No shell is
 // involved, and nothing depends on accounting.
@@ -53,11 +22,14 @@ type Slurm struct {
 	Extra []string
 
 	mu   sync.Mutex // held while submitting
-	name string     // of the jobs submitted
+	jobs Jobs       // those submitted
 }
 
-// Check reports whether Slurm's commands are there.
-func (*Slurm) Check() error {
+// Check reports whether Slurm's commands are there, and can take Extra.
+func (s *Slurm) Check() error {
+	if slices.Contains(s.Extra, "--wait") || slices.Contains(s.Extra, "-W") {
+		return errors.New("drop --sbatch=--wait: emsort waits for its jobs itself")
+	}
 	for _, command := range []string{"sbatch", "squeue", "scancel"} {
 		if _, err := exec.LookPath(command); err != nil {
 			return fmt.Errorf("cluster needs Slurm, and %s is not on the PATH; without Slurm, use emsort IN OUT", command)
@@ -69,20 +41,23 @@ func (*Slurm) Check() error {
 // Abort cancels all that was submitted, and blocks later submissions. The
 // process must end after it.
 func (s *Slurm) Abort() error {
-	if s.mu.Lock(); s.name == "" {
+	s.mu.Lock()
+	if s.jobs.Name == "" {
 		return nil
 	}
-	return s.Cancel(s.name, false)
+	return s.Cancel(s.jobs, false)
 }
 
 func command(name string, args ...string) (string, error) {
 	cmd := exec.Command(name, args...)
 	// Ctrl-C must not end an sbatch that may already have made a job.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	// These would filter or reshape what is listed and cancelled.
+	// These would filter or reshape what is listed and cancelled, or keep sbatch
+	// from returning.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
-		return strings.HasPrefix(v, "SQUEUE_") || strings.HasPrefix(v, "SCANCEL_")
+		return strings.HasPrefix(v, "SQUEUE_") || strings.HasPrefix(v, "SCANCEL_") || strings.HasPrefix(v, "SBATCH_WAIT=")
 	})
+	cmd.Env = append(cmd.Env, "SLURM_BITSTR_LEN=0") // lists of tasks are not cut short
 	out, err := cmd.Output()
 	if exit := (*exec.ExitError)(nil); errors.As(err, &exit) && len(exit.Stderr) > 0 {
 		return "", fmt.Errorf("%s failed: %s", name, bytes.ReplaceAll(bytes.TrimSpace(exit.Stderr), []byte("\n"), []byte("; ")))
@@ -113,6 +88,9 @@ func (s *Slurm) sbatchArgs(a Array) []string {
 	if a.After != "" {
 		args = append(args, "--dependency=afterok:"+a.After, "--kill-on-invalid-dep=yes")
 	}
+	if a.Cluster != "" { // of several that the user allows, the one with the array before
+		args = append(args, "--clusters="+a.Cluster)
+	}
 	return append(append(args, a.Script), a.Args...)
 }
 
@@ -132,45 +110,98 @@ func indexList(tasks []int) string {
 	return strings.Join(runs, ",")
 }
 
-// Submit implements Scheduler.
-func (s *Slurm) Submit(a Array) (string, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.name = a.Name
-	out, err := command("sbatch", s.sbatchArgs(a)...)
-	id, _, _ := strings.Cut(strings.TrimSpace(out), ";")
-	if _, bad := strconv.ParseUint(id, 10, 64); bad != nil {
-		return "", cmp.Or(err, fmt.Errorf("sbatch gave no job ID, but %q", out))
+// parseIndexList reads squeue's spelling of indices, such as 0-3,7 or 0-24:2%5.
+func parseIndexList(list string) (tasks []int, ok bool) {
+	list, _, _ = strings.Cut(list, "%") // how many may run at once
+	for run := range strings.SplitSeq(list, ",") {
+		ends, stepText, _ := strings.Cut(run, ":")
+		firstText, lastText, _ := strings.Cut(ends, "-")
+		first, firstErr := strconv.Atoi(firstText)
+		last, lastErr := strconv.Atoi(cmp.Or(lastText, firstText))
+		step, stepErr := strconv.Atoi(cmp.Or(stepText, "1"))
+		if cmp.Or(firstErr, lastErr, stepErr) != nil || step < 1 || last >= MaxWorkers {
+			return nil, false
+		}
+		for task := first; task <= last; task += step {
+			tasks = append(tasks, task)
+		}
 	}
-	return id, nil
+	return tasks, true
 }
 
-// hopeless lists the reasons for which a task would wait for ever.
-var hopeless = []string{"BadConstraints", "PartitionConfig", "PartitionNodeLimit", "PartitionTimeLimit", "InvalidAccount", "InvalidQOS", "JobHeldAdmin", "requeued held"}
-
-// Queue implements Scheduler.
-func (*Slurm) Queue(name string) (queue []Queued, err error) {
-	out, err := command("squeue", "--noheader", "--all", "--array", "--name="+name, "--format=%F %K %T %r")
-	for line := range strings.Lines(out) {
-		f := strings.SplitN(strings.TrimSpace(line), " ", 4)
-		if len(f) < 4 {
-			return nil, fmt.Errorf("squeue gave %q", line)
-		}
-		q := Queued{ID: f[0]}
-		if q.Task, err = strconv.Atoi(f[1]); err != nil {
-			return nil, fmt.Errorf("squeue gave %q", line)
-		}
-		if f[2] == "PENDING" && slices.ContainsFunc(hopeless, func(reason string) bool { return strings.Contains(f[3], reason) }) {
-			q.Stuck = f[3]
-		}
-		queue = append(queue, q)
+// Submit implements Scheduler.
+func (s *Slurm) Submit(a Array) (id, cluster string, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.jobs = a.Jobs
+	out, err := command("sbatch", s.sbatchArgs(a)...)
+	out = strings.TrimSpace(out)
+	id, cluster, _ = strings.Cut(out[strings.LastIndexByte(out, '\n')+1:], ";") // a site's wrapper may speak first
+	if _, bad := strconv.ParseUint(id, 10, 64); bad != nil {
+		return "", "", cmp.Or(err, fmt.Errorf("sbatch gave no job ID, but %q", out))
 	}
-	return queue, err
+	s.jobs.Cluster = cmp.Or(cluster, a.Cluster)
+	return id, s.jobs.Cluster, nil
+}
+
+// selectors returns the arguments by which squeue and scancel find the jobs. With
+// a single user among them, squeue asks the controller for that user's alone.
+func (j Jobs) selectors() []string {
+	args := []string{"--user=" + strconv.Itoa(os.Getuid()), "--name=" + j.Name}
+	if j.Cluster != "" {
+		args = append(args, "--clusters="+j.Cluster)
+	}
+	return args
+}
+
+// hopeless matches the reasons for which a task would wait for ever: it asks for
+// more than any one job may have, or for what it has no right to, or only an
+// administrator can release it. Limits for a user or a group clear as other jobs end.
+var hopeless = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(QOS|Assoc)Max.*Per(Job|Node)|^QOSMin|^MaxMemPerLimit|^BadConstraints` +
+		`|^Partition(Config|NodeLimit|TimeLimit|MinNodes|MaxNodes)|^Invalid(Account|QOS)|^(Account|QOS)NotAllowed` +
+		`|^JobHeldAdmin|^JobHoldMaxRequeue|requeued.held`)
+})
+
+// Queue implements Scheduler. It expands the lists of waiting tasks itself:
+// squeue --array leaves out the last of a list that has a stride.
+func (*Slurm) Queue(jobs Jobs) ([]Queued, error) {
+	out, err := command("squeue", append(jobs.selectors(), "--noheader", "--all", "--format=%F %K %T %r")...)
+	if err != nil {
+		return nil, err
+	}
+	return parseQueue(out)
+}
+
+func parseQueue(out string) (queue []Queued, err error) {
+	for line := range strings.Lines(out) {
+		line = strings.TrimSpace(line)
+		if line == "" || strings.HasPrefix(line, "CLUSTER: ") {
+			continue
+		}
+		fields := strings.SplitN(line, " ", 4)
+		if len(fields) < 4 {
+			return nil, fmt.Errorf("squeue gave %q", line)
+		}
+		id, state, reason := fields[0], fields[2], fields[3]
+		tasks, ok := parseIndexList(fields[1])
+		if !ok {
+			return nil, fmt.Errorf("squeue gave %q", line)
+		}
+		if state != "PENDING" || reason == "None" || strings.HasPrefix(reason, "Dependency") {
+			reason = ""
+		}
+		forEver := reason != "" && hopeless().MatchString(reason)
+		for _, task := range tasks {
+			queue = append(queue, Queued{ID: id, Task: task, Reason: reason, Hopeless: forEver})
+		}
+	}
+	return queue, nil
 }
 
 // Cancel implements Scheduler.
-func (*Slurm) Cancel(name string, onlyPending bool) error {
-	args := []string{"--name=" + name}
+func (*Slurm) Cancel(jobs Jobs, onlyPending bool) error {
+	args := jobs.selectors()
 	if onlyPending {
 		args = append(args, "--state=PENDING")
 	}

@@ -169,7 +169,7 @@ func (s *Sorter) resume(id identity) (*manifest, error) {
 		return nil, fmt.Errorf("%s: it holds an unfinished sort, and %s has changed; repeat that command, empty the directory, or use another --work-dir", s.dir, what)
 	}
 	// An emsort that was killed outright has left its jobs running.
-	if err := s.Scheduler.Cancel(m.jobName(), false); err != nil {
+	if err := s.Scheduler.Cancel(m.jobs(), false); err != nil {
 		return nil, err
 	}
 	if m.Identity != id {

@@ -1,0 +1,90 @@
+package cluster
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"emsort/internal/budget"
+)
+
+// script runs its arguments, so that no text of the user's is ever in it.
+const script = `#!/bin/sh
+log=$1$SLURM_ARRAY_TASK_ID.log
+shift
+exec "$@" >>"$log" 2>&1
+`
+
+func (m *manifest) jobs() Jobs { return Jobs{Name: "emsort-" + m.ID, Cluster: m.Cluster} }
+
+// runTasks submits the tasks that have no result, and waits for them.
+func (s *Sorter) runTasks() error {
+	tasks, err := s.submit()
+	if err == nil {
+		err = s.follow(tasks)
+	}
+	if err != nil {
+		if cancelErr := s.Scheduler.Cancel(s.m.jobs(), false); cancelErr != nil {
+			s.System.Note(fmt.Sprintf("the jobs named %s may still be there: %v", s.m.jobs().Name, cancelErr))
+		}
+	}
+	return err
+}
+
+func (s *Sorter) isDone(stage Stage, task int) (bool, error) {
+	_, err := s.dir.loadResult(s.m, stage, task)
+	if errors.Is(err, os.ErrNotExist) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// submit makes each stage an array that depends on the one before.
+func (s *Sorter) submit() (tasks []*pending, err error) {
+	if err := os.WriteFile(s.dir.file(scriptFile), []byte(script), 0o700); err != nil {
+		return nil, err
+	}
+	after := ""
+	s.m.Cluster = "" // this attempt's arguments decide
+	for _, stage := range s.m.stages() {
+		prefix := s.dir.file(string(stage) + "-")
+		a := Array{
+			Jobs: s.m.jobs(), After: after, Script: s.dir.file(scriptFile), LogPrefix: prefix,
+			Args:        slices.Concat([]string{prefix}, s.Command, []string{string(s.dir), s.m.ID, string(stage)}),
+			MemoryBytes: s.Resources.Memory + budget.Overhead, CPUs: s.Resources.Workers,
+		}
+		for task := range s.Request.Workers {
+			if done, err := s.isDone(stage, task); err != nil {
+				return nil, err
+			} else if !done {
+				a.Tasks = append(a.Tasks, task)
+				_ = os.Remove(s.dir.taskFile(stage, task, logSuffix)) // of an earlier attempt
+			}
+		}
+		if len(a.Tasks) == 0 {
+			continue
+		}
+		if after, err = s.submitArray(a); err != nil {
+			return nil, err
+		}
+		for _, task := range a.Tasks {
+			tasks = append(tasks, &pending{stage: stage, slot: slot{after, task}})
+		}
+	}
+	total := len(s.m.stages()) * s.Request.Workers
+	if s.Total.Store(int64(total)); len(tasks) < total {
+		s.System.Note(fmt.Sprintf("resuming: %d of %d tasks are done already", total-len(tasks), total))
+	}
+	return tasks, nil
+}
+
+// submitArray records where the array went, for the run that may have to cancel it.
+func (s *Sorter) submitArray(a Array) (id string, err error) {
+	id, cluster, err := s.Scheduler.Submit(a)
+	if err != nil || cluster == s.m.Cluster {
+		return id, err
+	}
+	s.m.Cluster = cluster
+	return id, save(s.dir.file(manifestFile), s.m)
+}
