@@ -17,10 +17,12 @@ MODULES := . asm bench bench/duckdb
 # The packages that have assembly, and so a portable twin.
 TWINNED := ./internal/ram ./internal/bitpack ./internal/format
 
-# Benchmarks: the size of a file of keys, the turns, where the files go, a
-# regular expression for the tables to run, and where to draw plots.
+# Benchmarks: the size of a file of keys, the turns, the most turns of the peers
+# and other slow rows, where the files go, a regular expression for the titles of
+# the tables to run, and where to draw plots.
 SIZE ?= 1GiB
 RUNS ?= 5
+SLOW_RUNS ?= $(RUNS)
 DIR ?= /var/tmp
 ONLY ?=
 PLOTS ?= bin
@@ -106,7 +108,7 @@ dist: share $(NFPM)
 	VERSION=$(VERSION) NFPM=$(NFPM) scripts/package
 
 bench-tools: build
-	cd bench && go build -o ../bin/bench .
+	cd bench && go build -o ../bin/bench . && go build -o ../bin/bench-shape ./cmd/shape
 
 # A peer that does not build is named as skipped in the tables.
 peers:
@@ -115,7 +117,7 @@ peers:
 	-cd bench/duckdb && go build -o ../../bin/bench-duckdb .
 
 bench: bench-tools peers
-	$(BENCH) -runs $(RUNS) compare
+	$(BENCH) -runs $(RUNS) -slow-runs $(SLOW_RUNS) compare
 
 bench-paper: PLOTS = docs
 bench-paper: RUNS = 3

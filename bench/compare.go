@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -20,20 +21,43 @@ const (
 
 var engines = []string{"split", "merge", "dist", "pq"}
 
-// compare is `make bench`. A missed target is reported, and is no error.
+// compare is `make bench`. A missed target is reported, and is no error. A table
+// that fails is one, but the others still run.
 func (l *lab) compare() error {
-	for _, table := range []func() error{
-		l.uniformKeys, l.distributions, l.pipedKeys, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.scaling, l.startUp,
-	} {
+	tables := slices.Concat(
+		[]func() error{l.uniformKeys, l.distributions, l.pipedKeys, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.scaling, l.startUp},
+		each(textShapes, l.againstPeers),
+		each(recordShapes, l.againstFloor),
+		[]func() error{l.presorted},
+		each(textShapes, l.textSpace),
+		each(recordShapes, l.recordSpace),
+		each(orderings, l.ordering),
+		[]func() error{l.tables, l.compressed, l.limitedKeys},
+		each(limitedShapes, l.limitedLines),
+		[]func() error{l.countedWords},
+		each(textShapes, l.textTenfold),
+		each(recordShapes, l.recordTenfold),
+	)
+	var failures []error
+	for _, table := range tables {
 		if err := table(); err != nil {
-			return err
+			fmt.Printf("\n**Failed:** %v\n", err)
+			failures = append(failures, err)
 		}
 		if err := l.shell("rm -rf ./*"); err != nil {
 			return err
 		}
 	}
 	fmt.Printf("\nTargets missed: %d\n", l.missed)
-	return nil
+	return errors.Join(failures...)
+}
+
+// each returns a table for each case.
+func each[C any](cases []C, table func(C) error) (tables []func() error) {
+	for _, c := range cases {
+		tables = append(tables, func() error { return table(c) })
+	}
+	return tables
 }
 
 func (l *lab) floorRow(input string) row {
@@ -78,14 +102,14 @@ func (l *lab) uniformKeys() error {
 	}
 	for _, algo := range engines {
 		r := l.keyRow(algo+" `--textbook`", "--textbook --algo="+algo, "in")
-		r.runs = 3
+		r.runs = min(3, l.slowRuns)
 		rows = append(rows, r)
 	}
 	textCheck := l.sortOf("in.txt", numberedLines)
 	rows = append(rows,
-		row{name: stxxl, needs: "bench-stxxl", script: "bench-stxxl in out stxxl.tmp 64", check: l.sortOf("in", rawKeys)},
+		row{name: stxxl, needs: "bench-stxxl", runs: l.slowRuns, script: "bench-stxxl in out stxxl.tmp 64", check: l.sortOf("in", rawKeys)},
 		row{
-			name: duckdb + ", Parquet, at 256 MiB: it needs more", needs: "bench-duckdb", warm: "in.parquet", runs: 3,
+			name: duckdb + ", Parquet, at 256 MiB: it needs more", needs: "bench-duckdb", warm: "in.parquet", runs: min(3, l.slowRuns),
 			script: duckSQL("256MiB", "COPY (FROM 'in.parquet' ORDER BY k) TO 'copy' (FORMAT parquet)"),
 			check: func() error {
 				return cmp.Or(l.shell(duckSQL("1GiB", "COPY (FROM read_parquet('copy')) TO 'out' (FORMAT csv, HEADER false)")), textCheck())

@@ -9,6 +9,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -21,12 +22,15 @@ import (
 
 // A lab is the settings and the scratch directory of one invocation.
 type lab struct {
-	dir   string
-	bin   string // holds emsort and the peers' drivers
-	plots string
-	size  int64 // the bytes of the usual file of keys
-	runs  int
-	only  *regexp.Regexp
+	dir    string // emptied after each table
+	shapes string // holds the inputs that several tables share
+	bin    string // holds emsort and the peers' drivers
+	plots  string
+	size   int64 // the bytes of the usual file of keys
+	runs   int
+	// slowRuns limits the turns of the rows that are slow.
+	slowRuns int
+	only     *regexp.Regexp
 	// missed counts the targets that were not met.
 	missed int
 }
@@ -46,7 +50,11 @@ func run() (err error) {
 	flag.StringVar(&l.bin, "bin", "../bin", "the directory of emsort and the peers' drivers")
 	flag.StringVar(&l.plots, "plots", "", "draw the plots into this directory")
 	flag.IntVar(&l.runs, "runs", 5, "how many times each row is run")
+	flag.IntVar(&l.slowRuns, "slow-runs", 5, "the most times that a slow row, such as a peer's, is run")
 	flag.Parse()
+	if min(l.runs, l.slowRuns) < 1 {
+		return errors.New("-runs and -slow-runs must be at least 1")
+	}
 	work, ok := map[string]func() error{"compare": l.compare, "paper": l.paper, "soak": l.soak, "kernels": l.kernels}[flag.Arg(0)]
 	if !ok {
 		return fmt.Errorf("%q is not compare, paper or soak", flag.Arg(0))
@@ -61,14 +69,22 @@ func run() (err error) {
 	if l.bin, err = filepath.Abs(l.bin); err != nil {
 		return err
 	}
-	if l.dir, err = os.MkdirTemp(*parent, "emsort-bench"); err != nil {
+	root, err := os.MkdirTemp(*parent, "emsort-bench")
+	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(l.dir) }()
+	defer func() { _ = os.RemoveAll(root) }()
+	l.dir, l.shapes = filepath.Join(root, "table"), filepath.Join(root, "shapes")
+	if err := errors.Join(os.Mkdir(l.dir, 0o700), os.Mkdir(l.shapes, 0o700)); err != nil {
+		return err
+	}
 	return work()
 }
 
+// scale returns the size of the inputs as a multiple of the usual.
+func (l *lab) scale() float64 { return float64(l.size) / (1 << 30) }
+
 // scaled returns n for the usual size of 1 GiB, and in proportion for others.
-func (l *lab) scaled(n int) int { return int(float64(n) * float64(l.size) / (1 << 30)) }
+func (l *lab) scaled(n int) int { return int(float64(n) * l.scale()) }
 
 func (l *lab) path(name string) string { return filepath.Join(l.dir, name) }

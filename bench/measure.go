@@ -28,9 +28,11 @@ type sample struct {
 
 func (s sample) moved() float64 { return float64(s.report.IO.BytesRead + s.report.IO.BytesWritten) }
 
+func (s sample) temp() float64 { return float64(s.report.TempPeakBytes) }
+
 func (l *lab) command(script string) *exec.Cmd {
 	cmd := exec.Command("bash", "-e", "-o", "pipefail", "-c", script)
-	cmd.Dir, cmd.Env = l.dir, append(os.Environ(), "LC_ALL=C", "OMP_NUM_THREADS=2", "PATH="+l.bin+":"+os.Getenv("PATH"))
+	cmd.Dir, cmd.Env = l.dir, append(os.Environ(), "LC_ALL=C", "OMP_NUM_THREADS=2", "BIN="+l.bin, "PATH="+l.bin+":"+os.Getenv("PATH"))
 	return cmd
 }
 
@@ -88,13 +90,17 @@ func (s series) values(of func(sample) float64) (values []float64) {
 }
 
 func (s series) median(of func(sample) float64) float64 { return median(s.values(of)) }
-func (s series) peakRSS() float64                       { return slices.Max(s.values(rss)) }
+func (s series) peakRSS() float64                       { return s.peak(rss) }
+func (s series) peak(of func(sample) float64) float64   { return slices.Max(s.values(of)) }
+
+// at returns the sample of a turn, or the last if the row had fewer turns.
+func (s series) at(turn int) sample { return s[min(turn, len(s)-1)] }
 
 // over returns the median of the ratios to base, turn by turn.
 func (s series) over(base series, of func(sample) float64) float64 {
-	ratios := s.values(of)[:min(len(s), len(base))]
-	for i := range ratios {
-		ratios[i] /= of(base[i])
+	ratios := make([]float64, max(len(s), len(base)))
+	for turn := range ratios {
+		ratios[turn] = of(s.at(turn)) / of(base.at(turn))
 	}
 	return median(ratios)
 }

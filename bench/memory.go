@@ -62,7 +62,7 @@ func (l *lab) kernels() error {
 	for _, dist := range keygen.Names() {
 		g, err := keygen.New(dist, kernelKeys, 1)
 		if err == nil {
-			_, err = g.Read(keys)
+			_, err = g.Read(ram.KeyBatch(keys))
 		}
 		our, ourErr := timeSort(area, keys, ours)
 		std, _ := timeSort(area, keys, func() error {

@@ -52,13 +52,13 @@ func (l *lab) largeSorts() error {
 			if err != nil {
 				return err
 			}
-			temp, tempLimit := float64(s.report.TempPeakBytes)/float64(c.size), 1.25
+			temp, most := float64(s.report.TempPeakBytes)/float64(c.size), 1.25
 			if algo != "split" && algo != "merge" {
-				tempLimit = 2
+				most = 2
 			}
 			perKey, passes := s.wall*1e9/float64(s.report.Keys), float64(s.report.IO.Transfers)/float64(2*s.report.Keys)
 			cells(budget.FormatSize(c.size), c.block, algo, fmt.Sprint(s.report.Levels), fmt.Sprintf("%.1f", passes),
-				l.withinCap(s), l.within(temp, tempLimit), figure(perKey), figure(perKey/passes))
+				l.withinCap(s), l.within(temp, most), figure(perKey), figure(perKey/passes))
 		}
 	}
 	return nil

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"log"
 	"slices"
 	"strings"
 )
@@ -17,8 +18,10 @@ type row struct {
 	prepare string
 	// check judges the output.
 	check func() error
-	// runs, if set, limits the turns of a slow row that no ratio rests on.
+	// runs, if set, limits the turns of a slow row.
 	runs int
+	// mayFail is set for a peer that can run out of memory. The table says so.
+	mayFail bool
 }
 
 // results are the series by the names of their rows. Skipped rows have none.
@@ -26,13 +29,19 @@ type results map[string]series
 
 // measureRows runs the rows in turn, and prints them against the first.
 func (l *lab) measureRows(rows ...row) (results, error) {
-	got := results{}
+	got, failed := results{}, map[string]bool{}
 	for turn := range l.runs {
 		for _, r := range rows {
-			if r.runs > 0 && turn >= r.runs || r.needs != "" && !l.has(r.needs) {
+			if failed[r.name] || r.runs > 0 && turn >= r.runs || r.needs != "" && !l.has(r.needs) {
 				continue
 			}
 			s, err := l.measureRow(r)
+			if err != nil && r.mayFail {
+				log.Printf("%s: %v", r.name, err)
+				failed[r.name] = true
+				delete(got, r.name)
+				continue
+			}
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", r.name, err)
 			}
@@ -42,6 +51,10 @@ func (l *lab) measureRows(rows ...row) (results, error) {
 	header("", "Wall, s", "Range", "CPU, s", "Peak RSS, MiB", "Wall against the first row")
 	for _, r := range rows {
 		s, base := got[r.name], got[rows[0].name]
+		if failed[r.name] {
+			cells(r.name, "failed, or gave another output", "", "", "", "")
+			continue
+		}
 		if s == nil {
 			cells(r.name, "skipped: "+r.needs+" is not installed", "", "", "", "")
 			continue
@@ -56,7 +69,7 @@ func (l *lab) measureRows(rows ...row) (results, error) {
 }
 
 func (l *lab) measureRow(r row) (s sample, err error) {
-	if err = l.shell("rm -f out copy; sync; " + r.prepare); err == nil && r.warm != "" {
+	if err = l.shell("rm -f out out.* copy; sync; " + r.prepare); err == nil && r.warm != "" {
 		err = l.warm(r.warm)
 	}
 	if err == nil {
@@ -109,17 +122,22 @@ func (l *lab) atLeast(what string, limit, got float64) {
 }
 
 func (l *lab) target(what, relation string, limit, got float64, met bool) {
-	verdict := "met"
 	if !met {
-		verdict = "**missed**"
 		l.missed++
 	}
-	cells(what, fmt.Sprintf("%s %.3g", relation, limit), figure(got), verdict)
+	cells(what, fmt.Sprintf("%s %.3g", relation, limit), figure(got), verdict(met))
+}
+
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "**missed**"
 }
 
 // faster checks how many times faster a row is than a peer's, if that ran.
-func (l *lab) faster(got results, ours, peer string, limit float64) {
+func (l *lab) faster(got results, name, peer string, limit float64) {
 	if got[peer] != nil {
-		l.atLeast(ours+": times faster than "+peer, limit, got[peer].over(got[ours], wall))
+		l.atLeast(name+": times faster than "+peer, limit, got[peer].over(got[name], wall))
 	}
 }

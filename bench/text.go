@@ -9,13 +9,15 @@ import (
 )
 
 const (
-	gnuSort    = "sort -S 64M --parallel=2 -T . "
+	// systemSort passes over our own sort, which is first on PATH.
+	systemSort = "command -p sort "
+	gnuSort    = systemSort + "-S 64M --parallel=2 -T . "
 	duckdbText = duckdb + ", at 128 MiB: it can fail at 64"
 )
 
 // gnuRow also leaves the output that the other rows must match, as "want".
 func (l *lab) gnuRow(name, script string) row {
-	return row{name: name, script: script, warm: "in", check: func() error { return l.shell("mv out want") }}
+	return row{name: name, script: script, warm: "in", runs: l.slowRuns, check: func() error { return l.shell("mv out want") }}
 }
 
 func (l *lab) textRow(name, script string) row {
@@ -42,7 +44,7 @@ func (l *lab) decimalLines() error {
 			check: l.sameAs("<(echo id; cat want)"),
 		},
 		row{
-			name: duckdbText, needs: "bench-duckdb", warm: "in", check: l.sameAs("want"),
+			name: duckdbText, needs: "bench-duckdb", warm: "in", runs: l.slowRuns, check: l.sameAs("want"),
 			script: duckSQL("128MiB", "COPY (FROM "+readKeysSQL("in")+" ORDER BY k) TO 'out' (FORMAT csv, HEADER false)"),
 		},
 		l.gnuRow(gnu+", piped", piped(gnuSort+"-n")),
@@ -92,21 +94,32 @@ func (l *lab) columns() error {
 
 func (l *lab) startUp() error {
 	const times = 500
-	if !l.section(fmt.Sprintf("1,000 lines with default flags, %d times over", times)) {
+	if !l.section(fmt.Sprintf("Start-up: 1,000 lines with default flags, %d times over", times)) {
 		return nil
 	}
 	loop := func(command string) string {
 		return fmt.Sprintf("for i in {1..%d}; do %s; done > copy; %s > out", times-1, command, command)
 	}
 	err := l.shell("emsort gen --format text --keys 1000 in")
-	got, rowsErr := l.measureRows(l.gnuRow(gnu, loop("sort -n in")), l.textRow("emsort", loop("emsort in")))
+	peer := func(name, flags string) row {
+		r := l.gnuRow(name, loop(systemSort+flags))
+		r.runs = 0 // it is not slow here
+		return r
+	}
+	const gnuOnText = gnu + ", as text"
+	got, rowsErr := l.measureRows(
+		peer(gnu, "-n in"), l.textRow("emsort", loop("emsort in")), l.textRow("our `sort -n`", loop(`"$BIN"/sort -n in`)),
+		peer(gnuOnText, "in"), l.textRow("our `sort`", loop(`"$BIN"/sort in`)),
+	)
 	// A child's peak RSS includes this program's, so emsort must report its own.
 	once, onceErr := l.measure("emsort --stats-file stats.json in")
 	if err := cmp.Or(err, rowsErr, onceErr); err != nil {
 		return err
 	}
 	targetHeader()
-	l.atMost("wall over GNU sort's", 3, got["emsort"].over(got[gnu], wall))
-	l.atMost("peak RSS, MiB", 12, float64(once.report.PeakRSSBytes)/(1<<20))
+	l.atMost("emsort: wall over GNU sort's", 3, got["emsort"].over(got[gnu], wall))
+	l.atMost("our `sort -n`: wall over GNU sort's", 1.5, got["our `sort -n`"].over(got[gnu], wall))
+	l.atMost("our `sort`: wall over GNU sort's", 1.5, got["our `sort`"].over(got[gnuOnText], wall))
+	l.atMost("emsort: peak RSS, MiB", 12, float64(once.report.PeakRSSBytes)/(1<<20))
 	return nil
 }

@@ -105,7 +105,8 @@ func size(dst []byte, _ int, rng *rand.Rand) []byte {
 }
 
 // place returns a generator of CSV rows. In a tenth, the country is two words
-// with a joint between them, within quotes.
+// with a joint between them, within quotes. No two rows have the same
+// population, so that every sorter gives one order.
 func place(quote, joint string) func([]byte, int, *rand.Rand) []byte {
 	return func(dst []byte, i int, rng *rand.Rand) []byte {
 		dst = appendField(dst, i, ',')
@@ -117,7 +118,7 @@ func place(quote, joint string) func([]byte, int, *rand.Rand) []byte {
 		} else {
 			dst = appendCommonWord(dst, rng, 200)
 		}
-		dst = appendField(append(dst, ','), rng.IntN(1_000_000_000), ',')
+		dst = appendField(append(dst, ','), (i+1)*618_033_989%1_000_000_007, ',')
 		dst = appendDigits(appendField(dst, rng.IntN(100_000), '.'), rng, 2, 10)
 		return append(dst, '\n')
 	}

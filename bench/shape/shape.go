@@ -63,6 +63,9 @@ func Named(name string) (Shape, error) {
 	return Shape{}, fmt.Errorf("%q is not one of %s", name, strings.Join(names, ", "))
 }
 
+// Scaled returns the number of elements in a file of scale times the usual size.
+func (s Shape) Scaled(scale float64) int { return int(scale * float64(s.Count)) }
+
 // Write writes the header and count elements.
 func (s Shape) Write(w io.Writer, count int) error {
 	const batch = 1 << 20

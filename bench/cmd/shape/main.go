@@ -20,7 +20,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	count := int(*scale * float64(s.Count))
+	count := s.Scaled(*scale)
 	switch flag.NArg() {
 	case 1:
 		err = s.Write(os.Stdout, count)
