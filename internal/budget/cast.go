@@ -2,7 +2,7 @@ package budget
 
 import "unsafe"
 
-// These two views are the only use of unsafe in emsort. They share memory with
+// These views are the only use of unsafe in emsort. They share memory with
 // their argument, which holds no pointers. Code that reads keys through them
 // relies on a little-endian machine; see littleendian.go.
 
@@ -12,6 +12,12 @@ func Words(b []byte) []uint64 {
 		return nil
 	}
 	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(b))), len(b)/8)
+}
+
+// AlignedWords is Words for the part of b from its first 8-byte boundary on.
+func AlignedWords(b []byte) []uint64 {
+	skip := int(-uintptr(unsafe.Pointer(unsafe.SliceData(b))) % 8)
+	return Words(b[min(skip, len(b)):])
 }
 
 // Bytes views w as bytes.

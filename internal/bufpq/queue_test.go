@@ -55,7 +55,7 @@ func (m *model) pop() (uint64, bool) {
 }
 
 func newKeyQueue(t *testing.T, blocks int, textbook bool) *KeyQueue {
-	return NewKeyQueue(sorttest.NewEnv(t, ram.NewRecords(nil, sorttest.RecordGrain, nil), nil, blocks, textbook))
+	return NewKeyQueue(sorttest.NewEnv(t, ram.NewRecords(nil, 128, nil), nil, blocks, textbook))
 }
 
 // checkInvariants reads the whole tree.

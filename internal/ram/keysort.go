@@ -67,6 +67,16 @@ func (k *Keys) sortTight(area []uint64, n int, out Sink) error {
 	return k.sortWide(area[:n], area[n:2*n], func(sorted []uint64) error { return k.emit(sorted, out) })
 }
 
+// SortOn sorts keys on one worker of the Team, from within a loop. scratch is as
+// long as keys.
+func (k *Keys) SortOn(worker int, keys, scratch []uint64) {
+	if len(keys) <= insertionMax {
+		insertionSort(keys)
+	} else {
+		k.worker(worker).sort(keys, scratch, false, 0)
+	}
+}
+
 // sortInPlace sorts a on all workers, with b of the same length as scratch.
 func (k *Keys) sortInPlace(a, b []uint64) {
 	k.sortWideTo(a, b, false, 0)

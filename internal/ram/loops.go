@@ -108,9 +108,9 @@ func mergeEndsGo(dst, a, b []uint64) (n, front, back int) {
 }
 
 // classifyGo writes the subset of each key to oracle, and counts it.
-func classifyGo(oracle []byte, counts []int, keys []uint64, t *table) {
+func classifyGo(oracle []byte, counts []int, keys []uint64, t *Table) {
 	for i, x := range keys {
-		s := t.find(x)
+		s := t.Find(x)
 		binary.LittleEndian.PutUint16(oracle[2*i:], uint16(s))
 		counts[s]++
 	}

@@ -173,13 +173,13 @@ func (r *Records) NewSplitter(bounds []Bound) Splitter {
 			firsts[i] = firsts[i-1]
 		}
 	}
-	c := &recordClassifier{records: r, table: newTable(prefixes), bounds: bounds, seconds: seconds, firsts: firsts}
+	c := &recordClassifier{records: r, table: NewTable(prefixes), bounds: bounds, seconds: seconds, firsts: firsts}
 	return &splitter{classifier: c, kind: r, team: r.keys.team, subsets: len(bounds) + 1}
 }
 
 type recordClassifier struct {
 	records *Records
-	table   *table
+	table   *Table
 	bounds  []Bound
 	seconds []uint64 // the eight bytes after each bound's prefix
 	firsts  []int    // for each bound, the first one with the same prefix
@@ -188,7 +188,7 @@ type recordClassifier struct {
 func (c *recordClassifier) classify(oracle []byte, counts []int, b Words) {
 	for i := 0; len(b) > 0; i += 2 {
 		prefix, size := recordPrefix(b), RecordWords(b)
-		s := c.table.find(prefix)
+		s := c.table.Find(prefix)
 		if s > 0 && c.table.splitters[s-1] == prefix {
 			// Bounds that share the prefix differ in the bytes after it.
 			second := secondWord(b)

@@ -113,10 +113,10 @@ func (k *Keys) NewSplitter(bounds []Bound) Splitter {
 			splitters = append(splitters, key+1)
 		}
 	}
-	return &splitter{classifier: keyClassifier{newTable(splitters)}, kind: k, team: k.team, subsets: len(bounds) + 1}
+	return &splitter{classifier: keyClassifier{NewTable(splitters)}, kind: k, team: k.team, subsets: len(bounds) + 1}
 }
 
-type keyClassifier struct{ table *table }
+type keyClassifier struct{ table *Table }
 
 func (c keyClassifier) classify(oracle []byte, counts []int, keys []uint64) {
 	classify(oracle, counts, keys, c.table)

@@ -5,25 +5,26 @@ import (
 	"math/bits"
 )
 
-// A table finds how many of a sorted set of splitters are at most a key. It
+// A Table finds how many of a sorted set of splitters are at most a key. It
 // stands in for the linear-time splitting of the paper's Lemma 1: the bits that
 // tell the splitters apart index a cell, and a branch-free search as deep as
 // the most crowded cell needs, usually one step, does the rest.
-type table struct {
+type Table struct {
 	lo, span uint64
 	shift    uint
 	// step is the first stride of the search, a power of two.
 	step int
 	// cells holds the number of splitters below each cell.
 	cells []uint16
-	// splitters is padded with 2·step copies of the largest key, which find
+	// splitters is padded with 2·step copies of the largest key, which Find
 	// makes up for by capping its answer at n.
 	splitters []uint64
 	n         int
 }
 
-func newTable(splitters []uint64) *table {
-	t := &table{n: len(splitters), step: 1, cells: []uint16{0}}
+// NewTable returns a table of ascending splitters, at most MaxBounds.
+func NewTable(splitters []uint64) *Table {
+	t := &Table{n: len(splitters), step: 1, cells: []uint16{0}}
 	if t.n > 0 {
 		t.lo, t.span = splitters[0], splitters[t.n-1]-splitters[0]
 		var cells int
@@ -47,7 +48,8 @@ func newTable(splitters []uint64) *table {
 	return t
 }
 
-func (t *table) find(x uint64) int {
+// Find returns the number of splitters that are at most x.
+func (t *Table) Find(x uint64) int {
 	s := int(t.cells[min(max(x, t.lo)-t.lo, t.span)>>(t.shift&63)])
 	for step := t.step; step > 0; step >>= 1 {
 		s += step & (less(x, t.splitters[s+step-1]) - 1)

@@ -19,7 +19,9 @@ type loop struct {
 	body      func(worker, i int)
 	stretches []stretch
 	left      atomic.Int64
-	done      chan struct{}
+	// seats numbers the helpers of a loop that has fewer tasks than there are workers.
+	seats atomic.Int64
+	done  chan struct{}
 }
 
 type stretch struct {
@@ -60,8 +62,8 @@ func (t *Team) Shares(n, least int) int {
 // Share returns the i-th of n near-equal parts of s.
 func Share[S ~[]E, E uint64 | byte](s S, i, n int) S { return s[len(s)*i/n : len(s)*(i+1)/n] }
 
-// Do runs body for every i in [0, n), and returns when all are done. The body
-// must not call Do.
+// Do runs body for every i in [0, n), on workers below n, and returns when all
+// are done. The body must not call Do.
 func (t *Team) Do(n int, body func(worker, i int)) {
 	if n <= 1 || t.Size() == 1 {
 		for i := range n {
@@ -118,7 +120,11 @@ func (t *Team) help(worker int) {
 	for range t.wake {
 		for busy := true; busy; {
 			l := t.loop.Load()
-			l.work(worker)
+			if len(l.stretches) == t.size {
+				l.work(worker)
+			} else if seat := int(l.seats.Add(1)); seat < len(l.stretches) {
+				l.work(seat)
+			}
 			busy = t.spin(func() bool { return t.loop.Load() != l })
 		}
 	}

@@ -3,8 +3,6 @@
 package sorttest
 
 import (
-	"bytes"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -51,50 +49,6 @@ func Keys(dist string, n int, seed uint64) []uint64 {
 		keys[i] = key()
 	}
 	return keys
-}
-
-// Strings turns keys into strings for records. Equal keys give equal strings;
-// many share their first bytes, and some are prefixes of others.
-func Strings(keys []uint64) [][]byte {
-	strs := make([][]byte, len(keys))
-	for i, k := range keys {
-		shape := keygen.Mix(k)
-		s := fmt.Appendf(nil, "%s%x", "a common beginning"[:shape%3*9], k>>(shape>>8%2*56))
-		strs[i] = append(s, make([]byte, shape>>16%12)...)
-	}
-	return strs
-}
-
-// Records lays out strings as a batch.
-func Records(strs [][]byte) ram.Batch {
-	var b ram.Batch
-	for _, s := range strs {
-		rec := make([]uint64, ram.WordsFor(len(s)))
-		ram.Seal(rec, copy(ram.Body(rec), s), 0)
-		b = append(b, ram.KeyBatch(rec)...)
-	}
-	return b
-}
-
-// A Case is an input of one kind, and that input in order.
-type Case struct {
-	Kind         ram.Kind
-	Input, Order ram.Batch
-}
-
-// RecordGrain is the grain of the records in a Case.
-const RecordGrain = 128
-
-// NewCase turns keys into bare keys or records, and orders them with the
-// standard library.
-func NewCase(team *ram.Team, records bool, keys []uint64) Case {
-	if !records {
-		return Case{ram.NewKeys(team), ram.KeyBatch(keys), ram.KeyBatch(slices.Sorted(slices.Values(keys)))}
-	}
-	strs := Strings(keys)
-	input := Records(strs)
-	slices.SortFunc(strs, bytes.Compare)
-	return Case{ram.NewRecords(team, RecordGrain, nil), input, Records(strs)}
 }
 
 // A Collector is a ram.Sink that keeps everything.

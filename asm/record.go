@@ -1,0 +1,109 @@
+package main
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func record() {
+	findEnds()
+	gatherShort()
+}
+
+func findEnds() {
+	function("findEndsAVX2", "func(ends []uint64, text []byte, end byte) (n int)",
+		"findEndsAVX2 takes 64 bytes at a time, while ends has room for as many.",
+		"It writes four offsets at a time, wanted or not, to spare a branch for each.")
+	ends, room, text, size := base("ends"), length("ends"), base("text"), length("text")
+	c := b.GP64()
+	b.Load(b.Param("end"), c.As32())
+	wanted := b.YMM()
+	b.VMOVD(c.As32(), wanted.AsX())
+	b.VPBROADCASTB(wanted.AsX(), wanted)
+	n, i := zero(), zero()
+	b.SUBQ(imm(64), room)
+	b.SUBQ(imm(64), size)
+
+	b.Label("block")
+	b.CMPQ(i, size)
+	b.JG(to("done"))
+	b.CMPQ(n, room)
+	b.JG(to("done"))
+	b.PREFETCHT0(indexed(text, i, 1).Offset(1024))
+	halves := []reg.GPVirtual{b.GP64(), b.GP64()}
+	for h, half := range halves {
+		found := b.YMM()
+		b.VPCMPEQB(indexed(text, i, 1).Offset(32*h), wanted, found)
+		b.VPMOVMSKB(found, half.As32())
+	}
+	mask, count, out := halves[0], b.GP64(), b.GP64()
+	b.SHLQ(imm(32), halves[1])
+	b.ORQ(halves[1], mask)
+	b.LEAQ(indexed(ends, n, 8), out)
+	b.POPCNTQ(mask, count)
+	b.ADDQ(count, n)
+	b.Label("four")
+	for k := range 4 {
+		offset := b.GP64()
+		b.TZCNTQ(mask, offset)
+		b.ADDQ(i, offset)
+		b.MOVQ(offset, at(out, 8*k))
+		b.BLSRQ(mask, mask)
+	}
+	b.LEAQ(at(out, 32), out)
+	b.JNZ(to("four"))
+	b.ADDQ(imm(64), i)
+	b.JMP(to("block"))
+
+	b.Label("done")
+	b.Store(n, b.Return("n"))
+	leaveAVX()
+}
+
+func gatherShort() {
+	// Past longest, the runtime's copy is as fast.
+	const longest, sizeBits = 1024, 16
+	function("gatherShortAVX2", "func(dst, text []byte, spans []uint64) (n, size int)",
+		"gatherShortAVX2 copies 64 bytes at a time, and stops before an element that is",
+		"long, or for which that could pass the end of dst or text.")
+	dst, room, text, textSize := base("dst"), length("dst"), base("text"), length("text")
+	spans, total := base("spans"), length("spans")
+	n, size := zero(), zero()
+	b.SUBQ(imm(64), room)
+	b.SUBQ(imm(64), textSize)
+
+	b.Label("element")
+	b.CMPQ(n, total)
+	b.JAE(to("done"))
+	from, bytes, end, next := b.GP64(), b.GP64(), b.GP64(), b.GP64()
+	b.MOVQ(indexed(spans, n, 8), from)
+	b.MOVWLZX(from.As16(), bytes.As32())
+	b.SHRQ(imm(sizeBits), from)
+	b.LEAQ(indexed(from, bytes, 1), end)
+	b.LEAQ(indexed(size, bytes, 1), next)
+	b.CMPQ(bytes, operand.U32(longest))
+	b.JA(to("done"))
+	b.CMPQ(end, textSize)
+	b.JG(to("done"))
+	b.CMPQ(next, room)
+	b.JG(to("done"))
+	b.Label("copy")
+	low, high := b.YMM(), b.YMM()
+	b.VMOVDQU(indexed(text, from, 1), low)
+	b.VMOVDQU(indexed(text, from, 1).Offset(32), high)
+	b.VMOVDQU(low, indexed(dst, size, 1))
+	b.VMOVDQU(high, indexed(dst, size, 1).Offset(32))
+	b.ADDQ(imm(64), from)
+	b.ADDQ(imm(64), size)
+	b.CMPQ(from, end)
+	b.JB(to("copy"))
+	b.MOVQ(next, size)
+	b.INCQ(n)
+	b.JMP(to("element"))
+
+	b.Label("done")
+	b.Store(n, b.Return("n"))
+	b.Store(size, b.Return("size"))
+	leaveAVX()
+}

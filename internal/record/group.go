@@ -1,0 +1,184 @@
+package record
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"emsort/internal/budget"
+	"emsort/internal/ram"
+)
+
+// A fragment is whole elements of a text, from an offset up to another.
+type fragment struct{ from, to int }
+
+// A table is the result of grouping. The text is cut into rows, each small
+// enough for a worker's cache, and each row is reordered in place by subset.
+// So a subset is one fragment of every row, and no worker waits for another.
+type table struct {
+	subsets int
+	shares  []share
+}
+
+// A share is the rows that one task has grouped.
+type share struct {
+	rows []fragment
+	// ends has, for each row and subset, where that ends within the row. The row
+	// of an element too long for a worker's room has 1 from its subset on.
+	ends []uint32
+	// sizes sums up each subset, and next is the counters of one row.
+	sizes []ram.Size
+	next  []uint64
+}
+
+// size returns that of a subset.
+func (t *table) size(subset int) (size ram.Size) {
+	for i := range t.shares {
+		size = size.Plus(t.shares[i].sizes[subset])
+	}
+	return size
+}
+
+// fragments yields the parts of a subset, in input order.
+func (t *table) fragments(subset int, yield func(fragment)) {
+	for i := range t.shares {
+		s := &t.shares[i]
+		for r, row := range s.rows {
+			ends := s.ends[r*t.subsets:][:t.subsets]
+			from, to := 0, int(ends[subset])
+			if subset > 0 {
+				from = int(ends[subset-1])
+			}
+			if from < to && ends[t.subsets-1] == 1 {
+				yield(row)
+			} else if from < to {
+				yield(fragment{row.from + from, row.from + to})
+			}
+		}
+	}
+}
+
+// A room is the memory in which one worker groups a row.
+type room struct {
+	text           []byte
+	spans, grouped []span
+	subsets        []byte // two bytes for each span
+}
+
+const roomPerElement = 8 + 8 + 2
+
+// newRoom gives half of mem to a row's bytes, and half to its elements.
+func newRoom(mem []uint64) room {
+	n := 8 * len(mem) / 2 / roomPerElement
+	rest := budget.Bytes(mem[2*n:])
+	return room{spans: mem[:n], grouped: mem[n : 2*n], subsets: rest[:2*n], text: rest[2*n:]}
+}
+
+// maxRoom keeps the offsets in a row within 32 bits.
+const maxRoom = 1 << 31
+
+// group fills t from some fragments of text, of so many bytes in all.
+func (c *classifier) group(t *table, text []byte, parts []fragment, bytes int, scratch []uint64) {
+	t.subsets = len(c.bounds) + 1
+	tasks := c.shareOut(text, parts, bytes, c.team.Shares(bytes, max(shareBytes, 64*t.subsets)))
+	t.shares = slices.Grow(t.shares[:0], len(tasks))[:len(tasks)]
+	// A row is half of a room, or less if its elements are very short.
+	wanted := min(max(roomBytes, 4*bytes/max(tableCells/t.subsets, 1)), maxRoom)
+	workers := min(c.team.Size(), len(tasks))
+	each := min(len(scratch)/workers, wanted/8)
+	c.team.Do(len(tasks), func(worker, i int) {
+		s, r := &t.shares[i], newRoom(scratch[worker*each:][:each])
+		s.reset(t.subsets)
+		for _, part := range tasks[i] {
+			for part.from < part.to {
+				part.from = c.groupRow(s, r, text, part)
+			}
+		}
+	})
+}
+
+// shareOut cuts parts into about n lists of the same size.
+func (k *Kind) shareOut(text []byte, parts []fragment, bytes, n int) (tasks [][]fragment) {
+	var task []fragment
+	done := 0
+	for _, part := range parts {
+		for part.from < part.to {
+			left := bytes*(len(tasks)+1)/n - done
+			size := part.to - part.from
+			if left < size {
+				rest := text[part.from:part.to]
+				size = len(k.Fit(rest, max(left, 0)))
+				size += k.sizeOfFirst(rest[size:])
+			}
+			task = append(task, fragment{part.from, part.from + size})
+			part.from, done = part.from+size, done+size
+			if size >= left {
+				tasks, task = append(tasks, task), nil
+			}
+		}
+	}
+	if task != nil {
+		tasks = append(tasks, task)
+	}
+	return tasks
+}
+
+func (s *share) reset(subsets int) {
+	s.rows, s.ends = s.rows[:0], s.ends[:0]
+	s.sizes, s.next = slices.Grow(s.sizes[:0], subsets)[:subsets], slices.Grow(s.next[:0], subsets)[:subsets]
+	clear(s.sizes)
+}
+
+// groupRow groups as much of part as the room takes, and returns where that ends.
+func (c *classifier) groupRow(s *share, r room, text []byte, part fragment) int {
+	// Keys may read past an element, but not into the row of another worker.
+	row := text[part.from:part.to:part.to]
+	n, size := c.cut(r.spans, row[:min(len(row), len(r.text))], 0)
+	clear(s.next)
+	if n == 0 {
+		size = c.sizeOfFirst(row)
+		subset := c.subset(row[:size-c.trailer])
+		s.next[subset] = 1<<32 | 1
+		s.sizes[subset].Bytes += int64(size) - 1
+		s.addRow(fragment{part.from, part.from + size})
+		return part.from + size
+	}
+	inOrder := c.classify(s.next, r.subsets, row, r.spans[:n])
+	s.addRow(fragment{part.from, part.from + size})
+	if !inOrder {
+		for i, span := range r.spans[:n] {
+			at := &s.next[binary.LittleEndian.Uint16(r.subsets[2*i:])]
+			r.grouped[*at] = span
+			*at++
+		}
+		c.gather(r.text, row, r.grouped[:n])
+		copy(row, r.text[:size])
+	}
+	return part.from + size
+}
+
+// classify notes the subset of each element, and adds to that subset's counter
+// its bytes and, above 32 bits, 1. It reports whether the subsets never fall.
+func (c *classifier) classify(counters []uint64, subsets, text []byte, spans []span) (inOrder bool) {
+	last, falls := 0, 0
+	for i, s := range spans {
+		body := c.bodyAt(text, s)
+		subset := c.subset(body)
+		binary.LittleEndian.PutUint16(subsets[2*i:], uint16(subset))
+		counters[subset] += 1<<32 | uint64(len(body)+c.trailer)
+		last, falls = subset, falls|(subset-last)
+	}
+	return falls >= 0
+}
+
+// addRow takes the counters of a row, and turns each into the number of
+// elements before its subset.
+func (s *share) addRow(row fragment) {
+	s.rows = append(s.rows, row)
+	var sum uint64
+	for subset, counter := range s.next {
+		s.sizes[subset] = s.sizes[subset].Plus(ram.Size{Bytes: int64(uint32(counter)), Count: int64(counter >> 32)})
+		s.next[subset] = sum >> 32
+		sum += counter
+		s.ends = append(s.ends, uint32(sum))
+	}
+}

@@ -1,0 +1,44 @@
+package record
+
+const (
+	// pieceBytes and pieceCount are what a sort aims for in the pieces that one
+	// worker finishes: with their index, they stay in its L2 cache.
+	pieceBytes = 256 << 10
+	pieceCount = 6 << 10
+
+	// maxPieces limits one split within a sort. Past it, pieces grow instead.
+	maxPieces = 512
+
+	// samplePerPiece keeps nearly all pieces within twice their aim.
+	samplePerPiece = 12
+
+	// roomBytes is what a worker groups a row in, if that makes few enough rows.
+	// With the row itself, it stays in the L2 cache.
+	roomBytes = 384 << 10
+
+	// tableCells is the size that a table of rows and subsets aims to stay under,
+	// as it is on the heap.
+	tableCells = 128 << 10
+
+	// emitBytes is the size of the batches that Sort hands on, for each worker:
+	// enough pieces that the last of a batch keeps the others waiting but little.
+	emitBytes = 2 << 20
+
+	// shareBytes is the least text worth waking a worker for.
+	shareBytes = 32 << 10
+
+	// tableFrom is the number of digits from which a table finds one faster than
+	// a binary search.
+	tableFrom = 5
+
+	// maxNodes bounds the heap of one classifier. Below those, it compares.
+	maxNodes = 2048
+
+	// loneDigits is how far a classifier follows a bound that no other shares
+	// digits with. Few elements get that far, unless they are its ties.
+	loneDigits = 3
+
+	// countFrom is the number of lines from which counting skips them faster than
+	// finding each.
+	countFrom = 32
+)
