@@ -1,6 +1,6 @@
-// Package blockfile is the only code that touches data files. It reads input
-// ahead, writes output behind and commits it atomically, and opens the files of
-// temp space, which no kill can leave behind.
+// Package blockfile is the block layer, under all reading and writing of data.
+// It reads input ahead, writes output behind, and opens the files of temp space,
+// which no kill can leave behind.
 //
 // Transfers are aligned, and direct where the filesystem allows. Each moves at
 // most one block and is counted as it happens. The package allocates no

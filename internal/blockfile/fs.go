@@ -42,13 +42,14 @@ type File interface {
 // System is the real FS.
 type System struct{}
 
-// Open implements FS.
+// Open implements FS. Unlike os.OpenFile, it leaves the descriptor blocking, and
+// out of the runtime's poller.
 func (System) Open(name string, flag int, perm os.FileMode) (File, error) {
-	f, err := os.OpenFile(name, flag, perm)
+	fd, err := retry(func() (int, error) { return unix.Open(name, flag|unix.O_CLOEXEC, uint32(perm.Perm())) })
 	if err != nil {
 		return nil, err
 	}
-	return systemFile{File: f}, nil
+	return systemFile{File: os.NewFile(uintptr(fd), name)}, nil
 }
 
 // Adopt implements FS.
@@ -77,7 +78,7 @@ func (f systemFile) ReadAt(p []byte, offset int64) (int, error) {
 	if offset != Sequential {
 		return retry(func() (int, error) { return unix.Pread(int(f.Fd()), p, offset) })
 	}
-	n, err := f.Read(p)
+	n, err := f.patiently(unix.POLLIN, func() (int, error) { return f.Read(p) })
 	if errors.Is(err, io.EOF) {
 		err = nil
 	}
@@ -86,9 +87,27 @@ func (f systemFile) ReadAt(p []byte, offset int64) (int, error) {
 
 func (f systemFile) WriteAt(p []byte, offset int64) (int, error) {
 	if offset == Sequential {
-		return f.Write(p)
+		return f.patiently(unix.POLLOUT, func() (int, error) { return f.Write(p) })
 	}
 	return retry(func() (int, error) { return unix.Pwrite(int(f.Fd()), p, offset) })
+}
+
+// patiently waits for event where move would block. Any process that shares a
+// descriptor can make it non-blocking, at any time.
+func (f systemFile) patiently(event int16, move func() (int, error)) (int, error) {
+	for {
+		n, err := move()
+		if !errors.Is(err, unix.EAGAIN) {
+			return n, err
+		}
+		if n > 0 {
+			return n, nil
+		}
+		ready := []unix.PollFd{{Fd: int32(f.Fd()), Events: event}}
+		if _, err := retry(func() (int, error) { return unix.Poll(ready, -1) }); err != nil {
+			return 0, err
+		}
+	}
 }
 
 func retry(call func() (int, error)) (int, error) {

@@ -2,6 +2,7 @@ package blockfile
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"os"
 	"syscall"
@@ -42,7 +43,9 @@ func (p Path) Check() (int64, error) {
 	var info os.FileInfo
 	var err error
 	if p.File != nil {
-		info, err = p.File.Stat()
+		if info, err = p.File.Stat(); err == nil && !isReadable(p.File) {
+			err = unix.EBADF
+		}
 	} else if info, err = os.Stat(p.Name); err == nil {
 		err = unix.Access(p.Name, unix.R_OK)
 	}
@@ -50,12 +53,18 @@ func (p Path) Check() (int64, error) {
 		err = unix.EISDIR
 	}
 	if err != nil {
-		return 0, failure(p.Name, "cannot read", err)
+		return 0, Failure(p.Name, "cannot read", err)
 	}
 	if ranges := p.ranges(info); ranges != nil {
 		return totalLength(ranges), nil
 	}
 	return UnknownSize, nil
+}
+
+// isReadable reports whether f was opened for reading.
+func isReadable(f *os.File) bool {
+	_, err := unix.Read(int(f.Fd()), nil)
+	return !errors.Is(err, unix.EBADF)
 }
 
 // ranges returns what to read, or nil if that is whatever comes in sequence.
@@ -77,7 +86,7 @@ func sysStat(info os.FileInfo) *syscall.Stat_t { return info.Sys().(*syscall.Sta
 // An Input is read ahead through a ring of buffers. A regular file is read up
 // to the size it had when it was opened.
 type Input struct {
-	*file
+	*Handle
 	path   Path
 	ranges []Range // nil for a pipe
 	// The next request is for ranges[next], after its first done bytes.
@@ -114,24 +123,24 @@ func (d *Disk) newRing(mem budget.Region, run func(*chunk) error) (ring []*chunk
 
 // OpenInput starts reading into mem, which must hold two aligned pages.
 func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
-	in := &Input{file: &file{disk: d, name: p.Name}, path: p}
+	in := &Input{Handle: &Handle{disk: d, name: p.Name}, path: p}
 	var err error
 	if p.File != nil {
 		in.File = d.FS.Adopt(p.File)
 	} else if in.File, err = d.FS.Open(p.Name, os.O_RDONLY, 0); err != nil {
-		return nil, failure(p.Name, "cannot read", err)
+		return nil, Failure(p.Name, "cannot read", err)
 	}
 	info, err := in.OS().Stat()
 	if err != nil {
-		return nil, cmp.Or(in.fail("cannot read", err), in.close())
+		return nil, cmp.Or(in.Fail("cannot read", err), in.Release())
 	}
 	in.ring = d.newRing(mem, in.fill)
 	if in.ranges = p.ranges(info); in.ranges == nil {
 		in.lane = d.newLane(len(in.ring))
 		widenPipe(in.OS())
 	} else if p.File == nil && (d.Direct == DirectOn || !cached(in.OS(), info.Size())) {
-		if err := in.goDirect(); err != nil {
-			return nil, cmp.Or(err, in.close())
+		if err := in.GoDirect(); err != nil {
+			return nil, cmp.Or(err, in.Release())
 		}
 	}
 	for _, c := range in.ring {
@@ -176,12 +185,12 @@ func (in *Input) request(c *chunk) {
 // pipe is short.
 func (in *Input) fill(c *chunk) error {
 	if in.lane == nil {
-		return in.readAt(c.buf[:budget.AlignUp(c.n)], c.offset, c.n)
+		return in.ReadFull(c.buf[:budget.AlignUp(c.n)], c.offset, c.n)
 	}
 	for c.n = 0; c.n < len(c.buf) && !in.drained && (c.n == 0 || !in.path.Eager); {
 		n, err := in.ReadAt(c.buf[c.n:min(c.n+in.disk.Block, len(c.buf))], Sequential)
 		if err != nil {
-			return in.fail("read", err)
+			return in.Fail("read", err)
 		}
 		if in.drained = n == 0; !in.drained {
 			in.disk.Stats.CountRead(n)
@@ -211,18 +220,23 @@ func (in *Input) Next() ([]byte, error) {
 	return data, nil
 }
 
-// Probe reads an aligned page from about each offset of a single range, into
-// mem, which must hold them all. It returns the bytes of each page that belong
-// to the input, and moves the offsets to where those start.
+// Probe is ProbeSpans for single pages.
 func (in *Input) Probe(offsets []int64, mem budget.Region) (pages [][]byte, err error) {
+	return in.ProbeSpans(offsets, budget.Align, mem)
+}
+
+// ProbeSpans reads span bytes, a multiple of a page, from about each offset of a
+// single range, into mem, which must hold them all. It returns the bytes of each
+// that belong to the input, and moves the offsets to where those start.
+func (in *Input) ProbeSpans(offsets []int64, span int, mem budget.Region) (pages [][]byte, err error) {
 	requests := make([]request, len(offsets))
 	start, end := in.ranges[0].Offset, in.ranges[0].Offset+in.ranges[0].Length
 	for i := range offsets {
 		at := budget.AlignDown(start + offsets[i])
-		page, n := mem.Take(budget.Align), int(min(budget.Align, end-at))
+		page, n := mem.Take(span), int(min(int64(span), end-at))
 		skip := max(start-at, 0)
 		pages, offsets[i] = append(pages, page[skip:n]), at+skip-start
-		requests[i] = newRequest(func() error { return in.readAt(page, at, n) })
+		requests[i] = newRequest(func() error { return in.ReadFull(page, at, n) })
 		in.disk.start(&requests[i])
 	}
 	for i := range requests {
@@ -242,7 +256,7 @@ func (in *Input) Close() error {
 	if in.path.File != nil && in.lane == nil {
 		_, _ = in.OS().Seek(in.Size(), io.SeekCurrent) // as if it had been read in sequence
 	}
-	return in.close()
+	return in.Release()
 }
 
 // Scan passes a range of a file to visit, chunk by chunk through ring. visit may

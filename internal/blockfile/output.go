@@ -9,37 +9,37 @@ import (
 	"emsort/internal/budget"
 )
 
-// An Output is written behind through a ring of buffers. If it stands for a
-// regular file, nothing shows there until Commit.
+// An Output is written behind through a ring of buffers.
 type Output struct {
-	*file
-	target *target // nil if the bytes go straight to a pipe, device or descriptor
-	mem    budget.Region
-	ring   []*chunk
-	head   int
-	offset int64 // the bytes handed to the disk
-	shared bool  // it is a part of a Shared file
-	closed bool
+	file     *Handle
+	seekable bool
+	ring     []*chunk
+	head     int
+	offset   int64 // the bytes handed to the disk
 }
 
-// AdoptOutput writes to an inherited descriptor, in sequence and never direct:
-// its offset and flags belong to the shell too.
-func (d *Disk) AdoptOutput(f *os.File, name string) *Output {
-	return &Output{file: &file{File: d.FS.Adopt(f), disk: d, name: name}}
-}
+// NewOutput writes a regular file from its start, several blocks at a time. If
+// the file is direct, it must be cut to Size at the end.
+func NewOutput(f *Handle) *Output { return &Output{file: f, seekable: true} }
+
+// NewSequentialOutput writes at the descriptor's own position, as a pipe needs.
+// f must not be direct.
+func NewSequentialOutput(f *Handle) *Output { return &Output{file: f} }
+
+// Name returns what messages call the output.
+func (o *Output) Name() string { return o.file.name }
 
 // Start lends the ring its memory. It must come before the first write.
 func (o *Output) Start(mem budget.Region) {
-	o.mem = mem
-	o.ring = o.disk.newRing(mem, func(c *chunk) error { return o.writeAt(c.buf[:c.n], c.offset) })
-	if o.target == nil {
-		o.lane = o.disk.newLane(len(o.ring))
-		widenPipe(o.OS())
+	o.ring = o.file.disk.newRing(mem, func(c *chunk) error { return o.file.WriteFull(c.buf[:c.n], c.offset) })
+	if !o.seekable {
+		o.file.lane = o.file.disk.newLane(len(o.ring))
+		widenPipe(o.file.OS())
 	}
 }
 
 // IsTerminal reports whether the bytes would go to a screen.
-func (o *Output) IsTerminal() bool { return o.target == nil && IsTerminal(o.OS()) }
+func (o *Output) IsTerminal() bool { return !o.seekable && IsTerminal(o.file.OS()) }
 
 // IsTerminal reports whether f is one, and leaves its flags as they are.
 func IsTerminal(f *os.File) (is bool) {
@@ -50,15 +50,15 @@ func IsTerminal(f *os.File) (is bool) {
 }
 
 // Seekable reports whether Patch works.
-func (o *Output) Seekable() bool { return o.target != nil }
+func (o *Output) Seekable() bool { return o.seekable }
 
-// Size returns the bytes written up to the last Flush or Commit.
+// Size returns the bytes written up to the last Flush.
 func (o *Output) Size() int64 { return o.offset }
 
 // Expect says that about size bytes will be written.
 func (o *Output) Expect(size int64) {
-	if size > int64(o.disk.Block) {
-		o.extend(size - size/17) // extend adds a sixteenth
+	if size > int64(o.file.disk.Block) {
+		o.file.extend(size - size/17) // extend adds a sixteenth
 	}
 }
 
@@ -67,7 +67,7 @@ func (o *Output) Expect(size int64) {
 func (o *Output) Space() ([]byte, error) {
 	c := o.ring[o.head]
 	if c.pending {
-		if err := o.disk.wait(&c.request); err != nil {
+		if err := o.file.disk.wait(&c.request); err != nil {
 			return nil, err
 		}
 		c.n = 0
@@ -78,20 +78,22 @@ func (o *Output) Space() ([]byte, error) {
 // Advance takes n bytes of Space as written.
 func (o *Output) Advance(n int) {
 	c := o.ring[o.head]
-	if c.n += n; c.n == len(c.buf) {
-		o.extend(o.offset + int64(c.n))
+	c.n += n
+	if c.n == len(c.buf) {
+		o.file.extend(o.offset + int64(c.n))
 		o.send(c, c.n)
 	}
 }
 
 // send starts writing c, of which size bytes are data.
 func (o *Output) send(c *chunk, size int) {
-	if c.offset = o.offset; o.target == nil {
+	c.offset = o.offset
+	if !o.seekable {
 		c.offset = Sequential
 	}
 	o.offset += int64(size)
 	o.head = (o.head + 1) % len(o.ring)
-	o.start(&c.request)
+	o.file.start(&c.request)
 }
 
 // Write implements io.Writer.
@@ -113,7 +115,7 @@ func (o *Output) Write(p []byte) (int, error) {
 func (o *Output) Flush() (err error) {
 	if c := o.ring[o.head]; !c.pending && c.n > 0 {
 		size := c.n
-		if o.direct.Load() { // Commit cuts the padding off
+		if o.file.direct.Load() {
 			c.n = budget.AlignUp(size)
 			clear(c.buf[size:c.n])
 		}
@@ -121,7 +123,7 @@ func (o *Output) Flush() (err error) {
 	}
 	for i := range o.ring {
 		c := o.ring[(o.head+i)%len(o.ring)]
-		err = cmp.Or(err, o.disk.wait(&c.request))
+		err = cmp.Or(err, o.file.disk.wait(&c.request))
 		c.n = 0
 	}
 	return err
@@ -129,43 +131,18 @@ func (o *Output) Flush() (err error) {
 
 // Patch overwrites the first bytes of a Seekable output. No write may follow.
 func (o *Output) Patch(header []byte) error {
-	if err := cmp.Or(o.Flush(), o.goBuffered()); err != nil {
+	if err := cmp.Or(o.Flush(), o.file.goBuffered()); err != nil {
 		return err
 	}
-	return o.writeAt(header, 0)
+	return o.file.WriteFull(header, 0)
 }
 
-// Commit completes the output, and puts it in place.
-func (o *Output) Commit() error {
-	if err := o.Flush(); err != nil {
-		return err
-	}
-	if o.target == nil {
-		if o.shared {
-			if err := o.Sync(); err != nil {
-				return o.fail("sync", err)
-			}
-		}
-		o.closed = true
-		return o.close()
-	}
-	if err := o.Truncate(o.offset); err != nil {
-		return o.fail("write", err)
-	}
-	return o.publish()
-}
-
-// Close releases the output. Unless it was committed, the target stays as it was.
-func (o *Output) Close() {
-	if o.closed {
+// Abandon waits, whatever their outcome, for the writes that are sure to end.
+func (o *Output) Abandon() {
+	if !o.seekable {
 		return
 	}
-	o.closed = true
-	if o.target != nil {
-		for _, c := range o.ring {
-			_ = o.disk.wait(&c.request)
-		}
-		o.target.release(o.disk.Guard)
+	for _, c := range o.ring {
+		_ = o.file.disk.wait(&c.request)
 	}
-	_ = o.close() // its data is either synced or unwanted
 }

@@ -1,52 +1,24 @@
 package blockfile
 
-import (
-	"cmp"
-	"fmt"
-	"os"
-)
-
 // A Scratch is a file of temp space. It has no name, and only we can read it.
 // Its transfers must be aligned, and may run at the same time.
-type Scratch struct{ file *file }
+type Scratch struct{ file *Handle }
 
 // OpenScratch creates an empty Scratch in dir.
 func (d *Disk) OpenScratch(dir string) (*Scratch, error) {
-	f, err := d.openTemp(dir)
+	f, hidden, err := d.CreateTemp(dir)
+	d.Guard.Remove(hidden)
 	return &Scratch{f}, err
-}
-
-func (d *Disk) openTemp(dir string) (*file, error) {
-	f := &file{disk: d, name: "temp space in " + dir, whenFull: "give a larger directory with -T"}
-	var err error
-	if f.File, err = d.FS.OpenUnnamed(dir, 0o600); err != nil {
-		name := hiddenName(dir)
-		err = d.Guard.create(name, func() (err error) {
-			f.File, err = d.FS.Open(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
-			return err
-		})
-		d.Guard.remove(name)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%w; give another directory with -T", failure(f.name, "cannot create a file", err))
-	}
-	if err := f.goDirect(); err != nil {
-		return nil, cmp.Or(err, f.close())
-	}
-	if InMemory(dir) {
-		f.allocated = -1 // nothing to gain
-	}
-	return f, nil
 }
 
 // Name returns what messages call the file.
 func (s *Scratch) Name() string { return s.file.name }
 
 // Read fills p from an offset.
-func (s *Scratch) Read(p []byte, offset int64) error { return s.file.readAt(p, offset, len(p)) }
+func (s *Scratch) Read(p []byte, offset int64) error { return s.file.ReadFull(p, offset, len(p)) }
 
 // Write stores p at an offset.
-func (s *Scratch) Write(p []byte, offset int64) error { return s.file.writeAt(p, offset) }
+func (s *Scratch) Write(p []byte, offset int64) error { return s.file.WriteFull(p, offset) }
 
 // Extend prepares for writes up to size, and returns the bytes that the file
 // then takes. Only one call may run at a time.
@@ -59,7 +31,7 @@ func (s *Scratch) Extend(size int64) int64 {
 func (s *Scratch) Discard() { _ = s.file.Truncate(0) }
 
 // Close frees the space. Nothing in the file is needed by then, so it cannot fail.
-func (s *Scratch) Close() { _ = s.file.close() }
+func (s *Scratch) Close() { _ = s.file.Release() }
 
 // A Transfer is I/O that runs in the background. It can be started again once
 // it has ended.

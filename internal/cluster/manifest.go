@@ -15,6 +15,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/format"
 	"emsort/internal/job"
+	"emsort/internal/publish"
 	"emsort/internal/stats"
 )
 
@@ -78,8 +79,8 @@ func identify(name string) (identity, error) {
 	return identity{st.Size, st.Mtim.Nano(), st.Ctim.Nano()}, nil
 }
 
-func (m *manifest) output() blockfile.Shared {
-	return blockfile.Shared{Name: m.Request.Output, Staged: m.Staged}
+func (m *manifest) output() publish.Shared {
+	return publish.Shared{Name: m.Request.Output, Staged: m.Staged}
 }
 
 func (m *manifest) options() format.Options {
@@ -114,8 +115,10 @@ type result struct {
 	Subsets []tally `json:"subsets,omitempty"`
 	Loads   int64   `json:"loads,omitempty"`
 	// Bytes is the size of the data file, or of the task's part of the output.
-	Bytes int64        `json:"bytes"`
-	Stats stats.Report `json:"stats"`
+	Bytes int64 `json:"bytes"`
+	// Edges are the ends of that part, in pages that it shares with others.
+	Edges []publish.Piece `json:"edges,omitempty"`
+	Stats stats.Report    `json:"stats"`
 }
 
 // A tally sums up some keys.

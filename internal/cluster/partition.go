@@ -8,6 +8,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/engine"
 	"emsort/internal/keygen"
+	"emsort/internal/publish"
 	"emsort/internal/ram"
 )
 
@@ -55,7 +56,7 @@ func (t *task) partition() (*result, error) {
 	return r, out.Commit()
 }
 
-func (t *task) writeLoads(in ram.Source, out *blockfile.Output) (*result, error) {
+func (t *task) writeLoads(in ram.Source, out *publish.Output) (*result, error) {
 	env, bounds := t.Env(), t.m.bounds()
 	bench, splitter := engine.TakeBench(&env.Mem, engine.LargestLoad(len(env.Mem))), env.Kind.NewSplitter(bounds)
 	r := &result{Subsets: make([]tally, len(bounds)+1)}

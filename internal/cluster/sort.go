@@ -8,6 +8,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
+	"emsort/internal/publish"
 	"emsort/internal/ram"
 )
 
@@ -18,11 +19,12 @@ func (t *task) sort() (*result, error) {
 		return nil, err
 	}
 	mine, unique := t.m.shares(subsets)[t.index], t.m.Request.Unique
-	var out *blockfile.Output
+	var out *publish.Output
+	var part *publish.Part
 	if unique {
 		out, err = t.createData(stageSort)
-	} else {
-		out, err = t.Disk.OpenPart(t.m.output(), mine.offset)
+	} else if part, err = t.m.output().OpenPart(t.Disk, mine.offset, mine.bytes); err == nil {
+		out = part.Output
 	}
 	if err != nil {
 		return nil, err
@@ -44,10 +46,11 @@ func (t *task) sort() (*result, error) {
 		}
 		return err
 	})
-	if err == nil && !unique && out.Size() != mine.bytes {
-		err = fmt.Errorf("%s: wrote %d bytes where %d were planned", out.Name(), out.Size(), mine.bytes)
+	r := &result{Bytes: out.Size()}
+	if err == nil && part != nil {
+		r.Edges = part.Edges()
 	}
-	return &result{Bytes: out.Size()}, err
+	return r, err
 }
 
 // A subsetSource reads one subset from the data files of all partition tasks,

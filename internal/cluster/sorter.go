@@ -14,9 +14,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/format"
 	"emsort/internal/job"
+	"emsort/internal/publish"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
@@ -50,7 +50,7 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 	if c := format.CompressionOf(s.Request.Output); c != "" {
 		return report, fmt.Errorf("%s: cluster cannot write %s: its workers each write a part", s.Request.Output, c)
 	}
-	if err := (blockfile.Shared{Name: s.Request.Output}).Check(); err != nil {
+	if err := publish.CheckShared(s.Request.Output, s.System.Guard); err != nil {
 		return report, err
 	}
 	p, err := newPlanner(&s.Request, s.Resources.Direct, s.System)
@@ -72,7 +72,7 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 	if err != nil {
 		return report, err
 	}
-	if err := s.m.output().Commit(size, s.System.Guard); err != nil {
+	if err := s.m.output().Commit(s.System.FS, s.System.Guard, size, s.edges); err != nil {
 		return report, err
 	}
 	if err := s.dir.clear(s.m); err != nil {
@@ -143,7 +143,7 @@ func (s *Sorter) prepare(p *planner) error {
 				return err
 			}
 		}
-		staged, err := blockfile.CreateShared(s.Request.Output, s.dir.file(stagedFile))
+		staged, err := publish.CreateShared(s.Request.Output, s.dir.file(stagedFile))
 		if err != nil {
 			return err
 		}
@@ -218,4 +218,21 @@ func (s *Sorter) sum(report *stats.Report) (size int64, err error) {
 		}))
 	}
 	return size, err
+}
+
+// edges yields what the tasks that write the output have left out of it.
+func (s *Sorter) edges(yield func(publish.Piece, error) bool) {
+	stages := s.m.stages()
+	for task := range s.Request.Workers {
+		r, err := s.dir.loadResult(s.m, stages[len(stages)-1], task)
+		if err != nil {
+			yield(publish.Piece{}, err)
+			return
+		}
+		for _, piece := range r.Edges {
+			if !yield(piece, nil) {
+				return
+			}
+		}
+	}
 }

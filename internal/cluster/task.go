@@ -7,6 +7,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/job"
+	"emsort/internal/publish"
 )
 
 // A task is one element of a job array.
@@ -49,8 +50,8 @@ func RunTask(dir, id string, stage Stage, index int, start func(*job.Resources) 
 	return save(t.dir.taskFile(stage, index, resultSuffix), r)
 }
 
-func (t *task) createData(s Stage) (*blockfile.Output, error) {
-	return t.Disk.CreateOutput(t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
+func (t *task) createData(s Stage) (*publish.Output, error) {
+	return publish.Create(t.Disk, t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
 }
 
 // place copies a sorted range to its offset in the output.
@@ -67,7 +68,7 @@ func (t *task) place() (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, err := t.Disk.OpenPart(t.m.output(), offset)
+	out, err := t.m.output().OpenPart(t.Disk, offset, size)
 	if err != nil {
 		return nil, err
 	}
@@ -80,5 +81,6 @@ func (t *task) place() (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &result{Bytes: size}, out.Commit()
+	err = out.Commit()
+	return &result{Bytes: size, Edges: out.Edges()}, err
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/format"
+	"emsort/internal/publish"
 	"emsort/internal/ram"
 	"emsort/internal/temp"
 )
@@ -14,7 +14,7 @@ import (
 // An output is where a session's result goes.
 type output struct {
 	*Session
-	file        *blockfile.Output
+	file        *publish.Output
 	compression format.Compression
 	// spool is memory for one stream beside the engine's, if that can be needed.
 	spool budget.Region
@@ -24,12 +24,12 @@ type output struct {
 func (s *Session) createOutput(name *string) (o *output, err error) {
 	o = &output{Session: s}
 	if name == nil {
-		o.file = s.Disk.AdoptOutput(s.Stdout, "standard output")
+		o.file = publish.Adopt(s.Disk, s.Stdout, "standard output")
 		return o, nil
 	}
 	o.compression = format.CompressionOf(*name)
 	s.Heap = max(s.Heap, o.compression.WriteHeap())
-	o.file, err = s.Disk.CreateOutput(*name, s.TempDirs[0])
+	o.file, err = publish.Create(s.Disk, *name, s.TempDirs[0])
 	return o, err
 }
 
@@ -75,7 +75,7 @@ func (o *output) spoolKeys(produce func(ram.Sink) error) (ram.Source, int64, err
 // counted says that produce reads all its input first, and drops none of it.
 func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
 	o.file.Start(o.Ring)
-	w := o.Codec.NewWriter(o.file, o.compression, o.Stage)
+	w := o.Codec.NewWriter(o.file.Output, o.compression, o.Stage)
 	switch {
 	case !o.Codec.Output().IsCounted() || !counted && o.file.Seekable() && o.compression == "":
 		err = produce(o.Codec.Filter(w))
@@ -108,6 +108,6 @@ func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
 
 // Write encodes what produce puts out to file, and commits that. It takes over
 // the Ring and the Stage, and must be the session's last use of temp space.
-func (s *Session) Write(file *blockfile.Output, produce func(ram.Sink) error) error {
+func (s *Session) Write(file *publish.Output, produce func(ram.Sink) error) error {
 	return (&output{Session: s, file: file}).write(false, produce)
 }

@@ -11,6 +11,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/bufpq"
 	"emsort/internal/format"
+	"emsort/internal/publish"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
@@ -30,7 +31,7 @@ func Queue(spec Spec, sys System) (stats.Report, error) {
 		if err != nil {
 			return err
 		}
-		out := s.Disk.AdoptOutput(s.Stdout, "standard output")
+		out := publish.Adopt(s.Disk, s.Stdout, "standard output")
 		defer out.Close()
 		out.Start(s.Stage)
 		q := &queueFilter{Session: s, in: in, out: out}
@@ -43,7 +44,7 @@ func Queue(spec Spec, sys System) (stats.Report, error) {
 type queueFilter struct {
 	*Session
 	in    *blockfile.Input
-	out   *blockfile.Output
+	out   *publish.Output
 	queue *bufpq.KeyQueue
 	rest  []byte // of the input's current chunk
 	text  []byte

@@ -2,12 +2,11 @@ package process
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/job"
 )
 
@@ -15,12 +14,12 @@ import (
 func ReadNames(list string) (names []string, err error) {
 	var data []byte
 	if list == job.Stdio {
-		data, err = io.ReadAll(os.Stdin)
+		data, err = readStdin()
 	} else {
 		data, err = os.ReadFile(list)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: cannot read: %w", list, errors.Unwrap(err))
+		return nil, blockfile.Failure(list, "cannot read", err)
 	}
 	if len(data) == 0 {
 		return nil, fmt.Errorf("%s: it names no input", list)
@@ -32,4 +31,16 @@ func ReadNames(list string) (names []string, err error) {
 		}
 	}
 	return names, nil
+}
+
+// readStdin reads to the end, even if the descriptor turns non-blocking.
+func readStdin() (data []byte, err error) {
+	stdin, buf := blockfile.System{}.Adopt(os.Stdin), make([]byte, 32<<10)
+	for {
+		n, err := stdin.ReadAt(buf, blockfile.Sequential)
+		if n == 0 || err != nil {
+			return data, err
+		}
+		data = append(data, buf[:n]...)
+	}
 }
