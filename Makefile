@@ -15,7 +15,7 @@ NFPM := bin/nfpm-v2.48.0
 MODULES := . asm bench bench/duckdb
 
 # The packages that have assembly, and so a portable twin.
-TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/format
+TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/format ./internal/sortkey
 
 # Benchmarks: the size of a file of keys, the turns, the most turns of the peers
 # and other slow rows, where the files go, a regular expression for the titles of
@@ -71,7 +71,7 @@ test-cluster:
 	scripts/with-slurm go test -count=1 -tags slurm -run Slurm ./cmd/emsort
 
 test-arm64:
-	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(TWINNED) ./internal/sortkey
+	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(TWINNED)
 
 test-install: dist
 	scripts/test-install
@@ -98,7 +98,7 @@ cross:
 	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} CGO_ENABLED=0 go build ./... || exit; done
 
 generate:
-	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops format/decimal; do p=$${f%/*}; \
+	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops format/decimal sortkey/fields; do p=$${f%/*}; \
 		go run . -set $$p -pkg $$p -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
 
 dist: share $(NFPM)

@@ -39,6 +39,22 @@ const (
 var infinity = decimal{exponent: extremeExponent, high: highLimit / 10}
 
 func (general) Digit(text []byte, depth int) (uint64, bool) {
+	if depth == 0 && suitsVectors(text) {
+		figures, negative, wholeLength, end := readShortNumberAVX2(&text[:1][0], len(text))
+		if end != notShort && figures != 0 {
+			exponent := wholeLength + readExponent(text[end:], 'e')
+			for ; figures < figuresLimit/10; figures *= 10 {
+				exponent--
+			}
+			if -normalExponent <= exponent && exponent <= normalExponent {
+				return decimal{exponent: exponent, high: figures / 100, low: figures % 100 * 1e8}.firstDigit(negative)
+			}
+		}
+	}
+	return anyGeneralDigit(text, depth)
+}
+
+func anyGeneralDigit(text []byte, depth int) (uint64, bool) {
 	for len(text) > 0 && (text[0] == ' ' || '\t' <= text[0] && text[0] <= '\r') {
 		text = text[1:]
 	}
@@ -61,11 +77,16 @@ func (general) Digit(text []byte, depth int) (uint64, bool) {
 	if depth > 0 {
 		return directionOf(negative).digit(d.low), false
 	}
+	return d.firstDigit(bit(negative))
+}
+
+// firstDigit holds all but the low part. negative is 0 or 1.
+func (d decimal) firstDigit(negative uint64) (uint64, bool) {
 	if d.high == 0 {
 		return zeroDigit, false
 	}
 	more := d.low != 0
-	return signed((uint64(d.exponent+extremeExponent)*highLimit+d.high)<<1|bit(more), bit(negative)), more
+	return signed((uint64(d.exponent+extremeExponent)*highLimit+d.high)<<1|bit(more), negative), more
 }
 
 func (g general) Compare(a, b []byte) int {

@@ -1,7 +1,9 @@
 package sortkey
 
 import (
+	"errors"
 	"fmt"
+	"strings"
 
 	"emsort/internal/order"
 )
@@ -76,6 +78,17 @@ func (m *Modifiers) Set(letter byte) bool {
 		return false
 	}
 	return true
+}
+
+// SetWord takes the value of --sort, which may be abbreviated.
+func (m *Modifiers) SetWord(word string) error {
+	for _, name := range Names {
+		if word != "" && strings.HasPrefix(name.Word, word) { // no two start alike
+			m.Set(name.Letter)
+			return nil
+		}
+	}
+	return errors.New("use general-numeric, human-numeric, month, numeric, random or version")
 }
 
 // Check returns an error if the orderings exclude each other. Each of g, h, M

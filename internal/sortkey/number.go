@@ -36,9 +36,6 @@ type numberKey struct {
 	direction direction
 	// units ranks the byte after the number. It is all zeros for -n.
 	units [256]uint8
-	// endsItself says that a number at the key's start ends within the key, so
-	// that the key's end need not be looked for.
-	endsItself bool
 }
 
 func newNumberKey(s *span, m Modifiers) *numberKey {
@@ -51,55 +48,56 @@ func newNumberKey(s *span, m Modifiers) *numberKey {
 			}
 		}
 	}
-	separator := byte(s.separators)
-	inNumbers := s.gap != 0 && (isDigit(separator) || separator == '-' || separator == '.' || k.units[separator] != 0)
-	k.endsItself = s.wholeFields && !inNumbers
 	return k
 }
 
 func (k *numberKey) Digit(line []byte, depth int) (uint64, bool) {
+	text := k.span.cut(line)
 	if depth > 0 {
-		return k.anyDigit(line, depth)
+		return k.anyDigit(text, depth)
 	}
-	text, i := line, 0
-	if k.endsItself {
-		if k.span.StartField > 0 {
-			i = k.span.fieldEnd(line, 0, k.span.StartField) + k.span.gap
-		}
+	var figures, negative uint64
+	var wholeLength, end int
+	if suitsVectors(text) {
+		figures, negative, wholeLength, end = readShortNumberAVX2(&text[:1][0], len(text))
 	} else {
-		text = k.span.cut(line)
+		figures, negative, wholeLength, end = readShortNumber(text)
 	}
-	for ; i < len(text) && isBlank(text[i]); i++ {
-		if k.span.gap != 0 && text[i] == byte(k.span.separators) {
-			return k.anyDigit(line, 0) // this may be the key's end
-		}
+	if end == notShort {
+		return k.anyDigit(text, 0)
 	}
-	if i >= len(text) {
-		return zeroDigit, false
+	var unit uint64
+	if k.span.Human && end < len(text) && figures != 0 {
+		unit = uint64(k.units[text[end]])
 	}
-	negative := bit(text[i] == '-')
+	return k.orient(signed(magnitude(unit, wholeLength, figures, false), negative)), false
+}
+
+// notShort is the end of a number that has over 16 figures.
+const notShort = -1
+
+// readShortNumber reads the number that text starts with. Its figures start
+// after any zeros of the whole part, and are padded on the right to 16.
+// negative is 0 or 1.
+func readShortNumber(text []byte) (figures, negative uint64, wholeLength, end int) {
+	i := skipBlanks(text, 0)
+	negative = bit(i < len(text) && text[i] == '-')
 	i += int(negative)
 	for i < len(text) && text[i] == '0' {
 		i++
 	}
-	figures, length := leadingFigures(text, i)
-	i += length
-	if length == perDigit {
-		return k.anyDigit(line, 0)
-	}
+	figures, wholeLength = leadingFigures(text, i)
+	i += wholeLength
+	count := wholeLength
 	if i < len(text) && text[i] == '.' {
 		fraction, places := leadingFigures(text, i+1)
-		if length+places >= perDigit {
-			return k.anyDigit(line, 0)
-		}
-		figures += fraction / powersOfTen[length]
-		i += 1 + places
+		figures += fraction / powersOfTen[wholeLength]
+		i, count = i+1+places, count+places
 	}
-	var unit uint64
-	if k.span.Human && i < len(text) && figures != 0 {
-		unit = uint64(k.units[text[i]])
+	if count > perDigit || i < len(text) && isDigit(text[i]) {
+		return 0, 0, 0, notShort
 	}
-	return k.orient(signed(magnitude(unit, length, figures, false), negative)), false
+	return figures, negative, wholeLength, i
 }
 
 // orient applies the direction to a first digit. Zero stays where it is.
@@ -141,8 +139,8 @@ func eightFigures(w uint64) uint64 {
 }
 
 // anyDigit is Digit for a number of any length.
-func (k *numberKey) anyDigit(line []byte, depth int) (uint64, bool) {
-	n := cutNumber(k.span.cut(line))
+func (k *numberKey) anyDigit(text []byte, depth int) (uint64, bool) {
+	n := cutNumber(text)
 	if len(n.whole) >= longWhole {
 		if depth == 0 {
 			return k.firstDigit(n, longWhole, uint64(len(n.whole)), true), true

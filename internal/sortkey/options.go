@@ -8,6 +8,7 @@
 package sortkey
 
 import (
+	"errors"
 	"slices"
 
 	"emsort/internal/order"
@@ -28,6 +29,21 @@ type Options struct {
 	Terminator byte
 	// Seed decides the order of -R. See ReadSeed.
 	Seed Seed
+}
+
+// SetSeparator takes the value of a -t, in which \0 is NUL.
+func (o *Options) SetSeparator(s string) error {
+	if s == `\0` {
+		s = "\x00"
+	}
+	switch {
+	case len(s) != 1:
+		return errors.New(`the separator must be one byte; in a shell, a tab is $'\t'`)
+	case o.Separator != NoSeparator && o.Separator != int(s[0]):
+		return errors.New("there is another separator already")
+	}
+	o.Separator = int(s[0])
+	return nil
 }
 
 // EffectiveKeys applies GNU's rules: a key with no modifier takes the global

@@ -17,6 +17,11 @@ const (
 // chunkBytes is how much is looked at in one step: two words.
 const chunkBytes = 16
 
+// vectorSlack is how far past the end of a text the assembly may read.
+const vectorSlack = 64
+
+func suitsVectors(text []byte) bool { return hasVectors && cap(text)-len(text) >= vectorSlack }
+
 // hasChunk reports whether loadChunk can read from at. What it reads past the
 // end of text is arbitrary.
 func hasChunk(text []byte, at int) bool { return at+chunkBytes <= cap(text) }

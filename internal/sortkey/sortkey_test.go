@@ -27,8 +27,9 @@ func compile(t testing.TB, spec string, separator int) order.Key {
 }
 
 // padded returns text in a buffer that goes on with what could be more of it.
+// The assembly takes such a text, and leaves a clipped one to its portable twin.
 func padded(text []byte) []byte {
-	return append(slices.Clip(text), "12.5K ,\t1e1 ,abc.def123456789012345678"...)[:len(text)]
+	return append(slices.Clip(text), strings.Repeat("12.5K ,\t1e1 ,a.b", vectorSlack/16)...)[:len(text)]
 }
 
 // checkDigits fails unless the digits order a and b as Compare does.
@@ -40,6 +41,9 @@ func checkDigits(t testing.TB, name string, key order.Key, a, b []byte) {
 	}
 	for depth := range order.MaxDepth {
 		x, more := key.Digit(a, depth)
+		if portable, same := key.Digit(slices.Clip(a), depth); portable != x || same != more {
+			t.Fatalf("%s: digit %d of %q depends on what follows it", name, depth, a)
+		}
 		y, moreOfB := key.Digit(b, depth)
 		if x == y && more != moreOfB {
 			t.Fatalf("%s: %q and %q agree in digit %d, but not in whether more follow", name, a, b, depth)
@@ -237,7 +241,7 @@ func BenchmarkDigit(b *testing.B) {
 		lines, text = append(lines, text[:end]), text[end+1:]
 	}
 	for _, separator := range []int{NoSeparator, '\t'} {
-		for _, spec := range []string{"1,1", "1,1f", "1,1V", "2,2n", "3,3h", "4,4g"} {
+		for _, spec := range []string{"1", "1,1", "1,1f", "1,1V", "2,2n", "3,3h", "4,4g"} {
 			key := compile(b, spec, separator)
 			b.Run(fmt.Sprintf("%s/%d", spec, separator), func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {

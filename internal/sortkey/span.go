@@ -10,17 +10,41 @@ type span struct {
 	// separators is the separator in every byte, and gap is 1; or gap is 0.
 	separators uint64
 	gap        int
-	// wholeFields says that the key is a run of whole fields, as -k2,3 is.
-	wholeFields bool
+	// layout is for findFieldsAVX2, if the key is a run of whole fields.
+	layout *[16]uint64
 }
+
+// vectorReach is how far into a line findFieldsAVX2 looks.
+const vectorReach = 63
 
 func newSpan(k Key, separator int) *span {
 	s := &span{Key: k}
 	if separator != NoSeparator {
 		s.separators, s.gap = uint64(separator)*ones, 1
 	}
-	s.wholeFields = k.StartChar == 0 && !k.BlanksAtStart && k.EndField >= k.StartField && k.EndChar == 0
+	last := k.EndField
+	if last == ToEnd {
+		last = k.StartField
+	}
+	wholeFields := k.StartChar == 0 && !k.BlanksAtStart && k.EndChar == 0 && k.StartField <= last
+	if wholeFields && last < vectorReach && !k.isWholeLine() {
+		s.setLayout(last)
+	}
 	return s
+}
+
+// setLayout describes the fields up to last: three vectors of the bytes that
+// end a field; all ones if those are blanks; the gap; and a bit each for the
+// first field and the last.
+func (s *span) setLayout(last int) {
+	enders, blanks := [3]uint64{s.separators, s.separators, s.separators}, uint64(0)
+	if s.gap == 0 {
+		enders, blanks = [3]uint64{' ' * ones, '\t' * ones, '\n' * ones}, ^uint64(0)
+	}
+	s.layout = &[16]uint64{12: blanks, uint64(s.gap), 1 << s.StartField, 1 << last}
+	for i := range 12 {
+		s.layout[i] = enders[i/4]
+	}
 }
 
 // fieldEnd returns the end of the nth field, counting the one that starts at
@@ -62,13 +86,22 @@ func (s *span) fieldStart(line []byte, field int) int {
 
 // cut returns the key's part of line, with the capacity that is left.
 func (s *span) cut(line []byte) []byte {
-	start := 0
-	if s.StartField > 0 {
-		start = min(s.fieldEnd(line, 0, s.StartField)+s.gap, len(line))
+	if s.layout != nil && suitsVectors(line) {
+		start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout)
+		switch {
+		case end >= vectorReach:
+		case s.EndField == ToEnd:
+			return line[start:]
+		default:
+			return line[start:end]
+		}
 	}
-	if s.wholeFields {
-		return line[start:s.fieldEnd(line, start, s.EndField-s.StartField+1)]
-	}
+	return s.cutAnywhere(line)
+}
+
+func (s *span) cutAnywhere(line []byte) []byte {
+	field := s.fieldStart(line, s.StartField)
+	start := field
 	if s.BlanksAtStart {
 		start = skipBlanks(line, start)
 	}
@@ -76,11 +109,15 @@ func (s *span) cut(line []byte) []byte {
 	if s.EndField == ToEnd {
 		return line[start:]
 	}
-	return line[start:max(start, s.end(line))]
+	return line[start:max(start, s.end(line, field))]
 }
 
-// end returns where the key ends, which may be before it starts.
-func (s *span) end(line []byte) int {
+// end returns where the key ends, which may be before it starts. first is the
+// start of its first field.
+func (s *span) end(line []byte, first int) int {
+	if s.EndChar == 0 && s.EndField >= s.StartField {
+		return s.fieldEnd(line, first, s.EndField-s.StartField+1)
+	}
 	if s.EndChar == 0 {
 		return s.fieldEnd(line, 0, s.EndField+1)
 	}

@@ -78,14 +78,20 @@ type window struct {
 	room int
 }
 
-// put appends the n bytes of value.
+// put appends the n bytes of value, where n is under 8.
 func (w window) put(value uint64, n int) window {
-	fit := max(min(n, w.room), 0)
-	return window{w.digit<<uint(8*fit) | value>>uint(8*(n-fit)), w.room - n}
+	if n > w.room {
+		fit := max(w.room, 0)
+		return window{w.digit<<(8*fit&63) | value>>(8*(n-fit)&63), w.room - n}
+	}
+	return window{w.digit<<(8*n&63) | value, w.room - n}
 }
 
 func (v *version) Digit(text []byte, depth int) (uint64, bool) {
-	w := window{digit: v.class(text), room: 8*depth + 7}
+	w := window{digit: classOrdinary, room: 8*depth + 7}
+	if len(text) == 0 || text[0] == '.' || v.ignored[text[0]] {
+		w.digit = v.class(text)
+	}
 	inRun := true // so a number is still to come, if only a missing one
 	notSuffix := 0
 	for i := 0; i < len(text); {
@@ -132,8 +138,8 @@ func (v *version) putNumber(w window, text []byte, i int) (window, int) {
 	if value >= figuresLimit {
 		return v.putLongNumber(w, text, start)
 	}
-	size := (bits.Len64(value) + 7) / 8
-	return w.put(uint64(tokenNumber+size)<<uint(8*size)|value, 1+size), i
+	size := (bits.Len64(value) + 7) >> 3
+	return w.put(uint64(tokenNumber+size), 1).put(value, size), i
 }
 
 func (v *version) putLongNumber(w window, text []byte, i int) (window, int) {
