@@ -58,7 +58,9 @@ func (x *index) sorted() []span {
 // sortFrom orders a run of entries whose elements agree before p.
 func (x *index) sortFrom(p place, run []uint64) {
 	for len(run) > 1 && !x.isEnd(p) {
-		if p.depth == order.MaxDepth || len(run) == 2 && x.isWholeElement(p) {
+		// Finding the end of a huge element, or a field in it, is too slow to repeat.
+		huge := x.spans[run[0]&x.mask>>1]&sizeMask == sizeMask
+		if huge || p.depth == order.MaxDepth || len(run) == 2 && x.isWholeElement(p) {
 			x.sortByComparing(p, run)
 			return
 		}

@@ -26,6 +26,7 @@ type Space struct {
 	mu      sync.Mutex
 	volumes []*volume
 	turn    int
+	inUse   int64
 	streams atomic.Uint64
 	failure atomic.Pointer[error]
 }
@@ -81,6 +82,13 @@ func (t *Space) Close() {
 	}
 }
 
+// InUse returns the bytes that streams hold now.
+func (t *Space) InUse() int64 {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.inUse
+}
+
 // Err returns the first failure of a transfer in the background. It must be
 // nil before a result is trusted.
 func (t *Space) Err() error {
@@ -110,6 +118,7 @@ func (t *Space) allocate(want, least int64) (extent, error) {
 		if g.offset, g.length = g.offset+e.length, g.length-e.length; g.length == 0 {
 			v.free = slices.Delete(v.free, i, i+1)
 		}
+		t.inUse += e.length
 		return e, nil
 	}
 	if v.file == nil {
@@ -120,6 +129,7 @@ func (t *Space) allocate(want, least int64) (extent, error) {
 		v.file = file
 	}
 	v.end += want
+	t.inUse += want
 	v.held = v.file.Extend(v.end)
 	var held int64
 	for _, v := range t.volumes {
@@ -132,6 +142,7 @@ func (t *Space) allocate(want, least int64) (extent, error) {
 func (t *Space) release(v *volume, g gap) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	t.inUse -= g.length
 	from, _ := slices.BinarySearchFunc(v.free, g, func(a, b gap) int { return cmp.Compare(a.offset, b.offset) })
 	to := from
 	if to < len(v.free) && v.free[to].offset == g.offset+g.length {
