@@ -102,8 +102,8 @@ type Reader interface {
 	Close() error
 }
 
-// A File is an input of which any part can be read. Its methods must be called
-// before the first Read.
+// A File is an input of which any part can be read. It must be got, and Estimate
+// called, before the first Read.
 type File interface {
 	// Extent returns the offsets of the first element and of the end. What comes
 	// before is a header, titles or a byte order mark.
@@ -115,7 +115,7 @@ type File interface {
 	// Sample puts in dst the elements that start within up to spots windows, one
 	// at random in each of as many equal parts of the file, and returns their
 	// bytes. Every element is as likely as any other, whatever its length.
-	// scratch holds at least a page.
+	// scratch holds at least a page. A file that is closed yields nothing.
 	Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error)
 	// Boundary returns an offset, soon after at if not at itself, where an element
 	// starts or the file ends. It never falls as at rises.

@@ -34,12 +34,17 @@ type TooLong struct {
 // Memory returns the least M for a line of that Length, in whole MiB.
 func (e *TooLong) Memory() int64 { return (16*e.Length + 1<<20 - 1) &^ (1<<20 - 1) }
 
-func (e *TooLong) Error() string {
+// Need says how long the line is, and which -M it needs.
+func (e *TooLong) Need() string {
 	least := ""
 	if e.AtLeast {
 		least = "at least "
 	}
-	return fmt.Sprintf("%s: %s is too long: a line of %s%d bytes needs %s-M %s", e.Where, e.Start, least, e.Length, least, budget.FormatSize(e.Memory()))
+	return fmt.Sprintf("a line of %s%d bytes needs %s-M %s", least, e.Length, least, budget.FormatSize(e.Memory()))
+}
+
+func (e *TooLong) Error() string {
+	return fmt.Sprintf("%s: %s is too long: %s", e.Where, e.Start, e.Need())
 }
 
 // A Disorder is the first element that Check finds out of order.

@@ -4,6 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"emsort/internal/compress"
 )
 
 // Options say what the data is. An empty KeyType or Endian is left to the input.
@@ -27,6 +29,9 @@ type Options struct {
 	// Verbatim makes every byte of an input of lines data, as it is to GNU sort:
 	// nothing is recognised, transcoded or noted.
 	Verbatim bool
+	// AnyLength lifts the limit on the length of a line. One that is longer than
+	// M/16 is then held on the heap, if it has to be held.
+	AnyLength bool
 }
 
 // Terminator returns the byte that ends a line.
@@ -100,19 +105,10 @@ func (t KeyType) Width() int {
 	return 8
 }
 
-var compressedExtensions = []string{".gz", ".bgz", ".zst", ".zstd", ".xz", ".bz2", ".lz4"}
-
-// NamedCompressed reports whether a name claims a compression.
-func NamedCompressed(name string) bool {
-	return slices.Contains(compressedExtensions, strings.ToLower(filepath.Ext(name)))
-}
-
 // extension returns that of a name, under any of a compression.
 func extension(name string) string {
-	if NamedCompressed(name) {
-		name = strings.TrimSuffix(name, filepath.Ext(name))
-	}
-	return strings.ToLower(filepath.Ext(name))
+	_, stem := compress.ByName(name)
+	return strings.ToLower(filepath.Ext(stem))
 }
 
 // ByExtension returns the format that a name claims, or Auto.

@@ -19,7 +19,7 @@ type Input interface {
 	Name() string
 	Size() int64
 	Next() ([]byte, error)
-	Probe(offsets []int64, mem budget.Region) (pages [][]byte, err error)
+	ProbeSpans(offsets []int64, span int, mem budget.Region) (spans [][]byte, err error)
 	IsPart() bool
 	Start() int64
 	Close() error
@@ -37,6 +37,7 @@ type Stream struct {
 	behind [][]byte
 	err    error
 	offset int64
+	closed bool
 }
 
 // New takes over an input.
@@ -152,4 +153,10 @@ func (s *Stream) Read(p []byte) (int, error) {
 }
 
 // Close closes the decoders and the input.
-func (s *Stream) Close() error { return s.close() }
+func (s *Stream) Close() error {
+	s.closed = true
+	return s.close()
+}
+
+// IsAtEnd reports whether all was read, and the end was met.
+func (s *Stream) IsAtEnd() bool { return len(s.rest) == 0 && len(s.behind) == 0 && s.err == io.EOF }

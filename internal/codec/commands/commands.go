@@ -1,0 +1,57 @@
+// Package commands parses the lines that emsort pq reads. It keeps no state, and
+// allocates only for an error.
+package commands
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+)
+
+// A Verb is what a line for the priority queue asks for.
+type Verb int
+
+// The verbs. A blank line or a comment is Nothing.
+const (
+	Nothing Verb = iota
+	Push
+	Pop
+	Delete
+)
+
+// A Command is one line for the priority queue. Arg is a key, or for Pop a count.
+type Command struct {
+	Verb Verb
+	Arg  uint64
+}
+
+// Parse reads "push KEY", "pop [N]" or "delete KEY".
+func Parse(line []byte) (c Command, err error) {
+	line = bytes.TrimSpace(bytes.TrimPrefix(line, []byte(stream.ByteOrderMark)))
+	if len(line) == 0 || line[0] == '#' {
+		return c, nil
+	}
+	verb, arg := line, line[:0]
+	if i := bytes.IndexAny(line, " \t"); i >= 0 {
+		verb, arg = line[:i], bytes.TrimSpace(line[i:])
+	}
+	switch string(verb) {
+	case "push":
+		c.Verb = Push
+	case "delete":
+		c.Verb = Delete
+	case "pop":
+		if c.Verb = Pop; len(arg) == 0 {
+			return Command{Pop, 1}, nil
+		}
+	default:
+		return c, fmt.Errorf("%s is no command; use push KEY, pop [N] or delete KEY", codec.Quote(line))
+	}
+	if c.Arg, err = strconv.ParseUint(string(bytes.TrimPrefix(arg, []byte("+"))), 10, 64); err != nil {
+		return Command{}, fmt.Errorf("%s: %s takes one whole number from 0 to 18446744073709551615", codec.Quote(line), verb)
+	}
+	return c, nil
+}

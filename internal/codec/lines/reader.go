@@ -1,0 +1,170 @@
+package lines
+
+import (
+	"bytes"
+	"io"
+	"sync/atomic"
+
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+	"emsort/internal/codec/textio"
+	"emsort/internal/ram"
+)
+
+const (
+	// shareBytes is the least text worth waking a worker to copy.
+	shareBytes = 64 << 10
+	// cachedBytes are counted right after they are copied, while in the first cache.
+	cachedBytes = 16 << 10
+)
+
+type reader struct {
+	codec *lineCodec
+	lines *textio.Cursor
+	file  file
+	// before is the number of lines before those of the last Read.
+	before int64
+	// ifOneLine is what to note if the input turns out to be a single line.
+	ifOneLine string
+}
+
+// start goes to the first line to sort, and looks at what follows.
+func (r *reader) start() error {
+	c, in := r.codec, r.lines.Stream()
+	if err := c.header.Read(r.lines); err != nil {
+		return err
+	}
+	head, err := in.Head()
+	if err != nil {
+		return err
+	}
+	r.file = newFile(c, in, head)
+	if !c.options.Verbatim && !in.IsPart() {
+		c.noteOnce(in.Name(), c.doubt(head))
+		r.ifOneLine = c.doubtOfOneLine(head)
+	}
+	return nil
+}
+
+func (r *reader) Read(dst ram.Batch) (int, error) {
+	text, err := r.lines.Text()
+	if err != nil {
+		return 0, err
+	}
+	if len(text) > len(dst) {
+		text = r.lines.Whole(text[:len(dst)])
+	}
+	if len(text) == 0 {
+		return 0, io.ErrShortBuffer
+	}
+	r.before = r.lines.Lines()
+	r.lines.Consume(len(text), r.codec.take(dst, text))
+	return len(text), nil
+}
+
+// take copies text that was read to dst, and returns the lines that end in it.
+func (c *lineCodec) take(dst, text []byte) int {
+	lines := c.copyAndCount(dst, text)
+	c.env.Stats.KeysIn.Add(int64(lines))
+	c.env.Stats.CountTransfers(lines)
+	return lines
+}
+
+// copyAndCount copies text to dst, unless that is nil, and counts its terminators.
+func (c *lineCodec) copyAndCount(dst, text []byte) int {
+	var lines atomic.Int64
+	end, shares := []byte{c.config.Terminator}, c.env.Team.Shares(len(text), shareBytes)
+	c.env.Team.Do(shares, func(_, i int) {
+		count, to := 0, len(text)*(i+1)/shares
+		for from := len(text) * i / shares; from < to; from += cachedBytes {
+			piece := text[from:min(from+cachedBytes, to)]
+			if dst != nil {
+				copy(dst[from:], piece)
+			}
+			count += bytes.Count(piece, end)
+		}
+		lines.Add(int64(count))
+	})
+	return int(lines.Load())
+}
+
+func (r *reader) Locate(i int, line ram.Batch) (int64, []byte) {
+	return r.before + int64(i) + 1, line[:len(line)-1]
+}
+
+func (r *reader) File() codec.File {
+	if r.lines.Stream().Size() < 0 {
+		return nil
+	}
+	return r.file
+}
+
+// Cursor implements plain.Reader.
+func (r *reader) Cursor() *textio.Cursor { return r.lines }
+
+// Rest implements codec.Resumer.
+func (r *reader) Rest() *stream.Stream { return r.lines.Rest() }
+
+func (r *reader) Layout() codec.Layout { return layout }
+func (r *reader) Name() string         { return r.lines.Stream().Name() }
+
+func (r *reader) Close() error {
+	if r.lines.Lines() == 1 && r.lines.Stream().IsAtEnd() {
+		r.codec.noteOnce(r.Name(), r.ifOneLine)
+	}
+	return r.lines.Stream().Close()
+}
+
+func (r *reader) Unaligned() ram.Source { return &unaligned{reader: r} }
+
+// shownBytes is more of a line than a message shows.
+const shownBytes = 64
+
+// An unaligned reads straight from the stream, and only keeps track of lengths.
+type unaligned struct {
+	*reader
+	// open is the bytes read of a line that has not ended, and front its first few.
+	open    int
+	front   []byte
+	failure error
+}
+
+func (u *unaligned) Read(p ram.Batch) (int, error) {
+	if u.failure != nil || len(p) == 0 {
+		return 0, u.failure
+	}
+	in := u.lines.Stream()
+	data, err := in.Peek()
+	if err == io.EOF && u.open > 0 {
+		u.open = 0
+		u.lines.Count(u.codec.take(p, []byte{u.lines.Terminator}))
+		return 1, nil
+	} else if err != nil {
+		return 0, err
+	}
+	data = u.allowed(data[:min(len(data), len(p))])
+	if len(data) == 0 {
+		u.failure = u.lines.TooLong(u.front, int64(u.open))
+		return 0, u.failure
+	}
+	u.lines.Count(u.codec.take(p, data))
+	in.Skip(len(data))
+	return len(data), nil
+}
+
+// allowed returns the front of data in which no line gets too long, and takes
+// note of the line that is open at its end.
+func (u *unaligned) allowed(data []byte) []byte {
+	longest := u.lines.Longest()
+	ended := 0
+	if _, size := u.lines.Cut(data); size > 0 && size <= longest-u.open {
+		ended = size + len(u.lines.WholeWithin(data[size:], longest))
+		u.open, u.front = 0, u.front[:0]
+	}
+	// The open line must leave room for its terminator.
+	open := data[ended:]
+	open = open[:min(len(open), longest-1-u.open)]
+	u.open += len(open)
+	u.front = append(u.front, open[:min(len(open), shownBytes-len(u.front))]...)
+	return data[:ended+len(open)]
+}

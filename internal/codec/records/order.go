@@ -1,0 +1,70 @@
+package records
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+
+	"emsort/internal/codec"
+	"emsort/internal/codec/keymap"
+	"emsort/internal/order"
+)
+
+// newOrder goes by the key. Ties keep their input order under -s, -u and --count,
+// and otherwise go by the record's bytes.
+func newOrder(o codec.Options, keys keymap.Map) order.Order {
+	var key order.Key = &numberKey{offset: o.KeyOffset, keys: keys}
+	if o.KeySize > 0 {
+		key = newStringKey(o.KeyOffset, o.KeySize, o.Reverse)
+	}
+	whole := newStringKey(0, o.RecordSize, o.Reverse)
+	switch {
+	case o.Stable || o.Unique || o.Count:
+		return order.Order{Keys: []order.Key{key}, Stable: o.KeySize < o.RecordSize}
+	case o.KeySize > 0 && o.KeyOffset == 0:
+		return order.Order{Keys: []order.Key{whole}}
+	}
+	return order.Order{Keys: []order.Key{key, whole}}
+}
+
+// A numberKey is a value of a key type, and has one digit.
+type numberKey struct {
+	offset int
+	keys   keymap.Map
+}
+
+func (k *numberKey) of(record []byte) uint64 { return k.keys.Canonical(k.keys.Load(record[k.offset:])) }
+
+func (k *numberKey) Digit(record []byte, _ int) (digit uint64, more bool) { return k.of(record), false }
+func (k *numberKey) Compare(a, b []byte) int                              { return cmp.Compare(k.of(a), k.of(b)) }
+
+// A stringKey is bytes of a record. All have one length, so a digit holds eight.
+type stringKey struct {
+	from, to int
+	flip     uint64
+}
+
+func newStringKey(offset, size int, reverse bool) *stringKey {
+	k := &stringKey{from: offset, to: offset + size}
+	if reverse {
+		k.flip = ^uint64(0)
+	}
+	return k
+}
+
+func (k *stringKey) Digit(record []byte, depth int) (digit uint64, more bool) {
+	rest := record[k.from+8*depth : k.to]
+	if len(rest) >= 8 {
+		return binary.BigEndian.Uint64(rest) ^ k.flip, len(rest) > 8
+	}
+	var padded [8]byte
+	copy(padded[:], rest)
+	return binary.BigEndian.Uint64(padded[:]) ^ k.flip, false
+}
+
+func (k *stringKey) Compare(a, b []byte) int {
+	if k.flip != 0 {
+		a, b = b, a
+	}
+	return bytes.Compare(a[k.from:k.to], b[k.from:k.to])
+}

@@ -1,0 +1,251 @@
+package textio
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+)
+
+// A Config is what the Cursors of one run have in common.
+type Config struct {
+	Ends
+	// Carry is where a line that spans chunks is put together. No line may be
+	// longer, with its end, unless AnyLength lets it grow on the heap.
+	Carry     []byte
+	AnyLength bool
+	// Resumable leaves a line that is too long unmeasured, so that Rest has it all.
+	Resumable bool
+	// Disk is that of codec.Env.
+	Disk *blockfile.Disk
+}
+
+// Longest returns the most bytes that a line may take with its end.
+func (c *Config) Longest() int {
+	if c.AnyLength {
+		return math.MaxInt
+	}
+	return len(c.Carry)
+}
+
+// A Cursor cuts a stream into runs of whole lines, and counts them.
+type Cursor struct {
+	Config
+	in *stream.Stream
+	// text is whole lines that are not consumed yet. It is the front of the
+	// stream, unless it is carried.
+	text    []byte
+	carried bool
+	// afterCR is set if an LF that comes next belongs to the last line.
+	afterCR bool
+	lines   int64
+	offset  int64 // of text
+	// failure stays, because the start of the line has left the stream.
+	failure error
+	started []byte // that start
+}
+
+// NewCursor starts at the stream's position.
+func NewCursor(in *stream.Stream, config Config) *Cursor { return &Cursor{Config: config, in: in} }
+
+// Stream returns what the cursor reads.
+func (c *Cursor) Stream() *stream.Stream { return c.in }
+
+// Lines returns the number of lines consumed.
+func (c *Cursor) Lines() int64 { return c.lines }
+
+// Offset returns that of the next line in the stream.
+func (c *Cursor) Offset() int64 {
+	if len(c.text) > 0 {
+		return c.offset
+	}
+	return c.in.Offset()
+}
+
+// Text returns at least one whole line, or an error: io.EOF at the end. The last
+// line gets an end if it has none. The text may be in the Carry, so its first
+// line must be consumed, or Detach called, before another Cursor is used.
+func (c *Cursor) Text() ([]byte, error) {
+	if len(c.text) > 0 || c.failure != nil {
+		return c.text, c.failure
+	}
+	data, err := c.peek()
+	if err != nil {
+		return nil, err
+	}
+	c.offset = c.in.Offset()
+	c.text = c.WholeWithin(data, c.Longest())
+	c.carried = len(c.text) == 0
+	if c.carried {
+		c.text, c.failure = c.carry()
+	}
+	return c.text, c.failure
+}
+
+// peek is that of the stream, past the second half of a CRLF.
+func (c *Cursor) peek() ([]byte, error) {
+	data, err := c.in.Peek()
+	if err == nil && c.afterCR && data[0] == '\n' {
+		c.in.Skip(1)
+		data, err = c.in.Peek()
+	}
+	c.afterCR = false
+	return data, err
+}
+
+// skip passes over data, which is the front of the stream.
+func (c *Cursor) skip(data []byte) {
+	c.in.Skip(len(data))
+	c.afterCR = c.CR && len(data) > 0 && data[len(data)-1] == '\r'
+}
+
+// carry puts the next line together in the Carry.
+func (c *Cursor) carry() ([]byte, error) {
+	line, err := c.appendLine(c.Carry[:0], c.Longest())
+	if err == errNoRoom {
+		c.started = line
+		return nil, c.TooLong(line, int64(len(line)))
+	}
+	if cap(line) > cap(c.Carry) {
+		c.Carry = line
+	}
+	return line, err
+}
+
+var errNoRoom = io.ErrShortBuffer
+
+// appendLine moves the next line from the stream to dst, with the Terminator for
+// its end. If dst would pass most bytes, it takes what fits and returns errNoRoom.
+func (c *Cursor) appendLine(dst []byte, most int) ([]byte, error) {
+	for before := len(dst); ; {
+		data, err := c.peek()
+		if err == io.EOF && len(dst) > before {
+			return append(dst, c.Terminator), nil
+		} else if err != nil {
+			return nil, err
+		}
+		part, size := c.Cut(data)
+		if size == 0 {
+			part = data
+		}
+		if room := most - len(dst); len(part) >= room {
+			c.in.Skip(room)
+			return append(dst, part[:room]...), errNoRoom
+		}
+		dst = append(dst, part...)
+		if size > 0 {
+			c.skip(data[:size])
+			return append(dst, c.Terminator), nil
+		}
+		c.skip(part)
+	}
+}
+
+// Line returns the next line without its end, and the size to Consume it with.
+func (c *Cursor) Line() (line []byte, size int, err error) {
+	text, err := c.Text()
+	line, size = c.Cut(text)
+	return line, size, err
+}
+
+// Consume passes over the first lines of Text, which take size bytes. They stay
+// readable until the next call of Text.
+func (c *Cursor) Consume(size, lines int) {
+	if !c.carried {
+		c.skip(c.text[:size])
+	}
+	c.text = c.text[size:]
+	c.offset += int64(size)
+	c.lines += int64(lines)
+}
+
+// Count adds lines that were taken straight from the Stream.
+func (c *Cursor) Count(lines int) { c.lines += int64(lines) }
+
+// Detach moves a line that was only looked at out of the Carry.
+func (c *Cursor) Detach() {
+	if c.carried {
+		c.text = bytes.Clone(c.text)
+	}
+}
+
+// Rest returns the stream from the start of the line that was too long. The
+// Cursor must be Resumable, and its Carry is in use until that line is read.
+func (c *Cursor) Rest() *stream.Stream {
+	c.in.Unread(c.started)
+	return c.in
+}
+
+// lookAhead is how much of a line that is too long is read to measure it.
+const lookAhead = 64 << 20
+
+// TooLong returns the error for the next line, which has start at its front, and
+// of which taken bytes have left the stream.
+func (c *Cursor) TooLong(start []byte, taken int64) *codec.TooLong {
+	e := &codec.TooLong{Where: c.Where(), Start: codec.Quote(start), Length: taken, AtLeast: true}
+	for !c.Resumable && e.AtLeast && e.Length < taken+lookAhead {
+		data, err := c.in.Peek()
+		if i := c.index(data); i >= 0 || err != nil {
+			data, e.AtLeast = data[:max(i, 0)], err != nil && err != io.EOF
+			e.Length += int64(len(data))
+			break
+		}
+		e.Length += int64(len(data))
+		c.in.Skip(len(data))
+	}
+	return e
+}
+
+// Started returns the front of the line that was too long.
+func (c *Cursor) Started() []byte { return c.started }
+
+// Where names the next line.
+func (c *Cursor) Where() string {
+	before, ok := c.linesBefore()
+	if !ok {
+		return fmt.Sprintf("%s: near byte %d", c.in.Name(), c.in.Start()+c.Offset())
+	}
+	return fmt.Sprintf("%s:%d", c.in.Name(), before+c.lines+1)
+}
+
+// Fail returns the error for the next line.
+func (c *Cursor) Fail(line []byte, cause string) error {
+	return fmt.Errorf("%s: %s %s", c.Where(), codec.Quote(line), cause)
+}
+
+// countLimit is the furthest into a file that lines are counted for a message.
+const countLimit = 4 << 30
+
+// linesBefore returns the lines of the file that come before this input, unless
+// counting them would take too long or fails.
+func (c *Cursor) linesBefore() (lines int64, ok bool) {
+	if !c.in.IsPart() {
+		return 0, true
+	}
+	if c.Disk == nil || c.in.Start() > countLimit {
+		return 0, false
+	}
+	arena, err := budget.NewArena(1 << 20)
+	if err != nil {
+		return 0, false
+	}
+	defer func() { _ = arena.Release() }()
+	afterCR := false
+	err = c.Disk.Scan(c.in.Name(), blockfile.Range{Length: c.in.Start()}, arena.Region(), func(data []byte) error {
+		lines += int64(bytes.Count(data, []byte{c.Terminator}))
+		if c.CR {
+			lines += int64(bytes.Count(data, []byte("\r")) - bytes.Count(data, []byte("\r\n")))
+			if afterCR && data[0] == '\n' {
+				lines--
+			}
+			afterCR = data[len(data)-1] == '\r'
+		}
+		return nil
+	})
+	return lines, err == nil
+}

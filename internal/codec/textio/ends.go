@@ -1,0 +1,102 @@
+// Package textio has what the formats with an element on each line share: a
+// cursor over whole lines, the lines of --header, and parsing and printing keys
+// on all workers. Text is lent from the stream's chunks; only a line that spans
+// two is copied.
+package textio
+
+import (
+	"bytes"
+
+	"emsort/internal/budget"
+	"emsort/internal/codec/stream"
+)
+
+// Ends says what ends a line.
+type Ends struct {
+	Terminator byte
+	// CR lets CR and CRLF end a line too. The Terminator is then LF.
+	CR bool
+}
+
+// index returns the place of the first byte that ends a line, or -1.
+func (e Ends) index(text []byte) int {
+	if !e.CR {
+		return bytes.IndexByte(text, e.Terminator)
+	}
+	for i, c := range text {
+		if c == '\n' || c == '\r' {
+			return i
+		}
+	}
+	return -1
+}
+
+// Cut returns the first line of text, and its length with its end: 0 if it has
+// no end.
+func (e Ends) Cut(text []byte) (line []byte, size int) {
+	i := e.index(text)
+	if i < 0 {
+		return nil, 0
+	}
+	if e.CR && text[i] == '\r' && i+1 < len(text) && text[i+1] == '\n' {
+		return text[:i], i + 2
+	}
+	return text[:i], i + 1
+}
+
+// Whole returns the front of text that is whole lines.
+func (e Ends) Whole(text []byte) []byte {
+	if e.index(text) < 0 { // much faster than going back through a long line
+		return text[:0]
+	}
+	i := len(text) - 1
+	for text[i] != e.Terminator && (!e.CR || text[i] != '\r') {
+		i--
+	}
+	return text[:i+1]
+}
+
+// WholeWithin is Whole, but stops before a line that takes more than longest
+// bytes with its end. It looks at few of the lines.
+func (e Ends) WholeWithin(text []byte, longest int) []byte {
+	n := 0
+	for len(text)-n > longest {
+		step := len(e.Whole(text[n : n+longest]))
+		if step == 0 {
+			return text[:n]
+		}
+		n += step
+	}
+	return text[:n+len(e.Whole(text[n:]))]
+}
+
+// After returns the end of the line that holds byte at of whole lines.
+func (e Ends) After(text []byte, at int) int {
+	if at >= len(text) {
+		return len(text)
+	}
+	_, size := e.Cut(text[at:])
+	return at + size
+}
+
+// Boundary returns the end of the line of a file that holds byte at.
+func (e Ends) Boundary(in *stream.Stream, at int64, scratch budget.Region) (int64, error) {
+	afterCR := false
+	err := in.Scan(at, scratch, func(data []byte) (enough bool) {
+		if afterCR {
+			if data[0] == '\n' {
+				at++
+			}
+			return true
+		}
+		_, size := e.Cut(data)
+		if size == 0 {
+			at += int64(len(data))
+			return false
+		}
+		at += int64(size)
+		afterCR = size == len(data) && data[size-1] == '\r'
+		return !afterCR
+	})
+	return min(at, in.Size()), err
+}
