@@ -37,3 +37,20 @@ func TestDigitsOrderStringsAsTheirBytesDo(t *testing.T) {
 		}
 	})
 }
+
+func TestABatchHasTheDigitsOfItsElements(t *testing.T) {
+	text := []byte("the last \x00\xff bytes have nothing after them")
+	for _, k := range []Key{Bytes{}, Bytes{Reverse: true}, struct{ Key }{Bytes{}}} {
+		for depth := range 3 {
+			for from := range text {
+				for to := from + DigitBytes*depth; to <= len(text); to++ {
+					digits, more := make([]uint64, 1), make([]bool, 1)
+					Digits(k, digits, more, text, []Span{NewSpan(from, to-from)}, depth)
+					if want, wantMore := k.Digit(text[from:to], depth); digits[0] != want || more[0] != wantMore {
+						t.Fatalf("%q at depth %d has %#x, %v; want %#x, %v", text[from:to], depth, digits[0], more[0], want, wantMore)
+					}
+				}
+			}
+		}
+	}
+}
