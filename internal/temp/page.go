@@ -98,7 +98,7 @@ func (b *block) verify(i int) error {
 		return fmt.Errorf("%s: checksum mismatch at byte %d: the disk or memory has corrupted data; give another directory with -T",
 			e.volume.file.Name(), e.offset+at-e.start)
 	}
-	t.disk.Stats.CountTransfers(p.count())
+	t.disk.Stats.CountTempRead(p.count(), t.page)
 	return nil
 }
 

@@ -170,7 +170,7 @@ func (w *Writer) Flush() error {
 		return nil
 	}
 	w.closePage()
-	w.pool.store.disk.Stats.CountTransfers(w.count)
+	w.pool.store.disk.Stats.CountTempWrite(w.count, w.filled)
 	b, n := w.block, w.filled
 	w.block, w.filled, w.count = nil, 0, 0
 	at, err := w.stream.grow(n)
