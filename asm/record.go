@@ -64,11 +64,12 @@ func findEnds() {
 func gatherShort() {
 	// Past longest, the runtime's copy is as fast.
 	const longest, sizeBits = 1024, 16
-	function("gatherShortAVX2", "func(dst, text []byte, spans []uint64) (n, size int)",
+	function("gatherShortAVX2", "func(dst, text []byte, spans []uint64, trailer int) (n, size int)",
 		"gatherShortAVX2 copies 64 bytes at a time, and stops before an element that is",
 		"long, or for which that could pass the end of dst or text.")
 	dst, room, text, textSize := base("dst"), length("dst"), base("text"), length("text")
 	spans, total := base("spans"), length("spans")
+	trailer := value("trailer")
 	n, size := zero(), zero()
 	b.SUBQ(imm(64), room)
 	b.SUBQ(imm(64), textSize)
@@ -79,6 +80,7 @@ func gatherShort() {
 	from, bytes, end, next := b.GP64(), b.GP64(), b.GP64(), b.GP64()
 	b.MOVQ(indexed(spans, n, 8), from)
 	b.MOVWLZX(from.As16(), bytes.As32())
+	b.ADDQ(trailer, bytes)
 	b.SHRQ(imm(sizeBits), from)
 	b.LEAQ(indexed(from, bytes, 1), end)
 	b.LEAQ(indexed(size, bytes, 1), next)

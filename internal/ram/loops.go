@@ -13,7 +13,8 @@ var (
 	scatterBins     = scatterBinsGo
 	sortBins        = func(keys []uint64, _, _ uint64) { sortBinsGo(keys) }
 	mergeEnds       = mergeEndsGo
-	classify        = classifyGo
+	findAll         = findAllGo
+	countOracle     = countOracleGo
 	scatterByOracle = scatterByOracleGo
 	claim           = func([]uint64, int) {}
 )
@@ -107,12 +108,16 @@ func mergeEndsGo(dst, a, b []uint64) (n, front, back int) {
 	return n, i, len(a) - 1 - p
 }
 
-// classifyGo writes the subset of each key to oracle, and counts it.
-func classifyGo(oracle []byte, counts []int, keys []uint64, t *Table) {
+func findAllGo(found []byte, keys []uint64, t *Table) {
 	for i, x := range keys {
-		s := t.Find(x)
-		binary.LittleEndian.PutUint16(oracle[2*i:], uint16(s))
-		counts[s]++
+		binary.LittleEndian.PutUint16(found[2*i:], uint16(t.Find(x)))
+	}
+}
+
+// countOracleGo counts the subsets in oracle, which has two bytes for each key.
+func countOracleGo(counts []int, oracle []byte) {
+	for ; len(oracle) >= 2; oracle = oracle[2:] {
+		counts[binary.LittleEndian.Uint16(oracle)]++
 	}
 }
 

@@ -17,10 +17,9 @@ func init() {
 		}
 		return minMaxAVX2(keys)
 	}
-	classify = func(oracle []byte, counts []int, keys []uint64, t *Table) {
-		oracle = oracle[:2*len(keys)]
-		classifyBMI2(oracle, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
-		countOracleAMD64(counts[:t.n+1], oracle)
+	countOracle = countOracleAMD64
+	findAll = func(found []byte, keys []uint64, t *Table) {
+		classifyBMI2(found, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
 	}
 }
 

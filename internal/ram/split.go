@@ -119,7 +119,8 @@ func (k *Keys) NewSplitter(bounds []Bound) Splitter {
 type keyClassifier struct{ table *Table }
 
 func (c keyClassifier) classify(oracle []byte, counts []int, keys []uint64) {
-	classify(oracle, counts, keys, c.table)
+	c.table.FindAll(oracle, keys)
+	countOracle(counts, oracle[:2*len(keys)])
 }
 
 func (keyClassifier) scatter(dst, keys []uint64, oracle []byte, next []int) {

@@ -48,6 +48,9 @@ func NewTable(splitters []uint64) *Table {
 	return t
 }
 
+// FindAll writes Find of each key to found, in two little-endian bytes.
+func (t *Table) FindAll(found []byte, keys []uint64) { findAll(found[:2*len(keys)], keys, t) }
+
 // Find returns the number of splitters that are at most x.
 func (t *Table) Find(x uint64) int {
 	s := int(t.cells[min(max(x, t.lo)-t.lo, t.span)>>(t.shift&63)])

@@ -1,114 +1,103 @@
 package record
 
 import (
+	"encoding/binary"
 	"sort"
 
 	"emsort/internal/order"
-	"emsort/internal/ram"
 )
 
-// A classifier finds an element's subset through a trie of the bounds' digits.
-// It derives only the digits that the element shares with some bound, and one.
-type classifier struct {
-	*Kind
-	bounds []ram.Bound
-	bodies [][]byte // of the bounds
-	root   branch
-	nodes  int
+// A descent is a batch on its way down a trie. Its loops have no branch that
+// depends on the elements, so that the CPU works on many of them at once.
+type descent struct {
+	outcomes [order.Batch]outcome
+	// waiting lists the elements that are at some node, and current those of them
+	// that are at the level in hand. A batch is numbered in one byte.
+	waiting, current [order.Batch]uint8
+	found            [2 * order.Batch]byte
 }
 
-// A branch is the bounds, from up to to, that agree before a place.
-type branch struct {
-	from, to int
-	at       place
-	// node is nil if the bounds must be compared, or the place is the end.
-	node *node
-}
-
-// A node parts the bounds of a branch by their digit at its place.
-type node struct {
-	digits   []uint64 // ascending
-	branches []branch // one for each
-	table    *ram.Table
-}
-
-func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
-	c := &classifier{Kind: k, bounds: bounds, root: branch{to: len(bounds)}}
-	for _, b := range bounds {
-		c.bodies = append(c.bodies, k.sealedBody(b.Elem))
+// classify writes the subset of each of a batch of spans, in two bytes.
+func (c *classifier) classify(w *worker, subsets, text []byte, spans []order.Span) {
+	for i := range spans {
+		w.outcomes[i], w.waiting[i] = c.root, uint8(i)
 	}
-	// Breadth first, so that maxNodes cuts off what the fewest elements reach.
-	type pending struct {
-		*branch
-		lone int // the digits for which it has held one element
-	}
-	for queue := []pending{{branch: &c.root}}; len(queue) > 0 && c.nodes < maxNodes; queue = queue[1:] {
-		b := queue[0]
-		if b.from == b.to || k.isEnd(b.at) || b.at.depth == order.MaxDepth || b.lone > loneDigits {
-			continue
+	for l, waiting := 0, len(spans); l < len(c.levels) && waiting > 0; l++ {
+		level, n := &c.levels[l], len(spans)
+		if l == 0 {
+			copy(w.spans[:], spans)
+			w.current = w.waiting
+		} else {
+			n, waiting = w.takeLevel(level.end, waiting, spans)
 		}
-		b.node = c.newNode(b.branch)
-		for i := range b.node.branches {
-			child := pending{branch: &b.node.branches[i]}
-			if n := child.to - child.from; n == 1 || n == 2 && bounds[child.from+1].After {
-				child.lone = b.lone + 1
-			}
-			queue = append(queue, child)
+		c.derive(&w.batch, n, text, level.at)
+		if level.table != nil {
+			c.descendByTable(w, level, n)
+		} else {
+			c.descendBySearch(w, level.steps, n)
 		}
 	}
-	return c
+	subsets = subsets[:2*len(spans)]
+	for i, o := range w.outcomes[:len(spans)] {
+		if o&isSubset == 0 {
+			o = outcome(c.search(c.undecided[o&^isUndecided], c.bodyAt(text, spans[i])))
+		}
+		binary.LittleEndian.PutUint16(subsets[2*i:], uint16(o&^isSubset))
+	}
 }
 
-func (c *classifier) newNode(b *branch) *node {
-	c.nodes++
-	n := new(node)
-	for i := b.from; i < b.to; i++ {
-		digit, more := c.digit(c.bodies[i], b.at)
-		if i == b.from || digit != n.digits[len(n.digits)-1] {
-			n.digits, n.branches = append(n.digits, digit), append(n.branches, branch{from: i, at: b.at.next(more)})
-		}
-		n.branches[len(n.branches)-1].to = i + 1
+// takeLevel makes the waiting elements whose nodes are below end the current
+// ones, and drops those that have left the trie. It returns how many are
+// current, and how many are waiting, those included.
+func (w *worker) takeLevel(end outcome, waiting int, spans []order.Span) (current, left int) {
+	for _, i := range w.waiting[:waiting] {
+		o := w.outcomes[i]
+		w.current[uint8(current)], w.waiting[uint8(left)] = i, i
+		current, left = current+int(bit(o < end)), left+int(bit(o < isUndecided))
 	}
-	if len(n.digits) >= tableFrom {
-		n.table = ram.NewTable(n.digits)
+	for j, i := range w.current[:current] {
+		w.spans[j] = spans[i]
 	}
-	return n
+	return current, left
 }
 
-// upTo returns how many of the node's digits are at most digit.
-func (n *node) upTo(digit uint64) (count int) {
-	if n.table != nil {
-		return n.table.Find(digit)
+func (c *classifier) descendByTable(w *worker, l *level, n int) {
+	l.table.FindAll(w.found[:], w.digits[:n])
+	first := c.nodes[l.end-1].first
+	digits, outcomes := c.digits[first:], c.outcomes[3*first:]
+	for j, digit := range w.digits[:n] {
+		at := uint64(binary.LittleEndian.Uint16(w.found[2*j:]))
+		w.outcomes[w.current[j]] = outcomes[3*at+bit(digit >= digits[at])+bit(digit > digits[at])]
 	}
-	for _, d := range n.digits {
-		if d <= digit {
-			count++
-		}
-	}
-	return count
 }
 
-// subset returns the number of bounds that lie before a body.
-func (c *classifier) subset(body []byte) int {
-	b := &c.root
-	for b.node != nil {
-		digit, _ := c.digit(body, b.at)
-		i := b.node.upTo(digit) - 1
-		if i < 0 {
-			return b.from
+func (c *classifier) descendBySearch(w *worker, steps, n int) {
+	nodes, digits, outcomes := c.nodes, c.digits, c.outcomes
+	for j, digit := range w.digits[:n] {
+		i := w.current[j]
+		node := nodes[w.outcomes[i]]
+		at, count := uint64(node.first), uint64(node.count)
+		for range steps {
+			half := count / 2
+			at, count = at+half&-bit(digits[at+half] <= digit), count-half
 		}
-		if b.node.digits[i] != digit {
-			return b.node.branches[i].to
-		}
-		b = &b.node.branches[i]
+		w.outcomes[i] = outcomes[3*at+bit(digit >= digits[at])+bit(digit > digits[at])]
 	}
-	return c.search(b, body)
 }
 
-// search compares a body with the bounds of the branch that it belongs to.
-func (c *classifier) search(b *branch, body []byte) int {
+// search returns the subset of a body, by comparing it with the bounds of the
+// branch that it belongs to.
+func (c *classifier) search(b branch, body []byte) int {
 	return b.from + sort.Search(b.to-b.from, func(i int) bool {
 		order := c.compareFrom(b.at, body, c.bodies[b.from+i])
 		return order < 0 || order == 0 && c.bounds[b.from+i].After
 	})
+}
+
+// bit is 1 for true. It compiles to no branch.
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
+	"emsort/internal/order"
 	"emsort/internal/ram"
 )
 
@@ -60,7 +61,7 @@ func (t *table) fragments(subset int, yield func(fragment)) {
 // A room is the memory in which one worker groups a row.
 type room struct {
 	text           []byte
-	spans, grouped []span
+	spans, grouped []order.Span
 	subsets        []byte // two bytes for each span
 }
 
@@ -90,7 +91,7 @@ func (c *classifier) group(t *table, text []byte, parts []fragment, bytes int, s
 		s.reset(t.subsets)
 		for _, part := range tasks[i] {
 			for part.from < part.to {
-				part.from = c.groupRow(s, r, text, part)
+				part.from = c.groupRow(c.worker(worker), s, r, text, part)
 			}
 		}
 	})
@@ -129,20 +130,23 @@ func (s *share) reset(subsets int) {
 }
 
 // groupRow groups as much of part as the room takes, and returns where that ends.
-func (c *classifier) groupRow(s *share, r room, text []byte, part fragment) int {
+func (c *classifier) groupRow(w *worker, s *share, r room, text []byte, part fragment) int {
 	// Keys may read past an element, but not into the row of another worker.
 	row := text[part.from:part.to:part.to]
 	n, size := c.cut(r.spans, row[:min(len(row), len(r.text))], 0)
 	clear(s.next)
 	if n == 0 {
 		size = c.sizeOfFirst(row)
-		subset := c.subset(row[:size-c.trailer])
+		subset := c.search(branch{to: len(c.bounds)}, row[:size-c.trailer])
 		s.next[subset] = 1<<32 | 1
 		s.sizes[subset].Bytes += int64(size) - 1
 		s.addRow(fragment{part.from, part.from + size})
 		return part.from + size
 	}
-	inOrder := c.classify(s.next, r.subsets, row, r.spans[:n])
+	for i := 0; i < n; i += order.Batch {
+		c.classify(w, r.subsets[2*i:], row, r.spans[i:min(i+order.Batch, n)])
+	}
+	inOrder := c.count(s.next, r.subsets, row, r.spans[:n])
 	s.addRow(fragment{part.from, part.from + size})
 	if !inOrder {
 		for i, span := range r.spans[:n] {
@@ -156,15 +160,17 @@ func (c *classifier) groupRow(s *share, r room, text []byte, part fragment) int 
 	return part.from + size
 }
 
-// classify notes the subset of each element, and adds to that subset's counter
-// its bytes and, above 32 bits, 1. It reports whether the subsets never fall.
-func (c *classifier) classify(counters []uint64, subsets, text []byte, spans []span) (inOrder bool) {
+// count adds to the counter of each element's subset its bytes and, above 32
+// bits, 1. It reports whether the subsets never fall.
+func (k *Kind) count(counters []uint64, subsets, text []byte, spans []order.Span) (inOrder bool) {
 	last, falls := 0, 0
 	for i, s := range spans {
-		body := c.bodyAt(text, s)
-		subset := c.subset(body)
-		binary.LittleEndian.PutUint16(subsets[2*i:], uint16(subset))
-		counters[subset] += 1<<32 | uint64(len(body)+c.trailer)
+		size := s & order.HugeSize
+		if isHuge(s) {
+			size = uint64(len(k.bodyAt(text, s)))
+		}
+		subset := int(binary.LittleEndian.Uint16(subsets[2*i:]))
+		counters[subset] += 1<<32 + size + uint64(k.trailer)
 		last, falls = subset, falls|(subset-last)
 	}
 	return falls >= 0

@@ -14,9 +14,10 @@ import (
 // run that ties is sorted again on further digits. The numbers keep it stable.
 type index struct {
 	*Kind
-	worker int
+	*worker
+	number int // of the worker
 	text   []byte
-	spans  []span
+	spans  []order.Span
 	digits []uint64 // of each element, at the place that its run has come to
 	// entries and spare are as long as spans.
 	entries, spare []uint64
@@ -30,7 +31,7 @@ const indexWords = 4
 func (k *Kind) newIndex(worker int, text []byte, mem []uint64) *index {
 	n := len(mem) / indexWords
 	return &index{
-		Kind: k, worker: worker, text: text,
+		Kind: k, worker: k.worker(worker), number: worker, text: text,
 		spans: mem[:0:n], digits: mem[n : 2*n], entries: mem[2*n : 3*n], spare: mem[3*n : 4*n],
 	}
 }
@@ -42,93 +43,117 @@ func (x *index) add(f fragment) {
 }
 
 // sorted returns the spans in order.
-func (x *index) sorted() []span {
+func (x *index) sorted() []order.Span {
 	entries, spare := x.entries[:len(x.spans)], x.spare[:len(x.spans)]
 	x.mask = 2<<bits.Len(uint(len(entries))) - 1
 	for i := range entries {
 		entries[i] = uint64(i) << 1
 	}
-	x.sortFrom(place{}, entries)
+	x.push(run{0, len(entries), place{}})
+	x.sortRuns(0)
 	for i, entry := range entries {
 		spare[i] = x.spans[entry&x.mask>>1]
 	}
 	return spare
 }
 
-// sortFrom orders a run of entries whose elements agree before p.
-func (x *index) sortFrom(p place, run []uint64) {
-	for len(run) > 1 && !x.isEnd(p) {
-		// Finding the end of a huge element, or a field in it, is too slow to repeat.
-		huge := x.spans[run[0]&x.mask>>1]&sizeMask == sizeMask
-		if huge || p.depth == order.MaxDepth || len(run) == 2 && x.isWholeElement(p) {
-			x.sortByComparing(p, run)
-			return
-		}
-		if lo, hi := x.derive(p, run); lo < hi {
-			x.sortByDigits(p, run, lo, hi)
-			return
-		}
-		p = p.next(run[0]&1 != 0)
+// A run is the entries, from up to to, whose elements agree before a place.
+type run struct {
+	from, to int
+	at       place
+}
+
+// push leaves a run to sortRuns, unless its digits are of no use.
+func (x *index) push(r run) {
+	if r.to-r.from < 2 || x.isEnd(r.at) {
+		return
+	}
+	// Finding the end of a huge element, or a field in it, is too slow to repeat.
+	if r.at.depth == order.MaxDepth || isHuge(x.spans[x.entries[r.from]&x.mask>>1]) {
+		x.sortByComparing(r.at, x.entries[r.from:r.to])
+	} else {
+		x.runs = append(x.runs, r)
 	}
 }
 
-func (k *Kind) isWholeElement(p place) bool {
-	_, is := k.order.Keys[p.key].(order.Bytes)
-	return is
+// sortRuns sorts the runs on the stack above base. Most are short, so it takes
+// as many at a time as fill a batch.
+func (x *index) sortRuns(base int) {
+	for len(x.runs) > base {
+		top := len(x.runs)
+		first, n := top-1, x.runs[top-1].to-x.runs[top-1].from
+		for first > base && x.runs[first-1].at == x.runs[top-1].at && n < order.Batch {
+			first--
+			n += x.runs[first].to - x.runs[first].from
+		}
+		x.deriveRuns(x.runs[first:top])
+		for i := first; i < top; i++ {
+			x.sortByDigits(x.runs[i], top)
+		}
+		x.runs = slices.Delete(x.runs, first, top)
+	}
 }
 
-// derive notes the digit of each element at p, and returns their range.
-func (x *index) derive(p place, run []uint64) (lo, hi uint64) {
-	lo = ^uint64(0)
-	for i, entry := range run {
-		id := entry & x.mask >> 1
-		digit, more := x.digit(x.bodyAt(x.text, x.spans[id]), p)
-		entry = id << 1
-		if more {
-			entry++
+// deriveRuns notes the digit of each element of some runs that are at one place.
+func (x *index) deriveRuns(runs []run) {
+	var positions [order.Batch]int
+	b, n, mask := &x.batch, 0, x.mask
+	entries, spans, digits := x.entries, x.spans, x.digits
+	flush := func() {
+		x.derive(b, n, x.text, runs[0].at)
+		for i, at := range positions[:n] {
+			entry := entries[at] & mask &^ 1
+			entries[at], digits[entry>>1] = entry|bit(b.more[i]), b.digits[i]
 		}
-		run[i], x.digits[id] = entry, digit
+		n = 0
+	}
+	for _, r := range runs {
+		for at := r.from; at < r.to; at++ {
+			if n == order.Batch {
+				flush()
+			}
+			positions[n], b.spans[n] = at, spans[entries[at]&mask>>1]
+			n++
+		}
+	}
+	flush()
+}
+
+// sortByDigits orders a run by the digits that were derived for it, and pushes
+// its ties. If that makes the stack above base long, it sorts those.
+func (x *index) sortByDigits(r run, base int) {
+	entries, mask, digits := x.entries[r.from:r.to], x.mask, x.digits
+	lo, hi := ^uint64(0), uint64(0)
+	for _, entry := range entries {
+		digit := digits[entry&mask>>1]
 		lo, hi = min(lo, digit), max(hi, digit)
 	}
-	return lo, hi
-}
-
-// sortByDigits orders a run whose digits at p are derived, and span lo to hi.
-func (x *index) sortByDigits(p place, run []uint64, lo, hi uint64) {
-	mask, digits := x.mask, x.digits
-	spread := bits.LeadingZeros64(hi-lo) & 63
-	for i, entry := range run {
-		run[i] = (digits[entry&mask>>1]-lo)<<spread&^mask | entry&mask
+	if lo == hi {
+		x.push(run{r.from, r.to, r.at.next(entries[0]&1 != 0)})
+		if len(x.runs)-base >= order.Batch/2 {
+			x.sortRuns(base)
+		}
+		return
 	}
-	x.radix.SortOn(x.worker, run, x.spare[:len(run)])
-	for i := 1; i < len(run); i++ {
-		if run[i]^run[i-1] > mask {
+	spread := bits.LeadingZeros64(hi-lo) & 63
+	for i, entry := range entries {
+		entries[i] = (digits[entry&mask>>1]-lo)<<spread&^mask | entry&mask
+	}
+	x.radix.SortOn(x.number, entries, x.spare[:len(entries)])
+	for i := 1; i < len(entries); i++ {
+		if entries[i]^entries[i-1] > mask {
 			continue
 		}
 		from := i - 1
-		for i < len(run) && run[i]^run[from] <= mask {
+		for i < len(entries) && entries[i]^entries[from] <= mask {
 			i++
 		}
-		x.sortTies(p, run[from:i])
+		x.sortByDigits(run{r.from + from, r.from + i, r.at}, base) // the digits may differ below the entries
 	}
 }
 
-// sortTies orders a run whose digits at p agree as far as the entries hold them.
-func (x *index) sortTies(p place, run []uint64) {
-	lo, hi := ^uint64(0), uint64(0)
-	for _, entry := range run {
-		digit := x.digits[entry&x.mask>>1]
-		lo, hi = min(lo, digit), max(hi, digit)
-	}
-	if lo < hi {
-		x.sortByDigits(p, run, lo, hi)
-	} else {
-		x.sortFrom(p.next(run[0]&1 != 0), run)
-	}
-}
-
-func (x *index) sortByComparing(p place, run []uint64) {
-	slices.SortFunc(run, func(a, b uint64) int {
+func (x *index) sortByComparing(p place, entries []uint64) {
+	slices.SortFunc(entries, func(a, b uint64) int {
 		a, b = a&x.mask>>1, b&x.mask>>1
 		if x.spans[a] != x.spans[b] { // a sample can hold one element many times
 			if c := x.compareFrom(p, x.bodyAt(x.text, x.spans[a]), x.bodyAt(x.text, x.spans[b])); c != 0 {

@@ -1,5 +1,7 @@
 package record
 
+import "emsort/internal/order"
+
 // These loops do most of the work of cut and gather, and may stop anywhere; the
 // callers go on from there. Each has a twin in assembly, generated from
 // asm/record.go.
@@ -17,9 +19,9 @@ const step = 64
 
 // gatherShortGo copies elements to dst, up to one that is long or within a step
 // of the end of dst or text. It returns how many, and their bytes.
-func gatherShortGo(dst, text []byte, spans []span) (n, size int) {
+func gatherShortGo(dst, text []byte, spans []order.Span, trailer int) (n, size int) {
 	for i, s := range spans {
-		from, length := int(s>>sizeBits), int(s&sizeMask)
+		from, length := int(s>>order.SizeBits), int(s&order.HugeSize)+trailer
 		if length > step || from+step > len(text) || size+step > len(dst) {
 			return i, size
 		}

@@ -62,50 +62,52 @@ done:
 	VZEROUPPER
 	RET
 
-// func gatherShortAVX2(dst []byte, text []byte, spans []uint64) (n int, size int)
+// func gatherShortAVX2(dst []byte, text []byte, spans []uint64, trailer int) (n int, size int)
 // Requires: AVX
-TEXT ·gatherShortAVX2(SB), NOSPLIT, $0-88
+TEXT ·gatherShortAVX2(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ dst_len+8(FP), CX
 	MOVQ text_base+24(FP), DX
 	MOVQ text_len+32(FP), BX
 	MOVQ spans_base+48(FP), SI
 	MOVQ spans_len+56(FP), DI
-	XORL R8, R8
+	MOVQ trailer+72(FP), R8
 	XORL R9, R9
+	XORL R10, R10
 	SUBQ $0x40, CX
 	SUBQ $0x40, BX
 
 element:
-	CMPQ    R8, DI
+	CMPQ    R9, DI
 	JAE     done
-	MOVQ    (SI)(R8*8), R10
-	MOVWLZX R10, R11
-	SHRQ    $0x10, R10
-	LEAQ    (R10)(R11*1), R12
-	LEAQ    (R9)(R11*1), R13
-	CMPQ    R11, $0x00000400
+	MOVQ    (SI)(R9*8), R11
+	MOVWLZX R11, R12
+	ADDQ    R8, R12
+	SHRQ    $0x10, R11
+	LEAQ    (R11)(R12*1), R13
+	LEAQ    (R10)(R12*1), R14
+	CMPQ    R12, $0x00000400
 	JA      done
-	CMPQ    R12, BX
+	CMPQ    R13, BX
 	JG      done
-	CMPQ    R13, CX
+	CMPQ    R14, CX
 	JG      done
 
 copy:
-	VMOVDQU (DX)(R10*1), Y0
-	VMOVDQU 32(DX)(R10*1), Y1
-	VMOVDQU Y0, (AX)(R9*1)
-	VMOVDQU Y1, 32(AX)(R9*1)
+	VMOVDQU (DX)(R11*1), Y0
+	VMOVDQU 32(DX)(R11*1), Y1
+	VMOVDQU Y0, (AX)(R10*1)
+	VMOVDQU Y1, 32(AX)(R10*1)
+	ADDQ    $0x40, R11
 	ADDQ    $0x40, R10
-	ADDQ    $0x40, R9
-	CMPQ    R10, R12
+	CMPQ    R11, R13
 	JB      copy
-	MOVQ    R13, R9
-	INCQ    R8
+	MOVQ    R14, R10
+	INCQ    R9
 	JMP     element
 
 done:
-	MOVQ R8, n+72(FP)
-	MOVQ R9, size+80(FP)
+	MOVQ R9, n+80(FP)
+	MOVQ R10, size+88(FP)
 	VZEROUPPER
 	RET

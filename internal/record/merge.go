@@ -3,6 +3,7 @@ package record
 import (
 	"math"
 
+	"emsort/internal/order"
 	"emsort/internal/ram"
 )
 
@@ -77,7 +78,7 @@ func (t *loserTree) enter(run int) player {
 }
 
 func (t *loserTree) deriveNext(h *head, p place) {
-	digit, more := t.digit(h.body, p)
+	digit, more := t.order.Keys[p.key].Digit(h.body, p.depth)
 	h.digits[h.known], h.after[h.known] = digit, p.next(more)
 	h.known++
 }
@@ -102,6 +103,11 @@ func (t *loserTree) winsTie(i, j int) bool {
 	}
 	c := t.compareFrom(p, a.body, b.body)
 	return c < 0 || c == 0 && i < j
+}
+
+func (k *Kind) isWholeElement(p place) bool {
+	_, is := k.order.Keys[p.key].(order.Bytes)
+	return is
 }
 
 // merge fills dst and returns the bytes written. With stopAtEnd it returns as

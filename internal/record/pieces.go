@@ -2,6 +2,7 @@ package record
 
 import (
 	"emsort/internal/budget"
+	"emsort/internal/order"
 	"emsort/internal/ram"
 )
 
@@ -16,7 +17,7 @@ type partition struct {
 }
 
 // partition groups a load around ascending splitters from it.
-func (k *Kind) partition(l load, splitters []span, t *table, scratch []uint64) *partition {
+func (k *Kind) partition(l load, splitters []order.Span, t *table, scratch []uint64) *partition {
 	bounds, scratch := k.keepBounds(l.text, splitters, scratch)
 	p := &partition{Kind: k, text: l.text, groups: t}
 	k.newClassifier(bounds).group(t, l.text, l.parts, int(l.size.Bytes), scratch)
@@ -29,7 +30,7 @@ func (k *Kind) partition(l load, splitters []span, t *table, scratch []uint64) *
 // keepBounds turns splitters into bounds, and returns what is left of scratch.
 // Grouping moves the elements of a row, so a splitter is copied to the front of
 // scratch, unless it is so long that it will be a row of its own.
-func (k *Kind) keepBounds(text []byte, splitters []span, scratch []uint64) (bounds []ram.Bound, rest []uint64) {
+func (k *Kind) keepBounds(text []byte, splitters []order.Span, scratch []uint64) (bounds []ram.Bound, rest []uint64) {
 	kept := budget.Bytes(scratch)[: 0 : 8*len(scratch)/2]
 	for _, s := range splitters {
 		elem := k.elem(text, s)

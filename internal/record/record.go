@@ -27,18 +27,34 @@ type Kind struct {
 	// trailer is the bytes of an element that its keys do not see.
 	trailer int
 	longest int
+	workers []*worker
 	// table is kept from sort to sort, to spare the allocator.
 	table table
 }
 
 // Lines returns the Kind of lines of up to longest bytes, terminator included.
 func Lines(team *ram.Team, o order.Order, terminator byte, longest int) *Kind {
-	return &Kind{order: o, team: team, radix: ram.NewKeys(team), end: terminator, trailer: 1, longest: longest}
+	return &Kind{order: o, team: team, radix: ram.NewKeys(team), workers: make([]*worker, team.Size()), end: terminator, trailer: 1, longest: longest}
 }
 
 // Fixed returns the Kind of records of width bytes.
 func Fixed(team *ram.Team, o order.Order, width int) *Kind {
-	return &Kind{order: o, team: team, radix: ram.NewKeys(team), width: width, longest: width}
+	return &Kind{order: o, team: team, radix: ram.NewKeys(team), workers: make([]*worker, team.Size()), width: width, longest: width}
+}
+
+// A worker is the private state of one thread of the Team.
+type worker struct {
+	batch
+	descent
+	// runs is a stack of the runs that an index has yet to sort.
+	runs []run
+}
+
+func (k *Kind) worker(i int) *worker {
+	if k.workers[i] == nil {
+		k.workers[i] = new(worker)
+	}
+	return k.workers[i]
 }
 
 // Order returns the order of the elements.
@@ -107,12 +123,6 @@ func (k *Kind) First(b ram.Batch) ram.Batch { return b[:k.sizeOfFirst(b)] }
 
 // Last implements ram.Kind.
 func (k *Kind) Last(b ram.Batch) ram.Batch { return b[len(k.Fit(b, len(b)-1)):] }
-
-// body returns the first element of b as its keys see it.
-func (k *Kind) body(b []byte) []byte { return b[:k.sizeOfFirst(b)-k.trailer] }
-
-// sealedBody is body for an element whose neighbours may be changing.
-func (k *Kind) sealedBody(b []byte) []byte { return k.body(b[:len(b):len(b)]) }
 
 // Prefix implements ram.Kind.
 func (k *Kind) Prefix(b ram.Batch) uint64 {

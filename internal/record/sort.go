@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"emsort/internal/budget"
+	"emsort/internal/order"
 	"emsort/internal/ram"
 )
 
@@ -67,7 +68,7 @@ func isSmall(size ram.Size, scratch []uint64) bool {
 	return indexWords*size.Count <= int64(len(scratch)/2) && (inCache || size.Count <= 4*samplePerPiece)
 }
 
-func (k *Kind) sortSmall(l load, scratch []uint64) []span {
+func (k *Kind) sortSmall(l load, scratch []uint64) []order.Span {
 	x := k.newIndex(0, l.text, scratch[:indexWords*l.size.Count])
 	for _, part := range l.parts {
 		x.add(part)
@@ -85,7 +86,7 @@ func (l load) compact(dst []byte) load {
 }
 
 // emit sends elements to out, through buf if they fit in it.
-func (k *Kind) emit(text []byte, spans []span, buf []byte, out ram.Sink) error {
+func (k *Kind) emit(text []byte, spans []order.Span, buf []byte, out ram.Sink) error {
 	buf = buf[:min(len(buf), emitBytes)]
 	for len(spans) > 0 {
 		n, size := k.gather(buf, text, spans)
@@ -144,7 +145,7 @@ func (k *Kind) pieces(size ram.Size, scratch []uint64) int {
 // sampleBounds returns bounds that cut a load into pieces of similar bytes, and
 // whether their sample was in order. They always split it: a splitter that comes
 // up twice gets a piece for its ties, and there are at least two.
-func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []span, inOrder bool) {
+func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOrder bool) {
 	pieces := k.pieces(l.size, scratch)
 	n := min(pieces*samplePerPiece, len(scratch)/indexWords, int(l.size.Count))
 	x := k.newIndex(0, l.text, scratch[:indexWords*n])
@@ -158,7 +159,7 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []span, inOrder bo
 			last.from = parts[0].from + len(k.Fit(l.text[parts[0].from:], at-before))
 			last.to = last.from + k.sizeOfFirst(l.text[last.from:])
 		}
-		x.spans = append(x.spans, spanOf(last.from, last.to))
+		x.spans = append(x.spans, order.NewSpan(last.from, last.to-last.from-k.trailer))
 	}
 	sorted := x.sorted()
 	pieces = max(min(pieces, n), 3)

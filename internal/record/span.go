@@ -2,64 +2,60 @@ package record
 
 import "emsort/internal/order"
 
-// A span finds an element in a text: its offset, and below that its size, or
-// sizeMask if it is that long or longer.
-type span = uint64
+// body returns the first element of b as its keys see it.
+func (k *Kind) body(b []byte) []byte { return b[:k.sizeOfFirst(b)-k.trailer] }
 
-const (
-	sizeBits = 16
-	sizeMask = 1<<sizeBits - 1
-)
+// sealedBody is body where what lies beyond b may be changing.
+func (k *Kind) sealedBody(b []byte) []byte { return k.body(b[:len(b):len(b)]) }
 
-func spanOf(from, to int) span { return uint64(from<<sizeBits | min(to-from, sizeMask)) }
+func isHuge(s order.Span) bool { return s&order.HugeSize == order.HugeSize }
 
-// elem returns the element of a span.
-func (k *Kind) elem(text []byte, s span) []byte {
-	text, size := text[s>>sizeBits:], int(s&sizeMask)
-	if size == sizeMask {
-		size = k.sizeOfFirst(text)
+// bodyAt returns the body that a span stands for.
+func (k *Kind) bodyAt(text []byte, s order.Span) []byte {
+	if isHuge(s) {
+		return k.body(text[s>>order.SizeBits:])
 	}
-	return text[:size]
+	return order.Cut(text, s)
 }
 
-// bodyAt returns the element of a span as its keys see it.
-func (k *Kind) bodyAt(text []byte, s span) []byte {
-	elem := k.elem(text, s)
-	return elem[:len(elem)-k.trailer]
+// elem returns the element whose body a span stands for.
+func (k *Kind) elem(text []byte, s order.Span) []byte {
+	body := k.bodyAt(text, s)
+	return body[:len(body)+k.trailer]
 }
 
 // cut fills spans with the whole elements of text from an offset on. It returns
 // how many it found, and where they end.
-func (k *Kind) cut(spans []span, text []byte, from int) (n, end int) {
+func (k *Kind) cut(spans []order.Span, text []byte, from int) (n, end int) {
 	if k.width > 0 {
 		n = min(len(spans), (len(text)-from)/k.width)
+		first, stride := order.NewSpan(from, k.width), order.NewSpan(k.width, 0)
 		for i := range spans[:n] {
-			spans[i] = spanOf(from, from+k.width)
-			from += k.width
+			spans[i] = first + uint64(i)*stride
 		}
-		return n, from
+		return n, from + n*k.width
 	}
 	n = findEnds(spans, text[from:], k.end)
 	end = from
-	for i, last := range spans[:n] {
-		next := from + int(last) + 1
-		spans[i], end = spanOf(end, next), next
+	for i, offset := range spans[:n] {
+		last := from + int(offset)
+		spans[i], end = order.NewSpan(end, last-end), last+1
 	}
 	for ; n < len(spans); n++ {
 		size := k.sizeOfFirst(text[end:])
 		if size == 0 {
 			break
 		}
-		spans[n], end = spanOf(end, end+size), end+size
+		spans[n], end = order.NewSpan(end, size-1), end+size
 	}
 	return n, end
 }
 
 // gather copies elements to dst for as long as they fit. It returns how many,
 // and their bytes. All of dst may be overwritten.
-func (k *Kind) gather(dst, text []byte, spans []span) (n, size int) {
+func (k *Kind) gather(dst, text []byte, spans []order.Span) (n, size int) {
 	for n < len(spans) {
-		count, bytes := gatherShort(dst[size:], text, spans[n:])
+		count, bytes := gatherShort(dst[size:], text, spans[n:], k.trailer)
 		n, size = n+count, size+bytes
 		if n == len(spans) {
 			break
@@ -73,11 +69,25 @@ func (k *Kind) gather(dst, text []byte, spans []span) (n, size int) {
 	return n, size
 }
 
-// digit returns the digit of a body at p.
-func (k *Kind) digit(body []byte, p place) (uint64, bool) {
+// A batch is the memory in which one worker derives digits.
+type batch struct {
+	spans  [order.Batch]order.Span
+	digits [order.Batch]uint64
+	more   [order.Batch]bool
+}
+
+// derive finds the digits at p of the first n spans, and may overwrite those.
+func (k *Kind) derive(b *batch, n int, text []byte, p place) {
 	key := k.order.Keys[p.key]
-	if whole, ok := key.(order.Bytes); ok {
-		return whole.Digit(body, p.depth) // without the indirect call
+	var sizes uint64
+	for _, s := range b.spans[:n] {
+		sizes |= s&order.HugeSize + 1
 	}
-	return key.Digit(body, p.depth)
+	if sizes <= order.HugeSize {
+		order.Digits(key, b.digits[:n], b.more[:n], text, b.spans[:n], p.depth)
+		return
+	}
+	for i, s := range b.spans[:n] {
+		b.digits[i], b.more[i] = key.Digit(k.bodyAt(text, s), p.depth)
+	}
 }

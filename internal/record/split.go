@@ -21,7 +21,7 @@ func (s *splitter) Split(load, scratch ram.Batch, emit func(int, ram.Batch) erro
 		return nil
 	}
 	if s.sizeOfFirst(load) == len(load) {
-		return emit(s.subset(s.sealedBody(load)), load)
+		return emit(s.search(branch{to: len(s.bounds)}, s.sealedBody(load)), load)
 	}
 	t := &s.groups
 	s.group(t, load, []fragment{{0, len(load)}}, len(load), budget.AlignedWords(scratch))

@@ -14,4 +14,4 @@ func findEndsAVX2(ends []uint64, text []byte, end byte) (n int)
 // long, or for which that could pass the end of dst or text.
 //
 //go:noescape
-func gatherShortAVX2(dst []byte, text []byte, spans []uint64) (n int, size int)
+func gatherShortAVX2(dst []byte, text []byte, spans []uint64, trailer int) (n int, size int)

@@ -27,10 +27,6 @@ const (
 	// shareBytes is the least text worth waking a worker for.
 	shareBytes = 32 << 10
 
-	// tableFrom is the number of digits from which a table finds one faster than
-	// a binary search.
-	tableFrom = 5
-
 	// maxNodes bounds the heap of one classifier. Below those, it compares.
 	maxNodes = 2048
 

@@ -1,0 +1,137 @@
+package record
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"emsort/internal/order"
+	"emsort/internal/ram"
+)
+
+// A classifier finds an element's subset through a trie of the bounds' digits.
+// It derives only the digits that the element shares with some bound, and one.
+// The trie is laid out by place, so that a batch goes down it together.
+type classifier struct {
+	*Kind
+	bounds []ram.Bound
+	bodies [][]byte // of the bounds
+
+	root   outcome
+	levels []level
+	nodes  []node
+	// digits has those of each node, ascending. outcomes has three for each
+	// digit: for one below it, for an equal one, and for one above.
+	digits   []uint64
+	outcomes []outcome
+	// undecided has the branches at which the trie ends before the keys do.
+	undecided []branch
+}
+
+// An outcome is where an element goes next: the number of a node, or of an
+// undecided branch or a subset with that flag.
+type outcome uint16
+
+const (
+	isUndecided outcome = 1 << 14
+	isSubset    outcome = 1 << 15
+)
+
+// A branch is the bounds, from up to to, that agree before a place.
+type branch struct {
+	from, to int
+	at       place
+}
+
+// A node parts the bounds of a branch by their digit: count digits from first.
+type node struct{ first, count uint32 }
+
+// A level is the nodes of one place, which are numbered below end.
+type level struct {
+	at  place
+	end outcome
+	// steps of a binary search are enough for each. If there is only one node,
+	// table takes their place.
+	steps int
+	table *ram.Table
+}
+
+// A bud is a branch that is yet to become a node.
+type bud struct {
+	branch
+	slot int // in outcomes, or -1 for the root
+	lone int // the digits for which it has held one element
+}
+
+func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
+	c := &classifier{Kind: k, bounds: bounds}
+	for _, b := range bounds {
+		c.bodies = append(c.bodies, k.sealedBody(b.Elem))
+	}
+	for buds := []bud{{branch: branch{to: len(bounds)}, slot: -1}}; len(buds) > 0; {
+		at := slices.MinFunc(buds, func(a, b bud) int { return cmp.Or(a.at.key-b.at.key, a.at.depth-b.at.depth) }).at
+		var later []bud
+		start := len(c.nodes)
+		for _, b := range buds {
+			if b.at == at {
+				later = c.grow(later, b)
+			} else {
+				later = append(later, b)
+			}
+		}
+		c.addLevel(at, c.nodes[start:])
+		buds = later
+	}
+	return c
+}
+
+// grow decides what becomes of a bud, and appends any new ones to buds.
+func (c *classifier) grow(buds []bud, b bud) []bud {
+	var o outcome
+	switch {
+	case b.from == b.to || c.isEnd(b.at):
+		o = isSubset | outcome(c.search(b.branch, nil))
+	case b.at.depth == order.MaxDepth || b.lone > loneDigits || len(c.nodes) == maxNodes:
+		o = isUndecided | outcome(len(c.undecided))
+		c.undecided = append(c.undecided, b.branch)
+	default:
+		o = outcome(len(c.nodes))
+		buds = c.addNode(buds, b)
+	}
+	if b.slot < 0 {
+		c.root = o
+	} else {
+		c.outcomes[b.slot] = o
+	}
+	return buds
+}
+
+func (c *classifier) addNode(buds []bud, b bud) []bud {
+	first := len(c.digits)
+	for i := b.from; i < b.to; i++ {
+		digit, more := c.order.Keys[b.at.key].Digit(c.bodies[i], b.at.depth)
+		if i == b.from || digit != c.digits[len(c.digits)-1] {
+			buds = append(buds, bud{branch: branch{from: i, at: b.at.next(more)}, slot: len(c.outcomes) + 1, lone: b.lone + 1})
+			c.digits, c.outcomes = append(c.digits, digit), append(c.outcomes, isSubset|outcome(i), 0, 0)
+		} else if !c.bounds[i].After {
+			buds[len(buds)-1].lone = 0
+		}
+		buds[len(buds)-1].to, c.outcomes[len(c.outcomes)-1] = i+1, isSubset|outcome(i+1)
+	}
+	c.nodes = append(c.nodes, node{uint32(first), uint32(len(c.digits) - first)})
+	return buds
+}
+
+func (c *classifier) addLevel(at place, nodes []node) {
+	if len(nodes) == 0 {
+		return
+	}
+	l := level{at: at, end: outcome(len(c.nodes))}
+	for _, n := range nodes {
+		l.steps = max(l.steps, bits.Len32(n.count-1))
+	}
+	if len(nodes) == 1 && l.steps > 1 {
+		l.table = ram.NewTable(c.digits[nodes[0].first+1:]) // counting from the second gives the last that is not above
+	}
+	c.levels = append(c.levels, l)
+}
