@@ -1,11 +1,11 @@
 package codec
 
 import (
-	"cmp"
 	"io"
 
 	"emsort/internal/budget"
 	"emsort/internal/ram"
+	"emsort/internal/record"
 )
 
 const (
@@ -20,6 +20,9 @@ const (
 // elements and a Grain; the heap takes any that are longer.
 func Check(c Codec, r Reader, team *ram.Team, mem budget.Region, strict bool) error {
 	k := checker{kind: c.Kind(), canonical: c.Canonical(), team: team}
+	if r.Layout().Width == 0 {
+		k.terminator = 1
+	}
 	if strict {
 		k.most = -1
 	}
@@ -56,6 +59,8 @@ type checker struct {
 	kind      ram.Kind
 	canonical func(uint64) uint64
 	team      *ram.Team
+	// terminator is the bytes at the end of an element that its order does not see.
+	terminator int
 	// most is the greatest result of comparing an element with the next.
 	most int
 }
@@ -91,10 +96,12 @@ func (k *checker) scan(b ram.Batch) int {
 	if _, bare := k.kind.(*ram.Keys); bare {
 		return 8 * k.scanKeys(b.Keys())
 	}
-	previous := k.kind.First(b)
+	kind := k.kind.(*record.Kind)
+	// Its order is asked directly, because the kind would find each end again.
+	by, previous := kind.Order(), kind.First(b)
 	for at := len(previous); at < len(b); at += len(previous) {
-		next := k.kind.First(b[at:])
-		if cmp.Compare(k.kind.Compare(previous, next), 0) > k.most {
+		next := kind.First(b[at:])
+		if by.Compare(previous[:len(previous)-k.terminator], next[:len(next)-k.terminator]) > k.most {
 			return at
 		}
 		previous = next

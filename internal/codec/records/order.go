@@ -38,6 +38,23 @@ func (k *numberKey) of(record []byte) uint64 { return k.keys.Canonical(k.keys.Lo
 func (k *numberKey) Digit(record []byte, _ int) (digit uint64, more bool) { return k.of(record), false }
 func (k *numberKey) Compare(a, b []byte) int                              { return cmp.Compare(k.of(a), k.of(b)) }
 
+// Digits implements order.BatchKey.
+func (k *numberKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, _ int) {
+	digits, text = digits[:len(spans)], text[k.offset:]
+	clear(more)
+	if k.keys.Type != codec.U64 && k.keys.Type != codec.I64 || k.keys.Big {
+		for i, s := range spans {
+			digits[i] = k.keys.Canonical(k.keys.Load(text[s>>order.SizeBits:]))
+		}
+		return
+	}
+	flip := k.keys.Key(0)
+	for i, s := range spans {
+		at := s >> order.SizeBits
+		digits[i] = binary.LittleEndian.Uint64(text[at:at+8]) ^ flip
+	}
+}
+
 // A stringKey is bytes of a record. All have one length, so a digit holds eight.
 type stringKey struct {
 	from, to int
@@ -60,6 +77,22 @@ func (k *stringKey) Digit(record []byte, depth int) (digit uint64, more bool) {
 	var padded [8]byte
 	copy(padded[:], rest)
 	return binary.BigEndian.Uint64(padded[:]) ^ k.flip, false
+}
+
+// Digits implements order.BatchKey.
+func (k *stringKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	from := k.from + 8*depth
+	left := k.to - from
+	mask := ^uint64(0) << (8 * max(8-left, 0))
+	digits, more = digits[:len(spans)], more[:len(spans)]
+	for i, s := range spans {
+		at := int(s>>order.SizeBits) + from
+		if at+8 <= len(text) {
+			digits[i], more[i] = binary.BigEndian.Uint64(text[at:at+8])&mask^k.flip, left > 8
+		} else {
+			digits[i], more[i] = k.Digit(order.Cut(text, s), depth)
+		}
+	}
 }
 
 func (k *stringKey) Compare(a, b []byte) int {

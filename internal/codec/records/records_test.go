@@ -20,6 +20,8 @@ func compare(o codec.Options, a, b []byte) (order int) {
 	x, y := a[o.KeyOffset:], b[o.KeyOffset:]
 	if o.KeySize > 0 {
 		order = bytes.Compare(x[:o.KeySize], y[:o.KeySize])
+	} else if o.KeyType == codec.I64 {
+		order = cmp.Compare(int64(binary.LittleEndian.Uint64(x)), int64(binary.LittleEndian.Uint64(y)))
 	} else {
 		order = cmp.Compare(int32(binary.BigEndian.Uint32(x)), int32(binary.BigEndian.Uint32(y)))
 	}
@@ -36,6 +38,7 @@ func TestOrders(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, o := range []codec.Options{
 		{RecordSize: 7, KeyOffset: 2, KeyType: codec.I32, Endian: codec.Big},
+		{RecordSize: 16, KeyOffset: 8, KeyType: codec.I64},
 		{RecordSize: 100, KeySize: 10},
 		{RecordSize: 16, KeyOffset: 8, KeySize: 8},
 		{RecordSize: 3, KeySize: 3},
@@ -43,7 +46,7 @@ func TestOrders(t *testing.T) {
 	} {
 		data := make([]byte, min(2000, 500_000/o.RecordSize)*o.RecordSize)
 		for range len(data) / o.RecordSize * 2 { // few enough for many keys to tie
-			data[rng.IntN(len(data))] = byte(rng.IntN(3) * 127)
+			data[rng.IntN(len(data))] = byte(rng.IntN(3) * 100)
 		}
 		for flags := range 4 {
 			o.Reverse, o.Stable = flags&1 != 0, flags&2 != 0
