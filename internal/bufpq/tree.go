@@ -40,7 +40,7 @@ func newTree(e *engine.Env, p params, mem budget.Region) *tree {
 	t := &tree{Env: e, params: p, mem: mem, root: &node{data: e.Store.NewStream()}}
 	t.ahead, t.behind = mem.Take(p.ring), mem.Take(p.ring)
 	t.area = ram.Batch(mem)
-	t.bench = engine.TakeBench(&mem, p.load)
+	t.bench = e.TakeBench(&mem, p.load, ram.Grain)
 	return t
 }
 
@@ -141,10 +141,7 @@ func (v *node) replaceChild(i int, low *node, bound ram.Bound, high *node) {
 
 // splitLeaf cuts child i of v in half.
 func (t *tree) splitLeaf(v *node, i int) error {
-	h, err := t.SplitAtMedian(v.children[i].data, t.mem, func(under, equal, over int64) (low, high int64) {
-		low = (under+equal+over)/2 - under
-		return low, equal - low
-	})
+	h, err := t.Halve(v.children[i].data, t.mem)
 	v.replaceChild(i, &node{data: h.Low}, ram.Bound{Elem: h.Median}, &node{data: h.High})
 	return err
 }

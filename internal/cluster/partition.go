@@ -58,7 +58,7 @@ func (t *task) partition() (*result, error) {
 
 func (t *task) writeLoads(in ram.Source, out *publish.Output) (*result, error) {
 	env, bounds := t.Env(), t.m.bounds()
-	bench, splitter := engine.TakeBench(&env.Mem, engine.LargestLoad(len(env.Mem))), env.Kind.NewSplitter(bounds)
+	bench, splitter := env.TakeBench(&env.Mem, engine.LargestLoad(len(env.Mem)), env.Kind.Longest()), env.Kind.NewSplitter(bounds)
 	r := &result{Subsets: make([]tally, len(bounds)+1)}
 	parts, rows := make([]ram.Batch, len(r.Subsets)), make([][]byte, len(bounds)/2+1)
 	for eof := false; !eof; r.Loads++ {

@@ -4,13 +4,16 @@
 // a sample by more than g elements a load. The second distributes sorted loads
 // by cutting them at the splitters.
 //
-// The textbook parameters have √(M/B) subsets, g = √(M/B)/4, and sort loads in
-// both passes. The default ones have a subset for each buffer and a sparser
-// sample, and keep the loads sorted from the first pass.
+// The textbook parameters have √(M/B) subsets, g = √(M/B)/4, a selection for
+// each splitter, and sort loads in both passes. The default ones have a subset
+// for each buffer, sort a sparser sample, and keep the loads sorted from the
+// first pass.
+//
+// Subsets are measured in bytes. It takes O((N/B)·log_{M/B}(N/B)) I/Os and temp
+// space for N and the sample, and keeps ties in their input order.
 package distsort
 
 import (
-	"cmp"
 	"sort"
 
 	"emsort/internal/engine"
@@ -67,46 +70,48 @@ func newLevel(e *engine.Env, depth int) *level {
 
 // sort follows the first pass with the rest of the level.
 func (l *level) sort(out ram.Sink) error {
-	bounds, err := l.selectSplitters()
+	p, shelf := newParams(l.Shape, l.data.Size, l.data.Longest()), l.NewShelf(l.Mem)
+	bounds, err := l.selectSplitters(p, shelf)
 	if err != nil {
 		return err
 	}
-	p := l.NewPartition(bounds)
-	if err := l.distribute(p); err != nil {
+	partition := l.NewPartition(bounds)
+	if err := l.distribute(partition, p, shelf); err != nil {
 		return err
 	}
-	l.Stats.CountLevel(l.depth, p.Streams())
-	return p.Finish(out, func(s *temp.Stream) error { return sortStream(l.Env, s, l.depth+1, out) })
+	l.Stats.CountLevel(l.depth, partition.Streams())
+	return partition.Finish(out, func(s *temp.Stream) error { return sortStream(l.Env, s, l.depth+1, out) })
 }
 
 // distribute is the second pass.
-func (l *level) distribute(p *engine.Partition) error {
+func (l *level) distribute(partition *engine.Partition, p params, shelf *engine.Shelf) error {
 	l.Stats.Enter(engine.PhaseDistribute)
-	mem := l.Mem
-	p.Open(l.Store.NewPool(mem.Take(len(mem) - passBytes(l.Shape))))
-	src := l.Store.NewReader(mem.Take(l.Depth(l.Memory)), temp.Consume, l.data)
-	area := ram.Batch(mem)
-	cut := ram.SinkFunc(func(b ram.Batch) error { return l.cut(p, b) })
-	for _, bytes := range l.sorted {
-		for bytes > 0 {
-			n, err := src.Read(area[:min(bytes, len(area))])
-			if err = cmp.Or(err, cut(area[:n])); err != nil {
-				return err
-			}
-			bytes -= n
-		}
+	mem, ahead := shelf.Free(), l.Depth(l.Memory)
+	partition.Open(l.Store.NewPool(mem.Take(len(mem) - ahead - p.area)))
+	src := l.Store.NewReader(mem.Take(ahead), temp.Consume, l.data)
+	cut := ram.SinkFunc(func(b ram.Batch) error { return l.cut(partition, b) })
+	if l.Textbook {
+		return l.sortLoads(src, ram.Batch(mem), cut)
 	}
-	for eof := !l.Textbook; !eof; {
-		var n int
-		var err error
-		if n, eof, err = l.Load(src, area, paperM(l.Shape)/2); err == nil {
-			err = l.Kind.Sort(area, n, cut)
-		}
-		if err != nil {
+	for _, bytes := range l.sorted {
+		if err := engine.Forward(src, int64(bytes), ram.Batch(mem), cut); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// sortLoads sends src to out in sorted loads of up to M/2.
+func (l *level) sortLoads(src ram.Source, area ram.Batch, out ram.Sink) error {
+	for {
+		n, eof, err := l.Load(src, area, paperM(l.Shape)/2)
+		if err != nil {
+			return err
+		}
+		if err := l.Kind.Sort(area, n, out); err != nil || eof {
+			return err
+		}
+	}
 }
 
 // cut adds each part of a sorted batch to its subset.
@@ -115,7 +120,7 @@ func (l *level) cut(p *engine.Partition, b ram.Batch) error {
 		first, n := l.Kind.First(b), len(b)
 		i := sort.Search(len(p.Bounds), func(i int) bool { return l.Kind.Rank(first, p.Bounds[i]) > 0 })
 		if i < len(p.Bounds) {
-			n = max(l.Kind.Rank(b, p.Bounds[i]), len(first))
+			n = l.Kind.Rank(b, p.Bounds[i])
 		}
 		if err := p.Add(i, b[:n]); err != nil {
 			return err

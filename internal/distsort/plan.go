@@ -14,51 +14,90 @@ const (
 	// precision is how many elements the default keeps of a load for each
 	// subset, whose size is then right to within 1/precision.
 	precision = 16
+	// leastStride keeps the default's sample a small part of the temp space when
+	// a load has too few elements for that precision.
+	leastStride = 24
 )
 
-// paperM is the paper's M: half of the memory.
+// paperM is the paper's M in bytes: half of the memory.
 func paperM(s engine.Shape) int { return min(s.Memory, s.M) / 2 }
 
-// passBytes is the memory that the second pass needs beside the subsets'
-// buffers: read-ahead, and room to sort a load or to cut one that is sorted.
-func passBytes(s engine.Shape) int {
-	if s.Textbook {
-		return s.Depth(s.Memory) + budget.AlignUp(s.Memory/2)
-	}
-	return s.Depth(s.Memory) + budget.AlignUp(s.CacheLoad(s.Memory))
+// params are the numbers that tell the two parameter sets apart.
+type params struct {
+	fanOut int
+	// area is where the second pass sorts a load, or cuts one that is sorted.
+	area int
+	// buffers is the rest of the memory, but for read-ahead: the subsets have it
+	// for their buffers and their bounds.
+	buffers int
 }
 
-func widest(s engine.Shape) int { return s.Streams(s.Memory - passBytes(s)) }
-
-func fanOut(s engine.Shape, size ram.Size) int {
+// newParams plans a level for a set whose elements have up to longest bytes.
+func newParams(s engine.Shape, size ram.Size, longest int) params {
 	if s.Textbook {
-		return min(s.Splitters()+1, widest(s))
+		return textbookParams(s, longest)
 	}
-	return max(int(min(math.Ceil(s.Loads(size))*spread, float64(widest(s)))), 3)
+	return defaultParams(s, size, longest)
 }
 
-// stride returns g for a load of count elements. It is at most count, so that
-// every load adds to the sample.
+func textbookParams(s engine.Shape, longest int) params {
+	// A load of M/2 and its scratch, or else of one element.
+	area := budget.AlignUp(max(paperM(s)/2, longest)*2 + 2*ram.Grain)
+	area = min(area, max(budget.AlignDown(s.Memory*3/8), budget.AlignUp(2*longest+2*ram.Grain)))
+	buffers := s.Memory - s.Depth(s.Memory) - area
+	return params{fanOut: min(s.Splitters()+1, s.Streams(buffers)), area: area, buffers: buffers}
+}
+
+func defaultParams(s engine.Shape, size ram.Size, longest int) params {
+	area := budget.AlignUp(max(s.CacheLoad(s.Memory), longest))
+	buffers := s.Memory - s.Depth(s.Memory) - area
+	fanOut := min(math.Ceil(s.Loads(size))*spread, float64(s.Streams(buffers)))
+	return params{fanOut: max(int(fanOut), 3), area: area, buffers: buffers}
+}
+
+// stride returns g for a load of count elements.
 func stride(s engine.Shape, count int) int {
-	g := s.Root() / 4
-	if !s.Textbook {
-		// At least the fan-out, so that a selection for each splitter is still
-		// linear in all.
-		g = max(count/(precision*widest(s)), widest(s))
+	if s.Textbook {
+		return max(s.Root()/4, 1)
 	}
-	return max(min(g, count/4), 1)
+	return max(count/(precision*s.Streams(s.Memory)), leastStride)
 }
 
 // Plan says what Sort expects to do.
 func Plan(s engine.Shape, size ram.Size) engine.Plan {
-	p := engine.Plan{FanOut: fanOut(s, size), Temp: 1}
-	p.Levels = s.Levels(size, p.FanOut)
-	perLevel := 4.0
-	if s.Textbook {
-		// The sample is written once, and read once for each splitter.
-		sample := 1 / float64(stride(s, paperM(s)/ram.KeyBytes))
-		perLevel, p.Temp = 3+sample*float64(p.FanOut), 1+sample
+	mean := engine.MeanLength(size)
+	sample := 1 / float64(stride(s, paperM(s)/mean))
+	plan := s.PlanLevels(size, func(set ram.Size, depth int) engine.LevelCost {
+		p := newParams(s, set, max(mean, ram.Grain))
+		fanOut := s.Affordable(p.fanOut, mean, p.buffers)
+		// Each load is cut to within one stride, and the errors of loads cancel.
+		perSubset := max(float64(set.Count)*sample/float64(fanOut), 1)
+		perLoad := perSubset * float64(paperM(s)) / float64(set.Bytes)
+		cost := engine.LevelCost{FanOut: fanOut, ShortIOs: float64(fanOut), Unevenness: max(math.Sqrt(min(1, 1/(3*perLoad))/perSubset), 0.02)}
+		if s.Textbook {
+			cost.Moves = textbookMoves(s, engine.Scale(set, sample), sample, fanOut, depth)
+		} else {
+			// The sorted loads, the sample and the subsets are each written and read.
+			cost.Moves = 4 + 2*sample
+		}
+		return cost
+	})
+	plan.Temp += sample
+	return plan
+}
+
+// textbookMoves is the Moves of a level whose sample is a share of its set.
+func textbookMoves(s engine.Shape, sample ram.Size, share float64, fanOut, depth int) float64 {
+	// The second pass reads the set, and the subsets are written and read.
+	moves := 3.0
+	if depth == 1 {
+		moves++ // the first pass saves the input
 	}
-	p.Moves = 2 + perLevel*float64(p.Levels)
-	return p
+	// The sample is written once, and read once for each splitter; if it is too
+	// large for memory, so are a sample of it and what lies around the splitter.
+	selection := 1.0
+	if !s.SortsAtOnce(sample) {
+		selection = 1.4
+	}
+	return moves + share*(1+selection*float64(fanOut-1))
 }

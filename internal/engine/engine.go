@@ -1,7 +1,11 @@
 // Package engine holds what the four engines share: their surroundings (Env),
-// loading and sorting in memory, subsets between splitters, and selection in
-// linear I/O. An engine knows no flag, format or file name, and reaches
-// elements only a batch at a time, through ram.Kind.
+// loading and sorting in memory, splitters and the subsets between them, and
+// selection in linear I/O. An engine knows no flag, format or file name, and
+// reaches elements only a batch at a time, through ram.Kind.
+//
+// Every size and rank is in bytes, every step keeps ties in their input order,
+// and memory goes to a long element only where one may turn up. All buffers are
+// cut from Env.Mem; the heap holds bookkeeping and short splitters.
 package engine
 
 import (
@@ -16,6 +20,17 @@ import (
 
 // MinBlocks is the least number of block buffers that an engine works in.
 const MinBlocks = 16
+
+// MinLongest is the least number of its longest elements that an engine's
+// memory holds: a median split has two for bounds and one in hand, beside the
+// splitters of its level.
+const MinLongest = 8
+
+// LeastMemory returns the smallest Shape.Memory for blocks and elements of the
+// given sizes.
+func LeastMemory(block, longest int) int {
+	return max(MinBlocks*block, budget.AlignUp(MinLongest*longest))
+}
 
 // MaxFanOut limits every split and merge. Past it, the cache cannot hold a
 // line for each stream.
@@ -34,7 +49,7 @@ func Bookkeeping(m, block int) int { return max(mostStreams(m, block)-freeStream
 // A Shape is all that an engine's plan depends on.
 type Shape struct {
 	Kind ram.Kind
-	// Memory is the engine's share of M in bytes: at least MinBlocks blocks.
+	// Memory is the engine's share of M in bytes: at least LeastMemory.
 	Memory int
 	// Block is the size of a buffer, and of the longest transfer.
 	Block int
@@ -57,10 +72,16 @@ func (s Shape) Depth(mem int) int {
 	return min(max(mem/s.Block/8, 1), max(8, 1<<20/s.Block)) * s.Block
 }
 
-// Streams returns how many streams mem can give a block each, next to the
-// write-behind that they share.
+// BufferRoom returns the part of mem that streams can have for their buffers,
+// next to the write-behind that they share.
+func (s Shape) BufferRoom(mem int) int { return mem - s.Depth(mem)/2 }
+
+// minStreams take what is under a splitter, its ties, and what is over it.
+const minStreams = 3
+
+// Streams returns how many streams can be written at once in mem.
 func (s Shape) Streams(mem int) int {
-	return max(min((mem-s.Depth(mem)/2)/s.Block, mostStreams(s.M, s.Block)), 3)
+	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.M, s.Block)), minStreams)
 }
 
 // Fits reports whether a load can be sorted in an area of mem bytes.
@@ -70,7 +91,7 @@ func (s Shape) Fits(size ram.Size, mem int) bool {
 
 // InMemory reports whether a whole input needs no temp space.
 func (s Shape) InMemory(size ram.Size) bool {
-	return s.Fits(size, s.Memory-headBlocks*s.Block-3*s.spare())
+	return s.Fits(size, s.Memory-headBlocks*s.Block-loadSlack)
 }
 
 // SortsAtOnce reports whether a subset can be read and sorted in memory.
@@ -79,25 +100,7 @@ func (s Shape) SortsAtOnce(size ram.Size) bool { return s.Fits(size, s.Memory-s.
 // Loads returns into how many loads an input must be cut for each to be sorted
 // at full speed, which takes scratch as large as the load.
 func (s Shape) Loads(size ram.Size) float64 {
-	need := max(ram.Footprint(s.Kind, size), 2*size.Bytes)
-	return float64(need) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.M))
-}
-
-// Levels returns how often an input must be split fanOut ways for its subsets
-// to be sorted in memory.
-func (s Shape) Levels(size ram.Size, fanOut int) (levels int) {
-	for ; levels == 0 || !s.SortsAtOnce(size); levels++ {
-		size = ram.Size{Bytes: size.Bytes / int64(fanOut), Count: size.Count / int64(fanOut)}
-	}
-	return levels
-}
-
-// A Plan is what an engine expects to do with an input that is not InMemory.
-type Plan struct {
-	FanOut, Levels int
-	// Moves is the data read and written, and Temp the most temp space, both in
-	// multiples of the input and before packing.
-	Moves, Temp float64
+	return 2 * float64(size.Bytes) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.M))
 }
 
 // An Env is everything that an engine works with. It has all of Mem to itself.
@@ -109,20 +112,36 @@ type Env struct {
 	Rand  *rand.Rand
 }
 
+// Without returns an Env that lacks the last bytes of e's memory, and those
+// bytes. What is left must be at least LeastMemory.
+func (e *Env) Without(bytes int) (*Env, budget.Region) {
+	less, rest := *e, e.Mem
+	less.Mem = rest.Take(len(rest) - budget.AlignUp(bytes))
+	less.Memory = len(less.Mem)
+	return &less, rest
+}
+
 // An Input is the elements to sort, and what is known of them beforehand.
 type Input struct {
 	ram.Source
-	// Size is an estimate unless Exact, and zero if nothing is known.
+	// Loaded is the bytes of the elements that come before the Source's, and lie
+	// at the front of Env.Mem already. It is at most Shape.MostLoaded.
+	Loaded int
+	// Size, which includes those, is an estimate unless Exact, and zero if
+	// nothing is known.
 	Size  ram.Size
 	Exact bool
-	// Sample, if not nil, puts elements from up to spots places all over the
-	// input in dst, and returns their bytes. It must be called before Read, and
-	// may overwrite scratch.
-	Sample func(dst ram.Batch, spots int, scratch budget.Region) (int, error)
+	// Sample is nil if the input cannot be sampled. Unless something is Loaded,
+	// it is called before the first Read.
+	Sample Sampler
 }
 
+// A Sampler puts in dst the elements that start at up to spots places all over
+// an input, and returns their bytes. It may overwrite scratch.
+type Sampler func(dst ram.Batch, spots int, scratch budget.Region) (int, error)
+
 // A Sorter is the entry point of an engine. It reads all of the input before it
-// writes to out.
+// writes to out, and leaves no I/O in flight if out fails.
 type Sorter func(e *Env, in Input, out ram.Sink) error
 
 // The phases that more than one engine has.

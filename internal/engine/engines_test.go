@@ -1,13 +1,11 @@
 package engine_test
 
 import (
+	"errors"
 	"fmt"
-	"math"
+	"math/rand/v2"
 	"testing"
 
-	"pgregory.net/rapid"
-
-	"emsort/internal/budget"
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
@@ -16,7 +14,6 @@ import (
 	"emsort/internal/sorttest"
 	"emsort/internal/splitsort"
 	"emsort/internal/stats"
-	"emsort/internal/temp"
 )
 
 // A variant is an engine with one of its parameter sets.
@@ -24,69 +21,80 @@ type variant struct {
 	name     string
 	sort     engine.Sorter
 	textbook bool
-	// c bounds the I/Os on temp space by c·(N/B)·log_{M/B}(N/B).
-	c float64
+	// c bounds the I/Os on temp space by c·(N/B)·log_{M/B}(N/B) for bare keys, and
+	// long does for lines of up to M/16.
+	c, long float64
 }
 
 var variants = []variant{
-	{"split", splitsort.Sort, false, 3}, {"split-textbook", splitsort.Sort, true, 14},
-	{"merge", mergesort.Sort, false, 3}, {"merge-textbook", mergesort.Sort, true, 4},
-	{"dist", distsort.Sort, false, 6}, {"dist-textbook", distsort.Sort, true, 30},
-	{"pq", bufpq.Sort, false, 10}, {"pq-textbook", bufpq.Sort, true, 16},
+	{"split", splitsort.Sort, false, 3, 100}, {"split-textbook", splitsort.Sort, true, 14, 100},
+	{"merge", mergesort.Sort, false, 3, 100}, {"merge-textbook", mergesort.Sort, true, 4, 100},
+	{"dist", distsort.Sort, false, 6, 100}, {"dist-textbook", distsort.Sort, true, 30, 100},
+	{"pq", bufpq.Sort, false, 10, 0}, {"pq-textbook", bufpq.Sort, true, 16, 0},
 }
 
 func eachVariant(t *testing.T, test func(t *testing.T, v variant)) {
 	for _, v := range variants {
-		t.Run(v.name, func(t *testing.T) {
-			t.Parallel()
-			test(t, v)
-		})
+		t.Run(v.name, func(t *testing.T) { test(t, v) })
 	}
+}
+
+func (v variant) skipStable(t *testing.T, c sorttest.Case) {
+	if v.long == 0 && c.Kind.Stable() {
+		t.Skip("the queue takes only short elements whose ties are identical")
+	}
+}
+
+// effort returns the first number in make test, and the second in make test-long.
+func effort(quick, thorough int) int {
+	if sorttest.Thorough() {
+		return thorough
+	}
+	return quick
 }
 
 // run sorts a case with M = blocks·B, and checks the result byte for byte.
 func (v variant) run(t *testing.T, c sorttest.Case, in engine.Input, team *ram.Team, blocks int) stats.Report {
 	t.Helper()
-	e := sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook)
-	var out sorttest.Collector
-	sorttest.Must(t, v.sort(e, in, &out))
-	sorttest.Must(t, e.Store.Err())
-	sorttest.Equal(t, out.Got, c.Order)
-	return sorttest.Figures(e)
+	v.skipStable(t, c)
+	return c.Run(t, v.sort, sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook), in)
 }
 
 func TestEveryDistributionThreeLevelsDeep(t *testing.T) {
-	eachVariant(t, func(t *testing.T, v variant) {
-		for i, dist := range sorttest.Distributions() {
-			if testing.Short() && i > 0 {
-				break
+	for i, dist := range sorttest.Distributions() {
+		for j, layout := range sorttest.Layouts {
+			if !sorttest.Thorough() && i > 0 && i != j%2+1 {
+				continue // each layout gets the first distribution, and one more
 			}
-			for _, records := range []bool{false, true} {
-				n := map[bool]int{false: 150_000, true: 60_000}[records]
-				c := sorttest.NewCase(nil, records, sorttest.Keys(dist, n, uint64(i)))
-				for name, in := range map[string]engine.Input{"file": c.File(), "pipe": c.Pipe()} {
-					t.Run(fmt.Sprintf("%s/records=%v/%s", dist, records, name), func(t *testing.T) {
-						if got := v.run(t, c, in, nil, 8); dist == "uniform" && got.Levels < 3 {
+			n := 15_000
+			if layout == sorttest.BareKeys {
+				n = 150_000
+			}
+			c := layout.Case(nil, sorttest.Keys(dist, n, uint64(i)))
+			t.Run(fmt.Sprintf("%s/%s", dist, layout), func(t *testing.T) {
+				eachVariant(t, func(t *testing.T, v variant) {
+					for _, in := range []engine.Input{c.File(), c.Pipe()} {
+						if got := v.run(t, c, in, nil, 8); dist == "uniform" && layout == sorttest.BareKeys && got.Levels < 3 {
 							t.Errorf("only %d levels", got.Levels)
 						}
-					})
-				}
-			}
+					}
+				})
+			})
 		}
-	})
+	}
 }
 
 func TestSizesAroundBlocksAndMemory(t *testing.T) {
-	const block = sorttest.Block / 8
-	eachVariant(t, func(t *testing.T, v variant) {
-		for _, blocks := range []int{8, 32} {
-			sizes := []int{0, 1, 2}
-			for _, at := range []int{1, blocks / 2, blocks - 5, blocks - 4, blocks - 3, blocks - 1, blocks, 2 * blocks} {
-				sizes = append(sizes, at*block-1, at*block, at*block+1)
-			}
-			for _, n := range sizes {
-				t.Run(fmt.Sprintf("M=%dB/n=%d", blocks, n), func(t *testing.T) {
-					c := sorttest.NewCase(nil, false, sorttest.Keys("extremes", n, uint64(n)))
+	const block = sorttest.Block / ram.KeyBytes
+	for _, blocks := range []int{8, 32} {
+		sizes := []int{0, 1, 2}
+		for _, at := range []int{1, blocks / 2, blocks - 5, blocks - 4, blocks - 3, blocks - 1, blocks, 2 * blocks} {
+			sizes = append(sizes, at*block-1, at*block, at*block+1)
+		}
+		for _, n := range sizes {
+			c := sorttest.BareKeys.Case(nil, sorttest.Keys("extremes", n, uint64(n)))
+			for _, v := range variants {
+				t.Run(fmt.Sprintf("%s/M=%dB/n=%d", v.name, blocks, n), func(t *testing.T) {
 					for _, in := range []engine.Input{c.File(), c.Pipe()} {
 						if got := v.run(t, c, in, nil, blocks); n <= blocks*block*3/4 && got.TempPeakBytes > 0 {
 							t.Error("an input that fits in memory went to temp space")
@@ -95,41 +103,97 @@ func TestSizesAroundBlocksAndMemory(t *testing.T) {
 				})
 			}
 		}
-	})
+	}
+}
+
+func oneOf[T any](rng *rand.Rand, all ...T) T { return all[rng.IntN(len(all))] }
+
+// someInput returns a case as one of the inputs that an engine may be given.
+func someInput(rng *rand.Rand, c sorttest.Case, e *engine.Env) engine.Input {
+	in := c.FileIn(e)
+	switch rng.IntN(4) {
+	case 0:
+		in = c.Pipe()
+	case 1: // a wrong estimate
+		in.Size, in.Exact = engine.Scale(in.Size, 0.1+10*rng.Float64()*rng.Float64()), false
+	case 2:
+		in.Sample = nil
+	}
+	if rng.IntN(3) == 0 {
+		in = c.Preload(e, in, oneOf(rng, e.MostLoaded(), rng.IntN(e.MostLoaded())))
+	}
+	return in
 }
 
 func TestRandomConfigurations(t *testing.T) {
-	eachVariant(t, func(t *testing.T, v variant) {
-		team := ram.NewTeam(3)
-		defer team.Close()
-		rapid.Check(t, func(r *rapid.T) {
-			blocks := rapid.SampledFrom([]int{8, 9, 16, 17, 23, 64, 300}).Draw(r, "blocks")
-			keys := sorttest.Keys(rapid.SampledFrom(sorttest.Distributions()).Draw(r, "dist"),
-				rapid.IntRange(0, 40_000).Draw(r, "n"), rapid.Uint64().Draw(r, "seed"))
-			c := sorttest.NewCase(team, rapid.Bool().Draw(r, "records"), keys)
-			in := c.File()
-			switch rapid.IntRange(0, 3).Draw(r, "known") {
-			case 0:
-				in = c.Pipe()
-			case 1: // a wrong estimate
-				scale := rapid.Int64Range(1, 100).Draw(r, "tenths")
-				in.Size, in.Exact = ram.Size{Bytes: in.Size.Bytes * scale / 10, Count: in.Size.Count * scale / 10}, false
-			case 2:
-				in.Sample = nil
+	team := ram.NewTeam(3)
+	defer team.Close()
+	for seed := range uint64(effort(30, 300)) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		blocks, team := oneOf(rng, 8, 9, 16, 17, 23, 64, 300), oneOf(rng, nil, nil, team)
+		keys := sorttest.Keys(oneOf(rng, sorttest.Distributions()...), rng.IntN(effort(15_000, 40_000)), seed)
+		c := oneOf(rng, sorttest.Layouts...).Case(team, keys)
+		for _, v := range variants {
+			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
+				v.skipStable(t, c)
+				e := sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook)
+				c.Run(t, v.sort, e, someInput(rng, c, e))
+			})
+		}
+	}
+}
+
+// lengths are ways to draw the lengths of lines of up to so many bytes.
+var lengths = []struct {
+	name string
+	draw func(rng *rand.Rand, most int) int
+}{
+	{"longest", func(_ *rand.Rand, most int) int { return most }},
+	{"any", func(rng *rand.Rand, most int) int { return rng.IntN(most) }},
+	{"any-scale", func(rng *rand.Rand, most int) int { return most >> rng.IntN(12) }},
+	{"a-few-long", func(rng *rand.Rand, most int) int {
+		if rng.IntN(most/400) == 0 {
+			return most
+		}
+		return 400
+	}},
+}
+
+// longLines returns lines of up to longest bytes that agree in all but their ends.
+func longLines(rng *rand.Rand, draw func(*rand.Rand, int) int, total, longest, values int, stable bool) sorttest.Case {
+	const added = 7 // a terminator, and what tells ties apart
+	strs := sorttest.LongStrings(rng, total, values, func() int { return draw(rng, longest-added) })
+	return sorttest.LinesCase(nil, stable, strs, longest)
+}
+
+func TestLongLinesInTheLeastMemory(t *testing.T) {
+	for seed := range uint64(effort(6, 60)) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		// Only in the larger memories are splitters too long for the heap.
+		shape := oneOf(rng, [2]int{16, 4 << 10}, [2]int{19, 8 << 10}, [2]int{100, 4 << 10}, [2]int{16, 160 << 10}, [2]int{70, 32 << 10})
+		blocks, block := shape[0], shape[1]
+		m := blocks * block
+		c := longLines(rng, oneOf(rng, lengths...).draw, m/2+rng.IntN(4*m), m/engine.MinLongest, oneOf(rng, 1, 3, 1<<30), seed%2 == 0)
+		for _, v := range variants {
+			if v.long == 0 {
+				continue
 			}
-			v.run(t, c, in, team, blocks)
-		})
-	})
+			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
+				e := sorttest.NewEnvWithBlock(t, c.Kind, nil, blocks, block, v.textbook)
+				c.Run(t, v.sort, e, someInput(rng, c, e))
+			})
+		}
+	}
 }
 
 func TestAllWorkersAtOnce(t *testing.T) {
 	team := ram.NewTeam(4)
 	defer team.Close()
-	for records, n := range map[bool]int{false: 1_000_000, true: 200_000} {
-		c := sorttest.NewCase(team, records, sorttest.Keys("uniform", n, 1))
+	for layout, n := range map[sorttest.Layout]int{sorttest.BareKeys: 400_000, sorttest.StableLines: 90_000} {
+		c := layout.Case(team, sorttest.Keys("uniform", n, 1))
 		for _, v := range variants {
-			t.Run(fmt.Sprintf("%s/records=%v", v.name, records), func(t *testing.T) {
-				if v.run(t, c, c.Pipe(), team, 1500).TempPeakBytes == 0 {
+			t.Run(fmt.Sprintf("%s/%s", v.name, layout), func(t *testing.T) {
+				if v.run(t, c, c.Pipe(), team, 700).TempPeakBytes == 0 {
 					t.Error("the input fitted in memory")
 				}
 			})
@@ -137,69 +201,58 @@ func TestAllWorkersAtOnce(t *testing.T) {
 	}
 }
 
-func TestIOsKeepToTheSortingBound(t *testing.T) {
-	if testing.Short() {
-		t.Skip("sorts two million keys with each engine")
+// checkBound holds the I/Os of a sort of c under limit times the sorting bound.
+func (v variant) checkBound(t *testing.T, c sorttest.Case, blocks, block int, limit float64) {
+	t.Helper()
+	e := sorttest.NewEnvWithBlock(t, c.Kind, nil, blocks, block, v.textbook)
+	io := c.Run(t, v.sort, e, c.FileIn(e)).IO
+	got := float64(io.Reads+io.Writes) / sorttest.SortingBound(e, len(c.Input))
+	t.Logf("%.2f·(N/B)·log_{M/B}(N/B)", got)
+	if got > limit || got == 0 {
+		t.Errorf("want at most %v", limit)
 	}
-	const blocks, block = 16, sorttest.Block / 8
+}
+
+func TestIOsKeepToTheSortingBound(t *testing.T) {
+	for n := 20_000; n <= effort(200_000, 2_000_000); n *= 10 {
+		c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", n, 1))
+		t.Run(fmt.Sprintf("N=%d", n), func(t *testing.T) {
+			eachVariant(t, func(t *testing.T, v variant) { v.checkBound(t, c, 16, sorttest.Block, v.c) })
+		})
+	}
+}
+
+func TestLongLinesKeepToTheSortingBound(t *testing.T) {
+	type setting struct{ blocks, block, loads int }
+	settings := []setting{{64, 4 << 10, 8}}
+	if sorttest.Thorough() {
+		settings = append(settings, setting{16, 4 << 10, 100}, setting{64, 4 << 10, 80}, setting{64, 64 << 10, 3}, setting{256, 16 << 10, 20})
+	}
+	for _, s := range settings {
+		for i, length := range lengths {
+			m := s.blocks * s.block
+			c := longLines(rand.New(rand.NewPCG(1, 1)), length.draw, s.loads*m, m/16, 1<<30, i%2 == 0)
+			t.Run(fmt.Sprintf("%v/%s", s, length.name), func(t *testing.T) {
+				eachVariant(t, func(t *testing.T, v variant) {
+					if v.long > 0 {
+						v.checkBound(t, c, s.blocks, s.block, v.long)
+					}
+				})
+			})
+		}
+	}
+}
+
+func TestTheSinksFailureIsReturned(t *testing.T) {
+	c, full := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 40_000, 1)), errors.New("full")
 	eachVariant(t, func(t *testing.T, v variant) {
-		for _, n := range []int{20_000, 200_000, 2_000_000} {
-			c := sorttest.NewCase(nil, false, sorttest.Keys("uniform", n, 1))
-			io := v.run(t, c, c.File(), nil, blocks).IO
-			unit := float64(n) / block * math.Log(float64(n)/block) / math.Log(blocks)
-			got := float64(io.Reads+io.Writes) / unit
-			t.Logf("N = %d: %.2f·(N/B)·log_{M/B}(N/B)", n, got)
-			if got > v.c || got == 0 {
-				t.Errorf("want at most %v", v.c)
-			}
+		writes := 0
+		err := v.sort(sorttest.NewEnv(t, c.Kind, nil, 32, v.textbook), c.File(), ram.SinkFunc(func(ram.Batch) error {
+			writes++
+			return full
+		}))
+		if !errors.Is(err, full) || writes != 1 {
+			t.Errorf("got %v after %d writes", err, writes)
 		}
 	})
-}
-
-func TestBuffersDoNotMultiplyWithMemory(t *testing.T) {
-	e := sorttest.NewEnv(t, ram.NewKeys(nil), nil, 8*temp.MaxBuffers, false)
-	for name, cut := range map[string]func(budget.Region){
-		"a pool":     func(mem budget.Region) { e.Store.NewPool(mem) },
-		"a reader":   func(mem budget.Region) { e.Store.NewReader(mem, temp.Keep) },
-		"a forecast": func(mem budget.Region) { e.Store.NewForecast(mem, nil) },
-	} {
-		allocations := func(mem budget.Region) float64 { return testing.AllocsPerRun(1, func() { cut(mem) }) }
-		if all, quarter := allocations(e.Mem), allocations(e.Mem[:len(e.Mem)/4]); all > 1.1*quarter {
-			t.Errorf("%s makes %v allocations, and %v in a quarter of the memory", name, all, quarter)
-		}
-	}
-}
-
-func TestTheWidestSplitHasItsBuffersAndItsBookkeeping(t *testing.T) {
-	for m, want := range map[int]struct{ streams, heap int }{
-		1 << 20: {240, 0}, 4 << 20: {320, 512 << 10}, 64 << 20: {1024, 6 << 20}, 1 << 40: {1024, 6 << 20},
-	} {
-		s := engine.Shape{Memory: m, M: m, Block: sorttest.Block}
-		streams, heap := s.Streams(m), engine.Bookkeeping(m, s.Block)
-		if streams != want.streams || heap != want.heap || streams+s.Depth(m)/s.Block > temp.MaxBuffers {
-			t.Errorf("M = %d: %d streams and %d bytes of heap, want %v", m, streams, heap, want)
-		}
-	}
-}
-
-func TestSelectFindsEveryRank(t *testing.T) {
-	for _, dist := range sorttest.Distributions() {
-		for _, records := range []bool{false, true} {
-			c := sorttest.NewCase(nil, records, sorttest.Keys(dist, 50_000, 3))
-			e := sorttest.NewEnv(t, c.Kind, nil, 16, true)
-			s := e.Store.NewStream()
-			sorttest.Must(t, engine.Append(e.Store.NewPool(e.Mem), s, func(w ram.Sink) error { return w.Write(c.Input) }))
-			written := sorttest.Figures(e).IO.Writes
-			ranks := []int{0, 1, 12_345, 25_000, 49_999}
-			for _, rank := range ranks {
-				got, err := e.Select(s, int64(rank), e.Mem)
-				sorttest.Must(t, err)
-				sorttest.Equal(t, got, c.Kind.First(c.Kind.Skip(c.Order, rank)))
-			}
-			io := sorttest.Figures(e).IO
-			if passes := float64(io.Reads+io.Writes-written) / float64(written) / float64(len(ranks)); passes > 5 {
-				t.Errorf("%s, records=%v: a selection took %.1f passes", dist, records, passes)
-			}
-		}
-	}
 }

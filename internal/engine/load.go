@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"errors"
+	"fmt"
 	"io"
 
 	"emsort/internal/budget"
@@ -8,14 +10,17 @@ import (
 	"emsort/internal/temp"
 )
 
-// Fill reads into dst until there may be no room for the next element.
+// Fill reads into dst until less than a Grain of it is left, or the next element
+// does not fit. If that is the first, it returns no bytes although eof is false.
 func (e *Env) Fill(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
-	for grain := e.Kind.Longest(); len(dst)-n >= grain; {
+	for len(dst)-n >= ram.Grain {
 		got, err := src.Read(dst[n:])
-		if err == io.EOF {
+		switch {
+		case err == io.EOF:
 			return n, true, nil
-		}
-		if err != nil {
+		case errors.Is(err, io.ErrShortBuffer):
+			return n, false, nil
+		case err != nil:
 			return 0, false, err
 		}
 		n += got
@@ -23,60 +28,48 @@ func (e *Env) Fill(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
 	return n, false, nil
 }
 
-// Load reads up to limit bytes into area, and no more than can be sorted there.
-func (e *Env) Load(src ram.Source, area ram.Batch, limit int) (n int, eof bool, err error) {
-	limit = max(min(limit, e.M), e.Kind.Longest())
-	for size := (ram.Size{}); !eof && err == nil; {
-		// No element needs more scratch than its own size.
-		room := min((len(area)-e.spare()-int(ram.Footprint(e.Kind, size)))/2, limit-n)
-		if room < e.Kind.Longest() {
-			break
-		}
-		var got int
-		got, eof, err = e.Fill(src, area[n:n+room])
-		size, n = size.Plus(ram.SizeOf(e.Kind, area[n:n+got])), n+got
+// fillLong is Fill for a dst that is meant to hold any element.
+func (e *Env) fillLong(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
+	n, eof, err = e.Fill(src, dst)
+	if n == 0 && !eof && err == nil {
+		err = fmt.Errorf("an element is longer than the %s of memory that are left for it; raise -M", budget.FormatSize(int64(len(dst))))
 	}
 	return n, eof, err
 }
 
-// spare is the bytes that a load leaves free beyond its scratch: enough to
-// sort a sample of one element, or to split one.
-func (s Shape) spare() int { return s.Kind.Longest() + 64 }
+// sortableIn returns the most bytes that can be sorted in an area, whatever the
+// elements are: see ram.Kind.Scratch.
+func sortableIn(area int) int { return (area - 2*ram.Grain) / 2 &^ (ram.KeyBytes - 1) }
 
-// headBlocks are kept free beside the first load, to write it out with.
-const headBlocks = 2
+// loadSlack is the most of an area that a load of short elements leaves unused.
+const loadSlack = 3 * ram.Grain
 
-// A Head is the start of an input that turned out not to fit in memory. It
-// fills the engine's memory, and must be written out before anything else.
-type Head struct {
-	// Area[:N] holds the elements; the rest is enough scratch to sort them.
-	Area ram.Batch
-	N    int
-	Pool *temp.Pool
+// Load reads up to limit bytes into area, and no more than can be sorted there.
+// It reads at least one element, also one that is longer than limit.
+func (e *Env) Load(src ram.Source, area ram.Batch, limit int) (n int, eof bool, err error) {
+	n, eof, err = e.topUp(src, area, 0, limit)
+	if n == 0 && !eof && err == nil {
+		return e.fillLong(src, area[:min(e.Kind.Longest(), max(sortableIn(len(area)), ram.Grain))])
+	}
+	return n, eof, err
 }
 
-// SortInMemory sorts an input that fits in memory, and reports done. Otherwise
-// it returns what it has read, or nil if the size told it not to try.
-func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err error) {
-	least := in.Size
-	if !in.Exact {
-		least = ram.Size{Bytes: least.Bytes / 2, Count: least.Count / 2}
+// topUp adds to the load in area[:n] until the next element does not fit.
+func (e *Env) topUp(src ram.Source, area ram.Batch, n, limit int) (_ int, eof bool, err error) {
+	limit = min(limit, e.M)
+	size := ram.SizeOf(e.Kind, area[:n])
+	for !eof {
+		// No element needs more scratch than its own size.
+		room := min((len(area)-int(ram.Footprint(e.Kind, size)))/2, limit-n)
+		var got int
+		got, eof, err = e.Fill(src, area[n:n+max(room, 0)])
+		if got == 0 {
+			break
+		}
+		size = size.Plus(ram.SizeOf(e.Kind, area[n:n+got]))
+		n += got
 	}
-	if !e.InMemory(least) {
-		return nil, false, nil
-	}
-	e.Stats.Enter(PhaseRead)
-	mem := e.Mem
-	area := ram.Batch(mem.Take(len(mem) - headBlocks*e.Block))
-	n, eof, err := e.Load(in, area, len(area))
-	if err != nil {
-		return nil, false, err
-	}
-	if whole := eof || in.Exact && int64(n) == in.Size.Bytes; !whole {
-		return &Head{area, n, e.Store.NewPool(mem)}, false, nil
-	}
-	e.Stats.Enter(PhaseSort)
-	return nil, true, e.Kind.Sort(area, n, out)
+	return n, eof, err
 }
 
 // Append adds what produce writes to s, through pool, and waits for it.
@@ -91,11 +84,6 @@ func Append(pool *temp.Pool, s *temp.Stream, produce func(w ram.Sink) error) err
 	return pool.Wait()
 }
 
-// Save appends the head to s as it is.
-func (h *Head) Save(s *temp.Stream) error {
-	return Append(h.Pool, s, func(w ram.Sink) error { return w.Write(h.Area[:h.N]) })
-}
-
 // ReadWhole reads the next stream of r, which has the given size, into area.
 func ReadWhole(r *temp.Reader, size ram.Size, area ram.Batch) (int, error) {
 	if size.Bytes == 0 {
@@ -104,14 +92,34 @@ func ReadWhole(r *temp.Reader, size ram.Size, area ram.Batch) (int, error) {
 	return r.Read(area[:size.Bytes])
 }
 
+// Forward sends the next bytes of r to out, through buf, which must hold the
+// longest of those elements.
+func Forward(r *temp.Reader, bytes int64, buf ram.Batch, out ram.Sink) error {
+	for bytes > 0 {
+		n, err := r.Read(buf[:min(bytes, int64(len(buf)))])
+		if err != nil {
+			return err
+		}
+		if err := out.Write(buf[:n]); err != nil {
+			return err
+		}
+		bytes -= int64(n)
+	}
+	return nil
+}
+
 // Open starts reading streams, with read-ahead taken from mem.
 func (e *Env) Open(mem *budget.Region, consume bool, streams ...*temp.Stream) *temp.Reader {
 	return e.Store.NewReader(mem.Take(e.Depth(len(*mem))), consume, streams...)
 }
 
-// Repeat writes count copies of elem to out, through buf.
+// inCache is the size of a batch that its sink still finds in the cache.
+const inCache = 1 << 20
+
+// Repeat writes count copies of elem to out, through buf, which must hold one.
 func Repeat(elem ram.Batch, count int64, buf ram.Batch, out ram.Sink) error {
-	for most := int64(min(len(buf), 1<<20) / len(elem)); count > 0; count -= most {
+	most := int64(max(min(len(buf), inCache)/len(elem), 1))
+	for ; count > 0; count -= most {
 		b := buf[:min(count, most)*int64(len(elem))]
 		for n := copy(b, elem); n < len(b); {
 			n += copy(b[n:], b[:n])

@@ -2,20 +2,44 @@ package engine
 
 import (
 	"cmp"
+	"slices"
 
-	"emsort/internal/budget"
 	"emsort/internal/ram"
 	"emsort/internal/temp"
 )
 
-// A Subset is the elements between two neighbouring bounds.
+// A Subset is the elements between two neighbouring bounds, in input order.
 type Subset struct {
-	// Stream is nil if the bounds enclose one heavy element. Then the subset is
-	// only a count of its Copies.
+	// OnlyTies is set if the bounds are those of one element. Then the subset
+	// needs no sorting.
+	OnlyTies bool
+	// Stream is nil if those ties are identical and short. Then the subset is
+	// only a count of the copies of elem.
 	Stream *temp.Stream
-	Elem   ram.Batch
-	Copies int64
+	elem   ram.Batch
+	copies int64
 	writer *temp.Writer
+}
+
+// longestCounted is the longest element whose copies are counted. It stays on
+// the heap through all the levels below, where a shelf does not.
+const longestCounted = 256
+
+// Size measures the subset.
+func (s *Subset) Size() ram.Size {
+	if s.Stream == nil {
+		return ram.Size{Bytes: s.copies * int64(len(s.elem)), Count: s.copies}
+	}
+	return s.Stream.Size
+}
+
+// sendTies writes a subset that is OnlyTies to out, through buf. If it has a
+// stream, that is the next of r.
+func (s *Subset) sendTies(r *temp.Reader, buf ram.Batch, out ram.Sink) error {
+	if s.Stream == nil {
+		return Repeat(s.elem, s.copies, buf, out)
+	}
+	return Forward(r, s.Stream.Size.Bytes, buf[:min(len(buf), max(s.Stream.Longest(), inCache))], out)
 }
 
 // A Partition is the subsets of one level of distribution.
@@ -31,13 +55,26 @@ type Partition struct {
 func (e *Env) NewPartition(bounds []ram.Bound) *Partition {
 	p := &Partition{env: e, Bounds: bounds}
 	for i := range len(bounds) + 1 {
-		if i < len(bounds) && bounds[i].After {
-			p.Subsets = append(p.Subsets, &Subset{Elem: bounds[i].Elem})
+		s := &Subset{OnlyTies: i < len(bounds) && bounds[i].After}
+		if s.OnlyTies && !e.Kind.Stable() && len(bounds[i].Elem) <= longestCounted {
+			s.elem = slices.Clone(bounds[i].Elem)
 		} else {
-			p.Subsets = append(p.Subsets, &Subset{Stream: e.Store.NewStream()})
+			s.Stream = e.Store.NewStream()
 		}
+		p.Subsets = append(p.Subsets, s)
 	}
 	return p
+}
+
+// Replace puts the halves of subset i in its place. The partition must be
+// closed, and the median must stay where it is until Finish.
+func (p *Partition) Replace(i int, h Halves) {
+	bounds, subsets := around(h.Median), []*Subset{{Stream: h.Low}, h.Ties, {Stream: h.High}}
+	if h.Ties == nil {
+		bounds, subsets = bounds[:1], slices.Delete(subsets, 1, 2)
+	}
+	p.Bounds = slices.Insert(p.Bounds, i, bounds...)
+	p.Subsets = slices.Replace(p.Subsets, i, i+1, subsets...)
 }
 
 // Streams returns the number of subsets that need a buffer.
@@ -65,7 +102,7 @@ func (p *Partition) Open(pool *temp.Pool) {
 func (p *Partition) Add(i int, part ram.Batch) error {
 	s := p.Subsets[i]
 	if s.Stream == nil {
-		s.Copies += int64(p.env.Kind.Count(part))
+		s.copies += int64(p.env.Kind.Count(part))
 		return nil
 	}
 	return s.writer.Write(part)
@@ -96,118 +133,3 @@ func (p *Partition) Close() (err error) {
 	return cmp.Or(err, p.pool.Wait())
 }
 
-// Finish sends the subsets to out in order. It sorts those that fit in memory,
-// and calls recurse for the others. The pool must lie at the front of the
-// engine's memory, all of which Finish takes over.
-func (p *Partition) Finish(out ram.Sink, recurse func(*temp.Stream) error) error {
-	e, mem := p.env, p.env.Mem
-	ahead, spare := p.divideMemory()
-	kept, err := p.pool.Retain(p.writers(), spare)
-	if err != nil {
-		return err
-	}
-	mem.Take(kept)
-	for rest := p.Subsets; len(rest) > 0 && err == nil; {
-		n := 0
-		for n < len(rest) && (rest[n].Stream == nil || e.SortsAtOnce(rest[n].Stream.Size)) {
-			n++
-		}
-		if n > 0 {
-			err = e.sortSubsets(rest[:n], mem, ahead, out)
-		} else {
-			n, err = 1, recurse(rest[0].Stream)
-		}
-		rest = rest[n:]
-	}
-	return err
-}
-
-// divideMemory shares out what sorting the subsets at full speed leaves over.
-// Read-ahead comes first, up to a whole subset, so that the disk stays busy
-// during a sort. In the rest, the ends of the streams wait instead of going to
-// disk, unless another level will need all of the memory.
-func (p *Partition) divideMemory() (ahead, spare int) {
-	e, recurses := p.env, false
-	var largest, need int
-	for _, s := range p.Subsets {
-		if s.Stream != nil && !e.SortsAtOnce(s.Stream.Size) {
-			recurses = true
-		} else if s.Stream != nil {
-			size := s.Stream.Size
-			largest, need = max(largest, int(size.Bytes)), max(need, int(ram.Footprint(e.Kind, size)+size.Bytes))
-		}
-	}
-	spare = e.Memory - max(need, e.Kind.Longest())
-	ahead = max(min(spare, largest, maxAhead*e.Block)/e.Block*e.Block, e.Depth(e.Memory))
-	if recurses || e.Textbook {
-		return ahead, 0
-	}
-	return ahead, max(spare-ahead, 0)
-}
-
-// maxAhead is the most blocks of read-ahead.
-const maxAhead = 256
-
-// sortSubsets reads ahead from one subset into the next while it sorts.
-func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, ahead int, out ram.Sink) error {
-	e.Stats.Enter(PhaseSort)
-	var streams []*temp.Stream
-	for _, s := range subsets {
-		if s.Stream != nil {
-			streams = append(streams, s.Stream)
-		}
-	}
-	r := e.Store.NewReader(mem.Take(ahead), temp.Consume, streams...)
-	area := ram.Batch(mem)
-	for _, s := range subsets {
-		var err error
-		if s.Stream == nil {
-			err = Repeat(s.Elem, s.Copies, area, out)
-		} else if n, readErr := ReadWhole(r, s.Stream.Size, area); readErr != nil {
-			err = readErr
-		} else {
-			err = e.Kind.Sort(area, n, out)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// A Bench is where loads are split: room for one, and the scratch for it.
-type Bench struct{ Load, Scratch ram.Batch }
-
-// BenchBytes returns the memory that TakeBench takes for a load of so many bytes.
-func BenchBytes(load int) int {
-	return budget.AlignUp(load) + budget.AlignUp(ram.SplitScratch(load))
-}
-
-// TakeBench takes a bench for loads of so many bytes from mem.
-func TakeBench(mem *budget.Region, load int) Bench {
-	return Bench{ram.TakeBatch(mem, load), ram.TakeBatch(mem, ram.SplitScratch(load))}
-}
-
-// LargestLoad returns the bytes of the largest load whose bench fits in mem.
-func LargestLoad(mem int) int { return budget.AlignDown((mem - budget.Align) * 4 / 9) }
-
-// CacheLoad returns the bytes of a load that is split within the workers'
-// caches, with a bench that takes a small part of mem.
-func (s Shape) CacheLoad(mem int) int {
-	return max(min(s.Workers*512<<10, mem/16), s.Kind.Longest())
-}
-
-// Distribute splits all of src, a load at a time.
-func (e *Env) Distribute(src ram.Source, s ram.Splitter, b Bench, emit func(int, ram.Batch) error) error {
-	for eof := false; !eof; {
-		var n int
-		var err error
-		if n, eof, err = e.Fill(src, b.Load); err == nil {
-			err = s.Split(b.Load[:n], b.Scratch, emit)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}

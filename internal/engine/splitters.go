@@ -1,80 +1,88 @@
 package engine
 
 import (
-	"slices"
-
 	"emsort/internal/ram"
 )
 
-// splitterBytes limits the splitters of one level, which live on the heap.
-const splitterBytes = 256 << 10
+// Splitters turns candidates, which cut a set into equal parts, into the bounds
+// of a level. A candidate that comes up more than once is heavy, and gets a
+// subset of its own. So two candidates from a set always split it: into two
+// subsets, or into ties and the rest.
+//
+// Each subset costs a buffer and the length of its bound. If that is more than
+// the level has, only some of the candidates are taken, evenly spaced.
+type Splitters struct {
+	Bounds []ram.Bound
+	// Parts is one more than the number of candidates that Add is to get.
+	Parts int
 
-// A Thinner is a ram.Sink that passes on every Stride-th element.
-type Thinner struct {
-	Kind   ram.Kind
-	Stride int
-	// Skip is the number of elements before the next one to keep.
-	Skip int
-	// Keep must not change or keep elem.
-	Keep func(elem ram.Batch) error
+	env   *Env
+	shelf *Shelf
+	// heap and room are what the shelf may take from the heap and from its region.
+	// spare is what that region has for it and the subsets' buffers together.
+	heap, room, spare int
+	offered, bytes    int
 }
 
-// Write implements ram.Sink, and leaves b as it is.
-func (t *Thinner) Write(b ram.Batch) error {
-	left := t.Kind.Count(b)
-	for ; t.Skip < left; t.Skip = t.Stride {
-		b, left = t.Kind.Skip(b, t.Skip), left-t.Skip
-		if err := t.Keep(t.Kind.First(b)); err != nil {
-			return err
-		}
+// NewSplitters prepares for up to fanOut subsets. Their bounds may take room
+// bytes of the region of an empty shelf, and spare bytes with their buffers.
+// The first two fit if room holds them, and spare three buffers more.
+func (e *Env) NewSplitters(shelf *Shelf, fanOut, room, spare int) *Splitters {
+	return &Splitters{Parts: max(fanOut, minStreams), env: e, shelf: shelf, heap: shelf.heap, room: room, spare: spare}
+}
+
+// Offsets returns where the candidates lie in a sorted set of so many bytes.
+func (s *Splitters) Offsets(bytes int64) []int64 {
+	offsets := make([]int64, s.Parts-1)
+	for i := range offsets {
+		offsets[i] = bytes * int64(i+1) / int64(s.Parts)
 	}
-	t.Skip -= left
-	return nil
+	return offsets
 }
 
-// pick sorts area[:n] and returns copies of the elements of ascending ranks.
-func (e *Env) pick(area ram.Batch, n int, ranks []int64) (picked []ram.Batch, err error) {
-	var at int64
-	err = e.Kind.Sort(area, n, ram.SinkFunc(func(b ram.Batch) error {
-		end := at + int64(e.Kind.Count(b))
-		for ; len(ranks) > 0 && ranks[0] < end; ranks = ranks[1:] {
-			b, at = e.Kind.Skip(b, int(ranks[0]-at)), ranks[0]
-			picked = append(picked, slices.Clone(e.Kind.First(b)))
+// Add takes the next candidate in ascending order, and does not keep elem.
+func (s *Splitters) Add(elem ram.Batch) {
+	s.offered++
+	if n := len(s.Bounds); n > 0 && s.env.Kind.Compare(s.Bounds[n-1].Elem, elem) == 0 {
+		if last := s.Bounds[n-1]; !last.After && s.affords(0) {
+			s.Bounds = append(s.Bounds, ram.Bound{Elem: last.Elem, After: true})
 		}
-		at = end
-		return nil
-	}))
-	return picked, err
-}
-
-// QuantileRanks returns the ranks that cut a sample into fanOut equal parts, or
-// fewer parts if its elements are large. There are at least two ranks.
-func QuantileRanks(sample ram.Size, fanOut int) []int64 {
-	parts := max(min(int64(fanOut), splitterBytes*sample.Count/sample.Bytes), 3)
-	ranks := make([]int64, parts-1)
-	for i := range ranks {
-		ranks[i] = sample.Count * int64(i+1) / parts
+		return
 	}
-	return ranks
-}
-
-// Quantiles returns bounds that split elements like those of the sample in
-// area[:n] into up to fanOut streams. It destroys the sample.
-func (e *Env) Quantiles(area ram.Batch, n, fanOut int) ([]ram.Bound, error) {
-	picked, err := e.pick(area, n, QuantileRanks(ram.SizeOf(e.Kind, area[:n]), fanOut))
-	return e.BoundsAt(picked), err
-}
-
-// BoundsAt turns ascending splitters into bounds. A splitter that comes up more
-// than once is heavy, and gets a subset of its own. So two or more splitters
-// from a set always split it: into two subsets, or a count and the rest.
-func (e *Env) BoundsAt(splitters []ram.Batch) (bounds []ram.Bound) {
-	for i, s := range splitters {
-		if i == 0 || e.Kind.Compare(splitters[i-1], s) != 0 {
-			bounds = append(bounds, ram.Bound{Elem: s})
-		} else if !bounds[len(bounds)-1].After {
-			bounds = append(bounds, ram.Bound{Elem: splitters[i-1], After: true})
-		}
+	if s.affords(len(elem)) {
+		s.Bounds = append(s.Bounds, ram.Bound{Elem: s.shelf.Keep(elem)})
+		s.bytes += len(elem)
 	}
-	return bounds
+}
+
+// affords reports whether there is memory for another bound of so many bytes.
+func (s *Splitters) affords(bytes int) bool {
+	block := s.env.Block
+	taken := len(s.shelf.mem) - s.shelf.FreeAfter(bytes)
+	buffers := (len(s.Bounds) + 1) * block // of the subsets that end at a bound
+	if taken > s.room || taken+buffers+block > max(s.spare, minStreams*block) {
+		return false
+	}
+	// The candidates so far get their share of a budget, and no more.
+	inShare := func(total, cost, budget int) bool { return total*s.Parts <= (budget+cost)*s.offered }
+	return inShare(s.bytes+bytes, bytes, s.heap+s.room) &&
+		inShare(s.bytes+bytes+buffers, bytes+block, s.heap+max(s.spare, minStreams*block)-block)
+}
+
+// AddQuantiles takes the candidates from the sample in area[:n], which it sorts
+// and destroys. The area must end before the room for the bounds.
+func (s *Splitters) AddQuantiles(area ram.Batch, n int) error {
+	return s.env.pick(area, n, s.Offsets(int64(n)), s.Add)
+}
+
+// marksPerPart puts the size of a subset within about 6% of the aim, and
+// maxMarks limits the heap and the comparisons that this takes.
+const marksPerPart, maxMarks = 256, 16 << 10
+
+// AddQuantilesOf takes the candidates from a load, which it leaves as it is.
+func (s *Splitters) AddQuantilesOf(load ram.Batch) {
+	marks := s.env.sortedMarks(load, min(marksPerPart*s.Parts, maxMarks))
+	for _, at := range s.Offsets(int64(len(marks))) {
+		s.Add(marks[at])
+	}
 }

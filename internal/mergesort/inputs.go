@@ -2,7 +2,10 @@ package mergesort
 
 import (
 	"cmp"
+	"errors"
+	"io"
 
+	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
 )
@@ -12,38 +15,140 @@ type Inputs interface {
 	// Len returns their number, and Width how many may be open at once.
 	Len() int
 	Width() int
-	// Open opens the inputs from up to to, which stay open until Close.
+	// Open opens the inputs from up to to, which stay open until Close. A read
+	// of one may stop within an element, and must then take a dst of any size.
 	Open(from, to int) ([]ram.Source, error)
 	Close() error
 }
 
 // MostInputs returns the largest Width that MergeInputs has windows for, also
 // after some of the memory has gone to other uses.
-func MostInputs(s engine.Shape) int { return s.Memory/2/s.Kind.Longest() - 1 }
+func MostInputs(s engine.Shape) int { return s.Memory/2/ram.Grain - 1 }
 
 // MergeInputs merges any number of inputs to out. If they cannot all be open at
 // once, neighbours are merged into runs first.
+//
+// The open inputs have equal parts of the memory. If an element is longer than
+// its part, what is left of each input is copied to a run, and the runs are
+// merged as many at a time as their elements allow. An element that is longer
+// than the kind's Longest is no error, but takes memory from the heap.
 func MergeInputs(e *engine.Env, in Inputs, out ram.Sink) error {
 	e.Stats.Enter(phaseMerge)
-	mem := e.Mem
-	behind := mem.Take(e.Depth(len(mem)))
-	width := in.Width()
-	merge := func(from int, out ram.Sink) error {
-		sources, err := in.Open(from, min(from+width, in.Len()))
-		if err == nil {
-			e.Stats.CountLevel(1, len(sources))
-			err = (&merger{Env: e, sources: sources}).byQueue(mem, out)
+	s := newSorter(e)
+	s.onlyByQueue = true
+	if in.Len() <= in.Width() {
+		if err := s.mergeOpen(in, 0, in.Len(), out); err != nil || len(s.runs) == 0 {
+			return err
 		}
-		return cmp.Or(err, in.Close())
+		return s.finish(out)
 	}
-	if in.Len() <= width {
-		return merge(0, out)
-	}
-	s := &sorter{Env: e, inOrder: true}
-	for from := 0; from < in.Len(); from += width {
-		if err := s.addRun(e.Store.NewPool(behind), 1, func(w ram.Sink) error { return merge(from, w) }); err != nil {
+	for from := 0; from < in.Len(); from += in.Width() {
+		if err := s.mergeOpen(in, from, min(from+in.Width(), in.Len()), nil); err != nil {
 			return err
 		}
 	}
 	return s.finish(out)
+}
+
+// mergeOpen merges a range of the inputs to out, or if that is nil to a run. It
+// adds more runs if it meets an element that is too long for a window.
+func (s *sorter) mergeOpen(in Inputs, from, to int, out ram.Sink) error {
+	sources, err := in.Open(from, to)
+	if err != nil {
+		return cmp.Or(err, in.Close())
+	}
+	s.Stats.CountLevel(1, len(sources))
+	mem := s.Mem
+	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
+	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, queueBatch))))
+	m := s.newRawMerger(sources, mem)
+	merge := func(w ram.Sink) error { return m.drainQueue(buf[:min(len(buf), queueBatch)], w) }
+
+	var stuck bool
+	if out != nil {
+		stuck, err = untilStuck(merge, out)
+	} else {
+		err = s.addRun(pool, 1, func(w ram.Sink) (err error) {
+			stuck, err = untilStuck(merge, w)
+			return err
+		})
+	}
+	for i := 0; stuck && err == nil && i < len(m.inputs); i++ {
+		err = s.addRun(pool, 1, func(w ram.Sink) error { return copyRest(&m.inputs[i], buf, w) })
+	}
+	return cmp.Or(err, in.Close())
+}
+
+// errNoRoom is how a rawSource says that an element is longer than dst.
+var errNoRoom = errors.New("no room for the next element")
+
+func untilStuck(merge func(ram.Sink) error, out ram.Sink) (stuck bool, err error) {
+	if err = merge(out); errors.Is(err, errNoRoom) {
+		return true, nil
+	}
+	return false, err
+}
+
+func (s *sorter) newRawMerger(sources []ram.Source, mem budget.Region) *merger {
+	m := &merger{Env: s.Env, prefetch: func() {}}
+	for _, src := range sources {
+		m.inputs = append(m.inputs, input{Source: &rawSource{kind: s.Kind, src: src}, longest: ram.Grain})
+	}
+	m.makeRooms(mem, max(m.spare(len(mem)), 0)/max(len(sources), 1))
+	return m
+}
+
+// copyRest writes all of an input that is not merged to w, through buf or, for an
+// element that is longer, through the heap.
+func copyRest(in *input, buf ram.Batch, w ram.Sink) error {
+	in.room = buf
+	for {
+		if err := w.Write(in.window); err != nil || in.ended {
+			return err
+		}
+		in.window = nil
+		if err := in.refill(); errors.Is(err, errNoRoom) {
+			in.room = make(ram.Batch, 2*max(len(in.room), len(in.Source.(*rawSource).partial)))
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+// A rawSource yields the whole elements of a source that may stop within one.
+// The start of the next stays in dst behind them, and must be left alone there.
+type rawSource struct {
+	kind    ram.Kind
+	src     ram.Source
+	partial ram.Batch
+}
+
+func (r *rawSource) Read(dst ram.Batch) (int, error) {
+	if len(r.partial) >= len(dst) {
+		return 0, errNoRoom
+	}
+	n := copy(dst, r.partial)
+	// Within a long element, look for its end only when the bytes have doubled.
+	for searched := 0; ; {
+		got, err := r.src.Read(dst[n:min(len(dst), n+queueWindow)])
+		if err != nil && err != io.EOF {
+			return 0, err
+		}
+		n += got
+		if searched >= queueWindow && n < min(2*searched, len(dst)) && err == nil {
+			continue
+		}
+		whole := len(r.kind.Fit(dst[:n], n))
+		r.partial, searched = dst[whole:n], n
+		switch {
+		case whole > 0:
+			return whole, nil
+		case err == io.EOF && n > 0:
+			return 0, io.ErrUnexpectedEOF
+		case err == io.EOF:
+			return 0, io.EOF
+		case n == len(dst):
+			return 0, errNoRoom
+		}
+	}
 }

@@ -1,7 +1,6 @@
 package mergesort
 
 import (
-	"cmp"
 	"io"
 
 	"emsort/internal/budget"
@@ -9,124 +8,141 @@ import (
 	"emsort/internal/ram"
 )
 
-// roundBytes is the most that a round of byRounds takes for each worker, unless
-// there are so many runs that windows would be small.
-const roundBytes = 2 << 20
-
-// A merger merges sources through a window of unpacked elements for each.
+// A merger merges inputs through a window of unpacked elements for each. Ties go
+// to the earlier input.
 type merger struct {
 	*engine.Env
-	sources []ram.Source
-	// prefetch, if set, is called at times when no source is being read.
+	inputs []input
+	// prefetch is called at times when no input is being read.
 	prefetch func()
-
-	rooms   []ram.Batch
-	windows []ram.Batch // the unmerged part of each room
-	ended   []bool
 }
 
-// makeRooms cuts a room of so many bytes for each source from area, and returns the rest.
-func (m *merger) makeRooms(area ram.Batch, room int) ram.Batch {
-	for range m.sources {
-		m.rooms, area = append(m.rooms, area[:room]), area[room:]
-	}
-	m.windows, m.ended = make([]ram.Batch, len(m.sources)), make([]bool, len(m.sources))
-	return area
+// An input is one of the sequences of a merge.
+type input struct {
+	ram.Source
+	longest int // the least room
+	room    ram.Batch
+	window  ram.Batch // the elements that are read and not yet merged
+	ended   bool      // nothing is to come after the window
 }
 
-// refill moves window i to the front of its room, and reads more behind it.
-func (m *merger) refill(i int) error {
-	kept := copy(m.rooms[i], m.windows[i])
-	n, err := m.sources[i].Read(m.rooms[i][kept:])
-	if m.windows[i] = m.rooms[i][:kept+n]; err == io.EOF {
-		m.ended[i], err = true, nil
+// refill moves the window to the front of its room, and reads more behind it.
+func (in *input) refill() error {
+	kept := copy(in.room, in.window)
+	n, err := in.Read(in.room[kept:])
+	in.window = in.room[:kept+n]
+	if err == io.EOF {
+		in.ended, err = true, nil
 	}
 	return err
 }
 
-// byQueue merges one element at a time through a priority queue. Ties go to the
-// earlier source, and sources that are out of order merge as in GNU sort.
-func (m *merger) byQueue(mem budget.Region, out ram.Sink) error {
-	area, grain := ram.Batch(mem), m.Kind.Longest()
-	room := min(len(area)/(len(m.sources)+1), max(256<<10, grain)) &^ 7
-	buf := m.makeRooms(area, room)
-	buf = buf[:min(len(buf), roundBytes+grain)]
-	for n := 0; ; {
-		live := false
-		for i := range m.windows {
-			if len(m.windows[i]) == 0 && !m.ended[i] {
-				if err := m.refill(i); err != nil {
-					return err
-				}
-				if m.prefetch != nil {
-					m.prefetch()
-				}
-			}
-			live = live || len(m.windows[i]) > 0
-		}
-		if n > 0 && (!live || len(buf)-n < grain) {
-			if err := out.Write(buf[:n]); err != nil {
-				return err
-			}
-			n = 0
-		}
-		if !live {
-			return nil
-		}
-		n += m.Kind.MergeHeads(buf[n:], m.windows)
+// roomAlign keeps the rooms of different inputs in different cache lines.
+const roomAlign = 64
+
+// spare returns what the least rooms leave of mem.
+func (m *merger) spare(mem int) int {
+	for _, in := range m.inputs {
+		mem -= (in.longest + roomAlign - 1) &^ (roomAlign - 1)
 	}
+	return mem
 }
 
-// byRounds merges on all workers. No source has anything to come that is below
-// the end of its window, so a round can merge all up to the least of those ends.
-func (m *merger) byRounds(mem budget.Region, out ram.Sink) error {
-	area, k := ram.Batch(mem), max(len(m.sources), 1)
-	room := min(len(area)/(3*k), max(roundBytes*m.Workers/k, 8*m.Kind.Longest())) &^ 7
-	if room < 3*m.Kind.Longest() {
-		return m.byQueue(mem, out) // rounds would be too short to pay
-	}
-	scratch := m.makeRooms(area, room)
-	lasts, parts := make([]ram.Batch, len(m.sources)), make([]ram.Batch, len(m.sources))
-	var low []int
-	for {
-		low = low[:0]
-		for i, w := range m.windows {
-			if !m.ended[i] && len(w) <= room/2 {
-				low = append(low, i)
-			}
+// makeRooms cuts from mem a room for each input, with extra bytes more than the
+// least, and returns the rest. Only an element longer than the kind's Longest,
+// which MergeInputs may be given, can need a room on the heap.
+func (m *merger) makeRooms(mem budget.Region, extra int) ram.Batch {
+	area := ram.Batch(mem)
+	for i := range m.inputs {
+		in := &m.inputs[i]
+		switch size := (in.longest+roomAlign-1)&^(roomAlign-1) + extra&^(roomAlign-1); {
+		case in.ended:
+		case size > len(area):
+			in.room = make(ram.Batch, size)
+		default:
+			in.room, area = area[:size:size], area[size:]
 		}
-		err := m.Store.Team.Try(len(low), func(j int) error {
-			i := low[j]
-			if err := m.refill(i); err != nil || m.ended[i] {
-				return err
-			}
-			lasts[i] = m.Kind.Last(m.windows[i])
+	}
+	return area
+}
+
+const (
+	// queueWindow is the most that byQueue reads of an input at a time, and
+	// queueBatch the most that it writes. Both then stay in cache.
+	queueWindow, queueBatch = 256 << 10, 2 << 20
+)
+
+// byQueue merges one element at a time through a priority queue. Inputs that
+// are out of order merge as in GNU sort.
+func (m *merger) byQueue(mem budget.Region, out ram.Sink) error {
+	extra := min(max(m.spare(len(mem))-ram.Grain, 0)/(len(m.inputs)+1), queueWindow)
+	buf := m.makeRooms(mem, extra)
+	return m.drainQueue(buf[:min(len(buf), queueBatch)], out)
+}
+
+// drainQueue is byQueue for inputs that have their rooms. If one fails, all that
+// has left the windows is written.
+func (m *merger) drainQueue(buf ram.Batch, out ram.Sink) error {
+	windows, n := make([]ram.Batch, len(m.inputs)), 0
+	flush := func() error {
+		b := buf[:n]
+		n = 0
+		if len(b) == 0 {
 			return nil
-		})
+		}
+		return out.Write(b)
+	}
+	for {
+		live, err := m.refillEmpty(windows)
+		if err != nil || !live {
+			if failure := flush(); failure != nil {
+				return failure
+			}
+			return err
+		}
+		moved := m.Kind.MergeHeads(buf[n:], windows)
+		n += moved
+		switch {
+		case moved > 0:
+		case n > 0:
+			err = flush()
+		default: // the least head is longer than buf, and goes out from its window
+			err = out.Write(m.takeLeastHead(windows))
+		}
 		if err != nil {
 			return err
 		}
-		m.prefetch()
-
-		var least ram.Batch
-		for i, last := range lasts {
-			if !m.ended[i] && (least == nil || m.Kind.Compare(last, least) < 0) {
-				least = last
-			}
-		}
-		for i, w := range m.windows {
-			n := len(w)
-			if least != nil {
-				n = m.Kind.Rank(w, ram.Bound{Elem: least, After: true})
-			}
-			parts[i], m.windows[i] = w[:n], w[n:]
-		}
-		if merged := m.Kind.Merge(parts, scratch); len(merged) > 0 {
-			err = out.Write(merged)
-		}
-		// A comparison of long records may have failed, and left no progress.
-		if err = cmp.Or(err, m.Store.Err()); err != nil || least == nil {
-			return err
+		for i, w := range windows {
+			m.inputs[i].window = w
 		}
 	}
+}
+
+// refillEmpty gives each input that has not ended an element, lists the windows,
+// and reports whether any has one.
+func (m *merger) refillEmpty(windows []ram.Batch) (live bool, err error) {
+	for i := range m.inputs {
+		in := &m.inputs[i]
+		if len(in.window) == 0 && !in.ended {
+			if err := in.refill(); err != nil {
+				return false, err
+			}
+			m.prefetch()
+		}
+		windows[i] = in.window
+		live = live || len(in.window) > 0
+	}
+	return live, nil
+}
+
+func (m *merger) takeLeastHead(windows []ram.Batch) ram.Batch {
+	least := -1
+	for i, w := range windows {
+		if len(w) > 0 && (least < 0 || m.Kind.Compare(w, windows[least]) < 0) {
+			least = i
+		}
+	}
+	head := m.Kind.First(windows[least])
+	windows[least] = windows[least][len(head):]
+	return head
 }

@@ -7,52 +7,93 @@ import (
 	"emsort/internal/ram"
 )
 
-// perRun returns the least bytes that a merge needs for each run: a block, and
-// a window of unpacked elements.
-func perRun(s engine.Shape) int { return s.Block + max(s.Kind.Longest(), s.Block/8) }
+// leastStep returns the least bytes that a round should take from each run.
+// Under a quarter of a Grain, finding its end costs more than merging it.
+func leastStep(s engine.Shape) int { return max(ram.Grain/4, s.Block/32) }
 
-// fanIn returns the most runs that can be merged in mem bytes, beside the
-// buffer for the result and some read-ahead.
-func fanIn(s engine.Shape, mem int) int {
-	return max(min((mem-s.Depth(mem)/2)/perRun(s)-1, s.M/s.Block-2, engine.MaxFanOut), 2)
+// perRun returns the least bytes that a merge needs for a run: a block, and a
+// window for its longest element. Rounds need a step more, and two of scratch.
+func perRun(s engine.Shape, longest int) int {
+	if s.Textbook {
+		return s.Block + longest
+	}
+	return s.Block + longest + 3*leastStep(s)
 }
 
-// easyFanIn is the most runs that leave enough read-ahead for full speed.
-func easyFanIn(s engine.Shape, mem int) int {
-	return min((mem-s.Depth(s.Memory))/perRun(s)*7/8, fanIn(s, mem))
+// runsRoom returns the part of mem that the runs of a merge can have, beside
+// some read-ahead and a buffer for the result.
+func runsRoom(s engine.Shape, mem int) int { return mem - s.Depth(mem)/2 - ram.Grain }
+
+// widest returns the most runs in a merge, however much memory there is.
+func widest(s engine.Shape) int { return min(s.M/s.Block-2, engine.MaxFanOut) }
+
+// fanIn returns the most runs with elements of up to longest bytes that can be
+// merged in mem bytes.
+func fanIn(s engine.Shape, mem, longest int) int {
+	return max(min(runsRoom(s, mem)/perRun(s, longest), widest(s)), 2)
 }
 
-// readBytes returns the part of mem that holds the blocks of so many runs.
-func readBytes(s engine.Shape, mem, runs int) int {
-	spare := (mem - (runs+2)*perRun(s)) * 2 / 3 / s.Block
+// easyRoom is the part of mem for runs that leaves enough read-ahead for full speed.
+func easyRoom(s engine.Shape, mem int) int { return (mem - s.Depth(s.Memory)) * 7 / 8 }
+
+// readBytes returns the part of mem that holds the blocks of so many runs, which
+// need so many bytes in all.
+func readBytes(s engine.Shape, mem, runs, need int) int {
+	spare := (mem - need - ram.Grain) * 2 / 3 / s.Block
 	return (runs + min(max(spare, 0), runs+s.Depth(mem)/s.Block)) * s.Block
 }
 
-// runBytes returns the size of the next run. A load sorts fastest with half of
-// the memory as scratch; runs are longer only if that would make too many.
+// runBytes returns the most bytes of the next run, after so many were formed. A
+// load sorts fastest with half of the memory as scratch; runs are longer only if
+// that would make too many.
 func runBytes(s engine.Shape, size ram.Size, formed int) int {
 	area := s.Memory - s.Depth(s.Memory)
-	easy := max(easyFanIn(s, s.Memory), 1)
 	if s.Textbook {
 		return area / 2 // the paper's M
 	}
+	easy := max(min(easyRoom(s, s.Memory)/perRun(s, max(engine.MeanLength(size), ram.Grain)), widest(s)), 1)
 	if formed >= easy || size.Bytes == 0 && formed >= easy/2 {
 		return area
 	}
-	return int(min(max(int64(area/2), size.Bytes/int64(easy)+int64(s.Kind.Longest())), int64(area)))
+	return int(min(max(int64(area/2), size.Bytes/int64(easy)+ram.Grain), int64(area)))
+}
+
+// canKeep reports whether the last load can be sorted into the end of its area,
+// and stay there beside a merge of so many runs, which need so many bytes.
+func canKeep(s engine.Shape, load ram.Size, runs, need int) bool {
+	left := s.Memory - int(load.Bytes) - ram.Grain
+	return !s.Textbook && s.Fits(load, left-s.Depth(s.Memory)) && runs < widest(s) && need <= easyRoom(s, left)
 }
 
 // Plan says what Sort expects to do.
 func Plan(s engine.Shape, size ram.Size) engine.Plan {
-	area := float64(s.Memory - s.Depth(s.Memory))
-	runs := math.Ceil(max(
-		float64(size.Bytes)/float64(min(runBytes(s, size, 0), s.M)),
-		float64(ram.Footprint(s.Kind, size))/area))
-	last, inner := fanIn(s, s.Memory), fanIn(s, int(area))
-	p := engine.Plan{FanOut: int(min(runs, float64(last))), Levels: 1, Temp: 1}
-	for ; runs > float64(last); runs = math.Ceil(runs / float64(inner)) {
-		p.Levels++
+	area, mean, n := s.Memory-s.Depth(s.Memory), engine.MeanLength(size), float64(size.Bytes)
+	longest := max(mean, ram.Grain)
+	// A load ends short of its limit, by up to a Grain or an element.
+	run := min(float64(runBytes(s, size, 0)-longest/2), s.LargestLike(size, area-2*ram.Grain-2*longest))
+	run = max(run, float64(mean))
+	runs := int(math.Ceil(n / run))
+	written := 1.0
+	if last := 1 - float64(runs-1)*run/n; canKeep(s, engine.Scale(size, last), runs-1, (runs-1)*perRun(s, longest)) {
+		written -= last
 	}
-	p.Moves = 2 + 2*float64(p.Levels)
+
+	final, inner := fanIn(s, s.Memory, longest), fanIn(s, area, longest)
+	p := engine.Plan{FanOut: min(runs, final), Levels: 1, Temp: written}
+	streams := runs
+	for ; runs > final; p.Levels++ {
+		merged, left := runs, (runs+inner-1)/inner
+		if !s.Textbook && left < final { // the phase stops early
+			merges := (runs - final + inner - 2) / (inner - 1)
+			merged, left = runs-final+merges, final
+		}
+		written += float64(merged) / float64(runs)
+		streams += left - (runs - merged)
+		runs = left
+	}
+	p.Moves = 2 + 2*written
+	// The end of a stream is half a block too many each way, and its start is
+	// read in half a block.
+	p.IOs = 2*written*n/float64(s.Block) + 1.5*float64(streams)
 	return p
 }

@@ -18,9 +18,14 @@ const Block = budget.Align
 // NewEnv returns surroundings with M = blocks·B, which end with the test. The
 // memory is on the heap, where the race detector sees it, so I/O is not direct.
 func NewEnv(t testing.TB, kind ram.Kind, team *ram.Team, blocks int, textbook bool) *engine.Env {
+	return NewEnvWithBlock(t, kind, team, blocks, Block, textbook)
+}
+
+// NewEnvWithBlock is NewEnv with a B of so many bytes.
+func NewEnvWithBlock(t testing.TB, kind ram.Kind, team *ram.Team, blocks, block int, textbook bool) *engine.Env {
 	st := stats.New("start")
 	disk := blockfile.NewDisk(blockfile.Config{
-		FS: blockfile.System{}, Stats: st, Guard: new(blockfile.Guard), Direct: blockfile.DirectOff, Block: Block,
+		FS: blockfile.System{}, Stats: st, Guard: new(blockfile.Guard), Direct: blockfile.DirectOff, Block: block,
 	})
 	space := temp.New(disk, []string{t.TempDir()}, Block)
 	t.Cleanup(func() {
@@ -28,11 +33,11 @@ func NewEnv(t testing.TB, kind ram.Kind, team *ram.Team, blocks int, textbook bo
 		space.Close()
 	})
 	_, keys := kind.(*ram.Keys)
-	memory := max(blocks, engine.MinBlocks) * Block
+	memory := max(blocks, engine.MinBlocks) * block
 	return &engine.Env{
-		Shape: engine.Shape{Kind: kind, Memory: memory, Block: Block, M: blocks * Block, B: Block, Workers: team.Size(), Textbook: textbook},
+		Shape: engine.Shape{Kind: kind, Memory: memory, Block: block, M: blocks * block, B: block, Workers: team.Size(), Textbook: textbook},
 		Mem:   budget.Bytes(make([]uint64, memory/8)),
-		Store: &temp.Store{Space: space, Kind: kind, Team: team, Pack: keys && !textbook, Block: Block},
+		Store: &temp.Store{Space: space, Kind: kind, Team: team, Pack: keys && !textbook, Block: block},
 		Stats: st,
 		Rand:  rand.New(rand.NewPCG(1, 2)),
 	}

@@ -14,88 +14,77 @@ const phaseMedian = "median split"
 type level struct {
 	*engine.Env
 	params
-	mem       budget.Region
-	size      ram.Size // as far as it is known
+	size    ram.Size // as far as it is known
+	longest int      // no element is longer
+	// shelf holds the splitters. What it leaves Free is the level's memory.
+	shelf     *engine.Shelf
 	partition *engine.Partition
 }
 
-func newLevel(e *engine.Env, mem budget.Region, size ram.Size) *level {
-	return &level{Env: e, params: newParams(e.Shape, len(mem), size), mem: mem, size: size}
+func newLevel(e *engine.Env, mem budget.Region, size ram.Size, longest int) *level {
+	return &level{Env: e, params: newParams(e.Shape, len(mem), longest, size), size: size, longest: longest, shelf: e.NewShelf(mem)}
 }
 
 // distribute sends all of src to the subsets.
 func (l *level) distribute(src ram.Source) error {
 	l.Stats.Enter(engine.PhaseDistribute)
-	mem := l.mem
-	buffers := mem.Take(min(len(mem)-engine.BenchBytes(l.load), (l.streams+1)*l.Block+l.Depth(len(mem))))
-	bench := engine.TakeBench(&mem, l.load)
-	l.partition.Open(l.Store.NewPool(buffers))
-	splitter := l.Kind.NewSplitter(l.partition.Bounds)
+	bench, splitter := l.resume()
 	for eof := false; !eof; {
-		var n int
 		var err error
-		if n, eof, err = l.Fill(src, bench.Load); err != nil {
-			return err
-		}
-		if err := splitter.Split(bench.Load[:n], bench.Scratch, l.partition.Add); err != nil {
+		if eof, err = l.SplitNext(src, splitter, bench, l.partition.Add); err != nil {
 			return err
 		}
 		for i := l.overfull(); i >= 0; i = l.overfull() {
 			if err := l.splitAtMedian(i); err != nil {
 				return err
 			}
-			l.partition.Open(l.Store.NewPool(buffers))
-			splitter = l.Kind.NewSplitter(l.partition.Bounds)
+			bench, splitter = l.resume()
 		}
 	}
 	return nil
 }
 
-// overfull returns a subset that has reached 2N/s elements, or -1. For a pipe,
-// N is what has come so far; if that uses up the buffers, the next level, which
-// knows N, restores the balance.
+// resume lays out the memory to distribute over the splitters that there are now.
+func (l *level) resume() (engine.Bench, ram.Splitter) {
+	mem := l.shelf.Free()
+	buffers := min(len(mem)-l.bench, (l.partition.Streams()+1)*l.Block+2*l.Depth(len(mem)))
+	l.partition.Open(l.Store.NewPool(mem.Take(buffers)))
+	return l.TakeBench(&mem, l.load, l.longest), l.Kind.NewSplitter(l.partition.Bounds)
+}
+
+// overfull returns a subset that has reached 2N/s and can be split, or -1. For a
+// pipe, N is what has come so far; if that uses up the buffers, the next level,
+// which knows N, restores the balance.
 func (l *level) overfull() int {
 	var seen int64
 	for _, s := range l.partition.Subsets {
-		if seen += s.Copies; s.Stream != nil {
-			seen += s.Stream.Size.Count
-		}
+		seen += s.Size().Bytes
 	}
-	limit := max(2*(max(l.size.Count, seen)/int64(l.s)), 2)
-	i := slices.IndexFunc(l.partition.Subsets, func(s *engine.Subset) bool {
-		return s.Stream != nil && s.Stream.Size.Count >= limit && s.Stream.Size.Bytes >= l.lazy
+	limit := max(2*(max(l.size.Bytes, seen)/int64(l.s)), l.lazy)
+	return slices.IndexFunc(l.partition.Subsets, func(s *engine.Subset) bool {
+		return s.Size().Bytes >= limit && s.Size().Count > 1 && !s.OnlyTies && l.canSplit(s.Stream.Longest())
 	})
-	if i >= 0 && l.partition.Streams() >= l.streams {
-		return -1
-	}
-	return i
+}
+
+// canSplit reports whether there is memory to find another splitter of up to
+// longest bytes, and to keep it and the buffers of its ties and of a half.
+func (l *level) canSplit(longest int) bool {
+	streams := l.partition.Streams() + 2
+	return streams <= l.streams && l.MedianBytes(longest) <= len(l.shelf.Free()) &&
+		streams*l.Block+l.bench <= l.shelf.FreeAfter(longest)
 }
 
 // splitAtMedian pauses the distribution, and replaces subset i by its halves.
-// The paper's keys are distinct. Here, a median that has copies gets a subset of
-// its own, so that both halves are still at most half.
 func (l *level) splitAtMedian(i int) error {
-	p := l.partition
-	if err := p.Close(); err != nil {
+	if err := l.partition.Close(); err != nil {
 		return err
 	}
 	defer l.Stats.Enter(l.Stats.Enter(phaseMedian))
-	h, err := l.SplitAtMedian(p.Subsets[i].Stream, l.mem, func(_, equal, _ int64) (low, high int64) {
-		if equal == 1 {
-			return 0, 1
-		}
-		return 0, 0
-	})
+	halves, err := l.SplitAtMedian(l.partition.Subsets[i].Stream, l.shelf.Free())
 	if err != nil {
 		return err
 	}
-	bounds := []ram.Bound{{Elem: h.Median}}
-	subsets := []*engine.Subset{{Stream: h.Low}, {Stream: h.High}}
-	if h.Ties > 0 {
-		bounds = append(bounds, ram.Bound{Elem: h.Median, After: true})
-		subsets = slices.Insert(subsets, 1, &engine.Subset{Elem: h.Median, Copies: h.Ties})
-	}
-	p.Bounds = slices.Insert(p.Bounds, i, bounds...)
-	p.Subsets = slices.Replace(p.Subsets, i, i+1, subsets...)
+	halves.Median = l.shelf.Keep(halves.Median)
+	l.partition.Replace(i, halves)
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 
 // oneLevel distributes an input, and returns the sizes of its subsets.
 func oneLevel(t *testing.T, e *engine.Env, in engine.Input) (l *level, sizes []int64) {
-	l = newLevel(e, e.Mem, in.Size)
+	l = newLevel(e, e.Mem, in.Size, e.Kind.Longest())
 	sorttest.Must(t, l.seed(in, nil))
 	sorttest.Must(t, l.distribute(in))
 	sorttest.Must(t, l.partition.Close())

@@ -6,97 +6,83 @@ import (
 	"emsort/internal/ram"
 )
 
-const (
-	// spotsPerSubset is how many pages are sampled for each subset. If the keys
-	// of a page are alike, a subset is off by about 1/√spotsPerSubset.
-	spotsPerSubset = 6
-	// sampleShare keeps the sample under this fraction of the input.
-	sampleShare = 128
-	// keysPerSubset is how many keys of a head are sampled for each subset.
-	keysPerSubset = 1024
-)
-
 // seed chooses the splitters that the level starts with: none for the textbook,
 // else from a sample of the whole input or, failing that, of its head. It also
 // distributes the head.
-func (l *level) seed(in engine.Input, head *engine.Head) error {
+func (l *level) seed(in engine.Input, head *engine.Head) (err error) {
 	if l.Textbook {
 		l.partition = l.NewPartition(nil)
 		return nil
 	}
 	l.Stats.Enter(engine.PhaseSample)
-	if head == nil && in.Sample != nil {
-		if ok, err := l.seedFromSample(in); ok || err != nil {
-			return err
-		}
-	}
-	if head == nil {
-		mem := l.mem
-		head = &engine.Head{Area: ram.TakeBatch(&mem, len(mem)/2), Pool: l.Store.NewPool(mem)}
-		var err error
-		if head.N, _, err = l.Load(in, head.Area, len(head.Area)/4); err != nil {
-			return err
-		}
-	}
-	return l.seedFromHead(head)
-}
-
-func (l *level) seedFromSample(in engine.Input) (ok bool, err error) {
-	mem := l.mem
-	scratch := mem.Take(max(len(mem)/4, l.Block))
-	area := ram.Batch(mem)
-	spots := int(min(int64(spotsPerSubset*l.fanOut), max(l.size.Bytes/budget.Align/sampleShare, 4)))
-	n, err := in.Sample(engine.SampleRoom(l.Kind, area, spots), spots, scratch)
-	if n == 0 || err != nil {
-		return false, err
-	}
-	bounds, err := l.Quantiles(area, n, l.fanOut)
-	l.partition = l.NewPartition(bounds)
-	return true, err
-}
-
-func (l *level) seedFromHead(head *engine.Head) error {
-	load, spare := head.Area[:head.N], head.Area[head.N:]
 	var bounds []ram.Bound
-	if len(load) > 0 {
-		room := min(len(spare)/4, len(load))
-		sample := spare[:0]
-		stride := max(l.Kind.Count(load)/(keysPerSubset*l.fanOut), len(load)/max(room, 1)) + 1
-		thin := engine.Thinner{Kind: l.Kind, Stride: stride, Keep: func(elem ram.Batch) error {
-			if len(sample) == 0 || len(sample)+len(elem) <= room {
-				sample = append(sample, elem...)
-			}
-			return nil
-		}}
-		err := thin.Write(load)
-		if err == nil {
-			bounds, err = l.Quantiles(spare, len(sample), l.fanOut)
-		}
-		if err != nil {
-			return err
-		}
+	if head == nil && in.Sample != nil {
+		bounds, err = l.boundsFromSample(in.Sample, l.shelf.Free(), len(l.shelf.Free())/2)
+	} else if in.Loaded > 0 && in.Sample != nil {
+		// The head lies where the shelf would grow, so that has only the heap.
+		bounds, err = l.boundsFromSample(in.Sample, budget.Region(head.Area[budget.AlignUp(head.N):]), 0)
+	}
+	if err == nil && bounds == nil && head == nil {
+		head, err = l.loadHead(in)
+	}
+	if err != nil {
+		return err
+	}
+	if bounds == nil && head.N > 0 {
+		splitters := l.newSplitters(0)
+		splitters.AddQuantilesOf(head.Area[:head.N])
+		bounds = splitters.Bounds
 	}
 	l.partition = l.NewPartition(bounds)
+	if head == nil {
+		return nil
+	}
 	return l.distributeHead(head)
 }
 
-// distributeHead distributes a load that leaves no room for a buffer a subset,
-// and little for scratch. What has been distributed is scratch for the rest, so
-// the steps grow quickly.
+// newSplitters returns splitters that may take room bytes of the level's memory.
+func (l *level) newSplitters(room int) *engine.Splitters {
+	return l.NewSplitters(l.shelf, l.fanOut, room, l.BufferRoom(len(l.shelf.Free())-l.bench))
+}
+
+// boundsFromSample works in mem, and leaves the bounds in up to room bytes at
+// its end. It returns nil if it gets no sample.
+func (l *level) boundsFromSample(sample engine.Sampler, mem budget.Region, room int) ([]ram.Bound, error) {
+	if len(mem) < 4*ram.Grain {
+		return nil, nil
+	}
+	// The sample and its scratch have two thirds. The rest is for reading it, and
+	// then for the bounds.
+	area, scratch := ram.Batch(mem), mem[budget.AlignDown(len(mem)*3/4):]
+	places := spots(l.size, l.fanOut)
+	dst := engine.SampleRoomFor(area[:len(area)*2/3], places, engine.MeanLength(l.size), l.longest)
+	n, err := sample(dst, places, scratch)
+	if n == 0 || err != nil {
+		return nil, err
+	}
+	footprint := int(ram.Footprint(l.Kind, ram.SizeOf(l.Kind, area[:n])))
+	room = budget.AlignDown(min(room, len(area)-footprint))
+	splitters := l.newSplitters(room)
+	err = splitters.AddQuantiles(area[:len(area)-room], n)
+	return splitters.Bounds, err
+}
+
+// loadHead reads the start of an input, as its sample. That is a small part of
+// the memory, so that it is distributed in one step.
+func (l *level) loadHead(in engine.Input) (head *engine.Head, err error) {
+	mem := l.shelf.Free()
+	area := ram.Batch(mem.Take(len(mem) / 2))
+	n, _, err := l.Load(in, area, len(area)/4)
+	return &engine.Head{Area: area, N: n, Pool: l.Store.NewPool(mem)}, err
+}
+
+// distributeHead distributes a load that leaves no room for a buffer a subset.
 func (l *level) distributeHead(head *engine.Head) error {
 	l.Stats.Enter(engine.PhaseDistribute)
-	l.partition.Open(head.Pool)
-	splitter := l.Kind.NewSplitter(l.partition.Bounds)
-	scratch := head.Area[head.N:]
-	for done := 0; done < head.N; {
-		if done > len(scratch) {
-			scratch = head.Area[:done]
-		}
-		step := l.Kind.Fit(head.Area[done:head.N], ram.SplitLoad(len(scratch)))
-		if err := splitter.Split(step, scratch, l.partition.AddAndFlush); err != nil {
-			return err
-		}
-		done += len(step)
+	p := l.partition
+	p.Open(head.Pool)
+	if err := l.SplitInPlace(head.Area, head.N, l.Kind.NewSplitter(p.Bounds), p.AddAndFlush); err != nil {
+		return err
 	}
-	return l.partition.Close()
+	return p.Close()
 }

@@ -6,6 +6,9 @@
 // The textbook parameters start every level with no splitters. The default ones
 // start with as many as there are buffers, from a sample, so a level is one
 // read and one write, and the online split is the guarantee behind the sample.
+//
+// Subsets are measured in bytes. It takes O((N/B)·log_{M/B}(N/B)) I/Os and about
+// N of temp space, and keeps ties in their input order.
 package splitsort
 
 import (
@@ -32,7 +35,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	if head != nil && in.Size.Bytes <= int64(head.N) {
 		in.Size = ram.Size{} // the estimate was wrong
 	}
-	l := newLevel(e, e.Mem, in.Size)
+	l := newLevel(e, e.Mem, in.Size, e.Kind.Longest())
 	if err := l.seed(in, head); err != nil {
 		return err
 	}
@@ -42,9 +45,12 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 func sortStream(e *engine.Env, s *temp.Stream, depth int, out ram.Sink) error {
 	mem := e.Mem
 	own := mem.Take(len(mem) - e.Depth(len(mem))) // the rest is read-ahead
-	l := newLevel(e, own, s.Size)
+	l := newLevel(e, own, s.Size, s.Longest())
 	err := l.seed(engine.Input{Sample: func(dst ram.Batch, spots int, scratch budget.Region) (int, error) {
-		return e.Store.Sample(s, dst, spots*budget.Align/e.Store.Page()+l.fanOut, e.Rand, scratch)
+		// A place here is a page, which may hold several Grains.
+		mean := engine.MeanLength(s.Size)
+		pages := min(spots*max(ram.Grain, mean)/max(e.Store.Page(), mean)+l.fanOut, spots)
+		return e.Store.Sample(s, dst, pages, e.Rand, scratch)
 	}}, nil)
 	if err != nil {
 		return err
@@ -72,6 +78,6 @@ func spool(e *engine.Env, head *engine.Head, in engine.Input) (*temp.Stream, err
 	}
 	pool := e.Store.NewPool(mem.Take(e.Depth(len(mem)) + e.Block))
 	return s, engine.Append(pool, s, func(w ram.Sink) error {
-		return ram.Drain(in, ram.TakeBatch(&mem, e.CacheLoad(len(mem))), w)
+		return ram.Drain(in, ram.TakeBatch(&mem, max(e.CacheLoad(len(mem)), e.Kind.Longest())), w)
 	})
 }

@@ -1,0 +1,91 @@
+package distsort
+
+import (
+	"cmp"
+
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+	"emsort/internal/ram"
+	"emsort/internal/temp"
+)
+
+// sampleHead is the first pass for a load that is in memory already.
+func (l *level) sampleHead(head *engine.Head) error {
+	l.Stats.Enter(engine.PhaseSample)
+	data, sample := head.Pool.NewWriter(l.data), head.Pool.NewWriter(l.sample)
+	err := l.EachLoad(head, func(area ram.Batch, n int) error { return l.sampleLoad(area, n, data, sample) })
+	return cmp.Or(err, data.Flush(), sample.Flush(), head.Pool.Wait())
+}
+
+// sampleLoads is the first pass.
+func (l *level) sampleLoads(src ram.Source, mem budget.Region) error {
+	l.Stats.Enter(engine.PhaseSample)
+	pool := l.Store.NewPool(mem.Take(l.Depth(len(mem)) + l.Block))
+	data, sample := pool.NewWriter(l.data), pool.NewWriter(l.sample)
+	err := l.eachLoadOf(src, ram.Batch(mem), func(area ram.Batch, n int) error { return l.sampleLoad(area, n, data, sample) })
+	return cmp.Or(err, data.Flush(), sample.Flush(), pool.Wait())
+}
+
+// eachLoadOf calls use for each load of up to M, with as much scratch behind it.
+func (l *level) eachLoadOf(src ram.Source, area ram.Batch, use func(area ram.Batch, n int) error) error {
+	for eof := false; !eof; {
+		var n int
+		var err error
+		if n, eof, err = l.Load(src, area, min(paperM(l.Shape), len(area)/2)); err == nil && n > 0 {
+			err = use(area, n)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sampleLoad sorts area[:n], keeps every g-th element, and saves the load for
+// the second pass.
+func (l *level) sampleLoad(area ram.Batch, n int, data, sample ram.Sink) error {
+	count := l.Kind.Count(area[:n])
+	thin := l.newThinner(stride(l.Shape, count), count, l.sample, sample)
+	if l.Textbook {
+		if !l.saved {
+			if err := data.Write(area[:n]); err != nil {
+				return err
+			}
+		}
+		return l.SortLoad(area, n, thin)
+	}
+	l.sorted = append(l.sorted, n)
+	return l.SortLoad(area, n, ram.SinkFunc(func(b ram.Batch) error { return cmp.Or(data.Write(b), thin.Write(b)) }))
+}
+
+// A thinner is a ram.Sink that passes on every stride-th element.
+type thinner struct {
+	kind   ram.Kind
+	stride int
+	skip   int // the elements before the next one to keep
+	out    ram.Sink
+}
+
+// newThinner returns a thinner for a sorted load of count elements, which adds
+// to s through w. Each load starts at random: if all gave the same ranks, like
+// loads would give like elements, with wide gaps between. The first load gives
+// at least one element.
+func (l *level) newThinner(stride, count int, s *temp.Stream, w ram.Sink) *thinner {
+	starts := stride
+	if s.Size.Count == 0 {
+		starts = min(stride, count)
+	}
+	return &thinner{kind: l.Kind, stride: stride, skip: l.Rand.IntN(starts), out: w}
+}
+
+// Write gathers what it keeps at the front of b, so that it packs.
+func (t *thinner) Write(b ram.Batch) error {
+	rest, left, kept := b, t.kind.Count(b), 0
+	for ; t.skip < left; t.skip = t.stride - 1 {
+		rest, left = t.kind.Skip(rest, t.skip), left-t.skip-1
+		n := copy(b[kept:], t.kind.First(rest))
+		rest, kept = rest[n:], kept+n
+	}
+	t.skip -= left
+	return t.out.Write(b[:kept])
+}

@@ -1,0 +1,82 @@
+package engine
+
+import (
+	"emsort/internal/ram"
+	"emsort/internal/temp"
+)
+
+// headBlocks are kept free beside the first load, to write it out with.
+const headBlocks = 2
+
+// MostLoaded returns the largest Input.Loaded. It leaves room to sort the load
+// in a handful of pieces.
+func (s Shape) MostLoaded() int { return s.Memory - headBlocks*s.Block - max(s.Memory/16, 4*ram.Grain) }
+
+// A Head is the start of an input that turned out not to fit in memory. It has
+// the engine's memory, and must be written out before anything else.
+type Head struct {
+	// Area[:N] holds the elements; the rest is scratch.
+	Area ram.Batch
+	N    int
+	Pool *temp.Pool
+}
+
+// SortInMemory sorts an input that fits in memory, and reports done. Otherwise
+// it returns the elements that are in memory by then, or nil if there are none.
+func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err error) {
+	mem := e.Mem
+	area, n := ram.Batch(mem.Take(len(mem)-headBlocks*e.Block)), in.Loaded
+	least := in.Size
+	if !in.Exact {
+		least = Scale(least, 0.5) // an estimate may be twice too high
+	}
+	if e.InMemory(least) {
+		e.Stats.Enter(PhaseRead)
+		var eof bool
+		if n, eof, err = e.topUp(in, area, n, len(area)); err != nil {
+			return nil, false, err
+		}
+		if eof || in.Exact && int64(n) == in.Size.Bytes {
+			e.Stats.Enter(PhaseSort)
+			return nil, true, e.Kind.Sort(area, n, out)
+		}
+	}
+	if n == 0 {
+		return nil, false, nil
+	}
+	return &Head{area, n, e.Store.NewPool(mem)}, false, nil
+}
+
+// Save appends the head to s as it is.
+func (h *Head) Save(s *temp.Stream) error {
+	return Append(h.Pool, s, func(w ram.Sink) error { return w.Write(h.Area[:h.N]) })
+}
+
+// EachLoad uses up the head, and hands it to sort in order, in loads that
+// SortLoad can sort. Only what was Loaded can take more than one.
+func (e *Env) EachLoad(h *Head, sort func(area ram.Batch, n int) error) error {
+	for ram.Footprint(e.Kind, ram.SizeOf(e.Kind, h.Area[:h.N])) > int64(len(h.Area)) {
+		rest, free := h.Area[:h.N], h.Area[h.N:]
+		load := e.Kind.Fit(rest, max(sortableIn(len(free)), 0))
+		var err error
+		if len(load) > 0 {
+			err = sort(free, copy(free, load))
+		} else {
+			load = e.Kind.First(rest) // which needs no scratch
+			err = sort(load[:len(load):len(load)], len(load))
+		}
+		if err != nil {
+			return err
+		}
+		h.N = copy(h.Area, rest[len(load):])
+	}
+	return sort(h.Area, h.N)
+}
+
+// SortLoad is Kind.Sort, but needs no scratch for one element alone.
+func (e *Env) SortLoad(area ram.Batch, n int, out ram.Sink) error {
+	if n > 0 && len(e.Kind.First(area[:n])) == n {
+		return out.Write(area[:n])
+	}
+	return e.Kind.Sort(area, n, out)
+}

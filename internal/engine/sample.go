@@ -1,0 +1,69 @@
+package engine
+
+import (
+	"slices"
+
+	"emsort/internal/ram"
+)
+
+// SampleRoom returns the front of area that a sample from so many spots may
+// fill, leaving enough to sort it.
+func SampleRoom(k ram.Kind, area ram.Batch, spots int) ram.Batch {
+	return SampleRoomFor(area, spots, ram.Grain, k.Longest())
+}
+
+// SampleRoomFor is SampleRoom for elements of a known mean and greatest length.
+func SampleRoomFor(area ram.Batch, spots, mean, longest int) ram.Batch {
+	// A spot yields a Grain, or about one element if that is longer.
+	want := max(spots*max(ram.Grain, mean+mean/2)&^(ram.KeyBytes-1), longest)
+	return area[:min(want, max(sortableIn(len(area)), ram.Grain))]
+}
+
+// pick sorts area[:n], and calls keep with the element that covers each of the
+// ascending offsets then. That is valid only during the call.
+func (e *Env) pick(area ram.Batch, n int, offsets []int64, keep func(elem ram.Batch)) error {
+	var start int64
+	return e.Kind.Sort(area, n, ram.SinkFunc(func(b ram.Batch) error {
+		end := start + int64(len(b))
+		for len(offsets) > 0 && offsets[0] < end {
+			keep(e.covering(b, int(offsets[0]-start)))
+			offsets = offsets[1:]
+		}
+		start = end
+		return nil
+	}))
+}
+
+// covering returns the element that has the byte of b at an offset.
+func (e *Env) covering(b ram.Batch, offset int) ram.Batch {
+	return e.Kind.First(b[len(e.Kind.Fit(b, offset)):])
+}
+
+// sortedMarks samples a load by bytes, and needs no scratch. It marks a random
+// byte in each of up to count equal parts, and returns the elements that cover
+// the marks, sorted. They are parts of the load, and a long one may be repeated.
+func (e *Env) sortedMarks(load ram.Batch, count int) []ram.Batch {
+	type hit struct {
+		elem  ram.Batch
+		marks int
+	}
+	var hits []hit
+	count = min(count, len(load))
+	for i, end := 0, 0; i < count; i++ {
+		from, to := len(load)*i/count, len(load)*(i+1)/count
+		if mark := from + e.Rand.IntN(to-from); mark >= end {
+			start := end + len(e.Kind.Fit(load[end:], mark-end))
+			elem := e.Kind.First(load[start:])
+			hits, end = append(hits, hit{elem: elem}), start+len(elem)
+		}
+		hits[len(hits)-1].marks++
+	}
+	slices.SortFunc(hits, func(a, b hit) int { return e.Kind.Compare(a.elem, b.elem) })
+	marks := make([]ram.Batch, 0, count)
+	for _, h := range hits {
+		for range h.marks {
+			marks = append(marks, h.elem)
+		}
+	}
+	return marks
+}

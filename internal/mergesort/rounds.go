@@ -1,0 +1,143 @@
+package mergesort
+
+import (
+	"cmp"
+
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+	"emsort/internal/ram"
+)
+
+const (
+	// roundBytes is what a round takes for each worker, unless there are so many
+	// runs that each would give less than wideStep.
+	roundBytes, wideStep = 2 << 20, 8 * ram.Grain
+	// stepElems is the least number of elements in a step. With fewer, a round
+	// ends so early in some run that it takes little from the others.
+	stepElems = 8
+)
+
+// step returns the most bytes that a round in mem can take from each input. It
+// needs that much more room for each, and twice that as scratch.
+func (m *merger) step(mem int) int {
+	k := max(len(m.inputs), 1)
+	return min(m.spare(mem)/(3*k), max(roundBytes*m.Workers/k, wideStep)) &^ (roomAlign - 1)
+}
+
+func paysForRounds(step int, size ram.Size) bool {
+	return step >= max(ram.Grain/8, stepElems*engine.MeanLength(size))
+}
+
+// An offer is what an input can give to a round: the elements within a step.
+type offer struct {
+	elems ram.Batch
+	// last is the last of them, or the first of the window if that is longer than
+	// a step. It is nil if the input has nothing more to come.
+	last ram.Batch
+	// The prefixes of the window's first element and of last.
+	low, high uint64
+}
+
+func (m *merger) offerOf(in *input, step int) offer {
+	if len(in.window) == 0 {
+		return offer{}
+	}
+	o := offer{elems: m.Kind.Fit(in.window, step), low: m.Kind.Prefix(in.window)}
+	switch {
+	case len(o.elems) == 0:
+		o.last = m.Kind.First(in.window)
+	case len(o.elems) < len(in.window) || !in.ended:
+		o.last = m.Kind.Last(o.elems)
+	default:
+		return o
+	}
+	o.high = m.Kind.Prefix(o.last)
+	return o
+}
+
+// byRounds merges on all workers. No input has anything to come that is below
+// the last of its offer, so a round can merge all up to the least of those.
+func (m *merger) byRounds(mem budget.Region, step int, out ram.Sink) error {
+	scratch := m.makeRooms(mem, step)
+	offers := make([]offer, len(m.inputs))
+	// taken lists the inputs that gave to the last round, and parts what they gave.
+	taken, parts := make([]int, len(m.inputs)), make([]ram.Batch, 0, len(m.inputs))
+	for i := range taken {
+		taken[i] = i
+	}
+	for {
+		err := m.Store.Team.Try(len(taken), func(j int) (err error) {
+			in := &m.inputs[taken[j]]
+			if len(in.window) < step && !in.ended {
+				err = in.refill()
+			}
+			offers[taken[j]] = m.offerOf(in, step)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		m.prefetch()
+
+		limit := m.leastLast(offers)
+		taken, parts = taken[:0], parts[:0]
+		for i := range offers {
+			if n := m.share(offers, i, limit); n > 0 || i == limit {
+				in := &m.inputs[i]
+				taken, parts, in.window = append(taken, i), append(parts, in.window[:n]), in.window[n:]
+			}
+		}
+		if err := m.writeMerged(parts, scratch, out); err != nil || limit < 0 {
+			return err
+		}
+		if o := offers[limit]; len(o.elems) == 0 { // too long for the scratch, and next in order
+			m.inputs[limit].window = m.inputs[limit].window[len(o.last):]
+			err = out.Write(o.last)
+		}
+		if err = cmp.Or(err, m.Store.Err()); err != nil {
+			return err
+		}
+	}
+}
+
+// leastLast returns the earliest of the offers whose last is the least, or -1 if
+// no input has more to come.
+func (m *merger) leastLast(offers []offer) int {
+	least := -1
+	for i := range offers {
+		switch o := &offers[i]; {
+		case o.last == nil:
+		case least < 0 || o.high < offers[least].high:
+			least = i
+		case o.high == offers[least].high && m.Kind.Compare(o.last, offers[least].last) < 0:
+			least = i
+		}
+	}
+	return least
+}
+
+// share returns the bytes of offer i that go to a round which ends with the offer
+// limit. That input may have more ties to come, which later inputs must wait for.
+func (m *merger) share(offers []offer, i, limit int) int {
+	switch o := &offers[i]; {
+	case limit < 0 || i == limit:
+		return len(o.elems)
+	case len(o.elems) == 0 || o.low > offers[limit].high:
+		return 0
+	default:
+		return m.Kind.Rank(o.elems, ram.Bound{Elem: offers[limit].last, After: i < limit || !m.Kind.Stable()})
+	}
+}
+
+func (m *merger) writeMerged(parts []ram.Batch, scratch ram.Batch, out ram.Sink) error {
+	var merged ram.Batch
+	if len(parts) == 1 {
+		merged = parts[0]
+	} else if len(parts) > 1 {
+		merged = m.Kind.Merge(parts, scratch)
+	}
+	if len(merged) == 0 {
+		return nil
+	}
+	return out.Write(merged)
+}
