@@ -18,8 +18,11 @@ func FreeSpace(path string) (free int64, device uint64, ok bool) {
 }
 
 // CopiesOnWrite reports whether path is on a filesystem that takes new space
-// even to overwrite. They are the ones that can compress.
-func CopiesOnWrite(path string) bool {
+// even to overwrite, and if so how much it has. They are the ones that can compress.
+func CopiesOnWrite(path string) (free int64, copies bool) {
 	var vfs unix.Statfs_t
-	return unix.Statfs(path, &vfs) == nil && compresses(&vfs)
+	if unix.Statfs(path, &vfs) != nil || !compresses(&vfs) {
+		return 0, false
+	}
+	return int64(vfs.Bavail) * int64(vfs.Bsize), true //nolint:unconvert // the types differ on macOS
 }

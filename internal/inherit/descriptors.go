@@ -31,6 +31,9 @@ func limit() int {
 	return int(min(limit.Cur, 1<<20))
 }
 
+// Scarce reports whether a run may need every descriptor that it can have.
+func Scarce() bool { return limit() < scarce }
+
 // canOpen reports whether n more descriptors can be had.
 func canOpen(n int) bool {
 	for fd := limit() - 1; fd >= 0 && n > 0; fd-- {
@@ -75,7 +78,7 @@ func closeCPUQuota() {
 // descriptors are scarce. It stays open if one of the run's files, which are
 // names, leads to it, as /dev/stdout does.
 func Spare(f *os.File, names []string) {
-	if limit() < scarce && !slices.ContainsFunc(names, func(name string) bool { return leadsTo(name, f) }) {
+	if Scarce() && !slices.ContainsFunc(names, func(name string) bool { return leadsTo(name, f) }) {
 		_ = f.Close() // nothing was written to it
 	}
 }

@@ -118,7 +118,7 @@ func (p *Process) System(workers int, toFile bool) job.System {
 	if toFile {
 		watch()
 	}
-	time.AfterFunc(settleIn, func() {
+	settle := func() {
 		// A goroutine that waits for the disk must not keep a worker off its CPU.
 		runtime.GOMAXPROCS(min(workers, runtime.NumCPU()) + blockfile.InFlight + 1)
 		// The heap holds only bookkeeping, so collecting it often is cheap, and
@@ -126,7 +126,12 @@ func (p *Process) System(workers int, toFile bool) job.System {
 		debug.SetGCPercent(25)
 		budget.ShedProgram()
 		watch()
-	})
+	}
+	if inherit.Scarce() {
+		settle() // it opens a file, which must not take the place of one of the job's
+	} else {
+		time.AfterFunc(settleIn, settle)
+	}
 	return job.System{
 		FS: blockfile.System{}, Guard: &p.guard, Stats: p.Stats,
 		Stdin: os.Stdin, Stdout: os.Stdout, Note: p.Note, Seed: rand.Uint64(),

@@ -8,6 +8,8 @@ import (
 	"os"
 	"strings"
 
+	"golang.org/x/sys/unix"
+
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 )
@@ -71,7 +73,7 @@ func (o *Output) overwriteTarget() (harmed bool, err error) {
 	}
 	w.oldSize = info.Size()
 	if err := w.secure(); err != nil {
-		if w.to.Truncate(w.oldSize) != nil {
+		if !w.restoreSize() {
 			return true, err
 		}
 		return false, fmt.Errorf("%w; %s has to be written in place, and is as it was", err, name)
@@ -87,10 +89,15 @@ func (w *overwrite) overlap() int64 { return min(w.size, w.oldSize) }
 // bytes. Only a write is proof of space everywhere, so the part of the result
 // that lies past them goes first.
 func (w *overwrite) secure() error {
+	// Where no block can be had for later, there must be enough now.
+	free, copiesOnWrite := blockfile.CopiesOnWrite(w.to.Name())
+	if copiesOnWrite && free < w.size {
+		return w.failed("write", unix.ENOSPC)
+	}
 	if err := w.copyRange(w.from, w.oldSize, w.size); err != nil {
 		return err
 	}
-	if w.overlap() > 0 {
+	if w.overlap() > 0 && !copiesOnWrite {
 		if err := w.secureOverlap(); err != nil {
 			return err
 		}
@@ -98,17 +105,8 @@ func (w *overwrite) secure() error {
 	return w.failed("sync", w.to.Sync())
 }
 
-// secureOverlap provides for old bytes that are holes, or shared with a reflink
-// or a snapshot.
+// secureOverlap provides for old bytes that are holes, or shared with a reflink.
 func (w *overwrite) secureOverlap() error {
-	if blockfile.CopiesOnWrite(w.to.Name()) {
-		// No block can be had for later, so see that there are enough now.
-		end := max(w.size, w.oldSize)
-		if err := w.to.Allocate(end, w.overlap()); blockfile.IsFull(err) {
-			return w.failed("write", err)
-		}
-		return w.failed("write", w.to.Truncate(end))
-	}
 	if err := unshare(w.to.OS(), w.overlap()); blockfile.IsFull(err) {
 		return w.failed("write", err)
 	}
@@ -120,6 +118,12 @@ func (w *overwrite) secureOverlap() error {
 		return w.copyRange(w.to, 0, w.overlap())
 	}
 	return nil
+}
+
+// restoreSize cuts off what secure has added, and reports whether that is gone.
+func (w *overwrite) restoreSize() bool {
+	info, err := w.to.OS().Stat()
+	return err == nil && info.Size() == w.oldSize || w.to.Truncate(w.oldSize) == nil
 }
 
 func (w *overwrite) finish() error {
