@@ -78,7 +78,7 @@ test-install: dist
 
 FUZZTIME ?= 3m
 fuzz:
-	for t in format:Text format:NpyHeader format:Command sortkey:Keys budget:Sizes; do \
+	for t in format:Text format:NpyHeader format:Command sortkey:Keys budget:Sizes table:Rows compress/codecs:Reader; do \
 		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
 
 $(LINT):
@@ -98,8 +98,9 @@ cross:
 	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} CGO_ENABLED=0 go build ./... || exit; done
 
 generate:
-	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops format/decimal sortkey/fields; do p=$${f%/*}; \
-		go run . -set $$p -pkg $$p -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
+	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops format/decimal sortkey/fields \
+		table/rows table/number/plain; do p=$${f%/*}; \
+		go run . -set $${p##*/} -pkg $${p##*/} -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
 
 dist: share $(NFPM)
 	rm -rf dist

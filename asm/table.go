@@ -1,0 +1,360 @@
+package main
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The loops of package table look at a row in windows of 64 bytes, each of which
+// starts where a cell does, and so outside quotes. They take a quote to open or
+// close by its parity, and leave a row to the caller where that may be wrong.
+
+const (
+	rowWindow   = 64
+	rowSizeBits = 16 // order.SizeBits
+)
+
+func table() {
+	findRows()
+	cutCells()
+}
+
+func copyOf(r reg.Register) reg.GPVirtual {
+	c := b.GP64()
+	b.MOVQ(r, c)
+	return c
+}
+
+func everyByte(r reg.Register) reg.VecVirtual {
+	v := b.YMM()
+	b.VMOVQ(r, v.AsX())
+	b.VPBROADCASTB(v.AsX(), v)
+	return v
+}
+
+// whereIs returns a bit for each byte of a window that is in one of the vectors.
+func whereIs(window operand.Mem, wanted ...reg.VecVirtual) reg.GPVirtual {
+	halves := [2]reg.GPVirtual{b.GP64(), b.GP64()}
+	for i, half := range halves {
+		found := b.YMM()
+		b.VPCMPEQB(window.Offset(32*i), wanted[0], found)
+		for _, v := range wanted[1:] {
+			more := b.YMM()
+			b.VPCMPEQB(window.Offset(32*i), v, more)
+			b.VPOR(more, found, found)
+		}
+		b.VPMOVMSKB(found, half.As32())
+	}
+	b.SHLQ(imm(32), halves[1])
+	b.ORQ(halves[1], halves[0])
+	return halves[0]
+}
+
+// withinQuotes returns the bits from each odd quote up to the next, and removes
+// those from separators. It jumps to unusual if an odd quote neither starts a
+// cell nor doubles the one before it.
+func withinQuotes(quotes, separators reg.Register, unusual string) reg.GPVirtual {
+	product, all, inside := b.XMM(), b.XMM(), b.GP64()
+	b.VMOVQ(quotes, product)
+	b.VPCMPEQB(product, product, all)
+	b.VPCLMULQDQ(imm(0), all, product, product)
+	b.VMOVQ(product, inside)
+	b.ANDNQ(separators, inside, separators)
+
+	mayOpen := copyOf(separators)
+	b.ORQ(quotes, mayOpen)
+	b.LEAQ(indexed(mayOpen, mayOpen, 1).Offset(1), mayOpen)
+	b.ANDNQ(quotes, mayOpen, mayOpen)
+	b.TESTQ(inside, mayOpen)
+	b.JNZ(to(unusual))
+	return inside
+}
+
+// pastLast returns the offset after the last of the separators. It jumps to
+// unusual if there is none.
+func pastLast(separators reg.Register, unusual string) reg.GPVirtual {
+	offset := b.GP64()
+	b.BSRQ(separators, offset)
+	b.JZ(to(unusual))
+	b.INCQ(offset)
+	return offset
+}
+
+func findRows() {
+	function("findRowsAVX2", "func(rows []uint64, text []byte, from, width int, separator uint64) (count int)",
+		"findRowsAVX2 lists the spans of the rows of text from an offset on, each with the",
+		"CR of its CRLF. It stops when rows is full,",
+		"near the end of text, and at a row that has not width cells, or has a cell longer",
+		"than a window, a line break in quotes, or a quote that is not as in RFC 4180.",
+		"A row must be shorter than order.HugeSize.")
+	text, start, count := base("text"), value("from"), zero()
+	lastWindow := length("text")
+	b.SUBQ(imm(rowWindow+1), lastWindow)
+	separator, quote := everyByte(value("separator")), everyByte(constant('"'))
+	lf, cr := everyByte(constant('\n')), everyByte(constant('\r'))
+	cursor, left := b.GP64(), b.GP64()
+
+	b.Label("row")
+	b.CMPQ(count, length("rows"))
+	b.JAE(to("done"))
+	b.MOVQ(start, cursor)
+	b.Load(b.Param("width"), left)
+
+	b.Label("window")
+	b.CMPQ(cursor, lastWindow)
+	b.JG(to("done"))
+	window := indexed(text, cursor, 1)
+	ends, inRow := whereIs(window, lf, cr), b.GP64()
+	b.BLSMSKQ(ends, inRow)
+	b.ANDQ(inRow, ends)
+	separators, quotes := whereIs(window, separator), whereIs(window, quote)
+	b.ANDQ(inRow, separators)
+	b.ANDQ(inRow, quotes)
+	inside := withinQuotes(quotes, separators, "done")
+	b.TESTQ(inside, ends)
+	b.JNZ(to("done"))
+
+	b.Comment("A closing quote must come before a separator, a line end or a quote.")
+	afterClosing := b.GP64()
+	b.ANDNQ(quotes, inside, afterClosing)
+	b.ADDQ(afterClosing, afterClosing)
+	b.ORQ(separators, quotes)
+	b.ORQ(ends, quotes)
+	b.ANDNQ(afterClosing, quotes, afterClosing)
+	b.JNZ(to("done"))
+
+	cells := b.GP64()
+	b.POPCNTQ(separators, cells)
+	b.SUBQ(cells, left)
+	b.TESTQ(ends, ends)
+	b.JNZ(to("last_window"))
+	b.ADDQ(pastLast(separators, "done"), cursor)
+	b.JMP(to("window"))
+
+	b.Label("last_window")
+	b.CMPQ(left, imm(1))
+	b.JNE(to("done"))
+	b.TZCNTQ(ends, ends)
+	b.ADDQ(ends, cursor)
+	pair := b.GP64()
+	b.MOVWLZX(indexed(text, cursor, 1), pair.As32())
+	b.CMPL(pair.As32(), operand.U32('\r'|'\n'<<8))
+	b.JNE(to("list"))
+	b.INCQ(cursor)
+	b.Label("list")
+	span := copyOf(start)
+	b.SHLQ(imm(rowSizeBits), span)
+	b.ADDQ(cursor, span)
+	b.SUBQ(start, span)
+	b.MOVQ(span, indexed(base("rows"), count, 8))
+	b.INCQ(count)
+	b.LEAQ(at(cursor, 1), start)
+	b.JMP(to("row"))
+
+	b.Label("done")
+	b.Store(count, b.Return("count"))
+	leaveAVX()
+}
+
+func cutCells() {
+	function("cutCellsAVX2", "func(cells, rows []uint64, text []byte, column int, separator uint64) (missed int)",
+		"cutCellsAVX2 gives the span of a column's content in each of the rows, none of",
+		"which is empty. It gives all ones, and counts those, near the end of text, for a",
+		"row with a quote that is not as in RFC 4180 or with a cell longer than a window,",
+		"and for a cell that is missing or holds a quote.")
+	text, missed := base("text"), zero()
+	separator, quote := everyByte(value("separator")), everyByte(constant('"'))
+	forEach("row", length("rows"), 1, func(i reg.Register) {
+		cursor, size, column := b.GP64(), b.GP64(), value("column")
+		b.MOVQ(indexed(base("rows"), i, 8), cursor)
+		b.MOVWLZX(cursor.As16(), size.As32())
+		b.SHRQ(imm(rowSizeBits), cursor)
+		b.ADDQ(text, cursor)
+		b.CMPB(indexed(cursor, size, 1).Offset(-1), imm('\r'))
+		b.JNE(to("window"))
+		b.DECQ(size)
+
+		b.Label("window")
+		limit := length("text")
+		b.LEAQ(indexed(text, limit, 1).Offset(-rowWindow), limit)
+		b.CMPQ(cursor, limit)
+		b.JG(to("miss"))
+		separators, quotes := whereIs(at(cursor, 0), separator), whereIs(at(cursor, 0), quote)
+		b.Comment("The row's end counts as a separator, if it is in the window.")
+		seen, end := constant(rowWindow), constant(^uint64(0))
+		b.CMPQ(size, seen)
+		b.CMOVQLT(size, seen)
+		b.BZHIQ(seen, end, end)
+		b.ANDQ(end, separators)
+		b.ANDQ(end, quotes)
+		b.INCQ(end)
+		withinQuotes(quotes, separators, "miss")
+		b.ORQ(end, separators)
+		cells := b.GP64()
+		b.POPCNTQ(separators, cells)
+		b.CMPQ(column, cells)
+		b.JB(to("found"))
+		b.TESTQ(end, end)
+		b.JNZ(to("miss"))
+		b.SUBQ(cells, column)
+		step := pastLast(separators, "miss")
+		b.ADDQ(step, cursor)
+		b.SUBQ(step, size)
+		b.JMP(to("window"))
+
+		b.Label("found")
+		first, after := constant(1), b.GP64()
+		b.SHLXQ(column, first, first)
+		b.PDEPQ(separators, first, after)
+		b.LEAQ(indexed(separators, separators, 1).Offset(1), separators)
+		b.PDEPQ(separators, first, first)
+		b.Comment("The cell has no quote, or one at each edge.")
+		inCell := copyOf(after)
+		b.SUBQ(first, inCell)
+		b.ANDQ(inCell, quotes)
+		edges, quoted := copyOf(after), zero()
+		b.SHRQ(imm(1), edges)
+		b.ORQ(first, edges)
+		b.TESTQ(quotes, quotes)
+		b.SETNE(quoted.As8())
+		b.CMOVQEQ(quotes, edges)
+		b.CMPQ(quotes, edges)
+		b.JNE(to("miss"))
+		b.TZCNTQ(first, first)
+		b.TZCNTQ(after, after)
+		b.ADDQ(quoted, first)
+		b.SUBQ(quoted, after)
+		b.SUBQ(first, after)
+		b.SUBQ(text, cursor)
+		b.ADDQ(first, cursor)
+		b.SHLQ(imm(rowSizeBits), cursor)
+		b.ORQ(after, cursor)
+		b.JMP(to("store"))
+
+		b.Label("miss")
+		b.MOVQ(operand.I32(-1), cursor)
+		b.INCQ(missed)
+		b.Label("store")
+		b.MOVQ(cursor, indexed(base("cells"), i, 8))
+	})
+	b.Store(missed, b.Return("missed"))
+	leaveAVX()
+}
+
+// The constants of package number.
+const (
+	farExponent                        = 200
+	certain, decimalPoint, eitherPoint = 1, 2, 8
+)
+
+// The offsets in number's vectorTables.
+const (
+	keepTable    = 0
+	shiftTable   = 32
+	withoutTable = 64
+)
+
+func number() {
+	function("plainDigitsAVX2", "func(digits []uint64, traits []byte, text []byte, cells []uint64, reverse uint64, tables *byte)",
+		"plainDigitsAVX2 gives the digit and the traits of each cell that is a minus sign and",
+		"then up to 16 bytes: digits, with one point at most. It gives no traits for any other,",
+		"nor near the end of text. reverse is 0 or 1.")
+	text, tables := base("text"), value("tables")
+	lanes := func(n uint64) reg.Register { return broadcast(constant(n)).AsX() }
+	zeros, nines, points := lanes(0x3030303030303030), lanes(0x0909090909090909), lanes(0x2e2e2e2e2e2e2e2e)
+	tens, hundreds, myriads, nothing := lanes(0x010a010a010a010a), lanes(0x0001006400010064), lanes(0x0001271000012710), lanes(0)
+	equal := func(x, y reg.Register) reg.GPVirtual {
+		same, mask := b.XMM(), b.GP64()
+		b.VPCMPEQB(x, y, same)
+		b.VPMOVMSKB(same, mask.As32())
+		return mask
+	}
+	forEach("cell", length("cells"), 1, func(i reg.Register) {
+		start, size, trait := b.GP64(), b.GP64(), zero()
+		b.MOVQ(indexed(base("cells"), i, 8), start)
+		b.MOVWLZX(start.As16(), size.As32())
+		b.SHRQ(imm(rowSizeBits), start)
+		past := b.GP64()
+		b.LEAQ(at(start, 17), past)
+		b.CMPQ(past, length("text"))
+		b.JA(to("store"))
+		down := zero()
+		b.CMPB(indexed(text, start, 1), imm('-'))
+		b.SETEQ(down.As8())
+		b.ADDQ(down, start)
+		b.SUBQ(down, size)
+		b.CMPQ(size, imm(16))
+		b.JA(to("store"))
+
+		chunk, values, capped := b.XMM(), b.XMM(), b.XMM()
+		b.VMOVDQU(indexed(text, start, 1), chunk)
+		b.VPSUBB(zeros, chunk, values)
+		b.VPMINUB(nines, values, capped)
+		digits, point := equal(values, capped), equal(chunk, points)
+		b.BZHIQ(size, point, point)
+		b.BZHIQ(size, digits, digits)
+		b.JZ(to("store"))
+		b.Comment("Every byte must be a digit, but for the first point.")
+		b.BLSIQ(point, point)
+		b.LEAQ(indexed(digits, point, 1).Offset(1), digits)
+		b.BZHIQ(size, digits, start)
+		b.JNZ(to("store"))
+		whole := digits
+		b.ORQ(point, whole)
+		b.TZCNTQ(whole, whole)
+
+		b.Comment("Clear what follows the cell, and take out the point and the leading zeros.")
+		offset := copyOf(size)
+		b.NEGQ(offset)
+		b.VPAND(indexed(tables, offset, 1).Offset(keepTable+16), values, values)
+		b.LEAQ(indexed(whole, whole, 1), offset)
+		b.VPSHUFB(indexed(tables, offset, 8).Offset(withoutTable), values, values)
+		leading := equal(values, nothing)
+		b.NOTQ(leading)
+		b.TZCNTQ(leading, leading)
+		b.VPSHUFB(indexed(tables, leading, 1).Offset(shiftTable), values, values)
+		b.VPMADDUBSW(tens, values, values)
+		b.VPMADDWD(hundreds, values, values)
+		b.VPACKUSDW(values, values, values)
+		b.VPMADDWD(myriads, values, values)
+
+		b.Comment("It is like 1.234 if size-whole is 4, whole is from 1 to 3, and no zero leads.")
+		b.MOVQ(operand.U32(certain|decimalPoint), trait)
+		b.SUBQ(whole, size)
+		b.XORQ(imm(4), size)
+		b.ORQ(leading, size)
+		b.SHLQ(imm(2), size)
+		b.LEAQ(at(whole, -1), offset)
+		b.ORQ(offset, size)
+		b.CMPQ(size, imm(3))
+		b.CMOVQCS(constant(eitherPoint), trait)
+		b.TESTQ(point, point)
+		b.CMOVQEQ(constant(certain), trait)
+
+		figures, low := b.GP64(), b.GP64()
+		b.VMOVQ(values, low)
+		b.MOVL(low.As32(), figures.As32())
+		b.SHRQ(imm(32), low)
+		b.IMUL3Q(operand.U32(1e8), figures, figures)
+		b.ADDQ(low, figures)
+		magnitude := whole
+		b.SUBQ(leading, magnitude)
+		b.ADDQ(imm(farExponent), magnitude)
+		b.IMULQ(constant(1e16), magnitude)
+		b.ADDQ(figures, magnitude)
+		b.ADDQ(magnitude, magnitude)
+		b.TESTQ(figures, figures)
+		b.CMOVQEQ(figures, magnitude)
+		b.XORQ(value("reverse"), down)
+		b.NEGQ(down)
+		b.XORQ(down, magnitude)
+		b.SUBQ(down, magnitude)
+		b.BTCQ(imm(63), magnitude)
+		b.MOVQ(magnitude, indexed(base("digits"), i, 8))
+
+		b.Label("store")
+		b.MOVB(trait.As8(), indexed(base("traits"), i, 1))
+	})
+	leaveAVX()
+}
