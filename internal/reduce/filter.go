@@ -151,17 +151,14 @@ func (f *filter) pass(b ram.Batch, count int) ram.Batch {
 
 func (f *filter) keepUnknown(worker int, share ram.Batch) ram.Batch {
 	var probes [probeGroup]probe
+	var ends [probeGroup]uint64
 	var places [probeGroup]uint32
 	kept := share[:0]
 	for rest := share; len(rest) > 0; {
-		n := 0
-		for at := 0; n < probeGroup && at < len(rest); n++ {
-			length := 8
-			if !f.bare {
-				length = len(f.First(rest[at:]))
-			}
-			f.prepare(&probes[n], rest[at:], length)
-			at += length
+		n, start := f.sifter.Ends(ends[:], rest), 0
+		for i, end := range ends[:n] {
+			f.prepare(&probes[i], rest[start:], int(end)-start)
+			start = int(end)
 		}
 		// These two loops have no branch that waits for a load.
 		for i := range probes[:n] {

@@ -130,16 +130,17 @@ func (p *pruner) countShare(share ram.Batch) (counts [mostMarks + 1]int64) {
 }
 
 func (p *pruner) countKeys(keys []uint64) (counts [mostMarks + 1]int64) {
+	sifter := keySifter{p.canonical}
 	// A key that passes the last mark is counted for one that is not there.
 	var marks [2 * mostMarks]uint64
 	for m := range marks {
 		marks[m] = ^uint64(0)
 		if m < len(p.marks) {
-			marks[m] = p.value(p.marks[m].elem.Keys()[0])
+			marks[m] = sifter.value(p.marks[m].elem.Keys()[0])
 		}
 	}
 	for _, key := range keys {
-		key = p.value(key)
+		key = sifter.value(key)
 		if p.met != nil && !p.isNew(maphash.Comparable(p.seed, key)) {
 			continue
 		}

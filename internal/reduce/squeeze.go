@@ -66,13 +66,14 @@ func (s *squeezer) squeezePart(b ram.Batch) squeezed {
 		}
 	}
 	s.team.Do(len(shares), func(_, i int) {
-		var kept int
-		if s.bare && s.weight == nil {
-			kept = s.squeezeKeys(shares[i].Keys(), parts[i].counts)
-			parts[i].elems, removed[i] = shares[i][:8*kept], len(shares[i])/8-kept
+		count := s.Count(shares[i])
+		if s.weight != nil {
+			parts[i].elems = s.keepFirstsWeighted(shares[i], parts[i].counts)
 		} else {
-			parts[i].elems, kept, removed[i] = s.squeezeElems(shares[i], parts[i].counts)
+			parts[i].elems = s.sifter.KeepFirsts(shares[i], parts[i].counts)
 		}
+		kept := s.Count(parts[i].elems)
+		removed[i] = count - kept
 		if s.counting {
 			parts[i].counts = parts[i].counts[:kept]
 		}
@@ -102,65 +103,21 @@ func resize(counts []int64, n int) []int64 {
 	return counts[:n]
 }
 
-// squeezeKeys moves the first key of each value to the front, and returns how
-// many those are. counts may be nil.
-func (s *squeezer) squeezeKeys(keys []uint64, counts []int64) int {
-	if counts == nil && s.canonical == nil {
-		return uniqueKeys(keys)
-	}
-	n, previous := 0, ^s.value(keys[0])
-	for _, key := range keys {
-		if value := s.value(key); value != previous {
-			keys[n], previous = key, value
-			if counts != nil {
-				counts[n] = 0
-			}
-			n++
-		}
-		if counts != nil {
-			counts[n-1]++
-		}
-	}
-	return n
-}
-
-// uniqueKeys has no branch that depends on the keys.
-func uniqueKeys(keys []uint64) int {
-	n, previous := 0, ^keys[0]
-	for _, key := range keys {
-		keys[n] = key
-		if key != previous {
-			n++
-		}
-		previous = key
-	}
-	return n
-}
-
-// squeezeElems is squeezeKeys for any kind.
-func (s *squeezer) squeezeElems(share ram.Batch, counts []int64) (elems ram.Batch, kept, removed int) {
-	elems = share[:0]
+// keepFirstsWeighted is KeepFirsts, with the sum of a run's weights as its count.
+func (s *squeezer) keepFirstsWeighted(sorted ram.Batch, counts []int64) ram.Batch {
+	weights := counts[:0]
 	var previous ram.Batch
-	for rest := share; len(rest) > 0; {
-		elem := s.First(rest)
-		rest = rest[len(elem):]
-		weight := int64(1)
-		if s.weight != nil {
-			weight = s.weight(elem)
-		}
-		if kept > 0 && s.tie(previous, elem) {
-			if counts != nil {
-				counts[kept-1] += weight
-			}
-			removed++
+	kept := sorted[:0]
+	for len(sorted) > 0 {
+		elem := s.First(sorted)
+		sorted = sorted[len(elem):]
+		weight := s.weight(elem)
+		if previous != nil && s.tie(previous, elem) {
+			weights[len(weights)-1] += weight
 			continue
 		}
-		if counts != nil {
-			counts[kept] = weight
-		}
-		elems = appendMoved(elems, elem)
-		previous = elems[len(elems)-len(elem):]
-		kept++
+		kept, weights = appendMoved(kept, elem), append(weights, weight)
+		previous = kept[len(kept)-len(elem):]
 	}
-	return elems, kept, removed
+	return kept
 }

@@ -3,7 +3,6 @@ package reduce
 import (
 	"bytes"
 	"cmp"
-	"math"
 	"sort"
 
 	"emsort/internal/ram"
@@ -12,7 +11,8 @@ import (
 // values is a Kind as Options see it, and the workers to go over its batches.
 type values struct {
 	ram.Kind
-	team *ram.Team
+	team   *ram.Team
+	sifter sifter
 	// bare is set for bare keys, which have loops of their own.
 	bare bool
 	// canonical is Options.Canonical, if that bears on the result.
@@ -23,34 +23,19 @@ type values struct {
 
 func newValues(kind ram.Kind, team *ram.Team, o Options) values {
 	v := values{Kind: kind, team: team}
-	_, v.bare = kind.(*ram.Keys)
-	if v.bare && o.distinct() {
-		v.canonical = o.Canonical
+	switch kind := kind.(type) {
+	case *ram.Keys:
+		if o.distinct() {
+			v.canonical = o.Canonical
+		}
+		v.bare, v.sifter = true, keySifter{v.canonical}
+	case sifter:
+		v.sifter = kind
+	default:
+		v.sifter = plainSifter{kind}
 	}
 	v.identical = !kind.Stable() && v.canonical == nil
 	return v
-}
-
-// value returns what a bare key has in common with its ties.
-func (v *values) value(key uint64) uint64 {
-	if v.canonical != nil {
-		return v.canonical(key)
-	}
-	return key
-}
-
-// lastTie returns the greatest bare key that ties with key.
-func (v *values) lastTie(key uint64) uint64 {
-	if v.canonical == nil {
-		return key
-	}
-	value := v.canonical(key)
-	for step := uint64(1) << 63; step > 0; step /= 2 {
-		if key <= math.MaxUint64-step && v.canonical(key+step) == value {
-			key += step
-		}
-	}
-	return key
 }
 
 // compare orders the first elements of a and b by value.
@@ -75,7 +60,7 @@ func (v *values) rank(sorted ram.Batch, bound ram.Bound) int {
 		return v.Rank(sorted, bound)
 	}
 	keys, pivot := sorted.Keys(), v.canonical(bound.Elem.Keys()[0])
-	return 8 * sort.Search(len(keys), func(i int) bool {
+	return ram.KeyBytes * sort.Search(len(keys), func(i int) bool {
 		value := v.canonical(keys[i])
 		return value > pivot || value == pivot && !bound.After
 	})
@@ -88,7 +73,7 @@ func (v *values) seek(sorted ram.Batch, bound ram.Bound, gap int) int {
 		for i < len(keys) && (keys[i] < pivot || keys[i] == pivot && bound.After) {
 			i++
 		}
-		return 8 * i
+		return ram.KeyBytes * i
 	}
 	at := 0
 	for span := 2*gap + 1; at < len(sorted); span *= 2 {
@@ -129,6 +114,11 @@ func (v *values) thin(b ram.Batch, keep func(worker int, share ram.Batch) ram.Ba
 		kept = appendMoved(kept, share)
 	}
 	return kept
+}
+
+// dropPast removes the elements of b that lie past a bound, and returns the others.
+func (v *values) dropPast(b ram.Batch, bound ram.Bound) ram.Batch {
+	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.sifter.KeepBefore(share, bound) })
 }
 
 // appendMoved is append for elements that may be in their place already. dst
