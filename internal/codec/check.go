@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"errors"
 	"io"
 
 	"emsort/internal/budget"
@@ -36,7 +37,7 @@ func Check(c Codec, r Reader, team *ram.Team, mem budget.Region, strict bool) er
 		switch {
 		case err == io.EOF:
 			return nil
-		case err == io.ErrShortBuffer: //nolint:errorlint // like io.EOF, it is never wrapped
+		case errors.Is(err, io.ErrShortBuffer):
 			buf = append(make(ram.Batch, 0, 2*len(buf)+ram.Grain), buf[:kept]...)
 			buf = buf[:cap(buf)]
 			continue

@@ -4,6 +4,7 @@ package codectest
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"strings"
 	"testing"
@@ -114,12 +115,12 @@ func ReadAll(src ram.Source, room int) (all ram.Batch, err error) {
 	buf := ram.Batch(Memory(room))[:room]
 	for {
 		n, err := src.Read(buf)
-		switch err { //nolint:errorlint // a source wraps neither
-		case nil:
+		switch {
+		case err == nil:
 			all = append(all, buf[:n]...)
-		case io.ErrShortBuffer:
+		case errors.Is(err, io.ErrShortBuffer):
 			buf = ram.Batch(Memory(2 * len(buf)))
-		case io.EOF:
+		case err == io.EOF:
 			return all, nil
 		default:
 			return all, err

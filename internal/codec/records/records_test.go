@@ -18,11 +18,12 @@ import (
 // compare is the order of records, put simply.
 func compare(o codec.Options, a, b []byte) (order int) {
 	x, y := a[o.KeyOffset:], b[o.KeyOffset:]
-	if o.KeySize > 0 {
+	switch {
+	case o.KeySize > 0:
 		order = bytes.Compare(x[:o.KeySize], y[:o.KeySize])
-	} else if o.KeyType == codec.I64 {
+	case o.KeyType == codec.I64:
 		order = cmp.Compare(int64(binary.LittleEndian.Uint64(x)), int64(binary.LittleEndian.Uint64(y)))
-	} else {
+	default:
 		order = cmp.Compare(int32(binary.BigEndian.Uint32(x)), int32(binary.BigEndian.Uint32(y)))
 	}
 	if order == 0 && !o.Stable {

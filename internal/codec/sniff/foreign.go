@@ -1,6 +1,12 @@
 package sniff
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+	"unicode/utf8"
+
+	"emsort/internal/codec/stream"
+)
 
 // A signature marks a file that would pass for raw keys or for lines. None is
 // likely to start either: each is long, or holds a control character.
@@ -36,9 +42,27 @@ func (in Input) foreign() string {
 			return s.advice
 		}
 	}
+	if isUTF32(in.Head) {
+		return "is UTF-32 text; pipe it through iconv -f UTF-32 -t UTF-8"
+	}
 	// One raw key in 2^24 starts like gzip, so this counts only under another layer.
 	if in.Encoding != "" && bytes.HasPrefix(in.Head, []byte("\x1f\x8b\x08")) {
 		return "is compressed twice; unpack it once, and pipe the result in"
 	}
 	return ""
+}
+
+// isUTF32 reports whether head is a byte order mark of UTF-32, and then text.
+func isUTF32(head []byte) bool {
+	for _, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
+		if len(head) < 8 || order.Uint32(head) != 0xfeff {
+			continue
+		}
+		var text []byte
+		for rest := head[4:]; len(rest) >= 4; rest = rest[4:] {
+			text = utf8.AppendRune(text, rune(order.Uint32(rest)))
+		}
+		return stream.TextShare(text) >= stream.SurelyText
+	}
+	return false
 }

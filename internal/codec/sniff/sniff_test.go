@@ -41,7 +41,8 @@ func TestKeys(t *testing.T) {
 	}{
 		{"a", "1\n2\n", "", "text"}, {"a", random, "", "bin"}, {"a.npy", "", "", "npy"}, {"a", sniff.NpyMagic, "", "npy"},
 		{"a.bin", "1\n2\n3\n4\n", "", "looks like text"}, {"a.txt", random, "", "looks binary"}, {"a.gz", random, "", "but it is not"},
-		{"a", "PAR1\x15" + random, "", "Parquet"}, {"a", tar, "", "tar -xO"}, {"a", "100\x00200\x00", "", "use -z"},
+		{"a", "PAR1\x15" + random, "", "Parquet"}, {"a", tar, "", "tar -xO"}, {"a", "\xff\xfe\x00\x001\x00\x00\x00", "", "UTF-32"},
+		{"a", "100\x00200\x00", "", "use -z"},
 		{"a", "1\x00\x00\x00\x00\x00\x00\x002\x00\x00\x00\x00\x00\x00\x00", "", "bin"},
 
 		{"uniform_dense_1K_uint64", counted(1000, 8, 42, 1), "", "sosd uniform_dense_1K_uint64: read as SOSD"},

@@ -57,6 +57,23 @@ func TestText(t *testing.T) {
 	}
 }
 
+func TestDamagedUTF16IsAnError(t *testing.T) {
+	for data, want := range map[string]string{
+		"\xff\xfe\x3d\xd8\x00\xde": "", "\xfe\xff\xd8\x3d\xde\x00": "",
+		"\xff\xfea\x00b": "ends within a character", "\xff\xfe\x3d\xd8": "ends within a character",
+		"\xff\xfe\x3d\xd8a\x00": "half a surrogate pair near byte 5", "\xfe\xff\xde\x00": "half a surrogate pair near byte 2",
+	} {
+		for chunk := 2; chunk <= 6; chunk++ {
+			s, _ := codectest.Input{Data: data, Chunk: chunk}.Open().Text(make([]byte, 16), false)
+			got, err := io.ReadAll(s)
+			codectest.Expect(t, data, codectest.Text(err), want)
+			if err == nil && string(got) != "\U0001f600" {
+				t.Errorf("%q is read as %q", data, got)
+			}
+		}
+	}
+}
+
 func TestAFailureBelowIsNotBlamedOnADecoder(t *testing.T) {
 	failure := errors.New("the disk failed")
 	below := codectest.Input{}.Open().Decoded("test", func() ([]byte, error) { return nil, failure }, nil)

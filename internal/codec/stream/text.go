@@ -2,7 +2,9 @@ package stream
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
@@ -29,13 +31,44 @@ func (s *Stream) Text(stage []byte, guess bool) (*Stream, error) {
 		return s, err
 	}
 	if order, ok := utf16Order(head, guess); ok {
-		decoder := transform.NewReader(s, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
-		return s.Through("UTF-16", decoder, stage, func(err error) error { return fmt.Errorf("%s: bad UTF-16: %w", s.Name(), err) }), nil
+		decoder := transform.NewReader(&strictUTF16{in: s, big: order == unicode.BigEndian}, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
+		explain := func(err error) error {
+			return fmt.Errorf("%s: it starts as UTF-16, but %w; if it is text, iconv -c -f UTF-16 -t UTF-8 drops what is damaged", s.Name(), err)
+		}
+		return s.Through("UTF-16", decoder, stage, explain), nil
 	}
 	if bytes.HasPrefix(head, []byte(ByteOrderMark)) {
 		s.Skip(len(ByteOrderMark))
 	}
 	return s, nil
+}
+
+// A strictUTF16 passes bytes on, and fails where a decoder would put U+FFFD for
+// them without a word.
+type strictUTF16 struct {
+	in  *Stream
+	big bool
+	// paired is set after the first half of a surrogate pair.
+	paired bool
+}
+
+func (u *strictUTF16) Read(p []byte) (int, error) {
+	offset := u.in.Offset()
+	n, err := u.in.Read(p)
+	if err == io.EOF && (offset%2 != 0 || u.paired) {
+		return 0, errors.New("ends within a character")
+	}
+	first := int(offset % 2) // of the bytes that hold the top of a code unit
+	if !u.big {
+		first = 1 - first
+	}
+	for i := first; i < n; i += 2 {
+		if second := p[i]&0xfc == 0xdc; second != u.paired {
+			return 0, fmt.Errorf("has half a surrogate pair near byte %d", offset+int64(i))
+		}
+		u.paired = p[i]&0xfc == 0xd8
+	}
+	return n, err
 }
 
 // FromUTF16 returns the start of head in UTF-8, if Text would transcode it.

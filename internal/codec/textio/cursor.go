@@ -2,6 +2,7 @@ package textio
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -107,7 +108,7 @@ func (c *Cursor) skip(data []byte) {
 // carry puts the next line together in the Carry.
 func (c *Cursor) carry() ([]byte, error) {
 	line, err := c.appendLine(c.Carry[:0], c.Longest())
-	if err == errNoRoom {
+	if errors.Is(err, errNoRoom) {
 		c.started = line
 		return nil, c.TooLong(line, int64(len(line)))
 	}
@@ -117,7 +118,7 @@ func (c *Cursor) carry() ([]byte, error) {
 	return line, err
 }
 
-var errNoRoom = io.ErrShortBuffer
+var errNoRoom = errors.New("no room for the line")
 
 // appendLine moves the next line from the stream to dst, with the Terminator for
 // its end. If dst would pass most bytes, it takes what fits and returns errNoRoom.

@@ -2,6 +2,7 @@ package textio
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 
@@ -39,11 +40,12 @@ func (h *Header) Read(c *Cursor) error {
 	}
 	for range h.lines {
 		text, err := c.appendLine(h.room[:len(h.text)], len(h.room))
-		if err == io.EOF {
-			break
-		} else if err == errNoRoom {
+		switch {
+		case err == io.EOF:
+			return nil
+		case errors.Is(err, errNoRoom):
 			return fmt.Errorf("%s: the header is longer than M/16; raise -M", c.Where())
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 		h.text = text
