@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"emsort/internal/cluster"
-	"emsort/internal/format"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/process"
 )
@@ -71,7 +71,7 @@ worker, and are asked of Slurm. Running the same command again resumes the sort.
 			return errors.New("cluster needs --workers N and --work-dir DIR")
 		case sorter.Request.Workers > cluster.MaxWorkers:
 			return fmt.Errorf("--workers can be %d at most", cluster.MaxWorkers)
-		case s.data.Format != format.Auto && s.data.Format != format.Bin && s.data.Format != format.Text:
+		case s.data.Format != codec.Auto && s.data.Format != codec.Bin && s.data.Format != codec.Text:
 			return fmt.Errorf("cluster does not take --format %s; it sorts bin and text", s.data.Format)
 		}
 		r := &sorter.Request
@@ -94,7 +94,7 @@ func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags
 			a.Say(err.Error())
 		}
 	}
-	sorter.Scheduler, sorter.Command, sorter.System = slurm, []string{self, taskCommand}, a.System(1, true)
+	sorter.Scheduler, sorter.Command, sorter.System = slurm, []string{self, taskCommand}, a.system(1, true)
 	a.showProgress(false, func(elapsed time.Duration) progress {
 		return countProgress("cluster", sorter.Done.Load(), sorter.Total.Load(), "tasks", elapsed)
 	})
@@ -124,7 +124,7 @@ func (a *app) taskCommand() *cobra.Command {
 				if *res, err = (&process.Wishes{Resources: *res}).Resolve(); err != nil {
 					return sys, err
 				}
-				return a.System(res.Workers, true), nil
+				return a.system(res.Workers, true), nil
 			})
 		},
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"emsort/internal/format"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/keygen"
 )
@@ -19,7 +19,7 @@ import (
 const maxKeys = 1 << 53
 
 func (a *app) genCommand() *cobra.Command {
-	count, dist, seed, f := int64(-1), "uniform", uint64(1), format.Auto
+	count, dist, seed, f := int64(-1), "uniform", uint64(1), codec.Auto
 	cmd := &cobra.Command{
 		Use:   "gen --keys N [flags] [OUT]",
 		Short: "write reproducible keys",
@@ -32,13 +32,13 @@ one it is bin for a file and text for the standard output.`,
 				return errors.New("gen needs --keys N")
 			}
 			var output *string
-			fallback := format.Text
+			fallback := codec.Text
 			if len(args) == 1 && args[0] != job.Stdio {
-				if output, fallback = &args[0], format.ByExtension(args[0]); fallback == format.Auto {
-					fallback = format.Bin
+				if output, fallback = &args[0], codec.ByExtension(args[0]); fallback == codec.Auto {
+					fallback = codec.Bin
 				}
 			}
-			if f == format.Auto {
+			if f == codec.Auto {
 				f = fallback
 			}
 			keys, err := keygen.New(dist, uint64(count), seed)
@@ -50,7 +50,7 @@ one it is bin for a file and text for the standard output.`,
 				return countProgress("generate", a.Stats.KeysOut.Load(), count, "keys", elapsed)
 			})
 			defer a.EndStatus()
-			return job.Generate(keys, count, f, output, workers, a.System(workers, output != nil))
+			return job.Generate(keys, count, f, output, workers, a.system(workers, output != nil))
 		},
 	}
 	set := flags{cmd}
@@ -63,7 +63,7 @@ one it is bin for a file and text for the standard output.`,
 	})
 	choice(set, &dist, "dist", keygen.Names(), "the distribution")
 	cmd.Flags().Uint64Var(&seed, "seed", seed, "the seed `S`")
-	choice(set, &f, "format", format.Formats, "the output's format")
+	choice(set, &f, "format", codec.Formats, "the output's format")
 	cmd.Flags().BoolVarP(&a.Quiet, "quiet", "q", false, "show no progress")
 	return cmd
 }

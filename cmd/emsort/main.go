@@ -7,6 +7,8 @@ package main
 import (
 	"os"
 
+	"emsort/internal/compress/codecs"
+	"emsort/internal/job"
 	"emsort/internal/process"
 )
 
@@ -15,4 +17,11 @@ type app struct{ *process.Process }
 
 func main() {
 	os.Exit(process.Run("emsort", func(p *process.Process) error { return (&app{p}).execute(os.Args[1:]) }))
+}
+
+// system readies the process for a job that reads and writes every compression.
+func (a *app) system(workers int, toFile bool) job.System {
+	sys := a.System(workers, toFile)
+	sys.Codecs = codecs.All{}
+	return sys
 }

@@ -18,6 +18,10 @@ func (r *resourceFlags) define(f flags) {
 	f.parsed("buffer-size", "S", "SIZE", "-M as GNU sort spells it: KiB, or with b, K, M, G, T or %", r.SetBufferSize)
 	f.Flags().StringArrayVarP(&r.TempDirs, "temporary-directory", "T", nil, "put temp space in `DIR`; several are used in turn (default: $TMPDIR, /tmp or /var/tmp)")
 	f.complete("temporary-directory", nil, cobra.ShellCompDirectiveFilterDirs)
+	f.parsed("compress-program", "", "PROG", "compress temp space, with a method that is built in; PROG is not run", func(string) error {
+		r.CompressTemp = true
+		return nil
+	})
 	choice(f, &r.Direct, "direct", []blockfile.DirectMode{blockfile.DirectAuto, blockfile.DirectOn, blockfile.DirectOff}, "bypass the page cache")
 	f.count(&r.Workers, "parallel", 1, "worker threads (default: the CPUs the process may use)")
 	f.Flags().BoolVar(&r.Textbook, "textbook", false, "use the paper's fan-out and splitter rules")

@@ -15,11 +15,11 @@ const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # 
   uniq -c words | emsort -rn                            # whole lines, as GNU sort orders them
   emsort gen --keys 1e9 --dist zipf big.bin             # keys to try it on`
 
-const sortLong = `Without -n or -k, the input is a list of keys: decimal or hex text, raw binary,
-.npy or SOSD, compressed with gzip or zstd or not. With -n or -k, it is lines,
-and the output is that of LC_ALL=C sort.
+const sortLong = `With --lines, -k or an ordering such as -n, the input is lines, and the output
+is that of LC_ALL=C sort. Otherwise it is a list of keys: decimal or hex text,
+raw binary, .npy or SOSD. Either may be compressed with gzip, zstd, xz, bzip2 or lz4.
 
-With -n, -k, -m, -c, -C, -o or --files0-from, every operand is an input.
+With lines, -m, -c, -C, -o or --files0-from, every operand is an input.
 Otherwise two operands are IN OUT, and an OUT that holds data is replaced only
 if --algo, -M or -B is given. An output file appears whole or not at all.
 
@@ -57,7 +57,7 @@ func (a *app) sortCommand() *cobra.Command {
 }
 
 func (s *sortFlags) define(f flags, c *process.Console) {
-	f.parsed("output", "o", "FILE", "write to FILE, which may be an input; .gz and .zst are compressed", func(name string) error {
+	f.parsed("output", "o", "FILE", "write to FILE, which may be an input; .gz, .bgz, .zst, .xz and .lz4 are compressed", func(name string) error {
 		if s.output != nil && *s.output != name {
 			return errors.New("there is another output already")
 		}
@@ -120,8 +120,10 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 		return fmt.Errorf("extra operand %q: -c and -C check one input", spec.Inputs[1])
 	case s.check != "" && spec.Output != nil:
 		return errors.New("-c and -C write nothing, so they exclude -o")
+	case s.check != "" && spec.Data.Limited:
+		return errors.New("-c and -C write nothing, so they exclude --limit")
 	case s.explain:
-		plan, err := job.Explain(spec, a.System(spec.Workers, false), s.merge || s.check != "")
+		plan, err := job.Explain(spec, a.system(spec.Workers, false), s.merge || s.check != "")
 		if err == nil {
 			_, err = fmt.Fprint(f.OutOrStdout(), plan)
 		}

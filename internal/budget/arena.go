@@ -53,6 +53,10 @@ func (a *Arena) Disown(rest Region) {
 	}
 }
 
+// Vacate gives the pages of part back to the system, as far as that will take
+// them. Their content is lost.
+func (a *Arena) Vacate(part Region) { _ = unix.Madvise(part, unix.MADV_DONTNEED) }
+
 // Region returns the whole arena.
 func (a *Arena) Region() Region { return a.mem }
 

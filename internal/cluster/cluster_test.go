@@ -13,14 +13,15 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/format"
+	"emsort/internal/codec"
+	"emsort/internal/compress/codecs"
 	"emsort/internal/job"
 	"emsort/internal/sorttest"
 	"emsort/internal/stats"
 )
 
 func newSystem() job.System {
-	return job.System{FS: blockfile.System{}, Guard: new(blockfile.Guard), Stats: stats.New("start"), Note: func(string) {}}
+	return job.System{FS: blockfile.System{}, Codecs: codecs.All{}, Guard: new(blockfile.Guard), Stats: stats.New("start"), Note: func(string) {}}
 }
 
 // A localScheduler runs each task as it is submitted, so its queue is always
@@ -69,7 +70,7 @@ type fixture struct {
 func newFixture(t *testing.T, dist string, n, workers int, text bool) *fixture {
 	t.Parallel()
 	f := &fixture{t: t, dir: t.TempDir(), text: text}
-	f.request = Request{Input: f.path("in"), Output: f.path("out"), Format: format.Auto, Workers: workers}
+	f.request = Request{Input: f.path("in"), Output: f.path("out"), Format: codec.Auto, Workers: workers}
 	f.setInput(sorttest.Keys(dist, n, 1))
 	return f
 }

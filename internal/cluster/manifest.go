@@ -13,7 +13,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/format"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/publish"
 	"emsort/internal/stats"
@@ -26,12 +26,12 @@ const formatVersion = 1
 // A Request is what decides the work files and the result. A sort resumes only
 // for an equal one.
 type Request struct {
-	Input   string        `json:"input"`
-	Output  string        `json:"output"`
-	Format  format.Format `json:"format"`
-	Reverse bool          `json:"reverse"`
-	Unique  bool          `json:"unique"`
-	Workers int           `json:"workers"`
+	Input   string       `json:"input"`
+	Output  string       `json:"output"`
+	Format  codec.Format `json:"format"`
+	Reverse bool         `json:"reverse"`
+	Unique  bool         `json:"unique"`
+	Workers int          `json:"workers"`
 }
 
 // A manifest is the plan that all tasks follow.
@@ -55,13 +55,14 @@ type manifest struct {
 
 // resources is job.Resources, with names that stay.
 type resources struct {
-	Algo     job.Algo             `json:"algo"`
-	Textbook bool                 `json:"textbook"`
-	Memory   int64                `json:"memory_bytes"`
-	Block    int64                `json:"block_bytes"`
-	TempDirs []string             `json:"temp_dirs"`
-	Direct   blockfile.DirectMode `json:"direct"`
-	Workers  int                  `json:"threads"`
+	Algo         job.Algo             `json:"algo"`
+	Textbook     bool                 `json:"textbook"`
+	Memory       int64                `json:"memory_bytes"`
+	Block        int64                `json:"block_bytes"`
+	TempDirs     []string             `json:"temp_dirs"`
+	Direct       blockfile.DirectMode `json:"direct"`
+	Workers      int                  `json:"threads"`
+	CompressTemp bool                 `json:"compress_temp,omitempty"`
 }
 
 // An identity changes when a file does.
@@ -83,9 +84,9 @@ func (m *manifest) output() publish.Shared {
 	return publish.Shared{Name: m.Request.Output, Staged: m.Staged}
 }
 
-func (m *manifest) options() format.Options {
+func (m *manifest) options() codec.Options {
 	r := m.Request
-	return format.Options{Format: r.Format, OutputFormat: r.Format, Reverse: r.Reverse, Unique: r.Unique}
+	return codec.Options{Format: r.Format, OutputFormat: r.Format, KeyType: codec.U64, Reverse: r.Reverse, Unique: r.Unique}
 }
 
 // A Stage is one job array.

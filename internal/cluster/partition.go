@@ -43,9 +43,9 @@ func (t *task) partition() (*result, error) {
 		return nil, err
 	}
 	defer out.Close()
-	out.Start(t.Take(len(t.Ring)))
+	out.Start(t.run.TakeRing())
 	from, to := t.m.Slices[t.index], t.m.Slices[t.index+1]
-	in, err := t.Open(blockfile.Path{Name: t.m.Request.Input, Ranges: []blockfile.Range{{Offset: from, Length: to - from}}})
+	in, err := t.run.Open(blockfile.Path{Name: t.m.Request.Input, Ranges: []blockfile.Range{{Offset: from, Length: to - from}}})
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func (t *task) partition() (*result, error) {
 }
 
 func (t *task) writeLoads(in ram.Source, out *publish.Output) (*result, error) {
-	env, bounds := t.Env(), t.m.bounds()
+	env, bounds := t.run.Env(), t.m.bounds()
 	bench, splitter := env.TakeBench(&env.Mem, engine.LargestLoad(len(env.Mem)), env.Kind.Longest()), env.Kind.NewSplitter(bounds)
 	r := &result{Subsets: make([]tally, len(bounds)+1)}
 	parts, rows := make([]ram.Batch, len(r.Subsets)), make([][]byte, len(bounds)/2+1)
@@ -69,14 +69,14 @@ func (t *task) writeLoads(in ram.Source, out *publish.Output) (*result, error) {
 		}
 		clear(parts)
 		err = splitter.Split(bench.Load[:n], bench.Scratch, func(i int, part ram.Batch) error {
-			parts[i], r.Subsets[i] = part, r.Subsets[i].plus(tally{int64(len(part.Keys())), t.Codec.EncodedBytes(part.Keys()), hashKeys(part.Keys())})
+			parts[i], r.Subsets[i] = part, r.Subsets[i].plus(tally{int64(len(part.Keys())), t.run.Codec().EncodedBytes(part), hashKeys(part.Keys())})
 			return nil
 		})
 		for i := 0; i < len(rows) && err == nil; i++ {
 			data := parts[2*i]
 			rows[i] = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(rows[i], uint64(r.Bytes)), uint64(len(data)))
 			r.Bytes += int64(len(data))
-			t.Stats.CountTransfers(len(data) / 8)
+			t.stats.CountTransfers(len(data) / 8)
 			_, err = out.Write(data)
 		}
 		if err != nil {

@@ -9,7 +9,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/format"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
@@ -29,8 +29,9 @@ const (
 
 // A planner looks at the input on the submitting machine.
 type planner struct {
-	*job.Session
-	reader *format.Reader
+	run    *job.Run
+	sys    job.System
+	reader codec.Reader
 	size   int64
 }
 
@@ -44,19 +45,26 @@ func newPlanner(r *Request, direct blockfile.DirectMode, sys job.System) (*plann
 	if err != nil {
 		return nil, err
 	}
-	s, err := job.NewSession(job.Resources{Memory: planMemory, Block: 64 << 10, Direct: direct, Workers: 1},
-		sys, format.Options{Format: r.Format, OutputFormat: format.Auto, Reverse: r.Reverse}, 0)
+	plan, err := job.NewPlan(job.Resources{Memory: planMemory, Block: 64 << 10, Direct: direct, Workers: 1}, 0)
 	if err != nil {
 		return nil, err
 	}
-	p := &planner{Session: s, size: max(size, 0)}
-	if p.reader, err = s.Open(path); err != nil {
-		s.Close()
+	run, err := job.Start(plan, job.Keys(codec.Options{Format: r.Format, OutputFormat: codec.Auto, KeyType: codec.U64, Reverse: r.Reverse}), sys)
+	if err != nil {
 		return nil, err
 	}
-	if r.Format = s.Codec.Input(); r.Format != format.Bin && r.Format != format.Text {
+	p := &planner{run: run, sys: sys, size: max(size, 0)}
+	inputs, err := run.Open(path)
+	if err == nil {
+		p.reader, err = inputs.Current()
+	}
+	if err != nil {
+		run.Close()
+		return nil, err
+	}
+	if r.Format = p.reader.Layout().Format; r.Format != codec.Bin && r.Format != codec.Text {
 		err = fmt.Errorf("%s: cluster sorts bin and text, not %s", r.Input, r.Format)
-	} else if size > 0 && !p.reader.IsFile() {
+	} else if size > 0 && p.reader.File() == nil {
 		err = fmt.Errorf("%s: cluster cannot slice gzip, zstd or UTF-16; decode it first", r.Input)
 	}
 	if err != nil {
@@ -73,17 +81,22 @@ func isRegular(name string) bool {
 
 func (p *planner) close() stats.Report {
 	_ = p.reader.Close() // it was only looked at
-	defer p.Close()
-	return p.Report()
+	defer p.run.Close()
+	return p.run.Report()
 }
 
 // plan fills in the slices and the splitters.
 func (p *planner) plan(m *manifest) error {
-	workers, start := int64(m.Request.Workers), p.reader.Start()
-	mem := p.Env().Mem
+	workers, file := int64(m.Request.Workers), p.reader.File()
+	if file == nil { // it is empty
+		m.Slices, m.Splitters = make([]int64, workers+1), make([]uint64, workers-1)
+		return nil
+	}
+	start, _ := file.Extent()
+	mem := p.run.Env().Mem
 	m.Slices = []int64{min(start, p.size)}
 	for i := int64(1); i < workers; i++ {
-		at, err := p.Codec.NextElement(m.Request.Input, m.Slices[0]+(p.size-m.Slices[0])/workers*i, p.size, mem)
+		at, err := file.Boundary(m.Slices[0]+(p.size-m.Slices[0])/workers*i, mem)
 		if err != nil {
 			return err
 		}
@@ -104,8 +117,8 @@ func (p *planner) plan(m *manifest) error {
 
 // sample returns keys that stand for all of the input.
 func (p *planner) sample(workers int, mem budget.Region) (sample []uint64, err error) {
-	p.Stats.Enter("sample")
-	rng := rand.New(rand.NewPCG(p.Seed, 1))
+	p.sys.Stats.Enter("sample")
+	rng := rand.New(rand.NewPCG(p.sys.Seed, 1))
 	thin := func(bytes int64) ram.SinkFunc {
 		stride := int(bytes/8/keysPerWorker)/workers + 1
 		return func(batch ram.Batch) error {
@@ -123,7 +136,7 @@ func (p *planner) sample(workers int, mem budget.Region) (sample []uint64, err e
 		return sample, err
 	}
 	for range workers {
-		n, err := p.reader.Sample(buf, spotsPerWorker, scratch, rng)
+		n, err := p.reader.File().Sample(buf, spotsPerWorker, scratch, rng)
 		if err = cmp.Or(err, thin(int64(workers*len(scratch)))(buf[:n])); err != nil {
 			return nil, err
 		}

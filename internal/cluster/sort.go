@@ -7,7 +7,9 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
+	"emsort/internal/codec"
 	"emsort/internal/engine"
+	"emsort/internal/job"
 	"emsort/internal/publish"
 	"emsort/internal/ram"
 )
@@ -23,22 +25,24 @@ func (t *task) sort() (*result, error) {
 	var part *publish.Part
 	if unique {
 		out, err = t.createData(stageSort)
-	} else if part, err = t.m.output().OpenPart(t.Disk, mine.offset, mine.bytes); err == nil {
+	} else if part, err = t.m.output().OpenPart(t.run.Disk(), mine.offset, mine.bytes); err == nil {
 		out = part.Output
 	}
 	if err != nil {
 		return nil, err
 	}
 	defer out.Close()
-	ring, splitters := t.Take(len(t.Ring)), t.m.distinctSplitters()
-	err = t.Write(out, func(sink ram.Sink) (err error) {
+	ring, splitters := t.run.TakeRing(), t.m.distinctSplitters()
+	err = t.run.Write(job.Output{File: out}, func(sink codec.Writer) (err error) {
 		for _, p := range mine.pieces {
 			if p.subset%2 == 0 {
 				src := &subsetSource{task: t, parts: parts, rows: len(splitters) + 1, row: p.subset / 2, ring: ring, want: p.tally}
-				err = t.Sort(engine.Input{Source: src, Size: ram.Size{Bytes: ram.KeyBytes * p.Count, Count: p.Count}, Exact: true}, sink)
+				err = t.run.Sort(engine.Input{Source: src, Size: ram.Size{Bytes: ram.KeyBytes * p.Count, Count: p.Count}, Exact: true}, sink)
 			} else if !unique || p.first {
-				t.Stats.KeysIn.Add(p.Count)
-				err = engine.Repeat(ram.KeyBatch(splitters[p.subset/2:][:1]), p.Count, ram.Batch(t.Env().Mem), t.Counted(sink))
+				t.stats.KeysIn.Add(p.Count)
+				err = t.run.Reduce(func(copies ram.Sink) error {
+					return engine.Repeat(ram.KeyBatch(splitters[p.subset/2:][:1]), p.Count, ram.Batch(t.run.Env().Mem), copies)
+				}, sink)
 			}
 			if err != nil {
 				break
@@ -74,7 +78,7 @@ func (s *subsetSource) open() (err error) {
 	name, size := s.dir.taskFile(stagePartition, from, dataSuffix), s.parts[from].Loads*tableEntry
 	table := s.parts[from].Bytes - int64(s.rows)*size
 	var row []byte
-	err = s.Disk.Scan(name, blockfile.Range{Offset: table + int64(s.row)*size, Length: size}, s.ring, func(data []byte) error {
+	err = s.run.Disk().Scan(name, blockfile.Range{Offset: table + int64(s.row)*size, Length: size}, s.ring, func(data []byte) error {
 		row = append(row, data...)
 		return nil
 	})
@@ -87,7 +91,7 @@ func (s *subsetSource) open() (err error) {
 		ranges = append(ranges, blockfile.Range{Offset: int64(offset), Length: int64(length)})
 	}
 	if err == nil {
-		s.in, err = s.Disk.OpenInput(blockfile.Path{Name: name, Ranges: ranges}, s.ring)
+		s.in, err = s.run.Disk().OpenInput(blockfile.Path{Name: name, Ranges: ranges}, s.ring)
 	}
 	return err
 }
@@ -126,8 +130,8 @@ func (s *subsetSource) Read(dst ram.Batch) (int, error) {
 	}
 	n := copy(dst.Keys(), s.rest)
 	s.rest, s.got = s.rest[n:], s.got.plus(tally{Count: int64(n), Sum: hashKeys(dst.Keys()[:n])})
-	s.Stats.KeysIn.Add(int64(n))
-	s.Stats.CountTransfers(n)
+	s.stats.KeysIn.Add(int64(n))
+	s.stats.CountTransfers(n)
 	// An engine that knows the size need not read on to the end, so the check
 	// comes with the last key.
 	if s.got.Count >= s.want.Count {

@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"emsort/internal/format"
+	"emsort/internal/compress"
 	"emsort/internal/job"
 	"emsort/internal/publish"
 	"emsort/internal/ram"
@@ -47,7 +47,7 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 	if err := s.absolute(); err != nil {
 		return report, err
 	}
-	if c := format.CompressionOf(s.Request.Output); c != "" {
+	if c, _ := compress.ByName(s.Request.Output); c != "" {
 		return report, fmt.Errorf("%s: cluster cannot write %s: its workers each write a part", s.Request.Output, c)
 	}
 	if err := publish.CheckShared(s.Request.Output, s.System.Guard); err != nil {

@@ -8,11 +8,13 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/job"
 	"emsort/internal/publish"
+	"emsort/internal/stats"
 )
 
 // A task is one element of a job array.
 type task struct {
-	*job.Session
+	run   *job.Run
+	stats *stats.Run
 	dir   workDir
 	m     *manifest
 	index int
@@ -37,21 +39,25 @@ func RunTask(dir, id string, stage Stage, index int, start func(*job.Resources) 
 	if err != nil {
 		return err
 	}
-	if t.Session, err = job.NewSession(res, sys, t.m.options(), t.m.Identity.Size/int64(t.m.Request.Workers)); err != nil {
+	plan, err := job.NewPlan(res, t.m.Identity.Size/int64(t.m.Request.Workers))
+	if err != nil {
 		return err
 	}
-	defer t.Close()
-	t.Codec.UseKeys()
+	if t.run, err = job.Start(plan, job.Keys(t.m.options()), sys); err != nil {
+		return err
+	}
+	defer t.run.Close()
+	t.stats = sys.Stats
 	r, err := work()
 	if err != nil {
 		return err
 	}
-	r.ID, r.Stats = t.m.ID, t.Report()
+	r.ID, r.Stats = t.m.ID, t.run.Report()
 	return save(t.dir.taskFile(stage, index, resultSuffix), r)
 }
 
 func (t *task) createData(s Stage) (*publish.Output, error) {
-	return publish.Create(t.Disk, t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
+	return publish.Create(t.run.Disk(), t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
 }
 
 // place copies a sorted range to its offset in the output.
@@ -68,13 +74,13 @@ func (t *task) place() (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, err := t.m.output().OpenPart(t.Disk, offset, size)
+	out, err := t.m.output().OpenPart(t.run.Disk(), offset, size)
 	if err != nil {
 		return nil, err
 	}
 	defer out.Close()
-	out.Start(t.Ring)
-	err = t.Disk.Scan(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.Take(len(t.Ring)), func(data []byte) error {
+	out.Start(t.run.TakeRing())
+	err = t.run.Disk().Scan(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.run.TakeRing(), func(data []byte) error {
 		_, err := out.Write(data)
 		return err
 	})

@@ -1,6 +1,9 @@
 package job
 
 import (
+	"errors"
+	"io"
+
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
@@ -66,16 +69,21 @@ func hasTrend(kind ram.Kind, b ram.Batch) bool {
 
 // peek returns the first elements of an input that Auto cannot sample, and
 // leaves them to be read again.
-func (s *Session) peek(in *engine.Input) (ram.Batch, error) {
-	if s.Algo != Auto || in.Sample != nil {
+func (a Algo) peek(shape engine.Shape, in *engine.Input) (ram.Batch, error) {
+	fits := in.Size.Bytes > 0 && shape.InMemory(in.Size)
+	if a != Auto || in.Sample != nil || fits {
 		return nil, nil
 	}
-	env := s.Env()
-	if in.Size.Bytes > 0 && env.InMemory(in.Size) {
-		return nil, nil
+	start, n := make(ram.Batch, peekBytes), 0
+	for len(start)-n >= ram.Grain {
+		got, err := in.Read(start[n:])
+		if err == io.EOF || errors.Is(err, io.ErrShortBuffer) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		n += got
 	}
-	start := make(ram.Batch, peekBytes+env.Kind.Longest())
-	n, _, err := env.Fill(in, start)
-	in.Source = &ram.Chain{&ram.BatchSource{Kind: env.Kind, Rest: start[:n]}, in.Source}
-	return start[:n], err
+	in.Source = &ram.Chain{&ram.BatchSource{Kind: shape.Kind, Rest: start[:n]}, in.Source}
+	return start[:n], nil
 }

@@ -1,100 +1,138 @@
 package job
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/budget"
-	"emsort/internal/engine"
-	"emsort/internal/format"
 	"emsort/internal/ram"
 )
 
 // Explain returns the plan for a sort, or for a merge or check if presorted. It
-// looks at the start of an input that is a file, and touches nothing else.
+// looks at an input that is a file, and touches nothing else.
 func Explain(spec Spec, sys System, presorted bool) (string, error) {
-	var b strings.Builder
-	row := func(name, text string) { fmt.Fprintf(&b, "%-14s%s\n", name, text) }
-	_, err := run(spec, sys, func(s *Session, sizes inputSizes) error {
-		var in engine.Input
-		if sizes.first >= 0 {
-			inputs, err := s.openChain(spec.Inputs)
+	e := new(explanation)
+	_, err := withRun(spec, sys, func(r *Run, list []input) error {
+		e.run, e.inputBytes = r, totalSize(list)
+		format := ""
+		if list[0].size >= 0 {
+			inputs, err := r.open(list)
 			if err != nil {
 				return err
 			}
-			defer func() { _ = inputs.close() }() // nothing depends on it
-			in = inputs.input(sizes)
+			defer func() { _ = inputs.Close() }() // nothing depends on it
+			reader, err := inputs.Current()
+			if err != nil {
+				return err
+			}
+			format = ", " + string(reader.Layout().Format)
+			if e.attempt, err = inputs.firstAttempt(); err != nil {
+				return err
+			}
+		} else {
+			e.attempt.kind = r.unopenedKind()
 		}
-		row("input", s.describe(in))
-		row("memory", fmt.Sprintf("M %s, B %s, %d workers", budget.FormatSize(s.Memory), budget.FormatSize(int64(s.layout.block)), s.layout.workers))
+		e.row("input", e.describeInput()+format)
+		e.row("memory", fmt.Sprintf("M %s, B %s, %d workers", budget.FormatSize(r.plan.Memory), budget.FormatSize(r.plan.Block), r.plan.Workers))
 		if presorted {
-			row("engine", "merge, since the input is sorted already")
-			row("passes", "1, and one more each time the inputs are too many to have open")
+			e.row("engine", "merge, since the input is sorted already")
+			e.row("passes", "1, and one more each time the inputs are too many to have open")
 			return nil
 		}
-		return s.explainSort(in, sizes, row)
+		return e.explainSort()
 	})
-	return b.String(), err
+	return e.text.String(), err
 }
 
-func (s *Session) describe(in engine.Input) string {
-	what := "keys"
-	if s.Codec.HasRecords() {
-		what = "records"
+// unopenedKind returns the likely kind of an input that cannot be looked at.
+func (r *Run) unopenedKind() ram.Kind {
+	if kind := r.codec.Kind(); kind != nil {
+		return kind
 	}
-	if f := s.Codec.Input(); f != "" {
-		what += ", " + string(f)
+	return ram.NewKeys(r.team)
+}
+
+// An explanation is the text of --explain, as it is put together.
+type explanation struct {
+	run *Run
+	// attempt has no Source if the input cannot be looked at.
+	attempt    attempt
+	inputBytes int64
+	text       strings.Builder
+}
+
+func (e *explanation) row(name, text string) { fmt.Fprintf(&e.text, "%-14s%s\n", name, text) }
+
+func (e *explanation) describeInput() string {
+	a, what := e.attempt, "records"
+	if _, bare := a.kind.(*ram.Keys); bare {
+		what = "keys"
 	}
 	switch {
-	case in.Exact:
-		return humanize.Comma(in.Size.Count) + " " + what
-	case in.Size.Count > 0:
-		return "about " + humanize.Comma(in.Size.Count) + " " + what
+	case a.Exact:
+		return humanize.Comma(a.Size.Count) + " " + what
+	case a.Size.Count > 0:
+		return "about " + humanize.Comma(a.Size.Count) + " " + what
 	}
 	return "an unknown number of " + what
 }
 
-func (s *Session) explainSort(in engine.Input, sizes inputSizes, row func(name, text string)) (err error) {
-	shape := s.Env().Shape
+func (e *explanation) explainEngine() (Algo, error) {
+	plan, a := e.run.plan, e.attempt
 	var start ram.Batch
-	if in.Source != nil {
-		if start, err = s.peek(&in); err != nil && !errors.Is(err, format.ErrNotPlain) {
-			return err
+	if a.Source != nil {
+		var err error
+		if start, err = plan.Algo.peek(e.run.envFor(a.kind).Shape, &a.Input); err != nil {
+			return "", err
 		}
 	}
-	algo, why := s.Algo.choose(shape.Kind, start)
-	if in.Source == nil && s.Algo == Auto {
+	algo, why := plan.Algo.choose(a.kind, start)
+	if a.Source == nil && plan.Algo == Auto {
 		why = "or merge if the input turns out to start roughly in order"
 	}
-	if s.Textbook {
+	if plan.Textbook {
 		why += ", with the textbook parameters"
 	}
-	row("engine", string(algo)+", "+why)
-	_, planner := algo.engine()
-	plan := planner(shape, in.Size)
-	data := float64(in.Size.Bytes)
-	blocks := func(temp float64) string {
-		return humanize.Comma(int64((2*float64(sizes.total)+temp*data)/float64(shape.Block)) + 1)
+	e.row("engine", string(algo)+", "+why)
+	return algo, nil
+}
+
+func (e *explanation) explainSort() error {
+	r, a := e.run, e.attempt
+	algo, err := e.explainEngine()
+	if err != nil {
+		return err
 	}
-	switch {
-	case sizes.total < 0 || in.Sample == nil && in.Size.Bytes == 0:
-		row("fan-out", "decided as the input arrives")
-		row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(min(shape.Memory-2*shape.Block, shape.M)))+", else 2 or more")
-		row("expected I/Os", "2 for each block of input and pass")
-		row("temp space", "none if it fits, else about the size of the keys, in "+strings.Join(s.TempDirs, ", "))
-	case shape.InMemory(in.Size):
-		row("fan-out", "none: the input fits in memory")
-		row("passes", "1")
-		row("expected I/Os", blocks(0))
-		row("temp space", "none")
-	default:
-		row("fan-out", fmt.Sprintf("%d, levels %d", plan.FanOut, plan.Levels))
-		row("passes", humanize.FtoaWithDigits(plan.Moves/2, 1))
-		row("expected I/Os", blocks(plan.Moves-2)+", less what packing saves")
-		row("temp space", "up to about "+humanize.IBytes(uint64(plan.Temp*data))+" in "+strings.Join(s.TempDirs, ", "))
+	where := " in " + strings.Join(r.plan.TempDirs, ", ")
+	if e.inputBytes < 0 || a.file == nil {
+		shape := r.envFor(a.kind).Shape
+		e.row("fan-out", "decided as the input arrives")
+		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(min(shape.Memory-2*shape.Block, shape.M)))+", else 2 or more")
+		e.row("expected I/Os", "2 for each block of input and pass")
+		e.row("temp space", "none if it fits, else about the size of the input,"+where)
+		return nil
 	}
+	o, err := r.foretell(algo, a, e.inputBytes)
+	if err != nil {
+		return err
+	}
+	if o.Levels == 0 {
+		e.row("fan-out", "none: the input fits in memory")
+		e.row("passes", "1")
+		e.row("expected I/Os", humanize.Comma(o.ios))
+		e.row("temp space", "none")
+		return nil
+	}
+	ios, temp := humanize.Comma(o.ios), "about "+humanize.IBytes(uint64(o.tempBytes))+where
+	if r.reduction().Any() {
+		ios += ", less what is dropped early"
+		temp += "; none if the result fits in " + humanize.IBytes(uint64(r.plan.Memory/2))
+	}
+	e.row("fan-out", fmt.Sprintf("%d, levels %d", o.FanOut, o.Levels))
+	e.row("passes", humanize.FtoaWithDigits(o.Moves/2, 1))
+	e.row("expected I/Os", ios)
+	e.row("temp space", temp)
 	return nil
 }

@@ -25,6 +25,9 @@ func (b *bench) tryWith(work func(Spec, System) (stats.Report, error), hook func
 		return hook(o)
 	}}
 	b.sys.FS = fs
+	if b.spec.Direct == blockfile.DirectOff {
+		b.spec.Direct = blockfile.DirectAuto // the hookFS only pretends
+	}
 	report, err := b.try(work)
 	if fs.open != 0 {
 		b.t.Fatalf("%d files were left open (%v)", fs.open, err)
@@ -32,15 +35,20 @@ func (b *bench) tryWith(work func(Spec, System) (stats.Report, error), hook func
 	return report, err
 }
 
+// quickStride is a prime, so that it falls on every kind of operation in turn.
+const quickStride = 23
+
 // sweep runs work with fault applied to operation 0, 1, 2, … of those that match,
-// until a run has no such operation. It returns how many runs failed.
+// until a run has no such operation. It returns how many runs failed. The quick
+// test run takes the first operations, and then strides.
 func (b *bench) sweep(work func(Spec, System) (stats.Report, error), match func(*op) bool, fault func(*op) error, check func(error)) (failures int) {
 	b.t.Helper()
-	stride := 1
-	if testing.Short() {
-		stride = 13
-	}
-	for k := 0; ; k += stride {
+	return b.sweepWithStride(thoroughly(quickStride, 1), work, match, fault, check)
+}
+
+func (b *bench) sweepWithStride(stride int, work func(Spec, System) (stats.Report, error), match func(*op) bool, fault func(*op) error, check func(error)) (failures int) {
+	b.t.Helper()
+	for k := 0; ; k += min(k+1, stride) {
 		seen := 0
 		_, err := b.tryWith(work, func(o *op) error {
 			if match(o) {
@@ -63,11 +71,15 @@ func (b *bench) sweep(work func(Spec, System) (stats.Report, error), match func(
 
 func (b *bench) sweepFailures(work func(Spec, System) (stats.Report, error)) {
 	b.t.Helper()
-	failures := b.sweep(work, func(*op) bool { return true }, func(*op) error { return syscall.EIO }, func(err error) {
+	fail := func(*op) error { return syscall.EIO }
+	check := func(err error) {
 		if !errors.Is(err, syscall.EIO) || !strings.Contains(err.Error(), b.dir) || strings.Contains(err.Error(), "\n") {
 			b.t.Fatalf("the error does not give the file and the cause on one line: %v", err)
 		}
-	})
+	}
+	failures := b.sweep(work, func(*op) bool { return true }, fail, check)
+	// Opening and committing have few operations, each of its own kind.
+	b.sweepWithStride(1, work, func(o *op) bool { return o.name != "read" && o.name != "write" && o.name != "allocate" }, fail, check)
 	if failures == 0 {
 		b.t.Fatal("no fault made a run fail")
 	}
@@ -215,7 +227,7 @@ func TestInputThatChangesSize(t *testing.T) {
 }
 
 func TestALostKeyStopsTheCommit(t *testing.T) {
-	b := newBench(t, workload{data: plainOptions(), input: putKeys(3, 1, 2)}, Split, 32<<10)
+	b := newBench(t, keyWorkload("uniform", 3), Split, 32<<10)
 	_, err := b.try(func(spec Spec, sys System) (stats.Report, error) {
 		sys.Stats.KeysIn.Add(1) // as if the engine had dropped one
 		return Sort(spec, sys)

@@ -2,8 +2,6 @@ package job
 
 import (
 	"bytes"
-	"encoding/binary"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,9 +9,7 @@ import (
 	"time"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
-	"emsort/internal/format"
-	"emsort/internal/sortkey"
+	"emsort/internal/compress/codecs"
 	"emsort/internal/sorttest"
 	"emsort/internal/stats"
 )
@@ -21,41 +17,6 @@ import (
 var engines = []Algo{Split, Merge, Dist, PQ}
 
 const oldOutput = "the old output"
-
-// A workload is an input, how to read it, and the right output.
-type workload struct {
-	name        string
-	data        format.Options
-	input, want []byte
-}
-
-func plainOptions() format.Options {
-	return format.Options{Format: format.Auto, OutputFormat: format.Auto}
-}
-
-func keyWorkload(dist string, n int) workload {
-	keys := sorttest.Keys(dist, n, 5)
-	data := plainOptions()
-	data.Format = format.Bin
-	return workload{"keys", data, budget.Bytes(keys), budget.Bytes(slices.Sorted(slices.Values(keys)))}
-}
-
-// lineWorkload has n lines for -n, most with the same number and a few of them
-// long enough to need stubs.
-func lineWorkload(n, longest int) workload {
-	var lines [][]byte
-	for i, key := range sorttest.Keys("uniform", n, 6) {
-		padding := 0
-		if i%100 == 0 {
-			padding = longest - 40
-		}
-		lines = append(lines, fmt.Appendf(nil, "%d %*s%x\n", 1+key%64/60*(key>>61), padding, "", key))
-	}
-	data := plainOptions()
-	data.Lines = sortkey.New(sortkey.Options{Global: sortkey.Modifiers{Numeric: true}, Separator: sortkey.NoSeparator, Terminator: '\n'})
-	// The numbers have one digit, so the order is that of the bytes.
-	return workload{"records", data, bytes.Join(lines, nil), bytes.Join(slices.SortedFunc(slices.Values(lines), bytes.Compare), nil)}
-}
 
 // A bench is a directory with an input, an old output and a temp directory.
 type bench struct {
@@ -70,10 +31,10 @@ func newBench(t *testing.T, w workload, algo Algo, memory int64) *bench {
 	b := &bench{t: t, dir: t.TempDir(), want: w.want}
 	out := b.path("out")
 	b.spec = Spec{
-		Resources: Resources{Algo: algo, Memory: memory, Block: MinBlock, TempDirs: []string{b.path("tmp")}, Direct: blockfile.DirectAuto, Workers: 2},
+		Resources: Resources{Algo: algo, Memory: memory, Block: MinBlock, TempDirs: []string{b.path("tmp")}, Direct: blockfile.DirectOff, Workers: 2},
 		Data:      w.data, Inputs: []string{b.path("in")}, Output: &out,
 	}
-	b.sys = System{FS: blockfile.System{}, Note: func(string) {}}
+	b.sys = System{FS: unsynced{}, Codecs: codecs.All{}, Note: func(string) {}}
 	sorttest.Must(t, os.Mkdir(b.path("tmp"), 0o700))
 	b.write("in", w.input)
 	return b
@@ -137,13 +98,6 @@ func (b *bench) listing() (names []string) {
 	return names
 }
 
-func putKeys(keys ...uint64) (data []byte) {
-	for _, key := range keys {
-		data = binary.LittleEndian.AppendUint64(data, key)
-	}
-	return data
-}
-
 // eachEngine crosses the engines with both kinds of element. With M = 32 KiB,
 // each workload is several times the memory.
 func eachEngine(t *testing.T, test func(t *testing.T, b *bench)) {
@@ -155,4 +109,27 @@ func eachEngine(t *testing.T, test func(t *testing.T, b *bench)) {
 			})
 		}
 	}
+}
+
+// unsynced is the system's files, without the wait for a sync: no test cuts the power.
+type unsynced struct{ blockfile.System }
+
+type unsyncedFile struct{ blockfile.File }
+
+func (unsyncedFile) Sync() error { return nil }
+
+func (u unsynced) OpenUnnamed(dir string, perm os.FileMode) (blockfile.File, error) {
+	f, err := u.System.OpenUnnamed(dir, perm)
+	if err != nil {
+		return nil, err
+	}
+	return unsyncedFile{f}, nil
+}
+
+// thoroughly returns the second of two sizes in the long test run.
+func thoroughly[T any](quick, long T) T {
+	if sorttest.Thorough() {
+		return long
+	}
+	return quick
 }

@@ -1,96 +1,129 @@
 package job
 
 import (
-	"io"
-	"slices"
-
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
 	"emsort/internal/engine"
-	"emsort/internal/format"
 	"emsort/internal/ram"
 )
 
-// Open starts reading an input through the session's Ring and Stage.
-func (s *Session) Open(path blockfile.Path) (*format.Reader, error) {
-	in, err := s.Disk.OpenInput(path, s.Ring)
+// An input is one that can be read.
+type input struct {
+	path blockfile.Path
+	size int64 // or blockfile.UnknownSize
+}
+
+func (sys System) paths(names []string) []blockfile.Path {
+	paths := make([]blockfile.Path, len(names))
+	for i, name := range names {
+		paths[i].Name = name
+		if name == Stdio {
+			paths[i].File = sys.Stdin
+		}
+	}
+	return paths
+}
+
+// checkInputs makes sure that every path can be read. The standard input can be
+// read only once, so it is left out when it comes again.
+func checkInputs(paths []blockfile.Path) (inputs []input, err error) {
+	stdinSeen := false
+	for _, path := range paths {
+		isStdin := path.File != nil
+		if isStdin && stdinSeen {
+			continue
+		}
+		stdinSeen = stdinSeen || isStdin
+		size, err := path.Check()
+		if err != nil {
+			return nil, err
+		}
+		inputs = append(inputs, input{path, size})
+	}
+	return inputs, nil
+}
+
+// totalSize returns the bytes of the inputs, or blockfile.UnknownSize.
+func totalSize(inputs []input) (total int64) {
+	for _, in := range inputs {
+		if in.size < 0 {
+			return blockfile.UnknownSize
+		}
+		total += in.size
+	}
+	return total
+}
+
+// Inputs are the elements of some files, one after the other.
+type Inputs struct {
+	*codec.Chain
+	run  *Run
+	list []input
+}
+
+// Open opens the first of some files, and sets aside the memory to decompress
+// them. They are read through the Ring and the Stage, so they must be at their
+// end or closed before Write's first element, and before the next Open.
+func (r *Run) Open(paths ...blockfile.Path) (*Inputs, error) {
+	inputs, err := checkInputs(paths)
 	if err != nil {
 		return nil, err
 	}
-	return s.Codec.NewReader(in, s.Stage)
+	r.expectBytes(totalSize(inputs))
+	return r.open(inputs)
 }
 
-// A chain is a ram.Source of the inputs, one after the other.
-type chain struct {
-	*Session
-	current *format.Reader // nil between inputs
-	names   []string       // those after it
-}
-
-// openChain opens the first input, and sets aside memory for decompression.
-func (s *Session) openChain(names []string) (*chain, error) {
-	c := &chain{Session: s, names: names}
-	if err := c.next(); err != nil {
+func (r *Run) open(inputs []input) (*Inputs, error) {
+	stage := r.stage
+	decoded := stage.Take(len(stage) / 2)
+	firstRoom, laterRoom := r.newChainRoom(inputs)
+	chain, err := codec.NewChain(r.codec, len(inputs), func(i int) (*stream.Stream, error) {
+		file, err := r.disk.OpenInput(inputs[i].path, r.ring)
+		if err != nil {
+			return nil, err
+		}
+		room := laterRoom
+		if i == 0 {
+			room = firstRoom
+		}
+		return r.decompress(stream.New(file), decoded, room)
+	}, stage)
+	if err != nil {
 		return nil, err
 	}
-	s.Heap = max(s.Heap, c.current.Heap, heapByName(c.names))
-	return c, nil
+	return &Inputs{chain, r, inputs}, nil
 }
 
-// heapByName returns the most memory that decompressing one of the inputs takes,
-// going by their names.
-func heapByName(names []string) int {
-	if slices.ContainsFunc(names, func(name string) bool { return format.CompressionOf(name) == format.Zstd }) {
-		return format.Zstd.ReadHeap()
+// Input describes the inputs to an engine. They must not have been read yet.
+func (in *Inputs) Input() engine.Input { return in.describe(in.Chain, in.File()) }
+
+// describe is Input for any source of the same elements. first may be nil.
+func (in *Inputs) describe(src ram.Source, first codec.File) engine.Input {
+	r := in.run
+	described := engine.Input{Source: growingSource{src, r}}
+	if first == nil {
+		return described
 	}
-	return format.Gzip.ReadHeap()
-}
-
-func (c *chain) next() (err error) {
-	c.current, err = c.Open(c.path(c.names[0]))
-	c.names = c.names[1:]
-	return err
-}
-
-func (c *chain) Read(dst ram.Batch) (int, error) {
-	for c.current != nil || len(c.names) > 0 {
-		if c.current == nil {
-			if err := c.next(); err != nil {
-				return 0, err
-			}
-		}
-		n, err := c.current.Read(dst)
-		if c.expectBytes(c.Stats.InputBytes.Load()); err != io.EOF {
-			return n, err
-		}
-		if err := c.close(); err != nil {
-			return 0, err
-		}
+	described.Size, described.Exact = first.Estimate(totalSize(in.list))
+	if len(in.list) > 1 {
+		described.Exact = false
+		return described
 	}
-	return 0, io.EOF
-}
-
-func (c *chain) close() error {
-	r := c.current
-	if c.current = nil; r == nil {
-		return nil
+	described.Sample = func(dst ram.Batch, spots int, scratch budget.Region) (int, error) {
+		return first.Sample(dst, min(spots, len(dst)/ram.Grain), scratch, r.rand)
 	}
-	return r.Close()
+	return described
 }
 
-// input describes the chain to an engine. It must not have been read yet.
-func (c *chain) input(sizes inputSizes) engine.Input {
-	in := engine.Input{Source: c}
-	if first := c.current; first.IsFile() {
-		in.Size, in.Exact = first.Estimate(sizes.total)
-		if in.Exact = in.Exact && len(c.names) == 0; len(c.names) == 0 {
-			in.Sample = c.sample
-		}
-	}
-	return in
+// A growingSource tells the run how large an input of unknown size has become.
+type growingSource struct {
+	ram.Source
+	run *Run
 }
 
-// sample samples the current input, which must be a file.
-func (c *chain) sample(dst ram.Batch, spots int, scratch budget.Region) (int, error) {
-	return c.current.Sample(dst, min(spots, len(dst)/c.kind().Longest()), scratch, c.rand)
+func (s growingSource) Read(dst ram.Batch) (int, error) {
+	s.run.expectBytes(s.run.sys.Stats.InputBytes.Load())
+	return s.Source.Read(dst)
 }

@@ -3,111 +3,164 @@ package job
 import (
 	"cmp"
 	"fmt"
+	"io"
 
-	"emsort/internal/budget"
-	"emsort/internal/format"
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+	"emsort/internal/compress"
 	"emsort/internal/publish"
 	"emsort/internal/ram"
-	"emsort/internal/temp"
 )
 
-// An output is where a session's result goes.
-type output struct {
-	*Session
-	file        *publish.Output
-	compression format.Compression
-	// spool is memory for one stream beside the engine's, if that can be needed.
-	spool budget.Region
+// An Output is where a result goes.
+type Output struct {
+	File        *publish.Output
+	Compression compress.Format
+	// Bare leaves out what a file of the format starts with.
+	Bare bool
 }
 
-// createOutput checks that the output can be written. It changes nothing there.
-func (s *Session) createOutput(name *string) (o *output, err error) {
-	o = &output{Session: s}
+// createOutput checks that the output can be written, and changes nothing
+// there. A nil name is the standard output.
+func (r *Run) createOutput(name *string) (out Output, err error) {
 	if name == nil {
-		o.file = publish.Adopt(s.Disk, s.Stdout, "standard output")
-		return o, nil
+		out.File = publish.Adopt(r.disk, r.sys.Stdout, "standard output")
+		return out, nil
 	}
-	o.compression = format.CompressionOf(*name)
-	s.Heap = max(s.Heap, o.compression.WriteHeap())
-	o.file, err = publish.Create(s.Disk, *name, s.TempDirs[0])
-	return o, err
+	if r.codecs() != nil {
+		if out.Compression, err = compress.ForOutput(*name); err != nil {
+			return out, err
+		}
+	}
+	out.File, err = publish.Create(r.disk, *name, r.plan.TempDirs[0])
+	return out, err
 }
 
-// check makes sure that the format suits what was asked for, and its place.
-func (o *output) check(name *string) error {
-	f := o.Codec.Output()
-	if !f.IsText() && o.file.IsTerminal() {
+// checkFormat makes sure that the output's format suits what was asked for, and
+// its place. The first input settles that format.
+func (r *Run) checkFormat(out Output, name *string) error {
+	layout, err := r.codec.Output()
+	if err != nil {
+		return err
+	}
+	f := layout.Format
+	if !f.IsText() && out.File.IsTerminal() {
 		return fmt.Errorf("will not write %s to a terminal; use -o FILE or --output-format text", f)
 	}
-	if name != nil && o.Codec.OutputFormat == format.Auto && o.Codec.Lines == nil {
-		if named := format.ByExtension(*name); named != format.Auto && named != f && (!named.IsText() || !f.IsText()) {
-			o.Note(fmt.Sprintf("%s is written as %s, like the input; --output-format %s converts it", *name, f, named))
-		}
+	if name != nil && !r.data.IsText && r.data.RecordSize == 0 && !r.data.Count {
+		r.noteMisnamedKeys(*name, layout)
 	}
-	return o.Codec.CheckOutput()
-}
-
-// reserveSpool must come before an engine gets its memory.
-func (o *output) reserveSpool() {
-	if o.spool == nil {
-		o.spool = o.Take(2 * o.layout.transfer)
-	}
-}
-
-// spoolKeys keeps the bare keys that produce writes, and returns them again. A
-// few stay in memory.
-func (o *output) spoolKeys(produce func(ram.Sink) error) (ram.Source, int64, error) {
-	store := *o.envFor(o.keys).Store
-	store.Team = nil
-	stream, pool := store.NewStream(), store.NewPool(o.spool)
-	w := pool.NewWriter(stream)
-	if err := produce(w); err != nil {
-		return nil, 0, err
-	}
-	kept, err := pool.Retain([]*temp.Writer{w}, store.Block)
-	if err != nil {
-		return nil, 0, err
-	}
-	return store.NewReader(o.spool[kept:], temp.Consume, stream), stream.Size.Count, nil
-}
-
-// write encodes what produce puts out, empties temp space, and commits.
-// counted says that produce reads all its input first, and drops none of it.
-func (o *output) write(counted bool, produce func(ram.Sink) error) (err error) {
-	o.file.Start(o.Ring)
-	w := o.Codec.NewWriter(o.file.Output, o.compression, o.Stage)
-	switch {
-	case !o.Codec.Output().IsCounted() || !counted && o.file.Seekable() && o.compression == "":
-		err = produce(o.Codec.Filter(w))
-	case counted:
-		w.Count = o.Stats.KeysIn.Load
-		err = produce(w)
-	default: // the count goes first, and there is no going back for it
-		o.reserveSpool()
-		var keys ram.Source
-		var count int64
-		if keys, count, err = o.spoolKeys(func(spool ram.Sink) error { return produce(o.Codec.Filter(spool)) }); err == nil {
-			w.Count = func() int64 { return count }
-			err = ram.Drain(keys, ram.Batch(o.Env().Mem), w)
-		}
-	}
-	if err != nil {
-		return err
-	}
-	if err := cmp.Or(o.explain(w.Close()), o.Balance()); err != nil {
-		return err
-	}
-	o.Stats.Enter("commit")
-	o.temp.Discard()
-	if err := o.file.Commit(); err != nil {
-		return err
-	}
-	o.Codec.NoteDropped()
 	return nil
 }
 
-// Write encodes what produce puts out to file, and commits that. It takes over
-// the Ring and the Stage, and must be the session's last use of temp space.
-func (s *Session) Write(file *publish.Output, produce func(ram.Sink) error) error {
-	return (&output{Session: s, file: file}).write(false, produce)
+// noteMisnamedKeys says so if a key file's name claims what it will not hold.
+func (r *Run) noteMisnamedKeys(name string, layout codec.Layout) {
+	f, named, namedType := layout.Format, codec.ByExtension(name), codec.TypeByExtension(name)
+	bothText := named.IsText() && f.IsText()
+	switch {
+	case r.data.OutputFormat == codec.Auto && named != codec.Auto && named != f && !bothText:
+		r.sys.Note(fmt.Sprintf("%s is written as %s, like the input; --output-format %s converts it", name, f, named))
+	case f == codec.Bin && namedType != "" && namedType != layout.KeyType:
+		r.sys.Note(fmt.Sprintf("%s gets %s keys, whatever its name says; to read it, give --key-type %s", name, layout.KeyType, layout.KeyType))
+	}
+}
+
+// Write encodes what produce puts out through Sort and Reduce, and commits the
+// file. It takes over the Ring and the Stage with the first element, and must be
+// the run's last use of temp space.
+func (r *Run) Write(out Output, produce func(codec.Writer) error) error {
+	res := r.startResult(out)
+	if err := res.encode(r.codec, false, produce); err != nil {
+		return err
+	}
+	return res.commit()
+}
+
+// A result is an Output that is being written.
+type result struct {
+	run *Run
+	Output
+	bytes   io.Writer
+	encoder io.Closer // nil without compression
+}
+
+// startResult must come before an engine gets its memory.
+func (r *Run) startResult(out Output) *result {
+	out.File.Start(r.ring)
+	res := &result{run: r, Output: out, bytes: stream.NewWriter(out.File, r.team)}
+	if room := r.writeRoom(out.Compression); room > 0 {
+		r.mem.heap = max(r.mem.heap, room)
+		encoder := r.sys.Codecs.NewWriter(res.bytes, out.Compression, r.room(room))
+		res.bytes, res.encoder = encoder, encoder
+	}
+	return res
+}
+
+// encode writes what produce puts out, in c's format. complete says that produce
+// reads all its input first, and drops none of it.
+func (res *result) encode(c codec.Codec, complete bool, produce func(codec.Writer) error) error {
+	r, target := res.run, codec.Output{Writer: res.bytes}
+	layout, err := c.Output()
+	switch {
+	case err != nil:
+		return err
+	case res.Bare:
+		return writeAll(c.NewWriter(res.bytes, r.stage), produce)
+	case !layout.Format.IsCounted():
+	case complete:
+		target.Count = r.sys.Stats.KeysIn.Load
+	case res.File.Seekable() && res.encoder == nil:
+		target.Patch = res.File.Patch
+	default:
+		return res.countThenEncode(c, produce)
+	}
+	return writeAll(codec.Frame(c, target, r.stage), produce)
+}
+
+// countThenEncode is for a count that goes first, where there is no going back.
+func (res *result) countThenEncode(c codec.Codec, produce func(codec.Writer) error) error {
+	r := res.run
+	kept := r.newSpool(c.Kind())
+	if err := produce(kept); err != nil {
+		return err
+	}
+	keys, err := kept.reread()
+	if err != nil {
+		return err
+	}
+	target := codec.Output{Writer: res.bytes, Count: kept.count}
+	return writeAll(codec.Frame(c, target, r.stage), func(w codec.Writer) error {
+		env := r.Env()
+		return ram.Drain(keys, ram.TakeBatch(&env.Mem, min(len(env.Mem), drainBytes)), w)
+	})
+}
+
+// drainBytes is a batch that gives every worker a share, and stays in the cache.
+const drainBytes = 1 << 20
+
+func writeAll(w codec.Writer, produce func(codec.Writer) error) error {
+	if err := produce(w); err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+// commit ends the file, empties temp space, and puts the file in place.
+func (res *result) commit() error {
+	r := res.run
+	if res.encoder != nil {
+		if err := res.encoder.Close(); err != nil {
+			return err
+		}
+	}
+	if err := cmp.Or(r.temp.Err(), r.balance()); err != nil {
+		return err
+	}
+	r.sys.Stats.Enter("commit")
+	r.temp.Discard()
+	if err := res.File.Commit(); err != nil {
+		return err
+	}
+	r.codec.Finish()
+	return nil
 }

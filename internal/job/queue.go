@@ -10,9 +10,9 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/bufpq"
-	"emsort/internal/format"
+	"emsort/internal/codec"
+	"emsort/internal/codec/commands"
 	"emsort/internal/publish"
-	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
 
@@ -22,27 +22,28 @@ const maxCommand = 64 << 10
 // Queue runs the commands of the one input on a priority queue, and prints the
 // keys that it pops.
 func Queue(spec Spec, sys System) (stats.Report, error) {
-	return run(spec, sys, func(s *Session, _ inputSizes) error {
-		s.ran = PQ
-		s.Stats.Enter("queue")
-		path := s.path(spec.Inputs[0])
+	spec.Data = Keys(codec.Options{Format: codec.Text, OutputFormat: codec.Text})
+	return withRun(spec, sys, func(r *Run, inputs []input) error {
+		r.ran = PQ
+		sys.Stats.Enter("queue")
+		path := inputs[0].path
 		path.Eager = true
-		in, err := s.Disk.OpenInput(path, s.Ring)
+		in, err := r.disk.OpenInput(path, r.ring)
 		if err != nil {
 			return err
 		}
-		out := publish.Adopt(s.Disk, s.Stdout, "standard output")
+		out := publish.Adopt(r.disk, sys.Stdout, "standard output")
 		defer out.Close()
-		out.Start(s.Stage)
-		q := &queueFilter{Session: s, in: in, out: out}
-		q.queue = bufpq.NewKeyQueue(s.envFor(ram.NewRecords(s.team, s.layout.recordGrain(), nil)))
+		out.Start(r.stage)
+		q := &queueFilter{run: r, stats: sys.Stats, in: in, out: out, queue: bufpq.NewKeyQueue(r.Env())}
 		// What was popped before a bad line is still printed.
-		return cmp.Or(s.explain(q.run()), out.Commit(), in.Close())
+		return cmp.Or(r.blameTemp(q.serve()), out.Commit(), in.Close())
 	})
 }
 
 type queueFilter struct {
-	*Session
+	run   *Run
+	stats *stats.Run
 	in    *blockfile.Input
 	out   *publish.Output
 	queue *bufpq.KeyQueue
@@ -56,23 +57,23 @@ func (q *queueFilter) Read(p []byte) (n int, err error) {
 		if err = q.out.Flush(); err == nil {
 			q.rest, err = q.in.Next()
 		}
-		q.expectBytes(q.Stats.InputBytes.Load())
+		q.run.expectBytes(q.stats.InputBytes.Load())
 	}
 	n = copy(p, q.rest)
 	q.rest = q.rest[n:]
 	return n, err
 }
 
-func (q *queueFilter) run() error {
+func (q *queueFilter) serve() error {
 	lines := bufio.NewReaderSize(q, maxCommand)
 	for number := 1; ; number++ {
 		line, readErr := lines.ReadSlice('\n')
 		if errors.Is(readErr, bufio.ErrBufferFull) {
-			return fmt.Errorf("%s:%d: %s is too long for a command", q.in.Name(), number, format.Quote(line))
+			return fmt.Errorf("%s:%d: %s is too long for a command", q.in.Name(), number, codec.Quote(line))
 		} else if readErr != nil && readErr != io.EOF {
 			return readErr
 		}
-		command, err := format.ParseCommand(line)
+		command, err := commands.Parse(line)
 		if err != nil {
 			return fmt.Errorf("%s:%d: %w", q.in.Name(), number, err)
 		}
@@ -82,16 +83,16 @@ func (q *queueFilter) run() error {
 	}
 }
 
-func (q *queueFilter) do(c format.Command) error {
+func (q *queueFilter) do(c commands.Command) error {
 	switch c.Verb {
-	case format.Push:
-		q.Stats.KeysIn.Add(1)
-		q.Stats.CountTransfers(1)
+	case commands.Push:
+		q.stats.KeysIn.Add(1)
+		q.stats.CountTransfers(1)
 		return q.queue.Push(c.Arg)
-	case format.Delete:
-		q.Stats.CountTransfers(1)
+	case commands.Delete:
+		q.stats.CountTransfers(1)
 		return q.queue.Delete(c.Arg)
-	case format.Pop:
+	case commands.Pop:
 		return q.pop(c.Arg)
 	}
 	return nil
@@ -108,7 +109,7 @@ func (q *queueFilter) pop(n uint64) error {
 			_, err = io.WriteString(q.out, "empty\n")
 			return err
 		}
-		q.Stats.CountTransfers(1)
+		q.stats.CountTransfers(1)
 		q.text = append(strconv.AppendUint(q.text[:0], key, 10), '\n')
 		if _, err := q.out.Write(q.text); err != nil {
 			return err

@@ -1,117 +1,134 @@
 package job
 
 import (
+	"cmp"
 	"errors"
-	"io"
 
+	"emsort/internal/codec"
 	"emsort/internal/engine"
-	"emsort/internal/format"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
 
-// run checks the inputs, and has a session for the time of work.
-func run(spec Spec, sys System, work func(*Session, inputSizes) error) (stats.Report, error) {
-	sizes, err := sys.checkInputs(spec.Inputs)
-	if err != nil {
-		return stats.Report{}, err
-	}
-	s, err := NewSession(spec.Resources, sys, spec.Data, sizes.total)
-	if err != nil {
-		return stats.Report{}, err
-	}
-	defer s.Close()
-	err = work(s, sizes)
-	return s.Report(), err
-}
-
 // Sort sorts the inputs to the output.
 func Sort(spec Spec, sys System) (stats.Report, error) {
-	return run(spec, sys, func(s *Session, sizes inputSizes) error {
-		out, err := s.createOutput(spec.Output)
+	return withRun(spec, sys, func(r *Run, list []input) error {
+		out, err := r.createOutput(spec.Output)
 		if err != nil {
 			return err
 		}
-		defer out.file.Close()
-		inputs, err := s.openChain(spec.Inputs)
+		defer out.File.Close()
+		inputs, err := r.open(list)
 		if err != nil {
 			return err
 		}
-		defer func() { _ = inputs.close() }() // only after a failure
-		if err := out.check(spec.Output); err != nil {
+		defer func() { _ = inputs.Close() }() // only after a failure
+		if err := r.checkFormat(out, spec.Output); err != nil {
 			return err
 		}
-		in := inputs.input(sizes)
-		if err := out.checkSpace(inputs, in, sizes); err != nil {
+		first, err := inputs.firstAttempt()
+		if err != nil {
 			return err
 		}
-		return out.write(!spec.Data.Unique, func(sink ram.Sink) error {
-			if spec.Data.Lines != nil && !s.Codec.HasRecords() {
-				return out.sortPlainLines(in, sink)
-			}
-			if err := s.Sort(in, sink); err != nil {
-				return err
-			}
-			return inputs.close()
-		})
+		res := r.startResult(out)
+		if err := r.checkSpace(out, first, list); err != nil {
+			return err
+		}
+		s := &sorting{run: r, inputs: inputs, result: res, anyLength: spec.AnyLineLength}
+		if err := cmp.Or(s.sort(first), inputs.Close()); err != nil {
+			return err
+		}
+		return res.commit()
 	})
 }
 
-// sortPlainLines sorts lines as bare keys. If they stop being plain, the keys
-// so far are kept, and a second sort takes those and the rest as records.
-func (o *output) sortPlainLines(in engine.Input, sink ram.Sink) error {
-	o.reserveSpool()
-	lines := &plainSource{Source: in.Source}
-	in.Source = lines
-	keys, _, err := o.spoolKeys(func(spool ram.Sink) error {
-		// An engine writes only after it has read all, and so knows which.
-		return o.Sort(in, ram.SinkFunc(func(b ram.Batch) error {
-			if lines.cut {
-				return spool.Write(b)
-			}
-			return sink.Write(b)
-		}))
-	})
-	if err != nil || !lines.cut {
+// An attempt is one way to sort the inputs.
+type attempt struct {
+	engine.Input
+	kind ram.Kind
+	// file is the first input, if any part of that can be read.
+	file codec.File
+	// shortcut is set if the elements are bare keys that stand for lines.
+	shortcut codec.Shortcut
+}
+
+// firstAttempt takes the shortcut, if the inputs start as if there was one.
+func (in *Inputs) firstAttempt() (attempt, error) {
+	c := in.run.codec
+	if shortcutter, ok := c.(codec.Shortcutter); ok {
+		cut, err := shortcutter.Shortcut(in.Chain)
+		if err != nil {
+			return attempt{}, err
+		}
+		if cut != nil {
+			file := cut.File()
+			return attempt{in.describe(cut, file), cut.Kind(), file, cut}, nil
+		}
+	}
+	return attempt{in.Input(), c.Kind(), in.File(), nil}, nil
+}
+
+// A sorting is a sort that may have to change its ways in mid-run: when lines
+// stop being plain numbers, or one is too long for M. The input is then cut short
+// there. What was read is sorted to a spool, and the next attempt takes that and
+// the rest. No input is read twice, so pipes do as well as files.
+type sorting struct {
+	run       *Run
+	inputs    *Inputs
+	result    *result
+	anyLength bool
+}
+
+func (s *sorting) sort(a attempt) error {
+	r := s.run
+	if cut := a.shortcut; cut != nil {
+		kept, err := s.try(a, cut.Codec(), cut.Abandoned)
+		if kept == nil {
+			r.ledger.aside = cut.Aside()
+			return err
+		}
+		a = attempt{Input: engine.Input{Source: cut.Resume(kept)}, kind: r.codec.Kind()}
+	}
+	if s.anyLength {
+		return s.sortAnyLength(a)
+	}
+	return s.result.encode(r.codec, !r.reduction().Any(), func(w codec.Writer) error { return r.Sort(a.Input, w) })
+}
+
+// errCutShort keeps an attempt that was cut short from ending the output.
+var errCutShort = errors.New("the input was cut short")
+
+// try sorts to the result in c's format, and returns nil. But if the input turns
+// out to have been cut short, it writes nothing, and returns the sorted elements.
+func (s *sorting) try(a attempt, c codec.Codec, wasCut func() bool) (ram.Source, error) {
+	r := s.run
+	kept := r.newSpool(a.kind)
+	err := s.result.encode(c, false, func(w codec.Writer) error {
+		err := r.sortKind(a.kind, a.Input, fork{w, kept, wasCut})
+		if err == nil && wasCut() {
+			return errCutShort
+		}
 		return err
-	}
-	o.Stats.KeysOut.Store(0)
-	o.outBytes = 0
-	return o.Sort(engine.Input{Source: &ram.Chain{o.Codec.Replay(keys), lines.Source}}, sink)
-}
-
-// A plainSource ends where the lines stop being plain.
-type plainSource struct {
-	ram.Source
-	cut bool
-}
-
-func (p *plainSource) Read(dst ram.Batch) (n int, err error) {
-	if !p.cut {
-		n, err = p.Source.Read(dst)
-	}
-	if p.cut = p.cut || errors.Is(err, format.ErrNotPlain); p.cut {
-		return 0, io.EOF
-	}
-	return n, err
-}
-
-// Check returns a *format.Disorder unless the one input is sorted.
-func Check(spec Spec, sys System) (stats.Report, error) {
-	spec.Data.Presorted = true
-	return run(spec, sys, func(s *Session, _ inputSizes) error {
-		s.ran = "check"
-		s.Stats.Enter("check")
-		inputs, err := s.openChain(spec.Inputs)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = inputs.close() }() // all is known by then
-		env := s.Env()
-		if err := s.explain(inputs.current.Check(ram.TakeBatch(&env.Mem, env.CacheLoad(len(env.Mem))))); err != nil {
-			return err
-		}
-		s.Codec.NoteDropped()
-		return nil
 	})
+	if !errors.Is(err, errCutShort) {
+		return nil, err
+	}
+	r.ledger.written = ram.Size{}
+	r.sys.Stats.KeysOut.Store(0)
+	return kept.reread()
+}
+
+// A fork writes to the spool if the input was cut short. An engine writes only
+// after it has read all, so that is settled by then.
+type fork struct {
+	codec.Writer
+	kept   *spool
+	wasCut func() bool
+}
+
+func (f fork) Write(b ram.Batch) error {
+	if f.wasCut() {
+		return f.kept.Write(b)
+	}
+	return f.Writer.Write(b)
 }

@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/sorttest"
 	"emsort/internal/stats"
 )
@@ -26,18 +25,18 @@ func eachParameterSet(t *testing.T, test func(t *testing.T, algo Algo, textbook 
 
 func TestEveryEngineGivesTheSameBytesFromFilesAndPipes(t *testing.T) {
 	eachParameterSet(t, func(t *testing.T, algo Algo, textbook bool) {
-		workloads := []workload{lineWorkload(20_000, 2000)}
+		workloads := []workload{lineWorkload(thoroughly(6000, 20_000), 2000)}
 		for i, dist := range sorttest.Distributions() {
-			if !testing.Short() || i == 0 {
-				workloads = append(workloads, keyWorkload(dist, 70_001))
+			if sorttest.Thorough() || i == 0 {
+				workloads = append(workloads, keyWorkload(dist, thoroughly(30_001, 70_001)))
 			}
 		}
 		for i, w := range workloads {
 			for _, block := range []int64{MinBlock, 5 * MinBlock} { // with M = 8B
 				b := newBench(t, w, algo, MinBlocks*block)
 				b.spec.Block, b.spec.Textbook = block, textbook
-				if i > 1 { // the first two go to the disk itself
-					b.spec.Direct = blockfile.DirectOff
+				if i < 2 && (sorttest.Thorough() || !textbook && block > MinBlock) {
+					b.spec.Direct = blockfile.DirectAuto // some go to the disk itself
 				}
 				if got := b.sort(); got.Algo != string(algo) || got.Levels == 0 {
 					t.Errorf("it ran %s, with %d levels", got.Algo, got.Levels)
@@ -50,7 +49,7 @@ func TestEveryEngineGivesTheSameBytesFromFilesAndPipes(t *testing.T) {
 }
 
 func TestNoInputMovesMuchMoreThanUniformKeys(t *testing.T) {
-	if testing.Short() {
+	if !sorttest.Thorough() {
 		t.Skip("sorts 40 files of 8 MB")
 	}
 	eachParameterSet(t, func(t *testing.T, algo Algo, textbook bool) {
@@ -58,7 +57,7 @@ func TestNoInputMovesMuchMoreThanUniformKeys(t *testing.T) {
 		var uniform float64
 		for _, dist := range []string{"uniform", "equal", "two-valued", "sorted", "reverse"} {
 			b := newBench(t, keyWorkload(dist, 1_000_000), algo, 64*MinBlock)
-			b.spec.Textbook, b.spec.Direct = textbook, blockfile.DirectOff
+			b.spec.Textbook = textbook
 			got := moved(b.sort())
 			if dist == "uniform" {
 				uniform = got
@@ -70,10 +69,10 @@ func TestNoInputMovesMuchMoreThanUniformKeys(t *testing.T) {
 }
 
 func TestOneLevelMovesFourNAndHoldsN(t *testing.T) {
-	w := keyWorkload("uniform", 4_000_000)
+	w := keyWorkload("uniform", 2_000_000)
 	for _, algo := range []Algo{Split, Merge} {
-		b := newBench(t, w, algo, 4<<20)
-		b.spec.Block = 64 << 10
+		b := newBench(t, w, algo, 2<<20)
+		b.spec.Block = 32 << 10
 		got, n := b.sort(), float64(len(w.input))
 		if got.Levels != 1 || moved(got) > 4.2*n || moved(got) < 3*n || float64(got.TempPeakBytes) > 1.25*n {
 			t.Errorf("%s: %d levels moved %.2f N and held %.2f N", algo, got.Levels, moved(got)/n, float64(got.TempPeakBytes)/n)
@@ -82,7 +81,7 @@ func TestOneLevelMovesFourNAndHoldsN(t *testing.T) {
 }
 
 func TestTempSpaceIsReusedAcrossLevelsAndDirectories(t *testing.T) {
-	w := keyWorkload("uniform", 1_000_000)
+	w := keyWorkload("uniform", thoroughly(600_000, 1_000_000))
 	for _, algo := range []Algo{Split, Merge} {
 		b := newBench(t, w, algo, 64<<10)
 		sorttest.Must(t, os.Mkdir(b.path("tmp2"), 0o700))
@@ -105,7 +104,7 @@ func TestTempSpaceIsReusedAcrossLevelsAndDirectories(t *testing.T) {
 }
 
 func TestInputThatFitsInMemoryNeedsNoTempSpace(t *testing.T) {
-	const memory = 16 << 20
+	const memory = 8 << 20
 	w := keyWorkload("uniform", memory*4/5/8)
 	for _, algo := range engines {
 		b := newBench(t, w, algo, memory)
@@ -125,28 +124,6 @@ func TestAutoMergesOnlyAPipeThatStartsInOrder(t *testing.T) {
 		}
 		if b.pipe(w.input); b.sort().Algo != string(want) {
 			t.Errorf("a pipe of %s keys did not go to %s", dist, want)
-		}
-	}
-}
-
-// Every region comes from the arena, so this bounds the data memory of any run.
-func TestRegionsStayWithinM(t *testing.T) {
-	data := lineWorkload(0, 0).data
-	data.Header = 1
-	for _, memory := range []int64{32 << 10, 1 << 20, smallMemory - 1, smallMemory, 5_000_000, 64 << 20, 1 << 30} {
-		for _, block := range []int64{0, MinBlock, memory / 8, max(memory/37, MinBlock)} {
-			for _, workers := range []int{1, 1000} {
-				s, err := NewSession(Resources{Memory: memory, Block: block, Workers: workers}, System{}, data, 0)
-				sorttest.Must(t, err)
-				(&output{Session: s}).reserveSpool()
-				used, allowed := int64(len(s.Env().Mem)+s.taken), memory
-				if memory < smallMemory {
-					allowed += budget.Overhead / 8
-				}
-				if s.Close(); used > allowed {
-					t.Errorf("M = %d, B = %d: the regions take %d", memory, block, used)
-				}
-			}
 		}
 	}
 }

@@ -8,121 +8,89 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/engine"
 	"emsort/internal/ram"
 )
 
-const (
-	// spaceSpots is the number of pages that the need for temp space is judged by.
-	spaceSpots     = 32
-	longestKeyLine = 24
-)
+// longestKeyLine is the longest line of a key in a clean file.
+const longestKeyLine = 24
 
 // checkSpace refuses a sort whose output or temp space cannot fit, and reserves
 // the output's.
-func (o *output) checkSpace(inputs *chain, in engine.Input, sizes inputSizes) error {
-	need := o.leastOutput(inputs, in, sizes)
+func (r *Run) checkSpace(out Output, a attempt, inputs []input) error {
+	if a.file == nil || r.reduction().Any() {
+		return nil // nothing is certain
+	}
+	need := r.leastOutput(out, a)
 	outFree, outDevice, known := int64(0), uint64(0), false
 	if need > 0 {
-		outFree, outDevice, known = blockfile.FreeSpace(o.file.Dir())
+		outFree, outDevice, known = blockfile.FreeSpace(out.File.Dir())
 	}
 	if known && need > outFree {
 		return fmt.Errorf("%s: not enough space: the output needs %s beside any old one, and %s are free; write it elsewhere (-T moves only the temp space)",
-			o.file.Name(), bytesOf(need), bytesOf(outFree))
+			out.File.Name(), bytesOf(need), bytesOf(outFree))
 	}
-	if env := o.Env(); in.Size.Bytes > 0 && !env.InMemory(in.Size) {
-		free, devices := int64(0), []uint64{}
-		for _, dir := range o.TempDirs {
-			n, device, ok := blockfile.FreeSpace(dir)
-			if !ok {
-				free = math.MaxInt64 / 2
-			} else if !slices.Contains(devices, device) {
-				free, devices = free+n, append(devices, device)
-			}
-		}
+	if a.Size.Bytes > 0 && !r.plan.CompressTemp && !r.envFor(a.kind).InMemory(a.Size) {
+		free, devices := freeTempSpace(r.plan.TempDirs)
 		if known && slices.Contains(devices, outDevice) {
 			free -= need
 		}
-		if err := o.checkTemp(env, inputs, in, sizes.first, free); err != nil {
+		if err := r.checkTemp(a, inputs[0].size, free); err != nil {
 			return err
 		}
 	}
-	o.file.Expect(need)
+	out.File.Expect(need)
 	return nil
+}
+
+// freeTempSpace returns the free bytes of the filesystems that dirs are on, and
+// those. One that does not tell counts as vast.
+func freeTempSpace(dirs []string) (free int64, devices []uint64) {
+	for _, dir := range dirs {
+		n, device, ok := blockfile.FreeSpace(dir)
+		if !ok {
+			free = math.MaxInt64 / 2
+		} else if !slices.Contains(devices, device) {
+			free, devices = free+n, append(devices, device)
+		}
+	}
+	return free, devices
 }
 
 func bytesOf(n int64) string { return fmt.Sprintf("%d bytes (%s)", n, humanize.IBytes(uint64(n))) }
 
 // leastOutput returns the size of an output file where it is certain, or 0.
-func (o *output) leastOutput(inputs *chain, in engine.Input, sizes inputSizes) int64 {
-	c := o.Codec
-	if !o.file.Seekable() || o.compression != "" || c.Unique || c.Count || !inputs.current.IsFile() {
+func (r *Run) leastOutput(out Output, a attempt) int64 {
+	layout, err := r.codec.Output()
+	switch {
+	case err != nil || !out.File.Seekable() || out.Compression != "":
 		return 0
-	}
-	if c.Lines != nil {
-		return max(sizes.first-3, 0) // less a byte order mark
-	}
-	if size, fixed := c.OutputBytes(in.Size.Count); fixed && in.Exact {
-		return size
+	case layout.Width > 0 && a.Exact:
+		return int64(len(r.codec.Preamble(0))) + a.Size.Count*int64(layout.Width)
+	case layout.Width == 0 && layout.AsRead && !r.data.SkipBadLines:
+		start, end := a.file.Extent()
+		return end - start
 	}
 	return 0
 }
 
 // checkTemp compares free space with what the first input needs even if it packs as
 // well as a sample allows, and all of M stays in memory.
-func (o *output) checkTemp(env *engine.Env, inputs *chain, in engine.Input, firstBytes, free int64) error {
-	if free >= in.Size.Bytes {
+func (r *Run) checkTemp(a attempt, firstBytes, free int64) error {
+	if free >= a.Size.Bytes {
 		return nil
 	}
-	size, exact := inputs.current.Estimate(firstBytes)
-	if !exact {
-		// An estimate may be too high. But no record is smaller than its line,
-		// and no clean line of a key is longer than longestKeyLine.
-		if size.Bytes = firstBytes / longestKeyLine * ram.KeyBytes; o.Codec.HasRecords() {
-			size.Bytes = firstBytes
-		}
+	size, exact := a.file.Estimate(firstBytes)
+	if _, bare := a.kind.(*ram.Keys); bare && !exact { // an estimate may be too high
+		size.Bytes = firstBytes / longestKeyLine * ram.KeyBytes
 	}
-	scratch := env.Mem.Take(len(env.Mem) / 4)
-	area := ram.Batch(env.Mem)
-	n, err := inputs.sample(engine.SampleRoom(env.Kind, area, spaceSpots), spaceSpots, scratch)
-	if n == 0 || err != nil {
+	s, err := takeSample(r.envFor(a.kind), a.file)
+	if err != nil {
 		return err
 	}
-	var sorted ram.Batch
-	if err := env.Kind.Sort(area, n, ram.SinkFunc(func(b ram.Batch) error {
-		sorted = append(sorted, b...)
-		return nil
-	})); err != nil {
-		return err
-	}
-	least := int64(leastShare(env, sorted, max(size.Count, in.Size.Count))*float64(size.Bytes)) - o.Memory
+	least := int64(s.leastShare(max(size.Count, a.Size.Count))*float64(size.Bytes)) - r.plan.Memory
 	if least <= free {
 		return nil
 	}
 	return fmt.Errorf("%s: not enough temp space: the sort needs up to %s and at least %s, and %s are free; give a larger directory with -T",
-		o.TempDirs[0], bytesOf(max(in.Size.Bytes, least)), bytesOf(least), bytesOf(max(free, 0)))
-}
-
-// leastShare returns a low estimate of the part of their size that count
-// elements like a sorted sample take in temp space. Copies may become a count,
-// and packed keys take the bits of the gaps between them.
-func leastShare(env *engine.Env, sorted ram.Batch, count int64) float64 {
-	const share = 0.8 // of the elements, which have at least the gap found below
-	var gaps []uint64
-	for k := env.Kind; len(k.First(sorted)) < len(sorted); sorted = k.Skip(sorted, 1) {
-		if next := k.Skip(sorted, 1); env.Store.Pack {
-			gaps = append(gaps, k.Prefix(next)-k.Prefix(sorted))
-		} else {
-			gaps = append(gaps, uint64(k.Compare(next, sorted)))
-		}
-	}
-	if len(gaps) == 0 {
-		return 0
-	}
-	slices.Sort(gaps)
-	gap := float64(gaps[int((1-share)*float64(len(gaps)))])
-	if !env.Store.Pack {
-		return share * gap
-	}
-	return share * math.Log2(max(gap*float64(len(gaps))/float64(count), 1)) / 64
+		r.plan.TempDirs[0], bytesOf(max(a.Size.Bytes, least)), bytesOf(least), bytesOf(max(free, 0)))
 }

@@ -1,6 +1,11 @@
-// Package job plans a run, and wires its input, engine and output together. It
-// checks what can be checked before the work starts, divides the memory, and
-// commits the output only once every element that went in has come out.
+// Package job plans a run, and wires its input, engine and output together.
+//
+// A Plan, computed first, divides the memory. A Run takes it, and holds the
+// arena, the threads and the disk. Sort, MergeSorted, Check and the others are
+// whole jobs made of a Run's steps, and a caller can make its own of them.
+//
+// A job checks what can be checked before the work starts, stays within M, and
+// commits its output only once every element that went in is accounted for.
 package job
 
 import (
@@ -9,7 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/format"
+	"emsort/internal/compress"
 	"emsort/internal/stats"
 )
 
@@ -22,6 +27,8 @@ type Resources struct {
 	TempDirs      []string
 	Direct        blockfile.DirectMode
 	Workers       int
+	// CompressTemp trades CPU time for less temp space.
+	CompressTemp bool
 }
 
 // A System is what a run needs of the process around it.
@@ -30,6 +37,8 @@ type System struct {
 	Guard         *blockfile.Guard
 	Stats         *stats.Run
 	Stdin, Stdout *os.File
+	// Codecs is nil if nothing is to be decompressed or compressed.
+	Codecs compress.Codecs
 	// Note receives remarks for the user.
 	Note func(string)
 	// Planned, if set, is told what part of the run's time will have passed, as a
@@ -46,50 +55,13 @@ const Stdio = "-"
 // A Spec describes one sort, merge or check.
 type Spec struct {
 	Resources
-	Data   format.Options
+	Data   Data
 	Inputs []string
 	// Output is nil for the standard output.
 	Output *string
 	// AnyLineLength makes a line of over M/16 bytes no error: the run carries on
-	// with as much more memory as it needs.
+	// with as much more memory as it needs. Data must be Verbatim.
 	AnyLineLength bool
-}
-
-func (sys System) path(name string) blockfile.Path {
-	if name == Stdio {
-		return blockfile.Path{Name: name, File: sys.Stdin}
-	}
-	return blockfile.Path{Name: name}
-}
-
-// inputSizes is the bytes of the inputs, as far as they are regular files.
-type inputSizes struct {
-	first, total int64
-}
-
-// checkInputs makes sure that every input can be read.
-func (sys System) checkInputs(names []string) (sizes inputSizes, err error) {
-	stdinSeen := false
-	for i, name := range names {
-		size, err := sys.path(name).Check()
-		if err != nil {
-			return sizes, err
-		}
-		if name == Stdio && stdinSeen {
-			size = 0 // it is at its end by then
-		}
-		stdinSeen = stdinSeen || name == Stdio
-		if i == 0 {
-			sizes.first = size
-		}
-		if size < 0 || sizes.total < 0 {
-			sizes.total = blockfile.UnknownSize
-		} else {
-			sizes.total += size
-		}
-	}
-	sys.Stats.InputSize.Store(sizes.total)
-	return sizes, nil
 }
 
 // DefaultTempDir returns $TMPDIR, else /tmp, or /var/tmp where /tmp is held in

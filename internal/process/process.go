@@ -20,7 +20,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/format"
+	"emsort/internal/codec"
 	"emsort/internal/inherit"
 	"emsort/internal/job"
 	"emsort/internal/stats"
@@ -44,7 +44,7 @@ func Quietly(err error) error {
 }
 
 func isDisorder(err error) bool {
-	var disorder *format.Disorder
+	var disorder *codec.Disorder
 	return errors.As(err, &disorder)
 }
 

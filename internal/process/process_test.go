@@ -8,12 +8,12 @@ import (
 	"testing"
 
 	"emsort/internal/budget"
-	"emsort/internal/format"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 )
 
 func TestExitStatus(t *testing.T) {
-	disorder := fmt.Errorf("wrapped: %w", &format.Disorder{})
+	disorder := fmt.Errorf("wrapped: %w", &codec.Disorder{})
 	for _, c := range []struct {
 		err    error
 		status int

@@ -1,0 +1,128 @@
+package job
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+	"emsort/internal/compress"
+)
+
+// codecs returns what decompresses the inputs, or nil if nothing may.
+func (r *Run) codecs() compress.Codecs {
+	if r.data.Verbatim {
+		return nil
+	}
+	return r.sys.Codecs
+}
+
+// recognize tells the compression of the input that starts with head.
+func (r *Run) recognize(head []byte, name string) (compress.Content, error) {
+	f := r.data.Format
+	if f == codec.Auto {
+		f = codec.ByExtension(name)
+	}
+	expect := compress.Anything
+	switch {
+	case r.data.RecordSize > 0 || f != codec.Auto && !f.IsText():
+		expect = compress.Binary
+	case r.data.IsText || r.data.Format.IsText():
+		expect = compress.Text
+	}
+	content, err := r.codecs().Recognize(head, name, expect)
+	if err != nil {
+		return content, fmt.Errorf("%s: %w", name, err)
+	}
+	return content, nil
+}
+
+// foresee returns the room that decoding an input will need, from a look at its
+// start: 0 if it is not compressed. known is false for a pipe. What is wrong
+// with an input is left to be said when it is read.
+func (r *Run) foresee(in input) (need int, known bool) {
+	if r.codecs() == nil || in.path.Ranges != nil {
+		return 0, true
+	}
+	if in.size < 0 {
+		info, err := os.Stat(in.path.Name)
+		return 0, err == nil && in.path.File == nil && info.Mode().IsRegular() // an empty file has no size either
+	}
+	file, offset := in.path.File, int64(0)
+	if file != nil {
+		offset, _ = file.Seek(0, io.SeekCurrent)
+	} else {
+		opened, err := os.Open(in.path.Name)
+		if err != nil {
+			return 0, true
+		}
+		defer func() { _ = opened.Close() }()
+		file = opened
+	}
+	head := make([]byte, compress.HeadBytes)
+	n, _ := file.ReadAt(head, offset)
+	content, _ := r.recognize(head[:n], in.path.Name)
+	return content.Need, true
+}
+
+// A roomFunc returns the heap that a decoder gets, if it needs so much.
+type roomFunc func(need int) int
+
+// newChainRoom sets memory aside for decoding inputs one after the other. That
+// must be done before an engine has its share: the first input's need counts
+// when it is opened, and the others' are foreseen.
+func (r *Run) newChainRoom(inputs []input) (first, later roomFunc) {
+	room := 0
+	reserve := func(need int) int {
+		room = max(room, compress.ReadRoom(r.plan.Memory, need))
+		r.mem.heap = max(r.mem.heap, room)
+		return room
+	}
+	for _, in := range inputs[1:] {
+		if need, known := r.foresee(in); need > 0 || !known {
+			reserve(need)
+		}
+	}
+	return reserve, func(int) int { return room }
+}
+
+// decompress takes over s, and returns its content, decoded through buf.
+func (r *Run) decompress(s *stream.Stream, buf []byte, room roomFunc) (*stream.Stream, error) {
+	if r.codecs() == nil || s.IsPart() {
+		return s, nil
+	}
+	head, err := s.Head()
+	var content compress.Content
+	if err == nil {
+		content, err = r.recognize(head, s.Name())
+	}
+	if err != nil {
+		return nil, cmp.Or(err, s.Close())
+	}
+	if content.Note != "" {
+		r.sys.Note(s.Name() + ": " + content.Note)
+	}
+	if content.Format == compress.None {
+		return s, nil
+	}
+	decoder := r.codecs().NewReader(s, s.Name(), content, r.room(room(content.Need)))
+	next := func() ([]byte, error) {
+		n, err := decoder.Read(buf)
+		return buf[:n], err
+	}
+	return s.Decoded(string(content.Format), next, func() { _ = decoder.Close() }), nil
+}
+
+func (r *Run) room(bytes int) compress.Room {
+	return compress.Room{Bytes: bytes, Workers: r.plan.Workers, M: r.plan.Memory}
+}
+
+// writeRoom returns the heap for an encoder of f.
+func (r *Run) writeRoom(f compress.Format) int {
+	if f == compress.None {
+		return 0
+	}
+	return compress.WriteRoom(r.plan.Memory, r.plan.Workers)
+}
