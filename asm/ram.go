@@ -11,7 +11,9 @@ func ram() {
 	minMax()
 	digitLoops()
 	binLoops()
+	logarithmLoops()
 	sortGroups()
+	sortSixteens()
 	mergeEnds()
 	mergeEights()
 	classify()
@@ -107,6 +109,45 @@ func digitLoops() {
 	function("scatterDigitsBMI2", "func(dst, src []uint64, next []int, lo uint64, shift uint)", needsRoom)
 	dst, src, next := base("dst"), base("src"), base("next")
 	eachDigit(src, length("src"), lastIndex("next"), readAhead(src), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
+}
+
+// eachLogarithm is eachDigit for a logarithmic scale.
+func eachLogarithm(keys, n, last reg.Register, body func(key, digit reg.Register)) {
+	origin, kept, below := value("origin"), value("kept"), value("below")
+	forEachUnrolled("loop", n, readAhead(keys), func(i reg.Register, k int) {
+		digit, sign, dropped := b.GP64(), b.GP64(), b.GP64()
+		b.XORL(sign.As32(), sign.As32()) // so that the borrow waits for no earlier key
+		b.MOVQ(word(keys, i, k), digit)
+		b.SUBQ(origin, digit)
+		b.SBBQ(sign, sign)
+		b.XORQ(sign, digit)
+		b.SHRXQ(kept, digit, dropped)
+		b.ORQ(imm(1), dropped)
+		b.LZCNTQ(dropped, dropped)
+		b.XORQ(imm(63), dropped)
+		b.SHRXQ(dropped, digit, digit)
+		b.SHLXQ(kept, dropped, dropped)
+		b.ADDQ(dropped, digit)
+		b.XORQ(sign, digit)
+		b.XORL(sign.As32(), sign.As32())
+		b.ADDQ(below, digit)
+		b.CMOVQMI(sign, digit)
+		b.CMPQ(digit, last)
+		b.CMOVQCC(last, digit)
+		b.MOVQ(word(keys, i, k), dropped)
+		body(dropped, digit)
+	})
+	b.RET()
+}
+
+func logarithmLoops() {
+	function("countLogarithmsBMI2", "func(counts []int, keys []uint64, origin uint64, kept uint, below int)", "counts must not be empty.")
+	counts := base("counts")
+	eachLogarithm(base("keys"), length("keys"), lastIndex("counts"), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
+
+	function("scatterLogarithmsBMI2", "func(dst, src []uint64, next []int, origin uint64, kept uint, below int)", needsRoom)
+	dst, next := base("dst"), base("next")
+	eachLogarithm(base("src"), length("src"), lastIndex("next"), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
 }
 
 func binLoops() {

@@ -2,7 +2,6 @@ package ram
 
 import (
 	"math/bits"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -150,7 +149,8 @@ func (k *Keys) sortPieces(a, b []uint64, ends []int, offset int, toB bool, depth
 // where each piece ends. If all keys are equal it moves none and returns nil.
 func (k *Keys) scatterWide(dst, src []uint64) []int {
 	shares := min(k.team.Shares(len(src), shareMin), max(k.team.Size(), 32)) // each has its own counters
-	lo, hi := usualRange(src)
+	sample := sampleOf(src)
+	lo, hi := sample.usualRange()
 	if lo == hi {
 		ranges := make([]uint64, 2*shares)
 		k.team.Do(shares, func(_, i int) { ranges[2*i], ranges[2*i+1] = minMax(Share(src, i, shares)) })
@@ -160,11 +160,12 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 		}
 		lo, hi = max(lo, least+1)-1, min(hi, most-1)+1 // the heavy key gets a piece of its own
 	}
-	shift, pieces := digit(hi-lo, scatterBits(len(src)))
+	scale := sample.bestScale(lo, hi, scatterBits(len(src)))
+	pieces := scale.digits
 	stride := pieces + 8 // no two shares have a cache line in common
 	k.next = append(k.next[:0], make([]int, shares*stride)...)
 	next := func(i int) []int { return k.next[i*stride:][:pieces] }
-	k.team.Do(shares, func(_, i int) { countDigits(next(i), Share(src, i, shares), lo, shift) })
+	k.team.Do(shares, func(_, i int) { countDigits(next(i), Share(src, i, shares), &scale) })
 	ends := make([]int, pieces)
 	sum := 0
 	for p := range ends {
@@ -173,23 +174,8 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 		}
 		ends[p] = sum
 	}
-	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), next(i), lo, shift) })
+	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), next(i), &scale) })
 	return ends
-}
-
-// usualRange returns a range that holds nearly all of the keys, from a random
-// sample. That saves a pass, and a few outliers cannot stretch the digits: they
-// go to the first and the last piece.
-func usualRange(keys []uint64) (lo, hi uint64) {
-	const trim = rangeSample / 16
-	var sample [rangeSample]uint64
-	for i := range sample {
-		sample[i] = keys[rand.IntN(len(keys))]
-	}
-	slices.Sort(sample[:])
-	lo, hi = sample[trim], sample[rangeSample-1-trim]
-	margin := (hi - lo) / 8 // what was trimmed, if the keys are spread evenly
-	return lo - min(margin, lo), hi + min(margin, ^hi)
 }
 
 // scatterBits returns the digit width that brings n keys to pieces of about
@@ -200,11 +186,4 @@ func scatterBits(n int) int {
 		need = (need + 1) / 2
 	}
 	return min(max(need, 6), maxDigit)
-}
-
-// digit returns the shift that leaves at most width bits of span, and the
-// number of digits that values up to span then have.
-func digit(span uint64, width int) (shift uint, digits int) {
-	shift = uint(max(bits.Len64(span)-width, 0))
-	return shift, int(span>>shift) + 1
 }

@@ -23,8 +23,9 @@ var (
 // that another core has read otherwise wait for it, a cache line at a time.
 func Claim(b []uint64, i int) { claim(b, i) }
 
-// binMax is the largest bin that sortBins orders.
-const binMax = 5
+// binMax is the largest bin that sortBins orders, and binLoad the mean bin with
+// which few are larger.
+var binMax, binLoad = 5, 1
 
 func minMaxGo(keys []uint64) (lo, hi uint64) {
 	lo, hi = keys[0], keys[0]
@@ -34,20 +35,16 @@ func minMaxGo(keys []uint64) (lo, hi uint64) {
 	return lo, hi
 }
 
-// clampedDigit gives a key outside the range the nearest digit within it.
-func clampedDigit(x, lo uint64, shift uint, digits int) uint64 {
-	return min((max(x, lo)-lo)>>(shift&63), uint64(digits-1))
-}
-
-func countDigitsGo(counts []int, keys []uint64, lo uint64, shift uint) {
+// countDigitsGo and scatterDigitsGo have a counter for each digit of the scale.
+func countDigitsGo(counts []int, keys []uint64, s *scale) {
 	for _, x := range keys {
-		counts[clampedDigit(x, lo, shift, len(counts))]++
+		counts[s.of(x)]++
 	}
 }
 
-func scatterDigitsGo(dst, src []uint64, next []int, lo uint64, shift uint) {
+func scatterDigitsGo(dst, src []uint64, next []int, s *scale) {
 	for _, x := range src {
-		at := &next[clampedDigit(x, lo, shift, len(next))]
+		at := &next[s.of(x)]
 		dst[*at] = x
 		*at++
 	}
@@ -72,7 +69,7 @@ func scatterBinsGo(dst, src []uint64, next []byte, lo uint64, shift uint) {
 }
 
 // sortBinsGo slides a sorted window over keys, so that each key can move down
-// binMax-1 places. keys has at least that many.
+// four places. keys has at least that many.
 func sortBinsGo(keys []uint64) {
 	insertionSort(keys[:4])
 	a, b, c, d := keys[0], keys[1], keys[2], keys[3]

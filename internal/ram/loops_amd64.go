@@ -2,13 +2,17 @@
 
 package ram
 
-import "golang.org/x/sys/cpu"
+import (
+	"math"
+
+	"golang.org/x/sys/cpu"
+)
 
 func init() {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasBMI2 {
 		return
 	}
-	countDigits, scatterDigits = countDigitsBMI2, scatterDigitsBMI2
+	countDigits, scatterDigits = countDigitsAMD64, scatterDigitsAMD64
 	countBins, scatterBins, sortBins = countBinsBMI2, scatterBinsBMI2, sortBinsAVX2
 	mergeEnds, scatterByOracle, claim = mergeEndsAVX2, scatterByOracleAMD64, claimAMD64
 	minMax = func(keys []uint64) (lo, hi uint64) {
@@ -21,6 +25,43 @@ func init() {
 	findAll = func(found []byte, keys []uint64, t *Table) {
 		classifyBMI2(found, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
 	}
+	// The first CPUs with AVX-512 slow down for it. Those with VBMI2 do not.
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512VBMI2 {
+		sortBins, binMax, binLoad = sortBinsAVX512, 9, 2
+	}
+}
+
+func countDigitsAMD64(counts []int, keys []uint64, s *scale) {
+	if s.logarithmic {
+		countLogarithmsBMI2(counts, keys, s.origin, s.shift, s.below)
+	} else {
+		countDigitsBMI2(counts, keys, s.origin, s.shift)
+	}
+}
+
+func scatterDigitsAMD64(dst, src []uint64, next []int, s *scale) {
+	if s.logarithmic {
+		scatterLogarithmsBMI2(dst, src, next, s.origin, s.shift, s.below)
+	} else {
+		scatterDigitsBMI2(dst, src, next, s.origin, s.shift)
+	}
+}
+
+// sortBinsAVX512 sorts groups of 16, and merges the groups that straddle those.
+// A bin of nine keys lies within one or the other.
+func sortBinsAVX512(keys []uint64, _, _ uint64) {
+	const lead, block = 8, 128
+	insertionSort(keys[:lead])
+	n := (len(keys) - lead) / block * block
+	if n > 0 {
+		sortSixteensAVX512(keys[:lead+n])
+	}
+	var last [lead + block]uint64
+	for i := copy(last[:], keys[n:]); i < len(last); i++ {
+		last[i] = math.MaxUint64
+	}
+	sortSixteensAVX512(last[:])
+	copy(keys[n:], last[:])
 }
 
 // Keys within floatSpan of each other can be moved to where their bits are
@@ -39,7 +80,7 @@ func mergeEndsAVX2(dst, a, b []uint64) (n, front, back int) {
 }
 
 // sortBinsAVX2 sorts groups of eight, then merges the groups that straddle
-// those. A bin of binMax keys lies within one or the other.
+// those. A bin of five keys lies within one or the other.
 func sortBinsAVX2(keys []uint64, lo, hi uint64) {
 	if n := (len(keys) - 4) &^ 31; n > 0 && hi-lo < floatSpan {
 		bias := lo - leastNormal

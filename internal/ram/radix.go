@@ -9,7 +9,8 @@ import (
 
 // A worker is the private state of one thread of the radix sort.
 type worker struct {
-	next [1 << maxDigit]int
+	scale scale
+	next  [1 << maxDigit]int
 	// bins holds 16-bit counters, four to a word, for the counting pass.
 	bins [leafMax / 4]uint64
 	// todo is a stack of pieces that are left to sort.
@@ -45,10 +46,11 @@ func (w *worker) sort(a, b []uint64, toB bool, depth int) {
 
 // scatter cuts a, whose keys lie in [lo, hi], into pieces and sorts each.
 func (w *worker) scatter(a, b []uint64, toB bool, depth int, lo, hi uint64) {
-	shift, pieces := digit(hi-lo, scatterBits(len(a)))
-	next := w.next[:pieces]
+	sample := sampleOf(a)
+	w.scale = sample.bestScale(lo, hi, scatterBits(len(a)))
+	next := w.next[:w.scale.digits]
 	clear(next)
-	countDigits(next, a, lo, shift)
+	countDigits(next, a, &w.scale)
 	base, sum := len(w.todo), 0
 	for p, n := range next {
 		if n > 0 {
@@ -56,7 +58,7 @@ func (w *worker) scatter(a, b []uint64, toB bool, depth int, lo, hi uint64) {
 		}
 		next[p], sum = sum, sum+n
 	}
-	scatterDigits(b, a, next, lo, shift)
+	scatterDigits(b, a, next, &w.scale)
 	w.sortTodo(base, b, a, !toB, depth)
 }
 
@@ -73,7 +75,7 @@ func (w *worker) sortTodo(base int, a, b []uint64, toB bool, depth int) {
 // over about as many bins, and sortBins orders every bin of up to binMax keys
 // without a branch. The few bins that are fuller are sorted on their own.
 func (w *worker) finish(a, b []uint64, depth int, lo, hi uint64) {
-	shift, bins := digit(hi-lo, min(bits.Len(uint(len(a)*2/3)), bits.Len(leafMax-1)))
+	shift, bins := digit(hi-lo, min(bits.Len(uint(len(a)*2/3/binLoad)), bits.Len(leafMax-1)))
 	counts := w.bins[:(bins+3)/4]
 	clear(counts)
 	countBins(budget.Bytes(counts), b, a, lo, shift)
@@ -81,11 +83,11 @@ func (w *worker) finish(a, b []uint64, depth int, lo, hi uint64) {
 	// Turn counts into starts four at a time: the product sums each lane and
 	// those below it.
 	const lanes = 0x0001_0001_0001_0001
-	base, sum := len(w.todo), uint64(0)
+	base, sum, overflow := len(w.todo), uint64(0), uint64(0x7fff-binMax)*lanes
 	for i, c := range counts {
 		ends := (c + sum) * lanes
 		counts[i], sum = ends-c, ends>>48
-		if full := (c + (0x7fff-binMax)*lanes) & (0x8000 * lanes); full != 0 && shift > 0 {
+		if full := (c + overflow) & (0x8000 * lanes); full != 0 && shift > 0 {
 			w.pushFull(full, ends-c, ends)
 		}
 	}

@@ -36,6 +36,16 @@ func countBinsBMI2(counts []byte, dst []uint64, src []uint64, lo uint64, shift u
 //go:noescape
 func scatterBinsBMI2(dst []uint64, src []uint64, next []byte, lo uint64, shift uint)
 
+// counts must not be empty.
+//
+//go:noescape
+func countLogarithmsBMI2(counts []int, keys []uint64, origin uint64, kept uint, below int)
+
+// The counters must be starts in dst, summed from a count of the same keys.
+//
+//go:noescape
+func scatterLogarithmsBMI2(dst []uint64, src []uint64, next []int, origin uint64, kept uint, below int)
+
 // sortEightsAVX2 sorts each group of eight keys.
 // len(keys) must be a multiple of 32, and each key less bias the bits of a positive, finite float64.
 //
@@ -47,6 +57,13 @@ func sortEightsAVX2(keys []uint64, bias uint64)
 //
 //go:noescape
 func mergeFoursAVX2(keys []uint64, bias uint64)
+
+// sortSixteensAVX512 sorts each group of 16 keys after the first 8, and merges each group's
+// first half with the 8 keys before it. It works on eight groups at once, one in each lane.
+// The first 8 keys must be sorted, and a positive multiple of 128 must follow them.
+//
+//go:noescape
+func sortSixteensAVX512(keys []uint64)
 
 // mergeEndsAMD64 needs 1 ≤ n ≤ len(a), len(b), and len(dst) = len(a)+len(b).
 //
