@@ -4,31 +4,23 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
-	"strings"
 
 	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/sortkey"
 )
 
 // dataFlags say what the input is, and how to order it.
 type dataFlags struct {
 	codec.Options
-	keys                   []sortkey.Key
-	lines, numeric, blanks bool
-	limit                  int
-	separator              int
+	order orderFlags
+	limit int
 }
-
-// refusedKind marks the flags that exist only to be refused.
-const refusedKind = "refused"
 
 // keyModeOnly lists the flags that mean nothing in line mode.
 var keyModeOnly = []string{"key-type", "endian", "record-size", "key-offset", "key-size", "skip-bad-lines"}
 
 func (d *dataFlags) define(f flags) {
-	d.Format, d.OutputFormat, d.separator = codec.Auto, codec.Auto, sortkey.NoSeparator
+	d.Format, d.OutputFormat = codec.Auto, codec.Auto
 	set := f.Flags()
 	set.BoolVarP(&d.Reverse, "reverse", "r", false, "sort downwards")
 	set.BoolVarP(&d.Unique, "unique", "u", false, "keep only the first of each value")
@@ -39,16 +31,7 @@ func (d *dataFlags) define(f flags) {
 	f.count(&d.Header, "header", 0, "copy the first N lines to the top of the output")
 	f.optional("header", "1")
 
-	set.BoolVar(&d.lines, "lines", false, "sort whole lines as text, as plain GNU sort does")
-	set.BoolVarP(&d.numeric, "numeric-sort", "n", false, "sort whole lines by their leading number, as GNU sort does")
-	f.parsed("key", "k", "KEYDEF", "sort whole lines by a key, F[.C][nrb][,F[.C][nrb]], as GNU sort does; repeatable", func(s string) error {
-		key, err := sortkey.ParseKey(s)
-		d.keys = append(d.keys, key)
-		return err
-	})
-	f.parsed("field-separator", "t", "CHAR", "fields end with CHAR, not with blanks", d.setSeparator)
-	set.BoolVarP(&d.blanks, "ignore-leading-blanks", "b", false, "skip the blanks before a key")
-	d.defineGNU(f)
+	d.order.define(f)
 
 	choice(f, &d.Format, "format", codec.Formats, "the input's format")
 	choice(f, &d.OutputFormat, "output-format", codec.Formats, "the output's format, by default the input's")
@@ -60,44 +43,7 @@ func (d *dataFlags) define(f flags) {
 	set.BoolVar(&d.SkipBadLines, "skip-bad-lines", false, "drop lines that are no key, and say how many")
 }
 
-// defineGNU adds the rest of GNU sort's flags: to accept them, or to refuse
-// them by name.
-func (d *dataFlags) defineGNU(f flags) {
-	f.parsed("sort", "", "WORD", "with numeric, the same as -n", func(word string) error {
-		if d.numeric = abbreviates(word, "numeric"); d.numeric {
-			return nil
-		}
-		for letter, name := range sortkey.Unsupported {
-			if name == word+"-sort" {
-				return sortkey.Refuse(letter)
-			}
-		}
-		return errors.New("use --sort=numeric")
-	})
-	f.count(new(int), "batch-size", 2, "accepted for GNU sort's sake, and ignored")
-	for letter, name := range sortkey.Unsupported {
-		short := strings.TrimPrefix(string(letter), "M") // -M is the memory
-		f.parsed(name, short, refusedKind, "", func(string) error { return sortkey.Refuse(letter) })
-		f.optional(name, "true")
-		f.hide(name)
-	}
-}
-
-func (d *dataFlags) setSeparator(s string) error {
-	if s == `\0` {
-		s = "\x00"
-	}
-	switch {
-	case len(s) != 1:
-		return errors.New(`the separator must be one byte; in a shell, a tab is $'\t'`)
-	case d.separator != sortkey.NoSeparator && d.separator != int(s[0]):
-		return errors.New("there is another separator already")
-	}
-	d.separator = int(s[0])
-	return nil
-}
-
-func (d *dataFlags) isLineMode() bool { return d.lines || d.numeric || len(d.keys) > 0 }
+func (d *dataFlags) isLineMode() bool { return d.order.selectsLines() }
 
 // options checks the flags against each other, and returns what they describe.
 func (d *dataFlags) options(f flags, note func(string)) (data job.Data, err error) {
@@ -132,7 +78,7 @@ func keyData(o codec.Options) (none job.Data, err error) {
 }
 
 func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none job.Data, err error) {
-	const conflict = "is for lists of keys, but -n, -k and --lines sort whole lines; drop one or the other"
+	const conflict = "is for lists of keys, but --lines, -k and orderings such as -n sort whole lines; drop one or the other"
 	for _, name := range keyModeOnly {
 		if f.Flags().Changed(name) {
 			return none, fmt.Errorf("--%s %s", name, conflict)
@@ -143,16 +89,9 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 			return none, fmt.Errorf("the format %s %s", given, conflict)
 		}
 	}
-	rules := sortkey.Options{
-		Keys: d.keys, Separator: d.separator, Stable: o.Stable || o.Unique || o.Count, Terminator: o.Terminator(),
-		Global: sortkey.Modifiers{Numeric: d.numeric, Reverse: o.Reverse, BlanksAtStart: d.blanks, BlanksAtEnd: d.blanks},
-	}
-	if err := rules.Check(); err != nil {
+	rules, err := d.order.rules(o, note)
+	if err != nil {
 		return none, err
-	}
-	locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_COLLATE"), os.Getenv("LANG"), "C")
-	if language, _, _ := strings.Cut(locale, "."); rules.ComparesText() && language != "C" && language != "POSIX" {
-		note(fmt.Sprintf("text keys compare as bytes, as under LC_ALL=C; the locale %s would order them differently", locale))
 	}
 	return job.Lines(o, rules), nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -40,6 +41,9 @@ Flags:
 {{.LocalFlags.FlagUsagesWrapped 110}}`
 
 func (a *app) execute(args []string) error {
+	if slices.Equal(args, []string{"-h"}) && isPipe(os.Stdin) {
+		a.Say("-h alone is help; to sort the input by human-readable sizes, use --sort=human-numeric")
+	}
 	if slices.Equal(args, []string{"-h"}) || slices.Equal(args, []string{"cluster", "-h"}) {
 		args = append(args[:len(args)-1:len(args)-1], "--help") // with more, it is GNU sort's ordering
 	}
@@ -53,6 +57,11 @@ func (a *app) execute(args []string) error {
 	}
 	root.SetArgs(append([]string{}, args...))
 	return root.Execute()
+}
+
+func isPipe(f *os.File) bool {
+	info, err := f.Stat()
+	return err == nil && info.Mode()&os.ModeNamedPipe != 0
 }
 
 func (a *app) rootCommand() *cobra.Command {
@@ -84,7 +93,7 @@ var gnuFlags = []string{
 	"batch-size", "buffer-size", "check", "compress-program", "field-separator", "files0-from", "ignore-leading-blanks",
 	"key", "merge", "numeric-sort", "output", "parallel", "reverse", "sort", "stable", "temporary-directory", "unique",
 	"zero-terminated", "dictionary-order", "general-numeric-sort", "human-numeric-sort", "ignore-case",
-	"ignore-nonprinting", "month-sort", "random-sort",
+	"ignore-nonprinting", "month-sort", "random-sort", "random-source", "version-sort", "help", "version",
 }
 
 func abbreviates(word, full string) bool { return word != "" && strings.HasPrefix(full, word) }
@@ -105,15 +114,12 @@ func expandGNU(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 
 // explainFlagError words pflag's errors as one line with a remedy.
 func explainFlagError(cmd *cobra.Command, err error) error {
-	const month = " (GNU's -M, month sort, is not supported)"
+	const month = " (for GNU sort's -M, use --month-sort)"
 	var invalid *pflag.InvalidValueError
 	var missing *pflag.ValueRequiredError
 	switch {
 	case errors.As(err, &invalid):
 		flag, cause := invalid.GetFlag(), invalid.Unwrap()
-		if flag.Value.Type() == refusedKind {
-			return cause
-		}
 		name := flagName(flag)
 		if err = fmt.Errorf("%s %q: %w", name, invalid.GetValue(), cause); name == "-M" && !strings.ContainsAny(invalid.GetValue(), "0123456789") {
 			err = fmt.Errorf("%w%s", err, month)

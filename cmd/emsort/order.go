@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"emsort/internal/codec"
+	"emsort/internal/process"
+	"emsort/internal/sortkey"
+)
+
+// orderFlags are GNU sort's keys and orderings, apart from -r, which is for
+// lists of keys too.
+type orderFlags struct {
+	given sortkey.Options
+	// letters holds the flag of each modifier.
+	letters      map[byte]*bool
+	lines        bool
+	randomSource *string
+}
+
+func (o *orderFlags) define(f flags) {
+	o.given.Separator, o.letters = sortkey.NoSeparator, map[byte]*bool{}
+	f.Flags().BoolVar(&o.lines, "lines", false, "sort whole lines as text, as plain GNU sort does")
+	f.parsed("key", "k", "KEYDEF", "sort whole lines by a key, F[.C][OPTS][,F[.C][OPTS]], with OPTS from bdfghiMnRrV; repeatable", func(s string) error {
+		key, err := sortkey.ParseKey(s)
+		o.given.Keys = append(o.given.Keys, key)
+		return err
+	})
+	f.parsed("field-separator", "t", "CHAR", "fields end with CHAR, not with blanks", o.given.SetSeparator)
+	var words []string
+	for _, name := range sortkey.Names {
+		if name.Letter != 'r' {
+			short := strings.TrimPrefix(string(name.Letter), "M") // -M is the memory
+			o.letters[name.Letter] = f.Flags().BoolP(name.Flag, short, false, "lines: "+name.Help)
+		}
+		if name.Word != "" {
+			words = append(words, name.Word)
+		}
+	}
+	f.parsed("sort", "", "WORD", "lines: an ordering by name: "+strings.Join(words, ", "), o.given.Global.SetWord)
+	f.complete("sort", words, cobra.ShellCompDirectiveNoFileComp)
+	f.parsed("random-source", "", "FILE", "take the order of -R from the first 16 bytes of FILE", func(name string) error {
+		if o.randomSource != nil && *o.randomSource != name {
+			return errors.New("there is another random source already")
+		}
+		o.randomSource = &name
+		return nil
+	})
+	f.count(new(int), "batch-size", 2, "accepted for GNU sort's sake, and ignored")
+}
+
+// global returns the orderings that are given as flags.
+func (o *orderFlags) global() sortkey.Modifiers {
+	m := o.given.Global
+	for letter, on := range o.letters {
+		if *on {
+			m.Set(letter)
+		}
+	}
+	return m
+}
+
+// selectsLines reports whether a flag asks for line mode. -b alone does not.
+func (o *orderFlags) selectsLines() bool {
+	m := o.global()
+	m.BlanksAtStart, m.BlanksAtEnd = false, false
+	return o.lines || len(o.given.Keys) > 0 || m != sortkey.Modifiers{}
+}
+
+// rules checks the flags, and returns the order that they describe.
+func (o *orderFlags) rules(common codec.Options, note func(string)) (rules sortkey.Options, err error) {
+	rules = o.given
+	rules.Global = o.global()
+	rules.Global.Reverse = common.Reverse
+	rules.Stable = common.Stable || common.Unique || common.Count
+	if err := rules.Check(); err != nil {
+		return rules, err
+	}
+	locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_COLLATE"), os.Getenv("LANG"), "C")
+	if language, _, _ := strings.Cut(locale, "."); rules.ComparesText() && language != "C" && language != "POSIX" {
+		note(fmt.Sprintf("text keys compare as bytes, as under LC_ALL=C; the locale %s would order them differently", locale))
+	}
+	if rules.NeedsSeed() {
+		rules.Seed, err = process.Seed(o.randomSource)
+	}
+	return rules, err
+}
