@@ -32,7 +32,7 @@ BENCH = bin/bench -bin bin -size '$(SIZE)' -dir '$(DIR)' -only '$(ONLY)' -plots 
 	bench-tools peers bench bench-paper soak clean
 
 build:
-	$(BUILD) -o bin/emsort ./cmd/emsort
+	$(BUILD) -o bin/ ./cmd/emsort ./cmd/sort
 
 # The man page and the completions, laid out as under a prefix.
 share: build
@@ -52,13 +52,16 @@ demo: build
 
 SHARED := man/man1/emsort.1 bash-completion/completions/emsort zsh/site-functions/_emsort fish/vendor_completions.d/emsort.fish
 
+# sort goes outside PATH, so that it shadows the system's only by the user's choice.
 install: share
-	install -d '$(DESTDIR)$(PREFIX)/bin' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$(dir $f)')
+	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/libexec/emsort' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$(dir $f)')
 	install -m 755 bin/emsort '$(DESTDIR)$(PREFIX)/bin/emsort'
+	install -m 755 bin/sort '$(DESTDIR)$(PREFIX)/libexec/emsort/sort'
 	for f in $(SHARED); do install -m 644 bin/share/$$f '$(DESTDIR)$(PREFIX)/share/'$$f || exit; done
 
 uninstall:
-	rm -f '$(DESTDIR)$(PREFIX)/bin/emsort' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$f')
+	rm -f '$(DESTDIR)$(PREFIX)/bin/emsort' '$(DESTDIR)$(PREFIX)/libexec/emsort/sort' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$f')
+	rmdir '$(DESTDIR)$(PREFIX)/libexec/emsort' 2>/dev/null || true
 
 # The race detector needs a C compiler; without one, that part is left out.
 test:
@@ -105,7 +108,8 @@ generate:
 dist: share $(NFPM)
 	rm -rf dist
 	for p in $(PLATFORMS); do \
-		GOOS=$${p%/*} GOARCH=$${p#*/} $(BUILD) -o dist/emsort_$(VERSION)_$${p%/*}_$${p#*/}/bin/emsort ./cmd/emsort || exit; done
+		tree=dist/emsort_$(VERSION)_$${p%/*}_$${p#*/}; mkdir -p $$tree/libexec/emsort && \
+		GOOS=$${p%/*} GOARCH=$${p#*/} $(BUILD) -o $$tree/bin/ ./cmd/emsort ./cmd/sort && mv $$tree/bin/sort $$tree/libexec/emsort || exit; done
 	VERSION=$(VERSION) NFPM=$(NFPM) scripts/package
 
 bench-tools: build

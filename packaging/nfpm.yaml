@@ -6,10 +6,16 @@ maintainer: emsort maintainers
 description: |-
   sort files of keys far larger than memory
   emsort sorts binary or decimal keys, records and lines at the speed of the
-  disk, within a fixed memory limit. With -n or -k it stands in for GNU sort.
+  disk, within a fixed memory limit. With /usr/libexec/emsort first on PATH,
+  it stands in for GNU sort.
 contents:
   - src: ${TREE}/bin/emsort
     dst: /usr/bin/emsort
+    expand: true
+  - dst: /usr/libexec/emsort
+    type: dir
+  - src: ${TREE}/libexec/emsort/sort
+    dst: /usr/libexec/emsort/sort
     expand: true
   - src: dist/emsort.1.gz
     dst: /usr/share/man/man1/emsort.1.gz

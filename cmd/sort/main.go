@@ -1,0 +1,115 @@
+// Command sort is GNU sort's command line over emsort's engines.
+//
+// Its output and exit status are GNU sort's. What it cannot do exactly, it
+// hands to the next sort on PATH before it reads anything. Scripts call it
+// thousands of times on a few lines, so it links nothing that costs time at
+// the start: no cobra, no progress bar and no decompressor.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"emsort/internal/codec"
+	"emsort/internal/job"
+	"emsort/internal/process"
+)
+
+func main() {
+	var failure error
+	status := process.Run("sort", func(p *process.Process) error {
+		failure = run(p, os.Args[1:])
+		return failure
+	})
+	if errors.As(failure, new(badWord)) {
+		status = exitBadWord
+	}
+	os.Exit(status)
+}
+
+func run(p *process.Process, args []string) error {
+	c, err := parse(args)
+	if err != nil {
+		return err
+	}
+	if c.text != "" {
+		_, err := os.Stdout.WriteString(c.text)
+		return err
+	}
+	var report process.Reporting
+	if err := parseExtras(os.Getenv(extrasVariable), &c.wishes.Resources, &report); err != nil {
+		return fmt.Errorf("%s: %w", extrasVariable, err)
+	}
+	if cause, remedy := c.needsAnotherSort(); cause != "" {
+		handOver(args, func(path string) {
+			if report.Style != "" {
+				p.Say(fmt.Sprintf("handing over to %s, because of %s", path, cause))
+			}
+		})
+		return fmt.Errorf("%s needs another sort, and there is none on PATH; %s", cause, remedy)
+	}
+	return c.execute(p, report)
+}
+
+// needsAnotherSort returns what only GNU sort can do, if there is such a thing.
+func (c *command) needsAnotherSort() (cause, remedy string) {
+	if c.debug {
+		return "--debug", "install GNU coreutils"
+	}
+	return foreignLocale(c.order), "to compare bytes instead, set LC_ALL=C"
+}
+
+func (c *command) execute(p *process.Process, report process.Reporting) error {
+	spec, err := c.spec(report)
+	if err != nil {
+		return err
+	}
+	work := job.Sort
+	switch {
+	case c.check != 0:
+		work = job.Check
+	case c.merge:
+		work = job.MergeSorted
+	}
+	system := p.System(spec.Workers, spec.Output != nil)
+	system.Note = func(string) {}
+	result, err := work(spec, system)
+	switch {
+	case err == nil:
+		return report.Print(&p.Console, result, false)
+	case c.check == 'C':
+		return process.Quietly(err)
+	}
+	return err
+}
+
+// spec reads the files that the options name, and settles the resources.
+func (c *command) spec(report process.Reporting) (spec job.Spec, err error) {
+	spec = job.Spec{Inputs: c.inputs, Output: c.output, AnyLineLength: true}
+	if c.filesFrom != nil {
+		spec.Inputs, err = process.ReadNames(*c.filesFrom)
+		if err != nil {
+			return spec, err
+		}
+	}
+	if c.check != 0 && len(spec.Inputs) > 1 {
+		return spec, fmt.Errorf("extra operand '%s' not allowed with -%c", spec.Inputs[1], c.check)
+	}
+	if c.order.NeedsSeed() {
+		c.order.Seed, err = process.Seed(c.randomSource)
+		if err != nil {
+			return spec, err
+		}
+	}
+	spec.Data = job.Lines(codec.Options{Unique: c.unique, ZeroTerminated: c.zeroTerminated, Verbatim: true}, c.order)
+	if err := process.SettleStreams(spec.Inputs, spec.Output, report); err != nil {
+		return spec, err
+	}
+	c.wishes.CompressTemp = c.compressProgram != nil
+	spec.Resources, err = c.wishes.Resolve()
+	if err != nil {
+		return spec, err
+	}
+	return spec, report.Check(spec)
+}
