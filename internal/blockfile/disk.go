@@ -24,9 +24,6 @@ const (
 	DirectOff  DirectMode = "off"
 )
 
-// InFlight is the number of transfers that a Disk keeps going at once.
-const InFlight = 4
-
 // Config describes a Disk.
 type Config struct {
 	FS     FS
@@ -35,38 +32,28 @@ type Config struct {
 	Direct DirectMode
 	// Block is the longest transfer, a multiple of budget.Align.
 	Block int
+	// Stride is how much of a regular file to hand to the workers at a time, if
+	// that is more than a block.
+	Stride int
 }
 
 // A Disk performs the transfers of one run.
 type Disk struct {
 	Config
-	queue   chan *request
-	workers sync.WaitGroup
+	servers sync.WaitGroup
+	threads chan struct{} // holds one for each server that may run
 	// blocked counts the requests on pipes and devices that have not returned.
 	blocked                   atomic.Int64
 	usedDirect, refusedDirect atomic.Bool
 }
 
-// NewDisk starts the goroutines that wait for transfers.
-func NewDisk(c Config) *Disk {
-	d := &Disk{Config: c, queue: make(chan *request, 1024)}
-	for range InFlight {
-		d.workers.Go(func() {
-			for r := range d.queue {
-				if err := r.run(); r.done != nil {
-					r.done <- err
-				}
-			}
-		})
-	}
-	return d
-}
+// NewDisk returns a Disk, which must be closed.
+func NewDisk(c Config) *Disk { return &Disk{Config: c, threads: make(chan struct{}, MostInFlight)} }
 
 // Close waits for the transfers on files. It reports whether the buffers are
 // free: after a failure, one on a pipe may stay blocked for good.
 func (d *Disk) Close() (idle bool) {
-	close(d.queue)
-	d.workers.Wait()
+	d.servers.Wait()
 	return d.blocked.Load() == 0
 }
 
@@ -81,11 +68,6 @@ type request struct {
 }
 
 func newRequest(run func() error) request { return request{run: run, done: make(chan error, 1)} }
-
-func (d *Disk) start(r *request) {
-	r.pending = true
-	d.queue <- r
-}
 
 // wait returns the outcome of r, or nil if it is not pending.
 func (d *Disk) wait(r *request) error {

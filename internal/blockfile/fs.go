@@ -31,6 +31,8 @@ type File interface {
 	SetDirect(on bool) error
 	// Allocate reserves disk space, and extends the file if need be.
 	Allocate(offset, length int64) error
+	// Punch gives back the disk space of a range, which then reads as zeros.
+	Punch(offset, length int64) error
 	Truncate(size int64) error
 	Sync() error
 	Link(name string) error

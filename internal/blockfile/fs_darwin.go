@@ -20,6 +20,7 @@ func (f systemFile) SetDirect(on bool) error {
 }
 
 func (systemFile) Allocate(_, _ int64) error { return errors.ErrUnsupported }
+func (systemFile) Punch(_, _ int64) error    { return errors.ErrUnsupported }
 func (systemFile) Link(string) error         { return errors.ErrUnsupported }
 
 func cached(*os.File, int64) bool    { return false }

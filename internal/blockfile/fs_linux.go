@@ -38,6 +38,12 @@ func (f systemFile) Allocate(offset, length int64) error {
 	return err
 }
 
+func (f systemFile) Punch(offset, length int64) error {
+	const mode = unix.FALLOC_FL_PUNCH_HOLE | unix.FALLOC_FL_KEEP_SIZE
+	_, err := retry(func() (int, error) { return 0, unix.Fallocate(int(f.Fd()), mode, offset, length) })
+	return err
+}
+
 func (f systemFile) Link(name string) error {
 	err := unix.Linkat(unix.AT_FDCWD, "/proc/self/fd/"+strconv.Itoa(int(f.Fd())), unix.AT_FDCWD, name, unix.AT_SYMLINK_FOLLOW)
 	if os.IsNotExist(err) { // no /proc

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -28,6 +29,9 @@ type Handle struct {
 	temp bool
 	// allocated is how far Allocate has extended the file, or -1 once it failed.
 	allocated int64
+	// expected is the size that the file will have, if that is known.
+	expected int64
+	queue    queue
 	// lane is set for what is not a regular file, or not ours to seek in.
 	lane *lane
 }
@@ -97,21 +101,22 @@ func (f *Handle) goBuffered() error {
 // ReadFull reads at least need bytes of p. If the file is direct, p and offset
 // must be aligned.
 func (f *Handle) ReadFull(p []byte, offset int64, need int) error {
-	return f.transfer("read", p, offset, need, errShrank, f.ReadAt, f.disk.Stats.CountRead)
+	return f.transfer(reading, p, offset, need, errShrank, f.ReadAt, f.disk.Stats.CountRead)
 }
 
 // WriteFull writes all of p, under the same conditions.
 func (f *Handle) WriteFull(p []byte, offset int64) error {
-	return f.transfer("write", p, offset, len(p), io.ErrShortWrite, f.WriteAt, f.disk.Stats.CountWrite)
+	return f.transfer(writing, p, offset, len(p), io.ErrShortWrite, f.WriteAt, f.disk.Stats.CountWrite)
 }
 
-func (f *Handle) transfer(op string, p []byte, offset int64, need int, stalled error,
+func (f *Handle) transfer(dir direction, p []byte, offset int64, need int, stalled error,
 	move func([]byte, int64) (int, error), count func(int)) error {
 	for done, stalls := 0, 0; done < need; {
 		at, direct := offset, f.direct.Load()
 		if offset != Sequential {
 			at += int64(done)
 		}
+		start := time.Now()
 		n, err := move(p[done:min(done+f.disk.Block, len(p))], at)
 		if direct && errors.Is(err, unix.EINVAL) { // some filesystems refuse only now
 			if err = f.refused(err); err != nil {
@@ -120,9 +125,10 @@ func (f *Handle) transfer(op string, p []byte, offset int64, need int, stalled e
 			continue
 		}
 		if err != nil {
-			return f.Fail(op, err)
+			return f.Fail(dir.String(), err)
 		}
 		count(n)
+		f.queue.observe(dir, n, time.Since(start))
 		if direct && done+n < need {
 			n = budget.AlignDown(n) // go on from an aligned place
 		}
@@ -135,7 +141,7 @@ func (f *Handle) transfer(op string, p []byte, offset int64, need int, stalled e
 			continue
 		}
 		if !direct {
-			return f.Fail(op, stalled)
+			return f.Fail(dir.String(), stalled)
 		}
 		// Something ends within this page, such as the disk or ulimit -f. Only a
 		// transfer that starts there will say what.
@@ -154,7 +160,13 @@ func (f *Handle) extend(size int64) {
 	if size <= f.allocated || f.allocated < 0 || !f.direct.Load() {
 		return
 	}
-	size = budget.AlignUp(size + size/16)
+	// The steps are small, as the room may be yet to come from temp space.
+	if size <= f.expected {
+		size = min(size+f.expected/32, f.expected)
+	} else {
+		size += size / 16
+	}
+	size = budget.AlignUp(size)
 	if f.Allocate(f.allocated, size-f.allocated) != nil {
 		size = -1
 	}
@@ -165,7 +177,8 @@ func (f *Handle) start(r *request) {
 	if f.lane != nil {
 		f.lane.start(r)
 	} else {
-		f.disk.start(r)
+		r.pending = true
+		f.queue.start(f.disk, r)
 	}
 }
 

@@ -94,8 +94,9 @@ type Input struct {
 	done    int64
 	ring    []*chunk
 	head    int
-	lent    *chunk
-	drained bool // the lane has met the end; only the lane touches it
+	mem     []byte // the ring's
+	lent    int    // the chunks before head that the caller has
+	drained bool   // the lane has met the end; only the lane touches it
 }
 
 // A chunk is one buffer of an Input or an Output.
@@ -121,6 +122,12 @@ func (d *Disk) newRing(mem budget.Region, run func(*chunk) error) (ring []*chunk
 	return ring
 }
 
+// perStride returns how many chunks of a ring may be handed on as one, from head
+// on: a Stride, up to the ring's end and a quarter of it.
+func (d *Disk) perStride(ring []*chunk, head int) int {
+	return max(min(d.Stride/len(ring[0].buf), len(ring)-head, len(ring)/4), 1)
+}
+
 // OpenInput starts reading into mem, which must hold two aligned pages.
 func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 	in := &Input{Handle: &Handle{disk: d, name: p.Name}, path: p}
@@ -134,7 +141,7 @@ func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 	if err != nil {
 		return nil, cmp.Or(in.Fail("cannot read", err), in.Release())
 	}
-	in.ring = d.newRing(mem, in.fill)
+	in.mem, in.ring = mem, d.newRing(mem, in.fill)
 	if in.ranges = p.ranges(info); in.ranges == nil {
 		in.lane = d.newLane(len(in.ring))
 		widenPipe(in.OS())
@@ -203,21 +210,33 @@ func (in *Input) fill(c *chunk) error {
 // Next returns the next bytes, which are the caller's until the next call, or
 // io.EOF.
 func (in *Input) Next() ([]byte, error) {
-	if in.lent != nil {
-		in.request(in.lent)
-		in.lent = nil
+	for ; in.lent > 0; in.lent-- {
+		in.request(in.ring[(in.head-in.lent+len(in.ring))%len(in.ring)])
 	}
-	c := in.ring[in.head]
-	if err := in.disk.wait(&c.request); err != nil {
-		return nil, err
+	most, size := 1, len(in.ring[0].buf)
+	if len(in.ranges) == 1 {
+		most = in.disk.perStride(in.ring, in.head)
 	}
-	data := c.buf[c.skip:c.n]
-	if len(data) == 0 {
+	from, to := 0, 0
+	for _, c := range in.ring[in.head:][:most] {
+		if err := in.disk.wait(&c.request); err != nil {
+			return nil, err
+		}
+		if c.skip == c.n {
+			break
+		}
+		if in.lent == 0 {
+			from = in.head*size + c.skip
+		}
+		to = (in.head+in.lent)*size + c.n
+		in.lent++
+	}
+	if in.lent == 0 {
 		return nil, io.EOF
 	}
-	in.lent, in.head = c, (in.head+1)%len(in.ring)
-	in.disk.Stats.InputBytes.Add(int64(len(data)))
-	return data, nil
+	in.head = (in.head + in.lent) % len(in.ring)
+	in.disk.Stats.InputBytes.Add(int64(to - from))
+	return in.mem[from:to:budget.AlignUp(to)], nil
 }
 
 // Probe is ProbeSpans for single pages.
@@ -237,7 +256,7 @@ func (in *Input) ProbeSpans(offsets []int64, span int, mem budget.Region) (pages
 		skip := max(start-at, 0)
 		pages, offsets[i] = append(pages, page[skip:n]), at+skip-start
 		requests[i] = newRequest(func() error { return in.ReadFull(page, at, n) })
-		in.disk.start(&requests[i])
+		in.start(&requests[i])
 	}
 	for i := range requests {
 		err = cmp.Or(in.disk.wait(&requests[i]), err)

@@ -13,6 +13,7 @@ import (
 type Output struct {
 	file     *Handle
 	seekable bool
+	mem      []byte // the ring's
 	ring     []*chunk
 	head     int
 	offset   int64 // the bytes handed to the disk
@@ -31,6 +32,7 @@ func (o *Output) Name() string { return o.file.name }
 
 // Start lends the ring its memory. It must come before the first write.
 func (o *Output) Start(mem budget.Region) {
+	o.mem = mem
 	o.ring = o.file.disk.newRing(mem, func(c *chunk) error { return o.file.WriteFull(c.buf[:c.n], c.offset) })
 	if !o.seekable {
 		o.file.lane = o.file.disk.newLane(len(o.ring))
@@ -58,30 +60,43 @@ func (o *Output) Size() int64 { return o.offset }
 // Expect says that about size bytes will be written.
 func (o *Output) Expect(size int64) {
 	if size > int64(o.file.disk.Block) {
-		o.file.extend(size - size/17) // extend adds a sixteenth
+		o.file.expected = size
 	}
 }
 
-// Space returns the rest of the current buffer, which is never empty. Fill the
-// front of it and call Advance.
+// CanPunch reports whether the output's filesystem takes back parts of a file.
+// It must come before the first write.
+func (o *Output) CanPunch() bool { return o.seekable && o.file.Punch(0, budget.Align) == nil }
+
+// Space returns room for the next bytes, which is never empty. Fill the front of
+// it and call Advance.
 func (o *Output) Space() ([]byte, error) {
-	c := o.ring[o.head]
-	if c.pending {
-		if err := o.file.disk.wait(&c.request); err != nil {
-			return nil, err
-		}
-		c.n = 0
+	chunks, size := 1, len(o.ring[0].buf)
+	if o.seekable {
+		chunks = o.file.disk.perStride(o.ring, o.head)
 	}
-	return c.buf[c.n:], nil
+	for _, c := range o.ring[o.head:][:chunks] {
+		if c.pending {
+			if err := o.file.disk.wait(&c.request); err != nil {
+				return nil, err
+			}
+			c.n = 0
+		}
+	}
+	end := (o.head + chunks) * size
+	return o.mem[o.head*size+o.ring[o.head].n : end : end], nil
 }
 
 // Advance takes n bytes of Space as written.
 func (o *Output) Advance(n int) {
-	c := o.ring[o.head]
-	c.n += n
-	if c.n == len(c.buf) {
-		o.file.extend(o.offset + int64(c.n))
-		o.send(c, c.n)
+	for n > 0 {
+		c := o.ring[o.head]
+		taken := min(n, len(c.buf)-c.n)
+		c.n, n = c.n+taken, n-taken
+		if c.n == len(c.buf) {
+			o.file.extend(o.offset + int64(c.n))
+			o.send(c, c.n)
+		}
 	}
 }
 

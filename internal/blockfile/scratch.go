@@ -27,6 +27,9 @@ func (s *Scratch) Extend(size int64) int64 {
 	return max(size, s.file.allocated)
 }
 
+// Punch gives back the space of a range, and reports whether the filesystem could.
+func (s *Scratch) Punch(offset, length int64) bool { return s.file.Punch(offset, length) == nil }
+
 // Discard drops the file's content. If that fails, Close frees the space.
 func (s *Scratch) Discard() { _ = s.file.Truncate(0) }
 
@@ -51,8 +54,8 @@ func (d *Disk) NewTask(run func()) Transfer {
 	}}}
 }
 
-// Start queues the transfer.
-func (t *Transfer) Start() { t.disk.start(&t.request) }
+// Start queues the transfer behind the others on a file.
+func (t *Transfer) Start(on *Scratch) { on.file.start(&t.request) }
 
 // Wait returns the outcome of the transfer, or nil if none is pending.
 func (t *Transfer) Wait() error { return t.disk.wait(&t.request) }

@@ -67,9 +67,12 @@ func (s Shape) Root() int { return min(int(math.Sqrt(float64(s.M/s.B))), MaxFanO
 // splitter, no subset would ever reach 2N/s.
 func (s Shape) Splitters() int { return max(s.Root()-1, 2) }
 
+// mostDepth blocks keep four disks busy that each take milliseconds to answer.
+const mostDepth = 64
+
 // Depth returns the bytes of read-ahead, or of write-behind, to take from mem.
 func (s Shape) Depth(mem int) int {
-	return min(max(mem/s.Block/8, 1), max(8, 1<<20/s.Block)) * s.Block
+	return min(max(mem/s.Block/8, 1), max(mostDepth, 1<<20/s.Block)) * s.Block
 }
 
 // BufferRoom returns the part of mem that streams can have for their buffers,

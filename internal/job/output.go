@@ -87,13 +87,27 @@ type result struct {
 // startResult must come before an engine gets its memory.
 func (r *Run) startResult(out Output) *result {
 	out.File.Start(r.ring)
-	res := &result{run: r, Output: out, bytes: stream.NewWriter(out.File, r.team)}
+	res := &result{run: r, Output: out, bytes: &firstWrite{Writer: stream.NewWriter(out.File, r.team), before: r.temp.GiveBack}}
 	if room := r.writeRoom(out.Compression); room > 0 {
 		r.mem.heap = max(r.mem.heap, room)
 		encoder := r.sys.Codecs.NewWriter(res.bytes, out.Compression, r.room(room))
 		res.bytes, res.encoder = encoder, encoder
 	}
 	return res
+}
+
+// A firstWrite calls before, once, when the first bytes come.
+type firstWrite struct {
+	io.Writer
+	before func()
+}
+
+func (w *firstWrite) Write(p []byte) (int, error) {
+	if w.before != nil && len(p) > 0 {
+		w.before()
+		w.before = nil
+	}
+	return w.Writer.Write(p)
 }
 
 // encode writes what produce puts out, in c's format. complete says that produce

@@ -31,6 +31,10 @@ const (
 
 	// fullRing keeps a pipe or a disk busy even when blocks are small.
 	fullRing = 2 << 20
+	// ringBlocks keep a disk busy that takes milliseconds to answer.
+	ringBlocks = 32
+	// workerStride is bytes enough to repay waking a worker to copy them.
+	workerStride = 256 << 10
 	// workerStage is text enough to repay waking a worker.
 	workerStage = 512 << 10
 	// leastBuffer is the least Ring and Stage.
@@ -56,6 +60,8 @@ type Plan struct {
 	Resources
 	// Transfer is the longest I/O, and Page the unit of temp space.
 	Transfer, Page int
+	// Stride is how much of the input or output the workers take at a time.
+	Stride int
 	// Ring is the read-ahead, and Stage the room to decode in. Once the input is
 	// read, they are the write-behind and the room to print in.
 	Ring, Stage int
@@ -73,11 +79,13 @@ func NewPlan(r Resources, inputSize int64) (Plan, error) {
 	r.Block = int64(block)
 	r.Workers = max(min(r.Workers, max(memory/workerShare, freeWorkers), maxWorkers), 1)
 	transfer := max(min(block, budget.AlignDown(memory/roomyBlocks)), budget.Align)
+	stride := r.Workers * workerStride
 	return Plan{
 		Resources: r,
+		Stride:    stride,
 		Transfer:  transfer,
 		Page:      choosePage(memory, transfer),
-		Ring:      max(4*transfer, budget.AlignDown(min(memory/16, fullRing)), leastBuffer),
+		Ring:      max(4*transfer, budget.AlignDown(min(memory/16, max(ringBlocks*transfer, 4*stride, fullRing))), leastBuffer),
 		Stage:     max(budget.AlignDown(min(r.Workers*workerStage, memory/32)), leastBuffer),
 	}, nil
 }

@@ -14,8 +14,8 @@ import (
 // longestKeyLine is the longest line of a key in a clean file.
 const longestKeyLine = 24
 
-// checkSpace refuses a sort whose output or temp space cannot fit, and reserves
-// the output's.
+// checkSpace refuses a sort whose output or temp space cannot fit. On one
+// filesystem they need room side by side only if temp space cannot be given back.
 func (r *Run) checkSpace(out Output, a attempt, inputs []input) error {
 	if a.file == nil || r.reduction().Any() {
 		return nil // nothing is certain
@@ -31,7 +31,7 @@ func (r *Run) checkSpace(out Output, a attempt, inputs []input) error {
 	}
 	if a.Size.Bytes > 0 && !r.plan.CompressTemp && !r.envFor(a.kind).InMemory(a.Size) {
 		free, devices := freeTempSpace(r.plan.TempDirs)
-		if known && slices.Contains(devices, outDevice) {
+		if known && slices.Contains(devices, outDevice) && !out.File.CanPunch() {
 			free -= need
 		}
 		if err := r.checkTemp(a, inputs[0].size, free); err != nil {

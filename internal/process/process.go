@@ -120,7 +120,7 @@ func (p *Process) System(workers int, toFile bool) job.System {
 	}
 	settle := func() {
 		// A goroutine that waits for the disk must not keep a worker off its CPU.
-		runtime.GOMAXPROCS(min(workers, runtime.NumCPU()) + blockfile.InFlight + 1)
+		runtime.GOMAXPROCS(min(workers, runtime.NumCPU()) + 2*blockfile.InFlight + 1)
 		// The heap holds only bookkeeping, so collecting it often is cheap, and
 		// it keeps the garbage within the allowance above M.
 		debug.SetGCPercent(25)

@@ -59,6 +59,9 @@ func (b *block) aim(s *Stream, at int64, n int) {
 	b.stream, b.at, b.data, b.parts = s, at, b.buf[:n], s.locate(b.parts[:0], at, n)
 }
 
+// start queues the transfer that b is aimed at.
+func (b *block) start() { b.Start(b.parts[0].volume.file) }
+
 func (b *block) write() error {
 	for _, e := range b.parts {
 		if err := e.volume.file.Write(b.data[e.start-b.at:][:e.length], e.offset); err != nil {

@@ -57,7 +57,7 @@ func (r *Reader) request(b *block, limit int) bool {
 	}
 	if s := r.streams[0]; r.at < s.length {
 		b.aim(s, r.at, int(min(s.length-r.at, int64(limit))))
-		b.Start()
+		b.start()
 	} else {
 		b.stream, b.at, b.data = s, r.at, s.resident
 	}

@@ -22,7 +22,7 @@ func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand,
 	mean := int(stream.Size.Bytes / max(stream.Size.Count, 1))
 	count := max(int(min(int64(min(spots, len(dst)/max(ram.Grain, mean))), pages)), 1)
 	w := window{store: s, most: len(dst) / count, least: mean}
-	blocks := s.readBlocks(ring[:min(len(ring), 2*blockfile.InFlight*s.page)], s.page)
+	blocks := s.readBlocks(ring[:min(len(ring), blockfile.MostInFlight*s.page)], s.page)
 	// Long elements can fill dst early, and must not do so from one end.
 	turns := rng.Perm(count)
 	for i := range count + len(blocks) {
@@ -47,7 +47,7 @@ func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand,
 
 func (b *block) readPage(s *Stream, at int64) {
 	b.aim(s, at, len(b.buf))
-	b.Start()
+	b.start()
 }
 
 // A window is the part of a stream that one place of a sample stands for: up to

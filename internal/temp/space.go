@@ -8,8 +8,6 @@
 package temp
 
 import (
-	"cmp"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -23,24 +21,14 @@ type Space struct {
 	// page is the unit that is checksummed, and that extents are made of.
 	page int
 
-	mu      sync.Mutex
 	volumes []*volume
-	turn    int
-	inUse   int64
+	inUse   atomic.Int64
 	streams atomic.Uint64
 	failure atomic.Pointer[error]
-}
 
-type volume struct {
-	dir   string
-	index int
-	file  *blockfile.Scratch
-	held  int64
-	end   int64
-	free  []gap // ascending, and never adjacent
+	mu    sync.Mutex
+	sizes []int64 // of the volumes' files
 }
-
-type gap struct{ offset, length int64 }
 
 // An extent is a range of a volume, holding a stream's bytes from start on.
 type extent struct {
@@ -52,9 +40,11 @@ type extent struct {
 // New returns temp space in dirs, used in turn. page is a multiple of
 // budget.Align, and at most the Disk's block.
 func New(d *blockfile.Disk, dirs []string, page int) *Space {
-	t := &Space{disk: d, page: page}
+	t := &Space{disk: d, page: page, sizes: make([]int64, len(dirs))}
 	for i, dir := range dirs {
-		t.volumes = append(t.volumes, &volume{dir: dir, index: i})
+		v := &volume{dir: dir, index: i}
+		v.left.L = &v.mu
+		t.volumes = append(t.volumes, v)
 	}
 	return t
 }
@@ -67,8 +57,8 @@ func (t *Space) Page() int { return t.page }
 // passes on what it frees.
 func (t *Space) Discard() {
 	for _, v := range t.volumes {
-		if v.file != nil {
-			v.file.Discard()
+		if file := v.idle(); file != nil {
+			file.Discard()
 		}
 	}
 }
@@ -76,17 +66,23 @@ func (t *Space) Discard() {
 // Close gives the space back to the system. The Disk must be closed first.
 func (t *Space) Close() {
 	for _, v := range t.volumes {
-		if v.file != nil {
-			v.file.Close()
+		if file := v.idle(); file != nil {
+			file.Close()
 		}
 	}
 }
 
 // InUse returns the bytes that streams hold now.
-func (t *Space) InUse() int64 {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.inUse
+func (t *Space) InUse() int64 { return t.inUse.Load() }
+
+// GiveBack has the space that is freed from now on go back to the filesystem,
+// where that can take it. It is for when the output begins to need the room.
+func (t *Space) GiveBack() {
+	for _, v := range t.volumes {
+		v.mu.Lock()
+		v.giveBack = true
+		v.mu.Unlock()
+	}
 }
 
 // Err returns the first failure of a transfer in the background. It must be
@@ -105,53 +101,28 @@ func (t *Space) fail(err error) {
 	}
 }
 
-// allocate returns up to want bytes: the first gap that holds least of them,
-// or else new space.
-func (t *Space) allocate(want, least int64) (extent, error) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	v := t.volumes[t.turn%len(t.volumes)]
-	t.turn++
-	if i := slices.IndexFunc(v.free, func(g gap) bool { return g.length >= least }); i >= 0 {
-		g := &v.free[i]
-		e := extent{gap: gap{g.offset, min(g.length, want)}, volume: v}
-		if g.offset, g.length = g.offset+e.length, g.length-e.length; g.length == 0 {
-			v.free = slices.Delete(v.free, i, i+1)
+// growth is the part of a stream's length that its next extent may have. With
+// several volumes they are shorter, so that the read-ahead reaches into each.
+func (t *Space) growth() int64 { return 16 * int64(min(len(t.volumes), 4)) }
+
+// allocate returns from least up to want bytes of v.
+func (t *Space) allocate(v *volume, want, least int64) (extent, error) {
+	g, size, err := v.allocate(t.disk, want, least)
+	t.inUse.Add(g.length)
+	if size > 0 {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.sizes[v.index] = max(t.sizes[v.index], size)
+		var all int64
+		for _, size := range t.sizes {
+			all += size
 		}
-		t.inUse += e.length
-		return e, nil
+		t.disk.Stats.CountTemp(all)
 	}
-	if v.file == nil {
-		file, err := t.disk.OpenScratch(v.dir)
-		if err != nil {
-			return extent{}, err
-		}
-		v.file = file
-	}
-	v.end += want
-	t.inUse += want
-	v.held = v.file.Extend(v.end)
-	var held int64
-	for _, v := range t.volumes {
-		held += v.held
-	}
-	t.disk.Stats.CountTemp(held)
-	return extent{gap: gap{v.end - want, want}, volume: v}, nil
+	return extent{gap: g, volume: v}, err
 }
 
 func (t *Space) release(v *volume, g gap) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.inUse -= g.length
-	from, _ := slices.BinarySearchFunc(v.free, g, func(a, b gap) int { return cmp.Compare(a.offset, b.offset) })
-	to := from
-	if to < len(v.free) && v.free[to].offset == g.offset+g.length {
-		g.length += v.free[to].length
-		to++
-	}
-	if from > 0 && v.free[from-1].offset+v.free[from-1].length == g.offset {
-		from--
-		g = gap{v.free[from].offset, v.free[from].length + g.length}
-	}
-	v.free = slices.Replace(v.free, from, to, g)
+	t.inUse.Add(-g.length)
+	v.release(g)
 }

@@ -49,8 +49,8 @@ func (s *Stream) grow(n int) (int64, error) {
 	for s.length += int64(n); s.capacity() < s.length; {
 		start := s.capacity()
 		need := s.length - start
-		want := max(need, s.length/16/page*page)
-		e, err := s.space.allocate(want, min(need, max(want/8, page)))
+		want := max(need, s.length/s.space.growth()/page*page)
+		e, err := s.space.allocate(s.nextVolume(), want, min(need, max(want/8, page)))
 		if err != nil {
 			return 0, err
 		}
@@ -58,6 +58,15 @@ func (s *Stream) grow(n int) (int64, error) {
 		s.addExtent(e)
 	}
 	return at, nil
+}
+
+// nextVolume takes the volumes in turn, so that all of them serve each stream.
+func (s *Stream) nextVolume() *volume {
+	turn := s.id
+	if len(s.extents) > 0 {
+		turn = uint64(s.extents[len(s.extents)-1].volume.index + 1)
+	}
+	return s.space.volumes[turn%uint64(len(s.space.volumes))]
 }
 
 func (s *Stream) addExtent(e extent) {

@@ -180,6 +180,6 @@ func (w *Writer) Flush() error {
 		return err
 	}
 	b.aim(w.stream, at, n)
-	b.Start()
+	b.start()
 	return nil
 }
