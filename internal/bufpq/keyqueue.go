@@ -3,69 +3,263 @@ package bufpq
 import (
 	"encoding/binary"
 
+	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
 )
 
-// A KeyQueue is a priority queue of keys that can also delete a given key.
+// A KeyQueue is a priority queue of keys that can also delete a given key. After
+// an error it cannot be used again.
 //
-// A deletion is pushed like an insertion, so it costs the same and no buffer is
-// ever searched or sorted. Both are records of the key and a time stamp, ordered
-// by key and then newest first. When the minimum reaches a key, its history
-// therefore comes out backwards, and each deletion cancels the next insertion
-// that follows it; one that finds none came when there was no copy to delete.
-// The price is that a deleted key keeps its space until the minimum passes it.
+// It holds bare keys until the first deletion. From then until it is found empty
+// it holds ops of 16 bytes, and a deletion is pushed like a key, so it costs the
+// same and no buffer is ever searched or sorted. When the minimum reaches a key,
+// its history comes out backwards, and each deletion cancels the next push that
+// follows it; one that finds none came when there was no copy to delete.
+//
+// Temp space stays within twice the most keys that were live at once, at their
+// 8 or 16 bytes, and a few M.
 type KeyQueue struct {
-	queue *Queue
-	clock uint64
-	elem  ram.Batch
+	queue
+	late lateHeap
+	// cut parts the keys of the mini-queue from the others. Its own copies may be
+	// on both sides.
+	cut uint64
+	// stamped says that elements are ops, and clock counts them.
+	stamped bool
+	clock   uint64
+
+	// live is at most the number of keys, as it assumes that every pending
+	// deletion finds one. mostLive is the highest that it was seen to be.
+	live, mostLive int64
+	// purged is the temp space that was in use after the last purge.
+	purged int64
+
+	keys, ops *engine.Env
 }
 
 const (
-	opBytes  = 16
-	opInsert = 0
-	opDelete = 1
+	opBytes = 16
+	// lateShare is how many times the mini-queue's run is larger than its heap. A
+	// larger heap leaves the cache, and a smaller one is merged too often.
+	lateShare = 16
 )
 
-// NewKeyQueue returns an empty queue. The Env's kind must be records.
+// NewKeyQueue returns an empty queue in all of the Env's memory. It makes its
+// own kinds of element.
 func NewKeyQueue(e *engine.Env) *KeyQueue {
-	width := 8 * ram.WordsFor(opBytes)
-	return &KeyQueue{queue: New(e, width), elem: make(ram.Batch, width)}
+	q := &KeyQueue{keys: keyEnv(e), ops: opEnv(e)}
+	run := min(e.Memory, e.M) / 4
+	if e.Textbook {
+		run = textbookMiniQueue(q.keys.Shape)
+	}
+	run = max(budget.AlignDown(run), e.Store.Page())
+	late := budget.AlignUp(run / lateShare)
+	mem := e.Mem
+	q.late = budget.Words(mem.Take(late))[:0]
+	room := ram.TakeBatch(&mem, run+late) // so that the heap can be merged into it
+	q.queue = *newQueue(q.keys, newParams(q.keys.Shape, len(mem), run), room, mem)
+	return q
 }
 
 // Push adds one copy of key.
-func (q *KeyQueue) Push(key uint64) error { return q.log(key, opInsert) }
+func (q *KeyQueue) Push(key uint64) error {
+	q.live++
+	n := len(q.inserted)
+	if q.stamped || key < q.cut || n+ram.KeyBytes > cap(q.inserted) {
+		return q.add(key, 0)
+	}
+	q.inserted = q.inserted[:n+ram.KeyBytes]
+	binary.LittleEndian.PutUint64(q.inserted[n:], key)
+	return nil
+}
 
 // Delete removes one copy of key, if there is one.
-func (q *KeyQueue) Delete(key uint64) error { return q.log(key, opDelete) }
+func (q *KeyQueue) Delete(key uint64) error {
+	if !q.stamped {
+		if err := q.startStamping(); err != nil {
+			return err
+		}
+	}
+	q.mostLive = max(q.mostLive, q.live)
+	q.live--
+	return q.add(key, deletion)
+}
 
-func (q *KeyQueue) log(key, op uint64) error {
-	q.clock++
-	body := ram.Body(q.elem.Keys())
-	binary.BigEndian.PutUint64(body, key)
-	binary.BigEndian.PutUint64(body[8:], ^q.clock<<1|op)
-	ram.Seal(q.elem.Keys(), opBytes, 0)
-	return q.queue.Push(q.elem)
+// add puts an op in the mini-queue or behind it. flag is deletion or 0.
+func (q *KeyQueue) add(key, flag uint64) error {
+	o := op{key, oldest}
+	if q.stamped {
+		q.clock++
+		o.stamp = ^q.clock<<1 | flag
+	}
+	if len(q.least) == 0 && len(q.late) == 0 {
+		q.cut = 0
+	} else if key <= q.cut {
+		q.late.push(o)
+		if !q.late.isFull() {
+			return nil
+		}
+		if err := q.mergeLate(q.tree.refill); err != nil {
+			return err
+		}
+		return q.limitTempSpace()
+	}
+	var elem [opBytes]byte
+	q.put(elem[:], o)
+	if len(q.inserted)+q.width() <= cap(q.inserted) {
+		q.inserted = append(q.inserted, elem[:q.width()]...)
+		return nil
+	}
+	if err := q.renewInsertionBuffer(); err != nil {
+		return err
+	}
+	q.inserted = append(q.inserted, elem[:q.width()]...)
+	return q.limitTempSpace()
 }
 
 // Pop removes the least key and returns it. ok is false if there is none.
 func (q *KeyQueue) Pop() (key uint64, ok bool, err error) {
-	for deletions := 0; ; {
-		elem, err := q.queue.Pop()
-		if elem == nil {
-			return 0, false, err
-		}
-		op := ram.Bytes(elem.Keys())
-		if next := binary.BigEndian.Uint64(op); next != key {
-			key, deletions = next, 0
-		}
-		switch {
-		case op[opBytes-1]&1 == opDelete:
-			deletions++
-		case deletions > 0:
-			deletions--
-		default:
+	if !q.stamped && len(q.least) > 0 {
+		key = binary.LittleEndian.Uint64(q.least)
+		if len(q.late) == 0 || key <= q.late[0] {
+			q.least = q.least[ram.KeyBytes:]
+			q.live--
 			return key, true, nil
 		}
+	}
+	return q.popOps()
+}
+
+// popOps takes ops until one is a push that no deletion cancels.
+func (q *KeyQueue) popOps() (key uint64, ok bool, err error) {
+	q.mostLive = max(q.mostLive, q.live)
+	var history history
+	for {
+		if len(q.least) == 0 && len(q.late) == 0 {
+			if !q.spilled() {
+				q.stopStamping()
+				return 0, false, nil
+			}
+			if err := q.refill(history.deletions == 0); err != nil {
+				return 0, false, err
+			}
+			continue
+		}
+		o := q.takeLeastOp()
+		if o.key != history.key {
+			q.live += history.deletions // which found nothing to delete
+		}
+		if history.survives(o) {
+			q.live--
+			return o.key, true, nil
+		}
+	}
+}
+
+// A history reads ops in their order, and tells which pushes are still live.
+type history struct {
+	key uint64
+	// deletions of key are waiting for an older push.
+	deletions int64
+}
+
+func (h *history) survives(o op) bool {
+	if o.key != h.key {
+		*h = history{key: o.key}
+	}
+	switch {
+	case o.stamp&deletion != 0:
+		h.deletions++
+	case h.deletions > 0:
+		h.deletions--
+	default:
+		return true
+	}
+	return false
+}
+
+// refill fills the empty mini-queue. A purge must wait while deletions are
+// outside the queue.
+func (q *KeyQueue) refill(mayPurge bool) error {
+	if mayPurge {
+		if err := q.limitTempSpace(); err != nil {
+			return err
+		}
+	}
+	if err := q.refillMiniQueue(); err != nil || len(q.least) == 0 {
+		return err
+	}
+	q.cut = q.get(q.least[len(q.least)-q.width():]).key
+	return nil
+}
+
+// takeLeastOp removes the least op of the mini-queue, which must have one.
+func (q *KeyQueue) takeLeastOp() op {
+	if len(q.least) == 0 {
+		return q.late.pop()
+	}
+	o := q.get(q.least)
+	if len(q.late) > 0 && before(q.late.at(0), o) == 1 {
+		return q.late.pop()
+	}
+	q.least = q.least[q.width():]
+	return o
+}
+
+// mergeLate merges the heap into the run, and moves the greatest elements to the
+// insertion buffer until at most keep bytes are left. This is the paper's
+// deletemax, for many insertions at once.
+func (q *KeyQueue) mergeLate(keep int) error {
+	width := q.width()
+	run := q.room[len(q.room)-len(q.least):]
+	copy(run, q.least)
+	n := 0
+	for len(q.late) > 0 {
+		o := q.late.pop()
+		less := 0
+		for less < len(run) && before(q.get(run[less:]), o) == 1 {
+			less += width
+		}
+		n += copy(q.room[n:], run[:less])
+		run = run[less:]
+		q.put(q.room[n:], o)
+		n += width
+	}
+	n += copy(q.room[n:], run)
+
+	keep = min(keep/width*width, n)
+	q.least = q.room[:keep]
+	if keep > 0 && keep < n {
+		q.cut = q.get(q.least[keep-width:]).key
+	}
+	for rest := q.room[keep:n]; len(rest) > 0; rest = rest[width:] {
+		if err := q.push(rest[:width]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (q *KeyQueue) width() int {
+	if q.stamped {
+		return opBytes
+	}
+	return ram.KeyBytes
+}
+
+// get reads the first element of b.
+func (q *KeyQueue) get(b ram.Batch) op {
+	if q.stamped {
+		return op{binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[ram.KeyBytes:])}
+	}
+	return op{binary.LittleEndian.Uint64(b), oldest}
+}
+
+// put writes an element to the front of b.
+func (q *KeyQueue) put(b ram.Batch, o op) {
+	binary.LittleEndian.PutUint64(b, o.key)
+	if q.stamped {
+		binary.LittleEndian.PutUint64(b[ram.KeyBytes:], o.stamp)
 	}
 }

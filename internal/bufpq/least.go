@@ -8,97 +8,110 @@ import (
 	"emsort/internal/temp"
 )
 
-// takeLeast removes up to so many bytes of the least elements, and sends them to out in
-// order. The tree must not be empty.
+// takeLeast removes the least elements, and sends them to out in order: as many
+// of the leftmost leaf as fit in so many bytes, and at least one. The tree must
+// not be empty.
 func (t *tree) takeLeast(bytes int, out ram.Sink) error {
-	if err := t.emptyLeftmostPath(t.root); err != nil {
+	if err := t.emptyLeftmostPath(); err != nil {
 		return err
 	}
-	if err := t.settleRoot(); err != nil {
-		return err
-	}
-	leaf, heir := t.detachLeftmostLeaf()
-	n, err := engine.ReadWhole(t.Store.NewReader(t.ahead, temp.Consume, leaf), leaf.Size, t.area)
+	path := t.leftmostPath()
+	leaf := path[len(path)-1]
+	data := leaf.data
+	leaf.data = t.Store.NewStream()
+	n, err := engine.ReadWhole(t.Store.NewReader(t.ahead, temp.Consume, data), data.Size, t.area)
 	if err != nil {
 		return err
 	}
-	err = engine.Append(t.Store.NewPool(t.behind), heir, func(rest ram.Sink) error {
-		return t.Kind.Sort(t.area, n, ram.SinkFunc(func(b ram.Batch) error {
-			least := t.Kind.Fit(b, bytes)
-			if bytes -= len(least); len(least) < len(b) {
-				bytes = 0
-			}
-			if err := rest.Write(b[len(least):]); err != nil || len(least) == 0 {
-				return err
-			}
-			return out.Write(least)
-		}))
+
+	// What is left goes to the sibling, unless it could end up behind later ties.
+	heir := leaf
+	if len(path) > 1 && !t.Kind.Stable() {
+		heir = path[len(path)-2].children[1]
+	}
+	err = engine.Append(t.Store.NewPool(t.behind), heir.data, func(rest ram.Sink) error {
+		return t.Kind.Sort(t.area, n, &divider{kind: t.Kind, room: bytes, least: out, rest: rest})
 	})
-	if err != nil {
+	if err != nil || len(path) == 1 || leaf.data.Size.Count > 0 {
 		return err
 	}
-	if err := t.fuseLeftmostPath(t.root); err != nil {
+	if err := t.removeLeaf(path); err != nil {
 		return err
 	}
-	if len(t.root.children) == 1 {
-		t.root = t.root.children[0]
-		t.height--
-	}
-	return t.settleRoot()
+	return t.emptyLeftmostPath() // which splits what has become too large
 }
 
-// emptyLeftmostPath leaves the least elements under v in its leftmost leaf.
-func (t *tree) emptyLeftmostPath(v *node) error {
-	if v.isLeaf() {
-		return nil
+// A divider is a ram.Sink that sends elements to least until they fill its room,
+// but at least one, and the others to rest.
+type divider struct {
+	kind        ram.Kind
+	room        int
+	least, rest ram.Sink
+	started     bool
+}
+
+// Write implements ram.Sink.
+func (d *divider) Write(b ram.Batch) error {
+	part := d.kind.Fit(b, d.room)
+	if !d.started {
+		part, d.started = front(d.kind, b, d.room), true
 	}
-	if v.data.Size.Count > 0 {
-		if err := t.emptyBuffer(v); err != nil {
+	d.room = max(d.room-len(part), 0)
+	if len(part) < len(b) {
+		d.room = 0
+	}
+	if err := d.rest.Write(b[len(part):]); err != nil || len(part) == 0 {
+		return err
+	}
+	return d.least.Write(part)
+}
+
+// emptyLeftmostPath leaves the least elements in the leftmost leaf.
+func (t *tree) emptyLeftmostPath() error { return t.settleRoot(popping) }
+
+// leftmostPath returns the nodes from the root to the leftmost leaf, which are
+// in memory after emptyLeftmostPath and takeLeast.
+func (t *tree) leftmostPath() []*node {
+	path := []*node{t.root}
+	for v := t.root; !v.isLeaf(); v = v.children[0] {
+		path = append(path, v.children[0])
+	}
+	return path
+}
+
+// nextBytes returns the most that a takeLeast right after another can yield.
+func (t *tree) nextBytes() int {
+	path := t.leftmostPath()
+	return min(int(path[len(path)-1].data.Size.Bytes), t.refill)
+}
+
+// removeLeaf takes the empty leaf at the end of the leftmost path out of the
+// tree, and fuses the nodes that are then too narrow.
+func (t *tree) removeLeaf(path []*node) error {
+	parent := path[len(path)-2]
+	parent.children = slices.Delete(parent.children, 0, 1)
+	parent.children[0].low.free()
+	parent.children[0].low = bound{}
+	for depth := len(path) - 2; depth > 0 && len(path[depth].children) < t.fanOut/2; depth-- {
+		if err := t.fuse(path[depth-1]); err != nil {
 			return err
 		}
 	}
-	if err := t.emptyLeftmostPath(v.children[0]); err != nil {
-		return err
+	if len(t.root.children) == 1 {
+		t.root = t.root.children[0]
 	}
-	return t.settle(v)
-}
-
-// detachLeftmostLeaf returns the elements of that leaf, which it takes out of
-// the tree, and those of the leaf that is leftmost now.
-func (t *tree) detachLeftmostLeaf() (leaf, heir *temp.Stream) {
-	v := t.root
-	if v.isLeaf() {
-		leaf, v.data = v.data, t.Store.NewStream()
-		return leaf, v.data
-	}
-	for !v.children[0].isLeaf() {
-		v = v.children[0]
-	}
-	leaf = v.children[0].data
-	v.children, v.bounds = v.children[1:], v.bounds[1:]
-	return leaf, v.children[0].data
-}
-
-// fuseLeftmostPath restores the limits under v after it has lost a leaf.
-func (t *tree) fuseLeftmostPath(v *node) error {
-	if v.isLeaf() {
-		return nil
-	}
-	c := v.children[0]
-	if err := t.fuseLeftmostPath(c); err != nil {
-		return err
-	}
-	if !c.isLeaf() && len(c.children) < t.fanOut/2 {
-		fuse(v)
-	}
-	return t.settle(v) // which splits a fusion that is too large
+	return nil
 }
 
 // fuse joins the first two children of v. The first one's buffer is empty, so
 // no buffers need merging.
-func fuse(v *node) {
+func (t *tree) fuse(v *node) error {
 	first, second := v.children[0], v.children[1]
-	second.bounds = slices.Concat(first.bounds, v.bounds[:1], second.bounds)
+	if err := t.loadChildren(second); err != nil {
+		return err
+	}
+	second.children[0].low, second.low = second.low, bound{}
 	second.children = slices.Concat(first.children, second.children)
-	v.children, v.bounds = v.children[1:], v.bounds[1:]
+	v.children = slices.Delete(v.children, 0, 1)
+	return nil
 }

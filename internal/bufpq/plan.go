@@ -8,68 +8,126 @@ import (
 	"emsort/internal/ram"
 )
 
-const (
-	// minFanOut lets a node that is half full still have two children.
-	minFanOut = 4
-	// maxFanOut keeps a child's part of a load large: each part adds an extent
-	// to the child's list.
-	maxFanOut = 128
-)
-
-// params are the numbers that tell the two parameter sets apart. Sizes are in
-// bytes.
-type params struct {
-	fanOut int
-	leaf   int // the largest leaf: the paper's M
-	buffer int // a buffer with more is emptied
-	load   int // how much of a buffer is distributed at a time
-	refill int // how much the mini-queue takes from a leaf
-	late   int // how much can be pushed to the mini-queue
-	ring   int // the bytes of read-ahead, and of write-behind
-}
-
-// newParams plans a queue. One that only sorts takes no single pushes.
-func newParams(s engine.Shape, interleaved bool) (p params) {
-	most := min(s.Memory, s.M)
-	mem := s.Memory
-	if interleaved {
-		p.late, p.refill = most/8, most/4
-	}
-	if s.Textbook {
-		// The paper's M is a third of the memory.
-		p.refill = max(most/6&^7, s.Kind.Longest())
-		mem -= s.Block
-	}
-	mem -= budget.AlignUp(p.late) + budget.AlignUp(p.refill)
-	p.ring = s.Depth(mem)
-	mem -= 2 * p.ring
-	p.load = engine.LargestLoad(mem)
-	// Whatever its elements, a leaf can be sorted in what is left.
-	p.leaf = min((mem-s.Kind.Longest())/2, most)
-	if s.Textbook {
-		p.fanOut, p.leaf = s.Root(), min(p.leaf, 2*p.refill)
-		p.refill, p.buffer = max(p.leaf/2, s.Kind.Longest()), p.leaf/2
-		p.load = min(p.load, p.leaf)
-	} else {
-		p.fanOut, p.buffer = min(s.M/s.Block, maxFanOut), p.load*3/4
-		if interleaved {
-			p.leaf = min(p.leaf, p.refill)
-		}
-	}
-	p.fanOut = max(p.fanOut, minFanOut)
-	return p
-}
+// fullness is how full leaves and nodes are on average, if they are split in
+// half whenever they overflow.
+const fullness = math.Ln2
 
 // Plan says what Sort expects to do.
 func Plan(s engine.Shape, size ram.Size) engine.Plan {
-	p := newParams(s, false)
-	// Leaves and nodes are about 70% full.
-	leaves := float64(size.Bytes) / (0.7 * float64(p.leaf))
-	levels := 1 + max(int(math.Ceil(math.Log(leaves/float64(p.fanOut))/math.Log(0.7*float64(p.fanOut)))), 0)
-	// Each level is written and read, and leaf splits move everything 1.5 times.
-	moves := 2 + 2*float64(levels) + 3
+	p, _ := sortParams(s, size)
+	f := &forecast{params: p, block: float64(s.Block), n: float64(size.Bytes)}
 	if s.Textbook {
-		moves += 4 // the root's buffer, and the halves of leaves that go to a sibling
+		f.halveLeaves()
+	} else {
+		f.cutLeaves(float64(writeRoom(s, s.Memory)))
 	}
-	return engine.Plan{FanOut: min(p.fanOut, int(leaves)+1), Levels: levels, Moves: moves, Temp: 1}
+	return engine.Plan{
+		FanOut: int(min(f.leaves, float64(p.fanOut))),
+		Levels: f.levels(),
+		Moves:  2 + f.bytes/f.n,
+		Temp:   1 + f.leaves*budget.Align/2/f.n,
+		IOs:    f.ios,
+	}
+}
+
+// A forecast follows a tree while n bytes of shuffled elements are pushed and
+// popped, and adds up its traffic with temp space.
+type forecast struct {
+	params
+	block, n   float64
+	leaves     float64
+	bytes, ios float64
+}
+
+// levels returns the height of the tree so far.
+func (f *forecast) levels() int {
+	levels := 1
+	for nodes := f.leaves; nodes > float64(f.fanOut); nodes /= fullness * float64(f.fanOut) {
+		levels++
+	}
+	return levels
+}
+
+// move adds bytes that are read or written in stretches of one size, each in
+// transfers of up to unit bytes. A stretch ends in a page that is half padding.
+func (f *forecast) move(bytes, stretch, unit float64) {
+	padded := max(stretch+budget.Align/2, budget.Align)
+	f.bytes += bytes / stretch * padded
+	f.ios += bytes / stretch * max(padded/unit+(1-budget.Align/unit)/2, 1)
+}
+
+// pass adds bytes that are written in stretches through buffers of unit bytes,
+// and read again.
+func (f *forecast) pass(bytes, stretch, unit float64) {
+	before := f.bytes
+	f.move(bytes, stretch, unit)
+	written := f.bytes - before
+	f.bytes += written
+	f.ios += written / f.block
+}
+
+// cutLeaves is the default tree. Its leaves grow evenly, so they are all cut at
+// about the same time. The write buffers share room bytes.
+func (f *forecast) cutLeaves(room float64) {
+	piece, leaf := float64(f.piece()), float64(f.leaf)
+	unit := func(writers float64) float64 {
+		return min(max(room/(writers*5/4+1), budget.Align), f.block)
+	}
+	f.leaves = float64(max(f.seeds, 3))
+	f.pass(min(float64(f.leastLeaf), f.n), f.n, f.block) // the first leaf
+	for pushed := 0.0; ; {
+		upTo := min(f.leaves*leaf, f.n)
+		children := min(f.leaves, fullness*float64(f.fanOut))
+		for range f.levels() {
+			f.pass(upTo-pushed, min(upTo/f.leaves, float64(f.buffer)/children), unit(children))
+		}
+		if upTo == f.n {
+			break
+		}
+		pieces := math.Floor(leaf/piece) + 1
+		f.cut(upTo, leaf, pieces, unit(pieces))
+		pushed, f.leaves = upTo, f.leaves*pieces
+	}
+	// Leaves differ by about a third either way. Those that cannot be sorted are
+	// cut once more when they are reached.
+	mean := f.n / f.leaves
+	tooLarge := min(max((mean*4/3-float64(f.leastLeaf))/(mean*2/3), 0), 1)
+	pieces := max(math.Floor(mean/piece)+1, 3)
+	f.cut(tooLarge*f.n, mean, pieces, unit(pieces))
+}
+
+// cut adds the sampling and cutting of so many bytes of leaves.
+func (f *forecast) cut(bytes, leaf, pieces, unit float64) {
+	spots := min(spotsPerPiece*pieces, math.Floor(leaf/budget.Align/4)+1)
+	f.move(bytes/leaf*spots*budget.Align/2, budget.Align/2, f.block)
+	f.pass(bytes, leaf/pieces, unit)
+}
+
+// halveLeaves is the textbook tree.
+func (f *forecast) halveLeaves() {
+	leaf, buffer := float64(f.leaf), float64(f.buffer)
+	f.pass(f.n, f.block, f.block) // the root's buffer
+
+	// The tree doubles again and again, and each element passes the levels that
+	// it has at the time.
+	for pushed := leaf; pushed < f.n; pushed *= 2 {
+		more := min(pushed, f.n-pushed)
+		f.leaves = (pushed + more/2) / (fullness * leaf)
+		children := min(math.Pow(f.leaves, 1/float64(f.levels())), float64(f.fanOut))
+		for range f.levels() {
+			f.pass(more, (buffer+f.block/2)/children, f.block)
+		}
+	}
+	f.leaves = f.n / (fullness * leaf)
+
+	// Each leaf comes from a split, which reads its elements twice.
+	f.pass(f.leaves*leaf, leaf/2, f.block)
+	f.move(f.leaves*leaf, leaf, f.block)
+
+	// Each refill leaves about half of a leaf to the sibling, which that splits
+	// half of the time.
+	refills := f.n / float64(f.refill)
+	f.pass(refills*leaf/4, leaf/4, f.block)
+	f.pass((refills-f.leaves)*leaf*5/4, leaf*5/8, f.block)
+	f.move((refills-f.leaves)*leaf*5/4, leaf, f.block)
 }

@@ -30,18 +30,12 @@ var variants = []variant{
 	{"split", splitsort.Sort, false, 3, 100}, {"split-textbook", splitsort.Sort, true, 14, 100},
 	{"merge", mergesort.Sort, false, 3, 100}, {"merge-textbook", mergesort.Sort, true, 4, 100},
 	{"dist", distsort.Sort, false, 6, 100}, {"dist-textbook", distsort.Sort, true, 30, 100},
-	{"pq", bufpq.Sort, false, 10, 0}, {"pq-textbook", bufpq.Sort, true, 16, 0},
+	{"pq", bufpq.Sort, false, 10, 16}, {"pq-textbook", bufpq.Sort, true, 16, 24},
 }
 
 func eachVariant(t *testing.T, test func(t *testing.T, v variant)) {
 	for _, v := range variants {
 		t.Run(v.name, func(t *testing.T) { test(t, v) })
-	}
-}
-
-func (v variant) skipStable(t *testing.T, c sorttest.Case) {
-	if v.long == 0 && c.Kind.Stable() {
-		t.Skip("the queue takes only short elements whose ties are identical")
 	}
 }
 
@@ -56,7 +50,6 @@ func effort(quick, thorough int) int {
 // run sorts a case with M = blocks·B, and checks the result byte for byte.
 func (v variant) run(t *testing.T, c sorttest.Case, in engine.Input, team *ram.Team, blocks int) stats.Report {
 	t.Helper()
-	v.skipStable(t, c)
 	return c.Run(t, v.sort, sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook), in)
 }
 
@@ -68,7 +61,7 @@ func TestEveryDistributionThreeLevelsDeep(t *testing.T) {
 			}
 			n := 15_000
 			if layout == sorttest.BareKeys {
-				n = 150_000
+				n = 220_000
 			}
 			c := layout.Case(nil, sorttest.Keys(dist, n, uint64(i)))
 			t.Run(fmt.Sprintf("%s/%s", dist, layout), func(t *testing.T) {
@@ -135,7 +128,6 @@ func TestRandomConfigurations(t *testing.T) {
 		c := oneOf(rng, sorttest.Layouts...).Case(team, keys)
 		for _, v := range variants {
 			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
-				v.skipStable(t, c)
 				e := sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook)
 				c.Run(t, v.sort, e, someInput(rng, c, e))
 			})
@@ -175,9 +167,6 @@ func TestLongLinesInTheLeastMemory(t *testing.T) {
 		m := blocks * block
 		c := longLines(rng, oneOf(rng, lengths...).draw, m/2+rng.IntN(4*m), m/engine.MinLongest, oneOf(rng, 1, 3, 1<<30), seed%2 == 0)
 		for _, v := range variants {
-			if v.long == 0 {
-				continue
-			}
 			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
 				e := sorttest.NewEnvWithBlock(t, c.Kind, nil, blocks, block, v.textbook)
 				c.Run(t, v.sort, e, someInput(rng, c, e))
@@ -234,9 +223,7 @@ func TestLongLinesKeepToTheSortingBound(t *testing.T) {
 			c := longLines(rand.New(rand.NewPCG(1, 1)), length.draw, s.loads*m, m/16, 1<<30, i%2 == 0)
 			t.Run(fmt.Sprintf("%v/%s", s, length.name), func(t *testing.T) {
 				eachVariant(t, func(t *testing.T, v variant) {
-					if v.long > 0 {
-						v.checkBound(t, c, s.blocks, s.block, v.long)
-					}
+					v.checkBound(t, c, s.blocks, s.block, v.long)
 				})
 			})
 		}

@@ -1,0 +1,163 @@
+package bufpq
+
+import (
+	"cmp"
+
+	"emsort/internal/budget"
+	"emsort/internal/ram"
+	"emsort/internal/temp"
+)
+
+// An outlet takes the elements between two bounds: a temp.Writer or a chopper.
+type outlet interface {
+	ram.Sink
+	Flush() error
+}
+
+// A distributor is a ram.Sink that splits elements over bounds in linear time,
+// and appends each part to its outlet. It uses the workspace, all but the
+// read-ahead, until it is closed.
+type distributor struct {
+	kind     ram.Kind
+	splitter ram.Splitter
+	// load is free for the caller to collect elements in.
+	load    ram.Batch
+	scratch ram.Batch
+	pool    *temp.Pool
+	outlets []outlet
+	// crowded says that the outlets outnumber the buffers, and so take turns.
+	crowded bool
+}
+
+// newDistributor works in mem, on elements of up to longest bytes. It has no
+// outlets yet.
+func (t *tree) newDistributor(bounds []ram.Bound, longest int, mem budget.Region) *distributor {
+	load := splitLoad(t.Shape, len(t.workspace))
+	d := &distributor{kind: t.Kind, splitter: t.Kind.NewSplitter(bounds)}
+	d.load = ram.TakeBatch(&mem, max(load, longest))
+	d.scratch = ram.TakeBatch(&mem, ram.SplitScratch(load))
+	writers := len(bounds) + 1
+	d.pool = t.newPool(mem, writers)
+	d.crowded = len(mem)/t.Store.Page() < writers
+	return d
+}
+
+// newPool cuts mem into enough buffers for so many writers: blocks if it has
+// room for those, and at the least pages.
+func (t *tree) newPool(mem budget.Region, writers int) *temp.Pool {
+	store, page := *t.Store, t.Store.Page()
+	buffers := writers + max(writeBehind(writers), min(len(mem)/store.Block/4, writers))
+	store.Block = min(max(len(mem)/buffers/page, 1)*page, store.Block)
+	return store.NewPool(mem[:min(len(mem), 2*buffers*store.Block)])
+}
+
+// Write implements ram.Sink.
+func (d *distributor) Write(b ram.Batch) error {
+	for len(b) > 0 {
+		part := front(d.kind, b, ram.SplitLoad(len(d.scratch)))
+		if err := d.splitter.Split(part, d.scratch, d.emit); err != nil {
+			return err
+		}
+		b = b[len(part):]
+	}
+	return nil
+}
+
+func (d *distributor) emit(i int, part ram.Batch) error {
+	err := d.outlets[i].Write(part)
+	if d.crowded {
+		return cmp.Or(err, d.outlets[i].Flush())
+	}
+	return err
+}
+
+// close returns when all that was written can be read.
+func (d *distributor) close() (err error) {
+	for _, o := range d.outlets {
+		err = cmp.Or(err, o.Flush())
+	}
+	return cmp.Or(err, d.pool.Wait())
+}
+
+// front returns the elements at the front of b that fit in so many bytes, or the
+// first alone if it is longer.
+func front(kind ram.Kind, b ram.Batch, bytes int) ram.Batch {
+	if part := kind.Fit(b, bytes); len(part) > 0 {
+		return part
+	}
+	return kind.First(b)
+}
+
+// openNodes returns a distributor to the data of neighbouring nodes.
+func (t *tree) openNodes(nodes []*node, longest int) (*distributor, error) {
+	mem := t.workspace[len(t.ahead):]
+	bounds, err := t.fetchBounds(nodes, ram.TakeBatch(&mem, longBounds(nodes)))
+	if err != nil {
+		return nil, err
+	}
+	d := t.newDistributor(bounds, longest, mem)
+	for _, v := range nodes {
+		d.outlets = append(d.outlets, d.pool.NewWriter(v.data))
+	}
+	return d, nil
+}
+
+// distribute consumes s, and appends its elements to neighbouring nodes.
+func (t *tree) distribute(s *temp.Stream, nodes []*node) error {
+	if s.Size.Count == 0 {
+		return nil
+	}
+	d, err := t.openNodes(nodes, s.Longest())
+	if err != nil {
+		return err
+	}
+	return t.pour(s, d)
+}
+
+// pour consumes s, sends it to d, and closes that.
+func (t *tree) pour(s *temp.Stream, d *distributor) error {
+	if err := ram.Drain(t.Store.NewReader(t.ahead, temp.Consume, s), d.load, d); err != nil {
+		return err
+	}
+	return d.close()
+}
+
+// A chopper is an outlet that cuts what it takes into leaves of a given size.
+// They are in order if the elements are.
+type chopper struct {
+	kind ram.Kind
+	pool *temp.Pool
+	size int
+	// start returns the stream for a leaf that begins with first.
+	start func(first ram.Batch) *temp.Stream
+
+	writer *temp.Writer
+	room   int // what the current leaf still takes
+}
+
+// Write implements ram.Sink.
+func (c *chopper) Write(b ram.Batch) error {
+	for len(b) > 0 {
+		part := c.kind.Fit(b, max(c.room, 0))
+		if len(part) == 0 {
+			if err := c.Flush(); err != nil {
+				return err
+			}
+			c.writer, c.room = c.pool.NewWriter(c.start(c.kind.First(b))), c.size
+			part = front(c.kind, b, c.size)
+		}
+		if err := c.writer.Write(part); err != nil {
+			return err
+		}
+		b, c.room = b[len(part):], c.room-len(part)
+	}
+	return nil
+}
+
+// Flush is that of the current leaf's writer.
+func (c *chopper) Flush() error {
+	if c.writer == nil {
+		return nil
+	}
+	return c.writer.Flush()
+}

@@ -1,0 +1,119 @@
+package bufpq
+
+import (
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+	"emsort/internal/ram"
+)
+
+const (
+	// minFanOut lets a node that is half full still have two children.
+	minFanOut = 4
+	// maxFanOut keeps the lists of extents of one node's children, which are on
+	// the heap, within budget.Overhead.
+	maxFanOut = 128
+	// blockShares is how many children may share a block of write buffers. More
+	// would give a wider tree, but transfers too short to keep a disk streaming.
+	blockShares = 4
+	// leastPages is the size from which the partly filled last page of a stream
+	// is a small part of it.
+	leastPages = 8
+)
+
+// params are the numbers that tell the two parameter sets apart. Sizes are in
+// bytes.
+type params struct {
+	fanOut int
+	// seeds is how many leaves the first one is cut into.
+	seeds int
+	// A leaf with more than leaf is split, and so is one with more than leastLeaf
+	// once it is leftmost: that much can be sorted.
+	leaf, leastLeaf int
+	// buffer is the most that a node's buffer holds without being emptied.
+	buffer int
+	// refill is the most that the mini-queue takes from a leaf.
+	refill int
+	// insertion is the insertion buffer, if that is not a part of the workspace.
+	insertion int
+}
+
+// newParams plans a queue whose tree and insertion buffer have mem bytes, and
+// whose mini-queue holds mini bytes.
+func newParams(s engine.Shape, mem, mini int) params {
+	if s.Textbook {
+		return textbookParams(s, mem, mini)
+	}
+	return defaultParams(s, mem, mini)
+}
+
+// textbookMiniQueue returns the paper's M/2. Its M is a third of the memory,
+// which also has to hold a leaf and the scratch to sort it, or to find a median.
+func textbookMiniQueue(s engine.Shape) int {
+	spare := budget.AlignDown(s.Memory - s.Block - s.MedianBytes(s.Kind.Longest()))
+	return max(min(s.Memory/6, s.M/6, spare), s.Kind.Longest())
+}
+
+// textbookParams are the paper's, in its letters.
+func textbookParams(s engine.Shape, mem, mini int) params {
+	b := s.Block
+	m := min(2*mini, sortable(s, mem-b))
+	return params{
+		fanOut:    max(s.Root(), minFanOut),
+		leaf:      m,
+		leastLeaf: m,
+		buffer:    m / 2,
+		refill:    m / 2,
+		insertion: b,
+	}
+}
+
+// defaultParams make the tree as wide as its write buffers allow, and put off
+// splitting a leaf until one pass can cut it into many.
+func defaultParams(s engine.Shape, mem, mini int) params {
+	share := max(s.Block/blockShares, budget.Align)
+	buffers := writeRoom(s, mem) / share
+	fanOut := max(min(buffers-writeBehind(buffers), s.M/share, maxFanOut), minFanOut)
+	leastLeaf := min(sortable(s, mem), mini)
+	leaf := leastLeaf * max(fanOut/8, 2)
+	return params{
+		fanOut:    fanOut,
+		seeds:     fanOut * 3 / 4, // which leaves the root room for a split
+		leaf:      leaf,
+		leastLeaf: leastLeaf,
+		buffer:    max(leaf, fanOut*leastPages*share),
+		refill:    leastLeaf,
+	}
+}
+
+// piece returns the size that a leaf is cut to by default. The rest of a
+// leastLeaf is for the error of a sample.
+func (p params) piece() int { return p.leastLeaf * 2 / 3 }
+
+// rings returns the read-ahead and the write-behind in a workspace of mem bytes.
+// They serve one stream each; a distribution has more buffers to write from.
+func rings(s engine.Shape, mem int) (ahead, behind int) {
+	return s.Depth(mem), s.Depth(mem / 4)
+}
+
+// sortable returns how much can be sorted in a workspace, whatever the elements.
+func sortable(s engine.Shape, mem int) int {
+	ahead, behind := rings(s, mem)
+	return min((mem-ahead-behind)/2-ram.Grain, s.M)
+}
+
+// splitLoad returns how much is split at a time: what the workers' caches hold,
+// within a small part of the workspace.
+func splitLoad(s engine.Shape, mem int) int {
+	const cacheBytes = 512 << 10
+	return max(budget.AlignDown(min(s.Workers*cacheBytes, mem/32)), ram.Grain)
+}
+
+// writeRoom returns what a workspace has left for write buffers while short
+// elements are distributed.
+func writeRoom(s engine.Shape, mem int) int {
+	load := splitLoad(s, mem)
+	return mem - s.Depth(mem) - load - budget.AlignUp(ram.SplitScratch(load))
+}
+
+// writeBehind returns the spare buffers that keep so many writers from waiting.
+func writeBehind(writers int) int { return writers/16 + 1 }
