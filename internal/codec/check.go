@@ -20,13 +20,7 @@ const (
 // If strict is set, ties are out of order too. mem should hold two of the longest
 // elements and a Grain; the heap takes any that are longer.
 func Check(c Codec, r Reader, team *ram.Team, mem budget.Region, strict bool) error {
-	k := checker{kind: c.Kind(), canonical: c.Canonical(), team: team}
-	if r.Layout().Width == 0 {
-		k.terminator = 1
-	}
-	if strict {
-		k.most = -1
-	}
+	k := checker{kind: c.Kind(), canonical: c.Canonical(), team: team, strict: strict}
 	// The last element of each Read is kept at the front of buf for the next.
 	buf, kept := ram.Batch(mem), 0
 	for {
@@ -60,10 +54,7 @@ type checker struct {
 	kind      ram.Kind
 	canonical func(uint64) uint64
 	team      *ram.Team
-	// terminator is the bytes at the end of an element that its order does not see.
-	terminator int
-	// most is the greatest result of comparing an element with the next.
-	most int
+	strict    bool
 }
 
 // firstDisorder returns the offset of the first element of b that is out of
@@ -91,23 +82,10 @@ func (k *checker) firstDisorder(b ram.Batch) int {
 
 // scan is firstDisorder on one worker.
 func (k *checker) scan(b ram.Batch) int {
-	if len(b) == 0 {
-		return 0
+	if kind, ok := k.kind.(*record.Kind); ok {
+		return kind.FirstDisorder(b, k.strict)
 	}
-	if _, bare := k.kind.(*ram.Keys); bare {
-		return 8 * k.scanKeys(b.Keys())
-	}
-	kind := k.kind.(*record.Kind)
-	// Its order is asked directly, because the kind would find each end again.
-	by, previous := kind.Order(), kind.First(b)
-	for at := len(previous); at < len(b); at += len(previous) {
-		next := kind.First(b[at:])
-		if by.Compare(previous[:len(previous)-k.terminator], next[:len(next)-k.terminator]) > k.most {
-			return at
-		}
-		previous = next
-	}
-	return len(b)
+	return 8 * k.scanKeys(b.Keys())
 }
 
 func (k *checker) scanKeys(keys []uint64) int {
@@ -116,7 +94,7 @@ func (k *checker) scanKeys(keys []uint64) int {
 		if k.canonical != nil {
 			a, b = k.canonical(a), k.canonical(b)
 		}
-		if a > b || a == b && k.most < 0 {
+		if a > b || a == b && k.strict {
 			return i
 		}
 	}
