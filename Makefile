@@ -15,7 +15,7 @@ NFPM := bin/nfpm-v2.48.0
 MODULES := . asm bench bench/duckdb
 
 # The packages that have assembly, and so a portable twin.
-TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/format ./internal/sortkey
+TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/codec/decimal ./internal/sortkey
 
 # Benchmarks: the size of a file of keys, the turns, the most turns of the peers
 # and other slow rows, where the files go, a regular expression for the titles of
@@ -81,7 +81,7 @@ test-install: dist
 
 FUZZTIME ?= 3m
 fuzz:
-	for t in format:Text format:NpyHeader format:Command sortkey:Keys budget:Sizes table:Rows compress/codecs:Reader; do \
+	for t in codec/keyfile:Text codec/keyfile:NpyHeader codec/commands:Command sortkey:Keys budget:Sizes table:Rows compress/codecs:Reader; do \
 		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
 
 $(LINT):
@@ -101,7 +101,7 @@ cross:
 	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} CGO_ENABLED=0 go build ./... || exit; done
 
 generate:
-	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops format/decimal sortkey/fields \
+	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops codec/decimal/decimal sortkey/fields \
 		table/rows table/number/plain; do p=$${f%/*}; \
 		go run . -set $${p##*/} -pkg $${p##*/} -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
 

@@ -18,7 +18,7 @@ import (
 func main() {
 	set := flag.String("set", "", "the package to generate for")
 	flag.Parse()
-	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack, "temp": checksum, "record": record, "format": decimal, "sortkey": sortkey,
+	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack, "temp": checksum, "record": record, "decimal": decimal, "sortkey": sortkey,
 		"table": table, "number": number}[*set]
 	if !ok {
 		log.Fatalf("unknown -set %q", *set)

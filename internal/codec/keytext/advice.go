@@ -117,7 +117,7 @@ func diagnoseGrouped(separator byte) string {
 	if separator != ',' && separator != ' ' {
 		return "has thousands separators; " + remove
 	}
-	return fmt.Sprintf("has thousands separators, or is several columns; %s, or sort the rows by a column with %s-k1,1n", remove, fieldFlag(separator))
+	return fmt.Sprintf("has thousands separators, or is several columns; %s (or sort the rows by a column with %s-k1,1n)", remove, fieldFlag(separator))
 }
 
 // shellWord quotes one of the separators that advice names.
@@ -175,7 +175,7 @@ func diagnoseColumns(line []byte) string {
 	whole, _, _ := cutInteger(unwrap(first))
 	_, afterFraction := cutDigits(unwrap(second))
 	if separator == ',' && whole != nil && len(afterFraction) == 0 {
-		return "has a second column, or a decimal comma; " + advice + ", or make points of the commas with tr , . and use -n"
+		return "has a second column, or a decimal comma; " + advice + " (or make points of the commas with tr , . and use -n)"
 	}
 	return "has a second column; " + advice
 }
@@ -193,7 +193,7 @@ func ListAdvice(line []byte) string {
 		if bytes.ContainsAny(start[:len(start)-len(list)], "[({") {
 			return fmt.Sprintf(`has several keys on one %s-separated line; put one on each line with tr '%c(){}[]' '\n'`, name, separator)
 		}
-		return fmt.Sprintf(`has several keys on one %s-separated line; put one on each line with tr '%c' '\n', or if they are columns, sort the rows with %s-k1,1n`,
+		return fmt.Sprintf(`has several keys on one %s-separated line; put one on each line with tr '%c' '\n' (or, if they are columns, sort the rows with %s-k1,1n)`,
 			name, separator, fieldFlag(separator))
 	}
 	return ""
