@@ -13,11 +13,12 @@ import (
 type dataFlags struct {
 	codec.Options
 	order orderFlags
+	table tableFlags
 	limit int
 }
 
 // keyModeOnly lists the flags that mean nothing in line mode.
-var keyModeOnly = []string{"key-type", "endian", "record-size", "key-offset", "key-size", "skip-bad-lines"}
+var keyModeOnly = []string{"key-type", "endian", "record-size", "key-offset", "key-size"}
 
 func (d *dataFlags) define(f flags) {
 	d.Format, d.OutputFormat = codec.Auto, codec.Auto
@@ -32,6 +33,7 @@ func (d *dataFlags) define(f flags) {
 	f.optional("header", "1")
 
 	d.order.define(f)
+	d.table.define(f, &d.order.given.Keys)
 
 	choice(f, &d.Format, "format", codec.Formats, "the input's format")
 	choice(f, &d.OutputFormat, "output-format", codec.Formats, "the output's format, by default the input's")
@@ -40,10 +42,10 @@ func (d *dataFlags) define(f flags) {
 	f.count(&d.RecordSize, "record-size", 1, "the input is binary records of N bytes")
 	f.count(&d.KeyOffset, "key-offset", 0, "the key starts at byte N of a record")
 	f.count(&d.KeySize, "key-size", 1, "the key of a record is N bytes, compared as a string")
-	set.BoolVar(&d.SkipBadLines, "skip-bad-lines", false, "drop lines that are no key, and say how many")
+	set.BoolVar(&d.SkipBadLines, "skip-bad-lines", false, "drop lines that are no key, or CSV rows that lack one, and say how many")
 }
 
-func (d *dataFlags) isLineMode() bool { return d.order.selectsLines() }
+func (d *dataFlags) isLineMode() bool { return d.order.selectsLines() || d.table.given() }
 
 // options checks the flags against each other, and returns what they describe.
 func (d *dataFlags) options(f flags, note func(string)) (data job.Data, err error) {
@@ -78,11 +80,14 @@ func keyData(o codec.Options) (none job.Data, err error) {
 }
 
 func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none job.Data, err error) {
-	const conflict = "is for lists of keys, but --lines, -k and orderings such as -n sort whole lines; drop one or the other"
+	const conflict = "is for lists of keys, but --lines, --csv, --by, -k and orderings such as -n sort whole lines; drop one or the other"
 	for _, name := range keyModeOnly {
 		if f.Flags().Changed(name) {
 			return none, fmt.Errorf("--%s %s", name, conflict)
 		}
+	}
+	if o.SkipBadLines && !d.table.given() {
+		return none, errors.New("--skip-bad-lines is for lists of keys and for --csv; otherwise no line is bad")
 	}
 	for _, given := range []codec.Format{o.Format, o.OutputFormat} {
 		if given != codec.Auto && given != codec.Text {
@@ -92,6 +97,9 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 	rules, err := d.order.rules(o, note)
 	if err != nil {
 		return none, err
+	}
+	if d.table.given() {
+		return d.table.data(o, rules)
 	}
 	return job.Lines(o, rules), nil
 }

@@ -13,11 +13,13 @@ import (
 const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # a key file, with statistics
   cut -f1 events.tsv | emsort -u | head                 # keys in a pipeline
   uniq -c words | emsort -rn                            # whole lines, as GNU sort orders them
+  emsort --by population:nr cities.csv                  # a table, by a named column
   emsort gen --keys 1e9 --dist zipf big.bin             # keys to try it on`
 
 const sortLong = `With --lines, -k or an ordering such as -n, the input is lines, and the output
-is that of LC_ALL=C sort. Otherwise it is a list of keys: decimal or hex text,
-raw binary, .npy or SOSD. Either may be compressed with gzip, zstd, xz, bzip2 or lz4.
+is that of LC_ALL=C sort. With --csv or --by, the lines are the rows of a table.
+Otherwise it is a list of keys: decimal or hex text, raw binary, .npy or SOSD.
+Any input may be compressed with gzip, zstd, xz, bzip2 or lz4.
 
 With lines, -m, -c, -C, -o or --files0-from, every operand is an input.
 Otherwise two operands are IN OUT, and an OUT that holds data is replaced only

@@ -94,16 +94,6 @@ func (o Options) hasNames() bool {
 	return false
 }
 
-// NeedsSeed reports whether some key is in random order.
-func (o Options) NeedsSeed() bool {
-	for _, k := range o.effectiveKeys() {
-		if k.Random {
-			return true
-		}
-	}
-	return false
-}
-
 // Check returns an error if the options make no sense for a table.
 func (o Options) Check() error {
 	switch o.Separator {
