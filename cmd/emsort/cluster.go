@@ -17,6 +17,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/process"
+	"emsort/internal/sortkey"
 )
 
 const (
@@ -27,66 +28,116 @@ const (
 	clusterMemory = 512 << 20
 )
 
-// clusterFlags lists the flags of a sort that cluster takes too.
-var clusterFlags = []string{
-	"reverse", "unique", "format", "algo", "textbook", "memory", "block-size", "buffer-size",
-	"temporary-directory", "direct", "parallel", "stats", "stats-file", "quiet",
-}
+// localFlags lists the flags of a sort that cluster refuses.
+var localFlags = []string{"merge", "check", "quiet-check", "explain", "limit", "skip-bad-lines", "csv", "by"}
+
+const clusterLong = `The inputs, the output, DIR and this program must be on a filesystem that the nodes
+share. The output is that of a local sort with the same flags. Several inputs, and
+line mode, need -o. -M (by default 512MiB) and --parallel are for each worker, and
+are asked of Slurm. Running the same command again resumes the sort.`
+
+const clusterExamples = `  emsort cluster --workers 100 --work-dir /scratch/w -M 8G --sbatch=--time=60 in.bin out.bin
+  emsort cluster --workers 100 --work-dir /scratch/w -k1,1V -k2,2n -o all.bed.gz *.bed.gz`
 
 func (a *app) clusterCommand() *cobra.Command {
-	s, slurm, sorter := new(sortFlags), new(cluster.Slurm), new(cluster.Sorter)
+	s, slurm, sorter := new(sortFlags), new(cluster.Slurm), &cluster.Sorter{Data: dataOf}
 	cmd := &cobra.Command{
-		Use:   "cluster --workers N --work-dir DIR [flags] IN OUT",
-		Short: "run one sort across a Slurm cluster",
-		Long: `IN, OUT, DIR and this program must be on a filesystem that the nodes share. IN is
-raw u64 keys or decimal text. -M (by default 512MiB) and --parallel are for each
-worker, and are asked of Slurm. Running the same command again resumes the sort.`,
-		Example: "  emsort cluster --workers 100 --work-dir /scratch/w -M 8G --sbatch=--time=60 in.bin out.bin",
+		Use:     "cluster --workers N --work-dir DIR [flags] {IN OUT | -o OUT IN...}",
+		Short:   "run one sort across a Slurm cluster",
+		Long:    clusterLong,
+		Example: clusterExamples,
 	}
 	f := flags{cmd}
 	f.count(&sorter.Request.Workers, "workers", 1, "the tasks of each job array")
 	cmd.Flags().StringVar(&sorter.WorkDir, "work-dir", "", "keep the work files in `DIR`")
 	f.complete("work-dir", nil, cobra.ShellCompDirectiveFilterDirs)
 	cmd.Flags().StringArrayVar(&slurm.Extra, "sbatch", nil, "pass `ARG` to sbatch; repeatable")
-	own := []string{"workers", "work-dir", "sbatch"}
 	s.define(f, &a.Console)
-	var refused []*pflag.Flag
-	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if !slices.Contains(own, flag.Name) && !slices.Contains(clusterFlags, flag.Name) {
-			flag.Hidden, refused = true, append(refused, flag)
-		}
-	})
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = flag.Hidden || slices.Contains(localFlags, flag.Name) })
 	cmd.Flags().Bool("help", false, "print this help")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		for _, flag := range refused {
-			if flag.Changed {
-				return fmt.Errorf("cluster does not take %s; it sorts raw u64 or decimal keys, with -r and -u", flagName(flag))
-			}
+		inOut, err := a.clusterRequest(sorter, s, f, args)
+		if err != nil {
+			return err
 		}
-		switch {
-		case len(args) != 2 || slices.Contains(args, job.Stdio):
-			return errors.New("cluster needs two files, IN and OUT")
-		case sorter.WorkDir == "" || sorter.Request.Workers == 0:
-			return errors.New("cluster needs --workers N and --work-dir DIR")
-		case sorter.Request.Workers > cluster.MaxWorkers:
-			return fmt.Errorf("--workers can be %d at most", cluster.MaxWorkers)
-		case s.data.Format != codec.Auto && s.data.Format != codec.Bin && s.data.Format != codec.Text:
-			return fmt.Errorf("cluster does not take --format %s; it sorts bin and text", s.data.Format)
+		note := ""
+		if inOut {
+			note = inOutNote(args[0], args[1])
 		}
-		r := &sorter.Request
-		r.Input, r.Output, r.Format, r.Reverse, r.Unique = args[0], args[1], s.data.Format, s.data.Reverse, s.data.Unique
-		return a.cluster(sorter, slurm, s)
+		if err = a.cluster(sorter, slurm, s); err == nil && note != "" {
+			a.Note(note)
+		}
+		return err
 	}
 	return cmd
+}
+
+// clusterRequest checks the command line, and fills in what sorter is to do.
+func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args []string) (inOut bool, err error) {
+	given := f.given()
+	for _, g := range given {
+		if slices.Contains(localFlags, g.Name) {
+			return false, fmt.Errorf("cluster does not take %s; only a local sort does", flagName(g.Flag))
+		}
+	}
+	r := &sorter.Request
+	switch {
+	case sorter.WorkDir == "" || r.Workers == 0:
+		return false, errors.New("cluster needs --workers N and --work-dir DIR")
+	case r.Workers > cluster.MaxWorkers:
+		return false, fmt.Errorf("--workers can be %d at most", cluster.MaxWorkers)
+	}
+	if _, err := s.data.options(f, a.Note); err != nil {
+		return false, err
+	}
+	var spec job.Spec
+	if inOut, err = s.operands(f, args, &spec); err != nil {
+		return false, err
+	}
+	if spec.Output == nil || slices.Contains(spec.Inputs, job.Stdio) {
+		return false, errors.New("cluster needs files: IN OUT, or -o OUT and the inputs, as line mode always does")
+	}
+	r.Inputs, r.Output, r.Format, r.Flags = spec.Inputs, *spec.Output, s.data.Format, dataWords(given)
+	sorter.Seed, err = process.Seed(s.data.order.randomSource)
+	return inOut, cmp.Or(err, s.report.Check(spec))
+}
+
+// newDataFlags returns a command line that has only the flags for the data.
+func newDataFlags() (*dataFlags, flags) {
+	d, f := new(dataFlags), flags{new(cobra.Command)}
+	d.define(f)
+	return d, f
+}
+
+// dataWords spells the flags for the data, but for --format, in an order that
+// depends on the command line's only where that has a meaning.
+func dataWords(given []givenFlag) (words []string) {
+	_, data := newDataFlags()
+	slices.SortStableFunc(given, func(a, b givenFlag) int { return cmp.Compare(a.Name, b.Name) })
+	for _, g := range given {
+		if g.Name != "format" && data.Flags().Lookup(g.Name) != nil {
+			words = append(words, g.word())
+		}
+	}
+	return slices.Compact(words)
+}
+
+// dataOf is the cluster.DataFunc that reads dataWords.
+func dataOf(format codec.Format, words []string, seed sortkey.Seed) (job.Data, error) {
+	d, f := newDataFlags()
+	if err := f.Flags().Parse(words); err != nil {
+		return job.Data{}, err
+	}
+	d.Format, d.order.seed = format, &seed
+	return d.options(f, func(string) {}) // the command line has had its notes
 }
 
 func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags) error {
 	sorter.Resources = s.resources.Given()
 	sorter.Resources.Memory = cmp.Or(sorter.Resources.Memory, clusterMemory)
 	self, err := os.Executable()
-	files := job.Spec{Inputs: []string{sorter.Request.Input}, Output: &sorter.Request.Output}
-	if err = cmp.Or(err, sorter.Resources.Validate(), s.report.Check(files), slurm.Check()); err != nil {
+	if err = cmp.Or(err, sorter.Resources.Validate(), slurm.Check()); err != nil {
 		return err
 	}
 	a.OnSignal = func() {
@@ -117,7 +168,7 @@ func (a *app) taskCommand() *cobra.Command {
 				return errors.New("this is run by the job arrays of emsort cluster")
 			}
 			syscall.Umask(0o077) // work files are temp data
-			return cluster.RunTask(args[0], args[1], cluster.Stage(args[2]), index, func(res *job.Resources) (sys job.System, err error) {
+			start := func(res *job.Resources) (sys job.System, err error) {
 				if granted, _ := strconv.Atoi(os.Getenv("SLURM_CPUS_ON_NODE")); res.Workers == 0 {
 					res.Workers = granted
 				}
@@ -125,7 +176,8 @@ func (a *app) taskCommand() *cobra.Command {
 					return sys, err
 				}
 				return a.system(res.Workers, true), nil
-			})
+			}
+			return cluster.Node{Data: dataOf, Start: start}.RunTask(args[0], args[1], cluster.Stage(args[2]), index)
 		},
 	}
 }

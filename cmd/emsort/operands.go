@@ -81,8 +81,9 @@ func isInputDescriptor(name string) bool {
 
 // checkReplace refuses IN OUT on a line that could have been meant for sort.
 func checkReplace(f flags, args []string) error {
-	in, out, changed := args[0], args[1], f.Flags().Changed
-	if out == job.Stdio || !process.HoldsData(out) || changed("algo") || changed("memory") || changed("block-size") {
+	in, out := args[0], args[1]
+	notForSort := slices.ContainsFunc([]string{"algo", "memory", "block-size", "workers"}, f.Flags().Changed)
+	if out == job.Stdio || !process.HoldsData(out) || notForSort {
 		return nil
 	}
 	if _, err := os.Stat(in); in != job.Stdio && err != nil {

@@ -22,6 +22,8 @@ type orderFlags struct {
 	letters      map[byte]*bool
 	lines        bool
 	randomSource *string
+	// seed, if set, stands in for the random source.
+	seed *sortkey.Seed
 }
 
 func (o *orderFlags) define(f flags) {
@@ -86,7 +88,9 @@ func (o *orderFlags) rules(common codec.Options, note func(string)) (rules sortk
 	if language, _, _ := strings.Cut(locale, "."); rules.ComparesText() && language != "C" && language != "POSIX" {
 		note(fmt.Sprintf("text keys compare as bytes, as under LC_ALL=C; the locale %s would order them differently", locale))
 	}
-	if rules.NeedsSeed() {
+	if o.seed != nil {
+		rules.Seed = *o.seed
+	} else if rules.NeedsSeed() {
 		rules.Seed, err = process.Seed(o.randomSource)
 	}
 	return rules, err

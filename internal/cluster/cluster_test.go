@@ -2,242 +2,233 @@ package cluster
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"os"
-	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/compress/codecs"
-	"emsort/internal/job"
 	"emsort/internal/sorttest"
-	"emsort/internal/stats"
 )
 
-func newSystem() job.System {
-	return job.System{FS: blockfile.System{}, Codecs: codecs.All{}, Guard: new(blockfile.Guard), Stats: stats.New("start"), Note: func(string) {}}
-}
-
-// A localScheduler runs each task as it is submitted, so its queue is always
-// empty. Real Slurm is tested in cmd/emsort/slurm_test.go.
-type localScheduler struct {
-	// before, if set, can make a task fail.
-	before func(name string) error
-	ran    []string
-	failed bool
-}
-
-func (l *localScheduler) Submit(a Array) (id, cluster string, err error) {
-	if a.After != "" && l.failed {
-		return "0", "", nil
-	}
-	for _, index := range a.Tasks {
-		name := fmt.Sprint(a.Args[3], "-", index)
-		var err error
-		if l.ran = append(l.ran, name); l.before != nil {
-			err = l.before(name)
-		}
-		if err == nil {
-			err = RunTask(a.Args[1], a.Args[2], Stage(a.Args[3]), index, func(*job.Resources) (job.System, error) { return newSystem(), nil })
-		}
-		if err != nil {
-			l.failed = true
-			if err := os.WriteFile(fmt.Sprint(a.LogPrefix, index, logSuffix), []byte(err.Error()), 0o600); err != nil {
-				return "", "", err
-			}
-		}
-	}
-	return fmt.Sprint(len(l.ran)), "", nil
-}
-
-func (*localScheduler) Queue(Jobs) ([]Queued, error) { return nil, nil }
-func (*localScheduler) Cancel(Jobs, bool) error      { return nil }
-
-type fixture struct {
-	t       *testing.T
-	dir     string
-	request Request
-	keys    []uint64
-	text    bool
-}
-
-func newFixture(t *testing.T, dist string, n, workers int, text bool) *fixture {
-	t.Parallel()
-	f := &fixture{t: t, dir: t.TempDir(), text: text}
-	f.request = Request{Input: f.path("in"), Output: f.path("out"), Format: codec.Auto, Workers: workers}
-	f.setInput(sorttest.Keys(dist, n, 1))
-	return f
-}
-
-func (f *fixture) path(name string) string { return filepath.Join(f.dir, name) }
-
-func (f *fixture) encode(keys []uint64, end string) (data []byte) {
-	if !f.text {
-		return budget.Bytes(keys)
-	}
+func printed(keys []uint64, end string) (text []byte) {
 	for _, key := range keys {
-		data = fmt.Append(data, key, end)
+		text = fmt.Append(text, key, end)
+	}
+	return text
+}
+
+// asSaved returns keys as a spreadsheet would save them.
+func asSaved(keys []uint64) []byte {
+	return append([]byte("\ufeffa title\r\n"), printed(keys, "\r\n")...)
+}
+
+// made returns n elements, each from a random source and its index.
+func made(n int, element func(rng *rand.Rand, i int) string) (data []byte) {
+	rng := rand.New(rand.NewPCG(uint64(n), 1))
+	for i := range n {
+		data = append(data, element(rng, i)...)
 	}
 	return data
 }
 
-func (f *fixture) setInput(keys []uint64) {
-	data := f.encode(keys, "\r\n")
-	if f.keys = keys; f.text && len(keys) > 0 {
-		data = append([]byte("\ufeffa title\r\n"), data...)
-	}
-	sorttest.Must(f.t, os.WriteFile(f.request.Input, data, 0o600))
+func interval(rng *rand.Rand, i int) string {
+	return fmt.Sprintf("chr%d\t%d\tname%d\n", rng.IntN(24), rng.IntN(5000), i)
 }
 
-// run checks the output of a sort that succeeds, and that it leaves nothing else.
-func (f *fixture) run(l *localScheduler) (stats.Report, error) {
-	f.t.Helper()
-	s := &Sorter{
-		Request: f.request, WorkDir: f.path("work"), Scheduler: l, System: newSystem(),
-		Resources: job.Resources{Algo: job.Auto, Memory: 128 << 10, TempDirs: []string{f.dir}, Direct: blockfile.DirectAuto, Workers: 1},
-	}
-	var report stats.Report
-	var err error
-	synctest.Test(f.t, func(*testing.T) { report, err = s.Run() }) // so that waiting takes no time
-	got, readErr := os.ReadFile(f.request.Output)
-	if err != nil {
-		if readErr == nil {
-			f.t.Fatalf("the sort failed (%v), and there is an output", err)
-		}
-		return report, err
-	}
-	want := slices.Sorted(slices.Values(f.keys))
-	if f.request.Unique {
-		want = slices.Compact(want)
-	}
-	if f.request.Reverse {
-		slices.Reverse(want)
-	}
-	left, _ := os.ReadDir(f.path("work"))
-	if readErr != nil || !bytes.Equal(got, f.encode(want, "\n")) || len(left) > 0 || report.Keys != int64(len(f.keys)) {
-		f.t.Fatalf("the output is wrong (%v), or there are work files (%v), or the count is (%d)", readErr, left, report.Keys)
-	}
-	return report, nil
+// word has a few heavy values, in either case.
+func word(rng *rand.Rand, _ int) string {
+	return fmt.Sprintf("%c%d\n", "wW"[rng.IntN(2)], int(math.Exp(rng.Float64()*rng.Float64()*9)))
 }
 
-func TestOutputIsThatOfALocalSort(t *testing.T) {
+// tie has one key in three lines of four.
+func tie(rng *rand.Rand, _ int) string { return fmt.Sprintln(max(rng.IntN(12), 8), rng.Uint32()) }
+
+func record(rng *rand.Rand, i int) string { return fmt.Sprintf("%010d%090d", rng.IntN(3000), -i) }
+
+func float(rng *rand.Rand, _ int) string {
+	return []string{"0", "-0", "0", "-0", "nan", "-nan", "nan", fmt.Sprint(rng.NormFloat64())}[rng.IntN(8)] + "\n"
+}
+
+func TestKeysComeOutAsFromALocalSort(t *testing.T) {
 	for i, dist := range sorttest.Distributions() {
 		for _, text := range []bool{false, true} {
 			t.Run(fmt.Sprintf("%s/text=%v", dist, text), func(t *testing.T) {
-				f := newFixture(t, dist, 60_000, 2+i%6, text)
-				f.request.Reverse, f.request.Unique = i&1 != 0, (i&2 != 0) != text
-				report, err := f.run(new(localScheduler))
-				sorttest.Must(t, err)
-				if most := slices.Max(report.WorkerKeys); float64(most) > 1.25*60_000/float64(f.request.Workers) {
-					t.Errorf("the shares are %v", report.WorkerKeys)
+				f, keys := newFixture(t, 2+i%6, ""), sorttest.Keys(dist, 40_000, 1)
+				want := slices.Sorted(slices.Values(keys))
+				if i&1 != 0 {
+					f.request.Flags = append(f.request.Flags, "-r")
+					slices.Reverse(want)
 				}
+				if (i&2 != 0) != text {
+					f.request.Flags, want = append(f.request.Flags, "-u"), slices.Compact(want)
+				}
+				if text {
+					f.add("in", asSaved(keys)).want = printed(want, "\n")
+				} else {
+					f.add("in.bin", budget.Bytes(keys)).want = budget.Bytes(want)
+				}
+				f.sortEvenly()
 			})
 		}
 	}
-	for _, n := range []int{0, 1, 2} {
-		for _, workers := range []int{1, 5} {
-			t.Run(fmt.Sprint(n, "/", workers), func(t *testing.T) {
-				_, err := newFixture(t, "uniform", n, workers, n != 1).run(new(localScheduler))
-				sorttest.Must(t, err)
-			})
+}
+
+func TestEveryKindComesOutAsFromALocalSort(t *testing.T) {
+	// Most bytes are in the few lines that come last.
+	mixed := func(rng *rand.Rand, i int) string {
+		if i%16 == 0 {
+			return fmt.Sprintf("z%d%460d\n", rng.Uint32(), i)
+		}
+		return fmt.Sprintf("%06d\n", rng.IntN(1e6))
+	}
+	number := func(rng *rand.Rand, _ int) string { return fmt.Sprintln(rng.IntN(9000) - 4500) }
+	for flags, element := range map[string]func(*rand.Rand, int) string{
+		"--key=1,1V --key=2,2n": interval, "--key=1,1R": interval, "--key=2,2n -u --header=2": interval, "--key=1,1 -r --header=1": interval,
+		"--lines": word, "--lines --count": word, "--key=1f --count": word, "--key=1f -u": word, "--lines -r": mixed,
+		"--key=1,1n -s": tie, "--key=1,1n -u": tie, "--key=9 -s": tie,
+		"--record-size=100 --key-size=10": record, "--record-size=100 --key-size=7 -s": record, "--record-size=100 --key-size=9 -u": record,
+		"--record-size=100 --key-size=10 --count": record, "--record-size=100 --key-type=u32 -s": record,
+		"--key-type=i32 --output-format=npy": number, "--key-type=i64 -u --output-format=sosd": number, "--key-type=i64 --count --header=1": number,
+		"-n": number, "--key-type=f64": float,
+	} {
+		t.Run(flags, func(t *testing.T) { newFixture(t, 5, flags).add("in", made(12_000, element)).sortEvenly() })
+	}
+	for _, flags := range []string{"--key-type=f64 -u", "--key-type=f64 --count -r"} {
+		t.Run(flags, func(t *testing.T) { newFixture(t, 7, flags).add("in", made(5000, float)).sort() })
+	}
+}
+
+func TestTinyInputs(t *testing.T) {
+	for _, text := range []string{"", "1", "2\n1\n"} {
+		for i, flags := range []string{"", "--lines --header=1", "--key=1 -s", "-u --output-format=npy"} {
+			t.Run(fmt.Sprintf("%q %s", text, flags), func(t *testing.T) { newFixture(t, 1+i*2, flags).add("in", []byte(text)).sort() })
 		}
 	}
+}
+
+func TestSeveralInputs(t *testing.T) {
+	header := []byte("key value\n")
+	t.Run("ties keep the order of the files", func(t *testing.T) {
+		f := newFixture(t, 4, "--key=1,1 -s --header=1").add("empty", nil).add("none.gz", nil)
+		f.add("a.gz", slices.Concat(header, made(5000, tie))).add("b", slices.Concat(header, made(6000, tie), []byte("8 unended")))
+		f.add("c.gz", slices.Concat(header, made(7000, tie))).add("d", made(9, tie)).request.Output += ".gz"
+		f.sortEvenly()
+	})
+	t.Run("a compressed file in order", func(t *testing.T) {
+		f := newFixture(t, 6, "").add("in.gz", printed(sorttest.Keys("sorted", 40_000, 1), "\n"))
+		f.sortEvenly()
+	})
+	t.Run("formats of keys", func(t *testing.T) {
+		keys := sorttest.Keys("uniform", 9000, 1)
+		f := newFixture(t, 3, "").add("a.sosd", budget.Bytes(append([]uint64{3000}, keys[:3000]...)))
+		f.add("b", asSaved(keys[3000:6000])).add("c.bin", budget.Bytes(keys[6000:])).sortEvenly()
+	})
+	t.Run("a key file under -n", func(t *testing.T) {
+		newFixture(t, 3, "-n").add("in.bin", budget.Bytes(sorttest.Keys("uniform", 9000, 1))).sortEvenly()
+	})
 }
 
 func TestASampledInputIsSharedEvenly(t *testing.T) {
-	if testing.Short() {
-		t.Skip("sorts 20 MB")
-	}
-	f := newFixture(t, "almost-sorted", 2_500_000, 12, false)
-	report, err := f.run(new(localScheduler))
-	sorttest.Must(t, err)
-	if most := slices.Max(report.WorkerKeys); float64(most) > 1.25*2_500_000/12 {
-		t.Errorf("the shares are %v", report.WorkerKeys)
-	}
+	f := newFixture(t, 12, "").add("in.bin", budget.Bytes(sorttest.Keys("almost-sorted", 2_200_000, 1)))
+	f.memory = 8 << 20
+	f.sortEvenly()
 }
 
-// interrupt runs the sort with one task failing.
-func (f *fixture) interrupt(task string) {
-	f.t.Helper()
-	_, err := f.run(&localScheduler{before: func(name string) error {
-		return map[bool]error{true: errors.New("the node fell over")}[name == task]
-	}})
-	f.expect(err, "failed: the node fell over (log: "+f.path("work/"+task+".log"))
+func TestLongLinesAreSampledAndShared(t *testing.T) {
+	line := func(rng *rand.Rand, _ int) string {
+		return strings.Repeat("x", 9000+rng.IntN(9)) + fmt.Sprintln(rng.Uint32())
+	}
+	f := newFixture(t, 3, "--lines").add("in", made(2000, line))
+	f.memory = 2 << 20
+	f.sortEvenly()
 }
 
-func (f *fixture) expect(err error, text string) {
-	f.t.Helper()
-	if err == nil || !strings.Contains(err.Error(), text) {
-		f.t.Fatalf("got %v, want %q", err, text)
-	}
-}
-
-func (f *fixture) expectToRun(tasks string) {
-	f.t.Helper()
-	l := new(localScheduler)
-	_, err := f.run(l)
-	sorttest.Must(f.t, err)
-	if got := strings.Join(l.ran, " "); got != tasks {
-		f.t.Errorf("it ran %s, want %s", got, tasks)
-	}
+func newKeyFixture(t *testing.T, workers int) *fixture {
+	return newFixture(t, workers, "").add("in.bin", budget.Bytes(sorttest.Keys("zipf", 30_000, 1)))
 }
 
 func TestARerunDoesOnlyWhatIsLeft(t *testing.T) {
-	f := newFixture(t, "zipf", 30_000, 3, false)
-	f.interrupt("partition-1")
-	f.interrupt("sort-2")
+	f := newFixture(t, 3, "--key=1,1 -u").add("in.gz", made(5000, interval))
+	for _, task := range []string{"sample-1", "partition-1", "sort-0", "place-2"} {
+		f.interrupt(task)
+	}
 	// The manifest, the script and the output, and at most three files a task.
-	if files, _ := os.ReadDir(f.path("work")); len(files) > 3+2*3*3 {
+	if files, _ := os.ReadDir(f.path("work")); len(files) > 3+4*3*3 {
 		t.Errorf("there are %d work files", len(files))
 	}
-	f.expectToRun("sort-2")
+	f.memory *= 2
+	f.expectToRun("place-2")
 }
 
 func TestARerunWritesALostOutputAgain(t *testing.T) {
-	f := newFixture(t, "uniform", 30_000, 2, false)
+	f := newKeyFixture(t, 2)
 	f.interrupt("sort-1")
 	sorttest.Must(t, os.Remove(f.path("work/"+stagedFile)))
 	f.expectToRun("sort-0 sort-1")
 }
 
 func TestARerunNoticesChanges(t *testing.T) {
-	f := newFixture(t, "uniform", 30_000, 2, false)
+	f := newKeyFixture(t, 2)
 	f.interrupt("sort-1")
-	f.request.Reverse = true
-	_, err := f.run(new(localScheduler))
-	f.expect(err, "-r has changed")
-	f.request.Reverse = false
-	f.setInput(sorttest.Keys("uniform", 30_000, 2))
-	f.expectToRun("partition-0 partition-1 sort-0 sort-1")
+	same := f.request
+	for what, change := range map[string]func(*Request){
+		"-r":         func(r *Request) { r.Flags = []string{"-r"} },
+		"--workers":  func(r *Request) { r.Workers++ },
+		"--format":   func(r *Request) { r.Format, r.Flags = codec.Text, []string{"--lines"} },
+		"the input":  func(r *Request) { r.Inputs = slices.Repeat(r.Inputs, 2) },
+		"the output": func(r *Request) { r.Output += "2" },
+	} {
+		change(&f.request)
+		_, err := f.run(new(localScheduler))
+		f.expect(err, what+" has changed")
+		f.request = same
+	}
+	f.add("in.bin", budget.Bytes(sorttest.Keys("uniform", 20_000, 2))).expectToRun("partition-0 partition-1 sort-0 sort-1")
+}
+
+func TestAnInputThatChangesInMidSortFailsIt(t *testing.T) {
+	f := newKeyFixture(t, 2).add("more.bin", make([]byte, 800))
+	_, err := f.run(&localScheduler{before: func(string) error { return os.WriteFile(f.path("more.bin"), make([]byte, 808), 0o600) }})
+	f.expect(err, "more.bin: it has changed")
 }
 
 func TestDamagedWorkFilesAreDetected(t *testing.T) {
-	f := newFixture(t, "uniform", 30_000, 2, false)
-	f.interrupt("partition-1")
-	data, err := os.ReadFile(f.path("work/partition-0.data"))
-	sorttest.Must(t, err)
-	data[1000] ^= 1
-	sorttest.Must(t, os.WriteFile(f.path("work/partition-0.data"), data, 0o600))
-	_, err = f.run(new(localScheduler))
-	f.expect(err, "checksum mismatch")
+	number := func(rng *rand.Rand, _ int) string { return fmt.Sprintln(rng.Uint64()) }
+	for flags, element := range map[string]func(*rand.Rand, int) string{"": number, "--lines": number, "--key=9 -s": tie} {
+		t.Run(flags, func(t *testing.T) {
+			f := newFixture(t, 2, flags).add("in", made(5000, element))
+			f.interrupt("partition-1")
+			data := f.read(f.path("work/partition-0.data"))
+			data[1000] ^= 1
+			sorttest.Must(t, os.WriteFile(f.path("work/partition-0.data"), data, 0o600))
+			_, err := f.run(new(localScheduler))
+			f.expect(err, "checksum mismatch")
+		})
+	}
 }
 
 func TestABadLineIsNamedFromAnySlice(t *testing.T) {
-	f := newFixture(t, "uniform", 0, 4, true)
-	lines := bytes.Repeat([]byte("123456\r\n"), 30_000)
-	sorttest.Must(t, os.WriteFile(f.request.Input, slices.Concat(lines, []byte("oops\r\n"), lines[:80_000]), 0o600))
+	lines := bytes.Repeat([]byte("1234567890123456\r\n"), 1_000_000) // too many for the planner to read
+	f := newFixture(t, 4, "").add("in", slices.Concat(lines, []byte("oops\r\n"), lines[:18_000]))
 	_, err := f.run(new(localScheduler))
-	f.expect(err, `in:30001: "oops"`)
+	f.expect(err, `in:1000001: "oops"`)
+}
+
+func TestNotesReachTheUserOnce(t *testing.T) {
+	f := newFixture(t, 3, "--key-type=f64").add("a", asSaved(sorttest.Keys("dense", 5000, 1))).add("b.gz", []byte("9007199254740993\n"))
+	if f.sort(); len(f.notes) != 2 || !strings.Contains(f.notes[0], "a title") || !strings.Contains(f.notes[1], "9007199254740993") {
+		t.Errorf("the notes are %q", f.notes)
+	}
 }
 
 func TestOthersFilesAreLeftAlone(t *testing.T) {
-	f := newFixture(t, "uniform", 100, 2, false)
+	f := newKeyFixture(t, 2)
 	sorttest.Must(t, os.Mkdir(f.path("work"), 0o700))
 	for name, text := range map[string]string{"sort-1.log": "would be overwritten", manifestFile: "not a manifest"} {
 		sorttest.Must(t, os.WriteFile(f.path("work/"+name), []byte("{}"), 0o600))
@@ -245,26 +236,43 @@ func TestOthersFilesAreLeftAlone(t *testing.T) {
 		f.expect(err, text)
 		sorttest.Must(t, os.Remove(f.path("work/"+name)))
 	}
-	sorttest.Must(t, os.WriteFile(f.path("work/"+manifestFile), []byte(`{"version":2}`), 0o600))
+	sorttest.Must(t, os.WriteFile(f.path("work/"+manifestFile), fmt.Appendf(nil, `{"version":%d}`, formatVersion+1), 0o600))
 	_, err := f.run(new(localScheduler))
 	f.expect(err, "from a later emsort")
 }
 
-// testdata/work-v1 is a sort of the keys 0 to 99, stopped after its partition
-// tasks. Every later release must be able to finish it.
-func TestAWorkDirectoryOfVersion1Resumes(t *testing.T) {
-	f := newFixture(t, "uniform", 0, 3, true)
-	for key := range uint64(100) {
-		f.keys = append(f.keys, key*37%100)
+// restore takes up a work directory from testdata, with its paths and the input's
+// times put right.
+func (f *fixture) restore(name string) {
+	sorttest.Must(f.t, os.CopyFS(f.path("work"), os.DirFS("testdata/"+name)))
+	id, err := identify(f.request.Inputs[0])
+	sorttest.Must(f.t, err)
+	text := bytes.ReplaceAll(f.read(f.path("work/"+manifestFile)), []byte("/data"), []byte(f.dir))
+	text = regexp.MustCompile(`"mtime_ns":\d+,"ctime_ns":\d+`).ReplaceAll(text, fmt.Appendf(nil, `"mtime_ns":%d,"ctime_ns":%d`, id.Modified, id.Changed))
+	sorttest.Must(f.t, os.WriteFile(f.path("work/"+manifestFile), text, 0o600))
+}
+
+// Each version has left its directories in testdata. Every later release must be
+// able to finish them.
+func TestWorkDirectoriesOfEveryVersionResume(t *testing.T) {
+	var keys, tied []uint64
+	var pairs []byte
+	for i := range uint64(100) {
+		keys, tied = append(keys, i*37%100), append(tied, max(i*37%100, 60))
+		pairs = fmt.Appendln(pairs, tied[i], keys[i])
 	}
-	f.setInput(f.keys)
-	dir := workDir(f.path("work"))
-	sorttest.Must(t, os.CopyFS(string(dir), os.DirFS("testdata/work-v1")))
-	m, err := dir.loadManifest()
-	sorttest.Must(t, err)
-	m.Request.Input, m.Request.Output, m.Staged = f.request.Input, f.request.Output, dir.file(stagedFile)
-	m.Identity, err = identify(f.request.Input)
-	sorttest.Must(t, err)
-	sorttest.Must(t, save(dir.file(manifestFile), m))
-	f.expectToRun("sort-0 sort-1 sort-2")
+	for name, c := range map[string]struct {
+		flags, left string
+		input       []byte
+	}{
+		"work-v1":      {"", "sort-0 sort-1 sort-2", asSaved(keys)},
+		"work-v1-ties": {"-r", "sort-1", printed(tied, "\n")},
+		"work-v2":      {"--key=1,1n -s", "sort-1", pairs},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t, 3, c.flags).add("in", c.input)
+			f.restore(name)
+			f.expectToRun(c.left)
+		})
+	}
 }

@@ -1,7 +1,11 @@
 // Package cluster runs one sort as Slurm job arrays over a shared filesystem.
 // Splitting needs no merge at the end: one array partitions slices of the
-// input, and a second sorts each range of keys and writes it at its offset in
-// the output. Slurm does all scheduling, placement and requeueing.
+// input, and a second sorts each range of elements and writes it at its offset
+// in the output. Slurm does all scheduling, placement and requeueing.
+//
+// Each task is a job.Run, so formats, engines and -u are a local sort's, and so
+// is the output. The data crosses the shared filesystem four times, or six if
+// the sizes of the output's parts cannot be known beforehand.
 //
 // The processes talk only through the work directory. Every task is idempotent,
 // and is done once its result file is there, which appears by a rename.
@@ -9,6 +13,7 @@ package cluster
 
 import (
 	"fmt"
+	"slices"
 
 	"golang.org/x/sys/unix"
 
@@ -16,41 +21,84 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/publish"
+	"emsort/internal/sortkey"
 	"emsort/internal/stats"
 )
 
 // formatVersion covers every file of a work directory; docs/cluster.md describes
 // them. A release that changes one must still read the earlier versions.
-const formatVersion = 1
+const formatVersion = 2
 
 // A Request is what decides the work files and the result. A sort resumes only
 // for an equal one.
 type Request struct {
-	Input   string       `json:"input"`
-	Output  string       `json:"output"`
-	Format  codec.Format `json:"format"`
-	Reverse bool         `json:"reverse"`
-	Unique  bool         `json:"unique"`
-	Workers int          `json:"workers"`
+	Inputs []string     `json:"inputs"`
+	Output string       `json:"output"`
+	Format codec.Format `json:"format"`
+	// Flags are the other arguments that say what the data is and how it is
+	// ordered. Only a DataFunc knows what they mean.
+	Flags   []string `json:"flags"`
+	Workers int      `json:"workers"`
 }
+
+// A DataFunc turns a Request's Format and Flags into what they describe. seed is
+// for -R, and is the same in all tasks.
+type DataFunc func(format codec.Format, flags []string, seed sortkey.Seed) (job.Data, error)
 
 // A manifest is the plan that all tasks follow.
 type manifest struct {
 	Version int `json:"version"`
 	// ID tells this sort's jobs and results from those of any other.
-	ID       string   `json:"id"`
-	Request  Request  `json:"request"`
-	Identity identity `json:"input_identity"`
-	// Slices has the offsets in the input at which the slices start, and its end.
-	Slices []int64 `json:"slices"`
-	// Splitters has a key for each boundary between workers, as the engines see
-	// it. A heavy key stands at several.
-	Splitters []uint64 `json:"splitters"`
-	Staged    string   `json:"staged_output"`
+	ID         string       `json:"id"`
+	Request    Request      `json:"request"`
+	Seed       sortkey.Seed `json:"seed"`
+	Identities []identity   `json:"input_identities"`
+	// Layout is that of the inputs that are cut into spans.
+	Layout layout `json:"layout"`
+	// Slices has what each partition task reads. Together they are the inputs, in order.
+	Slices [][]span `json:"slices"`
+	// Split is nil until the inputs have been sampled.
+	Split *split `json:"split"`
+	// Placed is set if the output needs stagePlace.
+	Placed bool   `json:"placed"`
+	Staged string `json:"staged_output"`
 	// Cluster is where the last attempt's jobs went, if not to the default.
 	Cluster string `json:"cluster,omitempty"`
 	// Resources may change between attempts.
 	Resources resources `json:"resources"`
+}
+
+// A span is a range of the elements of an input.
+type span struct {
+	Input  int   `json:"input"`
+	Offset int64 `json:"offset"`
+	Length int64 `json:"length"`
+	// Whole is set for an input that can only be read from its start.
+	Whole bool `json:"whole,omitempty"`
+}
+
+func (m *manifest) path(s span) blockfile.Path {
+	p := blockfile.Path{Name: m.Request.Inputs[s.Input]}
+	if !s.Whole {
+		p.Ranges = []blockfile.Range{{Offset: s.Offset, Length: s.Length}}
+	}
+	return p
+}
+
+// A split says where one worker's range ends and the next one's starts.
+type split struct {
+	// Splitters are ascending elements, as the engines see them.
+	Splitters [][]byte `json:"splitters"`
+	// At has, for each boundary between workers, the splitter among whose ties it
+	// lies. A heavy one stands at several. With no splitters, the first worker has all.
+	At []int `json:"at"`
+}
+
+// layout is what tells one codec.Layout from another, with names that stay.
+type layout struct {
+	Format  codec.Format  `json:"format"`
+	KeyType codec.KeyType `json:"key_type"`
+	Endian  codec.Endian  `json:"endian"`
 }
 
 // resources is job.Resources, with names that stay.
@@ -62,7 +110,7 @@ type resources struct {
 	TempDirs     []string             `json:"temp_dirs"`
 	Direct       blockfile.DirectMode `json:"direct"`
 	Workers      int                  `json:"threads"`
-	CompressTemp bool                 `json:"compress_temp,omitempty"`
+	CompressTemp bool                 `json:"compress_temp"`
 }
 
 // An identity changes when a file does.
@@ -75,59 +123,116 @@ type identity struct {
 func identify(name string) (identity, error) {
 	var st unix.Stat_t
 	if err := unix.Stat(name, &st); err != nil {
-		return identity{}, fmt.Errorf("%s: cannot read: %w", name, err)
+		return identity{}, blockfile.Failure(name, "cannot read", err)
+	}
+	if st.Mode&unix.S_IFMT != unix.S_IFREG {
+		return identity{}, fmt.Errorf("%s: cluster needs a regular file that all nodes can read", name)
 	}
 	return identity{st.Size, st.Mtim.Nano(), st.Ctim.Nano()}, nil
+}
+
+func (m *manifest) checkInput(i int) error {
+	id, err := identify(m.Request.Inputs[i])
+	if err == nil && id != m.Identities[i] {
+		err = fmt.Errorf("%s: it has changed since the sort began; run the command again", m.Request.Inputs[i])
+	}
+	return err
+}
+
+// inputBytes returns the size of the input files.
+func (m *manifest) inputBytes() (total int64) {
+	for _, id := range m.Identities {
+		total += id.Size
+	}
+	return total
+}
+
+// isSound reports whether m's numbers can be used as indices.
+func (m *manifest) isSound() bool {
+	r := m.Request
+	if r.Workers < 1 || len(r.Inputs) == 0 || len(m.Identities) != len(r.Inputs) || len(m.Slices) != r.Workers {
+		return false
+	}
+	if slices.ContainsFunc(slices.Concat(m.Slices...), func(s span) bool { return s.Input < 0 || s.Input >= len(r.Inputs) }) {
+		return false
+	}
+	if m.Split == nil || len(m.Split.Splitters) == 0 {
+		return true
+	}
+	at := m.Split.At
+	return len(at) > 0 && len(at) == r.Workers-1 && slices.IsSorted(at) && at[0] >= 0 && at[len(at)-1] < len(m.Split.Splitters)
 }
 
 func (m *manifest) output() publish.Shared {
 	return publish.Shared{Name: m.Request.Output, Staged: m.Staged}
 }
 
-func (m *manifest) options() codec.Options {
-	r := m.Request
-	return codec.Options{Format: r.Format, OutputFormat: r.Format, KeyType: codec.U64, Reverse: r.Reverse, Unique: r.Unique}
-}
-
 // A Stage is one job array.
 type Stage string
 
 const (
+	// stageSample reads the inputs that cannot be sampled in any other way.
+	stageSample    Stage = "sample"
 	stagePartition Stage = "partition"
 	stageSort      Stage = "sort"
-	// stagePlace copies the sorted ranges to the output. Only -u needs it, as
-	// then their sizes are not known before they are sorted.
+	// stagePlace copies the sorted ranges to the output. -u, --count and
+	// compression need it, as then their sizes are not known before they are sorted.
 	stagePlace Stage = "place"
 )
 
-var allStages = []Stage{stagePartition, stageSort, stagePlace}
+var allStages = []Stage{stageSample, stagePartition, stageSort, stagePlace}
 
+// stages returns those that come after the Split is known.
 func (m *manifest) stages() []Stage {
-	if m.Request.Unique {
-		return allStages
+	if m.Placed {
+		return []Stage{stagePartition, stageSort, stagePlace}
 	}
-	return allStages[:2]
+	return []Stage{stagePartition, stageSort}
 }
+
+// lastStage returns the one that writes the output.
+func (m *manifest) lastStage() Stage { return m.stages()[len(m.stages())-1] }
 
 // A result is what a task leaves when it is done.
 type result struct {
 	ID string `json:"id"`
-	// Subsets and Loads describe the data file of a partition task.
-	Subsets []tally `json:"subsets,omitempty"`
-	Loads   int64   `json:"loads,omitempty"`
 	// Bytes is the size of the data file, or of the task's part of the output.
 	Bytes int64 `json:"bytes"`
-	// Edges are the ends of that part, in pages that it shares with others.
+	// Stride is the bytes of elements that each one in a sample stands for.
+	Stride float64 `json:"stride,omitempty"`
+	// Subsets, Segments and Loads describe the data file of a partition task.
+	Subsets  []tally   `json:"subsets,omitempty"`
+	Segments []segment `json:"segments,omitempty"`
+	Loads    int64     `json:"loads,omitempty"`
+	// Share is what a sort task was given.
+	Share *tally `json:"share,omitempty"`
+	// Edges are what the task has left for the commit to write to the output.
 	Edges []publish.Piece `json:"edges,omitempty"`
+	Notes []string        `json:"notes,omitempty"`
 	Stats stats.Report    `json:"stats"`
 }
 
-// A tally sums up some keys.
+// A tally sums up some elements.
 type tally struct {
 	Count int64 `json:"count"`
-	// Bytes is what they take in the output, and Sum a hash that ignores order.
-	Bytes int64  `json:"bytes"`
-	Sum   uint64 `json:"sum"`
+	// Held is what they take in a data file, and Bytes in the output.
+	Held  int64 `json:"held"`
+	Bytes int64 `json:"bytes"`
+	// Sum adds up the checksums of the runs that they are stored in.
+	Sum uint64 `json:"sum"`
 }
 
-func (t tally) plus(u tally) tally { return tally{t.Count + u.Count, t.Bytes + u.Bytes, t.Sum + u.Sum} }
+func (t tally) plus(u tally) tally {
+	return tally{t.Count + u.Count, t.Held + u.Held, t.Bytes + u.Bytes, t.Sum + u.Sum}
+}
+
+func (t tally) minus(u tally) tally {
+	return tally{t.Count - u.Count, t.Held - u.Held, t.Bytes - u.Bytes, t.Sum - u.Sum}
+}
+
+// A segment is a run of one task's stored ties of a splitter. A subset's segments
+// follow each other, and a boundary between workers can fall between any two.
+type segment struct {
+	Subset int `json:"subset"`
+	tally
+}

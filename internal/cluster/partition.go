@@ -3,91 +3,140 @@ package cluster
 import (
 	"cmp"
 	"encoding/binary"
-	"fmt"
+	"io"
+	"slices"
 
-	"emsort/internal/blockfile"
-	"emsort/internal/engine"
-	"emsort/internal/keygen"
-	"emsort/internal/publish"
+	"emsort/internal/budget"
 	"emsort/internal/ram"
 )
 
-// A partition task writes one data file, however many workers there are. It
-// holds the keys of one memory load after another, each grouped by subset. A
-// table follows with a row for each even subset, which says where that subset's
-// group of each load is: two little-endian words, offset and length.
-const tableEntry = 16
+// segmentsPerShare sets how finely stored ties can be shared out: a boundary is
+// then off by at most this part of a share.
+const segmentsPerShare = 32
 
-func hashKeys(keys []uint64) (sum uint64) {
-	for _, key := range keys {
-		sum += keygen.Mix(key)
-	}
-	return sum
-}
-
-func (t *task) checkInput() error {
-	id, err := identify(t.m.Request.Input)
-	if err == nil && id != t.m.Identity {
-		err = fmt.Errorf("%s: it has changed since the sort began; run the command again", t.m.Request.Input)
-	}
-	return err
+// A partitioner writes one data file.
+type partitioner struct {
+	*task
+	out      io.Writer
+	checksum checksum
+	result   result
+	rows     [][]byte
+	// segments has those of each subset. The last may still grow.
+	segments [][]segment
+	// read is the bytes of all elements so far.
+	read int64
 }
 
 // partition splits a slice of the input over the splitters.
 func (t *task) partition() (*result, error) {
-	if err := t.checkInput(); err != nil {
-		return nil, err
-	}
 	out, err := t.createData(stagePartition)
 	if err != nil {
 		return nil, err
 	}
 	defer out.Close()
-	out.Start(t.run.TakeRing())
-	from, to := t.m.Slices[t.index], t.m.Slices[t.index+1]
-	in, err := t.run.Open(blockfile.Path{Name: t.m.Request.Input, Ranges: []blockfile.Range{{Offset: from, Length: to - from}}})
+	out.Start(t.TakeRing())
+	var bounds []ram.Bound
+	for _, elem := range t.holdSplitters() {
+		bounds = append(bounds, ram.Bound{Elem: elem}, ram.Bound{Elem: elem, After: true})
+	}
+	subsets := len(bounds) + 1
+	p := &partitioner{
+		task: t, out: out, checksum: checksumFor(t.kind), result: result{Subsets: make([]tally, subsets)},
+		rows: make([][]byte, t.ties().row(subsets)), segments: make([][]segment, subsets),
+	}
+	err = t.read(t.m.Slices[t.index], func(in ram.Source) error { return p.writeLoads(in, t.kind.NewSplitter(bounds)) })
 	if err != nil {
 		return nil, err
 	}
-	r, err := t.writeLoads(in, out)
-	if err = cmp.Or(t.checkInput(), err, in.Close()); err != nil {
-		return nil, err
+	for _, row := range p.rows {
+		if err := p.write(row); err != nil {
+			return nil, err
+		}
 	}
-	return r, out.Commit()
+	p.result.Segments = slices.Concat(p.segments...)
+	return &p.result, out.Commit()
 }
 
-func (t *task) writeLoads(in ram.Source, out *publish.Output) (*result, error) {
-	env, bounds := t.run.Env(), t.m.bounds()
-	bench, splitter := env.TakeBench(&env.Mem, engine.LargestLoad(len(env.Mem)), env.Kind.Longest()), env.Kind.NewSplitter(bounds)
-	r := &result{Subsets: make([]tally, len(bounds)+1)}
-	parts, rows := make([]ram.Batch, len(r.Subsets)), make([][]byte, len(bounds)/2+1)
-	for eof := false; !eof; r.Loads++ {
-		var n int
-		var err error
-		if n, eof, err = env.Fill(in, bench.Load); err != nil {
-			return nil, err
+func (p *partitioner) write(data []byte) error {
+	p.result.Bytes += int64(len(data))
+	_, err := p.out.Write(data)
+	return err
+}
+
+func (p *partitioner) writeLoads(in ram.Source, splitter ram.Splitter) error {
+	env := p.Env()
+	// The scratch for a load is a quarter larger than that.
+	load := ram.TakeBatch(&env.Mem, budget.AlignDown((len(env.Mem)-budget.Align)*4/9))
+	scratch := ram.Batch(env.Mem)
+	groups, tallies := make([]ram.Batch, len(p.segments)), p.result.Subsets
+	for {
+		n, eof, err := env.Fill(in, load)
+		if err != nil || n == 0 && eof {
+			return err
 		}
-		clear(parts)
-		err = splitter.Split(bench.Load[:n], bench.Scratch, func(i int, part ram.Batch) error {
-			parts[i], r.Subsets[i] = part, r.Subsets[i].plus(tally{int64(len(part.Keys())), t.run.Codec().EncodedBytes(part), hashKeys(part.Keys())})
+		clear(groups)
+		p.read += int64(n)
+		err = splitter.Split(load[:n], scratch, func(subset int, group ram.Batch) error {
+			groups[subset] = group
+			p.enter(&tallies[subset], group)
 			return nil
 		})
-		for i := 0; i < len(rows) && err == nil; i++ {
-			data := parts[2*i]
-			rows[i] = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(rows[i], uint64(r.Bytes)), uint64(len(data)))
-			r.Bytes += int64(len(data))
-			t.stats.CountTransfers(len(data) / 8)
-			_, err = out.Write(data)
-		}
-		if err != nil {
-			return nil, err
+		if err = cmp.Or(err, p.writeGroups(groups)); err != nil || eof {
+			return err
 		}
 	}
-	for _, row := range rows {
-		if _, err := out.Write(row); err != nil {
-			return nil, err
+}
+
+// enter adds elements to the end of a run.
+func (p *partitioner) enter(run *tally, b ram.Batch) {
+	*run = run.plus(tally{Count: int64(p.kind.Count(b)), Held: int64(len(b)), Bytes: p.Codec().EncodedBytes(b)})
+	run.Sum = p.checksum(run.Sum, b)
+}
+
+// writeGroups writes what is to be stored of one load.
+func (p *partitioner) writeGroups(groups []ram.Batch) error {
+	p.result.Loads++
+	policy := p.ties()
+	for subset, group := range groups {
+		if isTies(subset) && policy == tiesCounted {
+			continue
 		}
-		r.Bytes += int64(len(row))
+		if isTies(subset) && len(group) > 0 {
+			group = p.storeTies(subset, group)
+		}
+		row := &p.rows[policy.row(subset)]
+		*row = binary.LittleEndian.AppendUint64(*row, uint64(p.result.Bytes))
+		*row = binary.LittleEndian.AppendUint64(*row, uint64(len(group)))
+		p.stats.CountTransfers(p.kind.Count(group))
+		if err := p.write(group); err != nil {
+			return err
+		}
 	}
-	return r, nil
+	return nil
+}
+
+// storeTies enters ties in their segments, and returns those that must be stored.
+func (p *partitioner) storeTies(subset int, ties ram.Batch) ram.Batch {
+	segments := &p.segments[subset]
+	if p.ties() == tiesFirst {
+		if len(*segments) > 0 {
+			return nil
+		}
+		ties = p.kind.First(ties)
+	}
+	// A compressed input may turn out to be larger than all the files together.
+	full := max(p.m.inputBytes(), p.read)/int64(p.m.Request.Workers*segmentsPerShare) + 1
+	for rest := ties; len(rest) > 0; {
+		if len(*segments) == 0 || (*segments)[len(*segments)-1].Held >= full {
+			*segments = append(*segments, segment{Subset: subset})
+		}
+		last := &(*segments)[len(*segments)-1]
+		run := p.kind.Fit(rest, int(min(full-last.Held, int64(len(rest)))))
+		if len(run) == 0 {
+			run = p.kind.First(rest)
+		}
+		p.enter(&last.tally, run)
+		rest = rest[len(run):]
+	}
+	return ties
 }

@@ -2,144 +2,109 @@ package cluster
 
 import (
 	"cmp"
-	"fmt"
-	"math/rand/v2"
-	"os"
-	"slices"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
 
-const (
-	// planMemory is all that the submitting process needs, whatever the tasks get.
-	planMemory = 8 << 20
-	// spotsPerWorker pages are sampled for each worker. Even if all keys of a
-	// page are alike, a share is then off by about 6%.
-	spotsPerWorker = 256
-	// keysPerWorker is about how many keys of the sample are kept for each worker.
-	keysPerWorker = 4096
-	// smallInput is read whole: it has too few pages to sample.
-	smallInput = 16 << 20
-)
+// leastPlanMemory is the planner's M, unless the tasks have more and this machine
+// can spare it too. It touches little of that, but M limits the length of a line
+// and the window of a decoder.
+const leastPlanMemory = 32 << 20
 
-// A planner looks at the input on the submitting machine.
+// A planner looks at the inputs on the submitting machine.
 type planner struct {
-	run    *job.Run
-	sys    job.System
-	reader codec.Reader
-	size   int64
+	*session
+	scratch budget.Region
 }
 
-// newPlanner opens the input, and settles the request's format.
-func newPlanner(r *Request, direct blockfile.DirectMode, sys job.System) (*planner, error) {
-	path := blockfile.Path{Name: r.Input}
-	size, err := path.Check()
-	if id, _ := identify(r.Input); err == nil && size < 0 && (id.Size > 0 || !isRegular(r.Input)) {
-		err = fmt.Errorf("%s: cluster needs a regular file that all nodes can read", r.Input)
-	}
+// withPlanner returns the statistics of the process, up to the end of work.
+func (s *Sorter) withPlanner(m *manifest, work func(*planner) error) (stats.Report, error) {
+	res := job.Resources{Algo: job.Auto, Block: 64 << 10, Direct: s.Resources.Direct, Workers: 1}
+	res.Memory = max(min(s.Resources.Memory, budget.SystemLimits().Default()), leastPlanMemory)
+	sys := s.System
+	sys.Note = s.noteOnce
+	session, err := startSession(m, s.Data, res, sys)
 	if err != nil {
-		return nil, err
+		return stats.Report{}, err
 	}
-	plan, err := job.NewPlan(job.Resources{Memory: planMemory, Block: 64 << 10, Direct: direct, Workers: 1}, 0)
+	defer session.Close()
+	err = work(&planner{session, session.Take(spotsPerWorker * budget.Align)})
+	return session.Report(), err
+}
+
+// visit opens an input for the time of look.
+func (p *planner) visit(input int, look func(codec.Reader) error) error {
+	in, err := p.Open(blockfile.Path{Name: p.m.Request.Inputs[input]})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	run, err := job.Start(plan, job.Keys(codec.Options{Format: r.Format, OutputFormat: codec.Auto, KeyType: codec.U64, Reverse: r.Reverse}), sys)
-	if err != nil {
-		return nil, err
-	}
-	p := &planner{run: run, sys: sys, size: max(size, 0)}
-	inputs, err := run.Open(path)
+	r, err := in.Current()
 	if err == nil {
-		p.reader, err = inputs.Current()
+		err = look(r)
 	}
-	if err != nil {
-		run.Close()
-		return nil, err
-	}
-	if r.Format = p.reader.Layout().Format; r.Format != codec.Bin && r.Format != codec.Text {
-		err = fmt.Errorf("%s: cluster sorts bin and text, not %s", r.Input, r.Format)
-	} else if size > 0 && p.reader.File() == nil {
-		err = fmt.Errorf("%s: cluster cannot slice gzip, zstd or UTF-16; decode it first", r.Input)
-	}
-	if err != nil {
-		p.close()
-		return nil, err
-	}
-	return p, nil
+	return cmp.Or(err, in.Close())
 }
 
-func isRegular(name string) bool {
-	info, err := os.Stat(name)
-	return err == nil && info.Mode().IsRegular()
-}
-
-func (p *planner) close() stats.Report {
-	_ = p.reader.Close() // it was only looked at
-	defer p.run.Close()
-	return p.run.Report()
-}
-
-// plan fills in the slices and the splitters.
-func (p *planner) plan(m *manifest) error {
-	workers, file := int64(m.Request.Workers), p.reader.File()
-	if file == nil { // it is empty
-		m.Slices, m.Splitters = make([]int64, workers+1), make([]uint64, workers-1)
-		return nil
-	}
-	start, _ := file.Extent()
-	mem := p.run.Env().Mem
-	m.Slices = []int64{min(start, p.size)}
-	for i := int64(1); i < workers; i++ {
-		at, err := file.Boundary(m.Slices[0]+(p.size-m.Slices[0])/workers*i, mem)
+// slice gives each partition task about the same number of the inputs' bytes.
+func (p *planner) slice() error {
+	m := p.m
+	m.Slices = make([][]span, m.Request.Workers)
+	each := m.inputBytes()/int64(len(m.Slices)) + 1
+	var before int64 // the bytes of the earlier inputs
+	for input, id := range m.Identities {
+		if id.Size == 0 {
+			continue
+		}
+		err := p.visit(input, func(r codec.Reader) error {
+			if file := p.sliceable(r); file != nil {
+				return p.cut(input, file, before, each)
+			}
+			task := (before + id.Size/2) / each
+			m.Slices[task] = append(m.Slices[task], span{Input: input, Length: id.Size, Whole: true})
+			return nil
+		})
 		if err != nil {
 			return err
 		}
-		m.Slices = append(m.Slices, max(at, m.Slices[i-1]))
+		before += id.Size
 	}
-	m.Slices = append(m.Slices, p.size)
-
-	sample, err := p.sample(m.Request.Workers, mem)
-	slices.Sort(sample)
-	m.Splitters = make([]uint64, workers-1)
-	for i := range m.Splitters {
-		if len(sample) > 0 {
-			m.Splitters[i] = sample[len(sample)*(i+1)/int(workers)]
-		}
-	}
-	return err
+	return nil
 }
 
-// sample returns keys that stand for all of the input.
-func (p *planner) sample(workers int, mem budget.Region) (sample []uint64, err error) {
-	p.sys.Stats.Enter("sample")
-	rng := rand.New(rand.NewPCG(p.sys.Seed, 1))
-	thin := func(bytes int64) ram.SinkFunc {
-		stride := int(bytes/8/keysPerWorker)/workers + 1
-		return func(batch ram.Batch) error {
-			b := batch.Keys()
-			for i := rng.IntN(stride); i < len(b); i += stride {
-				sample = append(sample, b[i])
+// sliceable returns nil if r must be read whole: it is compressed or transcoded,
+// or its layout is not that of the first input that can be cut.
+func (p *planner) sliceable(r codec.Reader) codec.File {
+	file, l := r.File(), r.Layout()
+	if file == nil {
+		return nil
+	}
+	own := layout{l.Format, l.KeyType, l.Endian}
+	p.m.Layout = cmp.Or(p.m.Layout, own)
+	if own != p.m.Layout {
+		return nil
+	}
+	return file
+}
+
+// cut shares out a file that comes after so many bytes, for tasks of each bytes.
+func (p *planner) cut(input int, file codec.File, before, each int64) (err error) {
+	from, end := file.Extent()
+	for task := (before + from) / each; from < end; task++ {
+		to := max((task+1)*each-before, from)
+		if to < end {
+			if to, err = file.Boundary(to, p.scratch); err != nil {
+				return err
 			}
-			return nil
 		}
-	}
-	scratch := mem.Take(spotsPerWorker * budget.Align)
-	buf := ram.KeyBatch(mem.TakeWords(spotsPerWorker * budget.Align / 2)) // a page has no more keys
-	if p.size <= smallInput {
-		err = ram.Drain(p.reader, buf, thin(p.size))
-		return sample, err
-	}
-	for range workers {
-		n, err := p.reader.File().Sample(buf, spotsPerWorker, scratch, rng)
-		if err = cmp.Or(err, thin(int64(workers*len(scratch)))(buf[:n])); err != nil {
-			return nil, err
+		to = min(to, end)
+		if to > from {
+			p.m.Slices[task] = append(p.m.Slices[task], span{Input: input, Offset: from, Length: to - from})
 		}
+		from = to
 	}
-	return sample, nil
+	return nil
 }

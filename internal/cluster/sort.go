@@ -1,119 +1,80 @@
 package cluster
 
 import (
-	"encoding/binary"
-	"fmt"
+	"cmp"
+	"errors"
 	"io"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
+	"emsort/internal/compress"
 	"emsort/internal/engine"
 	"emsort/internal/job"
 	"emsort/internal/publish"
 	"emsort/internal/ram"
 )
 
-// sort sorts one worker's share, and writes it at its offset in the output.
-func (t *task) sort() (*result, error) {
-	subsets, parts, err := t.dir.totals(t.m)
-	if err != nil {
-		return nil, err
-	}
-	mine, unique := t.m.shares(subsets)[t.index], t.m.Request.Unique
-	var out *publish.Output
-	var part *publish.Part
-	if unique {
-		out, err = t.createData(stageSort)
-	} else if part, err = t.m.output().OpenPart(t.run.Disk(), mine.offset, mine.bytes); err == nil {
-		out = part.Output
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer out.Close()
-	ring, splitters := t.run.TakeRing(), t.m.distinctSplitters()
-	err = t.run.Write(job.Output{File: out}, func(sink codec.Writer) (err error) {
-		for _, p := range mine.pieces {
-			if p.subset%2 == 0 {
-				src := &subsetSource{task: t, parts: parts, rows: len(splitters) + 1, row: p.subset / 2, ring: ring, want: p.tally}
-				err = t.run.Sort(engine.Input{Source: src, Size: ram.Size{Bytes: ram.KeyBytes * p.Count, Count: p.Count}, Exact: true}, sink)
-			} else if !unique || p.first {
-				t.stats.KeysIn.Add(p.Count)
-				err = t.run.Reduce(func(copies ram.Sink) error {
-					return engine.Repeat(ram.KeyBatch(splitters[p.subset/2:][:1]), p.Count, ram.Batch(t.run.Env().Mem), copies)
-				}, sink)
-			}
-			if err != nil {
-				break
-			}
-		}
-		return err
-	})
-	r := &result{Bytes: out.Size()}
-	if err == nil && part != nil {
-		r.Edges = part.Edges()
-	}
-	return r, err
-}
+// readBytes is how much is read at a time from the data files: enough to spread
+// the cost of a call, and little enough to stay in the cache.
+const readBytes = 256 << 10
 
-// A subsetSource reads one subset from the data files of all partition tasks,
-// and checks it against what those counted.
-type subsetSource struct {
+// A shareWriter puts out the pieces of one share.
+type shareWriter struct {
 	*task
-	parts     []*result
-	rows, row int
-	ring      budget.Region
-	want, got tally
-
-	opened int
-	in     *blockfile.Input
-	rest   []uint64
+	census      *census
+	splitters   []ram.Batch
+	ring, carry budget.Region
 }
 
-// open goes on to the next file. Each worker starts with a different one.
-func (s *subsetSource) open() (err error) {
-	from := (s.index + s.opened) % len(s.parts)
-	s.opened++
-	name, size := s.dir.taskFile(stagePartition, from, dataSuffix), s.parts[from].Loads*tableEntry
-	table := s.parts[from].Bytes - int64(s.rows)*size
-	var row []byte
-	err = s.run.Disk().Scan(name, blockfile.Range{Offset: table + int64(s.row)*size, Length: size}, s.ring, func(data []byte) error {
-		row = append(row, data...)
-		return nil
-	})
-	ranges := []blockfile.Range{}
-	for ; len(row) >= tableEntry && err == nil; row = row[tableEntry:] {
-		offset, length := binary.LittleEndian.Uint64(row), binary.LittleEndian.Uint64(row[8:])
-		if max(offset, length, offset+length) > uint64(table) || (offset|length)%8 != 0 {
-			err = s.damaged()
-		}
-		ranges = append(ranges, blockfile.Range{Offset: int64(offset), Length: int64(length)})
+// sort sorts one worker's share, and writes it at its offset in the output, or
+// to a data file if that offset is not known yet.
+func (t *task) sort() (*result, error) {
+	c, err := t.dir.takeCensus(t.m, t.m.tiesAt(t.index), t.m.tiesAt(t.index+1))
+	if err != nil {
+		return nil, err
 	}
-	if err == nil {
-		s.in, err = s.run.Disk().OpenInput(blockfile.Path{Name: name, Ranges: ranges}, s.ring)
+	mine := c.share(t.index, t.ties())
+	w := &shareWriter{task: t, census: c, splitters: t.holdSplitters(), ring: t.TakeRing(), carry: t.Take(max(t.kind.Longest(), readBytes))}
+	r := &result{Share: &mine.tally}
+	write := func(file *publish.Output) error {
+		compression, err := compress.ForOutput(t.m.Request.Output)
+		if err != nil {
+			return err
+		}
+		out := job.Output{File: file, Compression: compression, Bare: t.index > 0 || t.isCounted()}
+		return t.Write(out, func(to codec.Writer) error { return w.write(mine.pieces, to) })
 	}
-	return err
+	if t.m.Placed {
+		file, err := t.createData(stageSort)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		err = write(file)
+		r.Bytes = file.Size()
+		return r, err
+	}
+	offset, size := mine.before.Bytes, mine.Bytes
+	if header := int64(len(t.Codec().Preamble(0))); !t.isCounted() && t.index == 0 {
+		size += header
+	} else if !t.isCounted() {
+		offset += header
+	}
+	return r, t.writePart(r, offset, size, c.before[len(c.subsets)].Bytes, write)
 }
 
-func (s *subsetSource) damaged() error {
-	return fmt.Errorf("%s: checksum mismatch: the partitioned keys are damaged; empty the directory, and run the command again", s.dir)
-}
-
-// fill makes rest hold keys, or returns io.EOF.
-func (s *subsetSource) fill() error {
-	for len(s.rest) == 0 {
-		if s.in == nil && s.opened == len(s.parts) {
-			return io.EOF
-		}
-		if s.in == nil {
-			if err := s.open(); err != nil {
-				return err
-			}
-		}
-		data, err := s.in.Next()
-		if s.rest = budget.Words(data); err == io.EOF {
-			err, s.in = s.in.Close(), nil
+func (w *shareWriter) write(pieces []piece, out codec.Writer) (err error) {
+	for _, p := range pieces {
+		switch {
+		case !isTies(p.subset):
+			err = w.sortRange(p.subset, out)
+		case w.reduces() && p.from == 0:
+			err = w.writeOneTie(p.subset, out)
+		case w.reduces(): // an earlier worker speaks for them all
+		case w.ties() == tiesCounted:
+			err = w.repeatTies(p, out)
+		default:
+			err = w.copyTies(p, out)
 		}
 		if err != nil {
 			return err
@@ -122,24 +83,86 @@ func (s *subsetSource) fill() error {
 	return nil
 }
 
-func (s *subsetSource) Read(dst ram.Batch) (int, error) {
-	if err := s.fill(); err == io.EOF && s.got.Count < s.want.Count {
-		return 0, s.damaged()
-	} else if err != nil {
-		return 0, err
+// read gives use the elements of some extents of a subset.
+func (w *shareWriter) read(subset int, extents []extent, want tally, use func(ram.Source) error) error {
+	policy := w.ties()
+	r := &subsetReader{
+		disk: w.Disk(), dir: w.dir, files: w.census.files, checksum: checksumFor(w.kind), ring: w.ring,
+		rows: policy.row(len(w.census.subsets)), row: policy.row(subset), extents: extents, want: want,
 	}
-	n := copy(dst.Keys(), s.rest)
-	s.rest, s.got = s.rest[n:], s.got.plus(tally{Count: int64(n), Sum: hashKeys(dst.Keys()[:n])})
-	s.stats.KeysIn.Add(int64(n))
-	s.stats.CountTransfers(n)
-	// An engine that knows the size need not read on to the end, so the check
-	// comes with the last key.
-	if s.got.Count >= s.want.Count {
-		if err := s.fill(); err != nil && err != io.EOF {
-			return 0, err
-		} else if err == nil || s.got.Count != s.want.Count || s.got.Sum != s.want.Sum {
-			return 0, s.damaged()
+	err := use(countingSource{ram.Whole(w.kind, r, w.carry), w.session})
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = r.damaged()
+	}
+	return cmp.Or(err, r.close())
+}
+
+type countingSource struct {
+	ram.Source
+	session *session
+}
+
+func (s countingSource) Read(dst ram.Batch) (int, error) {
+	n, err := s.Source.Read(dst)
+	s.session.stats.CountTransfers(s.session.kind.Count(dst[:n]))
+	return n, err
+}
+
+// sortRange sorts what lies between two splitters.
+func (w *shareWriter) sortRange(subset int, out codec.Writer) error {
+	// Unless their order counts, each worker starts with a different file.
+	first, extents := w.index, make([]extent, len(w.census.files))
+	if w.kind.Stable() {
+		first = 0
+	}
+	for i := range extents {
+		extents[i] = extent{file: (first + i) % len(extents), length: -1}
+	}
+	want := w.census.subsets[subset]
+	w.stats.KeysIn.Add(want.Count)
+	return w.read(subset, extents, want, func(src ram.Source) error {
+		return w.Sort(engine.Input{Source: src, Size: ram.Size{Bytes: want.Held, Count: want.Count}, Exact: true}, out)
+	})
+}
+
+func (w *shareWriter) repeatTies(p piece, out codec.Writer) error {
+	w.stats.KeysIn.Add(p.to - p.from)
+	return w.Reduce(func(sink ram.Sink) error {
+		return engine.Repeat(w.splitters[p.subset/2], p.to-p.from, ram.Batch(w.Env().Mem), sink)
+	}, out)
+}
+
+// drain sends some segments of a subset to sink.
+func (w *shareWriter) drain(subset int, segments []storedSegment, sink ram.Sink) error {
+	var extents []extent
+	var want tally
+	for _, s := range segments {
+		extents, want = append(extents, s.extent), want.plus(s.tally)
+	}
+	mem := w.Env().Mem
+	return w.read(subset, extents, want, func(src ram.Source) error {
+		return ram.Drain(src, ram.TakeBatch(&mem, min(len(w.carry), len(mem))), sink)
+	})
+}
+
+func (w *shareWriter) copyTies(p piece, out codec.Writer) error {
+	segments := w.census.stored[p.subset][p.from:p.to]
+	for _, s := range segments {
+		w.stats.KeysIn.Add(s.Count)
+	}
+	return w.Reduce(func(sink ram.Sink) error { return w.drain(p.subset, segments, sink) }, out)
+}
+
+// writeOneTie writes the first of the ties of a splitter, for -u or --count.
+func (w *shareWriter) writeOneTie(subset int, out codec.Writer) error {
+	write := func(elem ram.Batch) error {
+		if w.data.Count {
+			return out.WriteCounted(elem, []int64{w.census.subsets[subset].Count})
 		}
+		return out.Write(elem)
 	}
-	return ram.KeyBytes * n, nil
+	if w.ties() == tiesCounted {
+		return write(w.splitters[subset/2])
+	}
+	return w.drain(subset, w.census.stored[subset][:1], ram.SinkFunc(write))
 }

@@ -1,12 +1,12 @@
 package cluster
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -14,10 +14,12 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"emsort/internal/codec"
 	"emsort/internal/compress"
 	"emsort/internal/job"
 	"emsort/internal/publish"
 	"emsort/internal/ram"
+	"emsort/internal/sortkey"
 	"emsort/internal/stats"
 )
 
@@ -26,46 +28,53 @@ const MaxWorkers = ram.MaxBounds / 2
 
 // A Sorter submits one sort, follows it, and commits its output.
 type Sorter struct {
-	Request   Request
+	Request Request
+	Data    DataFunc
+	// Seed is for -R. A sort that resumes keeps the one it began with.
+	Seed      sortkey.Seed
 	Resources job.Resources
 	WorkDir   string
 	Scheduler Scheduler
-	// Command, with a work directory, an ID and a stage added, calls RunTask.
+	// Command, with a work directory, an ID and a stage added, calls Node.RunTask.
 	Command []string
 	System  job.System
 
 	// Done and Total count tasks, for any goroutine to show.
 	Done, Total atomic.Int64
 
-	dir workDir
-	m   *manifest
+	dir   workDir
+	m     *manifest
+	noted map[string]bool
 }
 
 // Run does the work that an earlier Run has not done.
 func (s *Sorter) Run() (report stats.Report, err error) {
 	start := time.Now()
+	s.noted = map[string]bool{}
 	if err := s.absolute(); err != nil {
 		return report, err
-	}
-	if c, _ := compress.ByName(s.Request.Output); c != "" {
-		return report, fmt.Errorf("%s: cluster cannot write %s: its workers each write a part", s.Request.Output, c)
 	}
 	if err := publish.CheckShared(s.Request.Output, s.System.Guard); err != nil {
 		return report, err
 	}
-	p, err := newPlanner(&s.Request, s.Resources.Direct, s.System)
+	fresh, report, err := s.plan()
 	if err != nil {
 		return report, err
 	}
 	unlock, err := s.lock()
-	if err == nil {
-		defer unlock()
-		err = s.prepare(p)
-	}
-	if report = p.close(); err != nil {
+	if err != nil {
 		return report, err
 	}
-	if err := s.runTasks(); err != nil {
+	defer unlock()
+	if err := s.prepare(fresh); err != nil {
+		return report, err
+	}
+	if s.m.Split == nil {
+		if report, err = s.split(); err != nil {
+			return report, err
+		}
+	}
+	if err := s.runTasks(s.m.stages()...); err != nil {
 		return report, err
 	}
 	size, err := s.sum(&report)
@@ -85,7 +94,11 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 // absolute makes every path mean the same on the nodes, and in the manifest.
 func (s *Sorter) absolute() error {
 	here, err := os.Getwd()
-	paths := []*string{&s.Request.Input, &s.Request.Output, &s.WorkDir}
+	s.Request.Inputs = slices.Clone(s.Request.Inputs)
+	paths := []*string{&s.Request.Output, &s.WorkDir}
+	for i := range s.Request.Inputs {
+		paths = append(paths, &s.Request.Inputs[i])
+	}
 	for i := range s.Resources.TempDirs {
 		paths = append(paths, &s.Resources.TempDirs[i])
 	}
@@ -93,8 +106,10 @@ func (s *Sorter) absolute() error {
 		if !filepath.IsAbs(*p) {
 			*p = here + "/" + strings.TrimPrefix(*p, "./") // cleaning would misread "link/.."
 		}
-		if !utf8.ValidString(*p) {
-			return fmt.Errorf("%s: cluster needs paths in UTF-8", *p)
+	}
+	for _, text := range slices.Concat(s.Request.Inputs, s.Request.Flags, s.Resources.TempDirs, []string{s.Request.Output, s.WorkDir}) {
+		if !utf8.ValidString(text) {
+			return fmt.Errorf("%s: cluster needs paths and flags in UTF-8", text)
 		}
 	}
 	return err
@@ -120,26 +135,44 @@ func (s *Sorter) lock() (unlock func(), err error) {
 	return unlock, nil
 }
 
-// prepare takes up the manifest that is there, or makes one.
-func (s *Sorter) prepare(p *planner) error {
-	id, err := identify(s.Request.Input)
+// plan checks the inputs, and returns the manifest for a sort that starts now,
+// as far as its Split.
+func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
+	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Seed: s.Seed}
+	compression, err := compress.ForOutput(s.Request.Output)
 	if err != nil {
-		return err
+		return nil, report, err
 	}
-	if s.m, err = s.resume(id); err != nil {
-		return err
+	for _, name := range s.Request.Inputs {
+		id, err := identify(name)
+		if err != nil {
+			return nil, report, err
+		}
+		m.Identities = append(m.Identities, id)
 	}
-	if s.m == nil {
-		s.m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Identity: id}
-		if err := p.plan(s.m); err != nil {
+	report, err = s.withPlanner(m, func(p *planner) error {
+		layout, err := p.Codec().Output()
+		if err != nil {
 			return err
 		}
+		if layout.Format.IsCounted() && compression != compress.None {
+			return fmt.Errorf("%s: cluster cannot compress %s, which starts with a count; use --output-format bin, or compress it afterwards", s.Request.Output, layout.Format)
+		}
+		m.Placed = p.reduces() || compression != compress.None
+		return p.slice()
+	})
+	return m, report, err
+}
+
+// prepare takes up the manifest that is there, or else the fresh one.
+func (s *Sorter) prepare(fresh *manifest) (err error) {
+	if s.m, err = s.resume(fresh); err != nil {
+		return err
 	}
 	if _, err := os.Stat(s.m.Staged); err != nil {
 		// Whatever was written there must be written again.
-		stages := s.m.stages()
 		for task := range s.Request.Workers {
-			if err := os.Remove(s.dir.taskFile(stages[len(stages)-1], task, resultSuffix)); err != nil && !os.IsNotExist(err) {
+			if err := os.Remove(s.dir.taskFile(s.m.lastStage(), task, resultSuffix)); err != nil && !os.IsNotExist(err) {
 				return err
 			}
 		}
@@ -153,86 +186,75 @@ func (s *Sorter) prepare(p *planner) error {
 	return save(s.dir.file(manifestFile), s.m)
 }
 
-// resume returns the manifest of earlier work that still holds, or nil.
-func (s *Sorter) resume(id identity) (*manifest, error) {
+// split completes the manifest.
+func (s *Sorter) split() (report stats.Report, err error) {
+	if s.m.needsSampling() {
+		if err := s.runTasks(stageSample); err != nil {
+			return report, err
+		}
+	}
+	report, err = s.withPlanner(s.m, func(p *planner) error { return p.chooseSplit(s.dir, s.System.Seed) })
+	if err != nil {
+		return report, err
+	}
+	return report, save(s.dir.file(manifestFile), s.m)
+}
+
+// resume returns the manifest of earlier work that still holds, or else fresh.
+func (s *Sorter) resume(fresh *manifest) (*manifest, error) {
 	m, err := s.dir.loadManifest()
 	if errors.Is(err, os.ErrNotExist) {
 		names, err := s.dir.taskFiles()
 		if len(names) > 0 {
 			err = fmt.Errorf("%s: it would be overwritten, and is of no sort that has a manifest; use an empty --work-dir", names[0])
 		}
-		return nil, err
+		return fresh, err
 	} else if err != nil {
 		return nil, err
 	}
-	if what := difference(m.Request, s.Request); what != "" {
+	if what := difference(m, fresh); what != "" {
 		return nil, fmt.Errorf("%s: it holds an unfinished sort, and %s has changed; repeat that command, empty the directory, or use another --work-dir", s.dir, what)
 	}
 	// An emsort that was killed outright has left its jobs running.
 	if err := s.Scheduler.Cancel(m.jobs(), false); err != nil {
 		return nil, err
 	}
-	if m.Identity != id {
-		s.System.Note(s.Request.Input + " has changed since the unfinished sort began, so that starts again")
-		return nil, s.dir.clear(m)
+	for i, id := range fresh.Identities {
+		if m.Identities[i] != id {
+			s.System.Note(s.Request.Inputs[i] + " has changed since the unfinished sort began, so that starts again")
+			return fresh, s.dir.clear(m)
+		}
 	}
 	return m, nil
 }
 
-func difference(a, b Request) string {
+// difference names what has changed between two requests, if anything.
+func difference(old, fresh *manifest) string {
+	a, b := old.Request, fresh.Request
 	switch {
-	case a.Input != b.Input:
+	case !slices.Equal(a.Inputs, b.Inputs):
 		return "the input"
 	case a.Output != b.Output:
 		return "the output"
 	case a.Workers != b.Workers:
 		return "--workers"
-	case a.Reverse != b.Reverse:
-		return "-r"
-	case a.Unique != b.Unique:
-		return "-u"
-	case a != b:
+	case a.Format != b.Format && old.format() != fresh.format():
 		return "--format"
+	case slices.Equal(a.Flags, b.Flags):
+		return ""
 	}
-	return ""
-}
-
-// sum adds the tasks' statistics to report, and returns the output's size.
-func (s *Sorter) sum(report *stats.Report) (size int64, err error) {
-	subsets, _, err := s.dir.totals(s.m)
-	if err != nil {
-		return 0, err
-	}
-	report.Keys = 0
-	for _, share := range s.m.shares(subsets) {
-		report.WorkerKeys, report.Keys = append(report.WorkerKeys, share.keys), report.Keys+share.keys
-	}
-	for _, stage := range s.m.stages() {
-		size = 0
-		err = cmp.Or(err, s.dir.eachResult(s.m, stage, func(_ int, r *result) error {
-			if size += r.Bytes; stage == stageSort && (report.Algo == "" || r.Stats.Algo != string(job.Auto)) {
-				report.Setup = r.Stats.Setup
-			}
-			report.Absorb(string(stage), r.Stats)
-			return nil
-		}))
-	}
-	return size, err
-}
-
-// edges yields what the tasks that write the output have left out of it.
-func (s *Sorter) edges(yield func(publish.Piece, error) bool) {
-	stages := s.m.stages()
-	for task := range s.Request.Workers {
-		r, err := s.dir.loadResult(s.m, stages[len(stages)-1], task)
-		if err != nil {
-			yield(publish.Piece{}, err)
-			return
-		}
-		for _, piece := range r.Edges {
-			if !yield(piece, nil) {
-				return
-			}
+	for _, flag := range slices.Concat(b.Flags, a.Flags) {
+		if slices.Contains(a.Flags, flag) != slices.Contains(b.Flags, flag) {
+			return flag
 		}
 	}
+	return "the order of the flags"
+}
+
+// format returns that of the inputs, whether it was given or found.
+func (m *manifest) format() codec.Format {
+	if m.Request.Format == codec.Auto {
+		return m.Layout.Format
+	}
+	return m.Request.Format
 }

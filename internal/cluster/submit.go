@@ -19,8 +19,8 @@ exec "$@" >>"$log" 2>&1
 func (m *manifest) jobs() Jobs { return Jobs{Name: "emsort-" + m.ID, Cluster: m.Cluster} }
 
 // runTasks submits the tasks that have no result, and waits for them.
-func (s *Sorter) runTasks() error {
-	tasks, err := s.submit()
+func (s *Sorter) runTasks(stages ...Stage) error {
+	tasks, err := s.submit(stages)
 	if err == nil {
 		err = s.follow(tasks)
 	}
@@ -41,13 +41,13 @@ func (s *Sorter) isDone(stage Stage, task int) (bool, error) {
 }
 
 // submit makes each stage an array that depends on the one before.
-func (s *Sorter) submit() (tasks []*pending, err error) {
+func (s *Sorter) submit(stages []Stage) (tasks []*pending, err error) {
 	if err := os.WriteFile(s.dir.file(scriptFile), []byte(script), 0o700); err != nil {
 		return nil, err
 	}
 	after := ""
 	s.m.Cluster = "" // this attempt's arguments decide
-	for _, stage := range s.m.stages() {
+	for _, stage := range stages {
 		prefix := s.dir.file(string(stage) + "-")
 		a := Array{
 			Jobs: s.m.jobs(), After: after, Script: s.dir.file(scriptFile), LogPrefix: prefix,
@@ -72,8 +72,9 @@ func (s *Sorter) submit() (tasks []*pending, err error) {
 			tasks = append(tasks, &pending{stage: stage, slot: slot{after, task}})
 		}
 	}
-	total := len(s.m.stages()) * s.Request.Workers
-	if s.Total.Store(int64(total)); len(tasks) < total {
+	total := len(stages) * s.Request.Workers
+	s.Total.Store(int64(total))
+	if len(tasks) < total {
 		s.System.Note(fmt.Sprintf("resuming: %d of %d tasks are done already", total-len(tasks), total))
 	}
 	return tasks, nil

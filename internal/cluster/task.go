@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -8,85 +9,140 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/job"
 	"emsort/internal/publish"
-	"emsort/internal/stats"
+	"emsort/internal/ram"
 )
+
+// A Node is what a task needs of the machine that it runs on.
+type Node struct {
+	Data DataFunc
+	// Start fills in the resources that depend on the node, and readies the process.
+	Start func(*job.Resources) (job.System, error)
+}
 
 // A task is one element of a job array.
 type task struct {
-	run   *job.Run
-	stats *stats.Run
+	*session
 	dir   workDir
-	m     *manifest
 	index int
+	seed  uint64
 }
 
-// RunTask runs one task of the sort in dir, unless it is done. start fills in
-// the resources that depend on the node, and readies the process.
-func RunTask(dir, id string, stage Stage, index int, start func(*job.Resources) (job.System, error)) (err error) {
+var work = map[Stage]func(*task) (*result, error){
+	stageSample: (*task).sample, stagePartition: (*task).partition, stageSort: (*task).sort, stagePlace: (*task).place,
+}
+
+// RunTask runs one task of the sort in dir, unless it is done.
+func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 	t := &task{dir: workDir(dir), index: index}
-	if t.m, err = t.dir.loadManifest(); err != nil {
+	m, err := t.dir.loadManifest()
+	if err != nil {
 		return err
 	}
-	work := map[Stage]func() (*result, error){stagePartition: t.partition, stageSort: t.sort, stagePlace: t.place}[stage]
-	if t.m.ID != id || work == nil || index < 0 || index >= t.m.Request.Workers {
+	if m.ID != id || work[stage] == nil || index < 0 || index >= m.Request.Workers || m.Split == nil && stage != stageSample {
 		return fmt.Errorf("%s: task %s %d is not of the sort that is there now", dir, stage, index)
 	}
-	if _, err := t.dir.loadResult(t.m, stage, index); !errors.Is(err, os.ErrNotExist) {
+	if _, err := t.dir.loadResult(m, stage, index); !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
-	res := job.Resources(t.m.Resources)
-	sys, err := start(&res)
+	res := job.Resources(m.Resources)
+	sys, err := n.Start(&res)
 	if err != nil {
 		return err
 	}
-	plan, err := job.NewPlan(res, t.m.Identity.Size/int64(t.m.Request.Workers))
+	var notes []string
+	sys.Note = func(note string) { notes = append(notes, note) }
+	if t.session, err = startSession(m, n.Data, res, sys); err != nil {
+		return err
+	}
+	defer t.Close()
+	notes, t.seed = nil, sys.Seed // the planner has said what there is to say of the start
+	r, err := work[stage](t)
 	if err != nil {
 		return err
 	}
-	if t.run, err = job.Start(plan, job.Keys(t.m.options()), sys); err != nil {
-		return err
-	}
-	defer t.run.Close()
-	t.stats = sys.Stats
-	r, err := work()
-	if err != nil {
-		return err
-	}
-	r.ID, r.Stats = t.m.ID, t.run.Report()
+	r.ID, r.Notes, r.Stats = m.ID, notes, t.Report()
 	return save(t.dir.taskFile(stage, index, resultSuffix), r)
 }
 
 func (t *task) createData(s Stage) (*publish.Output, error) {
-	return publish.Create(t.run.Disk(), t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
+	return publish.Create(t.Disk(), t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
+}
+
+// read gives use the elements of some spans, and makes sure that their files are
+// the ones that were planned for.
+func (t *task) read(spans []span, use func(ram.Source) error) error {
+	if len(spans) == 0 {
+		return use(new(ram.Chain))
+	}
+	check := func() (err error) {
+		for _, s := range spans {
+			err = cmp.Or(err, t.m.checkInput(s.Input))
+		}
+		return err
+	}
+	var paths []blockfile.Path
+	for _, s := range spans {
+		paths = append(paths, t.m.path(s))
+	}
+	in, err := t.Open(paths...)
+	if err == nil {
+		err = cmp.Or(use(in), in.Close())
+	}
+	return cmp.Or(check(), err)
+}
+
+// isCounted reports whether the output starts with the number of its keys.
+func (s *session) isCounted() bool {
+	layout, _ := s.Codec().Output() // the planner has seen it succeed
+	return layout.Format.IsCounted()
+}
+
+// writePart has write fill and commit a range of the output, whose parts have
+// total bytes. A header with a count goes before all those, from the first task.
+func (t *task) writePart(r *result, offset, size, total int64, write func(*publish.Output) error) error {
+	var header []byte
+	if t.isCounted() {
+		layout, _ := t.Codec().Output()
+		header = t.Codec().Preamble(total / int64(layout.Width))
+	}
+	part, err := t.m.output().OpenPart(t.Disk(), int64(len(header))+offset, size)
+	if err != nil {
+		return err
+	}
+	defer part.Close()
+	if err := write(part.Output); err != nil {
+		return err
+	}
+	r.Bytes, r.Edges = size, part.Edges()
+	if t.index == 0 && len(header) > 0 {
+		r.Bytes, r.Edges = size+int64(len(header)), append(r.Edges, publish.Piece{Data: header})
+	}
+	return nil
 }
 
 // place copies a sorted range to its offset in the output.
 func (t *task) place() (*result, error) {
-	var offset, size int64
+	var offset, size, total int64
 	err := t.dir.eachResult(t.m, stageSort, func(task int, r *result) error {
-		if task < t.index {
-			offset += r.Bytes
-		} else if task == t.index {
-			size = r.Bytes
+		if task == t.index {
+			offset, size = total, r.Bytes
 		}
+		total += r.Bytes
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	out, err := t.m.output().OpenPart(t.run.Disk(), offset, size)
-	if err != nil {
-		return nil, err
-	}
-	defer out.Close()
-	out.Start(t.run.TakeRing())
-	err = t.run.Disk().Scan(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.run.TakeRing(), func(data []byte) error {
-		_, err := out.Write(data)
-		return err
+	r := new(result)
+	return r, t.writePart(r, offset, size, total, func(out *publish.Output) error {
+		out.Start(t.TakeRing())
+		err := t.Disk().Scan(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing(), func(data []byte) error {
+			_, err := out.Write(data)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		return out.Commit()
 	})
-	if err != nil {
-		return nil, err
-	}
-	err = out.Commit()
-	return &result{Bytes: size, Edges: out.Edges()}, err
 }

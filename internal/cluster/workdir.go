@@ -34,7 +34,7 @@ func (d workDir) taskFile(s Stage, task int, suffix string) string {
 }
 
 // save writes JSON so that it appears whole or not at all.
-func save[T manifest | result](name string, v *T) error {
+func save[T manifest | manifest1 | result](name string, v *T) error {
 	data, err := json.Marshal(v)
 	if err != nil {
 		return err
@@ -53,7 +53,7 @@ func save[T manifest | result](name string, v *T) error {
 	return err
 }
 
-func load[T manifest | result](name string) (*T, error) {
+func load[T manifest | manifest1 | version | result](name string) (*T, error) {
 	data, err := os.ReadFile(name)
 	if err != nil {
 		return nil, err
@@ -65,18 +65,30 @@ func load[T manifest | result](name string) (*T, error) {
 	return v, nil
 }
 
-func (d workDir) loadManifest() (*manifest, error) {
+// A version is what the manifests of all versions have in common.
+type version struct {
+	Version int `json:"version"`
+}
+
+func (d workDir) loadManifest() (m *manifest, err error) {
 	name := d.file(manifestFile)
-	m, err := load[manifest](name)
+	v, err := load[version](name)
 	switch {
 	case err != nil:
-		return nil, err
-	case m.Version > formatVersion:
-		return nil, fmt.Errorf("%s: its format version, %d, is from a later emsort; use that, or another --work-dir", name, m.Version)
-	case m.Version < 1 || m.Request.Workers < 1 || len(m.Slices) != m.Request.Workers+1 || len(m.Splitters) != m.Request.Workers-1:
-		return nil, fmt.Errorf("%s: not a manifest of emsort's, or damaged; use another --work-dir", name)
+	case v.Version > formatVersion:
+		err = fmt.Errorf("%s: its format version, %d, is from a later emsort; use that, or another --work-dir", name, v.Version)
+	case v.Version == formatVersion:
+		m, err = load[manifest](name)
+	case v.Version == 1:
+		var old *manifest1
+		if old, err = load[manifest1](name); err == nil {
+			m = old.convert()
+		}
 	}
-	return m, nil
+	if err == nil && (m == nil || !m.isSound()) {
+		err = fmt.Errorf("%s: not a manifest of emsort's, or damaged; use another --work-dir", name)
+	}
+	return m, err
 }
 
 // loadResult fails with os.ErrNotExist unless the task is done.

@@ -80,8 +80,9 @@ type Report struct {
 	Bound         Bound   `json:"bound"`
 	Phases        []Phase `json:"phases"`
 	TempIO        TempIO  `json:"temp_io"`
-	// WorkerKeys is each worker's share of a sort across a cluster.
-	WorkerKeys []int64 `json:"worker_keys,omitempty"`
+	// WorkerKeys and WorkerBytes are each worker's share of a sort across a cluster.
+	WorkerKeys  []int64 `json:"worker_keys,omitempty"`
+	WorkerBytes []int64 `json:"worker_bytes,omitempty"`
 }
 
 // Report returns the figures so far.

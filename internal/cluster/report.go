@@ -1,0 +1,82 @@
+package cluster
+
+import (
+	"cmp"
+
+	"emsort/internal/job"
+	"emsort/internal/publish"
+	"emsort/internal/stats"
+)
+
+// mostTaskNotes limits the notes that are passed on: each task may have its own
+// example of the same thing.
+const mostTaskNotes = 3
+
+// noteOnce drops a note that has been given already.
+func (s *Sorter) noteOnce(note string) {
+	if !s.noted[note] {
+		s.noted[note] = true
+		s.System.Note(note)
+	}
+}
+
+// sum adds the tasks' statistics to report, passes on their notes, and returns
+// the output's size.
+func (s *Sorter) sum(report *stats.Report) (size int64, err error) {
+	c, err := s.dir.takeCensus(s.m)
+	if err != nil {
+		return 0, err
+	}
+	report.Keys = c.before[len(c.subsets)].Count
+	stages := s.m.stages()
+	if s.m.needsSampling() {
+		stages = append([]Stage{stageSample}, stages...)
+	}
+	mostNotes := len(s.noted) + mostTaskNotes
+	for _, stage := range stages {
+		size = 0
+		err = cmp.Or(err, s.dir.eachResult(s.m, stage, func(task int, r *result) error {
+			size += r.Bytes
+			if stage == stageSort {
+				addShare(report, c, task, r)
+			}
+			report.Absorb(string(stage), r.Stats)
+			for _, note := range r.Notes {
+				if len(s.noted) < mostNotes {
+					s.noteOnce(note)
+				}
+			}
+			return nil
+		}))
+	}
+	return size, err
+}
+
+// addShare enters the result of a sort task.
+func addShare(report *stats.Report, c *census, task int, r *result) {
+	if r.Share == nil { // as in version 1
+		share := c.share(task, tiesCounted)
+		r.Share = &share.tally
+	}
+	report.WorkerKeys = append(report.WorkerKeys, r.Share.Count)
+	report.WorkerBytes = append(report.WorkerBytes, r.Share.Held)
+	if task == 0 || r.Stats.Algo != string(job.Auto) { // a task with only ties runs no engine
+		report.Setup = r.Stats.Setup
+	}
+}
+
+// edges yields what the tasks that write the output have left out of it.
+func (s *Sorter) edges(yield func(publish.Piece, error) bool) {
+	for task := range s.m.Request.Workers {
+		r, err := s.dir.loadResult(s.m, s.m.lastStage(), task)
+		if err != nil {
+			yield(publish.Piece{}, err)
+			return
+		}
+		for _, piece := range r.Edges {
+			if !yield(piece, nil) {
+				return
+			}
+		}
+	}
+}
