@@ -19,7 +19,11 @@ const siftDigits = 4
 func (k *Kind) Ends(ends []uint64, b ram.Batch) int {
 	n, _ := k.cut(ends, b, 0)
 	for i, s := range ends[:n] {
-		ends[i] = s>>order.SizeBits + uint64(len(k.elem(b, s)))
+		size := int(s&order.HugeSize) + k.trailer
+		if isHuge(s) {
+			size = len(k.elem(b, s))
+		}
+		ends[i] = s>>order.SizeBits + uint64(size)
 	}
 	return n
 }

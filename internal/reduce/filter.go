@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"iter"
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"sync/atomic"
@@ -28,76 +29,81 @@ type filter struct {
 	// with zeros to at least shortBytes. Frequent ones come early, and so lie
 	// together in the cache.
 	entries []uint64
-	// tallies are each worker's latest counts, if counting: a place, and below
-	// that a count. They keep the workers from contending for frequent entries.
-	tallies [][]uint64
+	// tallies are, if counting, a byte for each worker and entry, which carries
+	// into the entry's count. So the workers seldom write to what they share.
+	tallies [][]uint8
+	// groups has one for each worker.
+	groups []group
 
-	// lookups and hits are since the last verdict.
+	// These are since the last verdict. fairHits is what the hits would be if the
+	// values just filled the table, and were all alike.
 	lookups, hits int
+	fairHits      float64
 }
 
 const (
-	placeBits  = 24 // enough for the words of mostFilter
-	placeMask  = 1<<placeBits - 1
-	countBits  = 48
-	countMask  = 1<<countBits - 1
-	tallyBits  = 64 - placeBits
-	tallyMask  = 1<<tallyBits - 1
-	tallyWords = 4096
+	slotBytes = 4
+	placeBits = 24 // enough for the words of mostFilter
+	placeMask = 1<<placeBits - 1
+	countBits = 48
+	countMask = 1<<countBits - 1
 	// shortBytes is the longest element that is hashed and compared as two words.
 	shortBytes = 16
-	// probeGroup is how many look-ups wait for memory at the same time.
-	probeGroup = 64
+	// leastWords is the size of the smallest entry.
+	leastWords = 1 + shortBytes/8
+	// probeGroup is how many look-ups go through each step together, so that they
+	// wait for memory at the same time.
+	probeGroup = 256
 )
 
 func newFilter(v values, mem budget.Region, counting bool) *filter {
 	f := &filter{values: v, seed: maphash.MakeSeed(), mixers: [2]uint64{rand.Uint64(), rand.Uint64()}}
+	f.groups = make([]group, v.team.Size())
+	workers := 0
 	if counting {
-		each := 1 << (bits.Len(uint(min(len(mem)/64/v.team.Size(), tallyWords))) - 1)
-		all := mem.TakeWords(each * v.team.Size())
-		clear(all)
-		for worker := range v.team.Size() {
-			f.tallies = append(f.tallies, all[worker*each:][:each])
-		}
+		workers = v.team.Size()
 	}
-	// The shortest entries then fill half of the slots.
-	f.slots = mem.Take(len(mem) / 4)
+	// Each entry has two slots, so that probes stay short, and its tallies.
+	most := (len(mem) - 3*budget.Align) / (8*leastWords + 2*slotBytes + workers)
+	f.slots = mem.Take(2 * slotBytes * most)
 	clear(f.slots)
+	tallies := mem.Take(workers * most)
+	clear(tallies)
+	for worker := range workers {
+		f.tallies = append(f.tallies, tallies[worker*most:][:most])
+	}
 	// Place 0 is for the empty slots, and has a length that no element has.
-	f.entries = append(budget.Words(mem)[:0], 0, 0, 0)
+	f.entries = mem.TakeWords(leastWords * most)[:leastWords]
+	clear(f.entries)
 	return f
 }
 
 // A probe is an element that is being looked up.
 type probe struct {
 	length int
-	// words are its first shortBytes, padded with zeros.
-	words [2]uint64
-	hash  uint64
+	// first and second are its first shortBytes, padded with zeros.
+	first, second uint64
+	hash          uint64
 }
 
-// prepare sets p to the element in the first length bytes of b.
-func (f *filter) prepare(p *probe, b ram.Batch, length int) {
-	p.length = length
+// probeOf returns the probe for the element in the first length bytes of b.
+func (f *filter) probeOf(b ram.Batch, length int) probe {
 	if length > shortBytes {
-		p.words = [2]uint64{binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])}
-		p.hash = maphash.Bytes(f.seed, b[:length])
-		return
+		return probe{length, binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:]), maphash.Bytes(f.seed, b[:length])}
 	}
-	if len(b) < shortBytes {
-		var padded [shortBytes]byte
-		copy(padded[:], b)
-		p.words = [2]uint64{binary.LittleEndian.Uint64(padded[:]), binary.LittleEndian.Uint64(padded[8:])}
-	} else {
-		p.words = [2]uint64{binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])}
-	}
-	p.words[0] &= shortMasks[length][0]
-	p.words[1] &= shortMasks[length][1]
-	high, low := bits.Mul64(p.words[0]^f.mixers[0], p.words[1]^f.mixers[1])
-	p.hash = (high ^ low) * 0x9e3779b97f4a7c15
+	var padded [shortBytes]byte
+	copy(padded[:], b)
+	return f.shortProbe(binary.LittleEndian.Uint64(padded[:]), binary.LittleEndian.Uint64(padded[8:]), length)
 }
 
-// shortMasks has, for each length, the bits of probe.words that are the element's.
+// shortProbe is probeOf for an element that two words start with.
+func (f *filter) shortProbe(first, second uint64, length int) probe {
+	first, second = first&shortMasks[length][0], second&shortMasks[length][1]
+	high, low := bits.Mul64(first^f.mixers[0], second^f.mixers[1])
+	return probe{length, first, second, (high ^ low) * 0x9e3779b97f4a7c15}
+}
+
+// shortMasks has, for each length, the bits of a probe's words that are the element's.
 var shortMasks = func() (masks [shortBytes + 1][2]uint64) {
 	for length := range masks {
 		masks[length] = [2]uint64{1<<(8*min(length, 8)) - 1, 1<<(8*max(length-8, 0)) - 1}
@@ -105,15 +111,17 @@ var shortMasks = func() (masks [shortBytes + 1][2]uint64) {
 	return masks
 }()
 
-// home returns the offset of the first slot to try.
-func (f *filter) home(p *probe) int { return int(p.hash>>32*uint64(len(f.slots)/4)>>32) * 4 }
+// home returns the offset of the first slot to try, which is not the last.
+func (f *filter) home(p *probe) int {
+	return int(p.hash>>32*uint64(len(f.slots)/slotBytes-1)>>32) * slotBytes
+}
 
 func (p *probe) tag() uint32 { return uint32(p.hash) &^ placeMask }
 
 // find returns the place of the entry for the element at the front of b, or else
 // 0 and the offset of the empty slot where it belongs.
 func (f *filter) find(p *probe, b ram.Batch) (place, offset int) {
-	for offset = f.home(p); ; offset += 4 {
+	for offset = f.home(p); ; offset += slotBytes {
 		if offset == len(f.slots) {
 			offset = 0
 		}
@@ -126,11 +134,13 @@ func (f *filter) find(p *probe, b ram.Batch) (place, offset int) {
 }
 
 func (f *filter) holds(place int, p *probe, b ram.Batch) bool {
-	entry := f.entries[place : place+3]
-	if entry[1] != p.words[0] || entry[2] != p.words[1] || int(atomic.LoadUint64(&entry[0])>>countBits) != p.length {
-		return false
-	}
-	return p.length <= shortBytes || bytes.Equal(f.element(place, p.length), b[:p.length])
+	return f.startsAs(place, p) && (p.length <= shortBytes || bytes.Equal(f.element(place, p.length), b[:p.length]))
+}
+
+// startsAs reports whether an entry has the length and the words of p.
+func (f *filter) startsAs(place int, p *probe) bool {
+	entry := f.entries[place : place+leastWords]
+	return (atomic.LoadUint64(&entry[0])>>countBits^uint64(p.length))|(entry[1]^p.first)|(entry[2]^p.second) == 0
 }
 
 func (f *filter) element(place, length int) ram.Batch {
@@ -145,109 +155,145 @@ func (f *filter) pass(b ram.Batch, count int) ram.Batch {
 	kept := f.thin(b, f.keepUnknown)
 	f.lookups += count
 	f.hits += count - f.Count(kept)
+	f.fairHits += float64(count) * float64(len(f.entries)-leastWords) / float64(cap(f.entries))
 	f.learn(kept)
 	return kept
 }
 
+// A group is look-ups that go through each step together. No step but the last
+// has a branch that waits for memory.
+type group struct {
+	ends   [probeGroup]uint64
+	probes [probeGroup]probe
+	pairs  [probeGroup]uint64
+	// places are those of the entries for the elements, or 0.
+	places [probeGroup]uint32
+}
+
 func (f *filter) keepUnknown(worker int, share ram.Batch) ram.Batch {
-	var probes [probeGroup]probe
-	var ends [probeGroup]uint64
-	var places [probeGroup]uint32
-	kept := share[:0]
+	g, kept := &f.groups[worker], share[:0]
 	for rest := share; len(rest) > 0; {
-		n, start := f.sifter.Ends(ends[:], rest), 0
-		for i, end := range ends[:n] {
-			f.prepare(&probes[i], rest[start:], int(end)-start)
-			start = int(end)
-		}
-		// These two loops have no branch that waits for a load.
-		for i := range probes[:n] {
-			places[i] = binary.LittleEndian.Uint32(f.slots[f.home(&probes[i]):]) & placeMask
-		}
-		for _, place := range places[:n] {
-			atomic.LoadUint64(&f.entries[place])
-		}
-		for i := range probes[:n] {
-			p, place := &probes[i], int(places[i])
-			if !f.holds(place, p, rest) {
-				place, _ = f.find(p, rest)
+		n := f.sifter.Ends(g.ends[:], rest)
+		probes, places := g.probes[:n], g.places[:n]
+		f.prepare(probes, g.ends[:n], rest)
+		f.guess(places, probes, g.pairs[:n])
+		for i := range places {
+			if places[i] != 0 {
+				continue
 			}
+			elem := rest[int(g.ends[i])-probes[i].length : g.ends[i]]
+			place, _ := f.find(&probes[i], elem)
+			places[i] = uint32(place)
 			if place == 0 {
-				kept = appendMoved(kept, rest[:p.length])
-			} else if f.tallies != nil {
-				f.tally(f.tallies[worker], place)
+				kept = appendMoved(kept, elem)
 			}
-			rest = rest[p.length:]
 		}
+		if f.tallies != nil {
+			f.tally(f.tallies[worker], places)
+		}
+		rest = rest[g.ends[n-1]:]
 	}
 	return kept
 }
 
-// tally counts a copy of the entry at a place.
-func (f *filter) tally(tallies []uint64, place int) {
-	tally := &tallies[place&(len(tallies)-1)]
-	if int(*tally>>tallyBits) != place || *tally&tallyMask == tallyMask {
-		f.settle(*tally)
-		*tally = uint64(place) << tallyBits
+// prepare makes the probes for the elements of b that have these ends.
+func (f *filter) prepare(probes []probe, ends []uint64, b ram.Batch) {
+	start := 0
+	for i, end := range ends {
+		if length := int(end) - start; length <= shortBytes && start+shortBytes <= len(b) {
+			words := b[start : start+shortBytes]
+			probes[i] = f.shortProbe(binary.LittleEndian.Uint64(words), binary.LittleEndian.Uint64(words[8:]), length)
+		} else {
+			probes[i] = f.probeOf(b[start:], length)
+		}
+		start = int(end)
 	}
-	*tally++
 }
 
-func (f *filter) settle(tally uint64) {
-	atomic.AddUint64(&f.entries[tally>>tallyBits], tally&tallyMask)
+// guess finds the places of the short elements that are in their home slots or
+// the next, which nearly all are. It gives the others 0. It overwrites pairs.
+func (f *filter) guess(places []uint32, probes []probe, pairs []uint64) {
+	// The shorter a loop, the more of its loads are in flight.
+	slots, entries := f.slots, f.entries
+	for i := range pairs {
+		pairs[i] = uint64(f.home(&probes[i]))
+	}
+	for i, home := range pairs {
+		pairs[i] = binary.LittleEndian.Uint64(slots[home : home+2*slotBytes])
+	}
+	for i, pair := range pairs {
+		if uint32(pair)&^placeMask != probes[i].tag() {
+			pair >>= 32
+		}
+		places[i] = uint32(pair) & placeMask
+	}
+	for _, place := range places {
+		// These only fetch the entry, which may lie in two cache lines.
+		atomic.LoadUint64(&entries[place])
+		atomic.LoadUint64(&entries[place+leastWords-1])
+	}
+	for i, place := range places {
+		if !f.startsAs(int(place), &probes[i]) {
+			place = 0
+		}
+		if probes[i].length > shortBytes {
+			place = 0
+		}
+		places[i] = place
+	}
+}
+
+// tally counts a copy of the entry at each place. Nobody reads the count of place 0.
+func (f *filter) tally(tallies []uint8, places []uint32) {
+	for _, place := range places {
+		tally := &tallies[place/leastWords]
+		*tally++
+		if *tally == 0 && place != 0 {
+			atomic.AddUint64(&f.entries[place], math.MaxUint8+1)
+		}
+	}
 }
 
 func (f *filter) isFull() bool { return cap(f.entries)-len(f.entries) < entryWords(longestFiltered) }
 
 func (f *filter) learn(b ram.Batch) {
-	var p probe
-	for ; len(b) > 0 && !f.isFull(); b = b[p.length:] {
-		p.length = len(f.First(b))
-		if p.length > longestFiltered {
+	for len(b) > 0 && !f.isFull() {
+		elem := f.First(b)
+		b = b[len(elem):]
+		if len(elem) > longestFiltered {
 			continue
 		}
-		f.prepare(&p, b, p.length)
-		known, offset := f.find(&p, b)
+		p := f.probeOf(elem, len(elem))
+		known, offset := f.find(&p, elem)
 		if known != 0 {
 			continue
 		}
 		place := len(f.entries)
 		f.entries = f.entries[:place+entryWords(p.length)]
 		f.entries[place], f.entries[place+1], f.entries[place+2] = uint64(p.length)<<countBits, 0, 0
-		copy(f.element(place, p.length), b)
+		copy(f.element(place, p.length), elem)
 		binary.LittleEndian.PutUint32(f.slots[offset:], p.tag()|uint32(place))
 	}
 }
 
-// isUseless judges the latest look-ups. If the values are few enough for the
-// table, a part of it gets at least that part of the look-ups; a filter that gets
-// under a quarter of that costs more than it saves. A patient one is judged only
-// when it is full, as its input may be a long list over and over.
+// isUseless judges the latest look-ups: with under a quarter of its fair hits, a
+// filter costs more than it saves. A patient one is judged only when it is full,
+// as its input may be a long list over and over.
 func (f *filter) isUseless(patient bool) bool {
 	if f.lookups < filterTrial {
 		return false
 	}
-	hitRate := float64(f.hits) / float64(f.lookups)
-	f.lookups, f.hits = 0, 0
-	if patient && !f.isFull() {
-		return false
-	}
-	return hitRate < float64(len(f.entries))/float64(cap(f.entries))/4
+	useless := float64(f.hits) < f.fairHits/4
+	f.lookups, f.hits, f.fairHits = 0, 0, 0
+	return useless && (!patient || f.isFull())
 }
 
-// repeated yields the elements whose copies it has counted. The filter must pass
-// no more batches.
+// repeated yields the elements whose copies it has counted.
 func (f *filter) repeated() iter.Seq[ram.Batch] {
-	for _, tallies := range f.tallies {
-		for _, tally := range tallies {
-			f.settle(tally)
-		}
-		clear(tallies)
-	}
 	return func(yield func(ram.Batch) bool) {
-		for place := 0; place < len(f.entries); {
-			length, count := int(f.entries[place]>>countBits), f.entries[place]&countMask
-			if count > 0 && !yield(f.element(place, length)) {
+		for place := leastWords; place < len(f.entries); {
+			length := int(f.entries[place] >> countBits)
+			if f.copiesAt(place) > 0 && !yield(f.element(place, length)) {
 				return
 			}
 			place += entryWords(length)
@@ -255,10 +301,17 @@ func (f *filter) repeated() iter.Seq[ram.Batch] {
 	}
 }
 
+func (f *filter) copiesAt(place int) int64 {
+	copies := int64(f.entries[place] & countMask)
+	for _, tallies := range f.tallies {
+		copies += int64(tallies[place/leastWords])
+	}
+	return copies
+}
+
 // copies returns how many it has counted of an element that repeated gave.
 func (f *filter) copies(elem ram.Batch) int64 {
-	var p probe
-	f.prepare(&p, elem, len(elem))
+	p := f.probeOf(elem, len(elem))
 	place, _ := f.find(&p, elem)
-	return int64(f.entries[place] & countMask)
+	return f.copiesAt(place)
 }
