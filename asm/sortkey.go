@@ -6,172 +6,301 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// These must agree with package sortkey.
+const (
+	vectorSlack  = 64
+	vectorReach  = 63
+	figuresLimit = 1e16
+)
+
 func sortkey() {
 	findFields()
-	readShortNumber()
+	narrowSpans()
+	data := declareNumberData()
+	readShortNumber(data)
+	readShortNumbers(data)
 }
 
-// vector declares 32 bytes of constant data, which repeat word.
-func vector(name string, word uint64) operand.Mem {
-	data := b.GLOBL(name, b.RODATA|b.NOPTR)
-	for i := range 4 {
-		b.DATA(8*i, operand.U64(word))
-	}
-	return data
-}
-
-// anyOf returns a bit for each byte of text that equals that of one of the vectors.
-func anyOf(text reg.VecVirtual, vectors ...operand.Mem) reg.GPVirtual {
-	equal, mask := b.YMM(), b.GP64()
-	b.VPCMPEQB(vectors[0], text, equal)
-	for _, v := range vectors[1:] {
-		also := b.YMM()
-		b.VPCMPEQB(v, text, also)
-		b.VPOR(also, equal, equal)
-	}
-	b.VPMOVMSKB(equal, mask.As32())
-	return mask
-}
-
-func load(from operand.Mem) reg.VecVirtual {
+func loadVector(from operand.Mem) reg.VecVirtual {
 	v := b.YMM()
 	b.VMOVDQU(from, v)
 	return v
 }
 
-func atMost(n reg.Register, limit uint64) reg.GPVirtual {
-	r := constant(limit)
+// equalBytes returns a bit for each byte in which two vectors agree.
+func equalBytes(x, y reg.VecVirtual) reg.GPVirtual {
+	equal, mask := b.YMM(), b.GP64()
+	b.VPCMPEQB(x, y, equal)
+	b.VPMOVMSKB(equal, mask.As32())
+	return mask
+}
+
+// bytesInTable returns a bit for each byte of text that is the entry of table
+// for its own low four bits.
+func bytesInTable(text, table reg.VecVirtual) reg.GPVirtual {
+	entries := b.YMM()
+	b.VPSHUFB(text, table, entries)
+	return equalBytes(entries, text)
+}
+
+func atMost(n reg.Register, limit int) reg.GPVirtual {
+	r := b.GP64()
+	b.MOVL(operand.U32(limit), r.As32())
 	b.CMPQ(n, r)
 	b.CMOVQCS(n, r)
 	return r
 }
 
-func findFields() {
-	function("findFieldsAVX2", "func(line *byte, size int, layout *[16]uint64) (start, end int)",
-		"findFieldsAVX2 finds a run of whole fields, as span.setLayout describes it. An end of",
-		"63 or more means that it found none. It reads up to 32 bytes past the line.")
-	const blanks, gap, startBit, endBit = 96, 104, 112, 120
-	line, size, layout := value("line"), value("size"), value("layout")
-	marksAt := func(offset int) reg.GPVirtual {
-		return anyOf(load(at(line, offset)), at(layout, 0), at(layout, 32), at(layout, 64))
-	}
-	marks, ends, end := marksAt(0), b.GP64(), b.GP64()
-	// The line's end, or else the window's, ends a field too.
-	findEnd := func(window uint64) {
-		afterBlank, last := b.GP64(), atMost(size, window)
-		b.LEAQ(indexed(marks, marks, 1).Offset(1), afterBlank)
-		b.ANDQ(at(layout, blanks), afterBlank)
-		b.ANDNQ(marks, afterBlank, ends)
-		b.BZHIQ(last, ends, ends)
-		b.BTSQ(last, ends)
-		b.MOVQ(at(layout, endBit), end)
-		b.PDEPQ(ends, end, end)
-		b.TZCNTQ(end, end)
-	}
-	findEnd(32)
-	b.CMPQ(end, imm(32))
-	b.JB(to("found"))
-	high := marksAt(32)
-	b.SHLQ(imm(32), high)
-	b.ORQ(high, marks)
-	findEnd(63)
-
-	b.Label("found")
-	start, shift := b.GP64(), b.GP64()
-	b.MOVQ(at(layout, gap), shift)
-	b.SHLXQ(shift, ends, ends)
-	b.ORQ(imm(1), ends)
-	b.MOVQ(at(layout, startBit), start)
-	b.PDEPQ(ends, start, start)
-	b.TZCNTQ(start, start)
-	b.Store(start, b.Return("start"))
-	b.Store(end, b.Return("end"))
+// eachSpan emits body in a loop over the parameters text and spans, and returns
+// how many it has done. It stops at a span that lacks the slack, and when body
+// jumps to "stop".
+func eachSpan(body func(i, spans, offset, size, text reg.Register)) {
+	text, spans := base("text"), base("spans")
+	count, last := b.AllocLocal(8), b.AllocLocal(8)
+	b.MOVQ(length("spans"), count)
+	limit := length("text")
+	b.SUBQ(imm(vectorSlack), limit)
+	b.MOVQ(limit, last)
+	i := zero()
+	b.JMP(to("test"))
+	b.Label("loop")
+	offset, size, end := b.GP64(), b.GP64(), b.GP64()
+	b.MOVQ(indexed(spans, i, 8), offset)
+	b.MOVWLZX(offset.As16(), size.As32())
+	b.SHRQ(imm(16), offset)
+	b.LEAQ(indexed(offset, size, 1), end)
+	b.CMPQ(end, last)
+	b.JG(to("stop"))
+	body(i, spans, offset, size, text)
+	b.INCQ(i)
+	b.Label("test")
+	b.CMPQ(i, count)
+	b.JB(to("loop"))
+	b.Label("stop")
+	b.Store(i, b.Return("done"))
 	leaveAVX()
 }
 
-func readShortNumber() {
-	char := func(name string, c byte) operand.Mem { return vector(name, uint64(c)*0x0101010101010101) }
-	space, tab, newline := char("spaces", ' '), char("tabs", '\t'), char("newlines", '\n')
-	minus, point, zeros, nines := char("minuses", '-'), char("points", '.'), char("zeros", '0'), char("nines", 9)
-	tens, hundreds, myriads := vector("tens", 0x010a010a010a010a), vector("hundreds", 0x0001006400010064), vector("myriads", 0x0001271000012710)
-	// Sixteen bytes from offset 16-n keep the first n bytes of a vector.
-	keep := b.GLOBL("keepFirst", b.RODATA|b.NOPTR)
-	for i := range 4 {
-		b.DATA(8*i, operand.U64(uint64(i/2)-1))
-	}
+// A fieldFinder holds the layout that span.setLayout describes.
+type fieldFinder struct {
+	layout reg.Register
+	enders reg.VecVirtual
+}
 
-	function("readShortNumberAVX2", "func(text *byte, size int) (figures, negative uint64, wholeLength, end int)",
-		"readShortNumberAVX2 is readShortNumber, but gives up on a number that reaches the",
-		"32nd byte as well. It reads up to 64 bytes past the text.")
-	text, size := value("text"), atMost(value("size"), 32)
-	chunk := load(at(text, 0))
-	within := func(mask reg.GPVirtual) reg.GPVirtual {
-		b.BZHIQ(size, mask, mask)
-		return mask
-	}
-	// run returns how many bits of mask are set from i on, and moves i past them.
-	i := zero()
-	run := func(mask reg.GPVirtual) reg.GPVirtual {
-		n := b.GP64()
-		b.SHRXQ(i, mask, n)
-		b.NOTQ(n)
-		b.TZCNTQ(n, n)
-		b.ADDQ(n, i)
-		return n
-	}
-	// one is run for at most one bit.
-	one := func(mask reg.GPVirtual) reg.GPVirtual {
-		b.SHRXQ(i, mask, mask)
-		b.ANDL(imm(1), mask.As32())
-		b.ADDQ(mask, i)
-		return mask
-	}
-	values, clamped, digits := b.YMM(), b.YMM(), b.GP64()
-	b.VPSUBB(zeros, chunk, values)
-	b.VPMINUB(nines, values, clamped)
-	b.VPCMPEQB(values, clamped, clamped)
-	b.VPMOVMSKB(clamped, digits.As32())
-	within(digits)
+func newFieldFinder() fieldFinder {
+	layout := value("layout")
+	return fieldFinder{layout, loadVector(at(layout, 0))}
+}
 
-	run(within(anyOf(chunk, space, tab, newline)))
-	b.Store(one(within(anyOf(chunk, minus))), b.Return("negative"))
-	run(within(anyOf(chunk, zeros)))
-	b.ADDQ(i, text)
-	whole := run(digits)
-	one(within(anyOf(chunk, point)))
-	count := run(digits) // none, without a point
-	b.ADDQ(whole, count)
-	b.CMPQ(count, imm(16))
-	b.JA(to("long"))
-	b.CMPQ(i, imm(32))
-	b.JAE(to("long"))
-	b.Store(whole, b.Return("wholeLength"))
-	b.Store(i, b.Return("end"))
+// find returns where the fields start and end in a line, or jumps to "stop".
+func (f fieldFinder) find(line operand.Mem, size reg.Register) (start, end reg.GPVirtual) {
+	blanks, gap, startBit, endBit, toEnd := at(f.layout, 32), at(f.layout, 40), at(f.layout, 48), at(f.layout, 56), at(f.layout, 64)
+	marks, ends := bytesInTable(loadVector(line), f.enders), b.GP64()
+	start, end = b.GP64(), b.GP64()
+	// The line's end, or else the window's, ends a field too.
+	findEnd := func(window int) {
+		afterBlank, last := b.GP64(), atMost(size, window)
+		b.LEAQ(indexed(marks, marks, 1).Offset(1), afterBlank)
+		b.ANDQ(blanks, afterBlank)
+		b.ANDNQ(marks, afterBlank, ends)
+		b.BZHIQ(last, ends, ends)
+		b.BTSQ(last, ends)
+		b.MOVQ(endBit, end)
+		b.PDEPQ(ends, end, end)
+		b.TZCNTQ(end, end)
+		b.CMPQ(end, imm(window))
+	}
+	findEnd(32)
+	b.JB(to("found"))
+	high := bytesInTable(loadVector(line.Offset(32)), f.enders)
+	b.SHLQ(imm(32), high)
+	b.ORQ(high, marks)
+	findEnd(vectorReach)
+	b.JAE(to("stop"))
 
-	// The fraction comes from a byte further on, which closes up the point.
-	masks, figures, inWhole := b.GP64(), b.XMM(), b.XMM()
-	b.LEAQ(keep.Offset(16), masks)
-	b.NEGQ(whole)
-	b.NEGQ(count)
-	b.VMOVDQU(indexed(masks, whole, 1), inWhole)
-	b.VMOVDQU(at(text, 1), figures)
-	b.VPBLENDVB(inWhole, at(text, 0), figures, figures)
-	b.VPSUBB(zeros, figures, figures)
-	b.VPAND(indexed(masks, count, 1), figures, figures)
-	b.VPMADDUBSW(tens, figures, figures)
-	b.VPMADDWD(hundreds, figures, figures)
-	b.VPACKUSDW(figures, figures, figures)
-	b.VPMADDWD(myriads, figures, figures)
-	first, second := b.GP64(), b.GP64()
-	b.VMOVQ(figures, second)
-	b.MOVL(second.As32(), first.As32())
-	b.SHRQ(imm(32), second)
-	b.IMUL3Q(imm(1e8), first, first)
-	b.ADDQ(second, first)
-	b.Store(first, b.Return("figures"))
+	b.Label("found")
+	b.MOVQ(gap, start)
+	b.SHLXQ(start, ends, ends)
+	b.ORQ(imm(1), ends)
+	b.MOVQ(startBit, start)
+	b.PDEPQ(ends, start, start)
+	b.TZCNTQ(start, start)
+	b.CMPQ(toEnd, imm(0))
+	b.CMOVQNE(size, end)
+	return start, end
+}
+
+func findFields() {
+	function("findFieldsAVX2", "func(line *byte, size int, layout *[9]uint64) (start, end int)",
+		"findFieldsAVX2 finds a run of whole fields. The end is -1 if the last is missing or",
+		"out of reach. It reads up to 64 bytes past the line.")
+	start, end := newFieldFinder().find(at(value("line"), 0), value("size"))
+	b.Store(start, b.Return("start"))
+	b.Store(end, b.Return("end"))
 	leaveAVX()
-
-	b.Label("long")
+	b.Label("stop")
 	b.Store(constant(^uint64(0)), b.Return("end"))
 	leaveAVX()
+}
+
+func narrowSpans() {
+	function("narrowSpansAVX2", "func(text []byte, spans []uint64, layout *[9]uint64) (done int)",
+		"narrowSpansAVX2 turns spans of lines into spans of their fields. It stops at one that",
+		"findFieldsAVX2 would give up on, or that is near the end of text.")
+	finder := newFieldFinder()
+	eachSpan(func(i, spans, offset, size, text reg.Register) {
+		start, end := finder.find(indexed(text, offset, 1), size)
+		b.SUBQ(start, end)
+		b.ADDQ(offset, start)
+		b.SHLQ(imm(16), start)
+		b.ORQ(end, start)
+		b.MOVQ(start, indexed(spans, i, 8))
+	})
+}
+
+// numberData is the constants of a numberReader, in the order of its fields.
+type numberData struct {
+	vectors [8]operand.Mem
+	// Thirty-two bytes from offset 32-n of keep keep the first n bytes of a vector.
+	keep operand.Mem
+}
+
+func declareNumberData() (d numberData) {
+	const bytes = 0x0101010101010101
+	for i, v := range []struct {
+		name      string
+		low, high uint64
+	}{
+		{"blanks", ' ', '\t'<<8 | '\n'<<16},
+		{"digits", 0x3736353433323130, 0x3938},
+		{"minuses", '-' * bytes, '-' * bytes},
+		{"points", '.' * bytes, '.' * bytes},
+		{"zeros", '0' * bytes, '0' * bytes},
+		{"tens", 0x010a010a010a010a, 0x010a010a010a010a},
+		{"hundreds", 0x0001006400010064, 0x0001006400010064},
+		{"myriads", 0x0001271000012710, 0x0001271000012710},
+	} {
+		d.vectors[i] = b.GLOBL(v.name, b.RODATA|b.NOPTR)
+		for j, word := range []uint64{v.low, v.high, v.low, v.high} {
+			b.DATA(8*j, operand.U64(word))
+		}
+	}
+	d.keep = b.GLOBL("keepFirst", b.RODATA|b.NOPTR)
+	for i := range 8 {
+		b.DATA(8*i, operand.U64(uint64(i/4)-1))
+	}
+	return d
+}
+
+type numberReader struct {
+	blanks, digits, minuses, points, zeros, tens, hundreds, myriads reg.VecVirtual
+	keep                                                            reg.GPVirtual
+}
+
+func newNumberReader(d numberData) (r numberReader) {
+	for i, v := range []*reg.VecVirtual{&r.blanks, &r.digits, &r.minuses, &r.points, &r.zeros, &r.tens, &r.hundreds, &r.myriads} {
+		*v = loadVector(d.vectors[i])
+	}
+	r.keep = b.GP64()
+	b.LEAQ(d.keep.Offset(32), r.keep)
+	return r
+}
+
+// read returns the digit of the number at text, which it moves, and the
+// number's end. It jumps to "stop" for one that is not short.
+func (r numberReader) read(text, size reg.Register) (digit, end reg.GPVirtual) {
+	within, chunk := atMost(size, 32), loadVector(at(text, 0))
+	b.NEGQ(within)
+	b.VPAND(indexed(r.keep, within, 1), chunk, chunk)
+
+	// cursor has one bit, which a carry takes past a run of a mask's bits.
+	cursor := constant(1)
+	passAll := func(mask reg.GPVirtual) {
+		b.ADDQ(mask, cursor)
+		b.ANDNQ(cursor, mask, cursor)
+	}
+	passOne := func(mask reg.GPVirtual) reg.GPVirtual {
+		b.ANDQ(cursor, mask)
+		b.ADDQ(mask, cursor)
+		return mask
+	}
+	position := func() reg.GPVirtual {
+		p := b.GP64()
+		b.TZCNTQ(cursor, p)
+		return p
+	}
+	digits := bytesInTable(chunk, r.digits)
+	passAll(bytesInTable(chunk, r.blanks))
+	minus := passOne(equalBytes(chunk, r.minuses))
+	passAll(equalBytes(chunk, r.zeros))
+	start := position()
+	b.ADDQ(start, text)
+	passAll(digits)
+	lessWhole := b.GP64() // the counts are negated, to index keep
+	b.MOVQ(start, lessWhole)
+	b.SUBQ(position(), lessWhole)
+	point := passOne(equalBytes(chunk, r.points))
+	passAll(digits)
+	end = position()
+	lessAll := start
+	b.NEGQ(point) // sets the carry if there is one
+	b.ADCQ(imm(0), lessAll)
+	b.SUBQ(end, lessAll)
+	b.CMPQ(lessAll, operand.I8(-16))
+	b.JL(to("stop"))
+	b.CMPQ(end, imm(32))
+	b.JAE(to("stop"))
+
+	// The fraction comes from a byte further on, which closes up the point.
+	figures, inWhole := b.XMM(), b.XMM()
+	b.VMOVDQU(indexed(r.keep, lessWhole, 1), inWhole)
+	b.VMOVDQU(at(text, 1), figures)
+	b.VPBLENDVB(inWhole, at(text, 0), figures, figures)
+	b.VPSUBB(r.zeros.AsX(), figures, figures)
+	b.VPAND(indexed(r.keep, lessAll, 1), figures, figures)
+	b.VPMADDUBSW(r.tens.AsX(), figures, figures)
+	b.VPMADDWD(r.hundreds.AsX(), figures, figures)
+	b.VPACKUSDW(figures, figures, figures)
+	b.VPMADDWD(r.myriads.AsX(), figures, figures)
+	digit, second := b.GP64(), b.GP64()
+	b.VMOVQ(figures, second)
+	b.MOVL(second.As32(), digit.As32())
+	b.SHRQ(imm(32), second)
+	b.IMUL3Q(imm(1e8), lessWhole, lessWhole)
+	b.SUBQ(lessWhole, digit)
+	b.IMUL3Q(imm(2*figuresLimit/1e8), digit, digit)
+	b.LEAQ(indexed(digit, second, 2), digit)
+
+	b.NEGQ(minus)
+	b.SBBQ(minus, minus)
+	b.XORQ(minus, digit)
+	b.SUBQ(minus, digit)
+	b.BTCQ(imm(63), digit)
+	return digit, end
+}
+
+func readShortNumber(data numberData) {
+	function("readShortNumberAVX2", "func(text *byte, size int) (digit uint64, end int)",
+		"readShortNumberAVX2 is readShortNumber, but gives up on a number that reaches the",
+		"32nd byte as well. It reads up to 64 bytes past the text.")
+	digit, end := newNumberReader(data).read(value("text"), value("size"))
+	b.Store(digit, b.Return("digit"))
+	b.Store(end, b.Return("end"))
+	leaveAVX()
+	b.Label("stop")
+	b.Store(constant(^uint64(0)), b.Return("end"))
+	leaveAVX()
+}
+
+func readShortNumbers(data numberData) {
+	function("readShortNumbersAVX2", "func(text []byte, spans []uint64, digits *uint64, ends *uint8) (done int)",
+		"readShortNumbersAVX2 is readShortNumberAVX2 for each span. It stops at one that that",
+		"would give up on, or that is near the end of text.")
+	reader := newNumberReader(data)
+	eachSpan(func(i, _, offset, size, text reg.Register) {
+		b.ADDQ(text, offset)
+		digit, end := reader.read(offset, size)
+		b.MOVQ(digit, indexed(value("digits"), i, 8))
+		b.MOVB(end.As8(), indexed(value("ends"), i, 1))
+	})
 }

@@ -44,12 +44,12 @@ func TestWhichLocalesBearOnTheResult(t *testing.T) {
 func TestUnderAnEnglishLocale(t *testing.T) {
 	need(t, "localedef", "/usr/sbin/locale-gen") // the second comes with the definitions
 	s := newShell(t)
-	s.expect(0, "a\nB\n", `localedef -i en_US -f UTF-8 ./en_US.UTF-8; printf 'B\na\n' | LOCPATH=$PWD LANG=en_US.UTF-8 sort`)
+	s.expect(0, "a\nB\n", `localedef -i en_US -f UTF-8 ./en_US.UTF-8; printf 'B\na\n' | env LOCPATH=$PWD LANG=en_US.UTF-8 sort`)
 	s.expect(0, "", `export LOCPATH=$PWD LANG=en_US.UTF-8
 		printf '%s\n' b A a B é É z '1,000 x' '20 y' '20 Y' _c 1,5K 2K 'feb 1' 'Jan 2' v1.10 V1.9 $'x\xa0y z' >in
 		for collate in '' C; do for flags in -r -u -f -fu -d -i -n -ns -hs -Ms -V -Vsf -k2 -c; do
-			export LC_COLLATE=$collate
-			cmp <(sort $flags <in 2>/dev/null; echo $?) <($GNU $flags in 2>/dev/null; echo $?)
+			run() { env LC_COLLATE=$collate "$1" $flags <in 2>/dev/null || echo $?; }
+			cmp <(run sort) <(run $GNU)
 		done; done`)
 }
 

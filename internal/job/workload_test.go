@@ -35,7 +35,7 @@ func keyWorkload(dist string, n int) workload {
 // lineData is the Data of a command line with these flags and -k options.
 func lineData(o codec.Options, keys ...string) Data {
 	rules := sortkey.Options{
-		Global: sortkey.Modifiers{Reverse: o.Reverse}, Separator: sortkey.NoSeparator, Terminator: '\n', Stable: o.Stable || o.Unique || o.Count,
+		Global: sortkey.Modifiers{Reverse: o.Reverse}, Separator: sortkey.NoSeparator, Stable: o.Stable || o.Unique || o.Count,
 	}
 	for _, text := range keys {
 		key, err := sortkey.ParseKey(text)

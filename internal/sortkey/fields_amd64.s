@@ -4,82 +4,165 @@
 
 #include "textflag.h"
 
-// func findFieldsAVX2(line *byte, size int, layout *[16]uint64) (start int, end int)
+// func findFieldsAVX2(line *byte, size int, layout *[9]uint64) (start int, end int)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV
 TEXT ·findFieldsAVX2(SB), NOSPLIT, $0-40
-	MOVQ      line+0(FP), AX
-	MOVQ      size+8(FP), CX
-	MOVQ      layout+16(FP), DX
+	MOVQ      layout+16(FP), AX
 	VMOVDQU   (AX), Y0
-	VPCMPEQB  (DX), Y0, Y1
-	VPCMPEQB  32(DX), Y0, Y2
-	VPOR      Y2, Y1, Y1
-	VPCMPEQB  64(DX), Y0, Y0
-	VPOR      Y0, Y1, Y1
+	MOVQ      line+0(FP), CX
+	MOVQ      size+8(FP), DX
+	VMOVDQU   (CX), Y1
+	VPSHUFB   Y1, Y0, Y2
+	VPCMPEQB  Y2, Y1, Y1
 	VPMOVMSKB Y1, BX
-	MOVQ      $0x0000000000000020, DI
-	CMPQ      CX, DI
-	CMOVQCS   CX, DI
+	MOVL      $0x00000020, DI
+	CMPQ      DX, DI
+	CMOVQCS   DX, DI
 	LEAQ      1(BX)(BX*1), SI
-	ANDQ      96(DX), SI
+	ANDQ      32(AX), SI
 	ANDNQ     BX, SI, SI
 	BZHIQ     DI, SI, SI
 	BTSQ      DI, SI
-	MOVQ      120(DX), DI
+	MOVQ      56(AX), DI
 	PDEPQ     SI, DI, DI
 	TZCNTQ    DI, DI
 	CMPQ      DI, $0x20
 	JB        found
-	VMOVDQU   32(AX), Y0
-	VPCMPEQB  (DX), Y0, Y1
-	VPCMPEQB  32(DX), Y0, Y2
-	VPOR      Y2, Y1, Y1
-	VPCMPEQB  64(DX), Y0, Y0
-	VPOR      Y0, Y1, Y1
-	VPMOVMSKB Y1, AX
-	SHLQ      $0x20, AX
-	ORQ       AX, BX
-	MOVQ      $0x000000000000003f, AX
-	CMPQ      CX, AX
-	CMOVQCS   CX, AX
-	LEAQ      1(BX)(BX*1), CX
-	ANDQ      96(DX), CX
-	ANDNQ     BX, CX, SI
-	BZHIQ     AX, SI, SI
-	BTSQ      AX, SI
-	MOVQ      120(DX), DI
+	VMOVDQU   32(CX), Y1
+	VPSHUFB   Y1, Y0, Y0
+	VPCMPEQB  Y0, Y1, Y0
+	VPMOVMSKB Y0, CX
+	SHLQ      $0x20, CX
+	ORQ       CX, BX
+	MOVL      $0x0000003f, CX
+	CMPQ      DX, CX
+	CMOVQCS   DX, CX
+	LEAQ      1(BX)(BX*1), SI
+	ANDQ      32(AX), SI
+	ANDNQ     BX, SI, SI
+	BZHIQ     CX, SI, SI
+	BTSQ      CX, SI
+	MOVQ      56(AX), DI
 	PDEPQ     SI, DI, DI
 	TZCNTQ    DI, DI
+	CMPQ      DI, $0x3f
+	JAE       stop
 
 found:
-	MOVQ   104(DX), AX
-	SHLXQ  AX, SI, SI
-	ORQ    $0x01, SI
-	MOVQ   112(DX), AX
-	PDEPQ  SI, AX, AX
-	TZCNTQ AX, AX
-	MOVQ   AX, start+24(FP)
-	MOVQ   DI, end+32(FP)
+	MOVQ    40(AX), CX
+	SHLXQ   CX, SI, SI
+	ORQ     $0x01, SI
+	MOVQ    48(AX), CX
+	PDEPQ   SI, CX, CX
+	TZCNTQ  CX, CX
+	CMPQ    64(AX), $0x00
+	CMOVQNE DX, DI
+	MOVQ    CX, start+24(FP)
+	MOVQ    DI, end+32(FP)
 	VZEROUPPER
 	RET
 
-DATA spaces<>+0(SB)/8, $0x2020202020202020
-DATA spaces<>+8(SB)/8, $0x2020202020202020
-DATA spaces<>+16(SB)/8, $0x2020202020202020
-DATA spaces<>+24(SB)/8, $0x2020202020202020
-GLOBL spaces<>(SB), RODATA|NOPTR, $32
+stop:
+	MOVQ $0xffffffffffffffff, AX
+	MOVQ AX, end+32(FP)
+	VZEROUPPER
+	RET
 
-DATA tabs<>+0(SB)/8, $0x0909090909090909
-DATA tabs<>+8(SB)/8, $0x0909090909090909
-DATA tabs<>+16(SB)/8, $0x0909090909090909
-DATA tabs<>+24(SB)/8, $0x0909090909090909
-GLOBL tabs<>(SB), RODATA|NOPTR, $32
+// func narrowSpansAVX2(text []byte, spans []uint64, layout *[9]uint64) (done int)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV
+TEXT ·narrowSpansAVX2(SB), NOSPLIT, $16-64
+	MOVQ    layout+48(FP), AX
+	VMOVDQU (AX), Y0
+	MOVQ    text_base+0(FP), CX
+	MOVQ    spans_base+24(FP), DX
+	MOVQ    spans_len+32(FP), BX
+	MOVQ    BX, (SP)
+	MOVQ    text_len+8(FP), BX
+	SUBQ    $0x40, BX
+	MOVQ    BX, 8(SP)
+	XORL    BX, BX
+	JMP     test
 
-DATA newlines<>+0(SB)/8, $0x0a0a0a0a0a0a0a0a
-DATA newlines<>+8(SB)/8, $0x0a0a0a0a0a0a0a0a
-DATA newlines<>+16(SB)/8, $0x0a0a0a0a0a0a0a0a
-DATA newlines<>+24(SB)/8, $0x0a0a0a0a0a0a0a0a
-GLOBL newlines<>(SB), RODATA|NOPTR, $32
+loop:
+	MOVQ      (DX)(BX*8), SI
+	MOVWLZX   SI, DI
+	SHRQ      $0x10, SI
+	LEAQ      (SI)(DI*1), R8
+	CMPQ      R8, 8(SP)
+	JG        stop
+	VMOVDQU   (CX)(SI*1), Y1
+	VPSHUFB   Y1, Y0, Y2
+	VPCMPEQB  Y2, Y1, Y1
+	VPMOVMSKB Y1, R8
+	MOVL      $0x00000020, R10
+	CMPQ      DI, R10
+	CMOVQCS   DI, R10
+	LEAQ      1(R8)(R8*1), R9
+	ANDQ      32(AX), R9
+	ANDNQ     R8, R9, R9
+	BZHIQ     R10, R9, R9
+	BTSQ      R10, R9
+	MOVQ      56(AX), R10
+	PDEPQ     R9, R10, R10
+	TZCNTQ    R10, R10
+	CMPQ      R10, $0x20
+	JB        found
+	VMOVDQU   32(CX)(SI*1), Y1
+	VPSHUFB   Y1, Y0, Y2
+	VPCMPEQB  Y2, Y1, Y1
+	VPMOVMSKB Y1, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	MOVL      $0x0000003f, R10
+	CMPQ      DI, R10
+	CMOVQCS   DI, R10
+	LEAQ      1(R8)(R8*1), R9
+	ANDQ      32(AX), R9
+	ANDNQ     R8, R9, R9
+	BZHIQ     R10, R9, R9
+	BTSQ      R10, R9
+	MOVQ      56(AX), R10
+	PDEPQ     R9, R10, R10
+	TZCNTQ    R10, R10
+	CMPQ      R10, $0x3f
+	JAE       stop
+
+found:
+	MOVQ    40(AX), R8
+	SHLXQ   R8, R9, R9
+	ORQ     $0x01, R9
+	MOVQ    48(AX), R8
+	PDEPQ   R9, R8, R8
+	TZCNTQ  R8, R8
+	CMPQ    64(AX), $0x00
+	CMOVQNE DI, R10
+	SUBQ    R8, R10
+	ADDQ    SI, R8
+	SHLQ    $0x10, R8
+	ORQ     R10, R8
+	MOVQ    R8, (DX)(BX*8)
+	INCQ    BX
+
+test:
+	CMPQ BX, (SP)
+	JB   loop
+
+stop:
+	MOVQ BX, done+56(FP)
+	VZEROUPPER
+	RET
+
+DATA blanks<>+0(SB)/8, $0x0000000000000020
+DATA blanks<>+8(SB)/8, $0x00000000000a0900
+DATA blanks<>+16(SB)/8, $0x0000000000000020
+DATA blanks<>+24(SB)/8, $0x00000000000a0900
+GLOBL blanks<>(SB), RODATA|NOPTR, $32
+
+DATA digits<>+0(SB)/8, $0x3736353433323130
+DATA digits<>+8(SB)/8, $0x0000000000003938
+DATA digits<>+16(SB)/8, $0x3736353433323130
+DATA digits<>+24(SB)/8, $0x0000000000003938
+GLOBL digits<>(SB), RODATA|NOPTR, $32
 
 DATA minuses<>+0(SB)/8, $0x2d2d2d2d2d2d2d2d
 DATA minuses<>+8(SB)/8, $0x2d2d2d2d2d2d2d2d
@@ -98,12 +181,6 @@ DATA zeros<>+8(SB)/8, $0x3030303030303030
 DATA zeros<>+16(SB)/8, $0x3030303030303030
 DATA zeros<>+24(SB)/8, $0x3030303030303030
 GLOBL zeros<>(SB), RODATA|NOPTR, $32
-
-DATA nines<>+0(SB)/8, $0x0909090909090909
-DATA nines<>+8(SB)/8, $0x0909090909090909
-DATA nines<>+16(SB)/8, $0x0909090909090909
-DATA nines<>+24(SB)/8, $0x0909090909090909
-GLOBL nines<>(SB), RODATA|NOPTR, $32
 
 DATA tens<>+0(SB)/8, $0x010a010a010a010a
 DATA tens<>+8(SB)/8, $0x010a010a010a010a
@@ -125,95 +202,210 @@ GLOBL myriads<>(SB), RODATA|NOPTR, $32
 
 DATA keepFirst<>+0(SB)/8, $0xffffffffffffffff
 DATA keepFirst<>+8(SB)/8, $0xffffffffffffffff
-DATA keepFirst<>+16(SB)/8, $0x0000000000000000
-DATA keepFirst<>+24(SB)/8, $0x0000000000000000
-GLOBL keepFirst<>(SB), RODATA|NOPTR, $32
+DATA keepFirst<>+16(SB)/8, $0xffffffffffffffff
+DATA keepFirst<>+24(SB)/8, $0xffffffffffffffff
+DATA keepFirst<>+32(SB)/8, $0x0000000000000000
+DATA keepFirst<>+40(SB)/8, $0x0000000000000000
+DATA keepFirst<>+48(SB)/8, $0x0000000000000000
+DATA keepFirst<>+56(SB)/8, $0x0000000000000000
+GLOBL keepFirst<>(SB), RODATA|NOPTR, $64
 
-// func readShortNumberAVX2(text *byte, size int) (figures uint64, negative uint64, wholeLength int, end int)
-// Requires: AVX, AVX2, BMI, BMI2, CMOV
-TEXT ·readShortNumberAVX2(SB), NOSPLIT, $0-48
-	MOVQ       text+0(FP), AX
-	MOVQ       size+8(FP), CX
-	MOVQ       $0x0000000000000020, DX
-	CMPQ       CX, DX
-	CMOVQCS    CX, DX
-	VMOVDQU    (AX), Y0
-	XORL       CX, CX
-	VPSUBB     zeros<>+0(SB), Y0, Y1
-	VPMINUB    nines<>+0(SB), Y1, Y2
-	VPCMPEQB   Y1, Y2, Y2
-	VPMOVMSKB  Y2, BX
-	BZHIQ      DX, BX, BX
-	VPCMPEQB   spaces<>+0(SB), Y0, Y1
-	VPCMPEQB   tabs<>+0(SB), Y0, Y2
-	VPOR       Y2, Y1, Y1
-	VPCMPEQB   newlines<>+0(SB), Y0, Y2
-	VPOR       Y2, Y1, Y1
-	VPMOVMSKB  Y1, SI
-	BZHIQ      DX, SI, SI
-	SHRXQ      CX, SI, SI
-	NOTQ       SI
-	TZCNTQ     SI, SI
-	ADDQ       SI, CX
-	VPCMPEQB   minuses<>+0(SB), Y0, Y1
-	VPMOVMSKB  Y1, SI
-	BZHIQ      DX, SI, SI
-	SHRXQ      CX, SI, SI
-	ANDL       $0x01, SI
-	ADDQ       SI, CX
-	MOVQ       SI, negative+24(FP)
-	VPCMPEQB   zeros<>+0(SB), Y0, Y1
-	VPMOVMSKB  Y1, SI
-	BZHIQ      DX, SI, SI
-	SHRXQ      CX, SI, SI
-	NOTQ       SI
-	TZCNTQ     SI, SI
-	ADDQ       SI, CX
-	ADDQ       CX, AX
-	SHRXQ      CX, BX, SI
-	NOTQ       SI
-	TZCNTQ     SI, SI
-	ADDQ       SI, CX
-	VPCMPEQB   points<>+0(SB), Y0, Y0
-	VPMOVMSKB  Y0, DI
-	BZHIQ      DX, DI, DI
-	SHRXQ      CX, DI, DI
-	ANDL       $0x01, DI
-	ADDQ       DI, CX
-	SHRXQ      CX, BX, DX
-	NOTQ       DX
-	TZCNTQ     DX, DX
-	ADDQ       DX, CX
+// func readShortNumberAVX2(text *byte, size int) (digit uint64, end int)
+// Requires: AVX, AVX2, BMI, CMOV
+TEXT ·readShortNumberAVX2(SB), NOSPLIT, $0-32
+	VMOVDQU    blanks<>+0(SB), Y0
+	VMOVDQU    digits<>+0(SB), Y1
+	VMOVDQU    minuses<>+0(SB), Y2
+	VMOVDQU    points<>+0(SB), Y3
+	VMOVDQU    zeros<>+0(SB), Y4
+	VMOVDQU    tens<>+0(SB), Y5
+	VMOVDQU    hundreds<>+0(SB), Y6
+	VMOVDQU    myriads<>+0(SB), Y7
+	LEAQ       keepFirst<>+32(SB), AX
+	MOVQ       text+0(FP), CX
+	MOVQ       size+8(FP), DX
+	MOVL       $0x00000020, BX
+	CMPQ       DX, BX
+	CMOVQCS    DX, BX
+	VMOVDQU    (CX), Y8
+	NEGQ       BX
+	VPAND      (AX)(BX*1), Y8, Y8
+	MOVQ       $0x0000000000000001, DX
+	VPSHUFB    Y8, Y1, Y1
+	VPCMPEQB   Y1, Y8, Y1
+	VPMOVMSKB  Y1, BX
+	VPSHUFB    Y8, Y0, Y0
+	VPCMPEQB   Y0, Y8, Y0
+	VPMOVMSKB  Y0, SI
 	ADDQ       SI, DX
-	CMPQ       DX, $0x10
-	JA         long
-	CMPQ       CX, $0x20
-	JAE        long
-	MOVQ       SI, wholeLength+32(FP)
-	MOVQ       CX, end+40(FP)
-	LEAQ       keepFirst<>+16(SB), CX
-	NEGQ       SI
-	NEGQ       DX
-	VMOVDQU    (CX)(SI*1), X1
-	VMOVDQU    1(AX), X0
-	VPBLENDVB  X1, (AX), X0, X0
-	VPSUBB     zeros<>+0(SB), X0, X0
-	VPAND      (CX)(DX*1), X0, X0
-	VPMADDUBSW tens<>+0(SB), X0, X0
-	VPMADDWD   hundreds<>+0(SB), X0, X0
+	ANDNQ      DX, SI, DX
+	VPCMPEQB   Y8, Y2, Y0
+	VPMOVMSKB  Y0, SI
+	ANDQ       DX, SI
+	ADDQ       SI, DX
+	VPCMPEQB   Y8, Y4, Y0
+	VPMOVMSKB  Y0, DI
+	ADDQ       DI, DX
+	ANDNQ      DX, DI, DX
+	TZCNTQ     DX, DI
+	ADDQ       DI, CX
+	ADDQ       BX, DX
+	ANDNQ      DX, BX, DX
+	MOVQ       DI, R8
+	TZCNTQ     DX, R9
+	SUBQ       R9, R8
+	VPCMPEQB   Y8, Y3, Y0
+	VPMOVMSKB  Y0, R9
+	ANDQ       DX, R9
+	ADDQ       R9, DX
+	ADDQ       BX, DX
+	ANDNQ      DX, BX, DX
+	TZCNTQ     DX, DX
+	NEGQ       R9
+	ADCQ       $0x00, DI
+	SUBQ       DX, DI
+	CMPQ       DI, $-16
+	JL         stop
+	CMPQ       DX, $0x20
+	JAE        stop
+	VMOVDQU    (AX)(R8*1), X1
+	VMOVDQU    1(CX), X0
+	VPBLENDVB  X1, (CX), X0, X0
+	VPSUBB     X4, X0, X0
+	VPAND      (AX)(DI*1), X0, X0
+	VPMADDUBSW X5, X0, X0
+	VPMADDWD   X6, X0, X0
 	VPACKUSDW  X0, X0, X0
-	VPMADDWD   myriads<>+0(SB), X0, X0
+	VPMADDWD   X7, X0, X0
 	VMOVQ      X0, CX
 	MOVL       CX, AX
 	SHRQ       $0x20, CX
-	IMUL3Q     $0x05f5e100, AX, AX
-	ADDQ       CX, AX
-	MOVQ       AX, figures+16(FP)
+	IMUL3Q     $0x05f5e100, R8, R8
+	SUBQ       R8, AX
+	IMUL3Q     $0x0bebc200, AX, AX
+	LEAQ       (AX)(CX*2), AX
+	NEGQ       SI
+	SBBQ       SI, SI
+	XORQ       SI, AX
+	SUBQ       SI, AX
+	BTCQ       $0x3f, AX
+	MOVQ       AX, digit+16(FP)
+	MOVQ       DX, end+24(FP)
 	VZEROUPPER
 	RET
 
-long:
+stop:
 	MOVQ $0xffffffffffffffff, AX
-	MOVQ AX, end+40(FP)
+	MOVQ AX, end+24(FP)
+	VZEROUPPER
+	RET
+
+// func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint8) (done int)
+// Requires: AVX, AVX2, BMI, CMOV
+TEXT ·readShortNumbersAVX2(SB), NOSPLIT, $16-72
+	VMOVDQU blanks<>+0(SB), Y0
+	VMOVDQU digits<>+0(SB), Y1
+	VMOVDQU minuses<>+0(SB), Y2
+	VMOVDQU points<>+0(SB), Y3
+	VMOVDQU zeros<>+0(SB), Y4
+	VMOVDQU tens<>+0(SB), Y5
+	VMOVDQU hundreds<>+0(SB), Y6
+	VMOVDQU myriads<>+0(SB), Y7
+	LEAQ    keepFirst<>+32(SB), AX
+	MOVQ    text_base+0(FP), CX
+	MOVQ    spans_base+24(FP), DX
+	MOVQ    spans_len+32(FP), BX
+	MOVQ    BX, (SP)
+	MOVQ    text_len+8(FP), BX
+	SUBQ    $0x40, BX
+	MOVQ    BX, 8(SP)
+	XORL    BX, BX
+	JMP     test
+
+loop:
+	MOVQ       (DX)(BX*8), SI
+	MOVWLZX    SI, DI
+	SHRQ       $0x10, SI
+	LEAQ       (SI)(DI*1), R8
+	CMPQ       R8, 8(SP)
+	JG         stop
+	ADDQ       CX, SI
+	MOVL       $0x00000020, R8
+	CMPQ       DI, R8
+	CMOVQCS    DI, R8
+	VMOVDQU    (SI), Y8
+	NEGQ       R8
+	VPAND      (AX)(R8*1), Y8, Y8
+	MOVQ       $0x0000000000000001, DI
+	VPSHUFB    Y8, Y1, Y9
+	VPCMPEQB   Y9, Y8, Y9
+	VPMOVMSKB  Y9, R8
+	VPSHUFB    Y8, Y0, Y9
+	VPCMPEQB   Y9, Y8, Y9
+	VPMOVMSKB  Y9, R9
+	ADDQ       R9, DI
+	ANDNQ      DI, R9, DI
+	VPCMPEQB   Y8, Y2, Y9
+	VPMOVMSKB  Y9, R9
+	ANDQ       DI, R9
+	ADDQ       R9, DI
+	VPCMPEQB   Y8, Y4, Y9
+	VPMOVMSKB  Y9, R10
+	ADDQ       R10, DI
+	ANDNQ      DI, R10, DI
+	TZCNTQ     DI, R10
+	ADDQ       R10, SI
+	ADDQ       R8, DI
+	ANDNQ      DI, R8, DI
+	MOVQ       R10, R11
+	TZCNTQ     DI, R12
+	SUBQ       R12, R11
+	VPCMPEQB   Y8, Y3, Y8
+	VPMOVMSKB  Y8, R12
+	ANDQ       DI, R12
+	ADDQ       R12, DI
+	ADDQ       R8, DI
+	ANDNQ      DI, R8, DI
+	TZCNTQ     DI, DI
+	NEGQ       R12
+	ADCQ       $0x00, R10
+	SUBQ       DI, R10
+	CMPQ       R10, $-16
+	JL         stop
+	CMPQ       DI, $0x20
+	JAE        stop
+	VMOVDQU    (AX)(R11*1), X9
+	VMOVDQU    1(SI), X8
+	VPBLENDVB  X9, (SI), X8, X8
+	VPSUBB     X4, X8, X8
+	VPAND      (AX)(R10*1), X8, X8
+	VPMADDUBSW X5, X8, X8
+	VPMADDWD   X6, X8, X8
+	VPACKUSDW  X8, X8, X8
+	VPMADDWD   X7, X8, X8
+	VMOVQ      X8, R8
+	MOVL       R8, SI
+	SHRQ       $0x20, R8
+	IMUL3Q     $0x05f5e100, R11, R11
+	SUBQ       R11, SI
+	IMUL3Q     $0x0bebc200, SI, SI
+	LEAQ       (SI)(R8*2), SI
+	NEGQ       R9
+	SBBQ       R9, R9
+	XORQ       R9, SI
+	SUBQ       R9, SI
+	BTCQ       $0x3f, SI
+	MOVQ       digits+48(FP), R8
+	MOVQ       SI, (R8)(BX*8)
+	MOVQ       ends+56(FP), SI
+	MOVB       DI, (SI)(BX*1)
+	INCQ       BX
+
+test:
+	CMPQ BX, (SP)
+	JB   loop
+
+stop:
+	MOVQ BX, done+64(FP)
 	VZEROUPPER
 	RET

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math/bits"
 	"strconv"
+
+	"emsort/internal/order"
 )
 
 // general is -g: what strtold reads, rounded to the x86 long double. What is no
@@ -39,19 +41,46 @@ const (
 var infinity = decimal{exponent: extremeExponent, high: highLimit / 10}
 
 func (general) Digit(text []byte, depth int) (uint64, bool) {
-	if depth == 0 && suitsVectors(text) {
-		figures, negative, wholeLength, end := readShortNumberAVX2(&text[:1][0], len(text))
-		if end != notShort && figures != 0 {
-			exponent := wholeLength + readExponent(text[end:], 'e')
-			for ; figures < figuresLimit/10; figures *= 10 {
-				exponent--
-			}
-			if -normalExponent <= exponent && exponent <= normalExponent {
-				return decimal{exponent: exponent, high: figures / 100, low: figures % 100 * 1e8}.firstDigit(negative)
-			}
+	if depth == 0 {
+		if digit, end := shortNumber(text); end != notShort {
+			return shortGeneralDigit(digit, text, end)
 		}
 	}
 	return anyGeneralDigit(text, depth)
+}
+
+func (general) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	var ends [order.Batch]uint8
+	for i := 0; i < len(spans); i++ {
+		if depth == 0 {
+			for next := i + shortNumbers(text, spans[i:], digits[i:], ends[i:]); i < next; i++ {
+				digits[i], more[i] = shortGeneralDigit(digits[i], order.Cut(text, spans[i]), int(ends[i]))
+			}
+		}
+		if i < len(spans) {
+			digits[i], more[i] = anyGeneralDigit(order.Cut(text, spans[i]), depth)
+		}
+	}
+}
+
+// shortGeneralDigit returns the first digit of text, given what shortNumber has
+// made of it. All that -n does not read, such as +1, 0x1 and inf, is zero there.
+func shortGeneralDigit(digit uint64, text []byte, end int) (uint64, bool) {
+	if digit == zeroDigit {
+		return anyGeneralDigit(text, 0)
+	}
+	size := max(digit, -digit) - zeroDigit
+	figures, exponent := size/2%figuresLimit, int(size/2/figuresLimit)
+	for ; figures < figuresLimit/10; figures *= 10 {
+		exponent--
+	}
+	if end < len(text) {
+		exponent += readExponent(text[end:], 'e')
+	}
+	if exponent < -normalExponent || exponent > normalExponent {
+		return anyGeneralDigit(text, 0)
+	}
+	return decimal{exponent: exponent, high: figures / 100, low: figures % 100 * 1e8}.firstDigit(bit(digit < zeroDigit))
 }
 
 func anyGeneralDigit(text []byte, depth int) (uint64, bool) {

@@ -165,6 +165,16 @@ func (k *fieldKey) Digit(line []byte, depth int) (uint64, bool) {
 	return k.direction.digit(digit), more
 }
 
+func (k *fieldKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	k.span.narrow(text, spans)
+	order.Digits(k.ordering, digits, more, text, spans, depth)
+	if k.direction != 0 {
+		for i, digit := range digits {
+			digits[i] = k.direction.digit(digit)
+		}
+	}
+}
+
 func (k *fieldKey) Compare(a, b []byte) int {
 	return k.direction.comparison(k.ordering.Compare(k.span.cut(a), k.span.cut(b)))
 }

@@ -134,11 +134,11 @@ func (m Modifiers) ascending(seed Seed) order.Key {
 	case m.General:
 		return general{}
 	case m.Month:
-		return month{}
+		return newMemo(month{})
 	case m.Random:
 		return &random{seed: seed, alphabet: newAlphabet(m), text: m.textOrdering()}
 	case m.Version:
-		return newVersion(newAlphabet(m))
+		return newMemo(newVersion(newAlphabet(m)))
 	}
 	return m.textOrdering()
 }

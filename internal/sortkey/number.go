@@ -3,7 +3,10 @@ package sortkey
 import (
 	"bytes"
 	"cmp"
+	"math"
 	"math/bits"
+
+	"emsort/internal/order"
 )
 
 // A number under -n or -h is blanks, a minus sign, digits, a point and digits;
@@ -56,37 +59,77 @@ func (k *numberKey) Digit(line []byte, depth int) (uint64, bool) {
 	if depth > 0 {
 		return k.anyDigit(text, depth)
 	}
-	var figures, negative uint64
-	var wholeLength, end int
-	if suitsVectors(text) {
-		figures, negative, wholeLength, end = readShortNumberAVX2(&text[:1][0], len(text))
-	} else {
-		figures, negative, wholeLength, end = readShortNumber(text)
-	}
+	digit, end := shortNumber(text)
 	if end == notShort {
 		return k.anyDigit(text, 0)
 	}
-	var unit uint64
-	if k.span.Human && end < len(text) && figures != 0 {
-		unit = uint64(k.units[text[end]])
+	return k.orient(k.withUnit(digit, text[end:])), false
+}
+
+func (k *numberKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	k.span.narrow(text, spans)
+	var ends [order.Batch]uint8
+	for i := 0; i < len(spans); i++ {
+		if depth == 0 {
+			next := i + shortNumbers(text, spans[i:], digits[i:], ends[i:])
+			clear(more[i:next])
+			if k.span.Human || k.direction != 0 {
+				for j := i; j < next; j++ {
+					digits[j] = k.orient(k.withUnit(digits[j], order.Cut(text, spans[j])[ends[j]:]))
+				}
+			}
+			i = next
+		}
+		if i < len(spans) {
+			digits[i], more[i] = k.anyDigit(order.Cut(text, spans[i]), depth)
+		}
 	}
-	return k.orient(signed(magnitude(unit, wholeLength, figures, false), negative)), false
+}
+
+// withUnit adds the unit that rest may start with to the digit of a short number.
+func (k *numberKey) withUnit(digit uint64, rest []byte) uint64 {
+	if !k.span.Human || len(rest) == 0 || digit == zeroDigit {
+		return digit
+	}
+	return digit + signed(magnitude(uint64(k.units[rest[0]]), 0, 0, false), bit(digit < zeroDigit)) - zeroDigit
 }
 
 // notShort is the end of a number that has over 16 figures.
 const notShort = -1
 
-// readShortNumber reads the number that text starts with. Its figures start
-// after any zeros of the whole part, and are padded on the right to 16.
-// negative is 0 or 1.
-func readShortNumber(text []byte) (figures, negative uint64, wholeLength, end int) {
+// shortNumber returns the ascending digit of the number that text starts with,
+// as if it had no unit, and where the number ends.
+func shortNumber(text []byte) (digit uint64, end int) {
+	if suitsVectors(text) {
+		return readShortNumberAVX2(&text[:1][0], len(text))
+	}
+	return readShortNumber(text)
+}
+
+// shortNumbers is shortNumber for each of spans, of which there is at least
+// one. It stops before any that is not short, and may stop before others.
+func shortNumbers(text []byte, spans []order.Span, digits []uint64, ends []uint8) (done int) {
+	if hasVectors {
+		return readShortNumbersAVX2(text, spans, &digits[:len(spans)][0], &ends[:len(spans)][0])
+	}
+	for i, s := range spans {
+		digit, end := readShortNumber(order.Cut(text, s))
+		if end == notShort || end > math.MaxUint8 {
+			return i
+		}
+		digits[i], ends[i] = digit, uint8(end)
+	}
+	return len(spans)
+}
+
+func readShortNumber(text []byte) (digit uint64, end int) {
 	i := skipBlanks(text, 0)
-	negative = bit(i < len(text) && text[i] == '-')
+	negative := bit(i < len(text) && text[i] == '-')
 	i += int(negative)
 	for i < len(text) && text[i] == '0' {
 		i++
 	}
-	figures, wholeLength = leadingFigures(text, i)
+	figures, wholeLength := leadingFigures(text, i)
 	i += wholeLength
 	count := wholeLength
 	if i < len(text) && text[i] == '.' {
@@ -95,9 +138,9 @@ func readShortNumber(text []byte) (figures, negative uint64, wholeLength, end in
 		i, count = i+1+places, count+places
 	}
 	if count > perDigit || i < len(text) && isDigit(text[i]) {
-		return 0, 0, 0, notShort
+		return 0, notShort
 	}
-	return figures, negative, wholeLength, i
+	return signed(magnitude(0, wholeLength, figures, false), negative), i
 }
 
 // orient applies the direction to a first digit. Zero stays where it is.

@@ -25,8 +25,6 @@ type Options struct {
 	Separator int
 	// Stable is -s or -u: ties go by input order, not by the whole line.
 	Stable bool
-	// Terminator ends a line, so no line holds it.
-	Terminator byte
 	// Seed decides the order of -R. See ReadSeed.
 	Seed Seed
 }

@@ -57,10 +57,37 @@ func checkDigits(t testing.TB, name string, key order.Key, a, b []byte) {
 	}
 }
 
+// checkBatches fails unless the digits of many lines at once are those of each.
+func checkBatches(t testing.TB, name string, key order.Key, lines [][]byte) {
+	for batch := range slices.Chunk(lines, order.Batch) {
+		var text []byte
+		var spans []order.Span
+		for _, line := range batch {
+			spans, text = append(spans, order.NewSpan(len(text), len(line))), append(text, line...)
+		}
+		for depth := 0; depth < 4 && len(spans) > 0; depth++ {
+			digits, more := make([]uint64, len(spans)), slices.Repeat([]bool{true}, len(spans))
+			order.Digits(key, digits, more, slices.Clip(text), slices.Clone(spans), depth)
+			var longer []order.Span
+			for i, s := range spans {
+				line := slices.Clip(order.Cut(text, s))
+				if want, wantMore := key.Digit(line, depth); digits[i] != want || more[i] != wantMore {
+					t.Fatalf("%s: digit %d of %q is %#x, %v in a batch, and %#x, %v alone", name, depth, line, digits[i], more[i], want, wantMore)
+				}
+				if more[i] {
+					longer = append(longer, s)
+				}
+			}
+			spans = longer
+		}
+	}
+}
+
 // checkAgainstGNU sorts lines stably, and then without duplicates, which shows
 // what compares equal.
 func checkAgainstGNU(t *testing.T, gnu string, key order.Key, lines [][]byte, args ...string) {
 	input := append(bytes.Join(lines, []byte{0}), 0)
+	checkBatches(t, fmt.Sprint(args), key, lines)
 	lines = slices.Clone(lines)
 	slices.SortStableFunc(lines, key.Compare)
 	for i := 1; i < len(lines); i++ {
@@ -133,14 +160,14 @@ func TestFieldsAreCutAsGNUCutsThem(t *testing.T) {
 		d := gnutest.NewDice(seed)
 		lines := make([][]byte, 200)
 		for i := range lines {
-			lines[i] = []byte(d.Join(12, " ", " ", "\t", "\n", ",", ",", "1", "2", "30", "-", ".", "K", "a", "              ", "12345678901234"))
+			lines[i] = []byte(d.Join(12, " ", " ", "\t", "\n", ",", ",", "1", "2", "30", "-", ".", "K", "a", "\xac", "              ", "12345678901234"))
 		}
 		spec := fmt.Sprint(1+d.IntN(3), d.Pick("", "", "", ".1", ".3"), d.Pick("", "", "b"), d.Pick("", "n", "n", "h", "nr", "r", "V"))
 		if !d.OneIn(4) {
 			spec += fmt.Sprint(",", 1+d.IntN(4), d.Pick("", "", "", ".0", ".2"), d.Pick("", "", "b"))
 		}
 		args, separator := []string{"-k" + spec}, NoSeparator
-		if s := d.Pick("", "", "", ",", ",", "\t", " ", "1", ".", "-", "K"); s != "" {
+		if s := d.Pick("", "", "", ",", ",", "\t", " ", "1", ".", "-", "K", "\xac"); s != "" {
 			args, separator = append(args, "-t"+s), int(s[0])
 		}
 		checkAgainstGNU(t, gnu, compile(t, spec, separator), lines, args...)
@@ -224,30 +251,35 @@ func FuzzKeys(f *testing.F) {
 		if commas {
 			separator = ','
 		}
-		checkDigits(t, spec, key.compile(separator, Seed{}), a, b)
+		compiled := key.compile(separator, Seed{})
+		checkDigits(t, spec, compiled, a, b)
+		if len(a)+len(b) < order.HugeSize {
+			checkBatches(t, spec, compiled, [][]byte{a, b, a, make([]byte, vectorSlack)})
+		}
 	})
 }
 
-func BenchmarkDigit(b *testing.B) {
+func BenchmarkDigits(b *testing.B) {
 	d := gnutest.NewDice(0)
 	var text []byte
 	const count = 1 << 14
 	for range count {
 		text = fmt.Appendf(text, "chr%d\t%d\t%.1fM\t%.1fe-%d\n", 1+d.IntN(22), d.IntN(1e8), 200*d.Float64(), 10*d.Float64(), d.IntN(30))
 	}
-	var lines [][]byte
-	for range count {
-		end := bytes.IndexByte(text, '\n')
-		lines, text = append(lines, text[:end]), text[end+1:]
+	var spans []order.Span
+	at := 0
+	for line := range bytes.Lines(text) {
+		spans, at = append(spans, order.NewSpan(at, len(line)-1)), at+len(line)
 	}
-	for _, separator := range []int{NoSeparator, '\t'} {
-		for _, spec := range []string{"1", "1,1", "1,1f", "1,1V", "2,2n", "3,3h", "4,4g"} {
-			key := compile(b, spec, separator)
-			b.Run(fmt.Sprintf("%s/%d", spec, separator), func(b *testing.B) {
-				for i := 0; b.Loop(); i++ {
-					key.Digit(lines[i%count], 0)
-				}
-			})
-		}
+	for _, spec := range []string{"1", "1,1", "1,1f", "1,1V", "2,2n", "3,3h", "4,4g"} {
+		key := compile(b, spec, NoSeparator)
+		b.Run(spec, func(b *testing.B) {
+			var batch, digits [order.Batch]uint64
+			var more [order.Batch]bool
+			for i := 0; i < b.N; i += order.Batch {
+				copy(batch[:], spans[i%count:])
+				order.Digits(key, digits[:], more[:], text, batch[:], 0)
+			}
+		})
 	}
 }

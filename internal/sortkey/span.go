@@ -1,6 +1,10 @@
 package sortkey
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"emsort/internal/order"
+)
 
 // A span finds a key's part of a line. With a separator, fields lie between
 // separators. Without one, a field is its leading blanks and then all up to the
@@ -10,9 +14,14 @@ type span struct {
 	// separators is the separator in every byte, and gap is 1; or gap is 0.
 	separators uint64
 	gap        int
-	// layout is for findFieldsAVX2, if the key is a run of whole fields.
-	layout *[16]uint64
+	// layout is nil unless the assembly can find the key.
+	layout *layout
 }
+
+// A layout describes a run of whole fields: twice, a table of the bytes that end
+// a field, each at its low four bits; all ones if those are blanks; the gap; a
+// bit for the first field and one for the last; and 1 to go on to the line's end.
+type layout = [9]uint64
 
 // vectorReach is how far into a line findFieldsAVX2 looks.
 const vectorReach = 63
@@ -27,24 +36,23 @@ func newSpan(k Key, separator int) *span {
 		last = k.StartField
 	}
 	wholeFields := k.StartChar == 0 && !k.BlanksAtStart && k.EndChar == 0 && k.StartField <= last
-	if wholeFields && last < vectorReach && !k.isWholeLine() {
+	if wholeFields && last < vectorReach && separator < 0x80 && !k.isWholeLine() {
 		s.setLayout(last)
 	}
 	return s
 }
 
-// setLayout describes the fields up to last: three vectors of the bytes that
-// end a field; all ones if those are blanks; the gap; and a bit each for the
-// first field and the last.
 func (s *span) setLayout(last int) {
-	enders, blanks := [3]uint64{s.separators, s.separators, s.separators}, uint64(0)
+	enders, blanks := []byte{byte(s.separators)}, uint64(0)
 	if s.gap == 0 {
-		enders, blanks = [3]uint64{' ' * ones, '\t' * ones, '\n' * ones}, ^uint64(0)
+		enders, blanks = []byte(" \t\n"), ^uint64(0)
 	}
-	s.layout = &[16]uint64{12: blanks, uint64(s.gap), 1 << s.StartField, 1 << last}
-	for i := range 12 {
-		s.layout[i] = enders[i/4]
+	table := [16]byte{0: 0xff} // an empty first entry would match NUL
+	for _, c := range enders {
+		table[c%16] = c
 	}
+	low, high := loadChunk(table[:], 0)
+	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, bit(s.EndField == ToEnd)}
 }
 
 // fieldEnd returns the end of the nth field, counting the one that starts at
@@ -87,29 +95,43 @@ func (s *span) fieldStart(line []byte, field int) int {
 // cut returns the key's part of line, with the capacity that is left.
 func (s *span) cut(line []byte) []byte {
 	if s.layout != nil && suitsVectors(line) {
-		start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout)
-		switch {
-		case end >= vectorReach:
-		case s.EndField == ToEnd:
-			return line[start:]
-		default:
+		if start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout); end >= 0 {
 			return line[start:end]
 		}
 	}
-	return s.cutAnywhere(line)
+	start, end := s.bounds(line)
+	return line[start:end]
 }
 
-func (s *span) cutAnywhere(line []byte) []byte {
+// narrow turns spans of lines into spans of their keys.
+func (s *span) narrow(text []byte, spans []order.Span) {
+	if s.isWholeLine() {
+		return
+	}
+	for i := 0; i < len(spans); i++ {
+		if s.layout != nil && hasVectors {
+			i += narrowSpansAVX2(text, spans[i:], s.layout)
+			if i == len(spans) {
+				return
+			}
+		}
+		start, end := s.bounds(order.Cut(text, spans[i]))
+		spans[i] = order.NewSpan(int(spans[i]>>order.SizeBits)+start, end-start)
+	}
+}
+
+// bounds returns where the key starts and ends.
+func (s *span) bounds(line []byte) (start, end int) {
 	field := s.fieldStart(line, s.StartField)
-	start := field
+	start = field
 	if s.BlanksAtStart {
 		start = skipBlanks(line, start)
 	}
 	start = min(start+s.StartChar, len(line))
 	if s.EndField == ToEnd {
-		return line[start:]
+		return start, len(line)
 	}
-	return line[start:max(start, s.end(line, field))]
+	return start, max(start, s.end(line, field))
 }
 
 // end returns where the key ends, which may be before it starts. first is the

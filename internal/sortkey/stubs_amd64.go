@@ -4,14 +4,26 @@
 
 package sortkey
 
-// findFieldsAVX2 finds a run of whole fields, as span.setLayout describes it. An end of
-// 63 or more means that it found none. It reads up to 32 bytes past the line.
+// findFieldsAVX2 finds a run of whole fields. The end is -1 if the last is missing or
+// out of reach. It reads up to 64 bytes past the line.
 //
 //go:noescape
-func findFieldsAVX2(line *byte, size int, layout *[16]uint64) (start int, end int)
+func findFieldsAVX2(line *byte, size int, layout *[9]uint64) (start int, end int)
+
+// narrowSpansAVX2 turns spans of lines into spans of their fields. It stops at one that
+// findFieldsAVX2 would give up on, or that is near the end of text.
+//
+//go:noescape
+func narrowSpansAVX2(text []byte, spans []uint64, layout *[9]uint64) (done int)
 
 // readShortNumberAVX2 is readShortNumber, but gives up on a number that reaches the
 // 32nd byte as well. It reads up to 64 bytes past the text.
 //
 //go:noescape
-func readShortNumberAVX2(text *byte, size int) (figures uint64, negative uint64, wholeLength int, end int)
+func readShortNumberAVX2(text *byte, size int) (digit uint64, end int)
+
+// readShortNumbersAVX2 is readShortNumberAVX2 for each span. It stops at one that that
+// would give up on, or that is near the end of text.
+//
+//go:noescape
+func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint8) (done int)

@@ -20,6 +20,11 @@ func (k *textKey) Digit(line []byte, depth int) (uint64, bool) {
 	return k.direction.digit(digit), more
 }
 
+func (k *textKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	k.span.narrow(text, spans)
+	order.Bytes{Reverse: k.span.Reverse}.Digits(digits, more, text, spans, depth)
+}
+
 func (k *textKey) Compare(a, b []byte) int {
 	return k.direction.comparison(bytes.Compare(k.span.cut(a), k.span.cut(b)))
 }
@@ -32,6 +37,13 @@ func foldWord(w uint64) uint64 { return w - markRange(w, 'a', 'z')>>2 }
 func (folded) Digit(text []byte, depth int) (uint64, bool) {
 	digit, more := order.StringDigit(text, depth)
 	return foldWord(digit), more // the digit's count is too small to be a letter
+}
+
+func (folded) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	order.Bytes{}.Digits(digits, more, text, spans, depth)
+	for i, digit := range digits {
+		digits[i] = foldWord(digit)
+	}
 }
 
 func (folded) Compare(a, b []byte) int {

@@ -17,7 +17,7 @@ import (
 )
 
 func newCodec(o codec.Options, env codec.Env) codec.Codec {
-	numeric := sortkey.Options{Separator: sortkey.NoSeparator, Stable: o.Stable || o.Unique, Terminator: '\n'}
+	numeric := sortkey.Options{Separator: sortkey.NoSeparator, Stable: o.Stable || o.Unique}
 	numeric.Global.Set('n')
 	numeric.Global.Reverse = o.Reverse
 	return lines.New(lines.Options{Options: o, Order: numeric.Compile(), ByValue: true, Descending: o.Reverse, Separator: -1}, env)
