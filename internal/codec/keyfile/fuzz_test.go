@@ -61,7 +61,7 @@ func FuzzText(f *testing.F) {
 		for _, line := range lineEnd.Split(string(text), -1) {
 			key, v := syntax.Parse([]byte(line))
 			switch {
-			case v == keytext.Bad && !skipBad && keytext.StartsLikeNumber([]byte(line)):
+			case v == keytext.Bad && !skipBad && keytext.IsMeantAsNumber([]byte(line)):
 				t.Fatalf("%q was dropped", line)
 			case v == keytext.Bad:
 				bad++

@@ -74,6 +74,8 @@ func TestNotesAndErrors(t *testing.T) {
 		{options: codec.Options{SkipBadLines: true}, inputs: []file{{Data: strings.Repeat("x\n", 15) + "1\ny\n"}}, note: "skipped 16 bad lines"},
 		{options: codec.Options{KeyType: codec.F64}, inputs: []file{{Data: "1.7E+18\n1234567890123456789\n"}}, note: `in:2: f64 rounds the integer "1234567890123456789" to "1234567890123456800"`},
 		{options: codec.Options{KeyType: codec.F64}, inputs: []file{{Data: "1.7E+18\n9007199254740992\n"}}},
+		{inputs: []file{{Data: "price\n$5\n7\n"}}, err: `in:2: "$5" has a currency or percent sign; export the column as plain numbers; --header=1 keeps`},
+		{inputs: []file{{Data: "-- 2024 --\n(1) prices\n7\n"}}, note: "--header=2"},
 		{inputs: []file{{Data: strings.Repeat("word\n", 11) + "1\n"}}, err: "in:11: nothing here is a key, in more than 10 lines"},
 		{inputs: []file{{Data: "1\n" + strings.Repeat("7", 70_000)}}, err: "is too long for a key; as text for --lines, a line of 70000 bytes needs -M 2MiB"},
 		{inputs: []file{{Data: "1\n"}, {Data: npy}}, err: "if those are i64 too, give --key-type i64"},

@@ -166,10 +166,11 @@ func (r *textReader) parseWithCare(dst []uint64, text []byte) (textio.Parsed, er
 	case keytext.Comment:
 		r.remarks.once(aboutSkipped, fmt.Sprintf("%s: skipped %s, and any other comment; -n keeps every line", where, quoted))
 	case keytext.PaddedKey:
-		r.remarks.once(aboutZeros, fmt.Sprintf("%s: %s loses its leading zeros, as do others like it; -n keeps lines as typed", where, quoted))
+		r.remarks.once(aboutZeros, fmt.Sprintf("%s: %s loses its leading zeros, as do others like it; %s keeps lines as typed",
+			where, quoted, keytext.AsTyped(line, "-n")))
 	case keytext.Key:
-		r.remarks.once(aboutRounding, fmt.Sprintf("%s: f64 rounds the integer %s to %s, and may round others; -g sorts the lines as typed",
-			where, quoted, codec.Quote(r.rounded(line, key))))
+		r.remarks.once(aboutRounding, fmt.Sprintf("%s: f64 rounds the integer %s to %s, and may round others; %s sorts the lines as typed",
+			where, quoted, codec.Quote(r.rounded(line, key)), keytext.AsTyped(line, "-g")))
 	}
 	return r.parse(dst, text[:size]), nil
 }

@@ -24,7 +24,7 @@ func (r *textReader) skipTitles() error {
 		} else if err != nil {
 			return err
 		}
-		meant := keytext.StartsLikeNumber(line)
+		meant := keytext.IsMeantAsNumber(line)
 		if meant && r.codec.options.Format == codec.Auto {
 			r.syntax.Hex = keytext.HasHexPrefix(line)
 			if !r.syntax.Hex && codec.ByExtension(r.Name()) == codec.Hex {
@@ -38,6 +38,8 @@ func (r *textReader) skipTitles() error {
 		case v.HasKey():
 			r.noteTitles(skipped, titles)
 			return nil
+		case bad && !title && !skipBad && meant && skipped != "":
+			return r.lines.Fail(line, fmt.Sprintf("%s; --header=%d keeps the lines above it on top", r.syntax.Diagnose(line, true), r.lines.Lines()))
 		case bad && !title && !skipBad && meant:
 			return r.lines.Fail(line, r.syntax.Diagnose(line, true))
 		case bad && !title && !skipBad:

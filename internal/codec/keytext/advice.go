@@ -28,15 +28,15 @@ func (x *Syntax) Diagnose(line []byte, amongKeys bool) string {
 	}
 	s := unwrap(line)
 	unsigned, negative := cutSign(s)
-	digits, rest := cutDigits(unsigned)
+	_, rest := cutDigits(unsigned)
 	integer, _, _ := cutInteger(s)
 	_, err := strconv.ParseFloat(string(unsigned), 64)
 	float := err == nil && !bytes.ContainsAny(s, "xX_")
 	switch {
 	case slices.ContainsFunc(s, stream.IsControl):
 		return diagnoseControl(s)
-	case isGrouped(digits, rest):
-		return diagnoseGrouped(rest[0])
+	case !x.Hex && diagnoseSpelling(s) != "":
+		return diagnoseSpelling(s)
 	case ListAdvice(s) != "":
 		return ListAdvice(s)
 	case hasColumns(line):
@@ -44,15 +44,15 @@ func (x *Syntax) Diagnose(line []byte, amongKeys bool) string {
 	case x.Hex:
 		return fmt.Sprintf("is not a hex number of up to %d digits; --lines sorts text%s", 2*x.Type.Width(), drop)
 	case integer != nil && x.Type != codec.F64:
-		return x.diagnoseRange(s, negative)
+		return x.diagnoseRange(s, negative, AsTyped(line, "-n"))
 	case integer != nil:
-		return "is out of range for f64; -n sorts numbers of any size"
+		return "is out of range for f64; " + AsTyped(line, "-n") + " sorts numbers of any size"
 	case isRangeError(err):
 		return "is out of range for f64; -g sorts a wider range"
 	case float && bytes.ContainsAny(rest, "eE"):
-		return "is in scientific notation: a spreadsheet may have lost digits; export the column as text, or sort the lines as typed with -g"
+		return "is in scientific notation: a spreadsheet may have lost digits; export the column as text, or sort the lines as typed with " + AsTyped(line, "-g")
 	case float && StartsLikeNumber(s):
-		return "is not a whole number; use --key-type f64, or -n"
+		return "is not a whole number; use --key-type f64, or " + AsTyped(line, "-n")
 	case float:
 		return "is not a whole number; use --key-type f64" + drop
 	case isHex(s, 2*x.Type.Width()) && x.Type != codec.F64:
@@ -80,17 +80,17 @@ func diagnoseControl(s []byte) string {
 	return "holds control characters; if the file is binary, use --format bin"
 }
 
-func (x *Syntax) diagnoseRange(s []byte, negative bool) string {
+func (x *Syntax) diagnoseRange(s []byte, negative bool, asTyped string) string {
 	cause := "is out of range for " + string(x.Type)
 	if negative && x.Integers.Sign == 0 {
 		cause = "is negative, and the keys are " + string(x.Type)
 	}
 	for _, t := range []codec.KeyType{codec.U64, codec.I64} {
 		if _, _, ok := parseInteger(keymap.New(t, codec.Little, false).Integers, s); ok {
-			return cause + "; use --key-type " + string(t) + ", or -n"
+			return cause + "; use --key-type " + string(t) + ", or " + asTyped
 		}
 	}
-	return cause + "; -n sorts numbers of any size"
+	return cause + "; " + asTyped + " sorts numbers of any size"
 }
 
 func isHex(s []byte, mostDigits int) bool {
@@ -98,26 +98,16 @@ func isHex(s []byte, mostDigits int) bool {
 	return len(s) <= mostDigits && len(bytes.Trim(s, "0123456789abcdefABCDEF")) == 0
 }
 
-// isGrouped reports whether digits and rest spell a number like 1,234,567.
-func isGrouped(digits, rest []byte) bool {
-	if len(digits) == 0 || len(digits) > 3 || len(rest) == 0 || len(rest) > 24 || !bytes.ContainsAny(rest[:1], ",.'_ ") {
-		return false
+// AsTyped returns flags that sort lines like this one by their value, and keep
+// them as they are: flag itself, unless that would not see the number.
+func AsTyped(line []byte, flag string) string {
+	s := bytes.TrimLeft(line, " \t")
+	if bytes.HasPrefix(s, []byte(`"`)) {
+		return "--csv -k1,1n"
+	} else if bytes.HasPrefix(s, []byte("+")) {
+		return "-g"
 	}
-	separator, groups := rest[0], 0
-	for ; len(rest) > 0 && rest[0] == separator; groups++ {
-		if digits, rest = cutDigits(rest[1:]); len(digits) != 3 {
-			return false
-		}
-	}
-	return len(rest) == 0 && (separator != '.' || groups > 1)
-}
-
-func diagnoseGrouped(separator byte) string {
-	remove := "remove them with tr -d " + shellWord(separator)
-	if separator != ',' && separator != ' ' {
-		return "has thousands separators; " + remove
-	}
-	return fmt.Sprintf("has thousands separators, or is several columns; %s (or sort the rows by a column with %s-k1,1n)", remove, fieldFlag(separator))
+	return flag
 }
 
 // shellWord quotes one of the separators that advice names.
@@ -164,7 +154,7 @@ func diagnoseColumns(line []byte) string {
 	if separator != ' ' && bytes.IndexByte(line, '"') >= 0 {
 		flags = "--csv " + flags
 	}
-	first, second, _ := bytes.Cut(bytes.TrimLeft(line, padding), []byte{separator})
+	first, _, _ := bytes.Cut(bytes.TrimLeft(line, padding), []byte{separator})
 	if _, err := strconv.ParseFloat(string(unwrap(first)), 64); err == nil && StartsLikeNumber(first) {
 		key = "-k1,1n"
 		if bytes.ContainsAny(first, "eE+") { // which -n does not read
@@ -172,12 +162,22 @@ func diagnoseColumns(line []byte) string {
 		}
 	}
 	advice := "sort the rows by a column with " + flags + key
-	whole, _, _ := cutInteger(unwrap(first))
-	_, afterFraction := cutDigits(unwrap(second))
-	if separator == ',' && whole != nil && len(afterFraction) == 0 {
-		return "has a second column, or a decimal comma; " + advice + " (or make points of the commas with tr , . and use -n)"
+	if !hasDecimalComma(unwrap(line)) {
+		return "has a second column; " + advice
 	}
-	return "has a second column; " + advice
+	const points = "make points of the commas with tr , . and use --key-type f64"
+	if bytes.IndexByte(line, '"') >= 0 {
+		return "has a decimal comma; " + points
+	}
+	return "has a second column, or a decimal comma; " + advice + " (or " + points + ")"
+}
+
+func hasDecimalComma(cell []byte) bool {
+	unsigned, _ := cutSign(cell)
+	whole, rest := cutDigits(unsigned)
+	fraction, ok := bytes.CutPrefix(rest, []byte(","))
+	_, rest = cutDigits(fraction)
+	return ok && len(whole) > 0 && len(rest) == 0
 }
 
 // ListAdvice returns what to do about a line that is a list of numbers, or "".

@@ -29,11 +29,8 @@ func (c *lineCodec) noteOnce(name, doubt string) {
 	}
 }
 
-// doubt says what is odd about an input that starts with head, or returns "".
+// doubt says what is odd about the lines that start with head, or returns "".
 func (c *lineCodec) doubt(head []byte) string {
-	if doubt := c.doubtOfEnds(head); doubt != "" {
-		return doubt
-	}
 	head = head[:min(len(head), stream.HeadBytes)]
 	if isBinary(head, c.options.ZeroTerminated) && c.options.Format != codec.Text {
 		return "it looks binary, but is sorted as lines; a list of binary keys needs no ordering flag, and records need --record-size"
@@ -122,6 +119,8 @@ func (c *lineCodec) doubtOfNumbers(lines [][]byte) string {
 	remedy := "--lines sorts text, and -k a column"
 	if floats == len(others) {
 		remedy = "-g reads plus signs and exponents"
+	} else if others[0][0] == '"' {
+		remedy = "--csv -k1,1n reads numbers in quotes"
 	}
 	return fmt.Sprintf("most lines, such as %s, are no number to -n, which goes by their leading digits or takes them for 0; %s", codec.Quote(others[0]), remedy)
 }

@@ -172,7 +172,7 @@ func TestNotes(t *testing.T) {
 		flags, data, note string
 	}{
 		{"", "b\na\n", ""}, {"", "b\r\na\r\n", ""}, {"", "one line", ""}, {"", strings.Repeat("東京\n\x93\x8c\x8b\x9e\n", 500), ""},
-		{"", "b\ra\rc\r", "end with CR alone"}, {"", "b\x00a\x00", "use -z"}, {"z", "b\na\n", "drop -z"}, {"z", "b\n\n\x00a\x00", ""},
+		{"", "b\ra\rc\r", "end with CR alone"}, {"header", "id\rb\ra\r", "end with CR alone"}, {"", "b\x00a\x00", "use -z"}, {"z", "b\na\n", "drop -z"}, {"z", "b\n\n\x00a\x00", ""},
 		{"", "b\x00\n\x00a\x00\n\x00", "UTF-16 with no byte order mark"}, {"", string(binary), "looks binary"},
 		{"", strings.Repeat("word ", 5000), "a single line"}, {"", strings.Repeat("word ", 5000) + "\nb\n", ""},
 		{"n", "3 1 2\n", `tr ' ' '\n'`}, {"n", "3 1 2\n4 5 6\n", ""}, {"n", "id\n 2 a\n-1.5\n3,x\n", ""},
@@ -182,6 +182,9 @@ func TestNotes(t *testing.T) {
 		for _, verbatim := range []bool{false, true} {
 			o, run := options(codec.Options{ZeroTerminated: c.flags == "z", Verbatim: verbatim}), codectest.NewRun(t, 1<<20)
 			o.BareNumeric = c.flags == "n"
+			if c.flags == "header" {
+				o.Header = 1
+			}
 			if c.flags == "," {
 				o.Separator = ','
 			}

@@ -31,15 +31,22 @@ type reader struct {
 // start goes to the first line to sort, and looks at what follows.
 func (r *reader) start() error {
 	c, in := r.codec, r.lines.Stream()
-	if err := c.header.Read(r.lines); err != nil {
-		return err
-	}
+	look := !c.options.Verbatim && !in.IsPart()
 	head, err := in.Head()
 	if err != nil {
 		return err
 	}
+	if look { // before a header can swallow all of an input that has no ends
+		c.noteOnce(in.Name(), c.doubtOfEnds(head))
+	}
+	if err := c.header.Read(r.lines); err != nil {
+		return err
+	}
+	if head, err = in.Head(); err != nil {
+		return err
+	}
 	r.file = newFile(c, in, head)
-	if !c.options.Verbatim && !in.IsPart() {
+	if look {
 		c.noteOnce(in.Name(), c.doubt(head))
 		r.ifOneLine = c.doubtOfOneLine(head)
 	}
