@@ -12,6 +12,14 @@ const headBlocks = 2
 // in a handful of pieces.
 func (s Shape) MostLoaded() int { return s.Memory - headBlocks*s.Block - max(s.Memory/16, 4*ram.Grain) }
 
+// UsefulArea returns the memory past which one sort of a whole input gets no
+// faster. Scratch is touched for the first time then, and the page faults of more
+// than a quarter of a large load cost more than the passes that it would save.
+func (s Shape) UsefulArea(size ram.Size) int64 {
+	const cheapScratch = 32 << 20
+	return size.Bytes + max(s.Kind.Scratch(size), size.Bytes/4, cheapScratch)
+}
+
 // A Head is the start of an input that turned out not to fit in memory. It has
 // the engine's memory, and must be written out before anything else.
 type Head struct {
@@ -38,7 +46,8 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err e
 		}
 		if eof || in.Exact && int64(n) == in.Size.Bytes {
 			e.Stats.Enter(PhaseSort)
-			return nil, true, e.Kind.Sort(area, n, out)
+			useful := e.UsefulArea(ram.SizeOf(e.Kind, area[:n]))
+			return nil, true, e.Kind.Sort(area[:min(int64(len(area)), useful)], n, out)
 		}
 	}
 	if n == 0 {
