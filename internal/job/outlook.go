@@ -37,8 +37,16 @@ func (r *Run) foretell(algo Algo, a attempt, inputBytes int64) (o outlook, err e
 	// What is saved is whole blocks; the ends of streams and the sample stay.
 	saved := (o.Moves - 2) * (float64(a.Size.Bytes) - stored) / float64(env.Block)
 	o.ios += int64(max(o.IOs-saved, 0))
+	if r.reduction().Any() && algo != Merge {
+		o.ios += headIOs * int64(o.FanOut)
+	}
 	return o, err
 }
+
+// headIOs is about how many short transfers it costs a subset that the sort starts
+// with a full memory, as it does after dropping what it can. That load is written
+// in pieces, and the blocks after those straddle the stream's extents.
+const headIOs = 10
 
 // readShare guesses what part of a sort's time it takes to read the input: that
 // is one pass of them all.
