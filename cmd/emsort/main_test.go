@@ -30,6 +30,12 @@ func TestScripts(t *testing.T) {
 		Dir: "../../testdata", RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PYTHON", numpyPython())
+			env.Setenv("EMSORT_THOROUGH", os.Getenv("EMSORT_THOROUGH"))
+			// Direct I/O in blocks of 4 KiB is most of the time of a sweep at a tiny M.
+			env.Setenv("DIRECT", "--direct=off")
+			if sorttest.Thorough() {
+				env.Setenv("DIRECT", "--direct=auto")
+			}
 			env.Setenv("GORACE", os.Getenv("GORACE"))
 			return nil
 		},

@@ -39,6 +39,7 @@ func (p place) report() (r stats.Report) {
 }
 
 func TestByteCountsAgreeWithTheKernel(t *testing.T) {
+	t.Parallel()
 	needsPlainBuild(t)
 	p := newPlace(t)
 	p.shell(0, "", "emsort gen --keys 4e6 in.bin")
@@ -69,6 +70,10 @@ func TestKillLeavesTheOldOutputOrTheNew(t *testing.T) {
 	needsPlainBuild(t)
 	p, rng := newPlace(t), rand.New(rand.NewPCG(1, 1))
 	input := []byte(p.shell(0, "", "emsort gen --keys 1e5 --dist dense | sed 's/$/,/'"))
+	kills := 2
+	if sorttest.Thorough() {
+		kills = 8
+	}
 	for _, algo := range engines {
 		for _, mode := range []string{"--format=text", "-n"} {
 			sort := func() *exec.Cmd {
@@ -78,7 +83,7 @@ func TestKillLeavesTheOldOutputOrTheNew(t *testing.T) {
 			cmd, start := sort(), time.Now()
 			sorttest.Must(t, cmd.Run())
 			took, sorted := time.Since(start), p.read("f")
-			for range 8 {
+			for range kills {
 				cmd := sort()
 				sorttest.Must(t, cmd.Start())
 				time.Sleep(time.Duration(rng.Float64() * 1.2 * float64(took)))
@@ -113,6 +118,7 @@ func openTerminal(t *testing.T) (screen, tty *os.File) {
 }
 
 func TestSignalsEndTheRunAndClearTheBar(t *testing.T) {
+	t.Parallel()
 	for i, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGINT} {
 		t.Run(engines[i], func(t *testing.T) {
 			if t.Parallel(); signal.Ignored(sig) {
@@ -148,6 +154,7 @@ func TestSignalsEndTheRunAndClearTheBar(t *testing.T) {
 }
 
 func TestBinaryIsNotWrittenToATerminal(t *testing.T) {
+	t.Parallel()
 	_, tty := openTerminal(t)
 	var stderr bytes.Buffer
 	cmd := newPlace(t).command("emsort", "gen", "--keys=1", "--format=bin")
@@ -158,6 +165,7 @@ func TestBinaryIsNotWrittenToATerminal(t *testing.T) {
 }
 
 func TestQueueAnswersBeforeItWaits(t *testing.T) {
+	t.Parallel()
 	cmd := newPlace(t).command("emsort", "pq")
 	stdin, err := cmd.StdinPipe()
 	sorttest.Must(t, err)
@@ -177,6 +185,7 @@ func TestQueueAnswersBeforeItWaits(t *testing.T) {
 }
 
 func TestMemoryFollowsUlimit(t *testing.T) {
+	t.Parallel()
 	needsPlainBuild(t)
 	p := newPlace(t)
 	p.shell(0, "", "emsort gen --keys 1e6 in.bin; ulimit -v 2500000; emsort -q --stats-file s.json in.bin out.bin && emsort -c out.bin")

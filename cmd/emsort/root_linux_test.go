@@ -34,6 +34,7 @@ func (p place) mounted(kind string, status int, want, script string) {
 }
 
 func TestSmallFilesystem(t *testing.T) {
+	t.Parallel()
 	needsRoot(t)
 	p := newPlace(t)
 	p.shell(0, "", "emsort gen --keys 2e6 in.bin; emsort gen --keys 3e5 | sed 's/$/ x/' > lines; emsort gen --keys 2e6 --dist few few.bin; echo old > out")
@@ -58,6 +59,7 @@ func TestSmallFilesystem(t *testing.T) {
 }
 
 func TestFilesystemWithoutDirectIO(t *testing.T) {
+	t.Parallel()
 	needsRoot(t)
 	p := newPlace(t)
 	p.shell(0, "", "emsort gen --keys 1e5 in.bin; emsort in.bin > want")
@@ -66,6 +68,7 @@ func TestFilesystemWithoutDirectIO(t *testing.T) {
 }
 
 func TestMemoryFollowsTheCgroup(t *testing.T) {
+	t.Parallel()
 	needsRoot(t)
 	const limit = 100 << 20
 	// Make a child of our own cgroup, so that its limits still apply.
@@ -96,6 +99,7 @@ func TestMemoryFollowsTheCgroup(t *testing.T) {
 }
 
 func TestOwnersAndPermissions(t *testing.T) {
+	t.Parallel()
 	needsRoot(t)
 	const nobody = 65534
 	dir, err := os.MkdirTemp("", "emsort") // t.TempDir is closed to others

@@ -4,33 +4,37 @@ import (
 	"bytes"
 	"errors"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
 	"testing"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/blockfile/faultfs"
 	"emsort/internal/budget"
 	"emsort/internal/sorttest"
 	"emsort/internal/stats"
 )
 
+func inTemp(o *faultfs.Op) bool { return filepath.Base(o.Path) == "tmp" }
+
 // tryWith is try with a hook before every file operation.
-func (b *bench) tryWith(work func(Spec, System) (stats.Report, error), hook func(*op) error) (stats.Report, error) {
+func (b *bench) tryWith(work func(Spec, System) (stats.Report, error), hook func(*faultfs.Op) error) (stats.Report, error) {
 	b.t.Helper()
-	fs := &hookFS{hook: func(o *op) error {
-		if o.direct && (len(o.data)|int(o.offset))%budget.Align != 0 || len(o.data) > int(b.spec.Block) {
-			b.t.Errorf("a direct %s of %d bytes at %d", o.name, len(o.data), o.offset)
+	fs := &faultfs.FS{Hook: func(o *faultfs.Op) error {
+		if o.Direct && (len(o.Data)|int(o.Offset))%budget.Align != 0 || len(o.Data) > int(b.spec.Block) {
+			b.t.Errorf("a direct %s of %d bytes at %d", o.Name, len(o.Data), o.Offset)
 		}
 		return hook(o)
 	}}
 	b.sys.FS = fs
 	if b.spec.Direct == blockfile.DirectOff {
-		b.spec.Direct = blockfile.DirectAuto // the hookFS only pretends
+		b.spec.Direct = blockfile.DirectAuto // faultfs only pretends
 	}
 	report, err := b.try(work)
-	if fs.open != 0 {
-		b.t.Fatalf("%d files were left open (%v)", fs.open, err)
+	if fs.OpenFiles() != 0 {
+		b.t.Fatalf("%d files were left open (%v)", fs.OpenFiles(), err)
 	}
 	return report, err
 }
@@ -41,16 +45,16 @@ const quickStride = 23
 // sweep runs work with fault applied to operation 0, 1, 2, … of those that match,
 // until a run has no such operation. It returns how many runs failed. The quick
 // test run takes the first operations, and then strides.
-func (b *bench) sweep(work func(Spec, System) (stats.Report, error), match func(*op) bool, fault func(*op) error, check func(error)) (failures int) {
+func (b *bench) sweep(work func(Spec, System) (stats.Report, error), match func(*faultfs.Op) bool, fault func(*faultfs.Op) error, check func(error)) (failures int) {
 	b.t.Helper()
 	return b.sweepWithStride(thoroughly(quickStride, 1), work, match, fault, check)
 }
 
-func (b *bench) sweepWithStride(stride int, work func(Spec, System) (stats.Report, error), match func(*op) bool, fault func(*op) error, check func(error)) (failures int) {
+func (b *bench) sweepWithStride(stride int, work func(Spec, System) (stats.Report, error), match func(*faultfs.Op) bool, fault func(*faultfs.Op) error, check func(error)) (failures int) {
 	b.t.Helper()
 	for k := 0; ; k += min(k+1, stride) {
 		seen := 0
-		_, err := b.tryWith(work, func(o *op) error {
+		_, err := b.tryWith(work, func(o *faultfs.Op) error {
 			if match(o) {
 				if seen++; seen == k+1 {
 					return fault(o)
@@ -71,15 +75,15 @@ func (b *bench) sweepWithStride(stride int, work func(Spec, System) (stats.Repor
 
 func (b *bench) sweepFailures(work func(Spec, System) (stats.Report, error)) {
 	b.t.Helper()
-	fail := func(*op) error { return syscall.EIO }
+	fail := func(*faultfs.Op) error { return syscall.EIO }
 	check := func(err error) {
 		if !errors.Is(err, syscall.EIO) || !strings.Contains(err.Error(), b.dir) || strings.Contains(err.Error(), "\n") {
 			b.t.Fatalf("the error does not give the file and the cause on one line: %v", err)
 		}
 	}
-	failures := b.sweep(work, func(*op) bool { return true }, fail, check)
+	failures := b.sweep(work, func(*faultfs.Op) bool { return true }, fail, check)
 	// Opening and committing have few operations, each of its own kind.
-	b.sweepWithStride(1, work, func(o *op) bool { return o.name != "read" && o.name != "write" && o.name != "allocate" }, fail, check)
+	b.sweepWithStride(1, work, func(o *faultfs.Op) bool { return o.Name != "read" && o.Name != "write" && o.Name != "allocate" }, fail, check)
 	if failures == 0 {
 		b.t.Fatal("no fault made a run fail")
 	}
@@ -117,31 +121,31 @@ func (namedOnly) OpenUnnamed(string, os.FileMode) (blockfile.File, error) {
 
 func TestAnyTransferMayBeShort(t *testing.T) {
 	eachEngine(t, func(t *testing.T, b *bench) {
-		b.sweep(Sort, func(o *op) bool { return len(o.data) > 1 }, func(o *op) error {
-			o.data = o.data[:len(o.data)*3/7+1]
+		b.sweep(Sort, func(o *faultfs.Op) bool { return len(o.Data) > 1 }, func(o *faultfs.Op) error {
+			o.Data = o.Data[:len(o.Data)*3/7+1]
 			return nil
 		}, func(err error) { t.Fatalf("a short transfer must be taken up again, but: %v", err) })
 	})
 }
 
 func TestCorruptTempSpaceIsDetected(t *testing.T) {
-	for name, corrupt := range map[string]func(o *op, earlier []byte){
-		"a flipped bit":        func(o *op, _ []byte) { o.data[24+int(o.offset/budget.Align)%8] ^= 0x10 },
-		"a flipped header bit": func(o *op, _ []byte) { o.data[int(o.offset/budget.Align)%24] ^= 0x40 },
-		"a misplaced block":    func(o *op, earlier []byte) { copy(o.data, earlier) },
-		"a lost write":         func(o *op, _ []byte) { o.offset += 1 << 30 },
+	for name, corrupt := range map[string]func(o *faultfs.Op, earlier []byte){
+		"a flipped bit":        func(o *faultfs.Op, _ []byte) { o.Data[24+int(o.Offset/budget.Align)%8] ^= 0x10 },
+		"a flipped header bit": func(o *faultfs.Op, _ []byte) { o.Data[int(o.Offset/budget.Align)%24] ^= 0x40 },
+		"a misplaced block":    func(o *faultfs.Op, earlier []byte) { copy(o.Data, earlier) },
+		"a lost write":         func(o *faultfs.Op, _ []byte) { o.Offset += 1 << 30 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachEngine(t, func(t *testing.T, b *bench) {
 				previous, current := make([]byte, budget.Align), make([]byte, budget.Align)
-				detected := b.sweep(Sort, func(o *op) bool {
-					if o.name != "write" || !o.inTemp() {
+				detected := b.sweep(Sort, func(o *faultfs.Op) bool {
+					if o.Name != "write" || !inTemp(o) {
 						return false
 					}
-					previous, current = current, bytes.Clone(o.data)
+					previous, current = current, bytes.Clone(o.Data)
 					return true
-				}, func(o *op) error {
-					o.data = bytes.Clone(o.data)
+				}, func(o *faultfs.Op) error {
+					o.Data = bytes.Clone(o.Data)
 					corrupt(o, previous)
 					return nil
 				}, func(err error) {
@@ -158,18 +162,23 @@ func TestCorruptTempSpaceIsDetected(t *testing.T) {
 }
 
 func TestFallbacks(t *testing.T) {
-	refuse := func(name string, cause error) func(*op) error {
-		return func(o *op) error {
-			if o.name == name || name == "transfer" && o.direct {
+	refuse := func(name string, cause error) func(*faultfs.Op) error {
+		return func(o *faultfs.Op) error {
+			if o.Name == name || name == "transfer" && o.Direct {
 				return cause
 			}
 			return nil
 		}
 	}
-	for name, hook := range map[string]func(*op) error{
+	for name, hook := range map[string]func(*faultfs.Op) error{
 		"direct": refuse("direct", syscall.EINVAL), "transfer": refuse("transfer", syscall.EINVAL),
 		"unnamed": refuse("unnamed", syscall.EOPNOTSUPP), "allocate": refuse("allocate", syscall.EOPNOTSUPP),
-		"rename": refuse("rename", syscall.EBUSY), // a file that is mounted over
+		"rename": func(o *faultfs.Op) error {
+			if o.Name == "rename" && filepath.Base(o.Path) == "out" {
+				return syscall.EBUSY // a file that is mounted over
+			}
+			return nil
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			eachEngine(t, func(t *testing.T, b *bench) {
@@ -191,9 +200,9 @@ func TestFallbacks(t *testing.T) {
 func TestTempSpaceIsEmptiedBeforeTheOutputIsSynced(t *testing.T) {
 	eachEngine(t, func(t *testing.T, b *bench) {
 		var steps []string
-		_, err := b.tryWith(Sort, func(o *op) error {
-			if o.inTemp() && o.name != "close" || o.name == "sync" {
-				steps = append(steps, o.name)
+		_, err := b.tryWith(Sort, func(o *faultfs.Op) error {
+			if inTemp(o) && o.Name != "close" || o.Name == "sync" {
+				steps = append(steps, o.Name)
 			}
 			return nil
 		})
@@ -210,8 +219,8 @@ func TestInputThatChangesSize(t *testing.T) {
 		sorttest.Must(t, err)
 		onFirstRead := func(change func()) error {
 			b.write("in", input)
-			_, err := b.tryWith(Sort, func(o *op) error {
-				if o.name == "read" && change != nil {
+			_, err := b.tryWith(Sort, func(o *faultfs.Op) error {
+				if o.Name == "read" && change != nil {
 					change()
 					change = nil
 				}

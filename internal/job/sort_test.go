@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/blockfile/faultfs"
 	"emsort/internal/sorttest"
 	"emsort/internal/stats"
 )
@@ -87,9 +88,9 @@ func TestTempSpaceIsReusedAcrossLevelsAndDirectories(t *testing.T) {
 		sorttest.Must(t, os.Mkdir(b.path("tmp2"), 0o700))
 		b.spec.TempDirs = append(b.spec.TempDirs, b.path("tmp2"))
 		written := map[string]int{}
-		got, err := b.tryWith(Sort, func(o *op) error {
-			if o.name == "write" {
-				written[o.path] += len(o.data)
+		got, err := b.tryWith(Sort, func(o *faultfs.Op) error {
+			if o.Name == "write" {
+				written[o.Path] += len(o.Data)
 			}
 			return nil
 		})
