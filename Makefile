@@ -114,10 +114,12 @@ dist: share $(NFPM)
 
 bench-tools: build
 	cd bench && go build -o ../bin/bench . && go build -o ../bin/bench-shape ./cmd/shape
+	cd bench && go build -o ../bin/bench-queue ./cmd/queue
 
 # A peer that does not build is named as skipped in the tables.
 peers:
 	-$(CXX) -O3 -march=native -fopenmp -w bench/peers/stxxl.cc -o bin/bench-stxxl -lstxxl -lpthread
+	-$(CXX) -O3 -DNDEBUG -march=native -fopenmp -w bench/peers/stxxl_queue.cc -o bin/bench-stxxl-queue -lstxxl -lpthread
 	-$(CXX) -O2 bench/peers/vqsort.cc -o bin/bench-vqsort -lhwy_contrib -lhwy
 	-cd bench/duckdb && go build -o ../../bin/bench-duckdb .
 

@@ -26,6 +26,7 @@ var engines = []string{"split", "merge", "dist", "pq"}
 func (l *lab) compare() error {
 	tables := slices.Concat(
 		[]func() error{l.uniformKeys, l.distributions, l.pipedKeys, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.scaling, l.startUp},
+		each(queueWorkloads, l.priorityQueue),
 		each(textShapes, l.againstPeers),
 		each(recordShapes, l.againstFloor),
 		[]func() error{l.presorted},
