@@ -47,6 +47,56 @@ func TestSlurmSortsAsALocalSortDoes(t *testing.T) {
 	}
 }
 
+func TestSlurmSortsLinesAndRecords(t *testing.T) {
+	const (
+		workers   = 6
+		intervals = `emsort gen --keys 1e6 --format text | awk '{ n = substr($0, 3, 9) + 0; print "chr" n % 24 "\t" int(n / 24) "\tname" NR }'`
+	)
+	for name, c := range map[string]struct{ make, flags, inputs, oracle string }{
+		"intervals": {intervals + " > in", "-k1,1V -k2,2n", "in", "sort -k1,1V -k2,2n in"},
+		"words":     {"emsort gen --keys 2e6 --dist zipf --format text | tr 0-9 a-j > in", "--lines --count", "in", "sort in | uniq -c"},
+		"ties":      {intervals + " | sed 's/^chr1[0-9]/chr1/' > in", "-s -k1,1", "in", "sort -s -k1,1 in"},
+		"records":   {"emsort gen --keys 5e6 --format bin > in", "--record-size 100 --key-size 10", "in", ""},
+		"compressed": {
+			intervals + " | split -n r/4 --filter '(echo head; cat) | gzip -1 > $FILE.gz'", "--header -u -k2,2n", "x*.gz",
+			"{ echo head; zcat x*.gz | grep -vx head | sort -u -k2,2n; }",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p, out := newPlace(t), "out"
+			if c.inputs != "in" {
+				out = "out.gz"
+			}
+			p.shell(0, "", fmt.Sprintf(`%s && emsort cluster --workers %d --work-dir w -M 4M --parallel 1 --stats-file s.json %s -o %s %s &&
+				zcat -f %[4]s > got && emsort %[3]s %[5]s | cmp - got`, c.make, workers, c.flags, out, c.inputs))
+			if c.oracle != "" {
+				p.shell(0, "", c.oracle+" | cmp - got")
+			}
+			var total int64
+			shares := p.report().WorkerBytes
+			for _, bytes := range shares {
+				total += bytes
+			}
+			t.Logf("the largest share is %.3f of the mean", float64(slices.Max(shares))*workers/float64(total))
+			if slices.Max(shares) > total*5/4/workers {
+				t.Errorf("the shares are %v", shares)
+			}
+		})
+	}
+}
+
+// Slurm lists every other task as a range with a stride.
+func TestSlurmWaitsForEveryOtherTask(t *testing.T) {
+	p := newPlace(t)
+	const command = "emsort cluster --workers 25 --work-dir w -M 1M --parallel 1 in out"
+	// This sbatch runs the odd partition tasks here and now, and nothing else.
+	p.write("sbatch", []byte(`#!/bin/sh
+		while [ "${1#--}" != "$1" ]; do shift; done
+		for task in $(seq 1 2 23); do SLURM_ARRAY_TASK_ID=$task "$@"; done; exit 1`))
+	p.shell(2, "sbatch failed", "seq 1000 -1 1 > in; chmod +x sbatch; PATH=$PWD:$PATH "+command)
+	p.shell(0, "resuming: 12 of 50 tasks are done", "SBATCH_WAIT=1 "+command+" --sbatch=--begin=now+7 && seq 1000 | cmp - out")
+}
+
 func TestSlurmKeepsPathsAsText(t *testing.T) {
 	p := newPlace(t)
 	for _, name := range []string{`a b'c"%j$(touch x)$HOME`, "d\\e\nf`touch x`%a"} {
@@ -66,7 +116,7 @@ func TestSlurmResumesAfterAKilledTask(t *testing.T) {
 	p := newPlace(t)
 	p.shell(0, "", "emsort gen --keys 1.5e7 in.bin; echo old > out")
 	// So little memory makes a task last long enough to be caught.
-	const command = "emsort cluster --workers 3 --work-dir w --parallel 1 --stats-file s.json in.bin out"
+	const command = "emsort cluster --workers 3 --work-dir w --parallel 1 --stats-file s.json --record-size 100 --key-size 10 in.bin out"
 	done := make(chan outcome)
 	go func() { done <- finish(p.command("bash", "-c", command+" -M 32K")) }()
 	var job string
@@ -81,7 +131,7 @@ func TestSlurmResumesAfterAKilledTask(t *testing.T) {
 		t.Fatalf("got %+v", got)
 	}
 	p.expectEmptyQueue()
-	p.shell(0, "resuming: 5 of 6 tasks are done", command+" -M 64M && emsort in.bin | cmp - out")
+	p.shell(0, "resuming: 5 of 6 tasks are done", command+" -M 64M && emsort --record-size 100 --key-size 10 in.bin | cmp - out")
 }
 
 func TestSlurmLeavesNoJobAfterAFailureOrCtrlC(t *testing.T) {

@@ -179,10 +179,11 @@ func TestAWriteThatFailsIsReportedEvenIfItIsTheLast(t *testing.T) {
 }
 
 func TestPatch(t *testing.T) {
-	data := noise(9*page + 5)
-	got, err := newRig(t, blockfile.DirectOn).write(data, []byte("head"))
-	if err != nil || !bytes.Equal(got, append([]byte("head"), data[4:]...)) {
-		t.Errorf("the file is wrong: %v", err)
+	for _, data := range [][]byte{noise(9), noise(9*page + 5)} {
+		got, err := newRig(t, blockfile.DirectOn).write(data, []byte("head"))
+		if err != nil || !bytes.Equal(got, append([]byte("head"), data[4:]...)) {
+			t.Errorf("the file of %d bytes is wrong: %v", len(data), err)
+		}
 	}
 }
 
@@ -264,9 +265,17 @@ func TestAPipeMayTurnNonBlocking(t *testing.T) {
 	must(t, errors.Join(syscall.SetNonblock(fds[0], true), syscall.SetNonblock(fds[1], true)))
 	writer, data, done := newRig(t, blockfile.DirectOff), noise(3<<20), make(chan error)
 	go func() {
+		// A pipe takes only a part of a write that is larger than itself.
+		for file, rest := writer.FS.Adopt(to), data[:2<<20]; len(rest) > 0; {
+			n, err := file.WriteAt(rest, blockfile.Sequential)
+			if rest = rest[n:]; err != nil {
+				t.Error(err)
+				break
+			}
+		}
 		out := blockfile.NewSequentialOutput(writer.NewHandle(writer.FS.Adopt(to), "pipe"))
 		out.Start(ring())
-		_, err := out.Write(data)
+		_, err := out.Write(data[2<<20:])
 		err = errors.Join(err, out.Flush())
 		time.Sleep(20 * time.Millisecond) // for the reader to find the pipe empty
 		done <- errors.Join(err, to.Close())
@@ -314,6 +323,9 @@ func TestStopWaitsForACommitAndRemovesHiddenFiles(t *testing.T) {
 	h, hidden, err := r.Create(r.dir, "f", 0o666)
 	must(t, err)
 	must(t, h.Release())
+	if info, err := os.Stat(hidden); err != nil || info.Mode().Perm() != blockfile.Private {
+		t.Errorf("the hidden file is %v, %v", info, err)
+	}
 	stopped := make(chan bool)
 	must(t, r.Guard.Hold(func() error {
 		go func() {
@@ -327,5 +339,54 @@ func TestStopWaitsForACommitAndRemovesHiddenFiles(t *testing.T) {
 	<-stopped
 	if _, err := os.Stat(hidden); err == nil {
 		t.Error("the hidden file is still there")
+	}
+}
+
+func TestAnEagerInputDoesNotWaitForMore(t *testing.T) {
+	from, to, err := os.Pipe()
+	must(t, err)
+	in, err := newRig(t, blockfile.DirectOff).OpenInput(blockfile.Path{File: from, Eager: true}, ring())
+	must(t, err)
+	_, err = to.WriteString("one")
+	must(t, err)
+	giveUp := time.AfterFunc(10*time.Second, func() { _, _ = to.Write(noise(8 * page)) })
+	if got, err := in.Next(); string(got) != "one" {
+		t.Errorf("got %d bytes, %v", len(got), err)
+	}
+	giveUp.Stop()
+	must(t, to.Close())
+	for err == nil {
+		_, err = in.Next()
+	}
+	must(t, errors.Join(in.Close(), from.Close()))
+}
+
+func TestAFileWithAMadeUpSizeIsReadToItsEnd(t *testing.T) {
+	const name = "/proc/version"
+	want, err := os.ReadFile(name)
+	if err != nil {
+		t.Skip(err)
+	}
+	newRig(t, blockfile.DirectOff).expectRead(blockfile.Path{Name: name}, want)
+}
+
+func TestNothingFollowsAFailedWriteInSequence(t *testing.T) {
+	r, writes := newRig(t, blockfile.DirectOff), 0
+	r.hook = func(op *faultfs.Op) error {
+		if op.Name == "write" {
+			writes++
+			return syscall.EIO
+		}
+		return nil
+	}
+	f, err := r.FS.Open(r.file(nil), os.O_WRONLY, 0)
+	must(t, err)
+	h := r.NewHandle(f, "f")
+	out := blockfile.NewSequentialOutput(h)
+	out.Start(ring())
+	_, err = out.Write(noise(7 * page))
+	expectError(t, errors.Join(err, out.Flush(), h.Release()), "f: write: input/output error")
+	if writes != 1 {
+		t.Errorf("there were %d writes, so the output has a gap", writes)
 	}
 }

@@ -2,11 +2,14 @@ package publish
 
 import (
 	"encoding/binary"
+	"errors"
 	"os"
+	"runtime"
 	"testing"
 
 	"golang.org/x/sys/unix"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/sorttest"
 )
 
@@ -58,5 +61,24 @@ func TestAttributesAreTheOldFilesOrElseTheDirectorys(t *testing.T) {
 			sysStat(after).Uid != sysStat(before).Uid || sysStat(after).Gid != sysStat(before).Gid {
 			t.Errorf("%s: the file was not replaced by its like: %+v", way, sysStat(after))
 		}
+	}
+}
+
+func TestASharedOutputOfAnotherUserIsRefusedBeforehand(t *testing.T) {
+	s := newSite(t)
+	s.reset([]byte("old"), false)
+	if os.Geteuid() != 0 || os.Chown(s.out, 1234, 1234) != nil {
+		t.Skip("needs root")
+	}
+	done := make(chan error)
+	go func() {
+		runtime.LockOSThread() // the thread ends with this goroutine
+		header, caps := unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, [2]unix.CapUserData{}
+		err := unix.Capget(&header, &caps[0])
+		caps[0].Effective &^= 1 << unix.CAP_CHOWN
+		done <- errors.Join(err, unix.Capset(&header, &caps[0]), CheckShared(s.out, new(blockfile.Guard)))
+	}()
+	if err := <-done; !errors.Is(err, errAttributes) || len(s.strays()) > 0 {
+		t.Errorf("got %v, leaving %q", err, s.strays())
 	}
 }

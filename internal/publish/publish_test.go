@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/blockfile/faultfs"
@@ -267,5 +268,47 @@ func TestAnErrorAtTheCloseOfADeviceCounts(t *testing.T) {
 	err := s.publish([]byte("x"), func(op *faultfs.Op) error { return map[string]error{"close": syscall.EIO}[op.Name] })
 	if !errors.Is(err, syscall.EIO) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFileInAClosedDirectoryIsWrittenInPlace(t *testing.T) {
+	s := newSite(t)
+	closed := func(op *faultfs.Op) error {
+		if (op.Name == "unnamed" || op.Name == "open") && strings.HasPrefix(op.Path, s.dir) && op.Path != s.out {
+			return syscall.EACCES
+		}
+		return nil
+	}
+	if err := s.publish([]byte("new"), closed); !errors.Is(err, syscall.EACCES) {
+		t.Errorf("a new file gives %v", err)
+	}
+	s.reset([]byte("the old"), false)
+	if err := s.publish([]byte("new"), closed); err != nil || !holds(s.out, []byte("new")) {
+		t.Errorf("an old file gives %v", err)
+	}
+}
+
+func TestASignalWaitsForTheCommit(t *testing.T) {
+	s, fs, stopped := newSite(t), new(faultfs.FS), make(chan bool, 1)
+	s.reset([]byte("old"), false)
+	disk := newDisk(fs)
+	defer disk.Close()
+	fs.Hook = func(op *faultfs.Op) error {
+		if op.Name == "rename" {
+			go func() {
+				disk.Guard.Stop()
+				stopped <- holds(s.out, []byte("new"))
+			}()
+			time.Sleep(20 * time.Millisecond)
+		}
+		return nil
+	}
+	o, err := Create(disk, s.out, s.temp)
+	sorttest.Must(t, err)
+	o.Start(make([]byte, 2*page))
+	_, err = o.Write([]byte("new"))
+	sorttest.Must(t, cmp.Or(err, o.Commit(), o.file.Release()))
+	if !<-stopped {
+		t.Error("the process could have ended in the middle of the commit")
 	}
 }

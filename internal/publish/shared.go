@@ -3,6 +3,7 @@ package publish
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"os"
@@ -35,6 +36,9 @@ func CheckShared(name string, guard *blockfile.Guard) error {
 			_, err := tryNewFile(dirOf(t.path), t.bequeath)
 			return err
 		})
+	}
+	if errors.Is(err, errAttributes) {
+		return fmt.Errorf("%w; name a new file", cannotWrite(name, err))
 	}
 	if err != nil {
 		return cannotWrite(name, err)

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"math/rand/v2"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -68,7 +68,7 @@ func each(pieces []Piece) iter.Seq2[Piece, error] {
 }
 
 // share writes data in parts that start at cuts. All are written before any is
-// committed, and the last is committed first.
+// committed, and they are committed in no order.
 func (s *site) share(data []byte, cuts []int, size int) error {
 	disk := newDisk(wholePages{})
 	defer disk.Close()
@@ -88,7 +88,8 @@ func (s *site) share(data []byte, cuts []int, size int) error {
 		parts = append(parts, part)
 	}
 	var pieces []Piece
-	for _, part := range slices.Backward(parts) {
+	for _, i := range rand.New(rand.NewPCG(1, 1)).Perm(len(parts)) {
+		part := parts[i]
 		sorttest.Must(s.t, part.Commit())
 		pieces = append(pieces, part.Edges()...)
 	}
@@ -97,7 +98,11 @@ func (s *site) share(data []byte, cuts []int, size int) error {
 
 func TestNoPageHasTwoWriters(t *testing.T) {
 	data := noise(7*clientPage+3, 1)
-	for _, cuts := range [][]int{{0}, {0, 0, 5, 9, 9, 2*clientPage + page, 4*clientPage - 1, 6 * clientPage, len(data)}} {
+	for _, cuts := range [][]int{
+		{0},
+		{0, 0, 5, 9, 9, 2*clientPage + page, 4*clientPage - 1, 6 * clientPage, len(data)},
+		{0, 5 * page, 9 * page, 20 * page, 30 * page, 50 * page, 70 * page},
+	} {
 		s := newSite(t)
 		s.reset([]byte("old"), false)
 		sorttest.Must(t, os.Chmod(s.out, 0o640))
