@@ -41,8 +41,8 @@ func MostRoom(m int64) int { return max(int(m/2)+usualNeed-8<<20, leastRoom) }
 
 // WriteRoom returns the bytes to set aside for a writer.
 func WriteRoom(m int64, workers int) int {
-	const perWorker = 8 << 20 // the most that an encoder and its buffers can use
-	return max(min(int(m/share)*3/2, workers*perWorker), leastRoom)
+	const perWorker = 10 << 20 // the most that an encoder and its buffers can use
+	return max(min(int(m/4), workers*perWorker), leastRoom)
 }
 
 // A RoomError says that a frame's window is too large for the reader's Room.

@@ -172,6 +172,20 @@ func (r *reading) countHeader(o Options) {
 	}
 }
 
+// laterHeader returns the line of a row below the header that has the names which
+// the header lacks, or 0.
+func (r *reading) laterHeader(o Options) int {
+	if r.namesKeys(r.rows[r.header], o) {
+		return 0
+	}
+	for _, row := range r.rows[r.top:min(len(r.rows), r.top+mostTitles)] {
+		if r.namesKeys(row, o) && !r.isAllNumbers(row) {
+			return row.line
+		}
+	}
+	return 0
+}
+
 func (r *reading) isAllNumbers(row headRow) bool {
 	return !slices.ContainsFunc(r.cells(row.text), func(cell string) bool {
 		_, ok := number.Inspect([]byte(cell))

@@ -51,9 +51,10 @@ func (r *reader) errBad(row []byte, cells int) error {
 	case isFirst && r.names == nil:
 		return fmt.Errorf("%s is not a number; use --header if this is the header", cell)
 	case isFirst:
-		return fmt.Errorf("%s is not a number; without n, the column is sorted as text", cell)
+		return fmt.Errorf("%s is not a number; --header=%d keeps this row on top, an empty cell or NA goes last, and without n the column is text",
+			cell, r.lines+1)
 	}
-	return fmt.Errorf("%s is not a number; --skip-bad-lines drops such rows", cell)
+	return fmt.Errorf("%s is not a number; --skip-bad-lines drops such rows, and an empty cell or NA goes last", cell)
 }
 
 func (r *reader) errNUL(before []byte) error {

@@ -104,6 +104,10 @@ func (r *reader) takeHeader(h head, found reading, from int) (top int, err error
 		return 0, r.errStray(header.text)
 	}
 	r.names = r.cells(header.text)
+	if line := found.laterHeader(r.options); line > 0 {
+		return 0, fmt.Errorf("%s: the names of --by are in line %d, below the header, where %s; --header=%[2]d makes that line the header",
+			r.Name(), line, r.listColumns())
+	}
 	if found.header > 0 && r.options.Header == 1 {
 		r.env.Note(fmt.Sprintf("%s:%d: %s is taken for the header, and the lines above it stay on top", r.Name(), header.line, codec.Quote(header.text)))
 	}
