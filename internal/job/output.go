@@ -2,6 +2,7 @@ package job
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 
@@ -44,13 +45,26 @@ func (r *Run) checkFormat(out Output, name *string) error {
 		return err
 	}
 	f := layout.Format
+	keys := layout.KeyType != "" && r.data.RecordSize == 0 // also under a bare -n
 	if !f.IsText() && out.File.IsTerminal() {
-		return fmt.Errorf("will not write %s to a terminal; use -o FILE or --output-format text", f)
+		if !keys {
+			return errors.New("will not write records to a terminal; use -o FILE")
+		}
+		return fmt.Errorf("will not write %s to a terminal; use -o FILE or %s", f, r.convertingFlag(codec.Text))
 	}
-	if name != nil && !r.data.IsText && r.data.RecordSize == 0 && !r.data.Count {
+	if name != nil && keys && !r.data.Count {
 		r.noteMisnamedKeys(*name, layout)
 	}
 	return nil
+}
+
+// convertingFlag returns what writes keys in a format. Under -n, which also reads
+// binary keys, --output-format is of no use.
+func (r *Run) convertingFlag(f codec.Format) string {
+	if r.data.IsText {
+		return fmt.Sprintf("--output-format %s in place of -n", f)
+	}
+	return "--output-format " + string(f)
 }
 
 // noteMisnamedKeys says so if a key file's name claims what it will not hold.
@@ -59,7 +73,7 @@ func (r *Run) noteMisnamedKeys(name string, layout codec.Layout) {
 	bothText := named.IsText() && f.IsText()
 	switch {
 	case r.data.OutputFormat == codec.Auto && named != codec.Auto && named != f && !bothText:
-		r.sys.Note(fmt.Sprintf("%s is written as %s, like the input; --output-format %s converts it", name, f, named))
+		r.sys.Note(fmt.Sprintf("%s is written as %s, like the input; %s converts it", name, f, r.convertingFlag(named)))
 	case f == codec.Bin && namedType != "" && namedType != layout.KeyType:
 		r.sys.Note(fmt.Sprintf("%s gets %s keys, whatever its name says; to read it, give --key-type %s", name, layout.KeyType, layout.KeyType))
 	}
