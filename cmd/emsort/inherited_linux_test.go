@@ -55,8 +55,11 @@ func TestFewDescriptors(t *testing.T) {
 	p.shell(0, "", "seq 30000 > want; split -n r/7 want part; cat part* > all")
 	// Descriptors that the test itself has inherited would count too.
 	const limit = "for fd in {3..9}; do exec {fd}>&-; done; ulimit -n "
-	p.shell(0, "", "("+limit+"7; emsort -n -m part*) | cmp - want")
-	p.shell(0, "", "("+limit+"7; emsort -n -m -o out part*) && cmp out want")
+	for _, n := range []string{"6", "7", "9"} {
+		p.shell(0, "", "("+limit+n+"; emsort -n -m part*) | cmp - want")
+		p.shell(0, "", "("+limit+n+"; emsort -n -m -o out part*) && cmp out want")
+	}
+	p.shell(0, "", "("+limit+"7; emsort -n -m parta[b-g] -) < partaa | cmp - want")
 	p.shell(0, "", "("+limit+"6; emsort -M 64K -o out all) && cmp out want")
 	p.shell(2, "too many open files", limit+"6; emsort -M 64K -o out all - < want")
 }

@@ -34,24 +34,34 @@ func limit() int {
 // Scarce reports whether a run may need every descriptor that it can have.
 func Scarce() bool { return limit() < scarce }
 
-// canOpen reports whether n more descriptors can be had.
-func canOpen(n int) bool {
-	for fd := limit() - 1; fd >= 0 && n > 0; fd-- {
+// free counts the descriptors that can be had, up to most.
+func free(most int) (n int) {
+	for fd := limit() - 1; fd >= 0 && n < most; fd-- {
 		if _, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0); err != nil {
-			n--
+			n++
 		}
 	}
-	return n == 0
+	return n
+}
+
+// Available returns how many more files a run may keep open, up to most. Unless
+// they are Scarce, a few are left for what opens one in the background.
+func Available(most int) int {
+	if Scarce() {
+		return free(most)
+	}
+	const background = pollerDescriptors + 2
+	return max(free(most+background)-background, 0)
 }
 
 // reserveForRuntime lets the runtime take its descriptors now, so that it is
 // one of our own opens that meets the limit, with an error that can be reported.
 func reserveForRuntime() error {
-	if canOpen(scarce) {
+	if free(scarce) == scarce {
 		return nil
 	}
 	closeCPUQuota()
-	if !canOpen(pollerDescriptors) {
+	if free(pollerDescriptors) < pollerDescriptors {
 		return errTooFew
 	}
 	time.AfterFunc(time.Hour, func() {}).Stop()
@@ -76,9 +86,13 @@ func closeCPUQuota() {
 
 // Spare closes f, a standard stream that the run will not use as such, if
 // descriptors are scarce. It stays open if one of the run's files, which are
-// names, leads to it, as /dev/stdout does.
+// names, may be reached through it, as /dev/stdout does.
 func Spare(f *os.File, names []string) {
-	if Scarce() && !slices.ContainsFunc(names, func(name string) bool { return leadsTo(name, f) }) {
+	needs := func(name string) bool {
+		_, notLink := os.Readlink(name)
+		return leadsTo(name, f) && (notLink == nil || strings.HasPrefix(name, "/dev/"))
+	}
+	if Scarce() && !slices.ContainsFunc(names, needs) {
 		_ = f.Close() // nothing was written to it
 	}
 }

@@ -20,21 +20,22 @@ func TestWhatAProcessStartsWith(t *testing.T) {
 		}
 	}
 	for script, want := range map[string]string{
-		"./linked closed":                  "false false false false",
-		"./linked closed <&-":              "true false false false",
-		"./linked closed >&-":              "false true false false",
-		"./linked closed <&- 2>&-":         "true false true false",
-		"./linked closed <>/dev/null 1>&0": "false false false false",
-		"./plain closed </dev/null":        "false false false false",
-		"./plain closed <>file":            "false false false false",
-		"./plain closed <&-":               "false false false true",
-		"./linked ignored":                 "false false",
-		"trap '' TERM; ./linked ignored":   "true false",
-		"trap '' PIPE; ./linked ignored":   "false true",
-		"ulimit -n 8; ./plain free":        "3",
-		"ulimit -n 8; ./plain free f <>f":  "2",
-		"ulimit -n 6; ./plain free":        "1",
-		"ulimit -n 5; ./plain free":        errTooFew.Error(),
+		"./linked closed":                          "false false false false",
+		"./linked closed <&-":                      "true false false false",
+		"./linked closed >&-":                      "false true false false",
+		"./linked closed <&- 2>&-":                 "true false true false",
+		"./linked closed <>/dev/null 1>&0":         "false false false false",
+		"./plain closed </dev/null":                "false false false false",
+		"./plain closed <>file":                    "false false false false",
+		"./plain closed <&-":                       "false false false true",
+		"./linked ignored":                         "false false",
+		"trap '' TERM; ./linked ignored":           "true false",
+		"trap '' PIPE; ./linked ignored":           "false true",
+		"ulimit -n 8; ./plain free":                "3",
+		"ulimit -n 8; ./plain free f <>f":          "3",
+		"ulimit -n 8; ./plain free /dev/stdin <>f": "2",
+		"ulimit -n 6; ./plain free":                "1",
+		"ulimit -n 5; ./plain free":                errTooFew.Error(),
 	} {
 		cmd := exec.Command("bash", "-c", "exec 3>&1 >/dev/null; "+script)
 		cmd.Dir = dir

@@ -2,15 +2,13 @@ package job
 
 import (
 	"cmp"
-	"os"
-
-	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 	"emsort/internal/compress"
+	"emsort/internal/inherit"
 	"emsort/internal/mergesort"
 	"emsort/internal/ram"
 	"emsort/internal/stats"
@@ -21,8 +19,6 @@ const (
 	minSlot = 32 << 10
 	// maxOpen bounds the threads and decoders of the open inputs.
 	maxOpen = 64
-	// spareDescriptors are left for the commit, and for the Go runtime.
-	spareDescriptors = 4
 )
 
 // MergeSorted merges inputs that are each sorted.
@@ -64,7 +60,7 @@ type mergeInputs struct {
 func (r *Run) newMergeInputs(list []input, encoderRoom int) *mergeInputs {
 	m := &mergeInputs{run: r, list: list, encoderRoom: encoderRoom}
 	slots := max(int(r.plan.Memory)/8, 16*minSlot)
-	descriptors := max(freeDescriptors()-len(r.plan.TempDirs)-spareDescriptors, 2)
+	descriptors := max(inherit.Available(maxOpen+len(r.plan.TempDirs))-len(r.plan.TempDirs), 1)
 	m.width = min(len(list), maxOpen, slots/minSlot, descriptors)
 	m.mem = r.Take(min(slots, m.width*2*r.plan.Ring))
 	// The kind is not known yet, and of its elements only their longest counts.
@@ -107,16 +103,6 @@ func (m *mergeInputs) decoderRoom(int) int {
 		m.run.mem.heap += m.room
 	}
 	return m.room
-}
-
-// freeDescriptors returns how many more files the process may open.
-func freeDescriptors() int {
-	var limit unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_NOFILE, &limit) != nil {
-		return 0
-	}
-	open, _ := os.ReadDir("/dev/fd")
-	return int(min(limit.Cur, 1<<20)) - max(len(open), 8)
 }
 
 func (m *mergeInputs) Len() int   { return len(m.list) }
