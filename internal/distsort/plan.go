@@ -66,38 +66,34 @@ func stride(s engine.Shape, count int) int {
 // Plan says what Sort expects to do.
 func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	mean := engine.MeanLength(size)
-	sample := 1 / float64(stride(s, paperM(s)/mean))
+	share := 1 / float64(stride(s, paperM(s)/mean)) // of a set that its sample has
 	plan := s.PlanLevels(size, func(set ram.Size, depth int) engine.LevelCost {
-		p := newParams(s, set, max(mean, ram.Grain))
-		fanOut := s.Affordable(p.fanOut, mean, p.buffers)
-		// Each load is cut to within one stride, and the errors of loads cancel.
-		perSubset := max(float64(set.Count)*sample/float64(fanOut), 1)
-		perLoad := perSubset * float64(paperM(s)) / float64(set.Bytes)
-		cost := engine.LevelCost{FanOut: fanOut, ShortIOs: float64(fanOut), Unevenness: max(math.Sqrt(min(1, 1/(3*perLoad))/perSubset), 0.02)}
-		if s.Textbook {
-			cost.Moves = textbookMoves(s, engine.Scale(set, sample), sample, fanOut, depth)
-		} else {
+		p, sample := newParams(s, set, max(mean, ram.Grain)), engine.Scale(set, share)
+		sampled := float64(sample.Count)
+		if !s.Textbook && !s.Fits(sample, s.Memory*3/4) {
+			sampled = float64(s.Memory / 5 / mean) // it is thinned
+		}
+		fanOut, unevenness := engine.SampledEvenness(s.Affordable(p.fanOut, mean, p.buffers), sampled)
+		// A sorted load is cut to within one stride, which is better than random if
+		// it has more than one for each subset.
+		strides := float64(paperM(s)/mean) * share / float64(fanOut)
+		cost := engine.LevelCost{FanOut: fanOut, ShortIOs: float64(fanOut), Unevenness: unevenness / math.Sqrt(1+3*strides)}
+		if !s.Textbook {
 			// The sorted loads, the sample and the subsets are each written and read.
-			cost.Moves = 4 + 2*sample
+			cost.Moves = 4 + 2*share
+			return cost
+		}
+		// The second pass reads the set, and the subsets are written and read. The
+		// sample is written once, and has a selection for each splitter.
+		cost.Moves = 3 + share*(1+float64(fanOut-1)*s.SelectMoves(sample, true))
+		if depth == 1 {
+			cost.Moves++ // the first pass saves the input
 		}
 		return cost
 	})
-	plan.Temp += sample
+	plan.Temp += share
+	if s.Textbook && !s.SortsAtOnce(engine.Scale(size, share)) {
+		plan.Temp += share * 3 / 4 // a selection that misses copies most of the sample
+	}
 	return plan
-}
-
-// textbookMoves is the Moves of a level whose sample is a share of its set.
-func textbookMoves(s engine.Shape, sample ram.Size, share float64, fanOut, depth int) float64 {
-	// The second pass reads the set, and the subsets are written and read.
-	moves := 3.0
-	if depth == 1 {
-		moves++ // the first pass saves the input
-	}
-	// The sample is written once, and read once for each splitter; if it is too
-	// large for memory, so are a sample of it and what lies around the splitter.
-	selection := 1.0
-	if !s.SortsAtOnce(sample) {
-		selection = 1.4
-	}
-	return moves + share*(1+selection*float64(fanOut-1))
 }

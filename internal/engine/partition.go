@@ -132,4 +132,3 @@ func (p *Partition) Close() (err error) {
 	}
 	return cmp.Or(err, p.pool.Wait())
 }
-

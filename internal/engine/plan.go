@@ -1,8 +1,11 @@
 package engine
 
 import (
+	"maps"
 	"math"
+	"slices"
 
+	"emsort/internal/budget"
 	"emsort/internal/ram"
 )
 
@@ -28,38 +31,87 @@ type LevelCost struct {
 	Unevenness float64
 }
 
+// normalDeciles are the middles of the ten tenths of a normal distribution.
+var normalDeciles = [...]float64{-1.64, -1.04, -0.67, -0.39, -0.13, 0.13, 0.39, 0.67, 1.04, 1.64}
+
 // PlanLevels adds up the levels of a distribution, given the cost of each.
 func (s Shape) PlanLevels(input ram.Size, cost func(set ram.Size, depth int) LevelCost) Plan {
-	// A level that fewer of the elements reach than this is not worth naming.
-	const notable, negligible = 0.25, 0.01
-	plan := Plan{Moves: 2, Temp: 1}
-	largest := s.LargestLike(input, s.Memory-s.Depth(s.Memory))
-	bytes, share, variance := float64(input.Bytes), 1.0, 0.0
-	for depth := 1; share > negligible; depth++ {
-		set := max(bytes, largest) // only those that are too large go on
-		level := cost(Scale(input, set/float64(input.Bytes)), depth)
-		if depth == 1 {
-			plan.FanOut = level.FanOut
+	const (
+		steps      = 50   // sizes are rounded to 1/steps of their logarithm
+		notable    = 0.25 // a level that less of the input reaches is not named,
+		negligible = 1e-4 // and a size that less of it has is not followed
+	)
+	plan, n := Plan{Moves: 2, Temp: 1}, float64(input.Bytes)
+	// shares says how much of the input is in sets of each size, at one depth.
+	shares := map[int]float64{0: 1}
+	for depth := 1; len(shares) > 0; depth++ {
+		deeper, reached := map[int]float64{}, 0.0
+		for _, step := range slices.Sorted(maps.Keys(shares)) {
+			share, set := shares[step], Scale(input, math.Exp(float64(step)/steps))
+			if share < negligible || depth > 1 && s.SortsAtOnce(set) {
+				continue
+			}
+			level := cost(set, depth)
+			if depth == 1 {
+				plan.FanOut = level.FanOut
+			}
+			reached += share
+			plan.Moves += share * level.Moves
+			plan.IOs += share * n * (level.Moves/float64(s.Block) + level.ShortIOs/float64(max(set.Bytes, 1)))
+			// An element is more likely to be in a large subset than in a small one.
+			mean := level.Unevenness*level.Unevenness/2 - math.Log(float64(level.FanOut))
+			for _, z := range normalDeciles {
+				shrink := min(int(math.Round(steps*(mean+z*level.Unevenness))), -1)
+				deeper[step+shrink] += share / float64(len(normalDeciles))
+			}
 		}
-		if share > notable {
+		if reached > notable {
 			plan.Levels = depth
 		}
-		plan.Moves += share * level.Moves
-		plan.IOs += share * float64(input.Bytes) * (level.Moves/float64(s.Block) + level.ShortIOs/set)
-
-		bytes /= float64(level.FanOut)
-		variance += level.Unevenness * level.Unevenness
-		// An element is more likely to be in a large subset than in a small one.
-		share = math.Erfc((math.Log(largest/bytes)-variance/2)/math.Sqrt(2*variance)) / 2
+		shares = deeper
 	}
+	plan.IOs = s.WithScatter(plan.IOs, plan.Moves)
 	return plan
+}
+
+// WithScatter adds to the I/Os of a plan with so many Moves. After the first
+// writing and reading, data goes to temp space that was freed, which is in pieces:
+// about every sixth block then takes two transfers, unless it is a single page.
+func (s Shape) WithScatter(ios, moves float64) float64 {
+	if s.Block == budget.Align || moves <= 4 {
+		return ios
+	}
+	return ios * (1 + (moves-4)/(moves-2)/6)
+}
+
+// SampledEvenness returns the FanOut and Unevenness of a level that wants fanOut
+// subsets, and has a random sample of so many elements to go by.
+func SampledEvenness(fanOut int, sampled float64) (int, float64) {
+	fanOut = max(min(fanOut, int(sampled)+1), 2)
+	return fanOut, math.Sqrt(min(float64(fanOut-1)/(sampled+1), 0.8))
+}
+
+// SelectMoves returns the data that Select moves, in multiples of a set whose
+// pages each hold elements that are alike, or else shuffled ones.
+func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
+	if s.SortsAtOnce(set) {
+		return 1
+	}
+	mean := MeanLength(set)
+	spots := float64(selectionSpots(set, max(ram.Grain, mean), s.Memory*7/16))
+	kept := 2 * selectionMargin(spots*float64(max(ram.Grain/mean, 1)), spots)
+	if alike { // then a spot is as good as one element, and the margin often fails
+		kept = min(2.4/math.Sqrt(spots), 0.5)
+	}
+	sample := spots * float64(max(ram.Grain, mean)) / float64(set.Bytes)
+	return sample + 1 + kept*(1+s.SelectMoves(Scale(set, kept), alike))
 }
 
 // LargestLike returns the bytes of the largest load of elements like those of
 // an input that can be sorted in an area of mem bytes.
 func (s Shape) LargestLike(input ram.Size, mem int) float64 {
 	load := Scale(input, float64(mem)/float64(max(input.Bytes, 1)))
-	return min(float64(mem)*float64(load.Bytes)/float64(ram.Footprint(s.Kind, load)), float64(s.M))
+	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load), 1)), float64(s.M))
 }
 
 // Scale returns the size of so many times the elements.

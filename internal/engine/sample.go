@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"slices"
 
 	"emsort/internal/ram"
@@ -37,6 +38,28 @@ func (e *Env) pick(area ram.Batch, n int, offsets []int64, keep func(elem ram.Ba
 // covering returns the element that has the byte of b at an offset.
 func (e *Env) covering(b ram.Batch, offset int) ram.Batch {
 	return e.Kind.First(b[len(e.Kind.Fit(b, offset)):])
+}
+
+// Resembles reports whether a small sample could well have been drawn from the
+// elements of load, by the test of Kolmogorov and Smirnov. It leaves both as they are.
+func (e *Env) Resembles(sample, load ram.Batch) bool {
+	const marks, critical = 1024, 1.36 // which one such sample in twenty exceeds
+	if len(sample) == 0 {
+		return true
+	}
+	ours, theirs := e.sortedMarks(sample, marks), e.sortedMarks(load, marks)
+	distance := 0.0
+	for i, j := 0, 0; i < len(ours) && j < len(theirs); {
+		order := e.Kind.Compare(ours[i], theirs[j])
+		if order <= 0 {
+			i++
+		}
+		if order >= 0 {
+			j++
+		}
+		distance = max(distance, math.Abs(float64(i)/float64(len(ours))-float64(j)/float64(len(theirs))))
+	}
+	return distance <= critical/math.Sqrt(float64(min(e.Kind.Count(sample), marks)))
 }
 
 // sortedMarks samples a load by bytes, and needs no scratch. It marks a random

@@ -88,14 +88,13 @@ func (e *Env) enclose(s *temp.Stream, offset int64, shelf *Shelf) ([]ram.Bound, 
 	mem := shelf.Free()[:shelf.FreeAfter(elems*longest)]
 	ring := mem.Take(e.Depth(len(mem)))
 	area, mean := ram.Batch(mem), MeanLength(s.Size)
-	spots := int(min(selectSpots, s.Size.Bytes/int64(max(e.Store.Page(), mean))/selectShare+1))
+	spots := selectionSpots(s.Size, max(e.Store.Page(), mean), len(area)/2)
 	n, err := e.Store.Sample(s, SampleRoomFor(area, spots, mean, longest), spots, e.Rand, ring)
 	if err != nil {
 		return nil, err
 	}
 
-	// Allow for the error of a random sample, and of pages from sorted data.
-	margin := min(2/math.Sqrt(float64(e.Kind.Count(area[:n])))+1/float64(spots), 0.2)
+	margin := selectionMargin(float64(e.Kind.Count(area[:n])), float64(spots))
 	inSample := func(shift float64) int64 {
 		return min(max(int64((float64(offset)/float64(s.Size.Bytes)+shift)*float64(n)), 0), int64(n-1))
 	}
@@ -111,6 +110,18 @@ func (e *Env) enclose(s *temp.Stream, offset int64, shelf *Shelf) ([]ram.Bound, 
 	})
 	return bounds, err
 }
+
+// selectionSpots returns how many places, of so many bytes each, to sample of a
+// set into room bytes.
+func selectionSpots(set ram.Size, place, room int) int {
+	fit := room / max(ram.Grain, MeanLength(set))
+	return max(min(selectSpots, int(set.Bytes/int64(place)/selectShare)+1, fit), 1)
+}
+
+// selectionMargin returns how far, as a share of the set, to stay on either side
+// of the offset in a sample: four standard errors if its elements are random, and
+// one spot if they are from sorted data. A round must still drop most of the set.
+func selectionMargin(elems, spots float64) float64 { return min(2/math.Sqrt(elems)+1/spots, 0.2) }
 
 // around returns the bounds that enclose the ties of elem.
 func around(elem ram.Batch) []ram.Bound { return []ram.Bound{{Elem: elem}, {Elem: elem, After: true}} }

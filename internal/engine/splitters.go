@@ -81,6 +81,9 @@ const marksPerPart, maxMarks = 256, 16 << 10
 
 // AddQuantilesOf takes the candidates from a load, which it leaves as it is.
 func (s *Splitters) AddQuantilesOf(load ram.Batch) {
+	if len(load) == 0 {
+		return
+	}
 	marks := s.env.sortedMarks(load, min(marksPerPart*s.Parts, maxMarks))
 	for _, at := range s.Offsets(int64(len(marks))) {
 		s.Add(marks[at])

@@ -47,7 +47,9 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	return newSorter(e).sort(in, out)
 }
 
-func newSorter(e *engine.Env) *sorter { return &sorter{Env: e, maxRuns: maxRuns, onlyByQueue: e.Textbook} }
+func newSorter(e *engine.Env) *sorter {
+	return &sorter{Env: e, maxRuns: maxRuns, onlyByQueue: e.Textbook}
+}
 
 func (s *sorter) sort(in engine.Input, out ram.Sink) error {
 	head, done, err := s.SortInMemory(in, out)

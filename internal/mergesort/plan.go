@@ -94,6 +94,6 @@ func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	p.Moves = 2 + 2*written
 	// The end of a stream is half a block too many each way, and its start is
 	// read in half a block.
-	p.IOs = 2*written*n/float64(s.Block) + 1.5*float64(streams)
+	p.IOs = s.WithScatter(2*written*n/float64(s.Block)+1.5*float64(streams), p.Moves)
 	return p
 }

@@ -100,3 +100,48 @@ func CheckPlan(t testing.TB, plan engine.Plan, size ram.Size, got stats.Report) 
 		}
 	}
 }
+
+// CheckPlans holds an engine to its plans with both parameter sets, for short
+// and long elements, and inputs from just over M to several levels.
+func CheckPlans(t *testing.T, sort engine.Sorter, plan func(engine.Shape, ram.Size) engine.Plan) {
+	type setting struct{ length, blocks, block, kib int }
+	settings := []setting{{8, 64, Block, 500}, {8, 32, Block, 3000}, {100, 64, 4 * Block, 4000}}
+	if Thorough() {
+		for _, length := range []int{8, 100, 3000} {
+			for _, kib := range []int{1500, 5000, 16_000} {
+				settings = append(settings, setting{length, 32, 2 * Block, kib}, setting{length, 64, 4 * Block, kib}, setting{length, 256, Block, kib})
+			}
+		}
+	}
+	var c Case
+	for i, s := range settings {
+		if i == 0 || s.length != settings[i-1].length || s.kib != settings[i-1].kib {
+			c = Shuffled(s.length, s.kib<<10)
+		}
+		for _, textbook := range []bool{false, true} {
+			if textbook && s.length > 1000 {
+				continue // selections among so few elements are a matter of luck
+			}
+			t.Run(fmt.Sprintf("%+v/textbook=%v", s, textbook), func(t *testing.T) {
+				e := NewEnvWithBlock(t, c.Kind, nil, s.blocks, s.block, textbook)
+				e.Store.Pack = false
+				in := c.FileIn(e)
+				CheckPlan(t, plan(e.Shape, in.Size), in.Size, c.Run(t, sort, e, in))
+			})
+		}
+	}
+}
+
+// Shuffled returns about so many bytes of distinct elements of one length, in
+// random order: bare keys if that is theirs, or else lines of at least 17 bytes.
+func Shuffled(length, bytes int) Case {
+	keys := Keys("uniform", bytes/length, 1)
+	if length == ram.KeyBytes {
+		return BareKeys.Case(nil, keys)
+	}
+	strs := make([][]byte, len(keys))
+	for i, key := range keys {
+		strs[i] = fmt.Appendf(make([]byte, 0, length), "%016x", key)[:length-1]
+	}
+	return LinesCase(nil, false, strs, max(length, ram.Grain))
+}

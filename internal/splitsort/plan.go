@@ -16,12 +16,9 @@ const (
 	// spotsPerSubset is how many places are sampled for each subset. If the
 	// elements of a place are alike, a subset is off by about 1/√spotsPerSubset.
 	spotsPerSubset = 6
-	// elemsPerSubset takes more places if each has few elements: with so many, a
-	// subset of twice the mean size is rarer than one in 10,000.
-	elemsPerSubset = 24
-	// sampleShare keeps the sample under this fraction of the input, unless that
-	// leaves a subset under two places: then it may be leanSampleShare.
-	sampleShare, leanSampleShare = 128, 16
+	// sampleShare keeps that sample under this fraction of the input. One that
+	// would have too few elements may grow to leanSampleShare.
+	sampleShare, leanSampleShare = 128, 8
 )
 
 // params are the numbers that tell the two parameter sets apart.
@@ -70,14 +67,30 @@ func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 	return params{load: load, bench: bench, streams: streams, fanOut: fanOut, s: shape.Splitters(), lazy: lazy}
 }
 
+// elemsPerSubset returns how many elements of a set to sample for each of fanOut
+// subsets, so that fewer than one in 10,000 is too large to sort in memory.
+func elemsPerSubset(shape engine.Shape, size ram.Size, fanOut int) int {
+	const (
+		deviations = 4
+		skew       = 10 // more are needed than the normal distribution says
+		leastSlack = 0.25
+	)
+	mean := float64(max(size.Bytes, 1)) / float64(fanOut)
+	slack := shape.LargestLike(size, shape.Memory-shape.Depth(shape.Memory))/mean - 1
+	if slack <= 0 { // there will be another level, whatever the sample
+		return 2 * skew
+	}
+	return int(math.Pow(deviations/max(slack, leastSlack), 2)) + skew
+}
+
 // spots returns how many places of a set to sample for fanOut subsets.
-func spots(size ram.Size, fanOut int) int {
+func spots(shape engine.Shape, size ram.Size, fanOut int) int {
 	mean := engine.MeanLength(size)
-	spot := max(ram.Grain, mean)
-	wanted := fanOut * max(spotsPerSubset, elemsPerSubset*mean/spot)
+	spot := max(ram.Grain, mean) // the bytes that a place yields
 	all := size.Bytes / int64(spot)
-	most := max(all/sampleShare, min(all/leanSampleShare, int64(2*fanOut)), 4)
-	return int(min(int64(wanted), most))
+	ifAlike := min(int64(fanOut*spotsPerSubset), all/sampleShare)
+	ifShuffled := min(int64(fanOut*elemsPerSubset(shape, size, fanOut))*int64(mean)/int64(spot), all/leanSampleShare)
+	return int(max(ifAlike, ifShuffled, 4))
 }
 
 // Plan says what Sort expects to do.
@@ -91,7 +104,7 @@ func Plan(shape engine.Shape, size ram.Size) engine.Plan {
 		if shape.Textbook {
 			return textbookCost(shape, p, set)
 		}
-		return defaultCost(shape, p, set)
+		return defaultCost(shape, p, set, depth)
 	})
 }
 
@@ -103,24 +116,25 @@ func textbookCost(shape engine.Shape, p params, set ram.Size) engine.LevelCost {
 		fanOut *= 2
 	}
 	splits, full := float64(fanOut-1), 2/float64(p.s)
-	// A split reads and writes its subset. One too large for memory is also read
-	// for its median, with a sample and what lies around the median.
+	// A split reads and writes its subset, and selects from it on disk unless it
+	// fits beside the split's buffers.
 	passes := 2.0
-	if !shape.SortsAtOnce(engine.Scale(set, 2*full)) {
-		passes = 3.4
+	if subset := engine.Scale(set, full); !shape.Fits(subset, shape.Memory*5/8) {
+		passes += shape.SelectMoves(subset, false)
 	}
 	// Each split ends the blocks of all subsets, and each pass over them does.
 	shortIOs := splits*(float64(fanOut)/4+4) + float64(fanOut)
 	return engine.LevelCost{FanOut: fanOut, Moves: 2 + splits*full*passes, ShortIOs: shortIOs, Unevenness: 0.02}
 }
 
-func defaultCost(shape engine.Shape, p params, set ram.Size) engine.LevelCost {
-	places, mean := float64(spots(set, p.fanOut)), engine.MeanLength(set)
+func defaultCost(shape engine.Shape, p params, set ram.Size, depth int) engine.LevelCost {
+	places, mean := float64(spots(shape, set, p.fanOut)), engine.MeanLength(set)
+	places = min(places, float64(shape.Memory/4/max(ram.Grain, mean)))
 	sampled := places * float64(max(ram.Grain/mean, 1))
-	fanOut := shape.Affordable(p.fanOut, mean, shape.Memory-p.bench)
-	return engine.LevelCost{
-		FanOut: fanOut, Moves: 2,
-		ShortIOs:   places*float64(1+mean/shape.Block) + float64(fanOut)/2,
-		Unevenness: math.Sqrt(min(float64(fanOut)/sampled, 0.5)),
+	fanOut, unevenness := engine.SampledEvenness(shape.Affordable(p.fanOut, mean, shape.Memory-p.bench), sampled)
+	shortIOs := places + float64(fanOut)/2
+	if depth > 1 { // temp space is sampled a page at a time
+		shortIOs += places * float64(mean/max(ram.Grain, shape.Block/8))
 	}
+	return engine.LevelCost{FanOut: fanOut, Moves: 2, ShortIOs: shortIOs, Unevenness: unevenness}
 }

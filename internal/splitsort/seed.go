@@ -17,26 +17,23 @@ func (l *level) seed(in engine.Input, head *engine.Head) (err error) {
 	l.Stats.Enter(engine.PhaseSample)
 	var bounds []ram.Bound
 	if head == nil && in.Sample != nil {
-		bounds, err = l.boundsFromSample(in.Sample, l.shelf.Free(), len(l.shelf.Free())/2)
-	} else if in.Loaded > 0 && in.Sample != nil {
-		// The head lies where the shelf would grow, so that has only the heap.
-		bounds, err = l.boundsFromSample(in.Sample, budget.Region(head.Area[budget.AlignUp(head.N):]), 0)
+		if bounds, err = l.boundsFromSample(in.Sample); err != nil {
+			return err
+		}
 	}
-	if err == nil && bounds == nil && head == nil {
-		head, err = l.loadHead(in)
-	}
-	if err != nil {
-		return err
-	}
-	if bounds == nil && head.N > 0 {
-		splitters := l.newSplitters(0)
-		splitters.AddQuantilesOf(head.Area[:head.N])
-		bounds = splitters.Bounds
-	}
-	l.partition = l.NewPartition(bounds)
-	if head == nil {
+	if bounds != nil {
+		l.partition = l.NewPartition(bounds)
 		return nil
 	}
+	if head == nil {
+		if head, err = l.loadHead(in); err != nil {
+			return err
+		}
+	}
+	if bounds, err = l.boundsBesideHead(in, head); err != nil {
+		return err
+	}
+	l.partition = l.NewPartition(bounds)
 	return l.distributeHead(head)
 }
 
@@ -45,26 +42,46 @@ func (l *level) newSplitters(room int) *engine.Splitters {
 	return l.NewSplitters(l.shelf, l.fanOut, room, l.BufferRoom(len(l.shelf.Free())-l.bench))
 }
 
-// boundsFromSample works in mem, and leaves the bounds in up to room bytes at
-// its end. It returns nil if it gets no sample.
-func (l *level) boundsFromSample(sample engine.Sampler, mem budget.Region, room int) ([]ram.Bound, error) {
-	if len(mem) < 4*ram.Grain {
-		return nil, nil
-	}
+// boundsFromSample has all of the level's memory. It returns nil if it gets no
+// sample.
+func (l *level) boundsFromSample(sample engine.Sampler) ([]ram.Bound, error) {
 	// The sample and its scratch have two thirds. The rest is for reading it, and
 	// then for the bounds.
-	area, scratch := ram.Batch(mem), mem[budget.AlignDown(len(mem)*3/4):]
-	places := spots(l.size, l.fanOut)
+	mem := l.shelf.Free()
+	area, places := ram.Batch(mem), spots(l.Shape, l.size, l.fanOut)
 	dst := engine.SampleRoomFor(area[:len(area)*2/3], places, engine.MeanLength(l.size), l.longest)
-	n, err := sample(dst, places, scratch)
+	n, err := sample(dst, places, mem[budget.AlignDown(len(mem)*3/4):])
 	if n == 0 || err != nil {
 		return nil, err
 	}
 	footprint := int(ram.Footprint(l.Kind, ram.SizeOf(l.Kind, area[:n])))
-	room = budget.AlignDown(min(room, len(area)-footprint))
+	room := budget.AlignDown(min(len(area)/2, len(area)-footprint))
 	splitters := l.newSplitters(room)
 	err = splitters.AddQuantiles(area[:len(area)-room], n)
 	return splitters.Bounds, err
+}
+
+// boundsBesideHead goes by the head, unless there is room for a sample of the
+// whole input, and that is large enough or shows the head to be unlike the rest.
+// The head lies where the shelf would grow, so the bounds have only the heap.
+func (l *level) boundsBesideHead(in engine.Input, head *engine.Head) ([]ram.Bound, error) {
+	best := head.Area[:head.N]
+	free := budget.Region(head.Area[min(budget.AlignUp(head.N), len(head.Area)):])
+	if in.Loaded > 0 && in.Sample != nil && len(free) >= 4*ram.Grain {
+		places, scratch := spots(l.Shape, l.size, l.fanOut), free.Take(len(free)/4)
+		dst := ram.Batch(free[:min(len(free), places*2*budget.AlignUp(engine.MeanLength(l.size)))])
+		n, err := in.Sample(dst, places, scratch)
+		if err != nil {
+			return nil, err
+		}
+		sample, enough := dst[:n], l.fanOut*elemsPerSubset(l.Shape, l.size, l.fanOut)
+		if l.Kind.Count(sample) >= enough || !l.Resembles(sample, best) {
+			best = sample
+		}
+	}
+	splitters := l.newSplitters(0)
+	splitters.AddQuantilesOf(best)
+	return splitters.Bounds, nil
 }
 
 // loadHead reads the start of an input, as its sample. That is a small part of
