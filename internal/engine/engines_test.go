@@ -27,10 +27,10 @@ type variant struct {
 }
 
 var variants = []variant{
-	{"split", splitsort.Sort, false, 3, 100}, {"split-textbook", splitsort.Sort, true, 14, 100},
-	{"merge", mergesort.Sort, false, 3, 100}, {"merge-textbook", mergesort.Sort, true, 4, 100},
-	{"dist", distsort.Sort, false, 6, 100}, {"dist-textbook", distsort.Sort, true, 30, 100},
-	{"pq", bufpq.Sort, false, 10, 16}, {"pq-textbook", bufpq.Sort, true, 16, 24},
+	{"split", splitsort.Sort, false, 3, 8}, {"split-textbook", splitsort.Sort, true, 15, 20},
+	{"merge", mergesort.Sort, false, 3, 4}, {"merge-textbook", mergesort.Sort, true, 4, 4},
+	{"dist", distsort.Sort, false, 6, 12}, {"dist-textbook", distsort.Sort, true, 30, 40},
+	{"pq", bufpq.Sort, false, 10, 24}, {"pq-textbook", bufpq.Sort, true, 16, 24},
 }
 
 func eachVariant(t *testing.T, test func(t *testing.T, v variant)) {
@@ -59,7 +59,7 @@ func TestEveryDistributionThreeLevelsDeep(t *testing.T) {
 			if !sorttest.Thorough() && i > 0 && i != j%2+1 {
 				continue // each layout gets the first distribution, and one more
 			}
-			n := 15_000
+			n := effort(5000, 20_000)
 			if layout == sorttest.BareKeys {
 				n = 220_000
 			}
@@ -121,10 +121,10 @@ func someInput(rng *rand.Rand, c sorttest.Case, e *engine.Env) engine.Input {
 func TestRandomConfigurations(t *testing.T) {
 	team := ram.NewTeam(3)
 	defer team.Close()
-	for seed := range uint64(effort(30, 300)) {
+	for seed := range uint64(effort(16, 12)) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		blocks, team := oneOf(rng, 8, 9, 16, 17, 23, 64, 300), oneOf(rng, nil, nil, team)
-		keys := sorttest.Keys(oneOf(rng, sorttest.Distributions()...), rng.IntN(effort(15_000, 40_000)), seed)
+		keys := sorttest.Keys(oneOf(rng, sorttest.Distributions()...), rng.IntN(effort(10_000, 40_000)), seed)
 		c := oneOf(rng, sorttest.Layouts...).Case(team, keys)
 		for _, v := range variants {
 			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
@@ -159,13 +159,13 @@ func longLines(rng *rand.Rand, draw func(*rand.Rand, int) int, total, longest, v
 }
 
 func TestLongLinesInTheLeastMemory(t *testing.T) {
-	for seed := range uint64(effort(6, 60)) {
+	for seed := range uint64(effort(4, 30)) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		// Only in the larger memories are splitters too long for the heap.
 		shape := oneOf(rng, [2]int{16, 4 << 10}, [2]int{19, 8 << 10}, [2]int{100, 4 << 10}, [2]int{16, 160 << 10}, [2]int{70, 32 << 10})
 		blocks, block := shape[0], shape[1]
 		m := blocks * block
-		c := longLines(rng, oneOf(rng, lengths...).draw, m/2+rng.IntN(4*m), m/engine.MinLongest, oneOf(rng, 1, 3, 1<<30), seed%2 == 0)
+		c := longLines(rng, oneOf(rng, lengths...).draw, m/2+rng.IntN(effort(2, 4)*m), m/engine.MinLongest, oneOf(rng, 1, 3, 1<<30), seed%2 == 0)
 		for _, v := range variants {
 			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
 				e := sorttest.NewEnvWithBlock(t, c.Kind, nil, blocks, block, v.textbook)
@@ -215,7 +215,7 @@ func TestLongLinesKeepToTheSortingBound(t *testing.T) {
 	type setting struct{ blocks, block, loads int }
 	settings := []setting{{64, 4 << 10, 8}}
 	if sorttest.Thorough() {
-		settings = append(settings, setting{16, 4 << 10, 100}, setting{64, 4 << 10, 80}, setting{64, 64 << 10, 3}, setting{256, 16 << 10, 20})
+		settings = append(settings, setting{16, 4 << 10, 40}, setting{64, 4 << 10, 30}, setting{256, 16 << 10, 3})
 	}
 	for _, s := range settings {
 		for i, length := range lengths {

@@ -120,8 +120,8 @@ func selectionSpots(set ram.Size, place, room int) int {
 
 // selectionMargin returns how far, as a share of the set, to stay on either side
 // of the offset in a sample: four standard errors if its elements are random, and
-// one spot if they are from sorted data. A round must still drop most of the set.
-func selectionMargin(elems, spots float64) float64 { return min(2/math.Sqrt(elems)+1/spots, 0.2) }
+// half a spot if they are from sorted data. A round must still drop most of the set.
+func selectionMargin(elems, spots float64) float64 { return min(2/math.Sqrt(elems)+0.5/spots, 0.2) }
 
 // around returns the bounds that enclose the ties of elem.
 func around(elem ram.Batch) []ram.Bound { return []ram.Bound{{Elem: elem}, {Elem: elem, After: true}} }

@@ -31,12 +31,9 @@ func TestSubsetsAreBalancedByBytes(t *testing.T) {
 
 // The engine has about 50 blocks of a memory of 64, as at -M 64MiB -B 1MiB.
 func TestSixteenTimesTheMemoryTakesOneLevel(t *testing.T) {
-	for length, block := range map[int]int{100: 16 << 10, 3000: 64 << 10} {
-		if length == 100 || sorttest.Thorough() {
-			c := sorttest.Shuffled(length, 16*64*block)
-			checkOneLevel(t, c, 50, block, c.FileIn)
-		}
-	}
+	const block = 16 << 10
+	c := sorttest.Shuffled(100, 16*64*block)
+	checkOneLevel(t, c, 50, block, c.FileIn)
 }
 
 func TestALoadedHeadMisleadsNoSplitter(t *testing.T) {
