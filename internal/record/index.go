@@ -153,13 +153,52 @@ func (x *index) sortByDigits(r run, base int) {
 }
 
 func (x *index) sortByComparing(p place, entries []uint64) {
+	known := hugeMemo{index: x, at: p}
 	slices.SortFunc(entries, func(a, b uint64) int {
 		a, b = a&x.mask>>1, b&x.mask>>1
 		if x.spans[a] != x.spans[b] { // a sample can hold one element many times
-			if c := x.compareFrom(p, x.bodyAt(x.text, x.spans[a]), x.bodyAt(x.text, x.spans[b])); c != 0 {
+			if c := known.compare(x.spans[a], x.spans[b]); c != 0 {
 				return c
 			}
 		}
 		return cmp.Compare(a, b)
 	})
+}
+
+// A hugeMemo compares elements, and remembers where huge ones end and how they
+// compare. One can be the pivot for thousands, and a sample can be mostly a few.
+type hugeMemo struct {
+	*index
+	at     place
+	bodies map[order.Span][]byte
+	orders map[[2]order.Span]int
+}
+
+// memoEntries bounds the heap of a hugeMemo. It forgets all when it has so many:
+// the elements are then small next to their load.
+const memoEntries = 256
+
+func (m *hugeMemo) compare(a, b order.Span) int {
+	if !isHuge(a) || !isHuge(b) {
+		return m.compareFrom(m.at, m.bodyOf(a), m.bodyOf(b))
+	}
+	c, ok := m.orders[[2]order.Span{a, b}]
+	if !ok {
+		c = m.compareFrom(m.at, m.bodyOf(a), m.bodyOf(b))
+		m.orders[[2]order.Span{a, b}] = c
+	}
+	return c
+}
+
+func (m *hugeMemo) bodyOf(s order.Span) []byte {
+	if !isHuge(s) {
+		return order.Cut(m.text, s)
+	}
+	if m.bodies == nil || len(m.bodies)+len(m.orders) >= memoEntries {
+		m.bodies, m.orders = map[order.Span][]byte{}, map[[2]order.Span]int{}
+	}
+	if m.bodies[s] == nil {
+		m.bodies[s] = m.bodyAt(m.text, s)
+	}
+	return m.bodies[s]
 }
