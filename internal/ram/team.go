@@ -11,6 +11,17 @@ type Team struct {
 	size int
 	loop atomic.Pointer[loop]
 	wake chan struct{}
+	// scheduler, if set, runs the loops in place of helpers.
+	scheduler Scheduler
+}
+
+// A Scheduler does what Team.Do does, in a way of its own.
+type Scheduler func(n int, body func(worker, i int))
+
+// NewScheduledTeam returns a team whose loops are run by s. A benchmark can so
+// time the tasks of more workers than its machine has.
+func NewScheduledTeam(size int, s Scheduler) *Team {
+	return &Team{size: size, wake: make(chan struct{}), scheduler: s}
 }
 
 // A loop gives each worker a stretch of the tasks, so that loops over the same
@@ -69,6 +80,10 @@ func (t *Team) Do(n int, body func(worker, i int)) {
 		for i := range n {
 			body(0, i)
 		}
+		return
+	}
+	if t.scheduler != nil {
+		t.scheduler(n, body)
 		return
 	}
 	l := &loop{body: body, stretches: make([]stretch, min(n, t.size)), done: make(chan struct{})}

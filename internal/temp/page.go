@@ -23,9 +23,14 @@ const (
 func (p page) used() int       { return int(p[pageSum] >> 32) }
 func (p page) bytes() int      { return int(uint32(p[pageSize])) }
 func (p page) count() int      { return int(p[pageSize] >> 32) }
-func (p page) overhang() int   { return int(p[pageOverhang]) }
 func (p page) body() []byte    { return budget.Bytes(p[pageHeader:]) }
 func (p page) payload() []byte { return p.body()[:p.used()] }
+
+// fits reports whether all elements that start in p fit in so many bytes. It is
+// safe on a page that is damaged.
+func (p page) fits(room int) bool {
+	return p.bytes() <= room && p[pageOverhang] <= uint64(room-p.bytes())
+}
 
 // checksum depends on the stream and the place in it, so that a page that is
 // whole but stale or misplaced fails too.

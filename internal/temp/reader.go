@@ -27,6 +27,8 @@ type Reader struct {
 	next    int    // the first page of current that is not opened
 	rest    []byte // the unread part of an opened page
 
+	whole []wholePage // the list of readPages, kept to spare the allocator
+
 	// A Reader of a Forecast keeps one buffer, and leaves the others in spent.
 	shared bool
 	spent  []*block
@@ -85,10 +87,8 @@ func (r *Reader) advance() error {
 	return nil
 }
 
-// recycle reuses the current block, which has been read to its end.
-func (r *Reader) recycle() {
-	b := r.current
-	r.current = nil
+// recycle reuses a block that has been read to its end.
+func (r *Reader) recycle(b *block) {
 	if r.shared && len(r.queue) > 0 || !r.request(b, len(b.buf)) {
 		r.spent = append(r.spent, b)
 	}
@@ -118,7 +118,8 @@ func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 			break
 		}
 		if r.next == r.current.pages() {
-			r.recycle()
+			r.recycle(r.current)
+			r.current = nil
 		}
 	}
 	if n == 0 {
@@ -127,40 +128,58 @@ func (r *Reader) Read(dst ram.Batch) (n int, err error) {
 	return n, nil
 }
 
-// readPages unpacks the whole pages that fit in dst, and opens the next one.
-func (r *Reader) readPages(dst ram.Batch) (n int, err error) {
-	b, first := r.current, r.next
-	for ; r.next < b.pages() && b.page(r.next).bytes()+b.page(r.next).overhang() <= len(dst)-n; r.next++ {
-		n += b.page(r.next).bytes()
-	}
-	whole := r.next - first
-	if shares := r.team.Shares(n, 128<<10); shares > 1 {
-		err = r.team.Try(shares, func(i int) error {
-			return r.unpackPages(dst, first, first+whole*i/shares, first+whole*(i+1)/shares)
-		})
-	} else {
-		err = r.unpackPages(dst, first, first, r.next)
-	}
-	if err == nil && r.next < b.pages() {
-		if err = b.verify(r.next); err == nil {
-			r.rest = b.page(r.next).payload()
-			r.next++
-		}
-	}
-	return n, err
+// shareBytes is the least that is worth waking a worker to unpack.
+const shareBytes = 128 << 10
+
+// A wholePage is page i of a block, and where in a batch it is unpacked.
+type wholePage struct {
+	block *block
+	i, at int
 }
 
-// unpackPages puts pages from up to to in dst, which starts with page first.
-func (r *Reader) unpackPages(dst ram.Batch, first, from, to int) error {
-	for i := first; i < to; i++ {
-		p := r.current.page(i)
-		if i >= from {
-			if err := r.current.verify(i); err != nil {
-				return err
-			}
-			r.store.unpack(dst, p.payload())
+// readPages unpacks whole pages that fit in dst, and opens the next one. It goes
+// on into further blocks as far as it takes to give every worker a share, but
+// leaves most of them to read ahead.
+func (r *Reader) readPages(dst ram.Batch) (n int, err error) {
+	var ended []*block
+	r.whole = r.whole[:0]
+	for {
+		b := r.current
+		for ; r.next < b.pages() && b.page(r.next).fits(len(dst)-n); r.next++ {
+			r.whole, n = append(r.whole, wholePage{b, r.next, n}), n+b.page(r.next).bytes()
 		}
-		dst = dst[p.bytes():]
+		if r.next < b.pages() || n == len(dst) || n >= 2*shareBytes*r.team.Size() || 3*(len(ended)+1) > len(r.queue) {
+			break
+		}
+		ended = append(ended, b)
+		if err := r.advance(); err != nil {
+			return 0, err
+		}
+	}
+	shares := r.team.Shares(n, shareBytes)
+	err = r.team.Try(shares, func(i int) error {
+		return r.unpackPages(dst, r.whole[len(r.whole)*i/shares:len(r.whole)*(i+1)/shares])
+	})
+	for _, b := range ended {
+		r.recycle(b)
+	}
+	if err != nil || r.next == r.current.pages() {
+		return n, err
+	}
+	if err := r.current.verify(r.next); err != nil {
+		return 0, err
+	}
+	r.rest = r.current.page(r.next).payload()
+	r.next++
+	return n, nil
+}
+
+func (r *Reader) unpackPages(dst ram.Batch, pages []wholePage) error {
+	for _, p := range pages {
+		if err := p.block.verify(p.i); err != nil {
+			return err
+		}
+		r.store.unpack(dst[p.at:], p.block.page(p.i).payload())
 	}
 	return nil
 }
