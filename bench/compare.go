@@ -25,7 +25,9 @@ var engines = []string{"split", "merge", "dist", "pq"}
 // that fails is one, but the others still run.
 func (l *lab) compare() error {
 	tables := slices.Concat(
-		[]func() error{l.uniformKeys, l.distributions, l.pipedKeys, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.scaling, l.startUp},
+		[]func() error{l.uniformKeys, l.distributions, l.pipedKeys, l.tenfold, l.decimalLines, l.columns, l.inMemory, l.startUp},
+		[]func() error{func() error { return l.apart("simulations") }},
+		each(workloads, l.room),
 		each(queueWorkloads, l.priorityQueue),
 		each(textShapes, l.againstPeers),
 		each(recordShapes, l.againstFloor),
@@ -124,10 +126,11 @@ func (l *lab) uniformKeys() error {
 	targetHeader()
 	peak := 0.0
 	for i, algo := range engines {
-		l.atMost(algo+": wall over the floor", []float64{1, 1.2, 2.5, 3}[i], got[algo].over(got[floor], wall))
+		l.atMost(algo+": wall over the floor", []float64{0.75, 1.2, 2.5, 3}[i], got[algo].over(got[floor], wall))
 		peak = max(peak, got[algo].peakRSS(), got[algo+" `--textbook`"].peakRSS())
 	}
 	l.atMost("split: bytes moved over N", 4.2, got["split"].median(sample.moved)/float64(l.size))
+	l.atMost("split: peak RSS, MiB", 72, got["split"].peakRSS())
 	l.atMost("every engine: peak RSS, MiB", rssLimit, peak)
 	if l.faster(got, "split", stxxl, 3); got[stxxl] != nil {
 		l.atLeast("split: times less CPU than STXXL", 6, got[stxxl].over(got["split"], cpu))

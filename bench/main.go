@@ -51,11 +51,12 @@ func run() (err error) {
 	flag.StringVar(&l.plots, "plots", "", "draw the plots into this directory")
 	flag.IntVar(&l.runs, "runs", 5, "how many times each row is run")
 	flag.IntVar(&l.slowRuns, "slow-runs", 5, "the most times that a slow row, such as a peer's, is run")
+	missed := flag.String("missed", "", "write the number of missed targets to this file")
 	flag.Parse()
 	if min(l.runs, l.slowRuns) < 1 {
 		return errors.New("-runs and -slow-runs must be at least 1")
 	}
-	work, ok := map[string]func() error{"compare": l.compare, "paper": l.paper, "soak": l.soak, "kernels": l.kernels}[flag.Arg(0)]
+	work, ok := map[string]func() error{"compare": l.compare, "paper": l.paper, "soak": l.soak, "kernels": l.kernels, "simulations": l.simulations}[flag.Arg(0)]
 	if !ok {
 		return fmt.Errorf("%q is not compare, paper or soak", flag.Arg(0))
 	}
@@ -78,7 +79,10 @@ func run() (err error) {
 	if err := errors.Join(os.Mkdir(l.dir, 0o700), os.Mkdir(l.shapes, 0o700)); err != nil {
 		return err
 	}
-	return work()
+	if err := work(); err != nil || *missed == "" {
+		return err
+	}
+	return os.WriteFile(*missed, fmt.Append(nil, l.missed), 0o600)
 }
 
 // scale returns the size of the inputs as a multiple of the usual.

@@ -4,16 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"emsort/internal/budget"
-	"emsort/internal/keygen"
 	"emsort/internal/ram"
+	"emsort/internal/sorttest"
 )
 
 const kernelKeys = 4_000_000
@@ -24,9 +22,7 @@ func (l *lab) inMemory() error {
 	if !l.section("4,000,000 keys in memory, on one core") {
 		return nil
 	}
-	cmd := exec.Command("/proc/self/exe", "-bin", l.bin, "-dir", l.dir, "-runs", strconv.Itoa(l.runs), "kernels")
-	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
-	return cmd.Run()
+	return l.apart("kernels")
 }
 
 // timeSort returns the median nanoseconds a key of five sorts.
@@ -54,26 +50,22 @@ func (l *lab) kernels() error {
 	ours := func() error {
 		return kind.Sort(ram.KeyBatch(area), ram.KeyBytes*kernelKeys, ram.SinkFunc(func(ram.Batch) error { return nil }))
 	}
-	keys := make([]uint64, kernelKeys)
-	var worst float64
+	var worst, slowest, uniform float64
 	var vqsort, overVqsort []float64
 
 	header("ns a key", "emsort", "`slices.Sort`")
-	for _, dist := range keygen.Names() {
-		g, err := keygen.New(dist, kernelKeys, 1)
-		if err == nil {
-			_, err = g.Read(ram.KeyBatch(keys))
-		}
+	for _, dist := range sorttest.Distributions() {
+		keys := sorttest.Keys(dist, kernelKeys, 1)
 		our, ourErr := timeSort(area, keys, ours)
 		std, _ := timeSort(area, keys, func() error {
 			slices.Sort(area[:kernelKeys])
 			return nil
 		})
-		if err := cmp.Or(err, ourErr, checkKernel(kind, area, keys)); err != nil {
+		if err := cmp.Or(ourErr, checkKernel(kind, area, keys)); err != nil {
 			return err
 		}
 		cells(dist, figure(our), figure(std))
-		worst = max(worst, our/std)
+		worst, slowest, uniform = max(worst, our/std), max(slowest, our), cmp.Or(uniform, our)
 
 		for turn := 0; dist == "uniform" && turn < l.runs && l.has("bench-vqsort"); turn++ {
 			out, err := l.command(fmt.Sprint("bench-vqsort ", kernelKeys)).Output()
@@ -87,6 +79,7 @@ func (l *lab) kernels() error {
 	}
 	targetHeader()
 	l.atMost("any distribution: time over `slices.Sort`'s", 1.5, worst)
+	l.atMost("any distribution: time over uniform's", 2, slowest/uniform)
 	if vqsort == nil {
 		cells("vqsort is skipped: bench-vqsort is not installed", "", "", "")
 	} else {
@@ -107,30 +100,4 @@ func checkKernel(kind ram.Kind, area, keys []uint64) error {
 		err = errors.New("the kernel's output is wrong")
 	}
 	return err
-}
-
-// scaling sorts where there is no disk to wait for.
-func (l *lab) scaling() (err error) {
-	if !l.section(budget.FormatSize(l.size) + " on tmpfs, one core against two") {
-		return nil
-	}
-	shm := *l
-	if shm.dir, err = os.MkdirTemp("/dev/shm", "emsort-bench"); err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(shm.dir) }()
-	if err := shm.keyFile("in", "uniform", l.size); err != nil {
-		return err
-	}
-	pinned := func(name, cpus, workers string) row {
-		// A guest can be slow to touch memory that it has not used lately.
-		return row{name: name, prepare: fmt.Sprint("head -c ", 3*l.size, " /dev/zero > copy; rm copy"), check: shm.sortOf("in", rawKeys), script: "taskset -c " + cpus + " " + usual + "--parallel " + workers + " --format bin -o out in"}
-	}
-	got, err := shm.measureRows(pinned("one core", "0", "1"), pinned("two cores", "0,1", "2"))
-	if err != nil {
-		return err
-	}
-	targetHeader()
-	l.faster(got, "two cores", "one core", 1.7)
-	return nil
 }

@@ -51,7 +51,10 @@ func Start(plan Plan, data Data, sys System) (*Run, error) {
 	}
 	r := &Run{plan: plan, data: data, sys: sys, mem: mem, ran: plan.Algo}
 	r.rand = rand.New(rand.NewPCG(seed, 0))
-	r.team = ram.NewTeam(plan.Workers)
+	if sys.NewTeam == nil {
+		sys.NewTeam = ram.NewTeam
+	}
+	r.team = sys.NewTeam(plan.Workers)
 	r.disk = blockfile.NewDisk(blockfile.Config{FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: plan.Direct, Block: plan.Transfer, Stride: plan.Stride})
 	r.temp = temp.New(r.disk, plan.TempDirs, plan.Page)
 	r.ring, r.stage = r.Take(plan.Ring), r.Take(plan.Stage)

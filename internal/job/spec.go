@@ -15,6 +15,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/compress"
+	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
 
@@ -44,6 +45,8 @@ type System struct {
 	// Planned, if set, is told what part of the run's time will have passed, as a
 	// guess, when its input has been read.
 	Planned func(readShare float64)
+	// NewTeam, if set, makes the workers in place of ram.NewTeam.
+	NewTeam func(size int) *ram.Team
 	// Seed decides where the default engines sample. If it cannot be guessed,
 	// no input can be built to mislead them.
 	Seed uint64
