@@ -25,40 +25,37 @@ type KeyQueue struct {
 	// cut parts the keys of the mini-queue from the others. Its own copies may be
 	// on both sides.
 	cut uint64
-	// stamped says that elements are ops, and clock counts them.
-	stamped bool
-	clock   uint64
+	// form is keys or ops, and clock counts the ops.
+	form
+	keys, ops form
+	clock     uint64
 
-	// live is at most the number of keys, as it assumes that every pending
-	// deletion finds one. mostLive is the highest that it was seen to be.
+	// live is the pushes that the queue holds less the deletions, and so at most
+	// the number of keys. mostLive is the highest that it was seen to be.
 	live, mostLive int64
 	// purged is the temp space that was in use after the last purge.
 	purged int64
-
-	keys, ops *engine.Env
 }
 
-const (
-	opBytes = 16
-	// lateShare is how many times the mini-queue's run is larger than its heap. A
-	// larger heap leaves the cache, and a smaller one is merged too often.
-	lateShare = 16
-)
+// lateShare is how many times the mini-queue's run is larger than its heap. A
+// larger heap leaves the cache, and a smaller one is merged too often.
+const lateShare = 16
 
 // NewKeyQueue returns an empty queue in all of the Env's memory. It makes its
 // own kinds of element.
 func NewKeyQueue(e *engine.Env) *KeyQueue {
-	q := &KeyQueue{keys: keyEnv(e), ops: opEnv(e)}
+	q := &KeyQueue{keys: bareKeys(e), ops: stampedOps(e)}
+	q.form, e = q.keys, q.keys.env
 	run := min(e.Memory, e.M) / 4
 	if e.Textbook {
-		run = textbookMiniQueue(q.keys.Shape)
+		run = textbookMiniQueue(e.Shape)
 	}
 	run = max(budget.AlignDown(run), e.Store.Page())
 	late := budget.AlignUp(run / lateShare)
 	mem := e.Mem
 	q.late = budget.Words(mem.Take(late))[:0]
 	room := ram.TakeBatch(&mem, run+late) // so that the heap can be merged into it
-	q.queue = *newQueue(q.keys, newParams(q.keys.Shape, len(mem), run), room, mem)
+	q.queue = *newQueue(e, newParams(e.Shape, len(mem), run), room, mem)
 	return q
 }
 
@@ -81,13 +78,13 @@ func (q *KeyQueue) Delete(key uint64) error {
 			return err
 		}
 	}
-	q.mostLive = max(q.mostLive, q.live)
 	q.live--
 	return q.add(key, deletion)
 }
 
 // add puts an op in the mini-queue or behind it. flag is deletion or 0.
 func (q *KeyQueue) add(key, flag uint64) error {
+	q.mostLive = max(q.mostLive, q.live)
 	o := op{key, oldest}
 	if q.stamped {
 		q.clock++
@@ -141,17 +138,18 @@ func (q *KeyQueue) popOps() (key uint64, ok bool, err error) {
 				q.stopStamping()
 				return 0, false, nil
 			}
-			if err := q.refill(history.deletions == 0); err != nil {
+			if err := q.refill(); err != nil {
 				return 0, false, err
 			}
 			continue
 		}
 		o := q.takeLeastOp()
-		if o.key != history.key {
-			q.live += history.deletions // which found nothing to delete
+		if o.isDeletion() {
+			q.live++
+		} else {
+			q.live--
 		}
 		if history.survives(o) {
-			q.live--
 			return o.key, true, nil
 		}
 	}
@@ -169,7 +167,7 @@ func (h *history) survives(o op) bool {
 		*h = history{key: o.key}
 	}
 	switch {
-	case o.stamp&deletion != 0:
+	case o.isDeletion():
 		h.deletions++
 	case h.deletions > 0:
 		h.deletions--
@@ -179,13 +177,10 @@ func (h *history) survives(o op) bool {
 	return false
 }
 
-// refill fills the empty mini-queue. A purge must wait while deletions are
-// outside the queue.
-func (q *KeyQueue) refill(mayPurge bool) error {
-	if mayPurge {
-		if err := q.limitTempSpace(); err != nil {
-			return err
-		}
+// refill fills the empty mini-queue.
+func (q *KeyQueue) refill() error {
+	if err := q.limitTempSpace(); err != nil {
+		return err
 	}
 	if err := q.refillMiniQueue(); err != nil || len(q.least) == 0 {
 		return err
@@ -239,27 +234,4 @@ func (q *KeyQueue) mergeLate(keep int) error {
 		}
 	}
 	return nil
-}
-
-func (q *KeyQueue) width() int {
-	if q.stamped {
-		return opBytes
-	}
-	return ram.KeyBytes
-}
-
-// get reads the first element of b.
-func (q *KeyQueue) get(b ram.Batch) op {
-	if q.stamped {
-		return op{binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[ram.KeyBytes:])}
-	}
-	return op{binary.LittleEndian.Uint64(b), oldest}
-}
-
-// put writes an element to the front of b.
-func (q *KeyQueue) put(b ram.Batch, o op) {
-	binary.LittleEndian.PutUint64(b, o.key)
-	if q.stamped {
-		binary.LittleEndian.PutUint64(b[ram.KeyBytes:], o.stamp)
-	}
 }

@@ -36,7 +36,7 @@ type pair struct {
 
 func newPair(t *testing.T, blocks int, textbook bool) *pair {
 	queue := NewKeyQueue(sorttest.NewEnv(t, nil, nil, blocks, textbook))
-	queue.keys.Store.Pack = false // which would hide wasted space
+	queue.keys.env.Store.Pack = false // which would hide wasted space
 	return &pair{t: t, queue: queue, copies: map[uint64]int{}}
 }
 
@@ -185,7 +185,7 @@ func TestSmallQueuesNeedNoTempSpace(t *testing.T) {
 		}
 		p.drain()
 	}
-	if io := sorttest.Figures(p.queue.keys).IO; io.Writes != 0 {
+	if io := sorttest.Figures(p.queue.env).IO; io.Writes != 0 {
 		t.Errorf("%d writes", io.Writes)
 	}
 }
@@ -277,7 +277,7 @@ func TestTempSpaceAndIOsKeepToTheirBounds(t *testing.T) {
 					workload(p, rand.New(rand.NewPCG(1, 1)), s.n)
 					width, ops := p.queue.width(), p.ops
 					p.drain()
-					got := sorttest.Figures(p.queue.keys)
+					got := sorttest.Figures(p.queue.env)
 					if most := 2*p.most*width + 3*s.blocks*sorttest.Block; got.TempPeakBytes > int64(most) {
 						t.Errorf("%+v: %d keys of %d bytes took %d bytes of temp space", s, p.most, width, got.TempPeakBytes)
 					}
@@ -312,5 +312,49 @@ func TestLateHeapPopsInOrder(t *testing.T) {
 			}
 			want = want[1:]
 		}
+	}
+}
+
+func TestAPurgeCanComeAtAnyRefill(t *testing.T) {
+	p := newPair(t, 16, false)
+	q := p.queue
+	// The deletions of one key fill several leaves, so some wait through the purge.
+	for range 30_000 {
+		p.push(1)
+	}
+	for range 3000 {
+		p.delete(1)
+	}
+	p.must(q.refill())
+	q.mostLive, q.live, q.purged = 0, 0, 0 // as if all of it were dead
+	p.pop()
+	if q.purged == 0 || q.live != int64(p.live) {
+		t.Errorf("the last purge left %d bytes, and %d keys of %d", q.purged, q.live, p.live)
+	}
+	p.drain()
+}
+
+func TestDeletionsThatMissAreForgotten(t *testing.T) {
+	p := newPair(t, 16, false)
+	p.push(50)
+	p.push(60)
+	for key := range uint64(40) {
+		p.delete(key)
+	}
+	p.pop()
+	if p.queue.live != 1 {
+		t.Errorf("the queue counts %d keys, want 1", p.queue.live)
+	}
+}
+
+func TestSmallLeavesAreTakenTogether(t *testing.T) {
+	p, rng := newPair(t, 128, false), rand.New(rand.NewPCG(4, 4))
+	q := p.queue
+	for range 2 * q.tree.leastLeaf / ram.KeyBytes {
+		p.push(rng.Uint64())
+	}
+	p.pop()
+	if got := len(q.least) + ram.KeyBytes; got < q.tree.refill/4 || got > q.tree.refill/2 {
+		t.Errorf("a refill took %d bytes, of up to %d", got, q.tree.refill)
 	}
 }

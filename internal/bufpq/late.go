@@ -15,6 +15,8 @@ const (
 	oldest = ^uint64(deletion)
 )
 
+func (o op) isDeletion() bool { return o.stamp&deletion != 0 }
+
 // before returns 1 if a comes before b, and else 0, without a branch.
 func before(a, b op) int {
 	_, borrow := bits.Sub64(a.stamp, b.stamp, 0)
@@ -38,16 +40,14 @@ func (h *lateHeap) push(o op) {
 }
 
 // pop moves the hole down to a leaf before it looks for the place of the last
-// op, which is nearly always down there: that spares a branch at each level.
+// op, which is nearly always down there: that spares a branch at each level. If
+// the last op is itself a child on that path, it moves up like any other.
 func (h *lateHeap) pop() op {
 	all := *h
 	least, n := all.at(0), all.len()-1
 	hole := 0
 	for child := 1; child < n; child = 2*hole + 1 {
 		child += before(all.at(child+1), all.at(child))
-		if child == n {
-			break
-		}
 		all.set(hole, all.at(child))
 		hole = child
 	}

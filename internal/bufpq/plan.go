@@ -25,7 +25,7 @@ func Plan(s engine.Shape, size ram.Size) engine.Plan {
 		FanOut: int(min(f.leaves, float64(p.fanOut))),
 		Levels: f.levels(),
 		Moves:  2 + f.bytes/f.n,
-		Temp:   1 + f.leaves*budget.Align/2/f.n,
+		Temp:   1 + f.padding/f.n,
 		IOs:    f.ios,
 	}
 }
@@ -37,6 +37,8 @@ type forecast struct {
 	block, n   float64
 	leaves     float64
 	bytes, ios float64
+	// padding is the temp space that the full tree holds beyond its elements.
+	padding float64
 }
 
 // levels returns the height of the tree so far.
@@ -88,6 +90,8 @@ func (f *forecast) cutLeaves(room float64) {
 		f.cut(upTo, leaf, pieces, unit(pieces))
 		pushed, f.leaves = upTo, f.leaves*pieces
 	}
+	f.padding = f.leaves * budget.Align / 2
+
 	// Leaves differ by about a third either way. Those that cannot be sorted are
 	// cut once more when they are reached.
 	mean := f.n / f.leaves
@@ -119,6 +123,12 @@ func (f *forecast) halveLeaves() {
 		}
 	}
 	f.leaves = f.n / (fullness * leaf)
+
+	// A leaf has a last page from its split, and one from each buffer that has been
+	// emptied into it since. Each other node has a buffer and a list of children.
+	children := fullness * float64(f.fanOut)
+	appends := (fullness - 0.5) * leaf / (buffer / children)
+	f.padding = (f.leaves*(1+appends)/2 + f.leaves/(children-1)) * budget.Align
 
 	// Each leaf comes from a split, which reads its elements twice.
 	f.pass(f.leaves*leaf, leaf/2, f.block)

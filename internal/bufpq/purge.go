@@ -2,11 +2,9 @@ package bufpq
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/engine"
 	"emsort/internal/ram"
 	"emsort/internal/temp"
 )
@@ -26,7 +24,6 @@ const (
 
 // limitTempSpace purges the queue if too much of its temp space is dead.
 func (q *KeyQueue) limitTempSpace() error {
-	q.mostLive = max(q.mostLive, q.live)
 	limit := max(purgeAt*float64(q.mostLive)*float64(q.width()), leastGrowth*float64(q.purged))
 	if q.tree.Store.InUse() <= int64(limit)+freeMemories*int64(q.tree.Memory) {
 		return nil
@@ -34,7 +31,7 @@ func (q *KeyQueue) limitTempSpace() error {
 	if err := q.mergeLate(0); err != nil {
 		return err
 	}
-	return q.rebuild(q.tree.Env)
+	return q.rebuild(q.form)
 }
 
 // startStamping turns the bare keys into ops.
@@ -47,7 +44,7 @@ func (q *KeyQueue) startStamping() error {
 	}
 	keys := q.inserted.Keys()
 	q.inserted = q.inserted[:2*len(q.inserted)]
-	q.stamped, q.tree.Env = true, q.ops
+	q.form, q.tree.Env = q.ops, q.ops.env
 	for i, key := range slices.Backward(keys) {
 		q.put(q.inserted[i*opBytes:], op{key, oldest})
 	}
@@ -55,44 +52,21 @@ func (q *KeyQueue) startStamping() error {
 }
 
 // stopStamping lets an empty queue hold bare keys again.
-func (q *KeyQueue) stopStamping() { q.stamped, q.tree.Env, q.live = false, q.keys, 0 }
+func (q *KeyQueue) stopStamping() { q.form, q.tree.Env = q.keys, q.keys.env }
 
-// rebuild moves the live keys to a new tree with the kind of e, in one pass over
+// rebuild moves the live keys to a new tree of the given form, in one pass over
 // the old one. It works in the room of the mini-queue, which must be empty.
-func (q *KeyQueue) rebuild(e *engine.Env) error {
+func (q *KeyQueue) rebuild(to form) error {
 	if err := q.flush(); err != nil {
 		return err
 	}
-	old, oldWidth := q.tree, q.width()
-	q.tree, q.stamped, q.live = newTree(e, old.params, old.workspace), e == q.ops, 0
+	old := q.tree
+	q.tree = newTree(to.env, old.params, old.workspace)
 	q.tree.mostResident = old.mostResident
 	b := newBuilder(q.tree, budget.Region(q.room))
-
-	var history history
-	survivors := ram.Batch(budget.Bytes(q.late[:cap(q.late)]))
-	width := q.width()
-	filter := ram.SinkFunc(func(sorted ram.Batch) error {
-		for len(sorted) > 0 {
-			n := 0
-			for ; len(sorted) > 0 && n < len(survivors); sorted = sorted[oldWidth:] {
-				o := op{binary.LittleEndian.Uint64(sorted), oldest}
-				if oldWidth == opBytes {
-					o.stamp = binary.LittleEndian.Uint64(sorted[ram.KeyBytes:])
-				}
-				if history.survives(o) {
-					q.put(survivors[n:], op{o.key, oldest})
-					n += width
-				}
-			}
-			q.live += int64(n / width)
-			if err := b.Write(survivors[:n]); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	live := &sieve{from: q.form, to: to, buf: budget.Bytes(q.late[:cap(q.late)]), out: b}
 	for !old.isEmpty() {
-		if err := old.takeLeast(old.leastLeaf, filter); err != nil {
+		if err := old.takeLeast(old.leastLeaf, live); err != nil {
 			return err
 		}
 		if err := b.plant(max(len(b.leaves)-1, 0)); err != nil {
@@ -100,8 +74,36 @@ func (q *KeyQueue) rebuild(e *engine.Env) error {
 		}
 	}
 	err := b.finish()
-	q.purged = e.Store.InUse()
+	q.form, q.live, q.purged = to, live.count, old.Store.InUse()
 	return err
+}
+
+// A sieve is a ram.Sink that takes sorted elements, and passes on the live keys
+// through buf.
+type sieve struct {
+	from, to form
+	buf      ram.Batch
+	out      ram.Sink
+	history  history
+	count    int64
+}
+
+// Write implements ram.Sink.
+func (s *sieve) Write(b ram.Batch) error {
+	for len(b) > 0 {
+		n := 0
+		for ; len(b) > 0 && n < len(s.buf); b = b[s.from.width():] {
+			if o := s.from.get(b); s.history.survives(o) {
+				s.to.put(s.buf[n:], op{o.key, oldest})
+				n += s.to.width()
+				s.count++
+			}
+		}
+		if err := s.out.Write(s.buf[:n]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A builder is a ram.Sink that makes a tree of sorted elements, from left to

@@ -106,7 +106,7 @@ func TestPlanIsWithinAQuarter(t *testing.T) {
 	type size struct{ blocks, loads int }
 	sizes := []size{{32, 2}, {32, 20}, {128, 3}}
 	if sorttest.Thorough() {
-		sizes = append(sizes, size{16, 4}, size{16, 30}, size{32, 8}, size{32, 100}, size{64, 20}, size{128, 14}, size{128, 40}, size{1024, 2})
+		sizes = append(sizes, size{16, 4}, size{16, 30}, size{16, 150}, size{32, 8}, size{32, 100}, size{64, 20}, size{128, 14}, size{128, 40}, size{1024, 2})
 	}
 	bothParameterSets(t, func(t *testing.T, textbook bool) {
 		for _, s := range sizes {
@@ -139,5 +139,27 @@ func TestOneLevelMovesTheInputOnce(t *testing.T) {
 		if got.Levels != 1 || moved > 2.3 || temp > 1.1 {
 			t.Errorf("%s: %d levels moved %.2f N through %.2f N of temp space", layout, got.Levels, moved, temp)
 		}
+	}
+}
+
+// A countingKind counts how often a single element is taken from a batch.
+type countingKind struct {
+	ram.Kind
+	firsts *int
+}
+
+func (k countingKind) First(b ram.Batch) ram.Batch {
+	*k.firsts++
+	return k.Kind.First(b)
+}
+
+func TestTextbookSortInsertsAndDeletesEachElement(t *testing.T) {
+	const n = 30_000
+	c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", n, 1))
+	var firsts int
+	c.Kind = countingKind{c.Kind, &firsts}
+	sortCase(t, c, c.File(), 16, true)
+	if firsts < 2*n {
+		t.Errorf("%d elements were handled singly, want %d pushes and as many pops", firsts, n)
 	}
 }

@@ -1,8 +1,10 @@
 package bufpq
 
 import (
+	"slices"
 	"testing"
 
+	"emsort/internal/engine"
 	"emsort/internal/ram"
 	"emsort/internal/sorttest"
 	"emsort/internal/temp"
@@ -200,5 +202,41 @@ func TestFusionKeepsNodesHalfFull(t *testing.T) {
 				t.Fatalf("a node has %d children, with a fan-out of %d", len(v.children), tr.fanOut)
 			}
 		}
+	}
+}
+
+func TestAHeavyElementIsChoppedInOnePass(t *testing.T) {
+	c := sorttest.StableRecords.Case(nil, sorttest.Keys("equal", 10_000, 1))
+	tr := newSortQueue(t, c.Kind, 16, false).tree
+	sorttest.Must(t, engine.Append(tr.Store.NewPool(tr.behind), tr.root.data, func(w ram.Sink) error { return w.Write(c.Input) }))
+	parent := &node{level: 1, children: []*node{tr.root}}
+	sorttest.Must(t, tr.splitLeaf(parent, 0))
+	for _, leaf := range parent.children {
+		if got := leaf.data.Size.Bytes; got > int64(tr.piece()) {
+			t.Errorf("a piece has %d bytes, over %d", got, tr.piece())
+		}
+	}
+}
+
+func TestOutletsTakeTurnsInFewBuffers(t *testing.T) {
+	const outlets = 40
+	c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 4000, 1))
+	tr := newSortQueue(t, c.Kind, 16, false).tree
+	nodes := make([]*node, outlets)
+	share := len(c.Order) / outlets
+	for i := range nodes {
+		nodes[i] = &node{low: bound{short: c.Order[i*share:][:ram.KeyBytes]}, data: tr.Store.NewStream()}
+	}
+	d, err := tr.openNodes(nodes, ram.Grain)
+	sorttest.Must(t, err)
+	if !d.crowded {
+		t.Fatal("each outlet would wait for a buffer of its own")
+	}
+	sorttest.Must(t, d.Write(c.Input))
+	sorttest.Must(t, d.close())
+	for i, v := range nodes {
+		n, err := engine.ReadWhole(tr.Store.NewReader(tr.ahead, temp.Consume, v.data), v.data.Size, tr.area)
+		sorttest.Must(t, err)
+		sorttest.Equal(t, slices.Sorted(slices.Values(tr.area[:n].Keys())), c.Order[i*share:][:share].Keys())
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"regexp"
 	"testing"
+	"time"
 )
 
 func TestPhasesAddUpToTheTotal(t *testing.T) {
@@ -87,6 +88,7 @@ func TestFloorIsAFloor(t *testing.T) {
 		"three levels":       {play(all, flow{3000, 120}, flow{3000, 120}, all), 140, 3500},
 		"M stays in memory":  {play(all, flow{750, 30}, flow{750, 30}, all), 140, 3500},
 		"packed":             {play(all, flow{1000, 4}, flow{1000, 4}, all), 86, 3500},
+		"ends copied again":  {play(all, none, none, flow{2000, 40}), 80, 2000},
 		"counted":            {play(all, none, none, all), 80, 2000},
 		"dropped":            {play(all, flow{100, 4}, flow{100, 4}, flow{25, 1}), 49, 1225},
 		"never read back":    {play(all, all, none, none), 40, 1000},
@@ -149,5 +151,18 @@ func TestTextGivesEachFigureItsPlace(t *testing.T) {
 		if !regexp.MustCompile(want).MatchString(text) {
 			t.Errorf("no line like %s in\n%s", want, text)
 		}
+	}
+}
+
+func TestWaitsThatOverlapCountOnce(t *testing.T) {
+	const pause = 5 * time.Millisecond
+	r := New("run")
+	r.BeginWait()
+	time.Sleep(pause)
+	r.BeginWait()
+	r.EndWait()
+	r.EndWait()
+	if got := r.Report(Setup{}).Time; got.IOWait < pause.Seconds() || got.IOWait > got.Wall {
+		t.Errorf("got %+v after a wait of %v", got, pause)
 	}
 }
