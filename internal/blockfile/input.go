@@ -239,11 +239,6 @@ func (in *Input) Next() ([]byte, error) {
 	return in.mem[from:to:budget.AlignUp(to)], nil
 }
 
-// Probe is ProbeSpans for single pages.
-func (in *Input) Probe(offsets []int64, mem budget.Region) (pages [][]byte, err error) {
-	return in.ProbeSpans(offsets, budget.Align, mem)
-}
-
 // ProbeSpans reads span bytes, a multiple of a page, from about each offset of a
 // single range, into mem, which must hold them all. It returns the bytes of each
 // that belong to the input, and moves the offsets to where those start.
