@@ -18,6 +18,20 @@ const (
 func table() {
 	findRows()
 	cutCells()
+	restoreLF()
+}
+
+func restoreLF() {
+	function("restoreLFAVX2", "func(text []byte)", "restoreLFAVX2 replaces every NUL by LF. The length of text must be a multiple of 32.")
+	text, nul, lf := base("text"), everyByte(zero()), everyByte(constant('\n'))
+	forEach("vector", length("text"), 32, func(i reg.Register) {
+		v, place := b.YMM(), indexed(text, i, 1)
+		b.VPCMPEQB(place, nul, v)
+		b.VPAND(lf, v, v)
+		b.VPOR(place, v, v)
+		b.VMOVDQU(v, place)
+	})
+	leaveAVX()
 }
 
 func copyOf(r reg.Register) reg.GPVirtual {
@@ -255,15 +269,23 @@ const (
 	withoutTable = 64
 )
 
+// The digit of a number takes two loops. In one, each step would wait so long for
+// the one before that few cells could overlap.
 func number() {
-	function("plainDigitsAVX2", "func(digits []uint64, traits []byte, text []byte, cells []uint64, reverse uint64, tables *byte)",
-		"plainDigitsAVX2 gives the digit and the traits of each cell that is a minus sign and",
-		"then up to 16 bytes: digits, with one point at most. It gives no traits for any other,",
-		"nor near the end of text. reverse is 0 or 1.")
+	alignFigures()
+	joinFigures()
+}
+
+func everyWord(n uint64) reg.Register { return broadcast(constant(n)).AsX() }
+
+func alignFigures() {
+	function("alignFiguresAVX2", "func(figures *[16]byte, scales *uint64, traits *byte, text []byte, cells []uint64, tables *byte)",
+		"alignFiguresAVX2 reads each cell that is a minus sign and then up to 16 bytes: digits,",
+		"with one point at most. It gives the values of its figures, from the first that is not",
+		"zero; twice its biased exponent, plus one if it is negative; and its traits. It gives",
+		"no traits for any other cell, nor near the end of text.")
 	text, tables := base("text"), value("tables")
-	lanes := func(n uint64) reg.Register { return broadcast(constant(n)).AsX() }
-	zeros, nines, points := lanes(0x3030303030303030), lanes(0x0909090909090909), lanes(0x2e2e2e2e2e2e2e2e)
-	tens, hundreds, myriads, nothing := lanes(0x010a010a010a010a), lanes(0x0001006400010064), lanes(0x0001271000012710), lanes(0)
+	zeros, nines, points, nothing := everyWord(0x3030303030303030), everyWord(0x0909090909090909), everyWord(0x2e2e2e2e2e2e2e2e), everyWord(0)
 	equal := func(x, y reg.Register) reg.GPVirtual {
 		same, mask := b.XMM(), b.GP64()
 		b.VPCMPEQB(x, y, same)
@@ -314,10 +336,8 @@ func number() {
 		b.NOTQ(leading)
 		b.TZCNTQ(leading, leading)
 		b.VPSHUFB(indexed(tables, leading, 1).Offset(shiftTable), values, values)
-		b.VPMADDUBSW(tens, values, values)
-		b.VPMADDWD(hundreds, values, values)
-		b.VPACKUSDW(values, values, values)
-		b.VPMADDWD(myriads, values, values)
+		b.LEAQ(indexed(i, i, 1), offset)
+		b.VMOVDQU(values, indexed(value("figures"), offset, 8))
 
 		b.Comment("It is like 1.234 if size-whole is 4, whole is from 1 to 3, and no zero leads.")
 		b.MOVQ(operand.U32(certain|decimalPoint), trait)
@@ -332,29 +352,50 @@ func number() {
 		b.TESTQ(point, point)
 		b.CMOVQEQ(constant(certain), trait)
 
-		figures, low := b.GP64(), b.GP64()
-		b.VMOVQ(values, low)
+		b.SUBQ(leading, whole)
+		b.LEAQ(indexed(down, whole, 2).Offset(2*farExponent), whole)
+		b.MOVQ(whole, indexed(value("scales"), i, 8))
+
+		b.Label("store")
+		b.MOVB(trait.As8(), indexed(value("traits"), i, 1))
+	})
+	leaveAVX()
+}
+
+func joinFigures() {
+	function("joinFiguresAVX2", "func(digits []uint64, figures *[16]byte, reverse uint64)",
+		"joinFiguresAVX2 turns each scale of alignFiguresAVX2 into the cell's digit. reverse is 0 or 1.")
+	digits, values, reverse := base("digits"), value("figures"), value("reverse")
+	tens, hundreds, myriads := everyWord(0x010a010a010a010a), everyWord(0x0001006400010064), everyWord(0x0001271000012710)
+	limit := constant(1e16)
+	forEach("cell", length("digits"), 1, func(i reg.Register) {
+		joined, figures, low := b.XMM(), b.GP64(), b.GP64()
+		b.VMOVDQU(at(values, 0), joined)
+		b.ADDQ(imm(16), values)
+		b.VPMADDUBSW(tens, joined, joined)
+		b.VPMADDWD(hundreds, joined, joined)
+		b.VPACKUSDW(joined, joined, joined)
+		b.VPMADDWD(myriads, joined, joined)
+		b.VMOVQ(joined, low)
 		b.MOVL(low.As32(), figures.As32())
 		b.SHRQ(imm(32), low)
 		b.IMUL3Q(operand.U32(1e8), figures, figures)
-		b.ADDQ(low, figures)
-		magnitude := whole
-		b.SUBQ(leading, magnitude)
-		b.ADDQ(imm(farExponent), magnitude)
-		b.IMULQ(constant(1e16), magnitude)
-		b.ADDQ(figures, magnitude)
-		b.ADDQ(magnitude, magnitude)
-		b.TESTQ(figures, figures)
-		b.CMOVQEQ(figures, magnitude)
-		b.XORQ(value("reverse"), down)
+
+		magnitude := b.GP64()
+		b.MOVQ(indexed(digits, i, 8), magnitude)
+		down := copyOf(magnitude)
+		b.XORQ(reverse, down)
+		b.ANDQ(imm(1), down)
 		b.NEGQ(down)
+		b.ANDQ(operand.I8(-2), magnitude)
+		b.IMULQ(limit, magnitude)
+		b.ADDQ(low, figures)
+		b.CMOVQEQ(figures, magnitude)
+		b.LEAQ(indexed(magnitude, figures, 2), magnitude)
 		b.XORQ(down, magnitude)
 		b.SUBQ(down, magnitude)
 		b.BTCQ(imm(63), magnitude)
-		b.MOVQ(magnitude, indexed(base("digits"), i, 8))
-
-		b.Label("store")
-		b.MOVB(trait.As8(), indexed(base("traits"), i, 1))
+		b.MOVQ(magnitude, indexed(digits, i, 8))
 	})
 	leaveAVX()
 }

@@ -243,3 +243,31 @@ row_end:
 	MOVQ CX, missed+88(FP)
 	VZEROUPPER
 	RET
+
+// func restoreLFAVX2(text []byte)
+// Requires: AVX, AVX2
+TEXT ·restoreLFAVX2(SB), NOSPLIT, $0-24
+	MOVQ         text_base+0(FP), AX
+	XORL         CX, CX
+	VMOVQ        CX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         $0x000000000000000a, CX
+	VMOVQ        CX, X1
+	VPBROADCASTB X1, Y1
+	MOVQ         text_len+8(FP), CX
+	XORL         DX, DX
+	TESTQ        CX, CX
+	JZ           vector_end
+
+vector:
+	VPCMPEQB (AX)(DX*1), Y0, Y2
+	VPAND    Y1, Y2, Y2
+	VPOR     (AX)(DX*1), Y2, Y2
+	VMOVDQU  Y2, (AX)(DX*1)
+	ADDQ     $0x20, DX
+	CMPQ     DX, CX
+	JB       vector
+
+vector_end:
+	VZEROUPPER
+	RET

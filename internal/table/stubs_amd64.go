@@ -20,3 +20,8 @@ func findRowsAVX2(rows []uint64, text []byte, from int, width int, separator uin
 //
 //go:noescape
 func cutCellsAVX2(cells []uint64, rows []uint64, text []byte, column int, separator uint64) (missed int)
+
+// restoreLFAVX2 replaces every NUL by LF. The length of text must be a multiple of 32.
+//
+//go:noescape
+func restoreLFAVX2(text []byte)

@@ -21,3 +21,13 @@ func (d dialect) findRows(rows []order.Span, text []byte, from, width int) (coun
 func (d dialect) cutCells(cells, rows []order.Span, text []byte, column int) (missed int) {
 	return cutCellsAVX2(cells[:len(rows)], rows, text, column, uint64(d.separator))
 }
+
+// restoreVectors is restoreLF for some front of b, and returns the rest.
+func restoreVectors(b []byte) []byte {
+	if !hasVectors {
+		return b
+	}
+	whole := len(b) &^ 31
+	restoreLFAVX2(b[:whole])
+	return b[whole:]
+}

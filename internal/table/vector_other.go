@@ -16,3 +16,5 @@ func (dialect) cutCells(cells, rows []order.Span, _ []byte, _ int) (missed int) 
 	}
 	return len(rows)
 }
+
+func restoreVectors(b []byte) []byte { return b }

@@ -58,6 +58,7 @@ func (w *writer) restoreFirst(b []byte) []byte {
 
 // restoreLF replaces every terminator by LF.
 func restoreLF(b []byte) {
+	b = restoreVectors(b)
 	for ; len(b) >= 16; b = b[16:] {
 		first, second := binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])
 		binary.LittleEndian.PutUint64(b, first|markZeros(first)>>7*'\n')

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -29,14 +30,14 @@ func compareDigits(o Ordering, a, b []byte) int {
 // checkBatch holds the code for batches to that for one cell.
 func checkBatch(t *testing.T, o Ordering, cell string) {
 	t.Helper()
-	text, spans := []byte("-"+cell+"-7.7777777777777777"), []order.Span{order.NewSpan(1, len(cell))}
-	digits, more := make([]uint64, 1), make([]bool, 1)
+	text, spans := []byte("-"+cell+"-7.7777777777777777"), slices.Repeat([]order.Span{order.NewSpan(1, len(cell))}, fewCells)
+	digits, more := make([]uint64, fewCells), make([]bool, fewCells)
 	o.Digits(digits, more, text, spans, 0)
-	if digit, hasMore := o.Digit([]byte(cell), 0); digit != digits[0] || hasMore != more[0] {
-		t.Fatalf("%+v: %q has the digit %x, but %x in a batch", o, cell, digit, digits[0])
+	if digit, hasMore := o.Digit([]byte(cell), 0); digit != digits[1] || hasMore != more[1] {
+		t.Fatalf("%+v: %q has the digit %x, but %x in a batch", o, cell, digit, digits[1])
 	}
 	traits, ok := Inspect([]byte(cell))
-	if Known(text, spans, traits) != int(bit(ok)) || traits != 0 && Known(text, spans, traits&(traits-1)) != 0 {
+	if Known(text, spans, traits) != fewCells*int(bit(ok)) || traits != 0 && Known(text, spans, traits&(traits-1)) != 0 {
 		t.Fatalf("%q has other traits than %b in a batch", cell, traits)
 	}
 }

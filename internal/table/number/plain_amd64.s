@@ -4,11 +4,11 @@
 
 #include "textflag.h"
 
-// func plainDigitsAVX2(digits []uint64, traits []byte, text []byte, cells []uint64, reverse uint64, tables *byte)
+// func alignFiguresAVX2(figures *[16]byte, scales *uint64, traits *byte, text []byte, cells []uint64, tables *byte)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV
-TEXT ·plainDigitsAVX2(SB), NOSPLIT, $0-112
-	MOVQ         text_base+48(FP), AX
-	MOVQ         tables+104(FP), CX
+TEXT ·alignFiguresAVX2(SB), NOSPLIT, $0-80
+	MOVQ         text_base+24(FP), AX
+	MOVQ         tables+72(FP), CX
 	MOVQ         $0x3030303030303030, DX
 	VMOVQ        DX, X0
 	VPBROADCASTQ X0, Y0
@@ -18,31 +18,22 @@ TEXT ·plainDigitsAVX2(SB), NOSPLIT, $0-112
 	MOVQ         $0x2e2e2e2e2e2e2e2e, DX
 	VMOVQ        DX, X2
 	VPBROADCASTQ X2, Y2
-	MOVQ         $0x010a010a010a010a, DX
+	MOVQ         $0x0000000000000000, DX
 	VMOVQ        DX, X3
 	VPBROADCASTQ X3, Y3
-	MOVQ         $0x0001006400010064, DX
-	VMOVQ        DX, X4
-	VPBROADCASTQ X4, Y4
-	MOVQ         $0x0001271000012710, DX
-	VMOVQ        DX, X5
-	VPBROADCASTQ X5, Y5
-	MOVQ         $0x0000000000000000, DX
-	VMOVQ        DX, X6
-	VPBROADCASTQ X6, Y6
-	MOVQ         cells_len+80(FP), DX
+	MOVQ         cells_len+56(FP), DX
 	XORL         BX, BX
 	TESTQ        DX, DX
 	JZ           cell_end
 
 cell:
 	XORL      R8, R8
-	MOVQ      cells_base+72(FP), SI
+	MOVQ      cells_base+48(FP), SI
 	MOVQ      (SI)(BX*8), SI
 	MOVWLZX   SI, DI
 	SHRQ      $0x10, SI
 	LEAQ      17(SI), R9
-	MOVQ      text_len+56(FP), R10
+	MOVQ      text_len+32(FP), R10
 	CMPQ      R9, R10
 	JA        store
 	XORL      R9, R9
@@ -52,13 +43,13 @@ cell:
 	SUBQ      R9, DI
 	CMPQ      DI, $0x10
 	JA        store
-	VMOVDQU   (AX)(SI*1), X7
-	VPSUBB    X0, X7, X8
-	VPMINUB   X1, X8, X9
-	VPCMPEQB  X8, X9, X9
-	VPMOVMSKB X9, R10
-	VPCMPEQB  X7, X2, X7
-	VPMOVMSKB X7, R11
+	VMOVDQU   (AX)(SI*1), X4
+	VPSUBB    X0, X4, X5
+	VPMINUB   X1, X5, X6
+	VPCMPEQB  X5, X6, X6
+	VPMOVMSKB X6, R10
+	VPCMPEQB  X4, X2, X4
+	VPMOVMSKB X4, R11
 	BZHIQ     DI, R11, R11
 	BZHIQ     DI, R10, R10
 	JZ        store
@@ -72,20 +63,19 @@ cell:
 	TZCNTQ R10, R10
 
 	// Clear what follows the cell, and take out the point and the leading zeros.
-	MOVQ       DI, SI
-	NEGQ       SI
-	VPAND      16(CX)(SI*1), X8, X8
-	LEAQ       (R10)(R10*1), SI
-	VPSHUFB    64(CX)(SI*8), X8, X8
-	VPCMPEQB   X8, X6, X7
-	VPMOVMSKB  X7, R12
-	NOTQ       R12
-	TZCNTQ     R12, R12
-	VPSHUFB    32(CX)(R12*1), X8, X8
-	VPMADDUBSW X3, X8, X8
-	VPMADDWD   X4, X8, X8
-	VPACKUSDW  X8, X8, X8
-	VPMADDWD   X5, X8, X8
+	MOVQ      DI, SI
+	NEGQ      SI
+	VPAND     16(CX)(SI*1), X5, X5
+	LEAQ      (R10)(R10*1), SI
+	VPSHUFB   64(CX)(SI*8), X5, X5
+	VPCMPEQB  X5, X3, X4
+	VPMOVMSKB X4, R12
+	NOTQ      R12
+	TZCNTQ    R12, R12
+	VPSHUFB   32(CX)(R12*1), X5, X5
+	LEAQ      (BX)(BX*1), SI
+	MOVQ      figures+0(FP), R8
+	VMOVDQU   X5, (R8)(SI*8)
 
 	// It is like 1.234 if size-whole is 4, whole is from 1 to 3, and no zero leads.
 	MOVQ    $0x00000003, R8
@@ -101,34 +91,71 @@ cell:
 	TESTQ   R11, R11
 	MOVQ    $0x0000000000000001, SI
 	CMOVQEQ SI, R8
-	VMOVQ   X8, DI
-	MOVL    DI, SI
-	SHRQ    $0x20, DI
-	IMUL3Q  $0x05f5e100, SI, SI
-	ADDQ    DI, SI
 	SUBQ    R12, R10
-	ADDQ    $0x000000c8, R10
-	MOVQ    $0x002386f26fc10000, DI
-	IMULQ   DI, R10
-	ADDQ    SI, R10
-	ADDQ    R10, R10
-	TESTQ   SI, SI
-	CMOVQEQ SI, R10
-	MOVQ    reverse+96(FP), SI
-	XORQ    SI, R9
-	NEGQ    R9
-	XORQ    R9, R10
-	SUBQ    R9, R10
-	BTCQ    $0x3f, R10
-	MOVQ    digits_base+0(FP), SI
+	LEAQ    400(R9)(R10*2), R10
+	MOVQ    scales+8(FP), SI
 	MOVQ    R10, (SI)(BX*8)
 
 store:
-	MOVQ traits_base+24(FP), SI
+	MOVQ traits+16(FP), SI
 	MOVB R8, (SI)(BX*1)
 	ADDQ $0x01, BX
 	CMPQ BX, DX
 	JB   cell
+
+cell_end:
+	VZEROUPPER
+	RET
+
+// func joinFiguresAVX2(digits []uint64, figures *[16]byte, reverse uint64)
+// Requires: AVX, AVX2, CMOV
+TEXT ·joinFiguresAVX2(SB), NOSPLIT, $0-40
+	MOVQ         digits_base+0(FP), AX
+	MOVQ         figures+24(FP), CX
+	MOVQ         reverse+32(FP), DX
+	MOVQ         $0x010a010a010a010a, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x0001006400010064, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0001271000012710, BX
+	VMOVQ        BX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x002386f26fc10000, BX
+	MOVQ         digits_len+8(FP), SI
+	XORL         DI, DI
+	TESTQ        SI, SI
+	JZ           cell_end
+
+cell:
+	VMOVDQU    (CX), X3
+	ADDQ       $0x10, CX
+	VPMADDUBSW X0, X3, X3
+	VPMADDWD   X1, X3, X3
+	VPACKUSDW  X3, X3, X3
+	VPMADDWD   X2, X3, X3
+	VMOVQ      X3, R9
+	MOVL       R9, R8
+	SHRQ       $0x20, R9
+	IMUL3Q     $0x05f5e100, R8, R8
+	MOVQ       (AX)(DI*8), R10
+	MOVQ       R10, R11
+	XORQ       DX, R11
+	ANDQ       $0x01, R11
+	NEGQ       R11
+	ANDQ       $-2, R10
+	IMULQ      BX, R10
+	ADDQ       R9, R8
+	CMOVQEQ    R8, R10
+	LEAQ       (R10)(R8*2), R10
+	XORQ       R11, R10
+	SUBQ       R11, R10
+	BTCQ       $0x3f, R10
+	MOVQ       R10, (AX)(DI*8)
+	ADDQ       $0x01, DI
+	CMPQ       DI, SI
+	JB         cell
 
 cell_end:
 	VZEROUPPER

@@ -4,9 +4,15 @@
 
 package number
 
-// plainDigitsAVX2 gives the digit and the traits of each cell that is a minus sign and
-// then up to 16 bytes: digits, with one point at most. It gives no traits for any other,
-// nor near the end of text. reverse is 0 or 1.
+// alignFiguresAVX2 reads each cell that is a minus sign and then up to 16 bytes: digits,
+// with one point at most. It gives the values of its figures, from the first that is not
+// zero; twice its biased exponent, plus one if it is negative; and its traits. It gives
+// no traits for any other cell, nor near the end of text.
 //
 //go:noescape
-func plainDigitsAVX2(digits []uint64, traits []byte, text []byte, cells []uint64, reverse uint64, tables *byte)
+func alignFiguresAVX2(figures *[16]byte, scales *uint64, traits *byte, text []byte, cells []uint64, tables *byte)
+
+// joinFiguresAVX2 turns each scale of alignFiguresAVX2 into the cell's digit. reverse is 0 or 1.
+//
+//go:noescape
+func joinFiguresAVX2(digits []uint64, figures *[16]byte, reverse uint64)

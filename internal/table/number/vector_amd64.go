@@ -26,10 +26,17 @@ var vectorTables = func() (t [64 + 17*16]byte) {
 	return t
 }()
 
-// plainDigits gives the digit and the traits of some of the plain cells. It
-// leaves the traits of the others zero.
-func (o Ordering) plainDigits(digits []uint64, traits []byte, text []byte, cells []order.Span) {
+// read gives traits to some of the plain cells, and leaves those of the others zero.
+func (p *plainBatch) read(scales []uint64, text []byte, cells []order.Span) {
+	if hasVectors && len(cells) > 0 {
+		_, _ = scales[len(cells)-1], p.traits[len(cells)-1]
+		alignFiguresAVX2(&p.figures[0], &scales[0], &p.traits[0], text, cells, &vectorTables[0])
+	}
+}
+
+// join turns the scales of the cells that have traits into their digits.
+func (p *plainBatch) join(scales []uint64, reverse bool) {
 	if hasVectors {
-		plainDigitsAVX2(digits[:len(cells)], traits[:len(cells)], text, cells, bit(o.Reverse), &vectorTables[0])
+		joinFiguresAVX2(scales, &p.figures[0], bit(reverse))
 	}
 }

@@ -4,5 +4,7 @@ package number
 
 import "emsort/internal/order"
 
-// plainDigits leaves all cells to be read one by one.
-func (Ordering) plainDigits([]uint64, []byte, []byte, []order.Span) {}
+// read leaves all cells to be read one by one.
+func (*plainBatch) read([]uint64, []byte, []order.Span) {}
+
+func (*plainBatch) join([]uint64, bool) {}
