@@ -7,7 +7,6 @@ import (
 )
 
 func ram() {
-	claimWord()
 	minMax()
 	digitLoops()
 	binLoops()
@@ -69,12 +68,6 @@ func eachDigit(keys, n, last reg.Register, perLine func(i reg.Register), body fu
 		}
 		body(key, digit)
 	})
-	b.RET()
-}
-
-func claimWord() {
-	function("claimAMD64", "func(words []uint64, i int)", "i may lie outside words: a prefetch cannot fault.")
-	claim(indexed(base("words"), value("i"), 8))
 	b.RET()
 }
 

@@ -63,6 +63,9 @@ func (p *Partition) divideMemory() (ahead, spare int) {
 			need = max(need, int(max(ram.Footprint(e.Kind, size), 2*size.Bytes+2*ram.Grain)))
 		}
 	}
+	if 1 < e.Workers && largest < e.Workers*workerShare && 3*e.Workers*largest < e.Memory*3/4 { // several will be sorted at once
+		need = max(need, min(2*e.Workers*3*largest, e.Memory*3/4))
+	}
 	spare = e.Memory - budget.AlignUp(need)
 	ahead = max(min(spare, largest, maxAhead*e.Block)/e.Block*e.Block, e.Depth(e.Memory))
 	if e.Textbook || slices.ContainsFunc(p.Subsets, p.needsLevel) {
@@ -85,10 +88,18 @@ func (e *Env) sortSubsets(subsets []*Subset, mem budget.Region, ahead int, out r
 	}
 	r := e.Store.NewReader(mem.Take(ahead), temp.Consume, streams...)
 	defer r.Stop()
-	for _, s := range subsets {
-		if err := e.sortSubset(s, r, ram.Batch(mem), out); err != nil {
+	for len(subsets) > 0 {
+		var err error
+		n := e.several(subsets, len(mem))
+		if n > 0 {
+			err = e.sortSeveral(subsets[:n], r, mem, out)
+		} else {
+			n, err = 1, e.sortSubset(subsets[0], r, ram.Batch(mem), out)
+		}
+		if err != nil {
 			return err
 		}
+		subsets = subsets[n:]
 	}
 	return nil
 }

@@ -41,7 +41,7 @@ type tally struct {
 }
 
 func (t tally) enter(b ram.Batch) error {
-	size := ram.SizeOf(t.kind, b)
+	size := ram.SizeOfWide(t.kind, t.run.team, b)
 	t.run.ledger.written = t.run.ledger.written.Plus(size)
 	if t.progress {
 		t.run.sys.Stats.KeysOut.Add(size.Count)

@@ -11,9 +11,9 @@ const KeyBytes = 8
 
 // Keys is the Kind whose elements are bare 8-byte keys.
 type Keys struct {
-	team    *Team
-	workers []*worker
-	next    []int // the counters of scatterWide
+	team     *Team
+	workers  []*worker
+	counters counters // of scatterWide
 }
 
 // NewKeys returns the kernels for bare keys, running on team.
@@ -28,6 +28,12 @@ func (k *Keys) worker(i int) *worker {
 	}
 	return k.workers[i]
 }
+
+// Alone implements Kind.
+func (k *Keys) Alone(worker int) Kind { return k.On(worker) }
+
+// On is Alone, as Keys.
+func (k *Keys) On(worker int) *Keys { return &Keys{workers: k.workers[worker:][:1]} }
 
 // Longest implements Kind.
 func (*Keys) Longest() int { return Grain }

@@ -76,11 +76,6 @@ func (k *Keys) SortOn(worker int, keys, scratch []uint64) {
 	}
 }
 
-// sortInPlace sorts a on all workers, with b of the same length as scratch.
-func (k *Keys) sortInPlace(a, b []uint64) {
-	k.sortWideTo(a, b, false, 0)
-}
-
 // sortWide sorts a, with b of the same length as scratch, and hands the result
 // to emit in pieces while they are in cache.
 func (k *Keys) sortWide(a, b []uint64, emit func([]uint64) error) error {
@@ -161,21 +156,12 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 		lo, hi = max(lo, least+1)-1, min(hi, most-1)+1 // the heavy key gets a piece of its own
 	}
 	scale := sample.bestScale(lo, hi, scatterBits(len(src)))
-	pieces := scale.digits
-	stride := pieces + 8 // no two shares have a cache line in common
-	k.next = append(k.next[:0], make([]int, shares*stride)...)
-	next := func(i int) []int { return k.next[i*stride:][:pieces] }
-	k.team.Do(shares, func(_, i int) { countDigits(next(i), Share(src, i, shares), &scale) })
-	ends := make([]int, pieces)
-	sum := 0
-	for p := range ends {
-		for i := range shares {
-			next(i)[p], sum = sum, sum+next(i)[p]
-		}
-		ends[p] = sum
-	}
-	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), next(i), &scale) })
-	return ends
+	c := &k.counters
+	c.reset(shares, scale.digits)
+	k.team.Do(shares, func(_, i int) { countDigits(c.clearedRow(i), Share(src, i, shares), &scale) })
+	c.sum(k.team)
+	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), c.starts(i), &scale) })
+	return slices.Clone(c.ends)
 }
 
 // scatterBits returns the digit width that brings n keys to pieces of about

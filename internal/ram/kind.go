@@ -7,7 +7,11 @@
 // monomorphic. Every size is in bytes.
 package ram
 
-import "emsort/internal/budget"
+import (
+	"sync/atomic"
+
+	"emsort/internal/budget"
+)
 
 // A Batch is a sequence of whole elements, laid end to end. One of bare keys
 // starts on an 8-byte boundary.
@@ -89,6 +93,9 @@ type Kind interface {
 	// Sort sends area[:n] to out in order. The rest of area is scratch, and
 	// all of it is destroyed.
 	Sort(area Batch, n int, out Sink) error
+	// Alone returns the Kind whose kernels use only the given worker, from within
+	// a loop of the Team. Those of different workers may run at the same time.
+	Alone(worker int) Kind
 	// Select returns an element of area[:n] that has rank others before it in
 	// some sorted order. It is a part of area[:n], which Select may permute, but
 	// without changing the order of ties that differ. The rest is scratch.
@@ -110,6 +117,20 @@ type Size struct{ Bytes, Count int64 }
 
 // SizeOf measures b.
 func SizeOf(k Kind, b Batch) Size { return Size{int64(len(b)), int64(k.Count(b))} }
+
+// SizeOfWide is SizeOf on all workers.
+func SizeOfWide(k Kind, team *Team, b Batch) Size {
+	shares := team.Shares(len(b), KeyBytes*shareMin)
+	if _, bare := k.(*Keys); bare || shares == 1 {
+		return SizeOf(k, b)
+	}
+	var count atomic.Int64
+	team.Do(shares, func(_, i int) {
+		from, to := len(k.Fit(b, len(b)*i/shares)), len(k.Fit(b, len(b)*(i+1)/shares))
+		count.Add(int64(k.Count(b[from:to])))
+	})
+	return Size{int64(len(b)), count.Load()}
+}
 
 // Plus returns the size of two sequences together.
 func (s Size) Plus(t Size) Size { return Size{s.Bytes + t.Bytes, s.Count + t.Count} }

@@ -16,12 +16,7 @@ var (
 	findAll         = findAllGo
 	countOracle     = countOracleGo
 	scatterByOracle = scatterByOracleGo
-	claim           = func([]uint64, int) {}
 )
-
-// Claim hints that b[i], if there is one, will soon be written. Stores to memory
-// that another core has read otherwise wait for it, a cache line at a time.
-func Claim(b []uint64, i int) { claim(b, i) }
 
 // binMax is the largest bin that sortBins orders, and binLoad the mean bin with
 // which few are larger.

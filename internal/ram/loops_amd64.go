@@ -14,7 +14,7 @@ func init() {
 	}
 	countDigits, scatterDigits = countDigitsAMD64, scatterDigitsAMD64
 	countBins, scatterBins, sortBins = countBinsBMI2, scatterBinsBMI2, sortBinsAVX2
-	mergeEnds, scatterByOracle, claim = mergeEndsAVX2, scatterByOracleAMD64, claimAMD64
+	mergeEnds, scatterByOracle = mergeEndsAVX2, scatterByOracleAMD64
 	minMax = func(keys []uint64) (lo, hi uint64) {
 		if len(keys) < 16 {
 			return minMaxGo(keys)

@@ -4,14 +4,6 @@
 
 #include "textflag.h"
 
-// func claimAMD64(words []uint64, i int)
-TEXT ·claimAMD64(SB), NOSPLIT, $0-32
-	MOVQ words_base+0(FP), AX
-	MOVQ i+24(FP), CX
-	LEAQ (AX)(CX*8), R15
-	LONG $0x0f0d0f41
-	RET
-
 // func minMaxAVX2(keys []uint64) (lo uint64, hi uint64)
 // Requires: AVX, AVX2, MMX+
 TEXT ·minMaxAVX2(SB), NOSPLIT, $0-40

@@ -12,7 +12,7 @@ func (k *Keys) Merge(runs []Batch, scratch Batch) Batch {
 
 // MergeHeads implements Kind.
 func (*Keys) MergeHeads(dst Batch, runs []Batch) int {
-	return newLoserTree(runs, nil).merge(dst, true)
+	return KeyBytes * newLoserTree(runs).merge(dst.Keys())
 }
 
 // MergeWide is Kind.Merge. It cuts the runs into ranges that fit the cache, and has
@@ -31,7 +31,7 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, merge func(dst, 
 	}
 	// The longest run is the best sample of all that costs nothing to sort.
 	tasks := total/max(mergeBytes, 2048*len(runs)) + 1
-	cuts := cutShares(k, longest, tasks, nil)
+	cuts := cutShares(k, longest, tasks)
 	parts := make([]Batch, tasks*len(runs))
 	team.Do(len(runs), func(_, r int) {
 		rest := runs[r]
@@ -61,6 +61,17 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, merge func(dst, 
 		merge(dst[from:to], tmp[at:][:to-from], parts[t*len(runs):][:len(runs)])
 	})
 	return dst
+}
+
+// cutShares returns the n+1 offsets that part b into n similar shares of whole
+// elements.
+func cutShares(k Kind, b Batch, n int) []int {
+	cuts := []int{0}
+	for i, at := 1, 0; i < n; i++ {
+		at += len(k.Fit(b[at:], len(b)*i/n-at))
+		cuts = append(cuts, at)
+	}
+	return append(cuts, len(b))
 }
 
 // mergeTree merges runs in pairs, back and forth between tmp and dst.

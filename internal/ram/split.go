@@ -2,6 +2,7 @@ package ram
 
 import (
 	"math"
+	"slices"
 
 	"emsort/internal/budget"
 )
@@ -26,57 +27,40 @@ func SplitLoad(scratch int) int { return (scratch - 16) * 4 / 5 }
 // SplitScratch is the inverse of SplitLoad.
 func SplitScratch(load int) int { return load + load/4 + 24 }
 
-// A classifier is the part of splitting that knows the layout of elements.
-type classifier interface {
-	// classify writes each element's subset to oracle, and adds its words to
-	// that subset's count.
-	classify(oracle []byte, counts []int, elems []uint64)
-	// scatter copies each element to next[subset] in dst, and advances that.
-	scatter(dst, elems []uint64, oracle []byte, next []int)
-}
-
+// A splitter is the Splitter of bare keys. An oracle remembers the subset of
+// each key, in two bytes, from the pass that counts to the one that moves.
 type splitter struct {
-	classifier
-	kind    Kind
-	team    *Team
-	subsets int
-	// These are kept from load to load, to spare the allocator.
-	next   []int
-	starts []int
-	cuts   []int
+	table    *Table
+	team     *Team
+	subsets  int
+	counters counters
 }
 
 func (s *splitter) Split(batch, room Batch, emit func(int, Batch) error) error {
-	load, scratch := batch.Keys(), room.Keys()
+	if len(batch) == KeyBytes {
+		return emit(s.table.Find(firstKey(batch)), batch)
+	}
+	load, scratch, c := batch.Keys(), room.Keys(), &s.counters
 	// Limit the counters to an eighth of the load, however many workers.
 	shares := s.team.Shares(len(load), max(shareMin, 8*s.subsets))
-	stride := s.subsets + 8 // no two workers share a cache line
-	s.next = append(s.next[:0], make([]int, shares*stride)...)
-	s.cuts = cutShares(s.kind, batch, shares, s.cuts)
+	c.reset(shares, s.subsets)
 	dst, oracle := scratch[:len(load)], budget.Bytes(scratch[len(load):])
-	share := func(i int) ([]uint64, []byte, []int) {
-		return batch[s.cuts[i]:s.cuts[i+1]].Keys(), oracle[s.cuts[i]/KeyBytes*2:], s.next[i*stride:][:s.subsets]
+	share := func(i int) ([]uint64, []byte) {
+		keys := Share(load, i, shares)
+		return keys, oracle[2*(len(load)*i/shares):][:2*len(keys)]
 	}
 	s.team.Do(shares, func(_, i int) {
-		elems, oracle, counts := share(i)
-		s.classify(oracle, counts, elems)
+		keys, oracle := share(i)
+		s.table.FindAll(oracle, keys)
+		countOracle(c.clearedRow(i), oracle)
 	})
-
-	s.starts = append(s.starts[:0], 0)
-	sum := 0
-	for subset := range s.subsets {
-		start := sum
-		for i := subset; i < len(s.next); i += stride {
-			s.next[i], sum = sum, sum+s.next[i]
-		}
-		if sum-start == len(load) && sum > 0 {
-			return emit(subset, batch) // as with presorted input
-		}
-		s.starts = append(s.starts, sum)
+	c.sum(s.team)
+	if first, _ := slices.BinarySearch(c.ends, 1); first < s.subsets && c.ends[first] == len(load) {
+		return emit(first, batch) // as with presorted input
 	}
 	s.team.Do(shares, func(_, i int) {
-		elems, oracle, next := share(i)
-		s.scatter(dst, elems, oracle, next)
+		keys, oracle := share(i)
+		scatterByOracle(dst, keys, oracle, c.starts(i))
 	})
 
 	team := s.team
@@ -84,22 +68,11 @@ func (s *splitter) Split(batch, room Batch, emit func(int, Batch) error) error {
 		team = nil
 	}
 	return team.Try(s.subsets, func(subset int) error {
-		if part := dst[s.starts[subset]:s.starts[subset+1]]; len(part) > 0 {
-			return emit(subset, KeyBatch(part))
+		if from, to := c.part(subset); from < to {
+			return emit(subset, KeyBatch(dst[from:to]))
 		}
 		return nil
 	})
-}
-
-// cutShares returns, in cuts, the n+1 offsets that part b into n similar
-// shares of whole elements.
-func cutShares(k Kind, b Batch, n int, cuts []int) []int {
-	cuts = append(cuts[:0], 0)
-	for i, at := 1, 0; i < n; i++ {
-		at += len(k.Fit(b[at:], len(b)*i/n-at))
-		cuts = append(cuts, at)
-	}
-	return append(cuts, len(b))
 }
 
 // NewSplitter implements Kind.
@@ -113,16 +86,5 @@ func (k *Keys) NewSplitter(bounds []Bound) Splitter {
 			splitters = append(splitters, key+1)
 		}
 	}
-	return &splitter{classifier: keyClassifier{NewTable(splitters)}, kind: k, team: k.team, subsets: len(bounds) + 1}
-}
-
-type keyClassifier struct{ table *Table }
-
-func (c keyClassifier) classify(oracle []byte, counts []int, keys []uint64) {
-	c.table.FindAll(oracle, keys)
-	countOracle(counts, oracle[:2*len(keys)])
-}
-
-func (keyClassifier) scatter(dst, keys []uint64, oracle []byte, next []int) {
-	scatterByOracle(dst, keys, oracle, next)
+	return &splitter{table: NewTable(splitters), team: k.team, subsets: len(bounds) + 1}
 }

@@ -4,11 +4,6 @@
 
 package ram
 
-// i may lie outside words: a prefetch cannot fault.
-//
-//go:noescape
-func claimAMD64(words []uint64, i int)
-
 // minMaxAVX2 needs at least 16 keys.
 //
 //go:noescape

@@ -26,6 +26,9 @@ const (
 	// shareMin is the least number of words worth waking a worker for.
 	shareMin = 16 << 10
 
+	// sumShare is the least number of counters worth waking a worker to add up.
+	sumShare = 4 << 10
+
 	// sharesPerWorker lets the others take over some of the work of a worker
 	// that has to give way to a thread doing I/O.
 	sharesPerWorker = 4

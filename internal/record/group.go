@@ -18,6 +18,7 @@ type fragment struct{ from, to int }
 type table struct {
 	subsets int
 	shares  []share
+	sizes   []ram.Size // of each subset
 }
 
 // A share is the rows that one task has grouped.
@@ -31,12 +32,20 @@ type share struct {
 	next  []uint64
 }
 
-// size returns that of a subset.
-func (t *table) size(subset int) (size ram.Size) {
-	for i := range t.shares {
-		size = size.Plus(t.shares[i].sizes[subset])
-	}
-	return size
+// sum finds the sizes of the subsets.
+func (t *table) sum(team *ram.Team) {
+	t.sizes = slices.Grow(t.sizes[:0], t.subsets)[:t.subsets]
+	strips := team.Shares(t.subsets*len(t.shares), sumShare)
+	team.Do(strips, func(_, i int) {
+		from, to := t.subsets*i/strips, t.subsets*(i+1)/strips
+		sums := t.sizes[from:to]
+		clear(sums)
+		for j := range t.shares {
+			for subset, size := range t.shares[j].sizes[from:to] {
+				sums[subset] = sums[subset].Plus(size)
+			}
+		}
+	})
 }
 
 // fragments yields the parts of a subset, in input order.
@@ -95,10 +104,14 @@ func (c *classifier) group(t *table, text []byte, parts []fragment, bytes int, s
 			}
 		}
 	})
+	t.sum(c.team)
 }
 
 // shareOut cuts parts into about n lists of the same size.
 func (k *Kind) shareOut(text []byte, parts []fragment, bytes, n int) (tasks [][]fragment) {
+	if len(parts) == 1 && n > shareOutAlone {
+		return k.shareOutWide(text, parts[0], n)
+	}
 	var task []fragment
 	done := 0
 	for _, part := range parts {
@@ -119,6 +132,20 @@ func (k *Kind) shareOut(text []byte, parts []fragment, bytes, n int) (tasks [][]
 	}
 	if task != nil {
 		tasks = append(tasks, task)
+	}
+	return tasks
+}
+
+// shareOutWide is shareOut on all workers, for one fragment.
+func (k *Kind) shareOutWide(text []byte, whole fragment, n int) (tasks [][]fragment) {
+	text, starts := text[whole.from:whole.to], make([]int, n+1)
+	k.team.Do(n+1, func(_, i int) { starts[i] = whole.from + len(k.Fit(text, len(text)*i/n)) })
+	parts := make([]fragment, n)
+	for i := range parts {
+		parts[i] = fragment{starts[i], starts[i+1]}
+		if starts[i] < starts[i+1] {
+			tasks = append(tasks, parts[i:i+1])
+		}
 	}
 	return tasks
 }

@@ -21,8 +21,9 @@ func (k *Kind) partition(l load, splitters []order.Span, t *table, scratch []uin
 	bounds, scratch := k.keepBounds(l.text, splitters, scratch)
 	p := &partition{Kind: k, text: l.text, groups: t}
 	k.newClassifier(bounds).group(t, l.text, l.parts, int(l.size.Bytes), scratch)
-	for i := range t.subsets {
-		p.sizes, p.tied = append(p.sizes, t.size(i)), append(p.tied, i < len(bounds) && bounds[i].After)
+	p.sizes, p.tied = t.sizes, make([]bool, t.subsets)
+	for i, b := range bounds {
+		p.tied[i] = b.After
 	}
 	return p
 }

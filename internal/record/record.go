@@ -57,6 +57,13 @@ func (k *Kind) worker(i int) *worker {
 	return k.workers[i]
 }
 
+// Alone implements ram.Kind.
+func (k *Kind) Alone(worker int) ram.Kind {
+	alone := *k
+	alone.team, alone.radix, alone.workers, alone.table = nil, k.radix.On(worker), k.workers[worker:][:1], table{}
+	return &alone
+}
+
 // Order returns the order of the elements.
 func (k *Kind) Order() order.Order { return k.order }
 

@@ -48,10 +48,15 @@ func random(rng *rand.Rand, n int) []byte {
 }
 
 func TestLinesOfEveryShape(t *testing.T) {
-	team := ram.NewTeam(3)
-	defer team.Close()
+	few := ram.NewTeam(3)
+	defer few.Close()
+	many := ram.NewScheduledTeam(64, func(n int, body func(worker, i int)) {
+		for i := n - 1; i >= 0; i-- {
+			body(i%64, i)
+		}
+	})
 	for name, shape := range shapes {
-		for _, stable := range []bool{false, true} {
+		for stable, team := range map[bool]*ram.Team{false: few, true: many} {
 			t.Run(fmt.Sprintf("%s/stable=%v", name, stable), func(t *testing.T) {
 				rng := rand.New(rand.NewPCG(1, 2))
 				var lines [][]byte

@@ -21,13 +21,7 @@ type load struct {
 }
 
 func (k *Kind) loadOf(text []byte) load {
-	var count atomic.Int64
-	shares := k.team.Shares(len(text), 8*shareBytes)
-	if k.width > 0 {
-		shares = 1
-	}
-	k.team.Do(shares, func(_, i int) { count.Add(int64(k.Count(ram.Share(text, i, shares)))) })
-	return load{text, []fragment{{0, len(text)}}, ram.Size{Bytes: int64(len(text)), Count: count.Load()}}
+	return load{text, []fragment{{0, len(text)}}, ram.SizeOfWide(k, k.team, text)}
 }
 
 // Sort implements ram.Kind with a sample sort. The load is grouped in place into
@@ -149,9 +143,26 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOr
 	pieces := k.pieces(l.size, scratch)
 	n := min(pieces*samplePerPiece, len(scratch)/indexWords, int(l.size.Count))
 	x := k.newIndex(0, l.text, scratch[:indexWords*n])
+	x.spans = x.spans[:n]
+	tasks := k.team.Shares(n, sampleShare)
+	k.team.Do(tasks, func(_, i int) {
+		from, to := int(l.size.Bytes)*i/tasks, int(l.size.Bytes)*(i+1)/tasks
+		k.sample(ram.Share(x.spans, i, tasks), l, from, to)
+	})
+	sorted := x.sorted()
+	pieces = max(min(pieces, n), 3)
+	for i := 1; i < pieces; i++ {
+		bounds = append(bounds, sorted[n*i/pieces])
+	}
+	return bounds, slices.Equal(sorted, x.spans)
+}
+
+// sample fills spans with the elements at random bytes of a load, one in each of
+// as many equal parts of its bytes from up to to.
+func (k *Kind) sample(spans []order.Span, l load, from, to int) {
 	parts, before, last := l.parts, 0, fragment{}
-	for i := range n {
-		at := int((float64(i) + rand.Float64()) / float64(n) * float64(l.size.Bytes-1))
+	for i := range spans {
+		at := from + int((float64(i)+rand.Float64())/float64(len(spans))*float64(to-from-1))
 		for at-before >= parts[0].to-parts[0].from {
 			parts, before = parts[1:], before+parts[0].to-parts[0].from
 		}
@@ -159,14 +170,8 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOr
 			last.from = parts[0].from + len(k.Fit(l.text[parts[0].from:], at-before))
 			last.to = last.from + k.sizeOfFirst(l.text[last.from:])
 		}
-		x.spans = append(x.spans, order.NewSpan(last.from, last.to-last.from-k.trailer))
+		spans[i] = order.NewSpan(last.from, last.to-last.from-k.trailer)
 	}
-	sorted := x.sorted()
-	pieces = max(min(pieces, n), 3)
-	for i := 1; i < pieces; i++ {
-		bounds = append(bounds, sorted[n*i/pieces])
-	}
-	return bounds, slices.Equal(sorted, x.spans)
 }
 
 // Select implements ram.Kind: it sorts only the piece that holds the rank.

@@ -27,7 +27,7 @@ func (s *splitter) Split(load, scratch ram.Batch, emit func(int, ram.Batch) erro
 	s.group(t, load, []fragment{{0, len(load)}}, len(load), budget.AlignedWords(scratch))
 	s.starts = append(s.starts[:0], 0)
 	for subset := range t.subsets {
-		size := int(t.size(subset).Bytes)
+		size := int(t.sizes[subset].Bytes)
 		if size == len(load) {
 			return emit(subset, load) // as with presorted input
 		}

@@ -12,6 +12,9 @@ const (
 	// samplePerPiece keeps nearly all pieces within twice their aim.
 	samplePerPiece = 12
 
+	// sampleShare is the least part of a sample worth waking a worker to fetch.
+	sampleShare = 64
+
 	// roomBytes is what a worker groups a row in, if that makes few enough rows.
 	// With the row itself, it stays in the L2 cache.
 	roomBytes = 384 << 10
@@ -26,6 +29,13 @@ const (
 
 	// shareBytes is the least text worth waking a worker for.
 	shareBytes = 32 << 10
+
+	// shareOutAlone is the most shares for which one worker finds the boundaries,
+	// at a cache miss each, sooner than it wakes the others.
+	shareOutAlone = 32
+
+	// sumShare is the least number of sizes worth waking a worker to add up.
+	sumShare = 2 << 10
 
 	// maxNodes bounds the heap of one classifier. Below those, it compares.
 	maxNodes = 2048

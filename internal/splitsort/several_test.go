@@ -1,0 +1,38 @@
+package splitsort
+
+import (
+	"testing"
+
+	"emsort/internal/ram"
+	"emsort/internal/sorttest"
+)
+
+// aloneCounter counts the sorts that run on one worker.
+type aloneCounter struct {
+	ram.Kind
+	sorts *int
+}
+
+func (k aloneCounter) Alone(worker int) ram.Kind {
+	*k.sorts++
+	return k.Kind.Alone(worker)
+}
+
+func TestSubsetsTooSmallToShareAreSortedSeveralAtOnce(t *testing.T) {
+	team := ram.NewScheduledTeam(12, func(n int, body func(worker, i int)) {
+		for i := n - 1; i >= 0; i-- {
+			body(i%12, i)
+		}
+	})
+	for _, layout := range sorttest.Layouts {
+		c, sorts := layout.Case(team, sorttest.Keys("dense", 500_000, 1)), 0
+		e := sorttest.NewEnv(t, c.Kind, team, len(c.Input)/sorttest.Block*9/10, false)
+		e.Kind = aloneCounter{c.Kind, &sorts}
+		var out sorttest.Collector
+		sorttest.Must(t, Sort(e, c.Pipe(), &out))
+		sorttest.Equal(t, out.Got, c.Order)
+		if sorts < team.Size() {
+			t.Errorf("%s: %d subsets were sorted on one worker each", layout, sorts)
+		}
+	}
+}
