@@ -36,8 +36,6 @@ func (f flags) parsed(name, short, kind, usage string, set func(string) error) {
 // optional lets a flag stand without =VALUE, which then means value.
 func (f flags) optional(name, value string) { f.Flags().Lookup(name).NoOptDefVal = value }
 
-func (f flags) hide(name string) { f.Flags().Lookup(name).Hidden = true }
-
 func (f flags) complete(name string, values []string, directive cobra.ShellCompDirective) {
 	_ = f.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, directive)) // fails only for an unknown name
 }

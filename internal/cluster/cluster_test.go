@@ -149,8 +149,8 @@ func TestLongLinesAreSampledAndShared(t *testing.T) {
 	f.sortEvenly()
 }
 
-func newKeyFixture(t *testing.T, workers int) *fixture {
-	return newFixture(t, workers, "").add("in.bin", budget.Bytes(sorttest.Keys("zipf", 30_000, 1)))
+func newKeyFixture(t *testing.T) *fixture {
+	return newFixture(t, 2, "").add("in.bin", budget.Bytes(sorttest.Keys("zipf", 30_000, 1)))
 }
 
 func TestARerunDoesOnlyWhatIsLeft(t *testing.T) {
@@ -167,14 +167,14 @@ func TestARerunDoesOnlyWhatIsLeft(t *testing.T) {
 }
 
 func TestARerunWritesALostOutputAgain(t *testing.T) {
-	f := newKeyFixture(t, 2)
+	f := newKeyFixture(t)
 	f.interrupt("sort-1")
 	sorttest.Must(t, os.Remove(f.path("work/"+stagedFile)))
 	f.expectToRun("sort-0 sort-1")
 }
 
 func TestARerunNoticesChanges(t *testing.T) {
-	f := newKeyFixture(t, 2)
+	f := newKeyFixture(t)
 	f.interrupt("sort-1")
 	same := f.request
 	for what, change := range map[string]func(*Request){
@@ -193,7 +193,7 @@ func TestARerunNoticesChanges(t *testing.T) {
 }
 
 func TestAnInputThatChangesInMidSortFailsIt(t *testing.T) {
-	f := newKeyFixture(t, 2).add("more.bin", make([]byte, 800))
+	f := newKeyFixture(t).add("more.bin", make([]byte, 800))
 	_, err := f.run(&localScheduler{before: func(string) error { return os.WriteFile(f.path("more.bin"), make([]byte, 808), 0o600) }})
 	f.expect(err, "more.bin: it has changed")
 }
@@ -228,7 +228,7 @@ func TestNotesReachTheUserOnce(t *testing.T) {
 }
 
 func TestOthersFilesAreLeftAlone(t *testing.T) {
-	f := newKeyFixture(t, 2)
+	f := newKeyFixture(t)
 	sorttest.Must(t, os.Mkdir(f.path("work"), 0o700))
 	for name, text := range map[string]string{"sort-1.log": "would be overwritten", manifestFile: "not a manifest"} {
 		sorttest.Must(t, os.WriteFile(f.path("work/"+name), []byte("{}"), 0o600))
