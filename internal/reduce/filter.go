@@ -276,14 +276,17 @@ func (f *filter) learn(b ram.Batch) {
 	}
 }
 
-// isUseless judges the latest look-ups: with under a quarter of its fair hits, a
-// filter costs more than it saves. A patient one is judged only when it is full,
-// as its input may be a long list over and over.
+// isUseless judges the latest look-ups. A patient filter is judged only when it
+// is full, as its input may be a long list over and over.
 func (f *filter) isUseless(patient bool) bool {
 	if f.lookups < filterTrial {
 		return false
 	}
-	useless := float64(f.hits) < f.fairHits/4
+	worthwhile := worthwhileHits
+	if f.bare {
+		worthwhile = worthwhileKeyHits
+	}
+	useless := float64(f.hits) < worthwhile*f.fairHits
 	f.lookups, f.hits, f.fairHits = 0, 0, 0
 	return useless && (!patient || f.isFull())
 }

@@ -32,6 +32,11 @@ const (
 	// filterTrial is how many look-ups the filter is judged by.
 	filterTrial = 32 << 10
 
+	// Under this part of its fair hits, a filter costs more than it saves. A bare
+	// key is sorted about as fast as it is looked up.
+	worthwhileHits    = 0.25
+	worthwhileKeyHits = 0.9
+
 	// longestFiltered is the longest element that the filter takes. Few longer
 	// ones would fit, and sorting those costs little more than hashing them.
 	longestFiltered = 2048
