@@ -34,59 +34,60 @@ func MostInputs(s engine.Shape) int { return s.Memory/2/ram.Grain - 1 }
 // than the kind's Longest is no error, but takes memory from the heap.
 func MergeInputs(e *engine.Env, in Inputs, out ram.Sink) error {
 	e.Stats.Enter(phaseMerge)
-	s := newSorter(e)
-	s.onlyByQueue = true
 	if in.Len() <= in.Width() {
-		if err := s.mergeOpen(in, 0, in.Len(), out); err != nil || len(s.runs) == 0 {
-			return err
-		}
-		return s.finish(out)
+		return mergeOpen(e, in, 0, in.Len(), out)
 	}
+	s := newQueueSorter(e)
+	inner, behind := e.Without(e.Depth(e.Memory))
 	for from := 0; from < in.Len(); from += in.Width() {
-		if err := s.mergeOpen(in, from, min(from+in.Width(), in.Len()), nil); err != nil {
+		to := min(from+in.Width(), in.Len())
+		if err := s.addRun(e.Store.NewPool(behind), 1, func(w ram.Sink) error { return mergeOpen(inner, in, from, to, w) }); err != nil {
 			return err
 		}
 	}
 	return s.finish(out)
 }
 
-// mergeOpen merges a range of the inputs to out, or if that is nil to a run. It
-// adds more runs if it meets an element that is too long for a window.
-func (s *sorter) mergeOpen(in Inputs, from, to int, out ram.Sink) error {
-	sources, err := in.Open(from, to)
-	if err != nil {
-		return cmp.Or(err, in.Close())
-	}
-	s.Stats.CountLevel(1, len(sources))
-	mem := s.Mem
-	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
-	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, queueBatch))))
-	m := s.newRawMerger(sources, mem)
-	merge := func(w ram.Sink) error { return m.drainQueue(buf[:min(len(buf), queueBatch)], w) }
+// newQueueSorter returns a sorter for runs that may be out of order.
+func newQueueSorter(e *engine.Env) *sorter {
+	s := newSorter(e)
+	s.onlyByQueue = true
+	return s
+}
 
-	var stuck bool
-	if out != nil {
-		stuck, err = untilStuck(merge, out)
-	} else {
-		err = s.addRun(pool, 1, func(w ram.Sink) (err error) {
-			stuck, err = untilStuck(merge, w)
-			return err
-		})
+// mergeOpen merges a range of the inputs to out.
+func mergeOpen(e *engine.Env, in Inputs, from, to int, out ram.Sink) error {
+	rests := newQueueSorter(e)
+	sources, err := in.Open(from, to)
+	if err == nil {
+		err = rests.mergeSources(sources, out)
 	}
-	for i := 0; stuck && err == nil && i < len(m.inputs); i++ {
-		err = s.addRun(pool, 1, func(w ram.Sink) error { return copyRest(&m.inputs[i], buf, w) })
+	if err := cmp.Or(err, in.Close()); err != nil || len(rests.runs) == 0 {
+		return err
 	}
-	return cmp.Or(err, in.Close())
+	return rests.finish(out)
 }
 
 // errNoRoom is how a rawSource says that an element is longer than dst.
 var errNoRoom = errors.New("no room for the next element")
 
-func untilStuck(merge func(ram.Sink) error, out ram.Sink) (stuck bool, err error) {
-	if err = merge(out); errors.Is(err, errNoRoom) {
-		return true, nil
+// mergeSources merges to out until it meets an element that is too long for its
+// window. Then it adds what is left of each source as a run.
+func (s *sorter) mergeSources(sources []ram.Source, out ram.Sink) error {
+	s.Stats.CountLevel(1, len(sources))
+	mem := s.Mem
+	pool := s.Store.NewPool(mem.Take(min(s.Depth(len(mem)), 2*s.Block)))
+	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, queueBatch))))
+	m := s.newRawMerger(sources, mem)
+	if err := m.drainQueue(buf[:min(len(buf), queueBatch)], out); !errors.Is(err, errNoRoom) {
+		return err
 	}
-	return false, err
+	for i := range m.inputs {
+		if err := s.addRun(pool, 1, func(w ram.Sink) error { return copyRest(&m.inputs[i], buf, w) }); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *sorter) newRawMerger(sources []ram.Source, mem budget.Region) *merger {

@@ -79,7 +79,7 @@ func TestMergeInputs(t *testing.T) {
 		{0, 4, 0, 0}, {1, 4, 0, 0}, {12, 12, 0, 0}, {13, 12, 0, 1}, {100, 3, 0, 2},
 		{4, 4, longest - 100, 0},   // it fits the windows
 		{20, 20, longest - 100, 2}, // it does not
-		{30, 12, longest - 100, 3},
+		{30, 12, longest - 100, 4},
 		{3, 3, 600 << 10, 2}, // over the Longest, and over the memory
 	} {
 		t.Run(fmt.Sprintf("%+v", test), func(t *testing.T) {
@@ -99,12 +99,26 @@ func TestMergeInputs(t *testing.T) {
 }
 
 func TestInputsOutOfOrderMergeByTheirHeads(t *testing.T) {
-	c := sorttest.LinesCase(nil, false, nil, ram.Grain)
-	c.Order = ram.Batch("b\nc\na\nd\ne\na\nf\n")
-	for _, width := range []int{2, 3} {
-		f := filesOf(c, 0, width)
-		f.contents = []ram.Batch{ram.Batch("c\na\nf\n"), ram.Batch("b\ne\na\n"), ram.Batch("d\n")}
-		c.Run(t, f.merge, sorttest.NewEnv(t, c.Kind, nil, 16, false), engine.Input{})
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, long := range []int{0, 30_000} { // which is longer than a window
+		strs := sorttest.LongStrings(rng, 20_000+4*long, 1000, func() int { return 8 + long*(rng.IntN(500)/499) })
+		c := sorttest.LinesCase(nil, true, strs, 32<<10)
+		elems := sorttest.Elements(c.Kind, c.Input)
+		var contents []ram.Batch
+		for part := range slices.Chunk(elems, len(elems)/60) {
+			contents = append(contents, slices.Concat(part...))
+		}
+		c.Order = nil
+		for rest := slices.Clone(contents); len(rest) > 0; {
+			least := slices.MinFunc(rest, c.Kind.Compare) // the first of equals
+			i := slices.IndexFunc(rest, func(b ram.Batch) bool { return &b[0] == &least[0] })
+			c.Order, rest[i] = append(c.Order, c.Kind.First(least)...), c.Kind.Skip(least, 1)
+			rest = slices.DeleteFunc(rest, func(b ram.Batch) bool { return len(b) == 0 })
+		}
+		for _, width := range []int{2, 25} {
+			f := &files{contents: contents, width: width, rng: rng}
+			c.Run(t, f.merge, sorttest.NewEnv(t, c.Kind, nil, 64, false), engine.Input{})
+		}
 	}
 }
 
