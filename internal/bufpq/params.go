@@ -50,7 +50,7 @@ func newParams(s engine.Shape, mem, mini int) params {
 // which also has to hold a leaf and the scratch to sort it, or to find a median.
 func textbookMiniQueue(s engine.Shape) int {
 	spare := budget.AlignDown(s.Memory - s.Block - s.MedianBytes(s.Kind.Longest()))
-	return max(min(s.Memory/6, s.M/6, spare), s.Kind.Longest())
+	return max(min(s.Memory/6, s.Asked.M/6, spare), s.Kind.Longest())
 }
 
 // textbookParams are the paper's, in its letters.
@@ -72,7 +72,7 @@ func textbookParams(s engine.Shape, mem, mini int) params {
 func defaultParams(s engine.Shape, mem, mini int) params {
 	share := max(s.Block/blockShares, budget.Align)
 	buffers := writeRoom(s, mem) / share
-	fanOut := max(min(buffers-writeBehind(buffers), s.M/share, maxFanOut), minFanOut)
+	fanOut := max(min(buffers-writeBehind(buffers), s.Asked.M/share, maxFanOut), minFanOut)
 	leastLeaf := min(sortable(s, mem), mini)
 	leaf := leastLeaf * max(fanOut/8, 2)
 	return params{
@@ -98,7 +98,7 @@ func rings(s engine.Shape, mem int) (ahead, behind int) {
 // sortable returns how much can be sorted in a workspace, whatever the elements.
 func sortable(s engine.Shape, mem int) int {
 	ahead, behind := rings(s, mem)
-	return min((mem-ahead-behind)/2-ram.Grain, s.M)
+	return min((mem-ahead-behind)/2-ram.Grain, s.Asked.M)
 }
 
 // splitLoad returns how much is split at a time: what the workers' caches hold,

@@ -66,7 +66,7 @@ func TestTextbookDistributesBySortingHalfItsM(t *testing.T) {
 	var out sorttest.Collector
 	sorttest.Must(t, l.sortLoads(c.Pipe(), area, &out))
 	want := slices.Clone(c.Input)
-	for load := range slices.Chunk(want.Keys(), l.M/4/ram.KeyBytes) {
+	for load := range slices.Chunk(want.Keys(), l.Asked.M/4/ram.KeyBytes) {
 		slices.Sort(load)
 	}
 	sorttest.Equal(t, out.Got, want)
@@ -108,7 +108,7 @@ func TestASampleTooLargeForMemoryIsThinned(t *testing.T) {
 	c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 600_000, 1))
 	l := firstPass(t, c, 16, false)
 	sample := l.sample.Size
-	if l.SortsAtOnce(sample) {
+	if l.IsBaseCase(sample) {
 		t.Fatal("the sample fits")
 	}
 	sizes := subsets(t, l, c)

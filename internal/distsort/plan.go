@@ -20,7 +20,7 @@ const (
 )
 
 // paperM is the paper's M in bytes: half of the memory.
-func paperM(s engine.Shape) int { return min(s.Memory, s.M) / 2 }
+func paperM(s engine.Shape) int { return min(s.Memory, s.Asked.M) / 2 }
 
 // params are the numbers that tell the two parameter sets apart.
 type params struct {
@@ -70,7 +70,7 @@ func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	plan := s.PlanLevels(size, func(set ram.Size, depth int) engine.LevelCost {
 		p, sample := newParams(s, set, max(mean, ram.Grain)), engine.Scale(set, share)
 		sampled := float64(sample.Count)
-		if !s.Textbook && !s.Fits(sample, s.Memory*3/4) {
+		if !s.Textbook && !s.CanSort(sample, s.Memory*3/4) {
 			sampled = float64(s.Memory / 5 / mean) // it is thinned
 		}
 		fanOut, unevenness := engine.SampledEvenness(s.Affordable(p.fanOut, mean, p.buffers), sampled)
@@ -92,7 +92,7 @@ func Plan(s engine.Shape, size ram.Size) engine.Plan {
 		return cost
 	})
 	plan.Temp += share
-	if s.Textbook && !s.SortsAtOnce(engine.Scale(size, share)) {
+	if s.Textbook && !s.IsBaseCase(engine.Scale(size, share)) {
 		plan.Temp += share * 3 / 4 // a selection that misses copies most of the sample
 	}
 	return plan

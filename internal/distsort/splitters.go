@@ -46,7 +46,7 @@ func (l *level) selectEach(splitters *engine.Splitters, mem budget.Region) error
 
 // sortSample finds all splitters at once, in memory.
 func (l *level) sortSample(splitters *engine.Splitters, mem budget.Region) error {
-	for !l.Fits(l.sample.Size, len(mem)-l.Depth(len(mem))) {
+	for !l.CanSort(l.sample.Size, len(mem)-l.Depth(len(mem))) {
 		if err := l.thinSample(mem); err != nil {
 			return err
 		}
@@ -63,7 +63,7 @@ func (l *level) sortSample(splitters *engine.Splitters, mem budget.Region) error
 // third of mem.
 func (l *level) thinSample(mem budget.Region) error {
 	dense := l.sample
-	g := max(int(math.Ceil(3*float64(dense.Size.Bytes)/float64(min(len(mem), l.M)))), 2)
+	g := max(int(math.Ceil(3*float64(dense.Size.Bytes)/float64(min(len(mem), l.Asked.M)))), 2)
 	l.sample = l.Store.NewStream()
 	mem = l.Mem // no bound is on the shelf yet
 	src := l.Open(&mem, temp.Consume, dense)

@@ -46,6 +46,9 @@ func mostStreams(m, block int) int { return min(m/block-2, freeStreams+m/8/strea
 // Bookkeeping returns the bytes of M that must be left to the heap.
 func Bookkeeping(m, block int) int { return max(mostStreams(m, block)-freeStreams, 0) * streamHeap }
 
+// A Model is the paper's two parameters, in bytes.
+type Model struct{ M, B int }
+
 // A Shape is all that an engine's plan depends on.
 type Shape struct {
 	Kind ram.Kind
@@ -53,15 +56,15 @@ type Shape struct {
 	Memory int
 	// Block is the size of a buffer, and of the longest transfer.
 	Block int
-	// M and B are as the user gave them. When M is so small that Memory had to
-	// be more, M still limits loads and fan-outs.
-	M, B     int
+	// Asked is what the user gave. When its M is so small that Memory had to be
+	// more, it still limits loads and fan-outs.
+	Asked    Model
 	Workers  int
 	Textbook bool
 }
 
 // Root returns the paper's √(M/B).
-func (s Shape) Root() int { return min(int(math.Sqrt(float64(s.M/s.B))), MaxFanOut) }
+func (s Shape) Root() int { return min(int(math.Sqrt(float64(s.Asked.M/s.Asked.B))), MaxFanOut) }
 
 // Splitters returns the paper's s = √(M/B) − 1. It is at least 2: with one
 // splitter, no subset would ever reach 2N/s.
@@ -84,26 +87,27 @@ const minStreams = 3
 
 // Streams returns how many streams can be written at once in mem.
 func (s Shape) Streams(mem int) int {
-	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.M, s.Block)), minStreams)
+	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.Asked.M, s.Block)), minStreams)
 }
 
-// Fits reports whether a load can be sorted in an area of mem bytes.
-func (s Shape) Fits(size ram.Size, mem int) bool {
-	return ram.Footprint(s.Kind, size) <= int64(mem) && size.Bytes <= int64(s.M)
+// CanSort reports whether a load and its scratch fit in an area of mem bytes.
+func (s Shape) CanSort(size ram.Size, mem int) bool {
+	return ram.Footprint(s.Kind, size) <= int64(mem) && size.Bytes <= int64(s.Asked.M)
 }
 
-// InMemory reports whether a whole input needs no temp space.
+// InMemory reports whether a whole input is sorted without temp space.
 func (s Shape) InMemory(size ram.Size) bool {
-	return s.Fits(size, s.Memory-headBlocks*s.Block-loadSlack)
+	return s.CanSort(size, s.Memory-headBlocks*s.Block-loadSlack)
 }
 
-// SortsAtOnce reports whether a subset can be read and sorted in memory.
-func (s Shape) SortsAtOnce(size ram.Size) bool { return s.Fits(size, s.Memory-s.Depth(s.Memory)) }
+// IsBaseCase reports whether a subset ends the recursion: it can be sorted beside
+// the buffers that read it.
+func (s Shape) IsBaseCase(size ram.Size) bool { return s.CanSort(size, s.Memory-s.Depth(s.Memory)) }
 
 // Loads returns into how many loads an input must be cut for each to be sorted
 // at full speed, which takes scratch as large as the load.
 func (s Shape) Loads(size ram.Size) float64 {
-	return 2 * float64(size.Bytes) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.M))
+	return 2 * float64(size.Bytes) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.Asked.M))
 }
 
 // An Env is everything that an engine works with. It has all of Mem to itself.

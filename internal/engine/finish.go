@@ -44,7 +44,7 @@ func (p *Partition) Finish(out ram.Sink, recurse func(*temp.Stream) error) error
 	return nil
 }
 
-func (p *Partition) needsLevel(s *Subset) bool { return !s.OnlyTies && !p.env.SortsAtOnce(s.Size()) }
+func (p *Partition) needsLevel(s *Subset) bool { return !s.OnlyTies && !p.env.IsBaseCase(s.Size()) }
 
 // divideMemory shares out what sorting the subsets at full speed leaves over.
 // Read-ahead comes first, up to a whole subset, so that the disk stays busy

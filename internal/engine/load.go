@@ -56,7 +56,7 @@ func (e *Env) Load(src ram.Source, area ram.Batch, limit int) (n int, eof bool, 
 
 // topUp adds to the load in area[:n] until the next element does not fit.
 func (e *Env) topUp(src ram.Source, area ram.Batch, n, limit int) (_ int, eof bool, err error) {
-	limit = min(limit, e.M)
+	limit = min(limit, e.Asked.M)
 	size := ram.SizeOf(e.Kind, area[:n])
 	for !eof {
 		// No element needs more scratch than its own size.

@@ -65,7 +65,7 @@ func (e *Env) splitAround(s *temp.Stream, all budget.Region) (*medianSplit, erro
 	m.bench = e.TakeBench(&mem, e.CacheLoad(len(mem)), s.Longest())
 
 	var src ram.Source
-	if area := ram.Batch(mem); e.Fits(s.Size, len(area)) { // then it is read only once
+	if area := ram.Batch(mem); e.CanSort(s.Size, len(area)) { // then it is read only once
 		n, err := ReadWhole(e.Store.NewReader(m.ring, temp.Consume, s), s.Size, area)
 		if err != nil {
 			return nil, err

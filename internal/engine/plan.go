@@ -48,7 +48,7 @@ func (s Shape) PlanLevels(input ram.Size, cost func(set ram.Size, depth int) Lev
 		deeper, reached := map[int]float64{}, 0.0
 		for _, step := range slices.Sorted(maps.Keys(shares)) {
 			share, set := shares[step], Scale(input, math.Exp(float64(step)/steps))
-			if share < negligible || depth > 1 && s.SortsAtOnce(set) {
+			if share < negligible || depth > 1 && s.IsBaseCase(set) {
 				continue
 			}
 			level := cost(set, depth)
@@ -94,7 +94,7 @@ func SampledEvenness(fanOut int, sampled float64) (int, float64) {
 // SelectMoves returns the data that Select moves, in multiples of a set whose
 // pages each hold elements that are alike, or else shuffled ones.
 func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
-	if s.SortsAtOnce(set) {
+	if s.IsBaseCase(set) {
 		return 1
 	}
 	mean := MeanLength(set)
@@ -111,7 +111,7 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 // an input that can be sorted in an area of mem bytes.
 func (s Shape) LargestLike(input ram.Size, mem int) float64 {
 	load := Scale(input, float64(mem)/float64(max(input.Bytes, 1)))
-	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load), 1)), float64(s.M))
+	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load), 1)), float64(s.Asked.M))
 }
 
 // Scale returns the size of so many times the elements.

@@ -30,7 +30,7 @@ func (s Shape) MedianBytes(longest int) int { return 7*longest/2 + 6*s.Block }
 // gives two elements that enclose the offset, and one pass measures what lies
 // outside them and keeps the few between.
 func (e *Env) Select(s *temp.Stream, offset int64, mem budget.Region) (ram.Batch, error) {
-	if e.Fits(s.Size, len(mem)-e.Depth(len(mem))) {
+	if e.CanSort(s.Size, len(mem)-e.Depth(len(mem))) {
 		r := e.Open(&mem, temp.Keep, s)
 		n, err := ReadWhole(r, s.Size, ram.Batch(mem))
 		if err != nil {

@@ -109,7 +109,7 @@ func (e *explanation) explainSort() error {
 	if e.inputBytes < 0 || a.file == nil {
 		shape := r.envFor(a.kind).Shape
 		e.row("fan-out", "decided as the input arrives")
-		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(min(shape.Memory-2*shape.Block, shape.M)))+", else 2 or more")
+		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(min(shape.Memory-2*shape.Block, shape.Asked.M)))+", else 2 or more")
 		e.row("expected I/Os", "2 for each block of input and pass")
 		e.row("temp space", "none if it fits, else about the size of the input,"+where)
 		return nil

@@ -121,7 +121,7 @@ func (r *Run) envFor(kind ram.Kind) *engine.Env {
 	block := min(p.Transfer, len(mem)/engine.MinBlocks/p.Page*p.Page)
 	_, bare := kind.(*ram.Keys)
 	return &engine.Env{
-		Shape: engine.Shape{Kind: kind, Memory: len(mem), Block: block, M: int(p.Memory), B: int(p.Block), Workers: p.Workers, Textbook: p.Textbook},
+		Shape: engine.Shape{Kind: kind, Memory: len(mem), Block: block, Asked: engine.Model{M: int(p.Memory), B: int(p.Block)}, Workers: p.Workers, Textbook: p.Textbook},
 		Mem:   mem,
 		Store: &temp.Store{Space: r.temp, Kind: kind, Team: r.team, Pack: bare && !p.Textbook, Compress: p.CompressTemp, Block: block},
 		Stats: r.sys.Stats,

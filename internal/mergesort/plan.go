@@ -25,7 +25,7 @@ func perRun(s engine.Shape, longest int) int {
 func runsRoom(s engine.Shape, mem int) int { return mem - s.Depth(mem)/2 - ram.Grain }
 
 // widest returns the most runs in a merge, however much memory there is.
-func widest(s engine.Shape) int { return min(s.M/s.Block-2, engine.MaxFanOut) }
+func widest(s engine.Shape) int { return min(s.Asked.M/s.Block-2, engine.MaxFanOut) }
 
 // fanIn returns the most runs with elements of up to longest bytes that can be
 // merged in mem bytes.
@@ -62,7 +62,7 @@ func runBytes(s engine.Shape, size ram.Size, formed int) int {
 // and stay there beside a merge of so many runs, which need so many bytes.
 func canKeep(s engine.Shape, load ram.Size, runs, need int) bool {
 	left := s.Memory - int(load.Bytes) - ram.Grain
-	return !s.Textbook && s.Fits(load, left-s.Depth(s.Memory)) && runs < widest(s) && need <= easyRoom(s, left)
+	return !s.Textbook && s.CanSort(load, left-s.Depth(s.Memory)) && runs < widest(s) && need <= easyRoom(s, left)
 }
 
 // Plan says what Sort expects to do.

@@ -38,7 +38,7 @@ func newGatherer(e *engine.Env, o Options) *gatherer {
 	// and should be no more than an engine can take over.
 	rest := e.Shape
 	rest.Memory -= SinkBytes(e.Kind, o)
-	g.firstLoad = max(min(e.M/8*5, rest.MostLoaded()), e.M/16*9)
+	g.firstLoad = max(min(e.Asked.M/8*5, rest.MostLoaded()), e.Asked.M/16*9)
 	return g
 }
 
@@ -130,7 +130,7 @@ func (g *gatherer) absorbLoad() error {
 
 // makeRoom returns errNoRoom if the results are too many for the memory.
 func (g *gatherer) makeRoom() error {
-	promised := g.env.M / 2
+	promised := g.env.Asked.M / 2
 	if g.filter != nil {
 		stuck := g.load.Bytes == 0
 		err := g.absorbLoad()

@@ -76,8 +76,8 @@ func LongStrings(rng *rand.Rand, total, values int, length func() int) (strs [][
 
 // SortingBound returns (N/B)·log_{M/B}(N/B) for so many bytes in e.
 func SortingBound(e *engine.Env, bytes int) float64 {
-	blocks := float64(bytes) / float64(e.B)
-	return blocks * math.Log(blocks) / math.Log(float64(e.M/e.B))
+	blocks := float64(bytes) / float64(e.Asked.B)
+	return blocks * math.Log(blocks) / math.Log(float64(e.Asked.M/e.Asked.B))
 }
 
 // CheckPlan fails the test unless the transfers and the temp space of a sort of

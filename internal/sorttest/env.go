@@ -35,7 +35,7 @@ func NewEnvWithBlock(t testing.TB, kind ram.Kind, team *ram.Team, blocks, block 
 	_, keys := kind.(*ram.Keys)
 	memory := max(blocks, engine.MinBlocks) * block
 	return &engine.Env{
-		Shape: engine.Shape{Kind: kind, Memory: memory, Block: block, M: blocks * block, B: block, Workers: team.Size(), Textbook: textbook},
+		Shape: engine.Shape{Kind: kind, Memory: memory, Block: block, Asked: engine.Model{M: blocks * block, B: block}, Workers: team.Size(), Textbook: textbook},
 		Mem:   budget.Bytes(make([]uint64, memory/8)),
 		Store: &temp.Store{Space: space, Kind: kind, Team: team, Pack: keys && !textbook, Block: block},
 		Stats: st,

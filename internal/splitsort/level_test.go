@@ -28,7 +28,7 @@ func TestTextbookParameters(t *testing.T) {
 	for blocks, s := range map[int]int{16: 3, 64: 7, 1024: 31} {
 		e := sorttest.NewEnv(t, ram.NewKeys(nil), nil, blocks, true)
 		p := newParams(e.Shape, e.Memory, ram.Grain, ram.Size{Bytes: 1 << 30, Count: 1 << 27})
-		if p.s != s || p.fanOut != 1 || p.lazy != 0 || p.load != e.M/4 {
+		if p.s != s || p.fanOut != 1 || p.lazy != 0 || p.load != e.Asked.M/4 {
 			t.Errorf("M = %dB: %+v, want s = %d, no splitters, and loads of a quarter of M", blocks, p, s)
 		}
 	}

@@ -41,7 +41,7 @@ func newParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 }
 
 func textbookParams(shape engine.Shape, mem, longest int) params {
-	m := min(mem, shape.M) / 2 // the paper's M
+	m := min(mem, shape.Asked.M) / 2 // the paper's M
 	load := m / 2
 	bench := engine.BenchBytes(load, longest)
 	streams := shape.Streams(mem - bench)
@@ -55,7 +55,7 @@ func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 	streams := shape.Streams(mem - bench)
 	// A median split costs more than a level does, so it waits until a subset
 	// is too large for one more level to finish it.
-	lazy := int64(streams) * int64(min(mem, shape.M)) / 2
+	lazy := int64(streams) * int64(min(mem, shape.Asked.M)) / 2
 
 	// Each online split takes half of a subset of that size, and a buffer.
 	splits, wanted := min(shape.Splitters(), streams/4), blindFanOut
@@ -119,7 +119,7 @@ func textbookCost(shape engine.Shape, p params, set ram.Size) engine.LevelCost {
 	// A split reads and writes its subset, and selects from it on disk unless it
 	// fits beside the split's buffers.
 	passes := 2.0
-	if subset := engine.Scale(set, full); !shape.Fits(subset, shape.Memory*5/8) {
+	if subset := engine.Scale(set, full); !shape.CanSort(subset, shape.Memory*5/8) {
 		passes += shape.SelectMoves(subset, false)
 	}
 	// Each split ends the blocks of all subsets, and each pass over them does.

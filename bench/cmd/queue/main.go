@@ -79,7 +79,7 @@ func newEnv(dir string) (*engine.Env, error) {
 	st, team := stats.New("queue"), ram.NewTeam(workers)
 	disk := blockfile.NewDisk(blockfile.Config{FS: blockfile.System{}, Stats: st, Guard: new(blockfile.Guard), Direct: blockfile.DirectOn, Block: block})
 	return &engine.Env{
-		Shape: engine.Shape{Memory: memory, Block: block, M: memory, B: block, Workers: workers},
+		Shape: engine.Shape{Memory: memory, Block: block, Asked: engine.Model{M: memory, B: block}, Workers: workers},
 		Mem:   arena.Region(),
 		Store: &temp.Store{Space: temp.New(disk, []string{dir}, page), Team: team, Block: block},
 		Stats: st,
