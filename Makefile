@@ -15,7 +15,8 @@ NFPM := bin/nfpm-v2.48.0
 MODULES := . asm bench bench/duckdb
 
 # The packages that have assembly, and so a portable twin.
-TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/codec/decimal ./internal/sortkey
+TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/codec/decimal ./internal/sortkey \
+	./internal/temp ./internal/table/...
 
 # Benchmarks: the size of a file of keys, the turns, the most turns of the peers
 # and other slow rows, where the files go, a regular expression for the titles of
@@ -28,7 +29,7 @@ ONLY ?=
 PLOTS ?= bin
 BENCH = bin/bench -bin bin -size '$(SIZE)' -dir '$(DIR)' -only '$(ONLY)' -plots '$(PLOTS)'
 
-.PHONY: build share demo install uninstall test test-cluster test-arm64 test-install fuzz tools lint cross generate dist \
+.PHONY: build share demo install uninstall test test-long test-cluster test-arm64 test-install fuzz tools lint cross generate dist \
 	bench-tools peers bench bench-paper soak clean
 
 build:
@@ -63,12 +64,14 @@ uninstall:
 	rm -f '$(DESTDIR)$(PREFIX)/bin/emsort' '$(DESTDIR)$(PREFIX)/libexec/emsort/sort' $(foreach f,$(SHARED),'$(DESTDIR)$(PREFIX)/share/$f')
 	rmdir '$(DESTDIR)$(PREFIX)/libexec/emsort' 2>/dev/null || true
 
-# The race detector needs a C compiler; without one, that part is left out.
 test:
 	go test ./...
+
+# The long sweeps, the portable twins, and the race detector, which needs a C compiler.
+test-long:
+	EMSORT_THOROUGH=1 go test -timeout 20m ./...
 	go test -tags purego $(TWINNED)
-	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then set -x; GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race -skip TestScripts ./...; \
-	else echo 'skipping the race detector: cgo is not available'; fi
+	GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -timeout 20m -short -race -skip TestScripts ./...
 
 test-cluster:
 	scripts/with-slurm go test -count=1 -tags slurm -run Slurm ./cmd/emsort
