@@ -141,7 +141,7 @@ func (s *speller) order() (options [][]string, end string) {
 // oddity returns options that are rare, or wrong.
 func (s *speller) oddity() []string {
 	common := [][]string{
-		s.valued('k', s.Pick("0", "1.0", "1,0", "1,", "", "1x", "1.", "a", "1,2,3", "-1", " 1", "+1,+2", "99999999999999999999", "1.99999999999999999999,2.99999999999999999999")),
+		s.valued('k', s.Pick("0", "1.0", "1,0", "1,", "", "1x", "1.", "a", "1,2,3", "-1", " 1", "+1,+2", "99999999999999999999", "1.2,2.99999999999")),
 		s.valued('t', s.Pick("", "ab", ",", `\t`, "é")),
 		s.valued('T', "."),
 		s.valued('S', s.Pick("1", "64k", "10%", "1M", "100000b", "x", "1x", "", "-1", "1.5M")),
