@@ -98,6 +98,7 @@ func (r runner) run(path string, c trial) outcome {
 func (r runner) newTrial(d Dice, gnu string, program Program) trial {
 	s := &speller{Dice: d, program: program}
 	order, end := s.order()
+	d.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	c := trial{end: end, shuffled: strings.Contains(s.letters, "R"), files: map[string]string{"seed": "sixteen bytes or more"}}
 	mode := d.Pick("", "", "", "", "m", d.Pick("c", "C"))
 	if c.shuffled {
@@ -124,18 +125,21 @@ func (r runner) newTrial(d Dice, gnu string, program Program) trial {
 		operands = append(operands, name)
 	}
 
-	options := append(order, s.flags(mode)...)
+	others := s.flags(mode)
 	if d.OneIn(8) {
-		options = append(options, s.valued('o', d.Pick("out", "in0")))
+		others = append(others, s.valued('o', d.Pick("out", "in0")))
 	}
 	if d.OneIn(5) {
-		options = append(options, s.oddity())
+		others = append(others, s.oddity())
 	}
 	if d.OneIn(20) {
-		options = append(options, []string{"--files0-from=names"})
+		others = append(others, []string{"--files0-from=names"})
 		c.files["names"], operands = strings.Join(operands, "\x00")+d.Pick("", "\x00"), nil
 	}
-	d.Shuffle(len(options), func(i, j int) { options[i], options[j] = options[j], options[i] })
+	options := order
+	for _, other := range others {
+		options = slices.Insert(options, d.IntN(len(options)+1), other)
+	}
 	before := len(options) - d.IntN(2)*d.IntN(len(options)+1)
 	c.args = slices.Concat(slices.Concat(options[:before]...), operands, slices.Concat(options[before:]...))
 	if program == DropIn && d.OneIn(10) {
