@@ -20,6 +20,11 @@ func AlignedWords(b []byte) []uint64 {
 	return Words(b[min(skip, len(b)):])
 }
 
+// Shorts views w as 16-bit numbers.
+func Shorts[T ~uint16](w []uint64) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(w))), 4*len(w))
+}
+
 // Bytes views w as bytes.
 func Bytes(w []uint64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(w))), 8*len(w))

@@ -10,79 +10,93 @@ import (
 // A descent is a batch on its way down a trie. Its loops have no branch that
 // depends on the elements, so that the CPU works on many of them at once.
 type descent struct {
-	outcomes [order.Batch]outcome
 	// waiting lists the elements that are at some node, and current those of them
 	// that are at the level in hand. A batch is numbered in one byte.
 	waiting, current [order.Batch]uint8
-	found            [2 * order.Batch]byte
+	// reached has the node of each current element, and then its outcome.
+	reached [order.Batch]outcome
+	found   [2 * order.Batch]byte
 }
 
-// classify writes the subset of each of a batch of spans, in two bytes.
-func (c *classifier) classify(w *worker, subsets, text []byte, spans []order.Span) {
-	for i := range spans {
-		w.outcomes[i], w.waiting[i] = c.root, uint8(i)
+// classify finds the subset of each of a batch of spans.
+func (c *classifier) classify(w *worker, subsets []outcome, text []byte, spans []order.Span) {
+	subsets = subsets[:len(spans)]
+	if len(c.levels) == 0 { // there are no bounds
+		clear(subsets)
+		return
 	}
-	for l, waiting := 0, len(spans); l < len(c.levels) && waiting > 0; l++ {
-		level, n := &c.levels[l], len(spans)
-		if l == 0 {
-			copy(w.spans[:], spans)
-			w.current = w.waiting
-		} else {
-			n, waiting = w.takeLevel(level.end, waiting, spans)
+	clear(w.reached[:])
+	copy(w.spans[:], spans)
+	all := c.descend(w, &c.levels[0], text, len(spans))
+	copy(subsets, w.reached[:])
+	if all.isSubset() {
+		return
+	}
+
+	for i := range w.waiting {
+		w.waiting[i] = uint8(i)
+	}
+	for l, waiting := 1, len(spans); l < len(c.levels) && waiting > 0; l++ {
+		var n int
+		n, waiting = w.takeLevel(c.levels[l].end, waiting, subsets, spans)
+		all = c.descend(w, &c.levels[l], text, n)
+		for j, i := range w.current[:n] {
+			subsets[i] = w.reached[j]
 		}
-		c.derive(&w.batch, n, text, level.at)
-		if level.table != nil {
-			c.descendByTable(w, level, n)
-		} else {
-			c.descendBySearch(w, level.steps, n)
+		if n == waiting && all.isSubset() {
+			break
 		}
 	}
-	subsets = subsets[:2*len(spans)]
-	for i, o := range w.outcomes[:len(spans)] {
-		if o&isSubset == 0 {
-			o = outcome(c.search(c.undecided[o&^isUndecided], c.bodyAt(text, spans[i])))
+	for i, o := range subsets {
+		if !o.isSubset() {
+			subsets[i] = outcome(c.search(c.undecided[o&^undecidedFlag], c.bodyAt(text, spans[i])))
 		}
-		binary.LittleEndian.PutUint16(subsets[2*i:], uint16(o&^isSubset))
 	}
 }
 
 // takeLevel makes the waiting elements whose nodes are below end the current
 // ones, and drops those that have left the trie. It returns how many are
 // current, and how many are waiting, those included.
-func (w *worker) takeLevel(end outcome, waiting int, spans []order.Span) (current, left int) {
+func (w *worker) takeLevel(end outcome, waiting int, outcomes []outcome, spans []order.Span) (current, left int) {
+	spans = spans[:len(outcomes)]
 	for _, i := range w.waiting[:waiting] {
-		o := w.outcomes[i]
-		w.current[uint8(current)], w.waiting[uint8(left)] = i, i
-		current, left = current+int(bit(o < end)), left+int(bit(o < isUndecided))
-	}
-	for j, i := range w.current[:current] {
-		w.spans[j] = spans[i]
+		o, j := outcomes[i], uint8(current)
+		w.current[j], w.reached[j], w.spans[j], w.waiting[uint8(left)] = i, o&^nodeFlag, spans[i], i
+		current, left = current+int(bit(o^nodeFlag < end)), left+int(o/nodeFlag)
 	}
 	return current, left
 }
 
-func (c *classifier) descendByTable(w *worker, l *level, n int) {
-	l.table.FindAll(w.found[:], w.digits[:n])
-	first := c.nodes[l.end-1].first
-	digits, outcomes := c.digits[first:], c.outcomes[3*first:]
-	for j, digit := range w.digits[:n] {
-		at := uint64(binary.LittleEndian.Uint16(w.found[2*j:]))
-		w.outcomes[w.current[j]] = outcomes[3*at+bit(digit >= digits[at])+bit(digit > digits[at])]
+// descend takes the first n elements of the batch one level down, and returns
+// the union of their outcomes.
+func (c *classifier) descend(w *worker, l *level, text []byte, n int) (all outcome) {
+	c.derive(&w.batch, n, text, l.at)
+	if l.table == nil {
+		return c.descendBySearch(w, l.steps, n)
 	}
+	l.table.FindAll(w.found[:], w.digits[:n])
+	entries := c.entries[c.nodes[l.end-1].first:]
+	for j, digit := range w.digits[:n] {
+		at := binary.LittleEndian.Uint16(w.found[2*int(uint8(j)):])
+		o := entries[at].outcomeOf(digit)
+		w.reached[uint8(j)], all = o, all|o
+	}
+	return all
 }
 
-func (c *classifier) descendBySearch(w *worker, steps, n int) {
-	nodes, digits, outcomes := c.nodes, c.digits, c.outcomes
+func (c *classifier) descendBySearch(w *worker, steps, n int) (all outcome) {
+	nodes, entries := c.nodes, c.entries
 	for j, digit := range w.digits[:n] {
-		i := w.current[j]
-		node := nodes[w.outcomes[i]]
+		node := nodes[w.reached[uint8(j)]]
 		at, count := uint64(node.first), uint64(node.count)
 		for range steps {
 			half := count / 2
-			at, count = at+half&-bit(digits[at+half] <= digit), count-half
+			at, count = at+half&-bit(entries[at+half].digit <= digit), count-half
 		}
-		w.outcomes[i] = outcomes[3*at+bit(digit >= digits[at])+bit(digit > digits[at])]
+		o := entries[at].outcomeOf(digit)
+		w.reached[uint8(j)], all = o, all|o
 	}
+	return all
 }
 
 // search returns the subset of a body, by comparing it with the bounds of the

@@ -1,7 +1,6 @@
 package record
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"emsort/internal/budget"
@@ -71,7 +70,7 @@ func (t *table) fragments(subset int, yield func(fragment)) {
 type room struct {
 	text           []byte
 	spans, grouped []order.Span
-	subsets        []byte // two bytes for each span
+	subsets        []outcome
 }
 
 const roomPerElement = 8 + 8 + 2
@@ -79,8 +78,8 @@ const roomPerElement = 8 + 8 + 2
 // newRoom gives half of mem to a row's bytes, and half to its elements.
 func newRoom(mem []uint64) room {
 	n := 8 * len(mem) / 2 / roomPerElement
-	rest := budget.Bytes(mem[2*n:])
-	return room{spans: mem[:n], grouped: mem[n : 2*n], subsets: rest[:2*n], text: rest[2*n:]}
+	rest := mem[2*n:]
+	return room{spans: mem[:n], grouped: mem[n : 2*n], subsets: budget.Shorts[outcome](rest)[:n], text: budget.Bytes(rest)[2*n:]}
 }
 
 // maxRoom keeps the offsets in a row within 32 bits.
@@ -171,16 +170,12 @@ func (c *classifier) groupRow(w *worker, s *share, r room, text []byte, part fra
 		return part.from + size
 	}
 	for i := 0; i < n; i += order.Batch {
-		c.classify(w, r.subsets[2*i:], row, r.spans[i:min(i+order.Batch, n)])
+		c.classify(w, r.subsets[i:], row, r.spans[i:min(i+order.Batch, n)])
 	}
-	inOrder := c.count(s.next, r.subsets, row, r.spans[:n])
+	c.count(s.next, r.subsets, row, r.spans[:n])
 	s.addRow(fragment{part.from, part.from + size})
-	if !inOrder {
-		for i, span := range r.spans[:n] {
-			at := &s.next[binary.LittleEndian.Uint16(r.subsets[2*i:])]
-			r.grouped[*at] = span
-			*at++
-		}
+	if !slices.IsSorted(r.subsets[:n]) {
+		scatter(r.grouped, r.spans[:n], r.subsets, s.next)
 		c.gather(r.text, row, r.grouped[:n])
 		copy(row, r.text[:size])
 	}
@@ -188,19 +183,37 @@ func (c *classifier) groupRow(w *worker, s *share, r room, text []byte, part fra
 }
 
 // count adds to the counter of each element's subset its bytes and, above 32
-// bits, 1. It reports whether the subsets never fall.
-func (k *Kind) count(counters []uint64, subsets, text []byte, spans []order.Span) (inOrder bool) {
-	last, falls := 0, 0
-	for i, s := range spans {
-		size := s & order.HugeSize
-		if isHuge(s) {
-			size = uint64(len(k.bodyAt(text, s)))
-		}
-		subset := int(binary.LittleEndian.Uint16(subsets[2*i:]))
-		counters[subset] += 1<<32 + size + uint64(k.trailer)
-		last, falls = subset, falls|(subset-last)
+// bits, 1.
+func (k *Kind) count(counters []uint64, subsets []outcome, text []byte, spans []order.Span) {
+	if !addSizes(counters, subsets, spans, 1<<32+uint64(k.trailer)) {
+		return
 	}
-	return falls >= 0
+	for i, s := range spans {
+		if isHuge(s) {
+			counters[subsets[i]] += uint64(len(k.bodyAt(text, s)) - order.HugeSize)
+		}
+	}
+}
+
+// addSizes and scatter are apart so that their loops keep to the registers.
+//
+//go:noinline
+func addSizes(counters []uint64, subsets []outcome, spans []order.Span, extra uint64) (anyHuge bool) {
+	var sizes uint64
+	for i, subset := range subsets[:len(spans)] {
+		size := spans[i] & order.HugeSize
+		counters[subset] += size + extra
+		sizes |= size + 1
+	}
+	return sizes > order.HugeSize
+}
+
+//go:noinline
+func scatter(dst, spans []order.Span, subsets []outcome, next []uint64) {
+	for i, subset := range subsets[:len(spans)] {
+		at := next[subset]
+		dst[at], next[subset] = spans[i], at+1
+	}
 }
 
 // addRow takes the counters of a row, and turns each into the number of

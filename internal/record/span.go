@@ -1,6 +1,10 @@
 package record
 
-import "emsort/internal/order"
+import (
+	"slices"
+
+	"emsort/internal/order"
+)
 
 // body returns the first element of b as its keys see it.
 func (k *Kind) body(b []byte) []byte { return b[:k.sizeOfFirst(b)-k.trailer] }
@@ -9,6 +13,22 @@ func (k *Kind) body(b []byte) []byte { return b[:k.sizeOfFirst(b)-k.trailer] }
 func (k *Kind) sealedBody(b []byte) []byte { return k.body(b[:len(b):len(b)]) }
 
 func isHuge(s order.Span) bool { return s&order.HugeSize == order.HugeSize }
+
+func (k *Kind) anyHuge(spans []order.Span) bool {
+	if k.width > 0 {
+		return k.width >= order.HugeSize
+	}
+	// The union of ordinary sizes is not all ones, so that mostly settles it.
+	var all order.Span
+	rest := spans
+	for ; len(rest) >= 4; rest = rest[4:] {
+		all |= rest[0] | rest[1] | rest[2] | rest[3]
+	}
+	if !isHuge(all) {
+		spans = rest
+	}
+	return slices.ContainsFunc(spans, isHuge)
+}
 
 // bodyAt returns the body that a span stands for.
 func (k *Kind) bodyAt(text []byte, s order.Span) []byte {
@@ -31,16 +51,13 @@ func (k *Kind) cut(spans []order.Span, text []byte, from int) (n, end int) {
 		n = min(len(spans), (len(text)-from)/k.width)
 		first, stride := order.NewSpan(from, k.width), order.NewSpan(k.width, 0)
 		for i := range spans[:n] {
-			spans[i] = first + uint64(i)*stride
+			spans[i] = first
+			first += stride
 		}
 		return n, from + n*k.width
 	}
 	n = findEnds(spans, text[from:], k.end)
-	end = from
-	for i, offset := range spans[:n] {
-		last := from + int(offset)
-		spans[i], end = order.NewSpan(end, last-end), last+1
-	}
+	end = endsToSpans(spans[:n], from)
 	for ; n < len(spans); n++ {
 		size := k.sizeOfFirst(text[end:])
 		if size == 0 {
@@ -49,6 +66,18 @@ func (k *Kind) cut(spans []order.Span, text []byte, from int) (n, end int) {
 		spans[n], end = order.NewSpan(end, size-1), end+size
 	}
 	return n, end
+}
+
+// endsToSpans turns the offsets of terminators, counted from an offset, into the
+// spans of their lines, and returns where those end.
+//
+//go:noinline
+func endsToSpans(spans []order.Span, from int) int {
+	base, start := order.NewSpan(from, 0), uint64(0)
+	for i, end := range spans {
+		spans[i], start = base+start<<order.SizeBits+min(end-start, order.HugeSize), end+1
+	}
+	return from + int(start)
 }
 
 // gather copies elements to dst for as long as they fit. It returns how many,
@@ -79,11 +108,7 @@ type batch struct {
 // derive finds the digits at p of the first n spans, and may overwrite those.
 func (k *Kind) derive(b *batch, n int, text []byte, p place) {
 	key := k.order.Keys[p.key]
-	var sizes uint64
-	for _, s := range b.spans[:n] {
-		sizes |= s&order.HugeSize + 1
-	}
-	if sizes <= order.HugeSize {
+	if !k.anyHuge(b.spans[:n]) {
 		order.Digits(key, b.digits[:n], b.more[:n], text, b.spans[:n], p.depth)
 		return
 	}

@@ -17,25 +17,35 @@ type classifier struct {
 	bounds []ram.Bound
 	bodies [][]byte // of the bounds
 
-	root   outcome
 	levels []level
-	nodes  []node
-	// digits has those of each node, ascending. outcomes has three for each
-	// digit: for one below it, for an equal one, and for one above.
-	digits   []uint64
-	outcomes []outcome
+	nodes  []node // the root is the first
+	// entries has those of each node, by ascending digit.
+	entries []entry
 	// undecided has the branches at which the trie ends before the keys do.
 	undecided []branch
 }
 
-// An outcome is where an element goes next: the number of a node, or of an
-// undecided branch or a subset with that flag.
+// An outcome is where an element goes next: the number of a subset, or of a node
+// or an undecided branch with that flag.
 type outcome uint16
 
 const (
-	isUndecided outcome = 1 << 14
-	isSubset    outcome = 1 << 15
+	undecidedFlag outcome = 1 << 14
+	nodeFlag      outcome = 1 << 15
 )
+
+func (o outcome) isSubset() bool { return o < undecidedFlag }
+
+// An entry is a digit of some bounds, and the outcomes for a digit below it, for
+// an equal one, and for one above.
+type entry struct {
+	digit    uint64
+	outcomes [4]outcome
+}
+
+func (e *entry) outcomeOf(digit uint64) outcome {
+	return e.outcomes[(bit(digit >= e.digit)+bit(digit > e.digit))&3]
+}
 
 // A branch is the bounds, from up to to, that agree before a place.
 type branch struct {
@@ -43,7 +53,7 @@ type branch struct {
 	at       place
 }
 
-// A node parts the bounds of a branch by their digit: count digits from first.
+// A node parts the bounds of a branch by their digit: count entries from first.
 type node struct{ first, count uint32 }
 
 // A level is the nodes of one place, which are numbered below end.
@@ -59,8 +69,8 @@ type level struct {
 // A bud is a branch that is yet to become a node.
 type bud struct {
 	branch
-	slot int // in outcomes, or -1 for the root
-	lone int // the digits for which it has held one element
+	entry int // that leads to it, or -1 for the root
+	lone  int // the digits for which it has held one element
 }
 
 func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
@@ -68,7 +78,7 @@ func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
 	for _, b := range bounds {
 		c.bodies = append(c.bodies, k.sealedBody(b.Elem))
 	}
-	for buds := []bud{{branch: branch{to: len(bounds)}, slot: -1}}; len(buds) > 0; {
+	for buds := []bud{{branch: branch{to: len(bounds)}, entry: -1}}; len(buds) > 0; {
 		at := slices.MinFunc(buds, func(a, b bud) int { return cmp.Or(a.at.key-b.at.key, a.at.depth-b.at.depth) }).at
 		var later []bud
 		start := len(c.nodes)
@@ -90,35 +100,33 @@ func (c *classifier) grow(buds []bud, b bud) []bud {
 	var o outcome
 	switch {
 	case b.from == b.to || c.isEnd(b.at):
-		o = isSubset | outcome(c.search(b.branch, nil))
+		o = outcome(c.search(b.branch, nil))
 	case b.at.depth == order.MaxDepth || b.lone > loneDigits || len(c.nodes) == maxNodes:
-		o = isUndecided | outcome(len(c.undecided))
+		o = undecidedFlag | outcome(len(c.undecided))
 		c.undecided = append(c.undecided, b.branch)
 	default:
-		o = outcome(len(c.nodes))
+		o = nodeFlag | outcome(len(c.nodes))
 		buds = c.addNode(buds, b)
 	}
-	if b.slot < 0 {
-		c.root = o
-	} else {
-		c.outcomes[b.slot] = o
+	if b.entry >= 0 {
+		c.entries[b.entry].outcomes[1] = o
 	}
 	return buds
 }
 
 func (c *classifier) addNode(buds []bud, b bud) []bud {
-	first := len(c.digits)
+	first := len(c.entries)
 	for i := b.from; i < b.to; i++ {
 		digit, more := c.order.Keys[b.at.key].Digit(c.bodies[i], b.at.depth)
-		if i == b.from || digit != c.digits[len(c.digits)-1] {
-			buds = append(buds, bud{branch: branch{from: i, at: b.at.next(more)}, slot: len(c.outcomes) + 1, lone: b.lone + 1})
-			c.digits, c.outcomes = append(c.digits, digit), append(c.outcomes, isSubset|outcome(i), 0, 0)
+		if i == b.from || digit != c.entries[len(c.entries)-1].digit {
+			buds = append(buds, bud{branch: branch{from: i, at: b.at.next(more)}, entry: len(c.entries), lone: b.lone + 1})
+			c.entries = append(c.entries, entry{digit, [4]outcome{outcome(i)}})
 		} else if !c.bounds[i].After {
 			buds[len(buds)-1].lone = 0
 		}
-		buds[len(buds)-1].to, c.outcomes[len(c.outcomes)-1] = i+1, isSubset|outcome(i+1)
+		buds[len(buds)-1].to, c.entries[len(c.entries)-1].outcomes[2] = i+1, outcome(i+1)
 	}
-	c.nodes = append(c.nodes, node{uint32(first), uint32(len(c.digits) - first)})
+	c.nodes = append(c.nodes, node{uint32(first), uint32(len(c.entries) - first)})
 	return buds
 }
 
@@ -131,7 +139,12 @@ func (c *classifier) addLevel(at place, nodes []node) {
 		l.steps = max(l.steps, bits.Len32(n.count-1))
 	}
 	if len(nodes) == 1 && l.steps > 1 {
-		l.table = ram.NewTable(c.digits[nodes[0].first+1:]) // counting from the second gives the last that is not above
+		// Counting from the second digit gives the last that is not above.
+		var digits []uint64
+		for _, e := range c.entries[nodes[0].first+1:] {
+			digits = append(digits, e.digit)
+		}
+		l.table = ram.NewTable(digits)
 	}
 	c.levels = append(c.levels, l)
 }
