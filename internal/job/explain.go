@@ -2,11 +2,13 @@ package job
 
 import (
 	"fmt"
+	"sort"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/budget"
+	"emsort/internal/engine"
 	"emsort/internal/ram"
 )
 
@@ -107,9 +109,8 @@ func (e *explanation) explainSort() error {
 	}
 	where := " in " + strings.Join(r.plan.TempDirs, ", ")
 	if e.inputBytes < 0 || a.file == nil {
-		shape := r.envFor(a.kind).Shape
 		e.row("fan-out", "decided as the input arrives")
-		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(min(shape.Memory-2*shape.Block, shape.Asked.M)))+", else 2 or more")
+		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(mostInMemory(r.envFor(a.kind).Shape)))+", else 2 or more")
 		e.row("expected I/Os", "2 for each block of input and pass")
 		e.row("temp space", "none if it fits, else about the size of the input,"+where)
 		return nil
@@ -135,4 +136,11 @@ func (e *explanation) explainSort() error {
 	e.row("expected I/Os", ios)
 	e.row("temp space", temp)
 	return nil
+}
+
+// mostInMemory returns the bytes of the largest input that needs no temp space.
+func mostInMemory(shape engine.Shape) int {
+	return sort.Search(shape.Asked.M, func(n int) bool {
+		return !shape.InMemory(ram.Size{Bytes: int64(n), Count: int64(n / ram.KeyBytes)})
+	})
 }

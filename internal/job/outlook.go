@@ -29,7 +29,7 @@ func (r *Run) foretell(algo Algo, a attempt, inputBytes int64) (o outlook, err e
 	o.Plan = plan(env.Shape, a.Size)
 	s, err := takeSample(env, a.file)
 	share := s.shareInSubsets(o.FanOut)
-	if algo == Merge || algo == PQ {
+	if algo == Merge || algo == Dist { // these write sorted loads
 		share = s.shareInRuns(a.Size.Count * int64(env.Memory/2) / a.Size.Bytes)
 	}
 	stored := share * float64(a.Size.Bytes)
