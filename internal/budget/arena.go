@@ -26,9 +26,10 @@ type Arena struct {
 	end  int // of the part that is in use
 }
 
-// NewArena maps size bytes, rounded up to Align.
+// NewArena maps size bytes, rounded up to Align. That may be more than the
+// machine has, for a caller that will touch less.
 func NewArena(size int) (*Arena, error) {
-	mem, err := unix.Mmap(-1, 0, AlignUp(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	mem, err := unix.Mmap(-1, 0, AlignUp(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_NORESERVE)
 	if err != nil {
 		return nil, fmt.Errorf("cannot get %s of memory: %w; lower -M", humanize.IBytes(uint64(size)), err)
 	}

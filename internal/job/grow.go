@@ -2,6 +2,7 @@ package job
 
 import (
 	"errors"
+	"fmt"
 	"io"
 
 	"emsort/internal/codec"
@@ -35,7 +36,8 @@ func (s *sorting) outgrow(tooLong *codec.TooLong) (ram.Batch, error) {
 	r := s.run
 	for {
 		if err := r.raiseMemory(max(2*r.plan.Memory, tooLong.Memory())); err != nil {
-			return nil, err
+			// The advice that comes with the cause is to lower M, which is no help here.
+			return nil, fmt.Errorf("%s: no memory for a line of over %d bytes: %w", tooLong.Where, tooLong.Length-1, errors.Unwrap(err))
 		}
 		if err := s.inputs.Switch(r.codec, r.stage); err != nil {
 			return nil, err

@@ -11,8 +11,11 @@ import (
 	"emsort/internal/sorttest"
 )
 
+const outgrownMemory = 64 << 10
+
 // longLines has lines of up to ten times M among short ones, with ties between them.
-func longLines(memory int) [][]byte {
+func longLines() [][]byte {
+	const memory = outgrownMemory
 	lines := fields.elements(4 * memory)
 	for i, length := range []int{memory/16 + 1, memory / 2, 10 * memory, memory} {
 		at := len(lines) * i / 4
@@ -22,22 +25,21 @@ func longLines(memory int) [][]byte {
 	return lines
 }
 
-func newAnyLengthBench(t *testing.T, w workload, algo Algo, memory int64) *bench {
-	b := newBench(t, w, algo, memory)
+func newAnyLengthBench(t *testing.T, w workload, algo Algo) *bench {
+	b := newBench(t, w, algo, outgrownMemory)
 	b.spec.Data.Verbatim, b.spec.AnyLineLength = true, true
 	return b
 }
 
 func TestALongLineRaisesTheMemory(t *testing.T) {
-	const memory = 64 << 10
 	for i, flags := range []string{"", "s", "ru", "rs"} {
-		w := fields.workload(longLines(memory)[i%2:], flags) // which may start with a long one
-		b := newAnyLengthBench(t, w, engines[i], memory)
+		w := fields.workload(longLines()[i%2:], flags) // which may start with a long one
+		b := newAnyLengthBench(t, w, engines[i])
 		b.sort()
 		b.pipe(w.input[:len(w.input)-1]) // without the last newline
 		b.sort()
 
-		b = newBench(t, w, Auto, memory)
+		b = newBench(t, w, Auto, outgrownMemory)
 		var tooLong *codec.TooLong
 		if _, err := b.try(Sort); !errors.As(err, &tooLong) {
 			t.Errorf("without AnyLineLength: %v", err)
@@ -55,18 +57,17 @@ func TestALongLineAmongPlainNumbers(t *testing.T) {
 	slices.Reverse(lines)
 	for _, at := range []int{0, 3, 20_000} {
 		input := bytes.Join(slices.Insert(slices.Clone(lines), at, long), nil)
-		b := newAnyLengthBench(t, workload{data: lineData(defaults(), "1n"), want: slices.Concat(want, long)}, Auto, 64<<10)
+		b := newAnyLengthBench(t, workload{data: lineData(defaults(), "1n"), want: slices.Concat(want, long)}, Auto)
 		b.pipe(input)
 		b.sort()
 	}
 }
 
 func TestMergeAndCheckTakeLinesOfAnyLength(t *testing.T) {
-	const memory = 64 << 10
-	lines := longLines(memory)
+	lines := longLines()
 	w := fields.workload(lines, "su")
 	for _, parts := range []int{3, 40} { // 40 are too many to have open
-		b := newAnyLengthBench(t, w, Auto, memory)
+		b := newAnyLengthBench(t, w, Auto)
 		b.spec.Inputs = nil
 		for i, part := range slices.Collect(slices.Chunk(lines, len(lines)/parts+1)) {
 			b.write(fmt.Sprint(i), fields.workload(part, "s").want)
@@ -76,7 +77,7 @@ func TestMergeAndCheckTakeLinesOfAnyLength(t *testing.T) {
 		sorttest.Must(t, err)
 	}
 
-	b := newAnyLengthBench(t, w, Auto, memory)
+	b := newAnyLengthBench(t, w, Auto)
 	b.want = []byte(oldOutput)
 	b.pipe(w.want)
 	_, err := b.try(Check)

@@ -1,6 +1,9 @@
 package job
 
-import "emsort/internal/budget"
+import (
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+)
 
 // hugeInput is the input size from which huge pages repay their first touch.
 const hugeInput = 4 << 20
@@ -45,7 +48,11 @@ func (r *Run) borrow(size int, use func(budget.Region) error) error {
 // engineMemory returns all that is left of M, for elements of up to longest bytes.
 func (r *Run) engineMemory(longest int) budget.Region {
 	free := r.mem.free
-	part := free.Take(r.plan.engineBytes(r.mem.taken, r.mem.heap, longest))
+	size := r.plan.engineBytes(r.mem.taken, r.mem.heap, longest)
+	if len(r.outgrown) > 0 { // M is more than was asked for, so use the least of it
+		size = min(size, engine.LeastMemory(r.plan.Transfer, longest))
+	}
+	part := free.Take(size)
 	r.mem.arena.Disown(free)
 	return part
 }
