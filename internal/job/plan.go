@@ -65,6 +65,8 @@ type Plan struct {
 	// Ring is the read-ahead, and Stage the room to decode in. Once the input is
 	// read, they are the write-behind and the room to print in.
 	Ring, Stage int
+	// Unused is left alone, so that the whole process stays nearer to M.
+	Unused int
 }
 
 // NewPlan plans for inputs of about inputSize bytes, which is negative if unknown.
@@ -83,11 +85,22 @@ func NewPlan(r Resources, inputSize int64) (Plan, error) {
 	return Plan{
 		Resources: r,
 		Stride:    stride,
+		Unused:    chooseUnused(memory, inputSize),
 		Transfer:  transfer,
 		Page:      choosePage(memory, transfer),
 		Ring:      max(4*transfer, budget.AlignDown(min(memory/16, max(ringBlocks*transfer, 4*stride, fullRing))), leastBuffer),
 		Stage:     max(budget.AlignDown(min(r.Workers*workerStage, memory/32)), leastBuffer),
 	}, nil
+}
+
+// chooseUnused gives up a little of M where that costs only a few subsets: when
+// the input cannot fit anyway, and M has room to spare.
+func chooseUnused(memory int, inputSize int64) int {
+	const unused = 5 << 20 // about half of what the program and its heap take
+	if inputSize < int64(memory) || memory < 12*unused {
+		return 0
+	}
+	return unused
 }
 
 // choosePage returns a power of two that divides a transfer. A larger page has
@@ -118,7 +131,7 @@ func (p Plan) engineBytes(taken, heap, longest int) int {
 	memory := int(p.Memory)
 	left := memory
 	if memory >= smallMemory {
-		left -= taken + max(heap-freeHeap, 0) + max(p.Workers-freeWorkers, 0)*ram.WorkerBytes
+		left -= p.Unused + taken + max(heap-freeHeap, 0) + max(p.Workers-freeWorkers, 0)*ram.WorkerBytes
 		left -= engine.Bookkeeping(memory, p.Transfer)
 	}
 	least := max(memory/8, engine.LeastMemory(p.Page, longest))

@@ -50,12 +50,12 @@ func (k *Keys) sortTight(area []uint64, n int, out Sink) error {
 		// Aim under the room, as the pivot is only an estimate, but take no
 		// more than makes the rest fit.
 		pivot := samplePivot(area[:n], min(room*7/8, n-len(area)*7/16))
-		rest := moveBelowToEnd(area[:n], pivot)
+		rest := k.moveBelowToEnd(area[:n], pivot)
 		var err error
 		if rest < n {
 			err = k.sortTight(area[rest:], n-rest, out)
 		} else { // the pivot is the least key
-			rest = moveEqualToEnd(area[:n], pivot)
+			rest = k.moveEqualToEnd(area[:n], pivot)
 			err = k.emit(area[rest:n], out)
 		}
 		if err != nil {

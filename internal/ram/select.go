@@ -6,12 +6,12 @@ import (
 )
 
 // Select implements Kind in expected linear time, whatever the keys.
-func (*Keys) Select(area Batch, n, rank int) Batch {
-	return KeyBatch(selectKey(area[:n].Keys(), rank))
+func (k *Keys) Select(area Batch, n, rank int) Batch {
+	return KeyBatch(k.selectKey(area[:n].Keys(), rank))
 }
 
 // selectKey returns the place of the key of a rank, as a slice of one.
-func selectKey(keys []uint64, rank int) []uint64 {
+func (k *Keys) selectKey(keys []uint64, rank int) []uint64 {
 	for len(keys) > insertionMax {
 		// Miss the rank on the side that leaves the smaller part.
 		margin := len(keys) / 16
@@ -19,13 +19,13 @@ func selectKey(keys []uint64, rank int) []uint64 {
 			margin = -margin
 		}
 		pivot := samplePivot(keys, rank+margin)
-		above := moveBelowToEnd(keys, pivot)
+		above := k.moveBelowToEnd(keys, pivot)
 		if below := len(keys) - above; rank < below {
 			keys = keys[above:]
 		} else if below > 0 {
 			keys, rank = keys[:above], rank-below
 		} else {
-			above = moveEqualToEnd(keys, pivot)
+			above = k.moveEqualToEnd(keys, pivot)
 			if rank -= len(keys) - above; rank < 0 {
 				return keys[above:][:1]
 			}
@@ -46,23 +46,4 @@ func samplePivot(keys []uint64, rank int) uint64 {
 	}
 	slices.Sort(sample)
 	return sample[rank*len(sample)/len(keys)]
-}
-
-// moveBelowToEnd moves the keys under pivot behind the others, and returns the
-// number of others.
-func moveBelowToEnd(keys []uint64, pivot uint64) int {
-	n := 0
-	for i, x := range keys {
-		keys[i], keys[n] = keys[n], x
-		n += 1 - less(x, pivot)
-	}
-	return n
-}
-
-// moveEqualToEnd is moveBelowToEnd for the copies of the least key.
-func moveEqualToEnd(keys []uint64, least uint64) int {
-	if least+1 == 0 {
-		return 0
-	}
-	return moveBelowToEnd(keys, least+1)
 }
