@@ -10,9 +10,10 @@ const (
 	// usualNeed decodes what zstd and xz write unless an option asks for more:
 	// a window of 8 MiB.
 	usualNeed = 10 << 20
-	// leastRoom decodes zstd's default level, and encodes every format. Under
-	// a tiny M, it is part of budget.Overhead.
-	leastRoom = 4 << 20
+	// LeastRoom decodes zstd's default level and bzip2, and leastWriteRoom
+	// encodes every format. Under a tiny M, they are part of budget.Overhead.
+	LeastRoom      = 4 << 20
+	leastWriteRoom = 2 << 20
 	// share is the part of M that codecs get without asking. It is their
 	// buffers, and their reserve for frames that need more than the first.
 	share = 8
@@ -37,12 +38,12 @@ func ReadRoom(m int64, need int) int {
 
 // MostRoom returns the most that all the open readers may have together: what
 // a window of M/2 needs.
-func MostRoom(m int64) int { return max(int(m/2)+usualNeed-8<<20, leastRoom) }
+func MostRoom(m int64) int { return max(int(m/2)+usualNeed-8<<20, LeastRoom) }
 
 // WriteRoom returns the bytes to set aside for a writer.
 func WriteRoom(m int64, workers int) int {
 	const perWorker = 10 << 20 // the most that an encoder and its buffers can use
-	return max(min(int(m/4), workers*perWorker), leastRoom)
+	return max(min(int(m/4), workers*perWorker), leastWriteRoom)
 }
 
 // A RoomError says that a frame's window is too large for the reader's Room.
@@ -59,7 +60,7 @@ type RoomError struct {
 func NewRoomError(name string, f Format, window int64, first bool, room Room) *RoomError {
 	const mib = 1 << 20
 	m := 2 * window
-	if !first || m <= room.M {
+	if !first || m <= room.M || room.Bytes < MostRoom(room.M) {
 		readers := max(room.M/share/int64(room.Bytes), 1)
 		m = max(share*readers*(window+usualNeed-8*mib), 2*room.M)
 	}

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 	"emsort/internal/compress"
+	"emsort/internal/engine"
+	"emsort/internal/ram"
 )
 
 // codecs returns what decompresses the inputs, or nil if nothing may.
@@ -67,6 +70,49 @@ func (r *Run) foresee(in input) (need int, known bool) {
 	return content.Need, true
 }
 
+// needOf is foresee for an input that is open.
+func (r *Run) needOf(s *stream.Stream) int {
+	if r.codecs() == nil || s.IsPart() {
+		return 0
+	}
+	head, _ := s.Head()
+	content, _ := r.recognize(head, s.Name())
+	return content.Need
+}
+
+// hasLargeWindow reports whether a file of lines needs more room to be decoded
+// than is left beside an engine, which takes half of M for lines of M/16.
+func hasLargeWindow(spec Spec, sys System, inputs []input) bool {
+	left := spec.Memory / 4
+	if spec.merging { // its inputs have buffers of their own, beside an encoder
+		left /= 2
+	}
+	looker := &Run{data: spec.Data, sys: sys}
+	return spec.Data.IsText && slices.ContainsFunc(inputs, func(in input) bool {
+		need, _ := looker.foresee(in)
+		return int64(need) > max(left, compress.LeastRoom)
+	})
+}
+
+// lineMemory returns the M that limits the length of a line.
+func (r *Run) lineMemory() int64 {
+	if r.shortLines {
+		return r.plan.Memory / 2
+	}
+	return r.plan.Memory
+}
+
+// mostReadRoom returns what decoders may have beside an encoder's room, and
+// leave an engine the least that it needs.
+func (r *Run) mostReadRoom(encoderRoom int) int {
+	longest := max(r.data.RecordSize, ram.Grain)
+	if r.data.IsText {
+		longest = max(codec.LongestLine(r.lineMemory()), ram.Grain)
+	}
+	spare := r.plan.engineBytes(r.mem.taken, 0, 0) + freeHeap - encoderRoom - engine.LeastMemory(r.plan.Page, longest)
+	return max(min(spare, compress.MostRoom(r.plan.Memory)), compress.LeastRoom)
+}
+
 // A roomFunc returns the heap that a decoder gets, if it needs so much.
 type roomFunc func(need int) int
 
@@ -76,7 +122,7 @@ type roomFunc func(need int) int
 func (r *Run) newChainRoom(inputs []input) (first, later roomFunc) {
 	room := 0
 	reserve := func(need int) int {
-		room = max(room, compress.ReadRoom(r.plan.Memory, need))
+		room = max(room, min(compress.ReadRoom(r.plan.Memory, need), r.mostReadRoom(0)))
 		r.mem.heap = max(r.mem.heap, room)
 		return room
 	}
@@ -123,6 +169,9 @@ func (r *Run) room(bytes int) compress.Room {
 func (r *Run) writeRoom(f compress.Format) int {
 	if f == compress.None {
 		return 0
+	}
+	if r.merging { // the decoders are at work at the same time
+		return compress.WriteRoom(r.plan.Memory/2, r.plan.Workers)
 	}
 	return compress.WriteRoom(r.plan.Memory, r.plan.Workers)
 }

@@ -3,7 +3,6 @@ package job
 import (
 	"cmp"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
@@ -23,18 +22,18 @@ const (
 
 // MergeSorted merges inputs that are each sorted.
 func MergeSorted(spec Spec, sys System) (stats.Report, error) {
-	spec.Data.AnyLength = spec.AnyLineLength
+	spec.Data.AnyLength, spec.merging = spec.AnyLineLength, true
 	return withRun(spec, sys, func(r *Run, list []input) error {
-		r.ran = Merge
+		r.ran, r.merging = Merge, true
 		out, err := r.createOutput(spec.Output)
 		if err != nil {
 			return err
 		}
 		defer out.File.Close()
-		inputs := r.newMergeInputs(list, r.writeRoom(out.Compression))
-		defer func() { _ = inputs.Close() }() // only after a failure
+		inputs := r.newMergeInputs(list)
+		defer inputs.abandon()
 		// The first inputs tell the format of the output.
-		if _, err := inputs.Open(0, inputs.width); err != nil {
+		if err := inputs.start(r.writeRoom(out.Compression)); err != nil {
 			return err
 		}
 		if err := r.checkFormat(out, spec.Output); err != nil {
@@ -48,69 +47,79 @@ func MergeSorted(spec Spec, sys System) (stats.Report, error) {
 
 // mergeInputs implements mergesort.Inputs.
 type mergeInputs struct {
-	run     *Run
-	list    []input
-	width   int
-	mem     budget.Region
+	run   *Run
+	list  []input
+	width int
+	// mem is cut into slots, of which input i has the one at i modulo their number.
+	mem   budget.Region
+	slots int
+	// waiting holds the inputs that are open but have no reader yet, and opened
+	// counts all that have been open.
+	waiting []*stream.Stream
+	opened  int
 	readers []codec.Reader
-	// room is the heap of each decoder, and encoderRoom that of the output.
-	room, encoderRoom int
+	// room is the heap of each decoder.
+	room int
 }
 
-func (r *Run) newMergeInputs(list []input, encoderRoom int) *mergeInputs {
-	m := &mergeInputs{run: r, list: list, encoderRoom: encoderRoom}
+func (r *Run) newMergeInputs(list []input) *mergeInputs {
+	m := &mergeInputs{run: r, list: list}
 	slots := max(int(r.plan.Memory)/8, 16*minSlot)
 	descriptors := max(inherit.Available(maxOpen+len(r.plan.TempDirs))-len(r.plan.TempDirs), 1)
 	m.width = min(len(list), maxOpen, slots/minSlot, descriptors)
 	m.mem = r.Take(min(slots, m.width*2*r.plan.Ring))
 	// The kind is not known yet, and of its elements only their longest counts.
 	m.width = min(m.width, max(mergesort.MostInputs(r.envFor(ram.NewKeys(r.team)).Shape), 2))
-	m.planDecoders()
+	m.slots = m.width
 	return m
+}
+
+// start opens the first inputs, which settles the width.
+func (m *mergeInputs) start(encoderRoom int) error {
+	if err := m.openUpTo(m.width); err != nil {
+		return err
+	}
+	m.planDecoders(encoderRoom)
+	_, err := m.Open(0, m.width)
+	return err
 }
 
 // planDecoders shares out the room for decoders, and narrows the merge until
 // each has what it needs. With one input open at a time, each goes to temp space.
-func (m *mergeInputs) planDecoders() {
+func (m *mergeInputs) planDecoders(encoderRoom int) {
 	r := m.run
-	r.mem.heap = m.encoderRoom
-	need, compressed, pipes := 0, 0, 0
-	for _, in := range m.list {
-		switch n, known := r.foresee(in); {
-		case !known:
-			pipes++
-		case n > 0:
-			need, compressed = max(need, n), compressed+1
+	r.mem.heap = encoderRoom
+	need, decoders := 0, 0
+	for i, in := range m.list {
+		n, known := 0, true
+		if i < len(m.waiting) {
+			n = r.needOf(m.waiting[i])
+		} else {
+			n, known = r.foresee(in)
+		}
+		if n > 0 || !known {
+			need, decoders = max(need, n), decoders+1
 		}
 	}
-	if compressed+pipes == 0 {
+	if decoders == 0 {
 		return
 	}
-	all := max(compress.MostRoom(r.plan.Memory)-m.encoderRoom, need)
-	if need > 0 && compressed+pipes > all/need {
-		m.width = min(m.width, all/need)
+	all := r.mostReadRoom(encoderRoom)
+	if need > 0 && decoders > all/need {
+		m.width = max(min(m.width, all/need), 1)
 	}
-	decoders := min(compressed+pipes, m.width)
-	m.room = min(all/decoders, compress.ReadRoom(r.plan.Memory, need), compress.MostRoom(r.plan.Memory))
-	if m.width < len(m.list) {
-		r.mem.heap += decoders * m.room // some are opened after the engine has its share
-	}
-}
-
-// decoderRoom is a roomFunc.
-func (m *mergeInputs) decoderRoom(int) int {
-	if m.width == len(m.list) {
-		m.run.mem.heap += m.room
-	}
-	return m.room
+	decoders = min(decoders, m.width)
+	m.room = min(all/decoders, compress.ReadRoom(r.plan.Memory, need))
+	r.mem.heap += decoders * m.room
 }
 
 func (m *mergeInputs) Len() int   { return len(m.list) }
 func (m *mergeInputs) Width() int { return m.width }
 
 func (m *mergeInputs) Open(from, to int) (sources []ram.Source, err error) {
-	if m.readers == nil { // the first are open already
-		err = m.open(m.list[from:to])
+	err = m.openUpTo(to)
+	for i := from + len(m.readers); i < to && err == nil; i++ { // the first have theirs already
+		err = m.addReader(i)
 	}
 	for _, reader := range m.readers {
 		sources = append(sources, reader.Unaligned())
@@ -118,32 +127,33 @@ func (m *mergeInputs) Open(from, to int) (sources []ram.Source, err error) {
 	return sources, err
 }
 
-// open opens all before it reads any: one process may be writing to several
-// FIFOs, and be waiting to open the last.
-func (m *mergeInputs) open(list []input) (err error) {
-	r, mem := m.run, m.mem
-	slot := budget.AlignDown(len(mem) / m.width)
-	stage := budget.AlignDown(slot / 8) // one to decompress in, and one to transcode
-	var files []*blockfile.Input
-	for _, in := range list {
-		var file *blockfile.Input
-		if file, err = r.disk.OpenInput(in.path, mem.Take(slot-2*stage)); err != nil {
-			break
-		}
-		files = append(files, file)
-	}
-	for _, file := range files {
-		if err == nil {
-			err = m.addReader(file, mem.Take(stage), mem.Take(stage))
-		} else {
-			_ = file.Close()
-		}
-	}
-	return err
+// buffers returns an input's read-ahead, and its room to decompress and to transcode in.
+func (m *mergeInputs) buffers(i int) (ring, decoded, transcoded budget.Region) {
+	size := budget.AlignDown(len(m.mem) / m.slots)
+	slot, stage := m.mem[i%m.slots*size:], budget.AlignDown(size/8)
+	return slot.Take(size - 2*stage), slot.Take(stage), slot.Take(stage)
 }
 
-func (m *mergeInputs) addReader(file *blockfile.Input, decoded, transcoded budget.Region) error {
-	s, err := m.run.decompress(stream.New(file), decoded, m.decoderRoom)
+// openUpTo opens all before any is read: one process may be writing to several
+// FIFOs, and be waiting to open the last.
+func (m *mergeInputs) openUpTo(end int) error {
+	for ; m.opened < end; m.opened++ {
+		ring, _, _ := m.buffers(m.opened)
+		file, err := m.run.disk.OpenInput(m.list[m.opened].path, ring)
+		if err != nil {
+			return err
+		}
+		m.waiting = append(m.waiting, stream.New(file))
+	}
+	return nil
+}
+
+// addReader is for the first input that is waiting.
+func (m *mergeInputs) addReader(i int) error {
+	_, decoded, transcoded := m.buffers(i)
+	s := m.waiting[0]
+	m.waiting = m.waiting[1:]
+	s, err := m.run.decompress(s, decoded, func(int) int { return m.room })
 	if err != nil {
 		return err
 	}
@@ -161,4 +171,12 @@ func (m *mergeInputs) Close() (err error) {
 	}
 	m.readers = nil
 	return err
+}
+
+// abandon closes what a failure has left open.
+func (m *mergeInputs) abandon() {
+	_ = m.Close()
+	for _, s := range m.waiting {
+		_ = s.Close()
+	}
 }

@@ -31,13 +31,18 @@ type Run struct {
 	temp  *temp.Space
 	rand  *rand.Rand
 	codec codec.Codec
+	// shortLines halves the longest line, to make room for a decoder's window.
+	shortLines bool
+	merging    bool
 
 	ran    Algo // the engine of the last sort
 	ledger ledger
 }
 
 // Start sets up a Run, which must be closed.
-func Start(plan Plan, data Data, sys System) (*Run, error) {
+func Start(plan Plan, data Data, sys System) (*Run, error) { return start(plan, data, sys, false) }
+
+func start(plan Plan, data Data, sys System, shortLines bool) (*Run, error) {
 	if least := 16 * int64(data.RecordSize); least > plan.Memory {
 		return nil, fmt.Errorf("records of %d bytes need -M %s", data.RecordSize, budget.FormatSize(budget.AlignUp(least)))
 	}
@@ -49,7 +54,7 @@ func Start(plan Plan, data Data, sys System) (*Run, error) {
 	if plan.Textbook {
 		seed = 0 // its counts are for comparing, so they should repeat
 	}
-	r := &Run{plan: plan, data: data, sys: sys, mem: mem, ran: plan.Algo}
+	r := &Run{plan: plan, data: data, sys: sys, mem: mem, shortLines: shortLines, ran: plan.Algo}
 	r.rand = rand.New(rand.NewPCG(seed, 0))
 	if sys.NewTeam == nil {
 		sys.NewTeam = ram.NewTeam
@@ -64,7 +69,7 @@ func Start(plan Plan, data Data, sys System) (*Run, error) {
 
 func (r *Run) newCodec() codec.Codec {
 	return r.data.NewCodec(r.data.Options, codec.Env{
-		Team: r.team, Stats: r.sys.Stats, Memory: r.plan.Memory, Take: r.Take, Note: r.sys.Note, Disk: r.disk,
+		Team: r.team, Stats: r.sys.Stats, Memory: r.lineMemory(), Take: r.Take, Note: r.sys.Note, Disk: r.disk,
 	})
 }
 
@@ -80,7 +85,7 @@ func withRun(spec Spec, sys System, work func(*Run, []input) error) (stats.Repor
 	if err != nil {
 		return stats.Report{}, err
 	}
-	r, err := Start(plan, spec.Data, sys)
+	r, err := start(plan, spec.Data, sys, hasLargeWindow(spec, sys, inputs))
 	if err != nil {
 		return stats.Report{}, err
 	}

@@ -65,6 +65,8 @@ type Spec struct {
 	// AnyLineLength makes a line of over M/16 bytes no error: the run carries on
 	// with as much more memory as it needs. Data must be Verbatim.
 	AnyLineLength bool
+
+	merging bool
 }
 
 // DefaultTempDir returns $TMPDIR, else /tmp, or /var/tmp where /tmp is held in

@@ -110,10 +110,11 @@ func pipe(t *testing.T, command string, in []byte) []byte {
 func TestWhatIsWrittenIsReadByUsAndByTheUsualProgram(t *testing.T) {
 	for _, f := range written {
 		t.Run(string(f), func(t *testing.T) {
-			chunk, _ := encodingOf(f).plan(tight)
-			inputs := [][]byte{nil, []byte("1\n"), numbers(chunk), slices.Concat(numbers(chunk+1), noise(chunk+9), make([]byte, 3*chunk))}
+			least := compress.Room{Bytes: compress.WriteRoom(0, 1), Workers: 2}
+			chunk, _ := encodingOf(f).plan(least)
+			inputs := [][]byte{nil, []byte("1\n"), numbers(chunk), slices.Concat(numbers(chunk+1), noise(2*chunk+9), make([]byte, 3*chunk))}
 			for _, data := range inputs {
-				encoded := encode(t, f, data, tight)
+				encoded := encode(t, f, data, least)
 				mustDecode(t, "tight", encoded, data, tight)
 				mustDecode(t, "roomy", encoded, data, roomy)
 				if !bytes.Equal(pipe(t, string(f)+" -dc", encoded), data) {
@@ -124,8 +125,23 @@ func TestWhatIsWrittenIsReadByUsAndByTheUsualProgram(t *testing.T) {
 	}
 }
 
+func TestEverySizeOfChunkHoldsWhatDoesNotCompress(t *testing.T) {
+	data := slices.Concat(numbers(3000), noise(200_000), make([]byte, 5000))
+	for _, f := range written {
+		e := encodingOf(f)
+		for _, chunk := range e.chunks {
+			part := data[:min(chunk, len(data))]
+			encoded, err := e.newEncoder(chunk).encode(nil, part)
+			if err != nil || len(encoded) > encodedBound(len(part)) {
+				t.Errorf("%s makes %d bytes of %d, error %v", f, len(encoded), len(part), err)
+			}
+			mustDecode(t, string(f), append(encoded, e.trailer...), part, roomy)
+		}
+	}
+}
+
 func TestManyChunksKeepTheirOrder(t *testing.T) {
-	data := numbers(9 << 20)
+	data := numbers(7 << 20)
 	for _, f := range []compress.Format{compress.Gzip, compress.Zstd, compress.Lz4} {
 		mustDecode(t, string(f), encode(t, f, data, roomy), data, roomy)
 	}
@@ -267,7 +283,7 @@ func TestHeapStaysInItsRoom(t *testing.T) {
 				t.Errorf("reading %s takes %d bytes of %d, error %v", f, used, room.Bytes, err)
 			}
 
-			room.Bytes = max(room.Bytes, tight.Bytes)
+			room.Bytes = max(room.Bytes, compress.WriteRoom(0, 1))
 			before = liveHeap()
 			w := All{}.NewWriter(io.Discard, f, room)
 			_, err = w.Write(data)

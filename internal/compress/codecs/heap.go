@@ -11,7 +11,7 @@ import (
 // collector lets garbage grow in proportion to the live heap, which a window
 // can make as large as M/2. Windows and buffers hold no pointers, so a
 // collection takes a fraction of a millisecond.
-const mostGarbage = 1 << 20
+const mostGarbage = 512 << 10
 
 // allocatedAtSweep is what allocated returned at the last forced collection.
 var allocatedAtSweep atomic.Uint64

@@ -23,7 +23,7 @@ var lz4Codec = codec{
 }
 
 var lz4Encoding = encoding{
-	chunks:     []int{1 << 20, 256 << 10},
+	chunks:     []int{1 << 20, 256 << 10, 128 << 10},
 	heap:       func(int) int { return 1 << 20 },
 	newEncoder: func(int) encoder { return &lz4Encoder{frame: lz4.NewWriter(nil)} },
 }

@@ -241,7 +241,7 @@ func (r *reader) findSpan() {
 			r.span, r.dealErr = span{}, discard(r.in, r.span.size)
 		}
 		if r.span.window > r.fits() {
-			r.span, r.dealErr = span{}, windowError(r.span.window)
+			r.span, r.dealErr = span{}, windowError(max(r.span.window, r.span.claimed))
 		}
 		if r.span.content > 0 {
 			r.frames++

@@ -19,6 +19,11 @@ import (
 // xzEdge is the size of a stream's header, and of its footer.
 const xzEdge = 12
 
+// leastXzWindow holds the 64 KiB that LZMA2 stores at a time when data does not
+// compress. The library copies those from its window, and with a smaller one
+// writes a damaged stream without an error.
+const leastXzWindow = 128 << 10
+
 var xzCodec = codec{
 	overhead:   256 << 10,
 	newCutter:  func() cutter { return wholeStream{wantsAll: true} },
@@ -26,9 +31,9 @@ var xzCodec = codec{
 }
 
 var xzEncoding = encoding{
-	chunks:     []int{1 << 20, 512 << 10, 256 << 10, 128 << 10},
+	chunks:     []int{1 << 20, 512 << 10, 256 << 10, 64 << 10},
 	heap:       func(chunk int) int { return 1<<20 + 4*chunk },
-	newEncoder: func(chunk int) encoder { return xzEncoder{window: chunk / 2} },
+	newEncoder: func(chunk int) encoder { return xzEncoder{window: max(chunk/2, leastXzWindow)} },
 }
 
 var errXzLayout = errors.New("a header, a size or the index is wrong")
@@ -297,7 +302,7 @@ func (e xzEncoder) encode(dst, chunk []byte) ([]byte, error) {
 		return nil, err
 	}
 	// The library allocates for every match, so its garbage is swept as it goes.
-	for part := range slices.Chunk(chunk, pieceBytes) {
+	for part := range slices.Chunk(chunk, pieceBytes/2) {
 		if _, err := stream.Write(part); err != nil {
 			return nil, err
 		}

@@ -19,6 +19,8 @@ const (
 	// with the fast one, unless the other saves a part in worthwhile.
 	trialPeriod = 32
 	worthwhile  = 100
+	// leanChunk is for a room that holds only the fast level's tables.
+	leanChunk = 128 << 10
 )
 
 var zstdCodec = codec{
@@ -28,9 +30,17 @@ var zstdCodec = codec{
 }
 
 var zstdEncoding = encoding{
-	chunks: []int{1 << 20, 512 << 10, 256 << 10, 128 << 10},
-	heap:   func(chunk int) int { return 3<<20 + 2*chunk },
+	chunks: []int{1 << 20, 512 << 10, 256 << 10, leanChunk},
+	heap: func(chunk int) int {
+		if chunk == leanChunk {
+			return 1280 << 10
+		}
+		return 3<<20 + 2*chunk
+	},
 	newEncoder: func(chunk int) encoder {
+		if chunk == leanChunk {
+			return &zstdEncoder{chosen: newZstdLevel(zstd.SpeedFastest, chunk)}
+		}
 		return &zstdEncoder{fast: newZstdLevel(zstd.SpeedFastest, chunk), thorough: newZstdLevel(zstd.SpeedDefault, chunk)}
 	},
 }
@@ -156,7 +166,7 @@ func newZstdLevel(level zstd.EncoderLevel, chunk int) *zstd.Encoder {
 }
 
 func (e *zstdEncoder) encode(dst, chunk []byte) ([]byte, error) {
-	isTrial := e.chunks%trialPeriod == 0
+	isTrial := e.thorough != nil && e.chunks%trialPeriod == 0
 	e.chunks++
 	if !isTrial {
 		return e.chosen.EncodeAll(chunk, dst), nil
