@@ -159,7 +159,7 @@ func withResources(d Dice, c trial, program Program) trial {
 		c.args = slices.Concat(own, []string{parallel, "--lines"}, c.args)
 		return c
 	}
-	if slices.ContainsFunc(c.args, func(arg string) bool { return arg == "missing" || strings.HasSuffix(arg, "=missing") || arg == "-Tmissing" }) {
+	if slices.ContainsFunc(c.args, func(arg string) bool { return strings.HasSuffix(arg, "missing") }) {
 		own[1] = "--memory=64M" // GNU sort does not spill, so it does not miss the directory
 	}
 	c.args = append([]string{parallel}, c.args...)
