@@ -29,10 +29,18 @@ type TooLong struct {
 	// Length is that of the line, or if AtLeast is set of what was seen of it.
 	Length  int64
 	AtLeast bool
+	// Halved says that a line has only M/32, beside the window of a decoder.
+	Halved bool
 }
 
 // Memory returns the least M for a line of that Length, in whole MiB.
-func (e *TooLong) Memory() int64 { return (16*e.Length + 1<<20 - 1) &^ (1<<20 - 1) }
+func (e *TooLong) Memory() int64 {
+	m := 16 * e.Length
+	if e.Halved {
+		m *= 2
+	}
+	return (m + 1<<20 - 1) &^ (1<<20 - 1)
+}
 
 // Need says how long the line is, and which -M it needs.
 func (e *TooLong) Need() string {

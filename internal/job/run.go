@@ -2,6 +2,7 @@ package job
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 
@@ -92,6 +93,10 @@ func withRun(spec Spec, sys System, work func(*Run, []input) error) (stats.Repor
 	defer r.Close()
 	r.expectBytes(size)
 	err = work(r, inputs)
+	var tooLong *codec.TooLong
+	if errors.As(err, &tooLong) {
+		tooLong.Halved = r.shortLines
+	}
 	return r.Report(), err
 }
 

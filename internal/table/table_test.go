@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"emsort/internal/job"
-	"emsort/internal/stats"
 )
 
 type tableCase struct {
@@ -130,8 +129,7 @@ func TestUniqueCountAndCheck(t *testing.T) {
 	const input = "a,n\r\nx,2\r\n\"y\n\",1\r\nw,2.0\r\n"
 	runCases(t, func(tr *trial) { tr.Unique = true }, []tableCase{{"unique", 0, "n:n", input, "a,n\r\n\"y\n\",1\r\nx,2\r\n", ""}})
 	runCases(t, func(tr *trial) { tr.Count = true }, []tableCase{{"count", 0, "n:n", input, "a,n\r\n      1 \"y\n\",1\r\n      2 x,2\r\n", ""}})
-	check := func(spec job.Spec, sys job.System) (stats.Report, error) { return job.Check(spec, sys) }
-	runCases(t, func(tr *trial) { tr.run = check }, []tableCase{
+	runCases(t, func(tr *trial) { tr.run = job.Check }, []tableCase{
 		{"sorted", 0, "n:n", "a,n\nx,9\ny,10\n", "", ""},
 		{"disorder", 0, "n:n", "a,n\nx,1\n\"\n\",5\n\nx,7\nz,6\nx,9\n", "", "a:7: disorder: z,6"},
 	})

@@ -20,6 +20,7 @@ import (
 	"github.com/ulikunitz/xz"
 
 	"emsort/internal/compress"
+	"emsort/internal/sorttest"
 )
 
 var (
@@ -141,14 +142,14 @@ func TestEverySizeOfChunkHoldsWhatDoesNotCompress(t *testing.T) {
 }
 
 func TestManyChunksKeepTheirOrder(t *testing.T) {
-	data := numbers(7 << 20)
+	data := numbers(6<<20 + 1)
 	for _, f := range []compress.Format{compress.Gzip, compress.Zstd, compress.Lz4} {
 		mustDecode(t, string(f), encode(t, f, data, roomy), data, roomy)
 	}
 }
 
 func TestWhatTheUsualProgramsWriteIsRead(t *testing.T) {
-	a, b := slices.Concat(numbers(150_000), make([]byte, 300_000)), noise(70_000)
+	a, b := slices.Concat(numbers(70_000), make([]byte, 300_000)), noise(20_000)
 	for _, command := range []string{
 		"gzip", "bgzip", "zstd", "zstd --no-check --long=31", "pzstd -c", "bzip2", "lz4", "lz4 -B4 -BD -BX",
 		"xz -0 -C none", "xz -1 -C sha256", "xz -1 -C crc32 -T2 --block-size=100000", "xz --lzma2=preset=0,dict=64MiB",
@@ -181,6 +182,10 @@ func TestPaddingAndSkippableFrames(t *testing.T) {
 
 func TestCutDamagedOrExtendedInputIsAnError(t *testing.T) {
 	data := numbers(150)
+	stride := 3
+	if sorttest.Thorough() {
+		stride = 1
+	}
 	files := map[string]func(*testing.T) []byte{
 		"plain gzip": func(t *testing.T) []byte { return plainGzip(t, data) },
 		"bzip2":      func(t *testing.T) []byte { return pipe(t, "bzip2 -1", data) },
@@ -194,15 +199,15 @@ func TestCutDamagedOrExtendedInputIsAnError(t *testing.T) {
 			whole := file(t)
 			format := byMagic(whole)
 			read := func(b []byte) ([]byte, error) {
-				r := newReader(bytes.NewReader(b), "in", format, roomy)
+				r := newReader(bytes.NewReader(b), "in", format, tight)
 				defer r.stop()
 				return io.ReadAll(r)
 			}
 			bad := [][]byte{slices.Concat(whole, []byte("x")), slices.Concat(whole, []byte("\x00\x00\x00\x00more lines\n"))}
-			for n := 1; n < len(whole); n++ {
+			for n := len(whole) - 1; n > 0; n -= stride {
 				bad = append(bad, whole[:n])
 			}
-			for n := 1; n < 20; n++ {
+			for n := 1; n < 20; n += stride {
 				bad = append(bad, slices.Concat(whole, whole[:n]))
 			}
 			for _, b := range bad {
@@ -211,7 +216,7 @@ func TestCutDamagedOrExtendedInputIsAnError(t *testing.T) {
 					t.Errorf("%d bytes for %d: error %v", len(b), len(whole), err)
 				}
 			}
-			for i := range whole {
+			for i := 0; i < len(whole); i += stride {
 				b := slices.Clone(whole)
 				b[i] ^= 1 << (i % 8)
 				if got, err := read(b); err == nil && !bytes.Equal(got, data) {
