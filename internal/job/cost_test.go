@@ -50,10 +50,14 @@ func TestLinesAndRecordsCostWhatKeysDo(t *testing.T) {
 	for i, s := range []shape{urls, fields, pairs, benchmarkRecords, events, largeRecords} {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
-			elements := s.elements(thoroughly(6<<20, 12<<20))
+			memory := thoroughly(2<<20, 4<<20)
+			if s.name == events.name {
+				memory = 4 << 20 // of a few hundred lines, the sample alone is a quarter
+			}
+			elements := s.elements(3 * memory)
 			for _, flags := range thoroughly(allFlags[i%4:][:1], allFlags) {
 				w := s.workload(elements, flags)
-				b := newBench(t, w, Auto, thoroughly[int64](2<<20, 4<<20))
+				b := newBench(t, w, Auto, int64(memory))
 				b.spec.Block = b.spec.Memory / 64
 				got, n := b.sort(), float64(len(w.input))
 				if got.Levels != 1 || moved(got) > 4.3*n || float64(got.TempPeakBytes) > 1.1*n {
