@@ -136,6 +136,9 @@ func TestScriptsThatCallSort(t *testing.T) {
 	} {
 		t.Run(program, func(t *testing.T) {
 			need(t, program)
+			if program == "autoconf" && !sorttest.Thorough() {
+				t.Skip("making and running a configure script takes seconds")
+			}
 			// The report shows that the script has used this program.
 			newShell(t).expect(0, "", `export LC_ALL=C; run() { `+script+`; }
 				(PATH=${PATH#*:}; run) >want

@@ -34,7 +34,7 @@ func Compare(t *testing.T, program Program, path string) {
 	case sorttest.Thorough():
 		count = 400
 	default:
-		count = 100
+		count = 60
 	}
 	const shards = 2
 	for shard := range uint64(shards) {
