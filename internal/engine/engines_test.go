@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"testing"
+	"time"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
@@ -14,6 +17,7 @@ import (
 	"emsort/internal/sorttest"
 	"emsort/internal/splitsort"
 	"emsort/internal/stats"
+	"emsort/internal/temp"
 )
 
 // A variant is an engine with one of its parameter sets.
@@ -130,6 +134,9 @@ func TestRandomConfigurations(t *testing.T) {
 			t.Run(fmt.Sprintf("%s/seed=%d", v.name, seed), func(t *testing.T) {
 				e := sorttest.NewEnv(t, c.Kind, team, blocks, v.textbook)
 				c.Run(t, v.sort, e, someInput(rng, c, e))
+				if left := e.Store.InUse(); left > 0 {
+					t.Errorf("%d bytes of temp space are still in use", left)
+				}
 			})
 		}
 	}
@@ -230,16 +237,38 @@ func TestLongLinesKeepToTheSortingBound(t *testing.T) {
 	}
 }
 
-func TestTheSinksFailureIsReturned(t *testing.T) {
-	c, full := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 40_000, 1)), errors.New("full")
+// slowReads is a filesystem on which a read is still going when its reader has
+// moved on.
+type slowReads struct{ blockfile.System }
+
+func (fs slowReads) OpenUnnamed(dir string, perm os.FileMode) (blockfile.File, error) {
+	f, err := fs.System.OpenUnnamed(dir, perm)
+	return slowFile{f}, err
+}
+
+type slowFile struct{ blockfile.File }
+
+func (f slowFile) ReadAt(p []byte, offset int64) (int, error) {
+	time.Sleep(time.Millisecond)
+	return f.File.ReadAt(p, offset)
+}
+
+func TestAFailingSinkEndsTheSortAndItsReads(t *testing.T) {
+	c, full := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 50_000, 1)), errors.New("full")
 	eachVariant(t, func(t *testing.T, v variant) {
+		e := sorttest.NewEnv(t, c.Kind, nil, 80, v.textbook)
+		disk := blockfile.NewDisk(blockfile.Config{FS: slowReads{}, Stats: e.Stats, Guard: new(blockfile.Guard), Direct: blockfile.DirectOff, Block: e.Block})
+		e.Store.Space = temp.New(disk, []string{t.TempDir()}, e.Block)
+		defer e.Store.Close()
 		writes := 0
-		err := v.sort(sorttest.NewEnv(t, c.Kind, nil, 32, v.textbook), c.File(), ram.SinkFunc(func(ram.Batch) error {
+		err := v.sort(e, c.File(), ram.SinkFunc(func(ram.Batch) error {
 			writes++
 			return full
 		}))
-		if !errors.Is(err, full) || writes != 1 {
-			t.Errorf("got %v after %d writes", err, writes)
+		done := ios(e)
+		disk.Close()
+		if !errors.Is(err, full) || writes != 1 || ios(e) != done {
+			t.Errorf("got %v after %d writes, and then %d more I/Os", err, writes, ios(e)-done)
 		}
 	})
 }

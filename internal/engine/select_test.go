@@ -7,7 +7,9 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
+	"emsort/internal/order"
 	"emsort/internal/ram"
+	"emsort/internal/record"
 	"emsort/internal/sorttest"
 	"emsort/internal/temp"
 )
@@ -155,3 +157,22 @@ func TestOnlyManyTiesOfAMedianAreKeptApart(t *testing.T) {
 		sorttest.Equal(t, sorted(t, e, h.High), c.Kind.Skip(c.Order, high))
 	}
 }
+
+func TestAShortTieDoesNotOvertakeALongOne(t *testing.T) {
+	// All tie on their first byte. They are read back in several batches, and each
+	// of those starts with a short one that would still fit the low half.
+	var input ram.Batch
+	for i := range 41 {
+		input = fmt.Appendf(input, "=%d\n=%03000d\n", i, i)
+	}
+	kind := record.Lines(nil, order.Order{Keys: []order.Key{firstByte{}}, Stable: true}, '\n', ram.Grain)
+	e := sorttest.NewEnv(t, kind, nil, 16, true)
+	h, err := e.Halve(store(t, e, input), e.Mem)
+	sorttest.Must(t, err)
+	sorttest.Equal(t, append(sorted(t, e, h.Low), sorted(t, e, h.High)...), input)
+}
+
+type firstByte struct{}
+
+func (firstByte) Digit(elem []byte, _ int) (uint64, bool) { return uint64(elem[0]), false }
+func (firstByte) Compare(a, b []byte) int                 { return bytes.Compare(a[:1], b[:1]) }

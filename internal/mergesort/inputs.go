@@ -95,7 +95,8 @@ func (s *sorter) newRawMerger(sources []ram.Source, mem budget.Region) *merger {
 	for _, src := range sources {
 		m.inputs = append(m.inputs, input{Source: &rawSource{kind: s.Kind, src: src}, longest: ram.Grain})
 	}
-	m.makeRooms(mem, max(m.spare(len(mem)), 0)/max(len(sources), 1))
+	m.shareEqually(max(m.spare(len(mem)), 0) / max(len(sources), 1))
+	m.makeRooms(mem)
 	return m
 }
 

@@ -20,7 +20,9 @@ type merger struct {
 // An input is one of the sequences of a merge.
 type input struct {
 	ram.Source
-	longest int // the least room
+	bytes   int64 // in all, if known
+	longest int   // the least room
+	extra   int   // the room beyond that, and what a round may take
 	room    ram.Batch
 	window  ram.Batch // the elements that are read and not yet merged
 	ended   bool      // nothing is to come after the window
@@ -48,14 +50,21 @@ func (m *merger) spare(mem int) int {
 	return mem
 }
 
-// makeRooms cuts from mem a room for each input, with extra bytes more than the
-// least, and returns the rest. Only an element longer than the kind's Longest,
-// which MergeInputs may be given, can need a room on the heap.
-func (m *merger) makeRooms(mem budget.Region, extra int) ram.Batch {
+// shareEqually gives each input so many extra bytes.
+func (m *merger) shareEqually(extra int) {
+	for i := range m.inputs {
+		m.inputs[i].extra = extra &^ (roomAlign - 1)
+	}
+}
+
+// makeRooms cuts from mem a room for each input, and returns the rest. Only an
+// element longer than the kind's Longest, which MergeInputs may be given, can
+// need a room on the heap.
+func (m *merger) makeRooms(mem budget.Region) ram.Batch {
 	area := ram.Batch(mem)
 	for i := range m.inputs {
 		in := &m.inputs[i]
-		switch size := (in.longest+roomAlign-1)&^(roomAlign-1) + extra&^(roomAlign-1); {
+		switch size := (in.longest+roomAlign-1)&^(roomAlign-1) + in.extra; {
 		case in.ended:
 		case size > len(area):
 			in.room = make(ram.Batch, size)
@@ -75,8 +84,8 @@ const (
 // byQueue merges one element at a time through a priority queue. Inputs that
 // are out of order merge as in GNU sort.
 func (m *merger) byQueue(mem budget.Region, out ram.Sink) error {
-	extra := min(max(m.spare(len(mem))-ram.Grain, 0)/(len(m.inputs)+1), queueWindow)
-	buf := m.makeRooms(mem, extra)
+	m.shareEqually(min(max(m.spare(len(mem))-ram.Grain, 0)/(len(m.inputs)+1), queueWindow))
+	buf := m.makeRooms(mem)
 	return m.drainQueue(buf[:min(len(buf), queueBatch)], out)
 }
 

@@ -120,14 +120,43 @@ func addRuns(t *testing.T, s *sorter, c sorttest.Case, runs int) {
 	}
 }
 
+func (s *sorter) finishAsSorter(_ *engine.Env, _ engine.Input, out ram.Sink) error {
+	return s.finish(out)
+}
+
 func TestTheWidestMergeGoesByLargeRounds(t *testing.T) {
 	c := sorttest.Shuffled(ram.KeyBytes, 4<<20)
-	e, spy := spiedEnv(t, c, 512, false)
-	s, runs := newSorter(e), fanIn(e.Shape, e.Memory, ram.Grain)
-	addRuns(t, s, c, runs)
-	got := c.Run(t, func(_ *engine.Env, _ engine.Input, out ram.Sink) error { return s.finish(out) }, e, engine.Input{})
-	if each := len(c.Input) / max(spy.rounds, 1) / runs; runs < 150 || got.Levels != 1 || spy.queues > 0 || each < leastStep(e.Shape)/2 {
-		t.Errorf("%d runs took %d levels, %d calls of the queue, and rounds of %d bytes from each", runs, got.Levels, spy.queues, each)
+	for more, levels := range map[int]int{0: 1, 40: 2} { // those are merged first, into one long run
+		e, spy := spiedEnv(t, c, 512, false)
+		s, runs := newSorter(e), fanIn(e.Shape, e.Memory, ram.Grain)
+		addRuns(t, s, c, runs+more)
+		got := c.Run(t, s.finishAsSorter, e, engine.Input{})
+		if each := len(c.Input) / max(spy.rounds, 1) / runs; runs < 150 || got.Levels != levels || spy.queues > 0 || each < leastStep(e.Shape)/3 {
+			t.Errorf("%d runs took %d levels, %d calls of the queue, and rounds of %d bytes from each", runs+more, got.Levels, spy.queues, each)
+		}
+	}
+}
+
+func TestASmallMLimitsRunsAndMerges(t *testing.T) {
+	// The engine has 16 blocks, but was asked to keep to 8.
+	c := sorttest.Shuffled(ram.KeyBytes, 1<<20)
+	e, s := spiedEnv(t, c, 8, false)
+	c.Run(t, Sort, e, c.Pipe())
+	if slices.Max(s.loads) > e.Asked.M {
+		t.Errorf("a run of %d bytes", slices.Max(s.loads))
+	}
+	e.Textbook, e.Asked.M = true, 4*e.Block
+	if got := fanIn(e.Shape, e.Memory, ram.Grain); got != 2 {
+		t.Errorf("%d runs are merged at M = 4B", got)
+	}
+}
+
+func TestTextbookWritesItsLastRunToo(t *testing.T) {
+	c := sorttest.Shuffled(ram.KeyBytes, 130*sorttest.Block)
+	e, _ := spiedEnv(t, c, 128, true)
+	c.Run(t, Sort, e, c.File())
+	if got := passes(e, c); got != 1 {
+		t.Errorf("%.2f passes", got)
 	}
 }
 
@@ -141,18 +170,18 @@ func TestOnlyItsOwnRunPaysForALongLine(t *testing.T) {
 	e, spy := spiedEnv(t, c, blocks, false)
 	s := newSorter(e)
 	addRuns(t, s, c, 30)
-	got := c.Run(t, func(_ *engine.Env, _ engine.Input, out ram.Sink) error { return s.finish(out) }, e, engine.Input{})
+	got := c.Run(t, s.finishAsSorter, e, engine.Input{})
 	if got.Levels != 1 || spy.queues > 0 {
 		t.Errorf("%d levels, and %d calls of the queue", got.Levels, spy.queues)
 	}
 }
 
-func TestRunsOfLongLinesGoThroughTheQueue(t *testing.T) {
-	strs := sorttest.LongStrings(rand.New(rand.NewPCG(1, 1)), 2<<20, 5, func() int { return 20_000 })
+func TestRunsOfLongLinesGoThroughTheQueueAFewAtATime(t *testing.T) {
+	strs := sorttest.LongStrings(rand.New(rand.NewPCG(1, 1)), 3<<20, 5, func() int { return 20_000 })
 	c := sorttest.LinesCase(nil, true, strs, 32<<10)
 	e, s := spiedEnv(t, c, 64, false)
 	c.Run(t, Sort, e, c.File())
-	if s.rounds > 0 || s.queues == 0 {
-		t.Errorf("%d rounds, and %d calls of the queue", s.rounds, s.queues)
+	if s.rounds > 0 || s.queues == 0 || s.widest*(20_000+e.Block) > e.Memory {
+		t.Errorf("%d rounds, and %d calls of a queue of up to %d", s.rounds, s.queues, s.widest)
 	}
 }

@@ -122,14 +122,15 @@ func (s *sorter) mergeRuns(runs []run, mem budget.Region, out ram.Sink) error {
 	m := merger{Env: s.Env, prefetch: forecast.Prefetch}
 	for i, r := range forecast.Readers {
 		defer r.Stop()
-		m.inputs = append(m.inputs, input{Source: r, longest: runs[i].Longest()})
+		m.inputs = append(m.inputs, input{Source: r, bytes: runs[i].Size.Bytes, longest: runs[i].Longest()})
 	}
 	if s.last != nil {
-		m.inputs = append(m.inputs, input{window: s.last, ended: true})
+		m.inputs = append(m.inputs, input{bytes: int64(len(s.last)), window: s.last, ended: true})
 	}
 	s.Stats.CountLevel(depth+1, len(m.inputs))
 	if step := m.step(len(mem)); !s.onlyByQueue && paysForRounds(step, size) {
-		return m.byRounds(mem, step, out)
+		m.shareByLength(step, size.Bytes)
+		return m.byRounds(mem, out)
 	}
 	return m.byQueue(mem, out)
 }

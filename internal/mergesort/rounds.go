@@ -17,8 +17,8 @@ const (
 	stepElems = 8
 )
 
-// step returns the most bytes that a round in mem can take from each input. It
-// needs that much more room for each, and twice that as scratch.
+// step returns the most bytes that a round in mem can take from the average input.
+// It needs that much more room for each, and twice that as scratch.
 func (m *merger) step(mem int) int {
 	k := max(len(m.inputs), 1)
 	return min(m.spare(mem)/(3*k), max(roundBytes*m.Workers/k, wideStep)) &^ (roomAlign - 1)
@@ -26,6 +26,18 @@ func (m *merger) step(mem int) int {
 
 func paysForRounds(step int, size ram.Size) bool {
 	return step >= max(ram.Grain/8, stepElems*engine.MeanLength(size))
+}
+
+// shareByLength gives the inputs, of so many bytes in all, steps with a given mean.
+// A run that is ten times as long has ten times the elements in any range of keys,
+// and would end every round early if its step were no longer. An eighth of each
+// step is the same for all, for inputs that are not so even.
+func (m *merger) shareByLength(step int, total int64) {
+	for i := range m.inputs {
+		in := &m.inputs[i]
+		share := float64(len(m.inputs)) * float64(in.bytes) / float64(max(total, 1))
+		in.extra = int(float64(step)*(1+7*share)/8) &^ (roomAlign - 1)
+	}
 }
 
 // An offer is what an input can give to a round: the elements within a step.
@@ -38,11 +50,11 @@ type offer struct {
 	low, high uint64
 }
 
-func (m *merger) offerOf(in *input, step int) offer {
+func (m *merger) offerOf(in *input) offer {
 	if len(in.window) == 0 {
 		return offer{}
 	}
-	o := offer{elems: m.Kind.Fit(in.window, step), low: m.Kind.Prefix(in.window)}
+	o := offer{elems: m.Kind.Fit(in.window, in.extra), low: m.Kind.Prefix(in.window)}
 	switch {
 	case len(o.elems) == 0:
 		o.last = m.Kind.First(in.window)
@@ -57,8 +69,8 @@ func (m *merger) offerOf(in *input, step int) offer {
 
 // byRounds merges on all workers. No input has anything to come that is below
 // the last of its offer, so a round can merge all up to the least of those.
-func (m *merger) byRounds(mem budget.Region, step int, out ram.Sink) error {
-	scratch := m.makeRooms(mem, step)
+func (m *merger) byRounds(mem budget.Region, out ram.Sink) error {
+	scratch := m.makeRooms(mem)
 	offers := make([]offer, len(m.inputs))
 	// taken lists the inputs that gave to the last round, and parts what they gave.
 	taken, parts := make([]int, len(m.inputs)), make([]ram.Batch, 0, len(m.inputs))
@@ -68,10 +80,10 @@ func (m *merger) byRounds(mem budget.Region, step int, out ram.Sink) error {
 	for {
 		err := m.Store.Team.Try(len(taken), func(j int) (err error) {
 			in := &m.inputs[taken[j]]
-			if len(in.window) < step && !in.ended {
+			if len(in.window) < in.extra && !in.ended {
 				err = in.refill()
 			}
-			offers[taken[j]] = m.offerOf(in, step)
+			offers[taken[j]] = m.offerOf(in)
 			return err
 		})
 		if err != nil {

@@ -88,6 +88,19 @@ func TestOnlineSplitsMakeUpForAMisleadingSample(t *testing.T) {
 	}
 }
 
+func TestWithoutASizeNIsWhatHasComeSoFar(t *testing.T) {
+	c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 50_000, 1))
+	l, _ := oneLevel(t, sorttest.NewEnv(t, c.Kind, nil, 64, true), c.File())
+	l.size = ram.Size{}
+	if i := l.overfull(); i >= 0 {
+		t.Errorf("subset %d is overfull at the end of its level", i)
+	}
+	l.s *= 2
+	if l.overfull() < 0 {
+		t.Error("no subset is overfull at twice the s")
+	}
+}
+
 func TestAPipeIsNotSplitOnlineWhileALevelCanFinishIt(t *testing.T) {
 	c := sorttest.BareKeys.Case(nil, sorttest.Keys("sorted", 150_000, 1))
 	e := sorttest.NewEnv(t, c.Kind, nil, 36, false)
