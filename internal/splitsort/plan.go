@@ -133,8 +133,8 @@ func defaultCost(shape engine.Shape, p params, set ram.Size, depth int) engine.L
 	sampled := places * float64(max(ram.Grain/mean, 1))
 	fanOut, unevenness := engine.SampledEvenness(shape.Affordable(p.fanOut, mean, shape.Memory-p.bench), sampled)
 	shortIOs := places + float64(fanOut)/2
-	if depth > 1 { // temp space is sampled a page at a time
-		shortIOs += places * float64(mean/max(ram.Grain, shape.Block/8))
+	if depth > 1 { // a long element in temp space takes several reads
+		shortIOs += places * float64(max(min(mean/max(ram.Grain, shape.Block/8), 4), mean/shape.Block))
 	}
 	return engine.LevelCost{FanOut: fanOut, Moves: 2, ShortIOs: shortIOs, Unevenness: unevenness}
 }

@@ -22,7 +22,9 @@ func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand,
 	mean := int(stream.Size.Bytes / max(stream.Size.Count, 1))
 	count := max(int(min(int64(min(spots, len(dst)/max(ram.Grain, mean))), pages)), 1)
 	w := window{store: s, most: len(dst) / count, least: mean}
-	blocks := s.readBlocks(ring[:min(len(ring), blockfile.MostInFlight*s.page)], s.page)
+	// A long element is read in a few transfers, and not a page at a time.
+	span := max(min(mean/4, s.Block, len(ring))/s.page, 1) * s.page
+	blocks := s.readBlocks(ring[:min(len(ring), blockfile.MostInFlight*span)], span)
 	// Long elements can fill dst early, and must not do so from one end.
 	turns := rng.Perm(count)
 	for i := range count + len(blocks) {
@@ -35,18 +37,18 @@ func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand,
 		err = cmp.Or(err, b.Wait())
 		if i < count && err == nil {
 			from, to := pages*int64(turns[i])/int64(count), pages*int64(turns[i]+1)/int64(count)
-			b.readPage(stream, (from+rng.Int64N(to-from))*int64(s.page))
+			b.readFrom(stream, (from+rng.Int64N(to-from))*int64(s.page))
 		}
 	}
 	if n == 0 && err == nil { // every window fell within an element
-		blocks[0].readPage(stream, 0)
+		blocks[0].readFrom(stream, 0)
 		return w.take(dst, blocks[0])
 	}
 	return n, err
 }
 
-func (b *block) readPage(s *Stream, at int64) {
-	b.aim(s, at, len(b.buf))
+func (b *block) readFrom(s *Stream, at int64) {
+	b.aim(s, at, int(min(int64(len(b.buf)), s.length-at)))
 	b.start()
 }
 
@@ -61,11 +63,11 @@ type window struct {
 // is reading, as far as they fit.
 func (w window) take(dst ram.Batch, b *block) (n int, err error) {
 	seen, owed, whole := 0, 0, 0
-	for {
-		if err := cmp.Or(b.Wait(), b.verify(0)); err != nil {
+	for i := 0; ; {
+		if err := cmp.Or(b.Wait(), b.verify(i)); err != nil {
 			return 0, err
 		}
-		for payload := b.page(0).payload(); len(payload) > 0; {
+		for payload := b.page(i).payload(); len(payload) > 0; {
 			f := w.store.firstFrame(payload)
 			switch {
 			case f.continued && owed == 0:
@@ -81,10 +83,14 @@ func (w window) take(dst ram.Batch, b *block) (n int, err error) {
 				whole = n
 			}
 		}
-		next := b.at + int64(len(b.buf))
+		i++
+		next := b.at + int64(i*w.store.page)
 		if next == b.stream.length || owed == 0 && seen >= w.least {
 			return whole, nil
 		}
-		b.readPage(b.stream, next)
+		if i == b.pages() {
+			b.readFrom(b.stream, next)
+			i = 0
+		}
 	}
 }
