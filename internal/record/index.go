@@ -42,14 +42,14 @@ func (x *index) add(f fragment) {
 	x.spans = x.spans[:len(x.spans)+n]
 }
 
-// sorted returns the spans in order.
-func (x *index) sorted() []order.Span {
+// sorted returns the spans in order, given that their elements agree before p.
+func (x *index) sorted(p place) []order.Span {
 	entries, spare := x.entries[:len(x.spans)], x.spare[:len(x.spans)]
 	x.mask = 2<<bits.Len(uint(len(entries))) - 1
 	for i := range entries {
 		entries[i] = uint64(i) << 1
 	}
-	x.push(run{0, len(entries), place{}})
+	x.push(run{0, len(entries), p})
 	x.sortRuns(0)
 	for i, entry := range entries {
 		spare[i] = x.spans[entry&x.mask>>1]

@@ -14,14 +14,17 @@ type partition struct {
 	sizes  []ram.Size
 	// tied marks the pieces whose elements all tie, and so are in order.
 	tied []bool
+	// common is where the elements of each piece can start to differ.
+	common []place
 }
 
 // partition groups a load around ascending splitters from it.
 func (k *Kind) partition(l load, splitters []order.Span, t *table, scratch []uint64) *partition {
 	bounds, scratch := k.keepBounds(l.text, splitters, scratch)
 	p := &partition{Kind: k, text: l.text, groups: t}
-	k.newClassifier(bounds).group(t, l.text, l.parts, int(l.size.Bytes), scratch)
-	p.sizes, p.tied = t.sizes, make([]bool, t.subsets)
+	c := k.newClassifier(bounds)
+	c.group(t, l.text, l.parts, int(l.size.Bytes), scratch)
+	p.sizes, p.common, p.tied = t.sizes, c.common, make([]bool, t.subsets)
 	for i, b := range bounds {
 		p.tied[i] = b.After
 	}
@@ -97,5 +100,5 @@ func (p *partition) finish(i, worker int, dst []byte, mem []uint64) {
 	}
 	x := p.newIndex(worker, p.text, mem)
 	p.groups.fragments(i, x.add)
-	p.gather(dst, p.text, x.sorted())
+	p.gather(dst, p.text, x.sorted(p.common[i]))
 }

@@ -67,7 +67,7 @@ func (k *Kind) sortSmall(l load, scratch []uint64) []order.Span {
 	for _, part := range l.parts {
 		x.add(part)
 	}
-	return x.sorted()
+	return x.sorted(place{})
 }
 
 // compact returns the load as one fragment, in dst.
@@ -149,7 +149,7 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOr
 		from, to := int(l.size.Bytes)*i/tasks, int(l.size.Bytes)*(i+1)/tasks
 		k.sample(ram.Share(x.spans, i, tasks), l, from, to)
 	})
-	sorted := x.sorted()
+	sorted := x.sorted(place{})
 	pieces = max(min(pieces, n), 3)
 	for i := 1; i < pieces; i++ {
 		bounds = append(bounds, sorted[n*i/pieces])

@@ -23,6 +23,9 @@ type classifier struct {
 	entries []entry
 	// undecided has the branches at which the trie ends before the keys do.
 	undecided []branch
+	// common has for each subset a place before which its bounds agree, and so all
+	// of its elements.
+	common []place
 }
 
 // An outcome is where an element goes next: the number of a subset, or of a node
@@ -74,7 +77,7 @@ type bud struct {
 }
 
 func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
-	c := &classifier{Kind: k, bounds: bounds}
+	c := &classifier{Kind: k, bounds: bounds, common: make([]place, len(bounds)+1)}
 	for _, b := range bounds {
 		c.bodies = append(c.bodies, k.sealedBody(b.Elem))
 	}
@@ -97,6 +100,9 @@ func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
 
 // grow decides what becomes of a bud, and appends any new ones to buds.
 func (c *classifier) grow(buds []bud, b bud) []bud {
+	for between := b.from + 1; between < b.to; between++ {
+		c.common[between] = b.at
+	}
 	var o outcome
 	switch {
 	case b.from == b.to || c.isEnd(b.at):
