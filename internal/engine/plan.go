@@ -101,7 +101,7 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 	spots := float64(selectionSpots(set, max(ram.Grain, mean), s.Memory*7/16))
 	kept := 2 * selectionMargin(spots*float64(max(ram.Grain/mean, 1)), spots)
 	if alike { // then a spot is as good as one element, and the margin often fails
-		kept = min(2.4/math.Sqrt(spots), 0.5)
+		kept = min(2.4/math.Sqrt(spots), 0.46)
 	}
 	sample := spots * float64(max(ram.Grain, mean)) / float64(set.Bytes)
 	return sample + 1 + kept*(1+s.SelectMoves(Scale(set, kept), alike))

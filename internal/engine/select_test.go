@@ -159,17 +159,19 @@ func TestOnlyManyTiesOfAMedianAreKeptApart(t *testing.T) {
 }
 
 func TestAShortTieDoesNotOvertakeALongOne(t *testing.T) {
-	// All tie on their first byte. They are read back in several batches, and each
-	// of those starts with a short one that would still fit the low half.
-	var input ram.Batch
-	for i := range 41 {
-		input = fmt.Appendf(input, "=%d\n=%03000d\n", i, i)
-	}
+	// All tie on their first byte. They are read back in several batches, and one
+	// of those may start with a line that would still fit the low half.
 	kind := record.Lines(nil, order.Order{Keys: []order.Key{firstByte{}}, Stable: true}, '\n', ram.Grain)
 	e := sorttest.NewEnv(t, kind, nil, 16, true)
-	h, err := e.Halve(store(t, e, input), e.Mem)
-	sorttest.Must(t, err)
-	sorttest.Equal(t, append(sorted(t, e, h.Low), sorted(t, e, h.High)...), input)
+	for range 40 {
+		var input ram.Batch
+		for i := range 40 {
+			input = fmt.Appendf(input, "=%0*d\n", e.Rand.IntN(3000), i)
+		}
+		h, err := e.Halve(store(t, e, input), e.Mem)
+		sorttest.Must(t, err)
+		sorttest.Equal(t, append(sorted(t, e, h.Low), sorted(t, e, h.High)...), input)
+	}
 }
 
 type firstByte struct{}
