@@ -96,8 +96,8 @@ func NewPlan(r Resources, inputSize int64) (Plan, error) {
 // chooseUnused gives up a little of M where that costs only a few subsets: when
 // the input cannot fit anyway, and M has room to spare.
 func chooseUnused(memory int, inputSize int64) int {
-	const unused = 5 << 20 // about half of what the program and its heap take
-	if inputSize < int64(memory) || memory < 12*unused {
+	const unused = 4 << 20 // nearly half of what the program and its heap take
+	if inputSize < int64(memory) || memory < 15*unused {
 		return 0
 	}
 	return unused
