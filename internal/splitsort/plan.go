@@ -89,6 +89,7 @@ func spots(shape engine.Shape, size ram.Size, fanOut int) int {
 	spot := max(ram.Grain, mean) // the bytes that a place yields
 	all := size.Bytes / int64(spot)
 	ifAlike := min(int64(fanOut*spotsPerSubset), all/sampleShare)
+	ifAlike = max(ifAlike, min(int64(fanOut), all/leanSampleShare)) // else some subsets cannot have a bound
 	ifShuffled := min(int64(fanOut*elemsPerSubset(shape, size, fanOut))*int64(mean)/int64(spot), all/leanSampleShare)
 	return int(max(ifAlike, ifShuffled, 4))
 }
