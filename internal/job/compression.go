@@ -80,17 +80,22 @@ func (r *Run) needOf(s *stream.Stream) int {
 	return content.Need
 }
 
-// hasLargeWindow reports whether a file of lines needs more room to be decoded
-// than is left beside an engine, which takes half of M for lines of M/16.
+// isLargeWindow reports whether a decoder needs more of so much memory than is
+// left beside an engine, which takes half of it for lines of M/16.
+func isLargeWindow(need int, memory int64) bool {
+	return int64(need) > max(memory/4, compress.LeastRoom)
+}
+
+// hasLargeWindow reports whether any file of lines has such a window.
 func hasLargeWindow(spec Spec, sys System, inputs []input) bool {
-	left := spec.Memory / 4
+	memory := spec.Memory
 	if spec.merging { // its inputs have buffers of their own, beside an encoder
-		left /= 2
+		memory /= 2
 	}
 	looker := &Run{data: spec.Data, sys: sys}
 	return spec.Data.IsText && slices.ContainsFunc(inputs, func(in input) bool {
 		need, _ := looker.foresee(in)
-		return int64(need) > max(left, compress.LeastRoom)
+		return isLargeWindow(need, memory)
 	})
 }
 

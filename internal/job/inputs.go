@@ -72,23 +72,49 @@ func (r *Run) Open(paths ...blockfile.Path) (*Inputs, error) {
 		return nil, err
 	}
 	r.expectBytes(totalSize(inputs))
-	return r.open(inputs)
+	first, err := r.openStream(inputs[0])
+	if err != nil {
+		return nil, err
+	}
+	return r.chain(first, inputs)
 }
 
+// open is Open as the first step of a run, when nothing has used the codec yet.
+// The window of a pipe shows only now, and may still shorten the lines.
 func (r *Run) open(inputs []input) (*Inputs, error) {
+	first, err := r.openStream(inputs[0])
+	if err != nil {
+		return nil, err
+	}
+	if r.data.IsText && !r.shortLines && isLargeWindow(r.needOf(first), r.plan.Memory) {
+		r.shortLines, r.mem = true, r.beforeCodec
+		r.codec = r.newCodec()
+	}
+	return r.chain(first, inputs)
+}
+
+func (r *Run) openStream(in input) (*stream.Stream, error) {
+	file, err := r.disk.OpenInput(in.path, r.ring)
+	if err != nil {
+		return nil, err
+	}
+	return stream.New(file), nil
+}
+
+// chain takes over first, which is the first of the inputs.
+func (r *Run) chain(first *stream.Stream, inputs []input) (*Inputs, error) {
 	stage := r.stage
 	decoded := stage.Take(len(stage) / 2)
 	firstRoom, laterRoom := r.newChainRoom(inputs)
 	chain, err := codec.NewChain(r.codec, len(inputs), func(i int) (*stream.Stream, error) {
-		file, err := r.disk.OpenInput(inputs[i].path, r.ring)
+		if i == 0 {
+			return r.decompress(first, decoded, firstRoom)
+		}
+		later, err := r.openStream(inputs[i])
 		if err != nil {
 			return nil, err
 		}
-		room := laterRoom
-		if i == 0 {
-			room = firstRoom
-		}
-		return r.decompress(stream.New(file), decoded, room)
+		return r.decompress(later, decoded, laterRoom)
 	}, stage)
 	if err != nil {
 		return nil, err

@@ -23,6 +23,8 @@ type Run struct {
 	sys  System
 
 	mem memory
+	// beforeCodec is mem as it was before the codec took its buffers.
+	beforeCodec memory
 	// outgrown holds the arenas that a long line has left behind.
 	outgrown    []*budget.Arena
 	ring, stage budget.Region
@@ -64,6 +66,7 @@ func start(plan Plan, data Data, sys System, shortLines bool) (*Run, error) {
 	r.disk = blockfile.NewDisk(blockfile.Config{FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: plan.Direct, Block: plan.Transfer, Stride: plan.Stride})
 	r.temp = temp.New(r.disk, plan.TempDirs, plan.Page)
 	r.ring, r.stage = r.Take(plan.Ring), r.Take(plan.Stage)
+	r.beforeCodec = r.mem
 	r.codec = r.newCodec()
 	return r, nil
 }
