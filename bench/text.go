@@ -56,9 +56,9 @@ func (l *lab) decimalLines() error {
 		return err
 	}
 	targetHeader()
-	l.faster(got, "emsort", gnu, 25)
+	l.faster(got, "emsort", gnu, 35)
 	l.faster(got, "emsort", duckdbText, 4)
-	l.faster(got, "emsort, piped", gnu+", piped", 25)
+	l.faster(got, "emsort, piped", gnu+", piped", 35)
 	l.faster(got, "emsort `-n`", gnu, 12)
 	l.faster(got, "emsort `-n`, under a header", gnu, 12)
 	return nil
