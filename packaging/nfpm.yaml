@@ -4,7 +4,7 @@ version: ${VERSION}
 section: utils
 maintainer: emsort maintainers
 description: |-
-  sort files of keys far larger than memory
+  sort keys, lines, tables and records far larger than memory
   emsort sorts binary or decimal keys, records and lines at the speed of the
   disk, within a fixed memory limit. With /usr/libexec/emsort first on PATH,
   it stands in for GNU sort.

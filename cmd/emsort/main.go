@@ -1,4 +1,4 @@
-// Command emsort sorts files of keys that are far larger than memory.
+// Command emsort sorts keys, lines, tables and records that are far larger than memory.
 //
 // This package turns flags into a job, and shows its progress. The exit status
 // is 0 when done, 1 for disorder found by a check, and 2 for any error.

@@ -48,7 +48,7 @@ func (a *app) sortCommand() *cobra.Command {
 	s := new(sortFlags)
 	cmd := &cobra.Command{
 		Use:     "emsort [flags] [IN [OUT]]",
-		Short:   "sort files of keys far larger than memory",
+		Short:   "sort keys, lines, tables and records far larger than memory",
 		Long:    sortLong,
 		Example: sortExamples,
 		Args:    cobra.ArbitraryArgs,
