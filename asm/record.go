@@ -65,7 +65,7 @@ func gatherShort() {
 	// Past longest, the runtime's copy is as fast.
 	const longest, sizeBits = 1024, 16
 	function("gatherShortAVX2", "func(dst, text []byte, spans []uint64, trailer int) (n, size int)",
-		"gatherShortAVX2 copies 64 bytes at a time, and stops before an element that is",
+		"gatherShortAVX2 copies up to 64 bytes at a time, and stops before an element that is",
 		"long, or for which that could pass the end of dst or text.")
 	dst, room, text, textSize := base("dst"), length("dst"), base("text"), length("text")
 	spans, total := base("spans"), length("spans")
@@ -74,14 +74,38 @@ func gatherShort() {
 	b.SUBQ(imm(64), room)
 	b.SUBQ(imm(64), textSize)
 
-	b.Label("element")
-	b.CMPQ(n, total)
-	b.JAE(to("done"))
-	from, bytes, end, next := b.GP64(), b.GP64(), b.GP64(), b.GP64()
-	b.MOVQ(indexed(spans, n, 8), from)
-	b.MOVWLZX(from.As16(), bytes.As32())
-	b.ADDQ(trailer, bytes)
-	b.SHRQ(imm(sizeBits), from)
+	nextElement := func(label string) (from, bytes reg.Register) {
+		b.Label(label)
+		b.CMPQ(n, total)
+		b.JAE(to("done"))
+		offset, length := b.GP64(), b.GP64()
+		b.MOVQ(indexed(spans, n, 8), offset)
+		b.MOVWLZX(offset.As16(), length.As32())
+		b.ADDQ(trailer, length)
+		b.SHRQ(imm(sizeBits), offset)
+		return offset, length
+	}
+	// Each loop runs until an element is too long for it, and never again, so
+	// that mixed lengths cost no mispredictions.
+	narrowLoop := func(label, wider string, v reg.VecVirtual) {
+		from, bytes := nextElement(label)
+		b.CMPQ(bytes, imm(int(v.Size())))
+		b.JA(to(wider))
+		b.CMPQ(from, textSize)
+		b.JG(to("done"))
+		b.CMPQ(size, room)
+		b.JG(to("done"))
+		b.VMOVDQU(indexed(text, from, 1), v)
+		b.VMOVDQU(v, indexed(dst, size, 1))
+		b.ADDQ(bytes, size)
+		b.INCQ(n)
+		b.JMP(to(label))
+	}
+	narrowLoop("upTo16", "upTo32", b.XMM())
+	narrowLoop("upTo32", "element", b.YMM())
+
+	from, bytes := nextElement("element")
+	end, next := b.GP64(), b.GP64()
 	b.LEAQ(indexed(from, bytes, 1), end)
 	b.LEAQ(indexed(size, bytes, 1), next)
 	b.CMPQ(bytes, operand.U32(longest))

@@ -19,6 +19,7 @@ func sortkey() {
 	data := declareNumberData()
 	readShortNumber(data)
 	readShortNumbers(data)
+	readNumbersByFours(data)
 }
 
 func loadVector(from operand.Mem) reg.VecVirtual {
@@ -158,29 +159,30 @@ func narrowSpans() {
 	})
 }
 
-// numberData is the constants of a numberReader, in the order of its fields.
+// numberData is the constants for reading numbers.
 type numberData struct {
-	vectors [8]operand.Mem
+	blanks, digits, minuses, points, zeros, tens, hundreds, myriads operand.Mem
 	// Thirty-two bytes from offset 32-n of keep keep the first n bytes of a vector.
 	keep operand.Mem
 }
 
 func declareNumberData() (d numberData) {
 	const bytes = 0x0101010101010101
-	for i, v := range []struct {
+	for _, v := range []struct {
+		data      *operand.Mem
 		name      string
 		low, high uint64
 	}{
-		{"blanks", ' ', '\t'<<8 | '\n'<<16},
-		{"digits", 0x3736353433323130, 0x3938},
-		{"minuses", '-' * bytes, '-' * bytes},
-		{"points", '.' * bytes, '.' * bytes},
-		{"zeros", '0' * bytes, '0' * bytes},
-		{"tens", 0x010a010a010a010a, 0x010a010a010a010a},
-		{"hundreds", 0x0001006400010064, 0x0001006400010064},
-		{"myriads", 0x0001271000012710, 0x0001271000012710},
+		{&d.blanks, "blanks", ' ', '\t'<<8 | '\n'<<16},
+		{&d.digits, "digits", 0x3736353433323130, 0x3938},
+		{&d.minuses, "minuses", '-' * bytes, '-' * bytes},
+		{&d.points, "points", '.' * bytes, '.' * bytes},
+		{&d.zeros, "zeros", '0' * bytes, '0' * bytes},
+		{&d.tens, "tens", 0x010a010a010a010a, 0x010a010a010a010a},
+		{&d.hundreds, "hundreds", 0x0001006400010064, 0x0001006400010064},
+		{&d.myriads, "myriads", 0x0001271000012710, 0x0001271000012710},
 	} {
-		d.vectors[i] = b.GLOBL(v.name, b.RODATA|b.NOPTR)
+		*v.data = b.GLOBL(v.name, b.RODATA|b.NOPTR)
 		for j, word := range []uint64{v.low, v.high, v.low, v.high} {
 			b.DATA(8*j, operand.U64(word))
 		}
@@ -198,9 +200,8 @@ type numberReader struct {
 }
 
 func newNumberReader(d numberData) (r numberReader) {
-	for i, v := range []*reg.VecVirtual{&r.blanks, &r.digits, &r.minuses, &r.points, &r.zeros, &r.tens, &r.hundreds, &r.myriads} {
-		*v = loadVector(d.vectors[i])
-	}
+	r.blanks, r.digits, r.minuses, r.points = loadVector(d.blanks), loadVector(d.digits), loadVector(d.minuses), loadVector(d.points)
+	r.zeros, r.tens, r.hundreds, r.myriads = loadVector(d.zeros), loadVector(d.tens), loadVector(d.hundreds), loadVector(d.myriads)
 	r.keep = b.GP64()
 	b.LEAQ(d.keep.Offset(32), r.keep)
 	return r
@@ -293,7 +294,7 @@ func readShortNumber(data numberData) {
 }
 
 func readShortNumbers(data numberData) {
-	function("readShortNumbersAVX2", "func(text []byte, spans []uint64, digits *uint64, ends *uint8) (done int)",
+	function("readShortNumbersAVX2", "func(text []byte, spans []uint64, digits, ends *uint64) (done int)",
 		"readShortNumbersAVX2 is readShortNumberAVX2 for each span. It stops at one that that",
 		"would give up on, or that is near the end of text.")
 	reader := newNumberReader(data)
@@ -301,6 +302,6 @@ func readShortNumbers(data numberData) {
 		b.ADDQ(text, offset)
 		digit, end := reader.read(offset, size)
 		b.MOVQ(digit, indexed(value("digits"), i, 8))
-		b.MOVB(end.As8(), indexed(value("ends"), i, 1))
+		b.MOVQ(end, indexed(value("ends"), i, 8))
 	})
 }

@@ -77,6 +77,44 @@ TEXT ·gatherShortAVX2(SB), NOSPLIT, $0-96
 	SUBQ $0x40, CX
 	SUBQ $0x40, BX
 
+upTo16:
+	CMPQ    R9, DI
+	JAE     done
+	MOVQ    (SI)(R9*8), R11
+	MOVWLZX R11, R12
+	ADDQ    R8, R12
+	SHRQ    $0x10, R11
+	CMPQ    R12, $0x10
+	JA      upTo32
+	CMPQ    R11, BX
+	JG      done
+	CMPQ    R10, CX
+	JG      done
+	VMOVDQU (DX)(R11*1), X0
+	VMOVDQU X0, (AX)(R10*1)
+	ADDQ    R12, R10
+	INCQ    R9
+	JMP     upTo16
+
+upTo32:
+	CMPQ    R9, DI
+	JAE     done
+	MOVQ    (SI)(R9*8), R11
+	MOVWLZX R11, R12
+	ADDQ    R8, R12
+	SHRQ    $0x10, R11
+	CMPQ    R12, $0x20
+	JA      element
+	CMPQ    R11, BX
+	JG      done
+	CMPQ    R10, CX
+	JG      done
+	VMOVDQU (DX)(R11*1), Y0
+	VMOVDQU Y0, (AX)(R10*1)
+	ADDQ    R12, R10
+	INCQ    R9
+	JMP     upTo32
+
 element:
 	CMPQ    R9, DI
 	JAE     done

@@ -10,7 +10,7 @@ package record
 //go:noescape
 func findEndsAVX2(ends []uint64, text []byte, end byte) (n int)
 
-// gatherShortAVX2 copies 64 bytes at a time, and stops before an element that is
+// gatherShortAVX2 copies up to 64 bytes at a time, and stops before an element that is
 // long, or for which that could pass the end of dst or text.
 //
 //go:noescape

@@ -300,7 +300,7 @@ stop:
 	VZEROUPPER
 	RET
 
-// func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint8) (done int)
+// func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint64) (done int)
 // Requires: AVX, AVX2, BMI, CMOV
 TEXT ·readShortNumbersAVX2(SB), NOSPLIT, $16-72
 	VMOVDQU blanks<>+0(SB), Y0
@@ -398,7 +398,7 @@ loop:
 	MOVQ       digits+48(FP), R8
 	MOVQ       SI, (R8)(BX*8)
 	MOVQ       ends+56(FP), SI
-	MOVB       DI, (SI)(BX*1)
+	MOVQ       DI, (SI)(BX*8)
 	INCQ       BX
 
 test:
@@ -407,5 +407,221 @@ test:
 
 stop:
 	MOVQ BX, done+64(FP)
+	VZEROUPPER
+	RET
+
+DATA sizeMask<>+0(SB)/8, $0x000000000000ffff
+DATA sizeMask<>+8(SB)/8, $0x000000000000ffff
+DATA sizeMask<>+16(SB)/8, $0x000000000000ffff
+DATA sizeMask<>+24(SB)/8, $0x000000000000ffff
+GLOBL sizeMask<>(SB), RODATA|NOPTR, $32
+
+DATA fifteen<>+0(SB)/8, $0x000000000000000f
+DATA fifteen<>+8(SB)/8, $0x000000000000000f
+DATA fifteen<>+16(SB)/8, $0x000000000000000f
+DATA fifteen<>+24(SB)/8, $0x000000000000000f
+GLOBL fifteen<>(SB), RODATA|NOPTR, $32
+
+DATA sixteen<>+0(SB)/8, $0x0000000000000010
+DATA sixteen<>+8(SB)/8, $0x0000000000000010
+DATA sixteen<>+16(SB)/8, $0x0000000000000010
+DATA sixteen<>+24(SB)/8, $0x0000000000000010
+GLOBL sixteen<>(SB), RODATA|NOPTR, $32
+
+DATA wordBits<>+0(SB)/8, $0x0000000000000040
+DATA wordBits<>+8(SB)/8, $0x0000000000000040
+DATA wordBits<>+16(SB)/8, $0x0000000000000040
+DATA wordBits<>+24(SB)/8, $0x0000000000000040
+GLOBL wordBits<>(SB), RODATA|NOPTR, $32
+
+DATA windowBits<>+0(SB)/8, $0x0000000000000080
+DATA windowBits<>+8(SB)/8, $0x0000000000000080
+DATA windowBits<>+16(SB)/8, $0x0000000000000080
+DATA windowBits<>+24(SB)/8, $0x0000000000000080
+GLOBL windowBits<>(SB), RODATA|NOPTR, $32
+
+DATA byteOnes<>+0(SB)/8, $0x0101010101010101
+DATA byteOnes<>+8(SB)/8, $0x0101010101010101
+DATA byteOnes<>+16(SB)/8, $0x0101010101010101
+DATA byteOnes<>+24(SB)/8, $0x0101010101010101
+GLOBL byteOnes<>(SB), RODATA|NOPTR, $32
+
+DATA e8<>+0(SB)/8, $0x0000000005f5e100
+DATA e8<>+8(SB)/8, $0x0000000005f5e100
+DATA e8<>+16(SB)/8, $0x0000000005f5e100
+DATA e8<>+24(SB)/8, $0x0000000005f5e100
+GLOBL e8<>(SB), RODATA|NOPTR, $32
+
+DATA twiceE8<>+0(SB)/8, $0x000000000bebc200
+DATA twiceE8<>+8(SB)/8, $0x000000000bebc200
+DATA twiceE8<>+16(SB)/8, $0x000000000bebc200
+DATA twiceE8<>+24(SB)/8, $0x000000000bebc200
+GLOBL twiceE8<>(SB), RODATA|NOPTR, $32
+
+DATA top<>+0(SB)/8, $0x8000000000000000
+DATA top<>+8(SB)/8, $0x8000000000000000
+DATA top<>+16(SB)/8, $0x8000000000000000
+DATA top<>+24(SB)/8, $0x8000000000000000
+GLOBL top<>(SB), RODATA|NOPTR, $32
+
+// func readNumbersByFoursAVX2(text []byte, spans []uint64, digits *uint64, ends *uint64) (done int)
+// Requires: AVX, AVX2
+TEXT ·readNumbersByFoursAVX2(SB), NOSPLIT, $0-72
+	MOVQ         text_base+0(FP), AX
+	MOVQ         text_len+8(FP), CX
+	MOVQ         spans_base+24(FP), DX
+	MOVQ         spans_len+32(FP), BX
+	MOVQ         digits+48(FP), SI
+	MOVQ         ends+56(FP), DI
+	XORL         R8, R8
+	SUBQ         $0x10, CX
+	SUBQ         $0x04, BX
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0xffffffffffffffff, R9
+	VMOVQ        R9, X1
+	VPBROADCASTQ X1, Y1
+
+loop:
+	CMPQ        R8, BX
+	JG          stop
+	MOVQ        (DX)(R8*8), R9
+	SHRQ        $0x10, R9
+	CMPQ        R9, CX
+	JG          stop
+	MOVQ        8(DX)(R8*8), R10
+	SHRQ        $0x10, R10
+	CMPQ        R10, CX
+	JG          stop
+	MOVQ        16(DX)(R8*8), R11
+	SHRQ        $0x10, R11
+	CMPQ        R11, CX
+	JG          stop
+	MOVQ        24(DX)(R8*8), R12
+	SHRQ        $0x10, R12
+	CMPQ        R12, CX
+	JG          stop
+	VMOVDQU     (AX)(R9*1), X2
+	VINSERTI128 $0x01, (AX)(R11*1), Y2, Y2
+	VMOVDQU     (AX)(R10*1), X3
+	VINSERTI128 $0x01, (AX)(R12*1), Y3, Y3
+	VMOVDQU     (DX)(R8*8), Y4
+	VPAND       sizeMask<>+0(SB), Y4, Y4
+	VPMINUD     sixteen<>+0(SB), Y4, Y4
+	VPSLLQ      $0x03, Y4, Y4
+	VPSLLVQ     Y4, Y1, Y5
+	VMOVDQU     windowBits<>+0(SB), Y6
+	VPSUBQ      Y4, Y6, Y4
+	VPSRLVQ     Y4, Y1, Y4
+	VPUNPCKLQDQ Y3, Y2, Y6
+	VPANDN      Y6, Y5, Y5
+	VPUNPCKHQDQ Y3, Y2, Y6
+	VPAND       Y6, Y4, Y4
+	VMOVDQU     blanks<>+0(SB), Y6
+	VPSHUFB     Y5, Y6, Y6
+	VPCMPEQB    Y5, Y6, Y6
+	VPSUBQ      Y1, Y6, Y7
+	VPANDN      Y7, Y6, Y6
+	VPCMPEQB    minuses<>+0(SB), Y5, Y7
+	VPAND       Y6, Y7, Y7
+	VPXOR       Y7, Y6, Y6
+	VPSLLQ      $0x08, Y7, Y8
+	VPOR        Y6, Y8, Y6
+	VPCMPEQB    zeros<>+0(SB), Y5, Y8
+	VPADDQ      Y8, Y6, Y6
+	VPANDN      Y6, Y8, Y6
+	VPADDQ      Y1, Y6, Y6
+	VPAND       byteOnes<>+0(SB), Y6, Y6
+	VPSADBW     Y0, Y6, Y6
+	VPSLLQ      $0x03, Y6, Y8
+	VMOVDQU     wordBits<>+0(SB), Y9
+	VPSUBQ      Y8, Y9, Y9
+	VPSLLVQ     Y9, Y4, Y9
+	VPSRLVQ     Y8, Y5, Y5
+	VPOR        Y9, Y5, Y5
+	VPSRLVQ     Y8, Y4, Y4
+	VPCMPEQQ    Y0, Y7, Y7
+	VMOVDQU     digits<>+0(SB), Y8
+	VPSHUFB     Y5, Y8, Y8
+	VPCMPEQB    Y5, Y8, Y8
+	VPSUBQ      Y1, Y8, Y9
+	VPANDN      Y8, Y9, Y8
+	VMOVDQU     digits<>+0(SB), Y9
+	VPSHUFB     Y4, Y9, Y9
+	VPCMPEQB    Y4, Y9, Y9
+	VPSUBQ      Y1, Y9, Y10
+	VPANDN      Y9, Y10, Y9
+	VPCMPEQQ    Y1, Y8, Y10
+	VPAND       Y10, Y9, Y9
+	VPSUBQ      Y1, Y8, Y11
+	VPCMPEQB    points<>+0(SB), Y5, Y12
+	VPAND       Y11, Y12, Y11
+	VPSUBQ      Y1, Y9, Y12
+	VPCMPEQB    points<>+0(SB), Y4, Y13
+	VPAND       Y10, Y13, Y10
+	VPAND       Y12, Y10, Y10
+	VPOR        Y11, Y10, Y10
+	VPCMPEQQ    Y0, Y10, Y10
+	VPSRLQ      $0x08, Y5, Y11
+	VPSLLQ      $0x38, Y4, Y12
+	VPOR        Y11, Y12, Y11
+	VPSRLQ      $0x08, Y4, Y12
+	VPANDN      Y11, Y10, Y11
+	VPBLENDVB   Y8, Y5, Y11, Y5
+	VPANDN      Y12, Y10, Y11
+	VPBLENDVB   Y9, Y4, Y11, Y4
+	VPSUBB      Y8, Y0, Y8
+	VPSUBB      Y9, Y8, Y8
+	VPSADBW     Y0, Y8, Y8
+	VMOVDQU     digits<>+0(SB), Y9
+	VPSHUFB     Y5, Y9, Y9
+	VPCMPEQB    Y5, Y9, Y9
+	VPSUBQ      Y1, Y9, Y11
+	VPANDN      Y9, Y11, Y9
+	VMOVDQU     digits<>+0(SB), Y11
+	VPSHUFB     Y4, Y11, Y11
+	VPCMPEQB    Y4, Y11, Y11
+	VPSUBQ      Y1, Y11, Y12
+	VPANDN      Y11, Y12, Y11
+	VPCMPEQQ    Y1, Y9, Y12
+	VPAND       Y12, Y11, Y11
+	VPSUBB      zeros<>+0(SB), Y5, Y5
+	VPAND       Y9, Y5, Y5
+	VPSUBB      zeros<>+0(SB), Y4, Y4
+	VPAND       Y11, Y4, Y4
+	VPSUBQ      Y1, Y10, Y10
+	VPSUBB      Y9, Y0, Y9
+	VPSUBB      Y11, Y9, Y9
+	VPSADBW     Y0, Y9, Y9
+	VPADDQ      Y10, Y9, Y9
+	VPADDQ      Y6, Y9, Y9
+	VPADDQ      Y6, Y6, Y6
+	VPOR        Y9, Y6, Y6
+	VPCMPGTQ    fifteen<>+0(SB), Y6, Y6
+	VPTEST      Y6, Y6
+	JNZ         stop
+	VMOVDQU     Y9, (DI)(R8*8)
+	VPMADDUBSW  tens<>+0(SB), Y5, Y5
+	VPMADDWD    hundreds<>+0(SB), Y5, Y5
+	VPMADDUBSW  tens<>+0(SB), Y4, Y4
+	VPMADDWD    hundreds<>+0(SB), Y4, Y4
+	VPACKUSDW   Y4, Y5, Y4
+	VPMADDWD    myriads<>+0(SB), Y4, Y4
+	VPSHUFD     $0xd8, Y4, Y4
+	VPMULUDQ    e8<>+0(SB), Y8, Y5
+	VPADDD      Y4, Y5, Y5
+	VPSRLQ      $0x20, Y4, Y4
+	VPADDQ      Y4, Y4, Y4
+	VPMULUDQ    twiceE8<>+0(SB), Y5, Y5
+	VPADDQ      Y4, Y5, Y4
+	VPXOR       Y7, Y4, Y4
+	VPSUBQ      Y4, Y7, Y4
+	VPXOR       top<>+0(SB), Y4, Y4
+	VMOVDQU     Y4, (SI)(R8*8)
+	ADDQ        $0x04, R8
+	JMP         loop
+
+stop:
+	MOVQ R8, done+64(FP)
 	VZEROUPPER
 	RET

@@ -50,10 +50,10 @@ func (general) Digit(text []byte, depth int) (uint64, bool) {
 }
 
 func (general) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
-	var ends [order.Batch]uint8
+	var ends [order.Batch]uint64
 	for i := 0; i < len(spans); i++ {
 		if depth == 0 {
-			for next := i + shortNumbers(text, spans[i:], digits[i:], ends[i:]); i < next; i++ {
+			for next := shortNumbers(text, spans, i, digits, ends[:]); i < next; i++ {
 				digits[i], more[i] = shortGeneralDigit(digits[i], order.Cut(text, spans[i]), int(ends[i]))
 			}
 		}

@@ -3,7 +3,6 @@ package sortkey
 import (
 	"bytes"
 	"cmp"
-	"math"
 	"math/bits"
 
 	"emsort/internal/order"
@@ -42,6 +41,9 @@ type numberKey struct {
 }
 
 func newNumberKey(s *span, m Modifiers) *numberKey {
+	if s.endsFirstNumber() { // so there is no need to look for the key's end
+		s = newSpan(Key{EndField: ToEnd, Modifiers: m}, NoSeparator)
+	}
 	k := &numberKey{span: *s, direction: directionOf(m.Reverse)}
 	if m.Human {
 		for i, unit := range []byte("KMGTPEZY") {
@@ -68,20 +70,30 @@ func (k *numberKey) Digit(line []byte, depth int) (uint64, bool) {
 
 func (k *numberKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
 	k.span.narrow(text, spans)
-	var ends [order.Batch]uint8
+	var ends [order.Batch]uint64
 	for i := 0; i < len(spans); i++ {
 		if depth == 0 {
-			next := i + shortNumbers(text, spans[i:], digits[i:], ends[i:])
+			next := shortNumbers(text, spans, i, digits, ends[:])
 			clear(more[i:next])
-			if k.span.Human || k.direction != 0 {
-				for j := i; j < next; j++ {
-					digits[j] = k.orient(k.withUnit(digits[j], order.Cut(text, spans[j])[ends[j]:]))
-				}
-			}
+			k.finish(digits[i:next], text, spans[i:], ends[i:])
 			i = next
 		}
 		if i < len(spans) {
 			digits[i], more[i] = k.anyDigit(order.Cut(text, spans[i]), depth)
+		}
+	}
+}
+
+// finish applies the unit and the direction to the digits of short numbers.
+func (k *numberKey) finish(digits []uint64, text []byte, spans []order.Span, ends []uint64) {
+	if k.span.Human {
+		for i, digit := range digits {
+			digits[i] = k.withUnit(digit, order.Cut(text, spans[i])[ends[i]:])
+		}
+	}
+	if k.direction != 0 {
+		for i, digit := range digits {
+			digits[i] = k.orient(digit)
 		}
 	}
 }
@@ -106,18 +118,22 @@ func shortNumber(text []byte) (digit uint64, end int) {
 	return readShortNumber(text)
 }
 
-// shortNumbers is shortNumber for each of spans, of which there is at least
-// one. It stops before any that is not short, and may stop before others.
-func shortNumbers(text []byte, spans []order.Span, digits []uint64, ends []uint8) (done int) {
-	if hasVectors {
-		return readShortNumbersAVX2(text, spans, &digits[:len(spans)][0], &ends[:len(spans)][0])
+// shortNumbers is shortNumber for the spans from one on, and returns where it has
+// stopped: before any that is not short, or maybe sooner.
+func shortNumbers(text []byte, spans []order.Span, from int, digits, ends []uint64) (next int) {
+	digits, ends = digits[:len(spans)], ends[:len(spans)]
+	if hasVectors && from == 0 { // once in a batch, since it takes time to fail
+		from = readNumbersByFoursAVX2(text, spans, &digits[0], &ends[0])
 	}
-	for i, s := range spans {
-		digit, end := readShortNumber(order.Cut(text, s))
-		if end == notShort || end > math.MaxUint8 {
+	if hasVectors && from < len(spans) {
+		return from + readShortNumbersAVX2(text, spans[from:], &digits[from], &ends[from])
+	}
+	for i := from; i < len(spans); i++ {
+		digit, end := readShortNumber(order.Cut(text, spans[i]))
+		if end == notShort {
 			return i
 		}
-		digits[i], ends[i] = digit, uint8(end)
+		digits[i], ends[i] = digit, uint64(end)
 	}
 	return len(spans)
 }

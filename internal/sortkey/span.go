@@ -55,6 +55,14 @@ func (s *span) setLayout(last int) {
 	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, bit(s.EndField == ToEnd)}
 }
 
+// endsFirstNumber reports whether the key starts with the line, and ends where no
+// number can go on.
+func (s *span) endsFirstNumber() bool {
+	c := byte(s.separators)
+	inNumber := s.gap != 0 && (isBlank(c) || isDigit(c) || isLetter(c) || c == '-' || c == '.')
+	return s.StartField == 0 && s.StartChar == 0 && s.EndChar == 0 && !inNumber
+}
+
 // fieldEnd returns the end of the nth field, counting the one that starts at
 // from as the first; or the end of the line.
 func (s *span) fieldEnd(line []byte, from, n int) int {

@@ -26,4 +26,10 @@ func readShortNumberAVX2(text *byte, size int) (digit uint64, end int)
 // would give up on, or that is near the end of text.
 //
 //go:noescape
-func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint8) (done int)
+func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint64) (done int)
+
+// readNumbersByFoursAVX2 is readShortNumbersAVX2 for four spans at a time. It stops at four
+// with a number that reaches the 16th byte, or has its first figure after the 8th.
+//
+//go:noescape
+func readNumbersByFoursAVX2(text []byte, spans []uint64, digits *uint64, ends *uint64) (done int)
