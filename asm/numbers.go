@@ -19,18 +19,17 @@ func lanes(instruction func(...operand.Op), x, y operand.Op) reg.VecVirtual {
 	return v
 }
 
-// These give the instructions that have no AVX-512 form the type of the others.
+// These give the instructions that take no mask the type of the others.
 func and(o ...operand.Op)    { b.VPAND(o[0], o[1], o[2]) }
 func andNot(o ...operand.Op) { b.VPANDN(o[0], o[1], o[2]) }
 func or(o ...operand.Op)     { b.VPOR(o[0], o[1], o[2]) }
 func xor(o ...operand.Op)    { b.VPXOR(o[0], o[1], o[2]) }
 func sumOf(o ...operand.Op)  { b.VPSADBW(o[0], o[1], o[2]) }
 
-// choose takes the bytes of yes where mask is set, and those of no elsewhere.
-func choose(mask, yes, no reg.VecVirtual) reg.VecVirtual {
-	v := b.YMM()
-	b.VPBLENDVB(mask, yes, no, v)
-	return v
+func copyVector(v reg.VecVirtual) reg.VecVirtual {
+	twin := b.YMM()
+	b.VMOVDQA(v, twin)
+	return twin
 }
 
 // everyLane declares a vector with n in each lane.
@@ -89,22 +88,35 @@ func inTable(v reg.VecVirtual, table operand.Mem) reg.VecVirtual {
 // plusOne moves a lane's carry past its leading marks.
 func (r laneReader) plusOne(v reg.VecVirtual) reg.VecVirtual { return lanes(b.VPSUBQ, r.all, v) }
 
-// skipLead drops the blanks, the sign and the zeros that a number starts with,
-// and counts them. A count of 8 stands for any that is larger, too.
-func (r laneReader) skipLead(w window) (rest window, count, positive reg.VecVirtual) {
-	// cursor has one bit, which a carry takes past a run of marked bytes.
-	blanks := inTable(w[0], r.blanks)
-	cursor := lanes(andNot, r.plusOne(blanks), blanks)
-	minus := lanes(and, cursor, lanes(b.VPCMPEQB, r.minuses, w[0]))
-	cursor = lanes(or, lanes(xor, minus, cursor), lanes(b.VPSLLQ, imm(8), minus))
-	zeros := lanes(b.VPCMPEQB, r.zeros, w[0])
-	cursor = lanes(andNot, lanes(b.VPADDQ, zeros, cursor), zeros)
-	count = lanes(sumOf, r.none, lanes(and, r.byteOnes, lanes(b.VPADDQ, r.all, cursor)))
+// skipIfNone emits steps that are left out while no lane needs them. One number
+// is a long chain of steps, and a branch that is predicted shortens it.
+func skipIfNone(label string, needs reg.VecVirtual, steps func()) {
+	b.VPTEST(needs, needs)
+	b.JZ(to(label))
+	steps()
+	b.Label(label)
+}
 
-	bits := lanes(b.VPSLLQ, imm(3), count)
-	carried := lanes(b.VPSLLVQ, lanes(b.VPSUBQ, bits, loadVector(r.wordBits)), w[1])
-	rest = window{lanes(or, carried, lanes(b.VPSRLVQ, bits, w[0])), lanes(b.VPSRLVQ, bits, w[1])}
-	return rest, count, lanes(b.VPCMPEQQ, r.none, minus)
+// dropLead takes off w the blanks, the sign and the zeros that a number starts
+// with, and counts them. A count of 8 stands for any that is larger, too.
+func (r laneReader) dropLead(w window) (count, positive reg.VecVirtual) {
+	blanks, minuses, zeros := inTable(w[0], r.blanks), lanes(b.VPCMPEQB, r.minuses, w[0]), lanes(b.VPCMPEQB, r.zeros, w[0])
+	count, positive = copyVector(r.none), copyVector(r.all)
+	skipIfNone("noLead", lanes(b.VPSLLQ, imm(56), lanes(or, blanks, lanes(or, minuses, zeros))), func() {
+		// cursor has one bit, which a carry takes past a run of marked bytes.
+		cursor := lanes(andNot, r.plusOne(blanks), blanks)
+		minus := lanes(and, cursor, minuses)
+		b.VPCMPEQQ(r.none, minus, positive)
+		cursor = lanes(or, lanes(xor, minus, cursor), lanes(b.VPSLLQ, imm(8), minus))
+		cursor = lanes(andNot, lanes(b.VPADDQ, zeros, cursor), zeros)
+		b.VPSADBW(r.none, lanes(and, r.byteOnes, lanes(b.VPADDQ, r.all, cursor)), count)
+
+		bits := lanes(b.VPSLLQ, imm(3), count)
+		carried := lanes(b.VPSLLVQ, lanes(b.VPSUBQ, bits, loadVector(r.wordBits)), w[1])
+		b.VPOR(carried, lanes(b.VPSRLVQ, bits, w[0]), w[0])
+		b.VPSRLVQ(bits, w[1], w[1])
+	})
+	return count, positive
 }
 
 // leadingDigits marks the digits that a window starts with. full marks the lanes
@@ -122,24 +134,31 @@ func (r laneReader) count(marks window) reg.VecVirtual {
 	return lanes(sumOf, r.none, lanes(b.VPSUBB, marks[1], lanes(b.VPSUBB, marks[0], r.none)))
 }
 
-// figures returns the digits of a number that has no lead, with its point closed
-// up and zeros after them; how many are before the point; and its length.
-func (r laneReader) figures(w window) (figures window, wholeLength, length reg.VecVirtual) {
-	whole, full := r.leadingDigits(w)
-	inFirst := lanes(and, r.plusOne(whole[0]), lanes(b.VPCMPEQB, r.points, w[0]))
-	inSecond := lanes(and, r.plusOne(whole[1]), lanes(and, full, lanes(b.VPCMPEQB, r.points, w[1])))
-	noPoint := lanes(b.VPCMPEQQ, r.none, lanes(or, inFirst, inSecond))
-
-	after := window{lanes(or, lanes(b.VPSRLQ, imm(8), w[0]), lanes(b.VPSLLQ, imm(56), w[1])), lanes(b.VPSRLQ, imm(8), w[1])}
-	for half := range w {
-		figures[half] = choose(whole[half], w[half], lanes(andNot, after[half], noPoint))
+// toFigures leaves in w the values of the digits of a number that has no lead,
+// with its point closed up. It returns how many are before that, and its length.
+func (r laneReader) toFigures(w window) (wholeLength, length reg.VecVirtual) {
+	marks, full := r.leadingDigits(w)
+	wholeLength = r.count(marks)
+	length = copyVector(wholeLength)
+	inFirst := lanes(and, r.plusOne(marks[0]), lanes(b.VPCMPEQB, r.points, w[0]))
+	inSecond := lanes(and, r.plusOne(marks[1]), lanes(and, full, lanes(b.VPCMPEQB, r.points, w[1])))
+	point := lanes(or, inFirst, inSecond)
+	skipIfNone("noPoint", point, func() {
+		noPoint := lanes(b.VPCMPEQQ, r.none, point)
+		after := window{lanes(or, lanes(b.VPSRLQ, imm(8), w[0]), lanes(b.VPSLLQ, imm(56), w[1])), lanes(b.VPSRLQ, imm(8), w[1])}
+		for half, v := range w {
+			b.VPBLENDVB(marks[half], v, lanes(andNot, after[half], noPoint), v)
+		}
+		all, _ := r.leadingDigits(w)
+		b.VPADDQ(r.plusOne(noPoint), r.count(all), length)
+		for half := range w {
+			b.VMOVDQA(all[half], marks[half])
+		}
+	})
+	for half, v := range w {
+		b.VPAND(marks[half], lanes(b.VPSUBB, r.zeros, v), v)
 	}
-	wholeLength = r.count(whole)
-	marks, _ := r.leadingDigits(figures)
-	for half := range w {
-		figures[half] = lanes(and, marks[half], lanes(b.VPSUBB, r.zeros, figures[half]))
-	}
-	return figures, wholeLength, lanes(b.VPADDQ, r.plusOne(noPoint), r.count(marks))
+	return wholeLength, length
 }
 
 // magnitude is that of package sortkey, for a number with no unit.
@@ -168,8 +187,9 @@ func readNumbersByFours(data numberData) {
 	b.Label("loop")
 	b.CMPQ(i, count)
 	b.JG(to("stop"))
-	rest, lead, positive := r.skipLead(r.load(text, last, word(spans, i, 0)))
-	figures, wholeLength, length := r.figures(rest)
+	w := r.load(text, last, word(spans, i, 0))
+	lead, positive := r.dropLead(w)
+	wholeLength, length := r.toFigures(w)
 	end := lanes(b.VPADDQ, lead, length)
 	tooFar := lanes(b.VPCMPGTQ, r.fifteen, lanes(or, end, lanes(b.VPADDQ, lead, lead)))
 	b.VPTEST(tooFar, tooFar)
@@ -177,7 +197,7 @@ func readNumbersByFours(data numberData) {
 	b.VMOVDQU(end, word(ends, i, 0))
 
 	// positive - (magnitude ^ positive) is the magnitude, or else its negative.
-	signed := lanes(b.VPSUBQ, lanes(xor, positive, r.magnitude(figures, wholeLength)), positive)
+	signed := lanes(b.VPSUBQ, lanes(xor, positive, r.magnitude(w, wholeLength)), positive)
 	b.VMOVDQU(lanes(xor, r.top, signed), word(digits, i, 0))
 	b.ADDQ(imm(4), i)
 	b.JMP(to("loop"))

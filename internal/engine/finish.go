@@ -15,7 +15,7 @@ const maxAhead = 256
 // and calls recurse for the others. The pool must lie at the front of the
 // engine's memory, all of which Finish takes over.
 func (p *Partition) Finish(out ram.Sink, recurse func(*temp.Stream) error) error {
-	p.Bounds = nil // the levels below have their place
+	p.dropBounds()
 	mem := p.env.Mem
 	ahead, spare := p.divideMemory()
 	kept, err := p.pool.Retain(p.writers(), spare)
@@ -42,6 +42,18 @@ func (p *Partition) Finish(out ram.Sink, recurse func(*temp.Stream) error) error
 		rest = rest[large+1:]
 	}
 	return nil
+}
+
+// dropBounds leaves their place to the levels below, and keeps only what they say
+// of each subset.
+func (p *Partition) dropBounds() {
+	for i, s := range p.Subsets {
+		s.kind = p.env.Kind
+		if 0 < i && i < len(p.Bounds) && !s.OnlyTies {
+			s.kind = s.kind.Between(p.Bounds[i-1].Elem, p.Bounds[i].Elem)
+		}
+	}
+	p.Bounds = nil
 }
 
 func (p *Partition) needsLevel(s *Subset) bool { return !s.OnlyTies && !p.env.IsBaseCase(s.Size()) }
@@ -112,5 +124,5 @@ func (e *Env) sortSubset(s *Subset, r *temp.Reader, area ram.Batch, out ram.Sink
 	if err != nil {
 		return err
 	}
-	return e.Kind.Sort(area, n, out)
+	return s.kind.Sort(area, n, out)
 }

@@ -19,6 +19,8 @@ type Subset struct {
 	elem   ram.Batch
 	copies int64
 	writer *temp.Writer
+	// kind sorts the subset, once Finish has begun.
+	kind ram.Kind
 }
 
 // longestCounted is the longest element whose copies are counted. It stays on

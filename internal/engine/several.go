@@ -48,7 +48,7 @@ func (e *Env) sortSeveral(subsets []*Subset, r *temp.Reader, mem budget.Region, 
 	e.Store.Team.Do(len(subsets), func(worker, i int) {
 		rest := sorted[starts[i]:starts[i+1]]
 		// Only the sink can make a sort fail.
-		_ = e.Kind.Alone(worker).Sort(areas[i], len(rest), ram.SinkFunc(func(b ram.Batch) error {
+		_ = subsets[i].kind.Alone(worker).Sort(areas[i], len(rest), ram.SinkFunc(func(b ram.Batch) error {
 			rest = rest[copy(rest, b):]
 			return nil
 		}))

@@ -32,6 +32,9 @@ func (k *Keys) worker(i int) *worker {
 // Alone implements Kind.
 func (k *Keys) Alone(worker int) Kind { return k.On(worker) }
 
+// Between implements Kind. A sort finds the range of its keys anyway.
+func (k *Keys) Between(_, _ Batch) Kind { return k }
+
 // On is Alone, as Keys.
 func (k *Keys) On(worker int) *Keys { return &Keys{workers: k.workers[worker:][:1]} }
 

@@ -96,6 +96,10 @@ type Kind interface {
 	// Alone returns the Kind whose kernels use only the given worker, from within
 	// a loop of the Team. Those of different workers may run at the same time.
 	Alone(worker int) Kind
+	// Between returns a Kind that only has to Sort elements from low to high, and so
+	// may skip what all those have in common. It keeps neither of the two, and counts
+	// as a method that takes scratch.
+	Between(low, high Batch) Kind
 	// Select returns an element of area[:n] that has rank others before it in
 	// some sorted order. It is a part of area[:n], which Select may permute, but
 	// without changing the order of ties that differ. The rest is scratch.

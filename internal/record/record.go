@@ -29,17 +29,32 @@ type Kind struct {
 	longest int
 	workers []*worker
 	// table is kept from sort to sort, to spare the allocator.
-	table table
+	table *table
+	// start is a place before which all elements agree, and narrowed has the Kinds
+	// that Between has made, by theirs.
+	start    place
+	narrowed map[place]*Kind
 }
 
 // Lines returns the Kind of lines of up to longest bytes, terminator included.
 func Lines(team *ram.Team, o order.Order, terminator byte, longest int) *Kind {
-	return &Kind{order: o, team: team, radix: ram.NewKeys(team), workers: make([]*worker, team.Size()), end: terminator, trailer: 1, longest: longest}
+	k := newKind(team, o, longest)
+	k.end, k.trailer = terminator, 1
+	return k
 }
 
 // Fixed returns the Kind of records of width bytes.
 func Fixed(team *ram.Team, o order.Order, width int) *Kind {
-	return &Kind{order: o, team: team, radix: ram.NewKeys(team), workers: make([]*worker, team.Size()), width: width, longest: width}
+	k := newKind(team, o, width)
+	k.width = width
+	return k
+}
+
+func newKind(team *ram.Team, o order.Order, longest int) *Kind {
+	return &Kind{
+		order: o, team: team, radix: ram.NewKeys(team), longest: longest,
+		workers: make([]*worker, team.Size()), table: new(table), narrowed: map[place]*Kind{},
+	}
 }
 
 // A worker is the private state of one thread of the Team.
@@ -60,8 +75,35 @@ func (k *Kind) worker(i int) *worker {
 // Alone implements ram.Kind.
 func (k *Kind) Alone(worker int) ram.Kind {
 	alone := *k
-	alone.team, alone.radix, alone.workers, alone.table = nil, k.radix.On(worker), k.workers[worker:][:1], table{}
+	alone.team, alone.radix, alone.workers, alone.table = nil, k.radix.On(worker), k.workers[worker:][:1], new(table)
+	alone.narrowed = map[place]*Kind{}
 	return &alone
+}
+
+// Between implements ram.Kind.
+func (k *Kind) Between(low, high ram.Batch) ram.Kind {
+	start := k.firstDifference(k.sealedBody(low), k.sealedBody(high))
+	if k.narrowed[start] == nil {
+		narrow := *k
+		narrow.start = start
+		k.narrowed[start] = &narrow
+	}
+	return k.narrowed[start]
+}
+
+// firstDifference returns the place at which two bodies differ, or else the last
+// that has a digit to sort by.
+func (k *Kind) firstDifference(a, b []byte) (p place) {
+	for {
+		key := k.order.Keys[p.key]
+		x, more := key.Digit(a, p.depth)
+		y, _ := key.Digit(b, p.depth)
+		next := p.next(more)
+		if x != y || k.isEnd(next) || next.depth == order.MaxDepth {
+			return p
+		}
+		p = next
+	}
 }
 
 // Order returns the order of the elements.

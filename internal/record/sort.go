@@ -28,7 +28,7 @@ func (k *Kind) loadOf(text []byte) load {
 // pieces that fit a worker's cache, and each worker then finishes one piece at
 // a time, through an index.
 func (k *Kind) Sort(area ram.Batch, n int, out ram.Sink) error {
-	return k.sort(k.loadOf(area[:n:n]), &k.table, budget.AlignedWords(area[n:]), out)
+	return k.sort(k.loadOf(area[:n:n]), k.table, budget.AlignedWords(area[n:]), out)
 }
 
 func (k *Kind) sort(l load, t *table, scratch []uint64, out ram.Sink) error {
@@ -67,7 +67,7 @@ func (k *Kind) sortSmall(l load, scratch []uint64) []order.Span {
 	for _, part := range l.parts {
 		x.add(part)
 	}
-	return x.sorted(place{})
+	return x.sorted(k.start)
 }
 
 // compact returns the load as one fragment, in dst.
@@ -149,7 +149,7 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOr
 		from, to := int(l.size.Bytes)*i/tasks, int(l.size.Bytes)*(i+1)/tasks
 		k.sample(ram.Share(x.spans, i, tasks), l, from, to)
 	})
-	sorted := x.sorted(place{})
+	sorted := x.sorted(k.start)
 	pieces = max(min(pieces, n), 3)
 	for i := 1; i < pieces; i++ {
 		bounds = append(bounds, sorted[n*i/pieces])
@@ -179,7 +179,7 @@ func (k *Kind) Select(area ram.Batch, n, rank int) ram.Batch {
 	l, scratch := k.loadOf(area[:n:n]), budget.AlignedWords(area[n:])
 	for !isSmall(l.size, scratch) {
 		bounds, _ := k.sampleBounds(l, scratch)
-		p, i := k.partition(l, bounds, &k.table, scratch), 0
+		p, i := k.partition(l, bounds, k.table, scratch), 0
 		for ; rank >= int(p.sizes[i].Count); i++ {
 			rank -= int(p.sizes[i].Count)
 		}

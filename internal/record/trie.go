@@ -77,11 +77,11 @@ type bud struct {
 }
 
 func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
-	c := &classifier{Kind: k, bounds: bounds, common: make([]place, len(bounds)+1)}
+	c := &classifier{Kind: k, bounds: bounds, common: slices.Repeat([]place{k.start}, len(bounds)+1)}
 	for _, b := range bounds {
 		c.bodies = append(c.bodies, k.sealedBody(b.Elem))
 	}
-	for buds := []bud{{branch: branch{to: len(bounds)}, entry: -1}}; len(buds) > 0; {
+	for buds := []bud{{branch: branch{to: len(bounds), at: k.start}, entry: -1}}; len(buds) > 0; {
 		at := slices.MinFunc(buds, func(a, b bud) int { return cmp.Or(a.at.key-b.at.key, a.at.depth-b.at.depth) }).at
 		var later []bud
 		start := len(c.nodes)

@@ -520,106 +520,122 @@ loop:
 	VMOVDQU     blanks<>+0(SB), Y6
 	VPSHUFB     Y5, Y6, Y6
 	VPCMPEQB    Y5, Y6, Y6
-	VPSUBQ      Y1, Y6, Y7
-	VPANDN      Y7, Y6, Y6
 	VPCMPEQB    minuses<>+0(SB), Y5, Y7
-	VPAND       Y6, Y7, Y7
-	VPXOR       Y7, Y6, Y6
-	VPSLLQ      $0x08, Y7, Y8
-	VPOR        Y6, Y8, Y6
 	VPCMPEQB    zeros<>+0(SB), Y5, Y8
+	VMOVDQA     Y0, Y9
+	VMOVDQA     Y1, Y10
+	VPOR        Y7, Y8, Y11
+	VPOR        Y6, Y11, Y11
+	VPSLLQ      $0x38, Y11, Y11
+	VPTEST      Y11, Y11
+	JZ          noLead
+	VPSUBQ      Y1, Y6, Y9
+	VPANDN      Y9, Y6, Y6
+	VPAND       Y6, Y7, Y7
+	VPCMPEQQ    Y0, Y7, Y10
+	VPXOR       Y7, Y6, Y6
+	VPSLLQ      $0x08, Y7, Y7
+	VPOR        Y6, Y7, Y6
 	VPADDQ      Y8, Y6, Y6
 	VPANDN      Y6, Y8, Y6
 	VPADDQ      Y1, Y6, Y6
 	VPAND       byteOnes<>+0(SB), Y6, Y6
-	VPSADBW     Y0, Y6, Y6
-	VPSLLQ      $0x03, Y6, Y8
-	VMOVDQU     wordBits<>+0(SB), Y9
-	VPSUBQ      Y8, Y9, Y9
-	VPSLLVQ     Y9, Y4, Y9
-	VPSRLVQ     Y8, Y5, Y5
-	VPOR        Y9, Y5, Y5
-	VPSRLVQ     Y8, Y4, Y4
-	VPCMPEQQ    Y0, Y7, Y7
-	VMOVDQU     digits<>+0(SB), Y8
-	VPSHUFB     Y5, Y8, Y8
-	VPCMPEQB    Y5, Y8, Y8
-	VPSUBQ      Y1, Y8, Y9
-	VPANDN      Y8, Y9, Y8
-	VMOVDQU     digits<>+0(SB), Y9
-	VPSHUFB     Y4, Y9, Y9
-	VPCMPEQB    Y4, Y9, Y9
-	VPSUBQ      Y1, Y9, Y10
-	VPANDN      Y9, Y10, Y9
-	VPCMPEQQ    Y1, Y8, Y10
-	VPAND       Y10, Y9, Y9
-	VPSUBQ      Y1, Y8, Y11
-	VPCMPEQB    points<>+0(SB), Y5, Y12
-	VPAND       Y11, Y12, Y11
-	VPSUBQ      Y1, Y9, Y12
-	VPCMPEQB    points<>+0(SB), Y4, Y13
-	VPAND       Y10, Y13, Y10
-	VPAND       Y12, Y10, Y10
-	VPOR        Y11, Y10, Y10
-	VPCMPEQQ    Y0, Y10, Y10
-	VPSRLQ      $0x08, Y5, Y11
-	VPSLLQ      $0x38, Y4, Y12
-	VPOR        Y11, Y12, Y11
-	VPSRLQ      $0x08, Y4, Y12
-	VPANDN      Y11, Y10, Y11
-	VPBLENDVB   Y8, Y5, Y11, Y5
-	VPANDN      Y12, Y10, Y11
-	VPBLENDVB   Y9, Y4, Y11, Y4
-	VPSUBB      Y8, Y0, Y8
-	VPSUBB      Y9, Y8, Y8
-	VPSADBW     Y0, Y8, Y8
-	VMOVDQU     digits<>+0(SB), Y9
-	VPSHUFB     Y5, Y9, Y9
-	VPCMPEQB    Y5, Y9, Y9
-	VPSUBQ      Y1, Y9, Y11
-	VPANDN      Y9, Y11, Y9
-	VMOVDQU     digits<>+0(SB), Y11
-	VPSHUFB     Y4, Y11, Y11
-	VPCMPEQB    Y4, Y11, Y11
-	VPSUBQ      Y1, Y11, Y12
-	VPANDN      Y11, Y12, Y11
-	VPCMPEQQ    Y1, Y9, Y12
-	VPAND       Y12, Y11, Y11
-	VPSUBB      zeros<>+0(SB), Y5, Y5
-	VPAND       Y9, Y5, Y5
-	VPSUBB      zeros<>+0(SB), Y4, Y4
-	VPAND       Y11, Y4, Y4
-	VPSUBQ      Y1, Y10, Y10
-	VPSUBB      Y9, Y0, Y9
-	VPSUBB      Y11, Y9, Y9
-	VPSADBW     Y0, Y9, Y9
-	VPADDQ      Y10, Y9, Y9
-	VPADDQ      Y6, Y9, Y9
-	VPADDQ      Y6, Y6, Y6
-	VPOR        Y9, Y6, Y6
-	VPCMPGTQ    fifteen<>+0(SB), Y6, Y6
-	VPTEST      Y6, Y6
-	JNZ         stop
-	VMOVDQU     Y9, (DI)(R8*8)
-	VPMADDUBSW  tens<>+0(SB), Y5, Y5
-	VPMADDWD    hundreds<>+0(SB), Y5, Y5
-	VPMADDUBSW  tens<>+0(SB), Y4, Y4
-	VPMADDWD    hundreds<>+0(SB), Y4, Y4
-	VPACKUSDW   Y4, Y5, Y4
-	VPMADDWD    myriads<>+0(SB), Y4, Y4
-	VPSHUFD     $0xd8, Y4, Y4
-	VPMULUDQ    e8<>+0(SB), Y8, Y5
-	VPADDD      Y4, Y5, Y5
-	VPSRLQ      $0x20, Y4, Y4
-	VPADDQ      Y4, Y4, Y4
-	VPMULUDQ    twiceE8<>+0(SB), Y5, Y5
-	VPADDQ      Y4, Y5, Y4
-	VPXOR       Y7, Y4, Y4
-	VPSUBQ      Y4, Y7, Y4
-	VPXOR       top<>+0(SB), Y4, Y4
-	VMOVDQU     Y4, (SI)(R8*8)
-	ADDQ        $0x04, R8
-	JMP         loop
+	VPSADBW     Y0, Y6, Y9
+	VPSLLQ      $0x03, Y9, Y6
+	VMOVDQU     wordBits<>+0(SB), Y7
+	VPSUBQ      Y6, Y7, Y7
+	VPSLLVQ     Y7, Y4, Y7
+	VPSRLVQ     Y6, Y5, Y5
+	VPOR        Y7, Y5, Y5
+	VPSRLVQ     Y6, Y4, Y4
+
+noLead:
+	VMOVDQU   digits<>+0(SB), Y6
+	VPSHUFB   Y5, Y6, Y6
+	VPCMPEQB  Y5, Y6, Y6
+	VPSUBQ    Y1, Y6, Y7
+	VPANDN    Y6, Y7, Y6
+	VMOVDQU   digits<>+0(SB), Y7
+	VPSHUFB   Y4, Y7, Y7
+	VPCMPEQB  Y4, Y7, Y7
+	VPSUBQ    Y1, Y7, Y8
+	VPANDN    Y7, Y8, Y7
+	VPCMPEQQ  Y1, Y6, Y8
+	VPAND     Y8, Y7, Y7
+	VPSUBB    Y6, Y0, Y11
+	VPSUBB    Y7, Y11, Y11
+	VPSADBW   Y0, Y11, Y11
+	VMOVDQA   Y11, Y12
+	VPSUBQ    Y1, Y6, Y13
+	VPCMPEQB  points<>+0(SB), Y5, Y14
+	VPAND     Y13, Y14, Y13
+	VPSUBQ    Y1, Y7, Y14
+	VPCMPEQB  points<>+0(SB), Y4, Y15
+	VPAND     Y8, Y15, Y8
+	VPAND     Y14, Y8, Y8
+	VPOR      Y13, Y8, Y8
+	VPTEST    Y8, Y8
+	JZ        noPoint
+	VPCMPEQQ  Y0, Y8, Y8
+	VPSRLQ    $0x08, Y5, Y12
+	VPSLLQ    $0x38, Y4, Y13
+	VPOR      Y12, Y13, Y12
+	VPSRLQ    $0x08, Y4, Y13
+	VPANDN    Y12, Y8, Y12
+	VPBLENDVB Y6, Y5, Y12, Y5
+	VPANDN    Y13, Y8, Y6
+	VPBLENDVB Y7, Y4, Y6, Y4
+	VMOVDQU   digits<>+0(SB), Y6
+	VPSHUFB   Y5, Y6, Y6
+	VPCMPEQB  Y5, Y6, Y6
+	VPSUBQ    Y1, Y6, Y7
+	VPANDN    Y6, Y7, Y6
+	VMOVDQU   digits<>+0(SB), Y7
+	VPSHUFB   Y4, Y7, Y7
+	VPCMPEQB  Y4, Y7, Y7
+	VPSUBQ    Y1, Y7, Y12
+	VPANDN    Y7, Y12, Y7
+	VPCMPEQQ  Y1, Y6, Y12
+	VPAND     Y12, Y7, Y7
+	VPSUBQ    Y1, Y8, Y8
+	VPSUBB    Y6, Y0, Y12
+	VPSUBB    Y7, Y12, Y12
+	VPSADBW   Y0, Y12, Y12
+	VPADDQ    Y8, Y12, Y12
+	VMOVDQA   Y6, Y6
+	VMOVDQA   Y7, Y7
+
+noPoint:
+	VPSUBB     zeros<>+0(SB), Y5, Y5
+	VPAND      Y6, Y5, Y5
+	VPSUBB     zeros<>+0(SB), Y4, Y4
+	VPAND      Y7, Y4, Y4
+	VPADDQ     Y9, Y12, Y6
+	VPADDQ     Y9, Y9, Y7
+	VPOR       Y6, Y7, Y7
+	VPCMPGTQ   fifteen<>+0(SB), Y7, Y7
+	VPTEST     Y7, Y7
+	JNZ        stop
+	VMOVDQU    Y6, (DI)(R8*8)
+	VPMADDUBSW tens<>+0(SB), Y5, Y5
+	VPMADDWD   hundreds<>+0(SB), Y5, Y5
+	VPMADDUBSW tens<>+0(SB), Y4, Y4
+	VPMADDWD   hundreds<>+0(SB), Y4, Y4
+	VPACKUSDW  Y4, Y5, Y4
+	VPMADDWD   myriads<>+0(SB), Y4, Y4
+	VPSHUFD    $0xd8, Y4, Y4
+	VPMULUDQ   e8<>+0(SB), Y11, Y5
+	VPADDD     Y4, Y5, Y5
+	VPSRLQ     $0x20, Y4, Y4
+	VPADDQ     Y4, Y4, Y4
+	VPMULUDQ   twiceE8<>+0(SB), Y5, Y5
+	VPADDQ     Y4, Y5, Y4
+	VPXOR      Y10, Y4, Y4
+	VPSUBQ     Y4, Y10, Y4
+	VPXOR      top<>+0(SB), Y4, Y4
+	VMOVDQU    Y4, (SI)(R8*8)
+	ADDQ       $0x04, R8
+	JMP        loop
 
 stop:
 	MOVQ R8, done+64(FP)

@@ -12,6 +12,7 @@ import (
 // CheckKernels holds a Kind to its contract on a case that is not empty.
 func CheckKernels(t *testing.T, c Case, rng *rand.Rand) {
 	CheckSort(t, c)
+	checkBetween(t, c, rng)
 	checkSelect(t, c, rng)
 	checkSplit(t, c, rng)
 	checkMerge(t, c, rng)
@@ -30,6 +31,31 @@ func CheckSort(t *testing.T, c Case) {
 		Must(t, c.Kind.Sort(c.area(extra), len(c.Input), &out))
 		Equal(t, out.Got, c.Order)
 	}
+}
+
+// checkBetween sorts all of a case, and then a random range of it, as a subset
+// between two bounds.
+func checkBetween(t *testing.T, c Case, rng *rand.Rand) {
+	k := c.Kind
+	sort := func(c Case) {
+		var out Collector
+		Must(t, k.Between(k.First(c.Order), k.Last(c.Order)).Sort(c.area(len(c.Input)/2), len(c.Input), &out))
+		Equal(t, out.Got, c.Order)
+	}
+	sort(c)
+	sorted := Elements(k, c.Order)
+	sorted = sorted[rng.IntN(len(sorted)):]
+	low, high := sorted[0], sorted[rng.IntN(len(sorted))>>rng.IntN(4)]
+	within := func(b ram.Batch) (kept ram.Batch) {
+		for _, elem := range Elements(k, b) {
+			if k.Compare(low, elem) <= 0 && k.Compare(elem, high) <= 0 {
+				kept = append(kept, elem...)
+			}
+		}
+		return kept
+	}
+	c.Input, c.Order = within(c.Input), within(c.Order)
+	sort(c)
 }
 
 func checkSelect(t *testing.T, c Case, rng *rand.Rand) {

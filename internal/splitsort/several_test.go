@@ -18,6 +18,10 @@ func (k aloneCounter) Alone(worker int) ram.Kind {
 	return k.Kind.Alone(worker)
 }
 
+func (k aloneCounter) Between(low, high ram.Batch) ram.Kind {
+	return aloneCounter{k.Kind.Between(low, high), k.sorts}
+}
+
 func TestSubsetsTooSmallToShareAreSortedSeveralAtOnce(t *testing.T) {
 	team := ram.NewScheduledTeam(12, func(n int, body func(worker, i int)) {
 		for i := n - 1; i >= 0; i-- {
