@@ -54,9 +54,19 @@ func (f systemFile) Link(name string) error {
 
 // cached reports whether nearly all of the file is in the page cache.
 func cached(f *os.File, size int64) bool {
-	var st unix.Cachestat_t
-	err := unix.Cachestat(uint(f.Fd()), &unix.CachestatRange{}, &st, 0)
-	return err == nil && int64(st.Cache)*int64(os.Getpagesize()) >= size-size/16
+	// The kernel visits every page that it is asked about, so a large file is
+	// judged by some stretches of it.
+	const stretches, longest = 64, 1 << 20
+	step := max(size/stretches/longest*longest, longest)
+	var asked, found int64
+	for at := int64(0); at < size; at += step {
+		var st unix.Cachestat_t
+		if unix.Cachestat(uint(f.Fd()), &unix.CachestatRange{Off: uint64(at), Len: longest}, &st, 0) != nil {
+			return false
+		}
+		asked, found = asked+min(size-at, longest), found+int64(st.Cache)*int64(os.Getpagesize())
+	}
+	return found >= asked-asked/16
 }
 
 // widenPipe lets a pipe hold more, so that the two ends wake each other less.
