@@ -131,6 +131,14 @@ func (t *Team) Copy(dst, src []byte) int {
 	return n
 }
 
+// Touch has the system supply the huge pages of mem now, on all workers, and may
+// overwrite it. Clearing one takes longer than most tasks, so a loop in which that
+// happens keeps all other workers waiting.
+func (t *Team) Touch(mem []byte) {
+	const hugePage = 2 << 20
+	t.Do(len(mem)/hugePage, func(_, i int) { mem[i*hugePage] = 0 })
+}
+
 func (t *Team) help(worker int) {
 	for range t.wake {
 		for busy := true; busy; {
