@@ -80,8 +80,9 @@ func (l *lab) apart(verb string) error {
 
 // simulations are the tables that sort within this process.
 func (l *lab) simulations() error {
-	for _, w := range workloads {
-		if err := cmp.Or(l.twoCores(w), l.manyCores(w)); err != nil {
+	// The tables that show the RSS of children come before this process grows.
+	for _, table := range slices.Concat(each(workloads, l.twoCores), each(workloads, l.manyCores)) {
+		if err := table(); err != nil {
 			return err
 		}
 	}
@@ -91,7 +92,6 @@ func (l *lab) simulations() error {
 // sortHere sorts "in" to "out" in this process.
 func (l *lab) sortHere(w workload, res job.Resources, sys job.System) (stats.Report, error) {
 	out := l.path("out")
-	_ = os.Remove(out)
 	res.Algo, res.Direct = job.Auto, blockfile.DirectOff
 	if res.TempDirs == nil {
 		res.TempDirs = []string{l.dir}
@@ -101,6 +101,7 @@ func (l *lab) sortHere(w workload, res job.Resources, sys job.System) (stats.Rep
 }
 
 func (l *lab) simulate(w workload, memory int64, workers int, check func() error) (s simulate.Cores, err error) {
+	_ = os.Remove(l.path("out")) // freeing the last output is no part of this sort
 	err = s.Measure(func() error {
 		_, err := l.sortHere(w, job.Resources{Memory: memory, Workers: workers}, job.System{FS: blockfile.System{}, NewTeam: s.NewTeam})
 		return err
