@@ -264,6 +264,7 @@ var workloads = map[string]func(p *pair, rng *rand.Rand, n int){
 }
 
 func TestTempSpaceAndIOsKeepToTheirBounds(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	type size struct{ blocks, n int }
 	sizes := []size{{16, 50_000}}
 	if sorttest.Thorough() {

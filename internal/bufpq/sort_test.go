@@ -131,6 +131,7 @@ func TestPlanIsWithinAQuarter(t *testing.T) {
 }
 
 func TestOneLevelMovesTheInputOnce(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	for _, layout := range []sorttest.Layout{sorttest.BareKeys, sorttest.Records} {
 		c := layout.Case(nil, sorttest.Keys("uniform", 400_000, 1))
 		_, got := sortCase(t, c, c.File(), 128, false)

@@ -166,6 +166,7 @@ func longLines(rng *rand.Rand, draw func(*rand.Rand, int) int, total, longest, v
 }
 
 func TestLongLinesInTheLeastMemory(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	for seed := range uint64(effort(4, 30)) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		// Only in the larger memories are splitters too long for the heap.
@@ -210,6 +211,7 @@ func (v variant) checkBound(t *testing.T, c sorttest.Case, blocks, block int, li
 }
 
 func TestIOsKeepToTheSortingBound(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	for n := 20_000; n <= effort(200_000, 2_000_000); n *= 10 {
 		c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", n, 1))
 		t.Run(fmt.Sprintf("N=%d", n), func(t *testing.T) {
@@ -219,6 +221,7 @@ func TestIOsKeepToTheSortingBound(t *testing.T) {
 }
 
 func TestLongLinesKeepToTheSortingBound(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	type setting struct{ blocks, block, loads int }
 	settings := []setting{{64, 4 << 10, 8}}
 	if sorttest.Thorough() {

@@ -36,6 +36,7 @@ func ios(e *engine.Env) int64 {
 }
 
 func TestSelectFindsEveryOffset(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	for _, dist := range sorttest.Distributions() {
 		for _, layout := range []sorttest.Layout{sorttest.BareKeys, sorttest.StableRecords, sorttest.Lines} {
 			c := layout.Case(nil, sorttest.Keys(dist, 30_000, 3))

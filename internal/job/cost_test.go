@@ -83,6 +83,7 @@ func TestExplainAllowsForPacking(t *testing.T) {
 }
 
 func TestSubsetsAreBalancedByBytes(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	t.Parallel()
 	// The long lines are few, next to each other in the order, and most of the bytes.
 	const long, short = 80_000, 1_200_000
@@ -103,6 +104,7 @@ func TestSubsetsAreBalancedByBytes(t *testing.T) {
 }
 
 func TestAResultThatFitsInHalfOfMNeedsNoTempSpace(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	const memory, copies = 1 << 20, 6
 	repeated := func(elements [][]byte) (all [][]byte) {
 		all = slices.Repeat(elements, copies)

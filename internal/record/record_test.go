@@ -58,6 +58,9 @@ func TestLinesOfEveryShape(t *testing.T) {
 	for name, shape := range shapes {
 		for stable, team := range map[bool]*ram.Team{false: few, true: many} {
 			t.Run(fmt.Sprintf("%s/stable=%v", name, stable), func(t *testing.T) {
+				if stable || name != "every length" && name != "empty and tiny" {
+					sorttest.SkipIfShort(t)
+				}
 				rng := rand.New(rand.NewPCG(1, 2))
 				var lines [][]byte
 				for more := true; more; {

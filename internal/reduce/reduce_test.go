@@ -176,6 +176,7 @@ func lines(team *ram.Team, stable bool, n, values, length int) sorttest.Case {
 }
 
 func TestResultsWithinHalfOfMUseNoTempSpace(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	team := newTeam(t)
 	const half = filtered * sorttest.Block / 2
 	distinct := sorttest.Keys("uniform", half/8, 1)
@@ -233,6 +234,7 @@ func TestTheFilterKeepsTheFirstOfTiesThatDiffer(t *testing.T) {
 }
 
 func TestDistinctElementsAreWrittenOnce(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	team := newTeam(t)
 	keys := sorttest.Keys("uniform", 60_000, 1)
 	for name, keys := range map[string][]uint64{"shuffled": keys, "in order": slices.Sorted(slices.Values(keys))} {

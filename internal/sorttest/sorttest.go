@@ -16,6 +16,15 @@ import (
 // Thorough reports whether the long sweeps are wanted, as in make test-long.
 func Thorough() bool { return os.Getenv("EMSORT_THOROUGH") != "" }
 
+// SkipIfShort leaves a test out of the runs under the race detector and under an
+// emulator. It is for one that needs a large input, and tries no new way in which
+// workers meet.
+func SkipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is too large for a short run")
+	}
+}
+
 // Distributions lists the names that Keys takes: those of gen, and more.
 // Unless Thorough, it lists an even one, one with many copies and a skewed one.
 func Distributions() []string {

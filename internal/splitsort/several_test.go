@@ -23,6 +23,7 @@ func (k aloneCounter) Between(low, high ram.Batch) ram.Kind {
 }
 
 func TestSubsetsTooSmallToShareAreSortedSeveralAtOnce(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	team := ram.NewScheduledTeam(12, func(n int, body func(worker, i int)) {
 		for i := n - 1; i >= 0; i-- {
 			body(i%12, i)

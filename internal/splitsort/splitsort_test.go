@@ -20,6 +20,7 @@ func checkOneLevel(t *testing.T, c sorttest.Case, blocks, block int, input func(
 }
 
 func TestSubsetsAreBalancedByBytes(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	short, block := 150_000, 16<<10
 	if sorttest.Thorough() {
 		short, block = 1_200_000, 128<<10
@@ -31,12 +32,14 @@ func TestSubsetsAreBalancedByBytes(t *testing.T) {
 
 // The engine has about 50 blocks of a memory of 64, as at -M 64MiB -B 1MiB.
 func TestSixteenTimesTheMemoryTakesOneLevel(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	const block = 16 << 10
 	c := sorttest.Shuffled(100, 16*64*block)
 	checkOneLevel(t, c, 50, block, c.FileIn)
 }
 
 func TestALoadedHeadMisleadsNoSplitter(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	for name, c := range map[string]sorttest.Case{
 		"sorted":                 sorttest.BareKeys.Case(nil, sorttest.Keys("sorted", 600_000, 1)),
 		"too long for a sample":  sorttest.Shuffled(11_000, 12<<20),

@@ -248,6 +248,7 @@ func TestFailuresOfTheFileAreNotBlamedOnTheData(t *testing.T) {
 }
 
 func TestWindows(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	near := numbers(1 << 20)
 	far := slices.Concat(noise(100_000), make([]byte, 5<<20), noise(100_000))
 	small := streamedZstd(t, near, 1<<20)
@@ -276,6 +277,7 @@ func liveHeap() int {
 }
 
 func TestHeapStaysInItsRoom(t *testing.T) {
+	sorttest.SkipIfShort(t)
 	data := slices.Concat(numbers(2<<20), noise(2<<20), numbers(2<<20))
 	for _, f := range []compress.Format{compress.Gzip, compress.Zstd, compress.Lz4} {
 		encoded := encode(t, f, data, roomy)
