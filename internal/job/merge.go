@@ -116,6 +116,8 @@ func (m *mergeInputs) planDecoders(encoderRoom int) {
 func (m *mergeInputs) Len() int   { return len(m.list) }
 func (m *mergeInputs) Width() int { return m.width }
 
+func (m *mergeInputs) AreFiles() bool { return totalSize(m.list) >= 0 }
+
 func (m *mergeInputs) Open(from, to int) (sources []ram.Source, err error) {
 	err = m.openUpTo(to)
 	for i := from + len(m.readers); i < to && err == nil; i++ { // the first have theirs already

@@ -19,6 +19,8 @@ type Inputs interface {
 	// of one may stop within an element, and must then take a dst of any size.
 	Open(from, to int) ([]ram.Source, error)
 	Close() error
+	// AreFiles reports whether a read never waits for another process.
+	AreFiles() bool
 }
 
 // MostInputs returns the largest Width that MergeInputs has windows for, also
@@ -60,7 +62,7 @@ func mergeOpen(e *engine.Env, in Inputs, from, to int, out ram.Sink) error {
 	rests := newQueueSorter(e)
 	sources, err := in.Open(from, to)
 	if err == nil {
-		err = rests.mergeSources(sources, out)
+		err = rests.mergeSources(sources, in.AreFiles(), out)
 	}
 	if err := cmp.Or(err, in.Close()); err != nil || len(rests.runs) == 0 {
 		return err
@@ -73,12 +75,17 @@ var errNoRoom = errors.New("no room for the next element")
 
 // mergeSources merges to out until it meets an element that is too long for its
 // window. Then it adds what is left of each source as a run.
-func (s *sorter) mergeSources(sources []ram.Source, out ram.Sink) error {
+func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink) error {
 	s.Stats.CountLevel(1, len(sources))
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(min(s.Depth(len(mem)), 2*s.Block)))
-	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, queueBatch))))
+	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, 2*roundBytes*s.Workers))))
 	m := s.newRawMerger(sources, mem)
+	if areFiles && !s.Textbook {
+		if err := m.whileInOrder(buf, out); err != nil {
+			return err
+		}
+	}
 	if err := m.drainQueue(buf[:min(len(buf), queueBatch)], out); !errors.Is(err, errNoRoom) {
 		return err
 	}
@@ -123,9 +130,13 @@ type rawSource struct {
 	kind    ram.Kind
 	src     ram.Source
 	partial ram.Batch
+	failure error // of src, which is then not read again
 }
 
 func (r *rawSource) Read(dst ram.Batch) (int, error) {
+	if r.failure != nil {
+		return 0, r.failure
+	}
 	if len(r.partial) >= len(dst) {
 		return 0, errNoRoom
 	}
@@ -134,6 +145,7 @@ func (r *rawSource) Read(dst ram.Batch) (int, error) {
 	for searched := 0; ; {
 		got, err := r.src.Read(dst[n:min(len(dst), n+queueWindow)])
 		if err != nil && err != io.EOF {
+			r.failure = err
 			return 0, err
 		}
 		n += got

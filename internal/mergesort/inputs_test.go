@@ -18,7 +18,10 @@ type files struct {
 	contents    []ram.Batch
 	width, open int
 	rng         *rand.Rand
+	pipes       bool
 }
+
+func (f *files) AreFiles() bool { return !f.pipes }
 
 func (f *files) Len() int   { return len(f.contents) }
 func (f *files) Width() int { return f.width }
@@ -90,12 +93,62 @@ func TestMergeInputs(t *testing.T) {
 			c := sorttest.LinesCase(nil, true, strs, longest)
 			e, spy := spiedEnv(t, c, blocks, false)
 			f := filesOf(c, test.files, test.width)
+			f.pipes = true
 			c.Run(t, f.merge, e, engine.Input{})
 			if got := passes(e, c); got > test.passes || spy.rounds > 0 || f.open > 0 {
 				t.Errorf("%.2f passes, %d rounds, %d files left open", got, spy.rounds, f.open)
 			}
 		})
 	}
+}
+
+// byHeads is the merge of GNU sort, which takes the first of the least heads.
+func byHeads(k ram.Kind, contents []ram.Batch) (merged ram.Batch) {
+	for rest := slices.Clone(contents); len(rest) > 0; {
+		least := slices.MinFunc(rest, k.Compare)
+		i := slices.IndexFunc(rest, func(b ram.Batch) bool { return &b[0] == &least[0] })
+		merged, rest[i] = append(merged, k.First(least)...), k.Skip(least, 1)
+		rest = slices.DeleteFunc(rest, func(b ram.Batch) bool { return len(b) == 0 })
+	}
+	return merged
+}
+
+func TestFilesMergeByRoundsUpToTheirFirstDisorder(t *testing.T) {
+	team, rng := ram.NewTeam(3), rand.New(rand.NewPCG(1, 1))
+	defer team.Close()
+	for _, layout := range sorttest.Layouts {
+		for _, dist := range []string{"uniform", "few"} {
+			c := layout.Case(team, sorttest.Keys(dist, 40_000, 1))
+			for fallAt := range 4 {
+				f := filesOf(c, 3, 3)
+				if fallAt < len(f.contents) { // that file starts again, late
+					b := f.contents[fallAt]
+					f.contents[fallAt] = slices.Concat(c.Kind.Fit(b, len(b)-rng.IntN(len(b)/4)), b)
+				}
+				e, spy := spiedEnv(t, c, 64, false)
+				var out sorttest.Collector
+				sorttest.Must(t, MergeInputs(e, f, &out))
+				sorttest.Equal(t, out.Got, byHeads(c.Kind, f.contents))
+				if spy.rounds == 0 && dist == "uniform" {
+					t.Errorf("%s: there were no rounds", layout)
+				}
+			}
+		}
+	}
+}
+
+// A window may end just before a fall, and among ties that a later file has too.
+func TestTiesOfALaterFileWaitForAFall(t *testing.T) {
+	c := sorttest.LinesCase(nil, false, nil, ram.Grain)
+	e := sorttest.NewEnv(t, c.Kind, nil, 64, false)
+	first := ram.Chain{&ram.BatchSource{Kind: c.Kind, Rest: ram.Batch("b\nb\n")}, &ram.BatchSource{Kind: c.Kind, Rest: ram.Batch("a\n")}}
+	m := &merger{Env: e, prefetch: func() {}, inputs: []input{
+		{Source: &first, room: make(ram.Batch, ram.Grain)},
+		{Source: &ram.BatchSource{Kind: c.Kind, Rest: ram.Batch("b\nc\n")}, room: make(ram.Batch, ram.Grain)},
+	}}
+	var out sorttest.Collector
+	sorttest.Must(t, m.whileInOrder(ram.Batch(e.Mem), &out))
+	sorttest.Equal(t, out.Got, ram.Batch("b\nb\na\nb\nc\n"))
 }
 
 func TestInputsOutOfOrderMergeByTheirHeads(t *testing.T) {
@@ -108,13 +161,7 @@ func TestInputsOutOfOrderMergeByTheirHeads(t *testing.T) {
 		for part := range slices.Chunk(elems, len(elems)/60) {
 			contents = append(contents, slices.Concat(part...))
 		}
-		c.Order = nil
-		for rest := slices.Clone(contents); len(rest) > 0; {
-			least := slices.MinFunc(rest, c.Kind.Compare) // the first of equals
-			i := slices.IndexFunc(rest, func(b ram.Batch) bool { return &b[0] == &least[0] })
-			c.Order, rest[i] = append(c.Order, c.Kind.First(least)...), c.Kind.Skip(least, 1)
-			rest = slices.DeleteFunc(rest, func(b ram.Batch) bool { return len(b) == 0 })
-		}
+		c.Order = byHeads(c.Kind, contents)
 		for _, width := range []int{2, 25} {
 			f := &files{contents: contents, width: width, rng: rng}
 			c.Run(t, f.merge, sorttest.NewEnv(t, c.Kind, nil, 64, false), engine.Input{})

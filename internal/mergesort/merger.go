@@ -15,6 +15,8 @@ type merger struct {
 	inputs []input
 	// prefetch is called at times when no input is being read.
 	prefetch func()
+	// mayFall is set if an input can go on with less than the last of its window.
+	mayFall bool
 }
 
 // An input is one of the sequences of a merge.

@@ -137,7 +137,8 @@ func (m *merger) share(offers []offer, i, limit int) int {
 	case len(o.elems) == 0 || o.low > offers[limit].high:
 		return 0
 	default:
-		return m.Kind.Rank(o.elems, ram.Bound{Elem: offers[limit].last, After: i < limit || !m.Kind.Stable()})
+		mustWait := m.Kind.Stable() || m.mayFall
+		return m.Kind.Rank(o.elems, ram.Bound{Elem: offers[limit].last, After: i < limit || !mustWait})
 	}
 }
 

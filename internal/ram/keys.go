@@ -32,6 +32,17 @@ func (k *Keys) worker(i int) *worker {
 // Alone implements Kind.
 func (k *Keys) Alone(worker int) Kind { return k.On(worker) }
 
+// FirstDisorder implements Kind.
+func (*Keys) FirstDisorder(b Batch, strict bool) int {
+	keys := b.Keys()
+	for i := 1; i < len(keys); i++ {
+		if keys[i] < keys[i-1] || strict && keys[i] == keys[i-1] {
+			return i * KeyBytes
+		}
+	}
+	return len(b)
+}
+
 // Between implements Kind. A sort finds the range of its keys anyway.
 func (k *Keys) Between(_, _ Batch) Kind { return k }
 

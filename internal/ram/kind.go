@@ -84,6 +84,9 @@ type Kind interface {
 	Prefix(b Batch) uint64
 	// Compare orders the first elements of a and b.
 	Compare(a, b Batch) int
+	// FirstDisorder returns the offset of the first element of b that comes before
+	// the one in front of it, or if strict ties with it; or else the length of b.
+	FirstDisorder(b Batch, strict bool) int
 	// Rank returns the bytes of sorted that lie before the bound, by a search.
 	Rank(sorted Batch, bound Bound) int
 

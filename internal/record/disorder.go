@@ -5,10 +5,11 @@ import (
 	"emsort/internal/ram"
 )
 
-// FirstDisorder returns the offset of the first element of b that comes before
-// the one in front of it, or if strict ties with it; or else the length of b. It
-// runs on one worker.
+// FirstDisorder implements ram.Kind.
 func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
+	if len(b) == 0 {
+		return 0
+	}
 	b = b[:len(b):len(b)]
 	s := new(sieve)
 	for from := 0; from < len(b); {

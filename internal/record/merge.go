@@ -10,19 +10,43 @@ import (
 // Merge implements ram.Kind with one loser tree for each range of keys.
 func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch) ram.Batch {
 	return ram.MergeWide(k, k.team, runs, scratch, func(dst, _ ram.Batch, runs []ram.Batch) {
-		k.newLoserTree(runs).merge(dst, false)
+		k.newLoserTree(runs, k.commonPlace(runs)).merge(dst, false)
 	})
+}
+
+// commonPlace returns a place before which all elements of some sorted runs agree.
+func (k *Kind) commonPlace(runs []ram.Batch) place {
+	var least, greatest []byte
+	found := false
+	for _, run := range runs {
+		if len(run) == 0 {
+			continue
+		}
+		first, last := k.sealedBody(run), k.sealedBody(k.Last(run))
+		if !found || k.order.Compare(first, least) < 0 {
+			least = first
+		}
+		if !found || k.order.Compare(last, greatest) > 0 {
+			greatest = last
+		}
+		found = true
+	}
+	if !found {
+		return place{}
+	}
+	return k.firstDifference(least, greatest)
 }
 
 // MergeHeads implements ram.Kind.
 func (k *Kind) MergeHeads(dst ram.Batch, runs []ram.Batch) int {
-	return k.newLoserTree(runs).merge(dst, true)
+	return k.newLoserTree(runs, place{}).merge(dst, true)
 }
 
-// A loserTree is the priority queue of a merge. It plays its matches on first
-// digits, and looks further only when those tie.
+// A loserTree is the priority queue of a merge. It plays its matches on the
+// first digit that can differ, and looks further only when those tie.
 type loserTree struct {
 	*Kind
+	first place
 	runs  []ram.Batch
 	heads []head
 	nodes []player // nodes[0] is the winner, the others are losers
@@ -44,8 +68,8 @@ type head struct {
 	after  [keptDigits]place // the place that follows each digit
 }
 
-func (k *Kind) newLoserTree(runs []ram.Batch) *loserTree {
-	t := &loserTree{Kind: k, runs: runs, heads: make([]head, len(runs)), nodes: make([]player, len(runs))}
+func (k *Kind) newLoserTree(runs []ram.Batch, first place) *loserTree {
+	t := &loserTree{Kind: k, first: first, runs: runs, heads: make([]head, len(runs)), nodes: make([]player, len(runs))}
 	if len(runs) > 0 {
 		t.nodes[0] = t.play(1)
 	}
@@ -73,7 +97,7 @@ func (t *loserTree) enter(run int) player {
 		return player{math.MaxUint64, run} // not a sentinel: winsTie tells it from a digit
 	}
 	h.body, h.known = t.sealedBody(t.runs[run]), 0
-	t.deriveNext(h, place{})
+	t.deriveNext(h, t.first)
 	return player{h.digits[0], run}
 }
 
@@ -90,7 +114,7 @@ func (t *loserTree) winsTie(i, j int) bool {
 		return a.known > 0
 	}
 	p := a.after[0]
-	for n := 1; n < keptDigits && !t.isEnd(p) && !t.isWholeElement(p); n++ {
+	for n := 1; n < keptDigits && !t.isEnd(p) && p.depth < order.MaxDepth && !t.isWholeElement(p); n++ {
 		for _, h := range [...]*head{a, b} {
 			if h.known == n {
 				t.deriveNext(h, p)
