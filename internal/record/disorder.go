@@ -35,7 +35,8 @@ func (k *Kind) firstOutOfOrder(s *sieve, n int, text []byte, strict bool) int {
 	}
 	first := n
 	for key, by := range k.order.Keys {
-		_, plain := by.(order.Bytes) // which compares as fast as it yields a digit
+		whole, plain := by.(order.Bytes) // which compares as fast as it yields a digit
+		short := plain && !k.anyHuge(s.all[:n])
 		derived := !plain && len(open) > n/4
 		if derived {
 			copy(s.spans[:n], s.all[:n])
@@ -45,6 +46,8 @@ func (k *Kind) firstOutOfOrder(s *sieve, n int, text []byte, strict bool) int {
 		for _, i := range open {
 			var c int
 			switch {
+			case short:
+				c = whole.Compare(order.Cut(text, s.all[i-1]), order.Cut(text, s.all[i]))
 			case derived && s.digits[i-1] < s.digits[i]:
 				continue
 			case derived && s.digits[i-1] > s.digits[i]:
