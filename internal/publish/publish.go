@@ -131,6 +131,7 @@ func (o *Output) Commit() error {
 			return o.file.Fail("write", err)
 		}
 	}
+	// Syncing along the way measures no better: a drive then flushes temp space too.
 	if o.staging != nil || o.durable {
 		if err := o.file.Sync(); err != nil {
 			return o.file.Fail("sync", err)
