@@ -8,6 +8,7 @@
 package blockfile
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 
@@ -35,6 +36,9 @@ type Config struct {
 	// Stride is how much of a regular file to hand to the workers at a time, if
 	// that is more than a block.
 	Stride int
+	// Threads limits the transfers of all files together, from LeastThreads up to
+	// MostInFlight, which is the default.
+	Threads int
 }
 
 // A Disk performs the transfers of one run.
@@ -48,7 +52,10 @@ type Disk struct {
 }
 
 // NewDisk returns a Disk, which must be closed.
-func NewDisk(c Config) *Disk { return &Disk{Config: c, threads: make(chan struct{}, MostInFlight)} }
+func NewDisk(c Config) *Disk {
+	c.Threads = cmp.Or(c.Threads, MostInFlight)
+	return &Disk{Config: c, threads: make(chan struct{}, c.Threads)}
+}
 
 // Close waits for the transfers on files. It reports whether the buffers are
 // free: after a failure, one on a pipe may stay blocked for good.

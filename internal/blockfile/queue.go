@@ -10,8 +10,10 @@ const (
 	// InFlight is the number of transfers that a file starts with at once, and
 	// never goes under. A local disk needs no more.
 	InFlight = 4
-	// MostInFlight limits the transfers of all files together: each takes a thread.
-	MostInFlight = 64
+	// LeastThreads and MostInFlight are the range of Config.Threads. Each transfer
+	// in flight takes a thread, and that up to ThreadBytes of memory.
+	LeastThreads, MostInFlight = 2 * InFlight, 64
+	ThreadBytes                = 96 << 10
 )
 
 // A queue runs the requests of one file, so that a slow disk holds up no other.
@@ -46,14 +48,15 @@ func (q *queue) start(d *Disk, r *request) {
 
 // fill starts a server for each waiting request that the depth allows.
 func (q *queue) fill(d *Disk) {
-	for r := q.next(); r != nil; r = q.next() {
+	for r := q.next(d); r != nil; r = q.next(d) {
 		d.servers.Go(func() { q.serve(d, r) })
 	}
 }
 
-// next returns a request that may run now, or nil.
-func (q *queue) next() *request {
-	if len(q.waiting) == 0 || q.running >= InFlight+q.extra {
+// next returns a request that may run now, or nil. It leaves some of the threads
+// to other files.
+func (q *queue) next(d *Disk) *request {
+	if len(q.waiting) == 0 || q.running >= min(InFlight+q.extra, d.Threads-InFlight) {
 		return nil
 	}
 	r := q.waiting[0]
@@ -71,7 +74,7 @@ func (q *queue) serve(d *Disk, r *request) {
 		}
 		q.mu.Lock()
 		q.running--
-		r = q.next()
+		r = q.next(d)
 		q.fill(d)
 		q.mu.Unlock()
 	}

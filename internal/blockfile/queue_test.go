@@ -11,9 +11,9 @@ import (
 // drain puts 2,000 transfers through a queue to a disk that answers after delay,
 // and takes 1 ms for each. It returns the most that were in flight at the end,
 // and the share of the time that the disk was busy. The clock is synctest's.
-func drain(delay time.Duration) (depth int64, busy float64) {
+func drain(delay time.Duration, threads int) (depth int64, busy float64) {
 	const transfers = 2000
-	d, q := NewDisk(Config{}), new(queue)
+	d, q := NewDisk(Config{Threads: threads}), new(queue)
 	var mu sync.Mutex
 	var free time.Time
 	var flying atomic.Int64
@@ -44,8 +44,18 @@ func drain(delay time.Duration) (depth int64, busy float64) {
 func TestTheDepthFollowsTheDisk(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		for delay, most := range map[time.Duration]int64{0: InFlight + 1, 4 * time.Millisecond: 20, 40 * time.Millisecond: MostInFlight} {
-			if depth, busy := drain(delay); depth > most || busy < 0.9 {
+			if depth, busy := drain(delay, MostInFlight); depth > most || busy < 0.9 {
 				t.Errorf("with a delay of %v, %d transfers keep the disk %.2f busy; want up to %d", delay, depth, busy, most)
+			}
+		}
+	})
+}
+
+func TestASlowDiskTakesNoMoreThreadsThanItMay(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for _, threads := range []int{LeastThreads, 20} {
+			if depth, _ := drain(40*time.Millisecond, threads); depth != int64(threads-InFlight) {
+				t.Errorf("one file has %d transfers in flight on %d threads", depth, threads)
 			}
 		}
 	})

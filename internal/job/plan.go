@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/ram"
@@ -28,6 +29,9 @@ const (
 	maxWorkers  = 256
 	// workerShare is the memory that each further worker needs to be of use.
 	workerShare = 2 << 20
+	// threadShare is the memory for which one more transfer may be in flight.
+	// budget.Overhead covers the threads of blockfile.LeastThreads.
+	threadShare = 4 << 20
 
 	// fullRing keeps a pipe or a disk busy even when blocks are small.
 	fullRing = 2 << 20
@@ -65,6 +69,8 @@ type Plan struct {
 	// Ring is the read-ahead, and Stage the room to decode in. Once the input is
 	// read, they are the write-behind and the room to print in.
 	Ring, Stage int
+	// Threads is the most transfers in flight.
+	Threads int
 	// Unused is left alone, so that the whole process stays nearer to M.
 	Unused int
 }
@@ -85,6 +91,7 @@ func NewPlan(r Resources, inputSize int64) (Plan, error) {
 	return Plan{
 		Resources: r,
 		Stride:    stride,
+		Threads:   min(max(memory/threadShare, blockfile.LeastThreads), blockfile.MostInFlight),
 		Unused:    chooseUnused(memory, inputSize),
 		Transfer:  transfer,
 		Page:      choosePage(memory, transfer),
@@ -132,7 +139,7 @@ func (p Plan) engineBytes(taken, heap, longest int) int {
 	left := memory
 	if memory >= smallMemory {
 		left -= p.Unused + taken + max(heap-freeHeap, 0) + max(p.Workers-freeWorkers, 0)*ram.WorkerBytes
-		left -= engine.Bookkeeping(memory, p.Transfer)
+		left -= engine.Bookkeeping(memory, p.Transfer) + max(p.Threads-blockfile.LeastThreads, 0)*blockfile.ThreadBytes
 	}
 	least := max(memory/8, engine.LeastMemory(p.Page, longest))
 	return budget.AlignDown(max(left, least))

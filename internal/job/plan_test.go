@@ -3,6 +3,7 @@ package job
 import (
 	"testing"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/ram"
 	"emsort/internal/sorttest"
@@ -42,6 +43,7 @@ func TestRegionsStayWithinM(t *testing.T) {
 				sorttest.Must(t, err)
 				r.newSpool(ram.NewKeys(r.team))
 				used, allowed := int64(len(r.Env().Mem)+r.mem.taken), memory
+				used += int64(r.disk.Threads-blockfile.LeastThreads) * blockfile.ThreadBytes
 				if memory < smallMemory {
 					allowed += budget.Overhead / 8
 				}

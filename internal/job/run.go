@@ -63,7 +63,10 @@ func start(plan Plan, data Data, sys System, shortLines bool) (*Run, error) {
 		sys.NewTeam = ram.NewTeam
 	}
 	r.team = sys.NewTeam(plan.Workers)
-	r.disk = blockfile.NewDisk(blockfile.Config{FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: plan.Direct, Block: plan.Transfer, Stride: plan.Stride})
+	r.disk = blockfile.NewDisk(blockfile.Config{
+		FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: plan.Direct,
+		Block: plan.Transfer, Stride: plan.Stride, Threads: plan.Threads,
+	})
 	r.temp = temp.New(r.disk, plan.TempDirs, plan.Page)
 	r.ring, r.stage = r.Take(plan.Ring), r.Take(plan.Stage)
 	r.beforeCodec = r.mem
