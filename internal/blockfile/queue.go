@@ -10,10 +10,12 @@ const (
 	// InFlight is the number of transfers that a file starts with at once, and
 	// never goes under. A local disk needs no more.
 	InFlight = 4
-	// LeastThreads and MostInFlight are the range of Config.Threads. Each transfer
-	// in flight takes a thread, and that up to ThreadBytes of memory.
-	LeastThreads, MostInFlight = 2 * InFlight, 64
-	ThreadBytes                = 96 << 10
+	// LeastThreads lets one file be read and another written at that depth.
+	LeastThreads = 2 * InFlight
+	// MostInFlight limits the transfers of all files together: each takes a thread.
+	MostInFlight = 64
+	// ThreadBytes bounds the memory of such a thread.
+	ThreadBytes = 96 << 10
 )
 
 // A queue runs the requests of one file, so that a slow disk holds up no other.
