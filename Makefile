@@ -15,8 +15,7 @@ NFPM := bin/nfpm-v2.48.0
 MODULES := . asm bench bench/duckdb
 
 # The packages that have assembly, and so a portable twin.
-TWINNED := ./internal/ram ./internal/record ./internal/bitpack ./internal/codec/decimal ./internal/sortkey \
-	./internal/temp ./internal/table/...
+TWINNED := ./internal/kernel/... ./internal/key/... ./internal/codec/decimal ./internal/codec/table ./internal/storage/temp
 
 # Benchmarks: the size of a file of keys, the turns, the most turns of the peers
 # and other slow rows, where the files go, a regular expression for the titles of
@@ -84,7 +83,8 @@ test-install: dist
 
 FUZZTIME ?= 3m
 fuzz:
-	for t in codec/keyfile:Text codec/keyfile:NpyHeader codec/commands:Command sortkey:Keys budget:Sizes table:Rows compress/codecs:Reader; do \
+	for t in codec/keyfile:Text codec/keyfile:NpyHeader codec/commands:Command key/sortkey:Keys budget:Sizes \
+		codec/table:Rows codec/compress/codecs:Reader; do \
 		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
 
 $(LINT):
@@ -104,8 +104,8 @@ cross:
 	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} CGO_ENABLED=0 go build ./... || exit; done
 
 generate:
-	cd asm && for f in ram/loops bitpack/rows temp/sum record/loops codec/decimal/decimal sortkey/fields \
-		table/rows table/number/plain; do p=$${f%/*}; \
+	cd asm && for f in kernel/ram/loops kernel/bitpack/rows kernel/record/loops storage/temp/sum codec/decimal/decimal \
+		codec/table/rows key/sortkey/fields key/number/plain; do p=$${f%/*}; \
 		go run . -set $${p##*/} -pkg $${p##*/} -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
 
 dist: share $(NFPM)

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/keygen"
+	"emsort/internal/codec/keygen"
 )
 
 const (

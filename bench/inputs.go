@@ -9,7 +9,7 @@ import (
 	"os"
 
 	"emsort/internal/budget"
-	"emsort/internal/keygen"
+	"emsort/internal/codec/keygen"
 )
 
 // hostile names the distribution that is built against emsort.

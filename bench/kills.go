@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"emsort/internal/budget"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 const killRuns = 1000

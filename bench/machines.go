@@ -17,7 +17,7 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
 )
 

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 const kernelKeys = 4_000_000

@@ -11,7 +11,7 @@ import (
 	"os"
 	"strconv"
 
-	"emsort/internal/keygen"
+	"emsort/internal/codec/keygen"
 )
 
 // Outputs are checked here, by code that shares nothing with the sorter but a hash.

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // forkCost is what a loop is taken to cost beyond its tasks: handing it to

@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"emsort/internal/cli/process"
 	"emsort/internal/cluster"
 	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/process"
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/keygen"
 	"emsort/internal/job"
-	"emsort/internal/keygen"
 )
 
 // maxKeys keeps the bytes of any format within an int64.

@@ -4,8 +4,8 @@ import (
 	"os/exec"
 	"testing"
 
-	"emsort/internal/gnutest"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/gnutest"
+	"emsort/internal/testkit/sorttest"
 )
 
 func TestLineModeIsGNUSort(t *testing.T) {

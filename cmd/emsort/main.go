@@ -7,9 +7,9 @@ package main
 import (
 	"os"
 
-	"emsort/internal/compress/codecs"
+	"emsort/internal/cli/process"
+	"emsort/internal/codec/compress/codecs"
 	"emsort/internal/job"
-	"emsort/internal/process"
 )
 
 // An app is the process, with emsort's commands.

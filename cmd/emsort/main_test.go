@@ -15,7 +15,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // TestMain puts this test binary on the PATH as emsort.

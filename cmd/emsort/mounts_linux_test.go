@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // onImage is shell, with a new filesystem of the given size on the directory

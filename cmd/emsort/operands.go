@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"emsort/internal/cli/process"
 	"emsort/internal/job"
-	"emsort/internal/process"
 )
 
 // operands applies the operand rules to spec. `sort a b` reads two files and

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"emsort/internal/cli/process"
 	"emsort/internal/codec"
-	"emsort/internal/process"
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 )
 
 // orderFlags are GNU sort's keys and orderings, apart from -r, which is for

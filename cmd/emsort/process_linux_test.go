@@ -19,8 +19,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"emsort/internal/sorttest"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/sorttest"
 )
 
 var engines = []string{"split", "merge", "dist", "pq"}

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/cli/process"
 	"emsort/internal/job"
-	"emsort/internal/process"
 	"emsort/internal/stats"
 )
 

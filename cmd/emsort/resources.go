@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/cli/process"
 	"emsort/internal/job"
-	"emsort/internal/process"
 )
 
 // resourceFlags say what a run may use.

@@ -9,7 +9,7 @@ import (
 	"syscall"
 	"testing"
 
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // These tests need root: to mount, to make a cgroup, or to be another user.

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // These tests need the Slurm of scripts/with-slurm: run `make test-cluster`.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"emsort/internal/cli/process"
 	"emsort/internal/job"
-	"emsort/internal/process"
 )
 
 const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # a key file, with statistics

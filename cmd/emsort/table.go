@@ -2,9 +2,9 @@ package main
 
 import (
 	"emsort/internal/codec"
+	"emsort/internal/codec/table"
 	"emsort/internal/job"
-	"emsort/internal/sortkey"
-	"emsort/internal/table"
+	"emsort/internal/key/sortkey"
 )
 
 // tableFlags are --csv and --by.

@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"strings"
 
-	"emsort/internal/getopt"
+	"emsort/internal/cli/getopt"
+	"emsort/internal/cli/process"
 	"emsort/internal/job"
-	"emsort/internal/process"
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 )
 
 // A command is what a command line asks for.

@@ -9,9 +9,9 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/getopt"
+	"emsort/internal/cli/getopt"
+	"emsort/internal/cli/process"
 	"emsort/internal/job"
-	"emsort/internal/process"
 )
 
 // extrasVariable holds emsort's own flags, since the command line is GNU's.

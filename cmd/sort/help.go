@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 )
 
 // version and commit are set by the linker in a release build.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 )
 
 // foreignLocale returns a setting such as "LANG=en_US.UTF-8" under which GNU

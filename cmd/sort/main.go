@@ -11,9 +11,9 @@ import (
 	"fmt"
 	"os"
 
+	"emsort/internal/cli/process"
 	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/process"
 )
 
 func main() {

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"emsort/internal/gnutest"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/gnutest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // TestMain makes the test binary the program, when it is called sort.

@@ -11,7 +11,7 @@ import (
 	"syscall"
 
 	"emsort/internal/budget"
-	"emsort/internal/process"
+	"emsort/internal/cli/process"
 )
 
 const digits = "0123456789"

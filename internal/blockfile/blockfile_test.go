@@ -14,9 +14,9 @@ import (
 	"time"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/blockfile/faultfs"
 	"emsort/internal/budget"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/faultfs"
 )
 
 const (

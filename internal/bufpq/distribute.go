@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // An outlet takes the elements between two bounds: a temp.Writer or a chopper.

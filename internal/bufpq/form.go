@@ -5,9 +5,9 @@ import (
 	"encoding/binary"
 
 	"emsort/internal/engine"
-	"emsort/internal/order"
-	"emsort/internal/ram"
-	"emsort/internal/record"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
 )
 
 const opBytes = 16

@@ -5,7 +5,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A KeyQueue is a priority queue of keys that can also delete a given key. After

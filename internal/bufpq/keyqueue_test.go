@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 type keyHeap []uint64

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // spotsPerPiece is how many pages are sampled for each piece that a leaf is cut

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // takeLeast removes the least elements, and sends them to out in order: as many

@@ -3,7 +3,7 @@ package bufpq
 import (
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // Temp space also holds deleted keys, their deletions, and pages that were

@@ -13,7 +13,7 @@ package bufpq
 import (
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A queue is the paper's structure for any kind of element. A KeyQueue adds what

@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/sorttest"
 )
 
 // sortCase sorts with M = blocks·B, and checks the result byte for byte.

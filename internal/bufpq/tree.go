@@ -5,7 +5,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A tree is the part of the queue that is in temp space. Each operation on it

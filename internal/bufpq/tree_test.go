@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
+	"emsort/internal/testkit/sorttest"
 )
 
 // A census is what checkTree has seen.

@@ -13,7 +13,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 func printed(keys []uint64, end string) (text []byte) {

@@ -8,8 +8,8 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/keygen"
-	"emsort/internal/ram"
+	"emsort/internal/codec/keygen"
+	"emsort/internal/kernel/ram"
 )
 
 // A partition task writes one data file, however many workers there are. It

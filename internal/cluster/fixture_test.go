@@ -15,13 +15,13 @@ import (
 	"testing/synctest"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/blockfile/faultfs"
 	"emsort/internal/codec"
-	"emsort/internal/compress/codecs"
+	"emsort/internal/codec/compress/codecs"
 	"emsort/internal/job"
-	"emsort/internal/sortkey"
-	"emsort/internal/sorttest"
+	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/faultfs"
+	"emsort/internal/testkit/sorttest"
 )
 
 // testData is a DataFunc for the few flags that these tests use.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"emsort/internal/job"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // A scriptedScheduler answers by the time since its one task was submitted.

@@ -20,9 +20,9 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/publish"
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
+	"emsort/internal/storage/publish"
 )
 
 // formatVersion covers every file of a work directory; docs/cluster.md describes

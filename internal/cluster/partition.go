@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // segmentsPerShare sets how finely stored ties can be shared out: a boundary is

@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"emsort/internal/job"
-	"emsort/internal/publish"
 	"emsort/internal/stats"
+	"emsort/internal/storage/publish"
 )
 
 // mostTaskNotes limits the notes that are passed on: each task may have its own

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // pointsPerWorker is how many points a sample keeps for each worker, or up to

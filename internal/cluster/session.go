@@ -11,7 +11,7 @@ import (
 	"emsort/internal/codec/keyfile"
 	"emsort/internal/codec/stream"
 	"emsort/internal/job"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 func TestSbatchArguments(t *testing.T) {

@@ -7,11 +7,11 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/compress"
+	"emsort/internal/codec/compress"
 	"emsort/internal/engine"
 	"emsort/internal/job"
-	"emsort/internal/publish"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/publish"
 )
 
 // readBytes is how much is read at a time from the data files: enough to spread

@@ -15,12 +15,12 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/codec"
-	"emsort/internal/compress"
+	"emsort/internal/codec/compress"
 	"emsort/internal/job"
-	"emsort/internal/publish"
-	"emsort/internal/ram"
-	"emsort/internal/sortkey"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
+	"emsort/internal/storage/publish"
 )
 
 // MaxWorkers gives every splitter its two bounds.

@@ -8,7 +8,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

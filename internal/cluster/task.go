@@ -8,8 +8,8 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/job"
-	"emsort/internal/publish"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/publish"
 )
 
 // A Node is what a task needs of the machine that it runs on.

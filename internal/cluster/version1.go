@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // Version 1 sorted one file of bare u64 keys. Its data files and results are what

@@ -6,7 +6,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A Chain is a ram.Source of the elements of several inputs, one after the

@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/record"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
 

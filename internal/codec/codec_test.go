@@ -8,11 +8,11 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/keyfile"
 	"emsort/internal/codec/lines"
-	"emsort/internal/order"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/codectest"
 )
 
 func check(run *codectest.Run, c codec.Codec, data string, strict bool) string {

@@ -4,7 +4,7 @@ import (
 	"io"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // An Output is where a whole file is written.

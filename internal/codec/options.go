@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"emsort/internal/compress"
+	"emsort/internal/codec/compress"
 )
 
 // Options say what the data is. An empty KeyType or Endian is left to the input.

@@ -17,8 +17,8 @@ import (
 	"sort"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // Sort is an engine.Sorter.

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/sorttest"
 )
 
 // firstPass samples a case.

@@ -5,7 +5,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

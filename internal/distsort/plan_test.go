@@ -3,7 +3,7 @@ package distsort
 import (
 	"testing"
 
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 func TestPlansComeTrue(t *testing.T) { sorttest.CheckPlans(t, Sort, Plan) }

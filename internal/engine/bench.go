@@ -2,7 +2,7 @@ package engine
 
 import (
 	"emsort/internal/budget"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A Bench is where loads are split: room for one, and the scratch for it. An

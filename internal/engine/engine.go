@@ -13,9 +13,9 @@ import (
 	"math/rand/v2"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
-	"emsort/internal/temp"
+	"emsort/internal/storage/temp"
 )
 
 // MinBlocks is the least number of block buffers that an engine works in.

@@ -5,9 +5,9 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
+	"emsort/internal/testkit/sorttest"
 )
 
 func TestBuffersDoNotMultiplyWithMemory(t *testing.T) {

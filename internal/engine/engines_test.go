@@ -12,12 +12,12 @@ import (
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/mergesort"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
 	"emsort/internal/splitsort"
 	"emsort/internal/stats"
-	"emsort/internal/temp"
+	"emsort/internal/storage/temp"
+	"emsort/internal/testkit/sorttest"
 )
 
 // A variant is an engine with one of its parameter sets.

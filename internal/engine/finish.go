@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // maxAhead is the most blocks of read-ahead.

@@ -1,8 +1,8 @@
 package engine
 
 import (
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // headBlocks are kept free beside the first load, to write it out with.

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 func TestAWholeInputTouchesLittleMoreThanItsSize(t *testing.T) {

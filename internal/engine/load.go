@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // Fill reads into dst until less than a Grain of it is left, or the next element

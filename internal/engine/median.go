@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // Halves are the result of splitting a stream at its median by bytes.

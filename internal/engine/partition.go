@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // A Subset is the elements between two neighbouring bounds, in input order.

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"testing"
 
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 func TestOnlyShortCopiesAreCounted(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A Plan is what an engine expects to do with an input that is not InMemory, if

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // SampleRoom returns the front of area that a sample from so many spots may

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 const (

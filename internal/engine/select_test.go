@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/order"
-	"emsort/internal/ram"
-	"emsort/internal/record"
-	"emsort/internal/sorttest"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
+	"emsort/internal/storage/temp"
+	"emsort/internal/testkit/sorttest"
 )
 
 func store(t *testing.T, e *engine.Env, b ram.Batch) *temp.Stream {

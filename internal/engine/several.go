@@ -2,8 +2,8 @@ package engine
 
 import (
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // workerShare is the least of a subset that keeps a worker busy for long between

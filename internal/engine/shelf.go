@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A Shelf holds copies of elements, such as the splitters of a level. The first

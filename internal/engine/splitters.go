@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // Splitters turns candidates, which cut a set into equal parts, into the bounds

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 func line(rank, length int) ram.Batch {

@@ -7,8 +7,8 @@ import (
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/mergesort"
-	"emsort/internal/ram"
 	"emsort/internal/splitsort"
 )
 

@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
 	"emsort/internal/codec/stream"
-	"emsort/internal/compress"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // codecs returns what decompresses the inputs, or nil if nothing may.

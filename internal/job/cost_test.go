@@ -13,8 +13,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"emsort/internal/sorttest"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/sorttest"
 )
 
 // explained returns the I/Os and the temp space that --explain predicts.

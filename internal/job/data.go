@@ -5,7 +5,7 @@ import (
 	"emsort/internal/codec/keyfile"
 	"emsort/internal/codec/lines"
 	"emsort/internal/codec/records"
-	"emsort/internal/sortkey"
+	"emsort/internal/key/sortkey"
 )
 
 // Data says what the elements are, how they are ordered, and which are kept.

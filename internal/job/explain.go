@@ -9,7 +9,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // Explain returns the plan for a sort, or for a merge or check if presorted. It

@@ -11,10 +11,10 @@ import (
 	"testing"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/blockfile/faultfs"
 	"emsort/internal/budget"
-	"emsort/internal/sorttest"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/faultfs"
+	"emsort/internal/testkit/sorttest"
 )
 
 func inTemp(o *faultfs.Op) bool { return filepath.Base(o.Path) == "tmp" }

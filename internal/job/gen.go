@@ -3,7 +3,7 @@ package job
 import (
 	"emsort/internal/blockfile"
 	"emsort/internal/codec"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // genMemory is all that writing keys needs.

@@ -7,7 +7,7 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // sortAnyLength sorts lines, and raises M whenever one is too long for it. M at

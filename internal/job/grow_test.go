@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 const outgrownMemory = 64 << 10

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/compress/codecs"
-	"emsort/internal/sorttest"
+	"emsort/internal/codec/compress/codecs"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/sorttest"
 )
 
 var engines = []Algo{Split, Merge, Dist, PQ}

@@ -6,7 +6,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // An input is one that can be read.

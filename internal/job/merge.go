@@ -5,11 +5,11 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
 	"emsort/internal/codec/stream"
-	"emsort/internal/compress"
 	"emsort/internal/inherit"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/mergesort"
-	"emsort/internal/ram"
 	"emsort/internal/stats"
 )
 

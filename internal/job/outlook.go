@@ -2,7 +2,7 @@ package job
 
 import (
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // An outlook is what a sort is expected to cost, once its input has been looked at.

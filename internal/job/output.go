@@ -7,10 +7,10 @@ import (
 	"io"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
 	"emsort/internal/codec/stream"
-	"emsort/internal/compress"
-	"emsort/internal/publish"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/publish"
 )
 
 // An Output is where a result goes.

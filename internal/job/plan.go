@@ -7,7 +7,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

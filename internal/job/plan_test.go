@@ -5,8 +5,8 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 func TestPlans(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"emsort/internal/bufpq"
 	"emsort/internal/codec"
 	"emsort/internal/codec/commands"
-	"emsort/internal/publish"
 	"emsort/internal/stats"
+	"emsort/internal/storage/publish"
 )
 
 // maxCommand is the longest line that Queue reads.

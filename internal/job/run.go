@@ -10,9 +10,9 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
-	"emsort/internal/temp"
+	"emsort/internal/storage/temp"
 )
 
 // A Run is the memory, threads and disk that carry out a Plan. Its steps are

@@ -5,10 +5,10 @@ import (
 	"math/bits"
 	"slices"
 
-	"emsort/internal/bitpack"
 	"emsort/internal/codec"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/bitpack"
+	"emsort/internal/kernel/ram"
 )
 
 // sampleSpots is the number of places that the need for temp space is judged by.

@@ -6,7 +6,7 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
 

@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/blockfile/faultfs"
-	"emsort/internal/sorttest"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/faultfs"
+	"emsort/internal/testkit/sorttest"
 )
 
 func moved(r stats.Report) float64 { return float64(r.IO.BytesRead + r.IO.BytesWritten) }

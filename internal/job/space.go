@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // longestKeyLine is the longest line of a key in a clean file.

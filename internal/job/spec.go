@@ -14,8 +14,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/compress"
-	"emsort/internal/ram"
+	"emsort/internal/codec/compress"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
 

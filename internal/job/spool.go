@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"emsort/internal/budget"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // A spool is a codec.Writer that keeps elements to be read again, beside an

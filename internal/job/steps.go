@@ -6,8 +6,8 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/reduce"
+	"emsort/internal/engine/reduce"
+	"emsort/internal/kernel/ram"
 )
 
 // A ledger accounts for the elements that have gone in.

@@ -10,8 +10,8 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/sortkey"
-	"emsort/internal/sorttest"
+	"emsort/internal/key/sortkey"
+	"emsort/internal/testkit/sorttest"
 )
 
 // A workload is an input, how to read it, and the right output.

@@ -3,7 +3,7 @@ package mergesort
 import (
 	"sync/atomic"
 
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // whileInOrder merges inputs that may be out of order, by rounds, for as long as

@@ -7,7 +7,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // Inputs are sequences that are sorted already, and costly to have open.

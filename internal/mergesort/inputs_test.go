@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 // files are Inputs in memory, whose reads stop anywhere.

@@ -14,8 +14,8 @@ import (
 	"cmp"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 const (

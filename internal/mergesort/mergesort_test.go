@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 // A spy counts how a Kind is asked to merge and to sort.

@@ -8,8 +8,8 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 // oneLevel distributes an input, and returns the bytes of its subsets.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

@@ -3,7 +3,7 @@ package splitsort
 import (
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // seed chooses the splitters that the level starts with: none for the textbook,

@@ -3,8 +3,8 @@ package splitsort
 import (
 	"testing"
 
-	"emsort/internal/ram"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/sorttest"
 )
 
 // aloneCounter counts the sorts that run on one worker.

@@ -14,8 +14,8 @@ package splitsort
 import (
 	"emsort/internal/budget"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
-	"emsort/internal/temp"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // Sort is an engine.Sorter.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
-	"emsort/internal/sorttest"
+	"emsort/internal/testkit/sorttest"
 )
 
 // checkOneLevel sorts c in so many blocks, and wants it written and read once.

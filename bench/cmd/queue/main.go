@@ -21,9 +21,9 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/bufpq"
 	"emsort/internal/engine"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
-	"emsort/internal/temp"
+	"emsort/internal/storage/temp"
 )
 
 // These are the usual resources of the benchmarks, and the page that goes with them.

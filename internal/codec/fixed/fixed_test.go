@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/fixed"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
+	"emsort/internal/testkit/codectest"
 )
 
 func TestSamplesAndBoundariesAreWholeElements(t *testing.T) {

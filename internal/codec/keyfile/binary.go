@@ -13,7 +13,7 @@ import (
 	"emsort/internal/codec/keymap"
 	"emsort/internal/codec/sniff"
 	"emsort/internal/codec/stream"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // shareKeys is the fewest binary keys worth waking a worker for.

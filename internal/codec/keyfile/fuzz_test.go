@@ -10,11 +10,11 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/keymap"
 	"emsort/internal/codec/keytext"
 	"emsort/internal/codec/sniff"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/codectest"
 )
 
 // readText decodes text that arrives in chunks of a given size.

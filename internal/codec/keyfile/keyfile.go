@@ -18,7 +18,7 @@ import (
 	"emsort/internal/codec/sniff"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // longestLine is the limit unless M/16 is less. Only a mistake or a comment is long.

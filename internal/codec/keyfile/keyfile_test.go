@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/codectest"
 )
 
 type file = codectest.Input

@@ -10,7 +10,7 @@ import (
 	"emsort/internal/codec/keytext"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A textReader reads a key from each line.

@@ -6,7 +6,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/decimal"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A writer asks the codec for the layout at each call, since an input that comes

@@ -6,7 +6,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // estimateBytes is how much text the mean length of a line is taken from.

@@ -18,9 +18,9 @@ import (
 	"emsort/internal/codec/sniff"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
-	"emsort/internal/order"
-	"emsort/internal/ram"
-	"emsort/internal/record"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
 )
 
 // Options say how lines are ordered.

@@ -10,10 +10,10 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/lines"
-	"emsort/internal/order"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/codectest"
 )
 
 type input = codectest.Input

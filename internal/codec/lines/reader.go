@@ -8,7 +8,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	"emsort/internal/codec/decimal"
 	"emsort/internal/codec/keymap"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 const (

@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/lines"
-	"emsort/internal/ram"
-	"emsort/internal/sortkey"
-	"emsort/internal/sorttest"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/key/sortkey"
+	"emsort/internal/testkit/codectest"
+	"emsort/internal/testkit/sorttest"
 )
 
 func newCodec(o codec.Options, env codec.Env) codec.Codec {

@@ -9,7 +9,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/decimal"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // A keyCodec is the codec of the lines, but writes bare keys.

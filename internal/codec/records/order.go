@@ -7,7 +7,7 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/codec/keymap"
-	"emsort/internal/order"
+	"emsort/internal/kernel/order"
 )
 
 // newOrder goes by the key. Ties keep their input order under -s, -u and --count,

@@ -16,8 +16,8 @@ import (
 	"emsort/internal/codec/keymap"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
-	"emsort/internal/ram"
-	"emsort/internal/record"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
 )
 
 type recordCodec struct {

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/records"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/testkit/codectest"
 )
 
 // compare is the order of records, put simply.

@@ -10,10 +10,10 @@ import (
 	"unicode/utf8"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
 	"emsort/internal/codec/keymap"
 	"emsort/internal/codec/keytext"
 	"emsort/internal/codec/stream"
-	"emsort/internal/compress"
 )
 
 // NpyMagic starts a .npy file.

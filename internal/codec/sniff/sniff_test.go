@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/sniff"
+	"emsort/internal/testkit/codectest"
 )
 
 func look(name, data string) sniff.Input {

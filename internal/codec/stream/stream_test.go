@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"emsort/internal/budget"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/stream"
+	"emsort/internal/testkit/codectest"
 )
 
 func TestUnreadPutsBytesInFront(t *testing.T) {

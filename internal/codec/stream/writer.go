@@ -3,7 +3,7 @@ package stream
 import (
 	"io"
 
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // Buffers are filled in place. *blockfile.Output is such, and has the contract.

@@ -6,7 +6,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
 

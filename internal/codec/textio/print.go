@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"emsort/internal/codec/decimal"
-	"emsort/internal/ram"
+	"emsort/internal/kernel/ram"
 )
 
 // shareKeys is the fewest keys worth waking a worker to print.

@@ -13,8 +13,8 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/codec/codectest"
 	"emsort/internal/codec/textio"
+	"emsort/internal/testkit/codectest"
 )
 
 var tolerant = textio.Ends{Terminator: '\n', CR: true}

@@ -1,0 +1,53 @@
+package table
+
+import (
+	"math/rand/v2"
+
+	"emsort/internal/budget"
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/ram"
+)
+
+// A file is the codec.File of a table.
+type file struct{ *reader }
+
+// File implements codec.Reader.
+func (r *reader) File() codec.File {
+	if r.in.Size() == stream.UnknownSize || r.rowBytes == 0 {
+		return nil
+	}
+	return file{r}
+}
+
+func (f file) Extent() (start, end int64) { return f.start, f.in.Size() }
+
+func (f file) Boundary(int64, budget.Region) (int64, error) { return 0, errNoParts }
+
+func (f file) Estimate(bytes int64) (size ram.Size, exact bool) {
+	return ram.Size{Bytes: bytes, Count: int64(float64(bytes) / f.rowBytes)}, false
+}
+
+// Sample has to guess where rows start. A wrong guess yields elements that are
+// not in the table, but are well formed, and so do no harm as splitters.
+func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error) {
+	offsets := stream.Spots(f.start, f.in.Size(), spots, rng)
+	// What is new to the reader is no reason to leave a row out here.
+	lenient := checker{dialect: &f.dialect, longest: f.checker.longest, least: f.checker.least, width: f.checker.width, allowWide: true, dropBad: true}
+	// A span of three rows' length is likely to hold one whole.
+	size := max(budget.Align, int(3*f.rowBytes))
+	var sum progress
+	err := f.in.Visit(offsets, size, scratch, func(i int, span stream.Span) error {
+		text := span.Data
+		if span.Offset <= f.start {
+			text = text[min(f.start-span.Offset, int64(len(text))):]
+		} else {
+			text = text[lenient.guessRowStart(text):]
+		}
+		room := len(dst)*(i+1)/len(offsets) - sum.written
+		sum = sum.plus(lenient.convert(dst[sum.written:][:room], text))
+		return nil
+	})
+	f.env.Stats.CountTransfers(sum.rows)
+	return sum.written, err
+}

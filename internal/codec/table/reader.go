@@ -1,0 +1,308 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"slices"
+
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/key/number"
+)
+
+const (
+	// shareBytes is the least text worth waking a worker for.
+	shareBytes = 16 << 10
+	// mostEvicted bounds the rows that wait on the heap while a merge reads other
+	// inputs. It is a part of budget.Overhead.
+	mostEvicted = 4 << 20
+)
+
+// A carry is where a row is put together that spans chunks or needs care. All
+// readers share it.
+type carry struct {
+	room  []byte
+	owner *reader
+	// evicted is the bytes of the rows that were moved to the heap.
+	evicted int
+}
+
+// claim gives the room to r.
+func (c *carry) claim(r *reader) error {
+	if owner := c.owner; owner != nil && owner != r && len(owner.pending) > 0 {
+		c.evicted += len(owner.pending)
+		if c.evicted > mostEvicted {
+			return fmt.Errorf("%s:%d: the rows here are too long for -m; sort the inputs without it", owner.Name(), owner.lines)
+		}
+		owner.pending, owner.evicted = bytes.Clone(owner.pending), len(owner.pending)
+	}
+	c.owner = r
+	return nil
+}
+
+// A reader yields the rows of one input. Workers convert most of them straight
+// from the stream's chunks; one that they stop at goes through the carry.
+type reader struct {
+	*table
+	in *stream.Stream
+	// start is the offset of the first row.
+	start int64
+	// lines counts the line ends before the stream's position.
+	lines int64
+	// pending is what is left of the element in the carry, or evicted from there.
+	pending []byte
+	evicted int
+	failure error
+
+	// lastText is the rows of the last Read, unless that was of pending.
+	// lastLines is the line ends before them.
+	lastText  []byte
+	lastLines int64
+
+	cuts    []int
+	results []progress
+}
+
+func (r *reader) Name() string         { return r.in.Name() }
+func (r *reader) Close() error         { return r.in.Close() }
+func (r *reader) Layout() codec.Layout { return codec.Layout{Format: codec.Text} }
+
+func (r *reader) Read(dst ram.Batch) (int, error) { return r.read(dst, true) }
+
+func (r *reader) Unaligned() ram.Source { return unaligned{r} }
+
+type unaligned struct{ *reader }
+
+func (u unaligned) Read(dst ram.Batch) (int, error) { return u.read(dst, false) }
+
+func (r *reader) read(dst []byte, aligned bool) (int, error) {
+	for len(r.pending) == 0 && r.failure == nil {
+		var n int
+		n, r.failure = r.advance(dst)
+		if n > 0 {
+			return n, nil
+		}
+	}
+	if r.failure != nil {
+		return 0, r.failure
+	}
+	if aligned && len(r.pending) > len(dst) {
+		return 0, io.ErrShortBuffer
+	}
+	n := copy(dst, r.pending)
+	r.pending = r.pending[n:]
+	if len(r.pending) == 0 {
+		r.carry.evicted -= r.evicted
+		r.pending, r.evicted = nil, 0
+	}
+	return n, nil
+}
+
+// advance consumes at least one row. It writes elements to dst, or leaves one
+// pending, or drops rows.
+func (r *reader) advance(dst []byte) (written int, err error) {
+	text, err := r.in.Peek()
+	if err == io.EOF {
+		return 0, r.end()
+	} else if err != nil {
+		return 0, err
+	}
+	text = text[:min(len(text), len(dst))]
+	p := r.convertShares(dst, text)
+	r.lastText, r.lastLines = text[:p.read], r.lines
+	if p.read == 0 {
+		return 0, r.takeRow()
+	}
+	r.in.Skip(p.read)
+	r.lines += int64(p.lines)
+	r.dropped += int64(p.dropped)
+	r.count(p.rows)
+	return p.written, nil
+}
+
+func (r *reader) count(rows int) {
+	r.env.Stats.KeysIn.Add(int64(rows))
+	r.env.Stats.CountTransfers(rows)
+}
+
+// end returns io.EOF, unless the numbers leave the order in doubt.
+func (r *reader) end() error {
+	for _, column := range r.checker.columns {
+		if err := column.checkAtEnd(r.env.Note); err != nil {
+			return err
+		}
+	}
+	return io.EOF
+}
+
+// convertShares is convert on all workers. Each share starts at a guess, which is
+// proved right when the share before it ends there; the others are thrown away.
+func (r *reader) convertShares(dst, text []byte) (sum progress) {
+	shares := r.env.Team.Shares(len(text), shareBytes)
+	if shares == 1 {
+		return r.checker.convert(dst, text)
+	}
+	r.cuts, r.results = append(r.cuts[:0], 0), slices.Grow(r.results[:0], shares)[:shares]
+	for i := 1; i < shares; i++ {
+		from := max(len(text)*i/shares, r.cuts[i-1])
+		r.cuts = append(r.cuts, from+r.checker.guessRowStart(text[from:]))
+	}
+	r.cuts = append(r.cuts, len(text))
+	r.env.Team.Do(shares, func(_, i int) {
+		from, to := r.cuts[i], r.cuts[i+1]
+		r.results[i] = r.checker.convert(dst[from:to], text[from:])
+	})
+	for i, p := range r.results {
+		if sum.written < r.cuts[i] {
+			copy(dst[sum.written:], dst[r.cuts[i]:][:p.written])
+		}
+		sum = sum.plus(p)
+		if sum.read < r.cuts[i+1] {
+			break
+		}
+	}
+	return sum
+}
+
+// takeRow consumes the next row, whatever it is, and leaves it pending if it is good.
+func (r *reader) takeRow() error {
+	row, cells, lineEnd, err := r.gatherRow()
+	if err != nil {
+		return err
+	}
+	switch r.checker.judge(row, cells) {
+	case blank:
+	case bad:
+		if !r.checker.skipBad {
+			return r.errBad(row, cells)
+		}
+		if !r.checker.dropBad {
+			r.checker.dropBad, r.firstDropped = true, r.where(nil)
+		}
+		r.dropped++
+	case novel:
+		err = r.learn(row, cells)
+		fallthrough
+	case good:
+		r.pending = append(row, lineEnd...) //nolint:gocritic // the row is the front of the carry
+		r.pending[len(r.pending)-1] = terminator
+		r.count(1)
+	}
+	r.lines += 1 + int64(countBreaks(row))
+	return err
+}
+
+// gatherRow moves the next row from the stream to the carry.
+func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) {
+	if err := r.carry.claim(r); err != nil {
+		return nil, 0, "", err
+	}
+	const step = 4 << 10 // so that little is copied beyond a short row
+	row = r.carry.room[:0]
+	var s scan
+	end := outOfText
+	for end == outOfText && len(row) < r.checker.longest {
+		data, err := r.in.Peek()
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return nil, 0, "", err
+		}
+		before := len(row)
+		row = append(row, data[:min(len(data), step, r.checker.longest-before)]...)
+		end = r.scanRow(row, &s)
+		row = row[:s.at]
+		r.in.Skip(s.at - before)
+	}
+	switch at := bytes.IndexByte(row, terminator); {
+	case at >= 0:
+		return nil, 0, "", r.errNUL(row[:at])
+	case end == atStrayText:
+		return nil, 0, "", r.errStray(row)
+	case end == outOfText && s.state == inQuotes && len(row) < r.checker.longest:
+		return nil, 0, "", r.errUnclosed(row, s.separators, "never closes")
+	case end == outOfText && s.state == inQuotes:
+		return nil, 0, "", r.errUnclosed(row, s.separators, "does not close within M/16; raise -M if the cell is that long")
+	}
+	lineEnd = r.lineEnd
+	if end == atLineEnd {
+		lineEnd = r.takeLineEnd()
+	}
+	if len(row)+len(lineEnd) > r.checker.longest {
+		length := int64(len(row) + len(lineEnd) - 1)
+		if end == outOfText && len(row) == r.checker.longest {
+			length = r.measureLine(len(row))
+		}
+		return nil, 0, "", &codec.TooLong{Where: r.where(nil), Start: codec.Quote(row), Length: length, AtLeast: true}
+	}
+	return row, s.separators + 1, lineEnd, nil
+}
+
+// takeLineEnd consumes the line end that the stream is at. A failure of the
+// stream stays there for the next Peek.
+func (r *reader) takeLineEnd() string {
+	data, _ := r.in.Peek()
+	isLF := data[0] == '\n'
+	r.in.Skip(1)
+	if isLF {
+		return "\n"
+	}
+	if data, _ = r.in.Peek(); len(data) == 0 || data[0] != '\n' {
+		return "\r"
+	}
+	r.in.Skip(1)
+	return "\r\n"
+}
+
+// measureLine reads on to the end of a line that is too long, but not for ever.
+func (r *reader) measureLine(seen int) (length int64) {
+	const lookAhead = 64 << 20
+	for length = int64(seen); length < int64(seen)+lookAhead; {
+		data, _ := r.in.Peek()
+		n := afterLineEnd(data, 0)
+		length += int64(n)
+		if n == 0 || data[n-1] == '\n' || data[n-1] == '\r' {
+			break
+		}
+		r.in.Skip(n)
+	}
+	return length
+}
+
+// learn takes in what a novel row shows, so that others like it are ordinary.
+func (r *reader) learn(row []byte, cells int) error {
+	c := &r.checker
+	if cells > c.width && !c.allowWide && c.isWide(row) {
+		c.allowWide = true
+		r.env.Note(fmt.Sprintf("%s: %s has %d cells, but the table has %d columns; a cell that holds the separator needs quotes",
+			r.where(nil), codec.Quote(row), cells, c.width))
+	}
+	for _, column := range c.columns {
+		traits, _ := number.Inspect(column.numberText(row))
+		column.learn(traits, r.describe(row, column.columnKey))
+		if err := column.checkSoFar(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Locate implements codec.Reader.
+func (r *reader) Locate(i int, elem ram.Batch) (line int64, text []byte) {
+	line = r.lastLines + 1
+	for rest := r.lastText; len(rest) > 0; {
+		var s scan
+		r.scanRow(rest, &s)
+		if r.checker.judge(rest[:s.at], s.separators+1) == good {
+			if i == 0 {
+				break
+			}
+			i--
+		}
+		line += 1 + int64(countBreaks(rest[:s.at]))
+		rest = rest[s.at+max(lineEndSize(rest[s.at:]), 1):]
+	}
+	return line, withoutCR(elem[:len(elem)-1])
+}

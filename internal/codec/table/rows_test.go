@@ -1,0 +1,101 @@
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"emsort/internal/kernel/order"
+)
+
+func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+// checkRows holds the readers of a row to each other: the batches, the scan, the
+// cells and the fast cuts. Where encoding/csv takes text, they must agree with it.
+func checkRows(t *testing.T, text []byte, width int) {
+	d := dialect{','}
+	single := checker{dialect: &d, longest: math.MaxInt, allowWide: true}
+	dst := make([]byte, len(text), len(text)+100)
+	p := single.convert(dst, text)
+	single.guessRowStart(text)
+
+	batched, other := single, make([]byte, len(text))
+	batched.width = width
+	if q := batched.convert(other, text); q != p || !bytes.Equal(other[:q.written], dst[:p.written]) {
+		t.Fatalf("%q: batches get as far as %+v, and single rows as %+v", text, q, p)
+	}
+
+	var got [][]string
+	for at := 0; at < p.written; {
+		end := find(dst, at, terminator)
+		got = append(got, checkCells(t, d, dst[:cap(dst)], at, end))
+		at = end + 1
+	}
+	if len(got) != p.rows || p.lines != countBreaks(text[:p.read]) {
+		t.Fatalf("%d rows and %d lines are counted in %q", p.rows, p.lines, text[:p.read])
+	}
+
+	r := csv.NewReader(bytes.NewReader(text))
+	r.FieldsPerRecord = -1
+	want, err := r.ReadAll()
+	// It keeps a lone CR, changes CRLF in quotes, and has other rules for blanks.
+	alike := err == nil && !bytes.ContainsAny(text, "\r\x00 \t\x1a") && bytes.HasSuffix(text, []byte("\n"))
+	if alike && !slices.EqualFunc(got, want, slices.Equal) {
+		t.Fatalf("got %q, want %q", got, want)
+	}
+}
+
+// checkCells returns the cells of the element between two offsets.
+func checkCells(t *testing.T, d dialect, text []byte, from, to int) []string {
+	row := withoutCR(text[from:to])
+	cells := d.cells(row)
+	var s scan
+	if end := d.scanRow(row, &s); end != outOfText || s.separators+1 != len(cells) {
+		t.Fatalf("%q: the scan ends with %d after %d separators, but the cells are %q", row, end, s.separators, cells)
+	}
+	for i, want := range append(slices.Clone(cells), "") {
+		one := content{cell: d.cell(row, i)}
+		if cut := one.appendTo(nil); string(cut) != want {
+			t.Fatalf("%q: column %d is cut as %q, not %q", row, i, cut, want)
+		}
+		cut := []order.Span{missedCell}
+		if hasVectors && to-from < order.HugeSize {
+			d.cutCells(cut, []order.Span{order.NewSpan(from, to-from)}, text, i)
+		}
+		if cut[0] != missedCell && string(order.Cut(text, cut[0])) != want {
+			t.Fatalf("%q: in a batch, column %d is cut as %q, not %q", row, i, order.Cut(text, cut[0]), want)
+		}
+	}
+	return cells
+}
+
+func TestReadersOfRowsAgree(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 3000 {
+		var text string
+		width := 2 + r.IntN(6)
+		for range 8 {
+			cells := make([]string, width)
+			for i := range cells {
+				long := strings.Repeat("x", r.IntN(1+r.IntN(70)))
+				cells[i] = pick(r, "", "1", long, long, `""`, `"`+long+`"`, `"a,`+long+`"`, `"`+long+`"""`)
+				if r.IntN(30) == 0 {
+					cells[i] = pick(r, long+`"`, `5"",`, ` "a,b"`, `"`+long+`" `, "\"\n\"", `"`+long+`"b`, `"`, ",", "\n")
+				}
+			}
+			text += strings.Join(cells, ",") + pick(r, "\n", "\n", "\r\n", "\r")
+		}
+		checkRows(t, []byte(text), width)
+	}
+}
+
+func FuzzRows(f *testing.F) {
+	for _, seed := range []string{"a,b\n", "\"a,\"\"\n\",b,,\r\n\n1,2\n", " \"a\" ,5\" disk\rx\n", "a,\"b\"c\n"} {
+		f.Add([]byte(strings.Repeat(seed, 20)), uint8(2))
+	}
+	f.Fuzz(func(t *testing.T, text []byte, width uint8) { checkRows(t, text, int(width)) })
+}

@@ -1,0 +1,72 @@
+package table
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+
+	"emsort/internal/budget"
+	"emsort/internal/codec/textio"
+	"emsort/internal/kernel/ram"
+)
+
+// A writer gives elements their line ends back, in place.
+type writer struct {
+	*table
+	printer textio.Printer
+}
+
+func newWriter(t *table, out io.Writer, stage budget.Region) *writer {
+	return &writer{t, textio.Printer{Team: t.env.Team, Out: out, Stage: stage}}
+}
+
+func (w *writer) Write(b ram.Batch) error {
+	w.env.Stats.CountTransfers(w.kind.Count(b))
+	if w.lineEnd == "\r" {
+		for rest := []byte(b); len(rest) > 0; {
+			rest = rest[len(w.restoreFirst(rest)):]
+		}
+	} else {
+		shares := w.env.Team.Shares(len(b), 4*shareBytes)
+		w.env.Team.Do(shares, func(_, i int) { restoreLF(ram.Share(b, i, shares)) })
+	}
+	_, err := w.printer.Out.Write(b)
+	return err
+}
+
+func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
+	w.env.Stats.CountTransfers(len(counts))
+	return w.printer.PrintCounted(counts, func() []byte {
+		row := w.restoreFirst(b)
+		b = b[len(row):]
+		return row
+	})
+}
+
+func (w *writer) Close() error { return nil }
+
+// restoreFirst returns the first element of b, with its line end. An element does
+// not tell LF from a lone CR, so the first row of the table decides between them.
+func (w *writer) restoreFirst(b []byte) []byte {
+	end := bytes.IndexByte(b, terminator)
+	b[end] = '\n'
+	if w.lineEnd == "\r" && b[end-1] != '\r' {
+		b[end] = '\r'
+	}
+	return b[:end+1]
+}
+
+// restoreLF replaces every terminator by LF.
+func restoreLF(b []byte) {
+	b = restoreVectors(b)
+	for ; len(b) >= 16; b = b[16:] {
+		first, second := binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])
+		binary.LittleEndian.PutUint64(b, first|markZeros(first)>>7*'\n')
+		binary.LittleEndian.PutUint64(b[8:], second|markZeros(second)>>7*'\n')
+	}
+	for i, c := range b {
+		if c == terminator {
+			b[i] = '\n'
+		}
+	}
+}

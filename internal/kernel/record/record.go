@@ -1,0 +1,218 @@
+// Package record is the ram.Kind of lines and of fixed-width records. They are
+// held end to end, exactly as in their file: with no header, no copy of the key
+// and no position. An order.Order derives keys when they are needed, and every
+// kernel keeps ties in their order.
+//
+// Any byte of a batch leads to the element around it, so all work is shared out
+// without a walk. A sort needs an eighth of its load as scratch.
+package record
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+)
+
+// A Kind is the kernels for one layout and one order.
+type Kind struct {
+	order order.Order
+	team  *ram.Team
+	radix *ram.Keys
+	// width is that of a record, or 0 for lines, which stop at end.
+	width int
+	end   byte
+	// trailer is the bytes of an element that its keys do not see.
+	trailer int
+	longest int
+	workers []*worker
+	// table is kept from sort to sort, to spare the allocator.
+	table *table
+	// start is a place before which all elements agree, and narrowed has the Kinds
+	// that Between has made, by theirs.
+	start    place
+	narrowed map[place]*Kind
+}
+
+// Lines returns the Kind of lines of up to longest bytes, terminator included.
+func Lines(team *ram.Team, o order.Order, terminator byte, longest int) *Kind {
+	k := newKind(team, o, longest)
+	k.end, k.trailer = terminator, 1
+	return k
+}
+
+// Fixed returns the Kind of records of width bytes.
+func Fixed(team *ram.Team, o order.Order, width int) *Kind {
+	k := newKind(team, o, width)
+	k.width = width
+	return k
+}
+
+func newKind(team *ram.Team, o order.Order, longest int) *Kind {
+	return &Kind{
+		order: o, team: team, radix: ram.NewKeys(team), longest: longest,
+		workers: make([]*worker, team.Size()), table: new(table), narrowed: map[place]*Kind{},
+	}
+}
+
+// A worker is the private state of one thread of the Team.
+type worker struct {
+	batch
+	descent
+	// runs is a stack of the runs that an index has yet to sort.
+	runs []run
+}
+
+func (k *Kind) worker(i int) *worker {
+	if k.workers[i] == nil {
+		k.workers[i] = new(worker)
+	}
+	return k.workers[i]
+}
+
+// Alone implements ram.Kind.
+func (k *Kind) Alone(worker int) ram.Kind {
+	alone := *k
+	alone.team, alone.radix, alone.workers, alone.table = nil, k.radix.On(worker), k.workers[worker:][:1], new(table)
+	alone.narrowed = map[place]*Kind{}
+	return &alone
+}
+
+// Between implements ram.Kind.
+func (k *Kind) Between(low, high ram.Batch) ram.Kind {
+	start := k.firstDifference(k.sealedBody(low), k.sealedBody(high))
+	if k.narrowed[start] == nil {
+		narrow := *k
+		narrow.start = start
+		k.narrowed[start] = &narrow
+	}
+	return k.narrowed[start]
+}
+
+// firstDifference returns the place at which two bodies differ, or else the last
+// that has a digit to sort by.
+func (k *Kind) firstDifference(a, b []byte) (p place) {
+	for {
+		key := k.order.Keys[p.key]
+		x, more := key.Digit(a, p.depth)
+		y, _ := key.Digit(b, p.depth)
+		next := p.next(more)
+		if x != y || k.isEnd(next) || next.depth == order.MaxDepth {
+			return p
+		}
+		p = next
+	}
+}
+
+// Order returns the order of the elements.
+func (k *Kind) Order() order.Order { return k.order }
+
+// Longest implements ram.Kind.
+func (k *Kind) Longest() int { return max(k.longest, ram.Grain) }
+
+// Stable implements ram.Kind.
+func (k *Kind) Stable() bool { return k.order.Stable }
+
+// Count implements ram.Kind.
+func (k *Kind) Count(b ram.Batch) int {
+	if k.width > 0 {
+		return len(b) / k.width
+	}
+	return bytes.Count(b, []byte{k.end})
+}
+
+// Fit implements ram.Kind.
+func (k *Kind) Fit(b ram.Batch, bytes int) ram.Batch {
+	b = b[:min(len(b), bytes)]
+	if k.width > 0 {
+		return b[:len(b)-len(b)%k.width]
+	}
+	return b[:lastIndex(b, k.end)+1]
+}
+
+// lastIndex is bytes.LastIndexByte, eight bytes at a time.
+func lastIndex(text []byte, c byte) int {
+	const ones, lows = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
+	for ; len(text) >= 8; text = text[:len(text)-8] {
+		w := binary.LittleEndian.Uint64(text[len(text)-8:]) ^ uint64(c)*ones
+		if found := ^(w&lows + lows | w | lows); found != 0 {
+			return len(text) - 1 - bits.LeadingZeros64(found)/8
+		}
+	}
+	return bytes.LastIndexByte(text, c)
+}
+
+// Skip implements ram.Kind.
+func (k *Kind) Skip(b ram.Batch, n int) ram.Batch {
+	if k.width > 0 {
+		return b[n*k.width:]
+	}
+	// A stretch of n bytes ends at most n lines, so those can just be counted.
+	for n > countFrom {
+		stretch := b[:min(n-1, len(b))]
+		b, n = b[len(stretch):], n-k.Count(stretch)
+	}
+	for range n {
+		b = b[k.sizeOfFirst(b):]
+	}
+	return b
+}
+
+func (k *Kind) sizeOfFirst(b []byte) int {
+	if k.width > 0 {
+		return k.width
+	}
+	return bytes.IndexByte(b, k.end) + 1
+}
+
+// First implements ram.Kind.
+func (k *Kind) First(b ram.Batch) ram.Batch { return b[:k.sizeOfFirst(b)] }
+
+// Last implements ram.Kind.
+func (k *Kind) Last(b ram.Batch) ram.Batch { return b[len(k.Fit(b, len(b)-1)):] }
+
+// Prefix implements ram.Kind.
+func (k *Kind) Prefix(b ram.Batch) uint64 {
+	digit, _ := k.order.Keys[0].Digit(k.sealedBody(b), 0)
+	return digit
+}
+
+// Compare implements ram.Kind.
+func (k *Kind) Compare(a, b ram.Batch) int { return k.order.Compare(k.sealedBody(a), k.sealedBody(b)) }
+
+// Rank implements ram.Kind.
+func (k *Kind) Rank(sorted ram.Batch, bound ram.Bound) int {
+	pivot := k.sealedBody(bound.Elem)
+	from, to := 0, len(sorted)
+	for from < to {
+		middle := from + len(k.Fit(sorted[from:], (to-from)/2))
+		elem := k.sealedBody(sorted[middle:to])
+		if c := k.order.Compare(elem, pivot); c < 0 || c == 0 && bound.After {
+			from = middle + len(elem) + k.trailer
+		} else {
+			to = middle
+		}
+	}
+	return from
+}
+
+// A place is a digit of an order: a key, and a depth in that.
+type place struct{ key, depth int }
+
+// next returns the place after p, given whether its key has more digits.
+func (p place) next(more bool) place {
+	if more {
+		return place{p.key, p.depth + 1}
+	}
+	return place{p.key + 1, 0}
+}
+
+// isEnd reports whether elements that agree before p are ties.
+func (k *Kind) isEnd(p place) bool { return p.key == len(k.order.Keys) }
+
+// compareFrom orders two bodies that agree before p.
+func (k *Kind) compareFrom(p place, a, b []byte) int {
+	return order.Order{Keys: k.order.Keys[p.key:]}.Compare(a, b)
+}

@@ -1,0 +1,170 @@
+package record
+
+import (
+	"bytes"
+
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+)
+
+// The methods here do for a batch what First and Compare do for one element, and
+// derive its digits together. Each runs on one worker, and reads nothing past b.
+
+// siftDigits is how many digits of a key are derived for a batch. The elements
+// that are still undecided then are compared.
+const siftDigits = 4
+
+// Ends fills ends with where each of the first elements of b ends, and returns
+// how many it found.
+func (k *Kind) Ends(ends []uint64, b ram.Batch) int {
+	n, _ := k.cut(ends, b, 0)
+	for i, s := range ends[:n] {
+		size := int(s&order.HugeSize) + k.trailer
+		if isHuge(s) {
+			size = len(k.elem(b, s))
+		}
+		ends[i] = s>>order.SizeBits + uint64(size)
+	}
+	return n
+}
+
+// A sieve is a batch of elements, and those of them that are undecided.
+type sieve struct {
+	batch
+	all     [order.Batch]order.Span
+	open    [order.Batch]uint8
+	dropped [order.Batch]bool
+}
+
+// keep moves the first n elements that are not dropped to the end of kept.
+func (k *Kind) keep(s *sieve, n int, text []byte, kept ram.Batch) ram.Batch {
+	for i := 0; i < n; i++ {
+		if s.dropped[i] {
+			continue
+		}
+		from := int(s.all[i] >> order.SizeBits)
+		for i+1 < n && !s.dropped[i+1] {
+			i++
+		}
+		to := int(s.all[i]>>order.SizeBits) + len(k.elem(text, s.all[i]))
+		if from == len(kept) {
+			kept = kept[:to]
+		} else {
+			kept = append(kept, text[from:to]...)
+		}
+	}
+	return kept
+}
+
+// KeepBefore moves the elements that lie before a bound to the front of b, and
+// returns them.
+func (k *Kind) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
+	b = b[:len(b):len(b)]
+	s, kept, pivot := new(sieve), b[:0], k.sealedBody(bound.Elem)
+	for from := 0; from < len(b); {
+		var n int
+		n, from = k.cut(s.all[:], b, from)
+		open := s.open[:n]
+		for i := range open {
+			open[i] = uint8(i)
+		}
+		p := place{}
+		for len(open) > 0 && !k.isEnd(p) && p.depth < siftDigits {
+			digit, more := k.order.Keys[p.key].Digit(pivot, p.depth)
+			for j, i := range open {
+				s.spans[j] = s.all[i]
+			}
+			k.derive(&s.batch, len(open), b, p)
+			tied := 0
+			for j, i := range open {
+				s.dropped[i], open[tied] = s.digits[j] > digit, i
+				if s.digits[j] == digit {
+					tied++
+				}
+			}
+			open, p = open[:tied], p.next(more)
+		}
+		for _, i := range open {
+			c := k.compareFrom(p, k.bodyAt(b, s.all[i]), pivot)
+			s.dropped[i] = c > 0 || c == 0 && !bound.After
+		}
+		kept = k.keep(s, n, b, kept)
+	}
+	return kept
+}
+
+// KeepFirsts moves the first of each run of ties to the front of sorted, and
+// returns them. If counts is not nil, it gets the length of each run.
+func (k *Kind) KeepFirsts(sorted ram.Batch, counts []int64) ram.Batch {
+	sorted = sorted[:len(sorted):len(sorted)]
+	s, kept, runs := new(sieve), sorted[:0], 0
+	for from := 0; from < len(sorted); {
+		var n int
+		n, from = k.cut(s.all[:], sorted, from)
+		k.dropTies(s, n, sorted)
+		s.dropped[0] = runs > 0 && k.order.Compare(k.body(k.Last(kept)), k.bodyAt(sorted, s.all[0])) == 0
+		for _, dropped := range s.dropped[:n] {
+			if !dropped {
+				runs++
+			}
+			if counts == nil {
+				continue
+			}
+			if !dropped {
+				counts[runs-1] = 0
+			}
+			counts[runs-1]++
+		}
+		kept = k.keep(s, n, sorted, kept)
+	}
+	return kept
+}
+
+// dropTies drops each of the first n elements that ties with the one before it.
+func (k *Kind) dropTies(s *sieve, n int, text []byte) {
+	for i := 1; i < n; i++ {
+		s.dropped[i] = k.order.Stable || bytes.Equal(k.bodyAt(text, s.all[i-1]), k.bodyAt(text, s.all[i]))
+	}
+	if !k.order.Stable {
+		return
+	}
+	for key := range k.order.Keys {
+		open := s.open[:0]
+		for i := 1; i < n; i++ {
+			if s.dropped[i] {
+				open = append(open, uint8(i))
+			}
+		}
+		for depth := 0; depth < siftDigits && len(open) > 0; depth++ {
+			open = k.keepUnequal(s, open, text, place{key, depth})
+		}
+		for _, i := range open {
+			s.dropped[i] = k.order.Keys[key].Compare(k.bodyAt(text, s.all[i-1]), k.bodyAt(text, s.all[i])) == 0
+		}
+	}
+}
+
+// keepUnequal keeps the open elements whose digit at p is not that of the one
+// before. It returns those that the key's next digit has to decide.
+func (k *Kind) keepUnequal(s *sieve, open []uint8, text []byte, p place) []uint8 {
+	var slots [order.Batch]uint8 // of the open elements; the one before is in the slot before
+	n := 0
+	for j, i := range open {
+		if j == 0 || open[j-1] != i-1 {
+			s.spans[n] = s.all[i-1]
+			n++
+		}
+		s.spans[n], slots[j] = s.all[i], uint8(n)
+		n++
+	}
+	k.derive(&s.batch, n, text, p)
+	undecided := open[:0]
+	for j, i := range open {
+		slot := slots[j]
+		s.dropped[i] = s.digits[slot] == s.digits[slot-1]
+		if s.dropped[i] && s.more[slot] {
+			undecided = append(undecided, i)
+		}
+	}
+	return undecided
+}

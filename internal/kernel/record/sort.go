@@ -1,0 +1,191 @@
+package record
+
+import (
+	"math/rand/v2"
+	"slices"
+	"sync/atomic"
+
+	"emsort/internal/budget"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+)
+
+// Scratch implements ram.Kind.
+func (*Kind) Scratch(s ram.Size) int64 { return s.Bytes/8 + 2*ram.Grain }
+
+// A load is elements that lie in fragments of a text, in input order.
+type load struct {
+	text  []byte
+	parts []fragment
+	size  ram.Size
+}
+
+func (k *Kind) loadOf(text []byte) load {
+	return load{text, []fragment{{0, len(text)}}, ram.SizeOfWide(k, k.team, text)}
+}
+
+// Sort implements ram.Kind with a sample sort. The load is grouped in place into
+// pieces that fit a worker's cache, and each worker then finishes one piece at
+// a time, through an index.
+func (k *Kind) Sort(area ram.Batch, n int, out ram.Sink) error {
+	return k.sort(k.loadOf(area[:n:n]), k.table, budget.AlignedWords(area[n:]), out)
+}
+
+func (k *Kind) sort(l load, t *table, scratch []uint64, out ram.Sink) error {
+	if isSmall(l.size, scratch) {
+		return k.emit(l.text, k.sortSmall(l, scratch), budget.Bytes(scratch[indexWords*l.size.Count:]), out)
+	}
+	if words := int(l.size.Bytes+7) / 8; len(l.parts) > 1 && words <= len(scratch)/2 {
+		l, scratch = l.compact(budget.Bytes(scratch[:words])), scratch[words:]
+	}
+	bounds, inOrder := k.sampleBounds(l, scratch)
+	if inOrder && len(l.parts) == 1 && k.isSorted(l.text[l.parts[0].from:l.parts[0].to]) {
+		return k.emitAsItIs(l, out)
+	}
+	p := k.partition(l, bounds, t, scratch)
+	for from := 0; from < len(p.sizes); {
+		n, err := p.finishSome(from, scratch, out)
+		if err != nil {
+			return err
+		}
+		from += n
+	}
+	return nil
+}
+
+// isSmall reports whether a load is for one worker and one index.
+func isSmall(size ram.Size, scratch []uint64) bool {
+	if size.Count <= 1 {
+		return true
+	}
+	inCache := size.Count <= 2*pieceCount && size.Bytes <= 2*pieceBytes
+	return indexWords*size.Count <= int64(len(scratch)/2) && (inCache || size.Count <= 4*samplePerPiece)
+}
+
+func (k *Kind) sortSmall(l load, scratch []uint64) []order.Span {
+	x := k.newIndex(0, l.text, scratch[:indexWords*l.size.Count])
+	for _, part := range l.parts {
+		x.add(part)
+	}
+	return x.sorted(k.start)
+}
+
+// compact returns the load as one fragment, in dst.
+func (l load) compact(dst []byte) load {
+	dst = dst[:0:l.size.Bytes]
+	for _, part := range l.parts {
+		dst = append(dst, l.text[part.from:part.to]...)
+	}
+	return load{dst, []fragment{{0, len(dst)}}, l.size}
+}
+
+// emit sends elements to out, through buf if they fit in it.
+func (k *Kind) emit(text []byte, spans []order.Span, buf []byte, out ram.Sink) error {
+	buf = buf[:min(len(buf), emitBytes)]
+	for len(spans) > 0 {
+		n, size := k.gather(buf, text, spans)
+		b := buf[:size]
+		if n == 0 {
+			n, b = 1, k.elem(text, spans[0])
+		}
+		if err := out.Write(slices.Clip(b)); err != nil {
+			return err
+		}
+		spans = spans[n:]
+	}
+	return nil
+}
+
+// emitAsItIs sends a load that is in order to out.
+func (k *Kind) emitAsItIs(l load, out ram.Sink) error {
+	for _, part := range l.parts {
+		for rest := ram.Batch(l.text[part.from:part.to]); len(rest) > 0; {
+			n := max(len(k.Fit(rest, emitBytes*k.team.Size())), k.sizeOfFirst(rest))
+			if err := out.Write(rest[:n:n]); err != nil {
+				return err
+			}
+			rest = rest[n:]
+		}
+	}
+	return nil
+}
+
+func (k *Kind) isSorted(text []byte) bool {
+	tasks := k.shareOut(text, []fragment{{0, len(text)}}, len(text), k.team.Shares(len(text), shareBytes))
+	var falls atomic.Bool
+	k.team.Do(len(tasks), func(_, i int) {
+		part := tasks[i][0]
+		last := k.body(text[len(k.Fit(text, max(part.from-1, 0))):])
+		for part.from < part.to && !falls.Load() {
+			body := k.body(text[part.from:])
+			if k.order.Compare(last, body) > 0 {
+				falls.Store(true)
+			}
+			last, part.from = body, part.from+len(body)+k.trailer
+		}
+	})
+	return !falls.Load()
+}
+
+// pieces returns into how many pieces a load is best cut: such that a worker's
+// cache holds one, and scratch the index and the result of several.
+func (k *Kind) pieces(size ram.Size, scratch []uint64) int {
+	each := int64(len(scratch) / 2 / k.team.Size())
+	count := min(pieceCount, each/indexWords/2)
+	bytes := min(pieceBytes, 8*each/4)
+	return int(min(max(size.Count/(count+1), size.Bytes/(bytes+1))+3, maxPieces))
+}
+
+// sampleBounds returns bounds that cut a load into pieces of similar bytes, and
+// whether their sample was in order. They always split it: a splitter that comes
+// up twice gets a piece for its ties, and there are at least two.
+func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOrder bool) {
+	pieces := k.pieces(l.size, scratch)
+	n := min(pieces*samplePerPiece, len(scratch)/indexWords, int(l.size.Count))
+	x := k.newIndex(0, l.text, scratch[:indexWords*n])
+	x.spans = x.spans[:n]
+	tasks := k.team.Shares(n, sampleShare)
+	k.team.Do(tasks, func(_, i int) {
+		from, to := int(l.size.Bytes)*i/tasks, int(l.size.Bytes)*(i+1)/tasks
+		k.sample(ram.Share(x.spans, i, tasks), l, from, to)
+	})
+	sorted := x.sorted(k.start)
+	pieces = max(min(pieces, n), 3)
+	for i := 1; i < pieces; i++ {
+		bounds = append(bounds, sorted[n*i/pieces])
+	}
+	return bounds, slices.Equal(sorted, x.spans)
+}
+
+// sample fills spans with the elements at random bytes of a load, one in each of
+// as many equal parts of its bytes from up to to.
+func (k *Kind) sample(spans []order.Span, l load, from, to int) {
+	parts, before, last := l.parts, 0, fragment{}
+	for i := range spans {
+		at := from + int((float64(i)+rand.Float64())/float64(len(spans))*float64(to-from-1))
+		for at-before >= parts[0].to-parts[0].from {
+			parts, before = parts[1:], before+parts[0].to-parts[0].from
+		}
+		if offset := parts[0].from + at - before; offset < last.from || offset >= last.to {
+			last.from = parts[0].from + len(k.Fit(l.text[parts[0].from:], at-before))
+			last.to = last.from + k.sizeOfFirst(l.text[last.from:])
+		}
+		spans[i] = order.NewSpan(last.from, last.to-last.from-k.trailer)
+	}
+}
+
+// Select implements ram.Kind: it sorts only the piece that holds the rank.
+func (k *Kind) Select(area ram.Batch, n, rank int) ram.Batch {
+	l, scratch := k.loadOf(area[:n:n]), budget.AlignedWords(area[n:])
+	for !isSmall(l.size, scratch) {
+		bounds, _ := k.sampleBounds(l, scratch)
+		p, i := k.partition(l, bounds, k.table, scratch), 0
+		for ; rank >= int(p.sizes[i].Count); i++ {
+			rank -= int(p.sizes[i].Count)
+		}
+		if l = p.piece(i); p.tied[i] {
+			return k.First(l.text[l.parts[0].from:])
+		}
+	}
+	return k.elem(l.text, k.sortSmall(l, scratch)[rank])
+}

@@ -1,0 +1,144 @@
+package number
+
+import (
+	"cmp"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"emsort/internal/kernel/order"
+)
+
+// forms returns a cell with and without the capacity that plain needs.
+func forms(cell string) [][]byte {
+	return [][]byte{[]byte(cell)[:len(cell):len(cell)], []byte(cell + strings.Repeat("7", 40))[:len(cell)]}
+}
+
+func compareDigits(o Ordering, a, b []byte) int {
+	for depth := 0; ; depth++ {
+		x, more := o.Digit(a, depth)
+		y, alsoMore := o.Digit(b, depth)
+		if x != y || !more || !alsoMore {
+			return cmp.Or(cmp.Compare(x, y), cmp.Compare(bit(more), bit(alsoMore)))
+		}
+	}
+}
+
+// checkBatch holds the code for batches to that for one cell.
+func checkBatch(t *testing.T, o Ordering, cell string) {
+	t.Helper()
+	text, spans := []byte("-"+cell+"-7.7777777777777777"), slices.Repeat([]order.Span{order.NewSpan(1, len(cell))}, fewCells)
+	digits, more := make([]uint64, fewCells), make([]bool, fewCells)
+	o.Digits(digits, more, text, spans, 0)
+	if digit, hasMore := o.Digit([]byte(cell), 0); digit != digits[1] || hasMore != more[1] {
+		t.Fatalf("%+v: %q has the digit %x, but %x in a batch", o, cell, digit, digits[1])
+	}
+	traits, ok := Inspect([]byte(cell))
+	if Known(text, spans, traits) != fewCells*int(bit(ok)) || traits != 0 && Known(text, spans, traits&(traits-1)) != 0 {
+		t.Fatalf("%q has other traits than %b in a batch", cell, traits)
+	}
+}
+
+func checkOrder(t *testing.T, o Ordering, a, b string, want int) {
+	t.Helper()
+	checkBatch(t, o, a)
+	for _, x := range forms(a) {
+		for _, y := range forms(b) {
+			if got, byDigits := o.Compare(x, y), compareDigits(o, x, y); got != want || byDigits != want {
+				t.Fatalf("%+v: %q against %q is %d, and %d by digits; want %d", o, a, b, got, byDigits, want)
+			}
+		}
+	}
+}
+
+func TestSpellings(t *testing.T) {
+	ascending := [][]string{
+		{"-1e999"}, {"-1,234,567.5", "-$1,234,567.50", "$-1234567.5", "−1.234.567,5 €"}, {"-1e-999"},
+		{"0", "-0", "+0.0", "0e9", ".0", "0.", "000", "0,000"},
+		{"1e-400"}, {"2E-400"}, {"0.125", "12.5%", "12,5 %", "0,125", "1.25e-1", "1,25E-01", ",125"},
+		{"7", " 7 ", "\t+7", "007", "7.", "£7", "7\u00a0€", "7\xa0\x80"},
+		{"1234", "1 234", "1'234", "1\u202f234", "1,234.0", "1.234,0", "1.234e3"},
+		{"1234567", "12,34,567", "1,234,567", "1.234.567"},
+		{"9007199254740992"}, {"9007199254740993"}, {"123000000000000000", "1.23E+17"}, {"123000000000000001"},
+		{"1" + strings.Repeat("0", 700), "1e700"}, {"1" + strings.Repeat("0", 699) + "1"},
+		{"", " ", "NA", "NULL", "null"},
+	}
+	for i, same := range ascending {
+		for j, others := range ascending {
+			for _, a := range same {
+				if traits, ok := Inspect([]byte(a)); !ok || traits&Either != 0 {
+					t.Fatalf("%q: traits %b, ok %v", a, traits, ok)
+				}
+				for _, b := range others {
+					up, down := cmp.Compare(i, j), cmp.Compare(j, i)
+					if max(i, j) == len(ascending)-1 {
+						down = up
+					}
+					checkOrder(t, Ordering{}, a, b, up)
+					checkOrder(t, Ordering{DecimalComma: true, Reverse: true}, a, b, down)
+				}
+			}
+		}
+	}
+}
+
+func TestTraits(t *testing.T) {
+	for cell, want := range map[string]Traits{
+		"12": Certain, "1 234": Certain, "1.234": EitherPoint, "-123,456": EitherComma, "$1,234": EitherComma | firstCurrency,
+		"0.234": Certain | DecimalPoint, "1234.567": Certain | DecimalPoint, "1,234,567": Certain | DecimalPoint,
+		"1,5": Certain | DecimalComma, "1 234,567": Certain | DecimalComma, "1.234.567": Certain | DecimalComma,
+	} {
+		for _, form := range forms(cell) {
+			if got, _ := Inspect(form); got != want {
+				t.Errorf("%q has traits %b, want %b", cell, got, want)
+			}
+		}
+	}
+	checkOrder(t, Ordering{}, "1,234", "1234", 0)
+	checkOrder(t, Ordering{}, "1.234", "1.2340", 0)
+	checkOrder(t, Ordering{DecimalComma: true}, "1.234", "1234", 0)
+	checkOrder(t, Ordering{DecimalComma: true}, "1,234", "1.2340", 0)
+}
+
+func TestNotNumbers(t *testing.T) {
+	for _, cell := range strings.Split("-|.|,|e5|1e|1e+|$|%|--1|1-|1.2.3|1,23,4|12,34,56|1,2345,678|0,123,456|1 2|1,234 567|1.234,567.8|"+
+		"2024-01-02|1/2|12:30|0x10|1K|$1€|(5)|NaN|n/a|inf|1e999999999999999|1..2|1,.2|,123,456|1,234,|1\"2", "|") {
+		checkBatch(t, Ordering{}, cell)
+		for _, form := range forms(cell) {
+			if _, ok := Inspect(form); ok {
+				t.Errorf("%q is taken for a number", cell)
+			}
+		}
+	}
+}
+
+func TestAgainstExactArithmetic(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	digits := func() string {
+		b := make([]byte, 1+r.IntN(1+r.IntN(24)))
+		for i := range b {
+			b[i] = "00019"[r.IntN(5)]
+		}
+		return string(b)
+	}
+	random := func() (string, *big.Rat) {
+		cell := []string{"", "-"}[r.IntN(2)] + digits()
+		if r.IntN(2) == 0 {
+			cell += "." + digits()
+		}
+		if r.IntN(4) == 0 {
+			cell += "e" + strconv.Itoa([]int{-farExponent, 0, farExponent}[r.IntN(3)]+r.IntN(9)-4)
+		}
+		exact, _ := new(big.Rat).SetString(cell)
+		return cell, exact
+	}
+	for range 20_000 {
+		a, x := random()
+		b, y := random()
+		checkOrder(t, Ordering{}, a, b, x.Cmp(y))
+		checkOrder(t, Ordering{Reverse: true}, a, b, y.Cmp(x))
+	}
+}

@@ -1,0 +1,74 @@
+package sortkey
+
+import (
+	"strings"
+	"testing"
+
+	"emsort/internal/kernel/order"
+)
+
+func TestParseKey(t *testing.T) {
+	for spec, want := range map[string]Key{
+		"2":        {StartField: 1, EndField: ToEnd},
+		"2,2n":     {StartField: 1, EndField: 1, Modifiers: Modifiers{Numeric: true}},
+		"1.3b,4.0": {StartChar: 2, EndField: 3, Modifiers: Modifiers{BlanksAtStart: true}},
+		"1r,2.5b":  {EndField: 1, EndChar: 5, Modifiers: Modifiers{Reverse: true, BlanksAtEnd: true}},
+		"1Vf,1d":   {Modifiers: Modifiers{Version: true, FoldCase: true, Dictionary: true}},
+	} {
+		if got, err := ParseKey(spec); got != want || err != nil {
+			t.Errorf("%q is %+v, %v; want %+v", spec, got, err, want)
+		}
+	}
+	for spec, want := range map[string]string{
+		"": "missing", "0": "from 1", "1.0": "from 1", "1,0": "from 1", "1,": "missing", "1.": "missing", "1x": "stray", "1,2,3": "stray",
+	} {
+		if _, err := ParseKey(spec); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", spec, err, want)
+		}
+	}
+}
+
+func TestOldKeys(t *testing.T) {
+	for positions, spec := range map[[2]string]string{{"1", "2"}: "2,2", {"0.2n", "1.3b"}: "1.3n,2.3b", {"2r", "0"}: "3r,1"} {
+		got, err := ParseOldStart(positions[0])
+		if err == nil {
+			err = got.ParseOldEnd(positions[1])
+		}
+		if want, _ := ParseKey(spec); got != want || err != nil {
+			t.Errorf("%q is %+v, %v; want -k%s", positions, got, err, spec)
+		}
+	}
+}
+
+func TestOnlyKeysInUseCanBeIncompatible(t *testing.T) {
+	o := Options{Global: Modifiers{Numeric: true, General: true, FoldCase: true}}
+	if err := o.Check(); err == nil || !strings.Contains(err.Error(), "-fgn") {
+		t.Errorf("-fgn gives %v", err)
+	}
+	o.Keys = []Key{{Modifiers: Modifiers{Reverse: true}}}
+	if err := o.Check(); err != nil {
+		t.Errorf("-fgn -k1,1r gives %v", err)
+	}
+}
+
+func TestTheWholeLineIsComparedOnce(t *testing.T) {
+	numeric, line := Key{Modifiers: Modifiers{Numeric: true}}, Key{EndField: ToEnd}
+	for _, c := range []struct {
+		options Options
+		keys    int
+		stable  bool
+	}{
+		{Options{}, 1, false},
+		{Options{Stable: true}, 1, false},
+		{Options{Keys: []Key{numeric, line, numeric}, Stable: true}, 2, false},
+		{Options{Keys: []Key{numeric}}, 2, false},
+		{Options{Keys: []Key{numeric}, Stable: true}, 1, true},
+	} {
+		c.options.Global.Reverse = true
+		got := c.options.Compile()
+		endsInLine := got.Keys[len(got.Keys)-1] == order.Bytes{Reverse: true}
+		if len(got.Keys) != c.keys || got.Stable != c.stable || endsInLine == c.stable {
+			t.Errorf("%+v gives %+v", c.options, got)
+		}
+	}
+}

@@ -1,0 +1,159 @@
+package sortkey
+
+import (
+	"math/bits"
+
+	"emsort/internal/kernel/order"
+)
+
+// A span finds a key's part of a line. With a separator, fields lie between
+// separators. Without one, a field is its leading blanks and then all up to the
+// next blank.
+type span struct {
+	Key
+	// separators is the separator in every byte, and gap is 1; or gap is 0.
+	separators uint64
+	gap        int
+	// layout is nil unless the assembly can find the key.
+	layout *layout
+}
+
+// A layout describes a run of whole fields: twice, a table of the bytes that end
+// a field, each at its low four bits; all ones if those are blanks; the gap; a
+// bit for the first field and one for the last; and 1 to go on to the line's end.
+type layout = [9]uint64
+
+// vectorReach is how far into a line findFieldsAVX2 looks.
+const vectorReach = 63
+
+func newSpan(k Key, separator int) *span {
+	s := &span{Key: k}
+	if separator != NoSeparator {
+		s.separators, s.gap = uint64(separator)*ones, 1
+	}
+	last := k.EndField
+	if last == ToEnd {
+		last = k.StartField
+	}
+	wholeFields := k.StartChar == 0 && !k.BlanksAtStart && k.EndChar == 0 && k.StartField <= last
+	if wholeFields && last < vectorReach && separator < 0x80 && !k.isWholeLine() {
+		s.setLayout(last)
+	}
+	return s
+}
+
+func (s *span) setLayout(last int) {
+	enders, blanks := []byte{byte(s.separators)}, uint64(0)
+	if s.gap == 0 {
+		enders, blanks = []byte(" \t\n"), ^uint64(0)
+	}
+	table := [16]byte{0: 0xff} // an empty first entry would match NUL
+	for _, c := range enders {
+		table[c%16] = c
+	}
+	low, high := loadChunk(table[:], 0)
+	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, bit(s.EndField == ToEnd)}
+}
+
+// endsFirstNumber reports whether the key starts with the line, and ends where no
+// number can go on.
+func (s *span) endsFirstNumber() bool {
+	c := byte(s.separators)
+	inNumber := s.gap != 0 && (isBlank(c) || isDigit(c) || isLetter(c) || c == '-' || c == '.')
+	return s.StartField == 0 && s.StartChar == 0 && s.EndChar == 0 && !inNumber
+}
+
+// fieldEnd returns the end of the nth field, counting the one that starts at
+// from as the first; or the end of the line.
+func (s *span) fieldEnd(line []byte, from, n int) int {
+	afterBlank := uint32(1) // the blanks that a field starts with end nothing
+	for at := from; at < len(line); at += chunkBytes {
+		var first, second uint64
+		if hasChunk(line, at) {
+			first, second = loadChunk(line, at)
+		} else {
+			first, second = copyChunk(line, at)
+		}
+		var ends uint32
+		if s.gap != 0 {
+			ends = gather(markZeros(first^s.separators), markZeros(second^s.separators))
+		} else {
+			blanks := gather(markBlanks(first), markBlanks(second))
+			ends = blanks &^ (blanks<<1 | afterBlank)
+			afterBlank = blanks >> (chunkBytes - 1)
+		}
+		for ; ends != 0; ends &= ends - 1 {
+			if n == 1 {
+				return min(at+bits.TrailingZeros32(ends), len(line))
+			}
+			n--
+		}
+	}
+	return len(line)
+}
+
+// fieldStart returns the start of a field, counting from 0; or the end of the line.
+func (s *span) fieldStart(line []byte, field int) int {
+	if field == 0 {
+		return 0
+	}
+	return min(s.fieldEnd(line, 0, field)+s.gap, len(line))
+}
+
+// cut returns the key's part of line, with the capacity that is left.
+func (s *span) cut(line []byte) []byte {
+	if s.layout != nil && suitsVectors(line) {
+		if start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout); end >= 0 {
+			return line[start:end]
+		}
+	}
+	start, end := s.bounds(line)
+	return line[start:end]
+}
+
+// narrow turns spans of lines into spans of their keys.
+func (s *span) narrow(text []byte, spans []order.Span) {
+	if s.isWholeLine() {
+		return
+	}
+	for i := 0; i < len(spans); i++ {
+		if s.layout != nil && hasVectors {
+			i += narrowSpansAVX2(text, spans[i:], s.layout)
+			if i == len(spans) {
+				return
+			}
+		}
+		start, end := s.bounds(order.Cut(text, spans[i]))
+		spans[i] = order.NewSpan(int(spans[i]>>order.SizeBits)+start, end-start)
+	}
+}
+
+// bounds returns where the key starts and ends.
+func (s *span) bounds(line []byte) (start, end int) {
+	field := s.fieldStart(line, s.StartField)
+	start = field
+	if s.BlanksAtStart {
+		start = skipBlanks(line, start)
+	}
+	start = min(start+s.StartChar, len(line))
+	if s.EndField == ToEnd {
+		return start, len(line)
+	}
+	return start, max(start, s.end(line, field))
+}
+
+// end returns where the key ends, which may be before it starts. first is the
+// start of its first field.
+func (s *span) end(line []byte, first int) int {
+	if s.EndChar == 0 && s.EndField >= s.StartField {
+		return s.fieldEnd(line, first, s.EndField-s.StartField+1)
+	}
+	if s.EndChar == 0 {
+		return s.fieldEnd(line, 0, s.EndField+1)
+	}
+	end := s.fieldStart(line, s.EndField)
+	if s.BlanksAtEnd {
+		end = skipBlanks(line, end)
+	}
+	return min(end+s.EndChar, len(line))
+}

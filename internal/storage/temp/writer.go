@@ -1,0 +1,185 @@
+package temp
+
+import (
+	"cmp"
+	"slices"
+
+	"emsort/internal/budget"
+	"emsort/internal/kernel/ram"
+)
+
+// A Pool is the buffers that a set of Writers share. Each Writer holds one
+// between a Write and a Flush, so there must be at least as many; the rest are
+// the write-behind.
+type Pool struct {
+	store *Store
+	mem   budget.Region
+	free  chan *block
+}
+
+// NewPool cuts mem into block buffers.
+func (s *Store) NewPool(mem budget.Region) *Pool {
+	p := &Pool{store: s, mem: mem, free: make(chan *block, min(len(mem)/s.Block, MaxBuffers))}
+	for i := range cap(p.free) {
+		b := &block{buf: mem.Take(s.Block), place: i}
+		b.Transfer = s.disk.NewTask(func() {
+			s.fail(b.write())
+			p.free <- b
+		})
+		p.free <- b
+	}
+	return p
+}
+
+// Wait returns when all that was flushed can be read, and the pool's memory is
+// free. No Writer may hold a buffer.
+func (p *Pool) Wait() error {
+	p.waitFor(cap(p.free))
+	return p.store.Err()
+}
+
+// take returns a free buffer, and charges the wait for one to I/O.
+func (p *Pool) take() *block {
+	select {
+	case b := <-p.free:
+		return b
+	default:
+		p.store.disk.Stats.BeginWait()
+		defer p.store.disk.Stats.EndWait()
+		return <-p.free
+	}
+}
+
+func (p *Pool) waitFor(n int) {
+	blocks := make([]*block, n)
+	for i := range blocks {
+		blocks[i] = p.take()
+	}
+	for _, b := range blocks {
+		p.free <- b
+	}
+}
+
+// Retain ends the pool. It flushes the writers, except that up to limit bytes
+// of what they hold stay in memory, at the front of the pool's, and are read
+// from there. It returns how many. Their streams take no more writes.
+func (p *Pool) Retain(writers []*Writer, limit int) (kept int, err error) {
+	var keep []*Writer
+	for _, w := range writers {
+		if n := w.held(); n > 0 && kept+n <= limit {
+			keep, kept = append(keep, w), kept+n
+		} else {
+			err = cmp.Or(err, w.Flush())
+		}
+	}
+	p.waitFor(cap(p.free) - len(keep))
+	// In the order of their places, each moves down and overwrites no other.
+	slices.SortFunc(keep, func(a, b *Writer) int { return a.block.place - b.block.place })
+	front := p.mem
+	for _, w := range keep {
+		w.stream.resident = front.Take(w.held())
+		copy(w.stream.resident, w.block.buf)
+	}
+	return kept, cmp.Or(err, p.store.Err())
+}
+
+// A Writer appends to a Stream. It is a ram.Sink that leaves the batch as it
+// is and does not use the Team. Different Writers may run at once.
+type Writer struct {
+	pool   *Pool
+	stream *Stream
+	block  *block
+	filled int  // the bytes of block before the open page
+	count  int  // and their elements
+	page   page // the open page, or nil
+	// owed is what is left of an element that has been cut, and prefix its prefix.
+	owed   int
+	prefix uint64
+}
+
+// NewWriter returns a writer that appends to s.
+func (p *Pool) NewWriter(s *Stream) *Writer { return &Writer{pool: p, stream: s} }
+
+// Write implements ram.Sink.
+func (w *Writer) Write(b ram.Batch) error {
+	for len(b) > 0 {
+		if w.page == nil {
+			if err := w.openPage(b); err != nil {
+				return err
+			}
+		}
+		b = b[w.fill(b):]
+		if len(b) == 0 {
+			break
+		}
+		w.closePage()
+		if w.filled == len(w.block.buf) {
+			if err := w.Flush(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// openPage starts the page that will begin with b.
+func (w *Writer) openPage(b ram.Batch) error {
+	store := w.pool.store
+	if w.block == nil {
+		if err := store.Err(); err != nil {
+			return err
+		}
+		w.block = w.pool.take()
+	}
+	if w.owed == 0 && store.Kind != nil {
+		w.prefix = store.Kind.Prefix(b)
+	}
+	w.page = budget.Words(w.block.buf[w.filled:][:store.page])
+	w.page[pageSum], w.page[pageSize], w.page[pagePrefix] = 0, 0, w.prefix
+	return nil
+}
+
+// fill puts as much of b as fits in the open page, and returns how many bytes.
+func (w *Writer) fill(b ram.Batch) int {
+	var got packed
+	if room := w.page.body()[w.page.used():]; w.pool.store.Pack {
+		got = packKeys(room, b)
+	} else {
+		got = w.packFrames(room, b)
+	}
+	w.page[pageSum] += uint64(got.stored) << 32
+	w.page[pageSize] += uint64(got.bytes) + uint64(got.count)<<32
+	w.page[pageOverhang] = uint64(w.owed)
+	w.stream.Size = w.stream.Size.Plus(ram.Size{Bytes: int64(got.bytes), Count: int64(got.count)})
+	return got.bytes
+}
+
+func (w *Writer) closePage() {
+	if w.page != nil {
+		w.page.seal(w.stream, w.stream.length+int64(w.filled))
+		w.page, w.filled, w.count = nil, w.held(), w.count+w.page.count()
+	}
+}
+
+// held returns the bytes of the pages that w has not yet sent.
+func (w *Writer) held() int { return w.filled + 8*len(w.page) }
+
+// Flush starts writing what w holds, and gives up its buffer. Writes may follow.
+func (w *Writer) Flush() error {
+	if w.block == nil {
+		return nil
+	}
+	w.closePage()
+	w.pool.store.disk.Stats.CountTempWrite(w.count, w.filled)
+	b, n := w.block, w.filled
+	w.block, w.filled, w.count = nil, 0, 0
+	at, err := w.stream.grow(n)
+	if err != nil {
+		w.pool.store.fail(err)
+		w.pool.free <- b
+		return err
+	}
+	b.aim(w.stream, at, n)
+	b.start()
+	return nil
+}
