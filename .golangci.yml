@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [slurm]
+  build-tags: [slurm, qemu]
 linters:
   default: standard
   enable: [copyloopvar, errorlint, gocritic, intrange, misspell, nolintlint, revive, unconvert, unparam]

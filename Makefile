@@ -28,7 +28,7 @@ ONLY ?=
 PLOTS ?= bin
 BENCH = bin/bench -bin bin -size '$(SIZE)' -dir '$(DIR)' -only '$(ONLY)' -plots '$(PLOTS)'
 
-.PHONY: build share demo install uninstall test test-long test-cluster test-arm64 test-install fuzz tools lint cross generate dist \
+.PHONY: build share demo install uninstall test test-long test-cluster test-cpus test-arm64 test-install fuzz tools lint cross generate dist \
 	bench-tools peers bench bench-paper soak clean
 
 build:
@@ -74,6 +74,9 @@ test-long:
 
 test-cluster:
 	scripts/with-slurm go test -count=1 -tags slurm -run Slurm ./cmd/emsort
+
+test-cpus:
+	CGO_ENABLED=0 go test -tags qemu -run Qemu ./cmd/emsort
 
 test-arm64:
 	GOARCH=arm64 CGO_ENABLED=0 go test -short -exec qemu-aarch64 $(TWINNED)

@@ -2,7 +2,9 @@
 // It is a module of its own so that avo stays out of the product's go.mod.
 //
 // The generated functions check no bounds. Each states what its caller must
-// ensure, and has a portable twin that the tests compare it with.
+// ensure, and has a portable twin that the tests compare it with. The stubs
+// declare hasVectors, which is derived from the instructions: ask it, and never
+// the CPU, before a call.
 package main
 
 import (
@@ -26,6 +28,9 @@ func main() {
 	b.ConstraintExpr("!purego")
 	generate()
 	b.Generate()
+	if err := addGates(flag.Lookup("out").Value.String(), flag.Lookup("stubs").Value.String()); err != nil {
+		log.Fatal(err)
+	}
 }
 
 // function starts a function that keeps none of its arguments.
@@ -122,7 +127,8 @@ func readAhead(slice reg.Register) func(i reg.Register) {
 
 // claim fetches a cache line that is about to be written, and takes it from any
 // other core that has it; an ordinary prefetch leaves that to the store. Go's
-// assembler lacks PREFETCHW, so this is the encoding of PREFETCHW (R15).
+// assembler lacks PREFETCHW, so this is the encoding of PREFETCHW (R15). It
+// needs no gate: a CPU with AVX2 that does not announce it passes over it.
 func claim(line operand.Mem) {
 	b.LEAQ(line, reg.R15)
 	b.Instruction(&ir.Instruction{Opcode: "LONG", Operands: []operand.Op{operand.U32(0x0f0d0f41)}, Inputs: []operand.Op{reg.R15}})

@@ -4,6 +4,11 @@
 
 package decimal
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasSSE42
+
 // parseUnsignedAVX2 reads lines of canonical digits from text[from:], two at a time, and
 // stops before any other line, a number over most, or the last few. from must be at least 32.
 //

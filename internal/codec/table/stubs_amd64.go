@@ -4,6 +4,11 @@
 
 package table
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPCLMULQDQ && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
+
 // findRowsAVX2 lists the spans of the rows of text from an offset on, each with the
 // CR of its CRLF. It stops when rows is full,
 // near the end of text, and at a row that has not width cells, or has a cell longer

@@ -2,13 +2,7 @@
 
 package table
 
-import (
-	"golang.org/x/sys/cpu"
-
-	"emsort/internal/kernel/order"
-)
-
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPCLMULQDQ
+import "emsort/internal/kernel/order"
 
 // findRows lists some of the rows from an offset on, as long as they have width
 // cells. It needs hasVectors.

@@ -4,6 +4,11 @@
 
 package bitpack
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasSSE42
+
 // len(keys) must be a positive multiple of 4.
 //
 //go:noescape

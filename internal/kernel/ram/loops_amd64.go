@@ -9,7 +9,7 @@ import (
 )
 
 func init() {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasBMI2 {
+	if !hasVectors {
 		return
 	}
 	countDigits, scatterDigits = countDigitsAMD64, scatterDigitsAMD64
@@ -26,7 +26,7 @@ func init() {
 		classifyBMI2(found, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
 	}
 	// The first CPUs with AVX-512 slow down for it. Those with VBMI2 do not.
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512VBMI2 {
+	if hasAVX512 && cpu.X86.HasAVX512VBMI2 {
 		sortBins, binMax, binLoad = sortBinsAVX512, 9, 2
 	}
 }

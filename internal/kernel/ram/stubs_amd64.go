@@ -4,6 +4,14 @@
 
 package ram
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasLZCNT && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
+
+// hasAVX512 says that the CPU can run the functions for AVX-512.
+var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512F && cpu.X86.HasSSE42
+
 // minMaxAVX2 needs at least 16 keys.
 //
 //go:noescape

@@ -4,6 +4,11 @@
 
 package record
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
+
 // findEndsAVX2 takes 64 bytes at a time, while ends has room for as many.
 // It writes four offsets at a time, wanted or not, to spare a branch for each.
 //

@@ -4,6 +4,11 @@
 
 package number
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasSSE42
+
 // alignFiguresAVX2 reads each cell that is a minus sign and then up to 16 bytes: digits,
 // with one point at most. It gives the values of its figures, from the first that is not
 // zero; twice its biased exponent, plus one if it is negative; and its traits. It gives

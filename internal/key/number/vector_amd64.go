@@ -2,13 +2,7 @@
 
 package number
 
-import (
-	"golang.org/x/sys/cpu"
-
-	"emsort/internal/kernel/order"
-)
-
-var hasVectors = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
+import "emsort/internal/kernel/order"
 
 // vectorTables holds vectors of 16 bytes. The one at 16-n keeps n bytes, the one
 // at 32+n shuffles them down by n, and the one at 64+16n shuffles byte n away.

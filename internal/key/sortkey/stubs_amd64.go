@@ -4,6 +4,11 @@
 
 package sortkey
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasSSE42
+
 // findFieldsAVX2 finds a run of whole fields. The end is -1 if the last is missing or
 // out of reach. It reads up to 64 bytes past the line.
 //

@@ -4,6 +4,11 @@
 
 package temp
 
+import "golang.org/x/sys/cpu"
+
+// hasVectors says that the CPU can run the functions below, bar any for AVX-512.
+var hasVectors = cpu.X86.HasSSE42
+
 // sumWordsSSE42 deals the words out to four CRC-32Cs, and returns the CRC of those.
 // It is faster than hash/crc32 on cold memory, which it reads in order and ahead.
 //

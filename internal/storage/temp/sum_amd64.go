@@ -2,10 +2,8 @@
 
 package temp
 
-import "golang.org/x/sys/cpu"
-
 func init() {
-	if cpu.X86.HasSSE42 {
+	if hasVectors {
 		sumWords = sumWordsSSE42
 	}
 }
