@@ -7,9 +7,6 @@ import (
 
 // FirstDisorder implements ram.Kind.
 func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
-	if len(b) == 0 {
-		return 0
-	}
 	b = b[:len(b):len(b)]
 	s := new(sieve)
 	for from := 0; from < len(b); {

@@ -30,10 +30,8 @@ type Kind struct {
 	workers []*worker
 	// table is kept from sort to sort, to spare the allocator.
 	table *table
-	// start is a place before which all elements agree, and narrowed has the Kinds
-	// that Between has made, by theirs.
-	start    place
-	narrowed map[place]*Kind
+	// start is a place before which all elements agree.
+	start place
 }
 
 // Lines returns the Kind of lines of up to longest bytes, terminator included.
@@ -53,7 +51,7 @@ func Fixed(team *ram.Team, o order.Order, width int) *Kind {
 func newKind(team *ram.Team, o order.Order, longest int) *Kind {
 	return &Kind{
 		order: o, team: team, radix: ram.NewKeys(team), longest: longest,
-		workers: make([]*worker, team.Size()), table: new(table), narrowed: map[place]*Kind{},
+		workers: make([]*worker, team.Size()), table: new(table),
 	}
 }
 
@@ -76,19 +74,14 @@ func (k *Kind) worker(i int) *worker {
 func (k *Kind) Alone(worker int) ram.Kind {
 	alone := *k
 	alone.team, alone.radix, alone.workers, alone.table = nil, k.radix.On(worker), k.workers[worker:][:1], new(table)
-	alone.narrowed = map[place]*Kind{}
 	return &alone
 }
 
 // Between implements ram.Kind.
 func (k *Kind) Between(low, high ram.Batch) ram.Kind {
-	start := k.firstDifference(k.sealedBody(low), k.sealedBody(high))
-	if k.narrowed[start] == nil {
-		narrow := *k
-		narrow.start = start
-		k.narrowed[start] = &narrow
-	}
-	return k.narrowed[start]
+	narrow := *k
+	narrow.start = k.firstDifference(k.sealedBody(low), k.sealedBody(high))
+	return &narrow
 }
 
 // firstDifference returns the place at which two bodies differ, or else the last

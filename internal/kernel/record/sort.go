@@ -3,7 +3,6 @@ package record
 import (
 	"math/rand/v2"
 	"slices"
-	"sync/atomic"
 
 	"emsort/internal/budget"
 	"emsort/internal/kernel/order"
@@ -111,20 +110,7 @@ func (k *Kind) emitAsItIs(l load, out ram.Sink) error {
 }
 
 func (k *Kind) isSorted(text []byte) bool {
-	tasks := k.shareOut(text, []fragment{{0, len(text)}}, len(text), k.team.Shares(len(text), shareBytes))
-	var falls atomic.Bool
-	k.team.Do(len(tasks), func(_, i int) {
-		part := tasks[i][0]
-		last := k.body(text[len(k.Fit(text, max(part.from-1, 0))):])
-		for part.from < part.to && !falls.Load() {
-			body := k.body(text[part.from:])
-			if k.order.Compare(last, body) > 0 {
-				falls.Store(true)
-			}
-			last, part.from = body, part.from+len(body)+k.trailer
-		}
-	})
-	return !falls.Load()
+	return ram.FirstDisorderWide(k, k.team, text, false) == len(text)
 }
 
 // pieces returns into how many pieces a load is best cut: such that a worker's
