@@ -39,7 +39,7 @@ func MergeInputs(e *engine.Env, in Inputs, out ram.Sink) error {
 	if in.Len() <= in.Width() {
 		return mergeOpen(e, in, 0, in.Len(), out)
 	}
-	s := newQueueSorter(e)
+	s := newInputSorter(e)
 	inner, behind := e.Without(e.Depth(e.Memory))
 	for from := 0; from < in.Len(); from += in.Width() {
 		to := min(from+in.Width(), in.Len())
@@ -50,16 +50,12 @@ func MergeInputs(e *engine.Env, in Inputs, out ram.Sink) error {
 	return s.finish(out)
 }
 
-// newQueueSorter returns a sorter for runs that may be out of order.
-func newQueueSorter(e *engine.Env) *sorter {
-	s := newSorter(e)
-	s.onlyByQueue = true
-	return s
-}
+// newInputSorter returns a sorter for runs that are made of Inputs.
+func newInputSorter(e *engine.Env) *sorter { return &sorter{Env: e, mayFall: true} }
 
 // mergeOpen merges a range of the inputs to out.
 func mergeOpen(e *engine.Env, in Inputs, from, to int, out ram.Sink) error {
-	rests := newQueueSorter(e)
+	rests := newInputSorter(e)
 	sources, err := in.Open(from, to)
 	if err == nil {
 		err = rests.mergeSources(sources, in.AreFiles(), out)
@@ -81,12 +77,13 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 	pool := s.Store.NewPool(mem.Take(min(s.Depth(len(mem)), 2*s.Block)))
 	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, 2*roundBytes*s.Workers))))
 	m := s.newRawMerger(sources, mem)
-	if areFiles && !s.Textbook {
-		if err := m.whileInOrder(buf, out); err != nil {
-			return err
-		}
+	m.mayWait = !areFiles
+	merge := m.byQueue
+	if step := min(len(buf)/2, m.spare(len(mem))) / max(len(sources), 1); areFiles && !s.Textbook && step >= ram.Grain {
+		m.shareEqually(step)
+		merge = m.byRounds
 	}
-	if err := m.drainQueue(buf[:min(len(buf), queueBatch)], out); !errors.Is(err, errNoRoom) {
+	if err := merge(buf, out); !errors.Is(err, errNoRoom) {
 		return err
 	}
 	for i := range m.inputs {
@@ -98,7 +95,7 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 }
 
 func (s *sorter) newRawMerger(sources []ram.Source, mem budget.Region) *merger {
-	m := &merger{Env: s.Env, prefetch: func() {}}
+	m := &merger{Env: s.Env, prefetch: func() {}, mayFall: true}
 	for _, src := range sources {
 		m.inputs = append(m.inputs, input{Source: &rawSource{kind: s.Kind, src: src}, longest: ram.Grain})
 	}
@@ -130,13 +127,9 @@ type rawSource struct {
 	kind    ram.Kind
 	src     ram.Source
 	partial ram.Batch
-	failure error // of src, which is then not read again
 }
 
 func (r *rawSource) Read(dst ram.Batch) (int, error) {
-	if r.failure != nil {
-		return 0, r.failure
-	}
 	if len(r.partial) >= len(dst) {
 		return 0, errNoRoom
 	}
@@ -145,7 +138,6 @@ func (r *rawSource) Read(dst ram.Batch) (int, error) {
 	for searched := 0; ; {
 		got, err := r.src.Read(dst[n:min(len(dst), n+queueWindow)])
 		if err != nil && err != io.EOF {
-			r.failure = err
 			return 0, err
 		}
 		n += got

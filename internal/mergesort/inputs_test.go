@@ -1,6 +1,7 @@
 package mergesort
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -85,20 +86,68 @@ func TestMergeInputs(t *testing.T) {
 		{30, 12, longest - 100, 4},
 		{3, 3, 600 << 10, 2}, // over the Longest, and over the memory
 	} {
-		t.Run(fmt.Sprintf("%+v", test), func(t *testing.T) {
-			strs := sorttest.Strings(sorttest.Keys("zipf", min(test.files, 1)*5000, 1))
-			for i := 250; i < len(strs); i += 500 {
-				strs[i] = append(strs[i], make([]byte, test.long)...)
+		strs := sorttest.Strings(sorttest.Keys("zipf", min(test.files, 1)*5000, 1))
+		for i := 250; i < len(strs); i += 500 {
+			strs[i] = append(strs[i], make([]byte, test.long)...)
+		}
+		c := sorttest.LinesCase(nil, true, strs, longest)
+		for _, pipes := range []bool{false, true} {
+			t.Run(fmt.Sprintf("%+v/pipes=%v", test, pipes), func(t *testing.T) {
+				e, _ := spiedEnv(t, c, blocks, false)
+				f := filesOf(c, test.files, test.width)
+				f.pipes = pipes
+				c.Run(t, f.merge, e, engine.Input{})
+				if got := passes(e, c); got > test.passes || f.open > 0 {
+					t.Errorf("%.2f passes, %d files left open", got, f.open)
+				}
+			})
+		}
+	}
+}
+
+// A tap is a pipe whose writer waits until the merge cannot go on without it.
+type tap struct {
+	ragged
+	t     *testing.T
+	given int // the elements that were read whole
+	taken *int
+}
+
+func (p *tap) Read(dst ram.Batch) (int, error) {
+	if *p.taken < p.given {
+		p.t.Fatalf("a pipe is read again while %d of its lines are held back", p.given-*p.taken)
+	}
+	n, err := p.ragged.Read(dst)
+	p.given += bytes.Count(dst[:n], []byte{'\n'})
+	return n, err
+}
+
+// One process may write to all the pipes, and then waits for us to read another.
+func TestAPipeIsReadOnlyWhenAllOfItIsWritten(t *testing.T) {
+	for _, falls := range []bool{false, true} {
+		c := sorttest.LinesCase(nil, false, nil, ram.Grain)
+		rng, contents, taken := rand.New(rand.NewPCG(1, 1)), make([]ram.Batch, 3), make([]int, 3)
+		for i := range 60_000 {
+			pipe := rng.IntN(len(contents))
+			if falls {
+				i %= 25_000
 			}
-			c := sorttest.LinesCase(nil, true, strs, longest)
-			e, spy := spiedEnv(t, c, blocks, false)
-			f := filesOf(c, test.files, test.width)
-			f.pipes = true
-			c.Run(t, f.merge, e, engine.Input{})
-			if got := passes(e, c); got > test.passes || spy.rounds > 0 || f.open > 0 {
-				t.Errorf("%.2f passes, %d rounds, %d files left open", got, spy.rounds, f.open)
+			contents[pipe] = fmt.Appendf(contents[pipe], "%06d %d\n", i, pipe)
+		}
+		var sources []ram.Source
+		for i, b := range contents {
+			sources = append(sources, &tap{ragged: ragged{b, rng}, t: t, taken: &taken[i]})
+		}
+		var got ram.Batch
+		e, _ := spiedEnv(t, c, 64, false)
+		sorttest.Must(t, newInputSorter(e).mergeSources(sources, false, ram.SinkFunc(func(b ram.Batch) error {
+			for line := range bytes.Lines(b) {
+				taken[line[7]-'0']++
 			}
-		})
+			got = append(got, b...)
+			return nil
+		})))
+		sorttest.Equal(t, got, byHeads(c.Kind, contents))
 	}
 }
 
@@ -142,12 +191,13 @@ func TestTiesOfALaterFileWaitForAFall(t *testing.T) {
 	c := sorttest.LinesCase(nil, false, nil, ram.Grain)
 	e := sorttest.NewEnv(t, c.Kind, nil, 64, false)
 	first := ram.Chain{&ram.BatchSource{Kind: c.Kind, Rest: ram.Batch("b\nb\n")}, &ram.BatchSource{Kind: c.Kind, Rest: ram.Batch("a\n")}}
-	m := &merger{Env: e, prefetch: func() {}, inputs: []input{
+	m := &merger{Env: e, prefetch: func() {}, mayFall: true, inputs: []input{
 		{Source: &first, room: make(ram.Batch, ram.Grain)},
 		{Source: &ram.BatchSource{Kind: c.Kind, Rest: ram.Batch("b\nc\n")}, room: make(ram.Batch, ram.Grain)},
 	}}
 	var out sorttest.Collector
-	sorttest.Must(t, m.whileInOrder(ram.Batch(e.Mem), &out))
+	m.shareEqually(ram.Grain / 2)
+	sorttest.Must(t, m.byRounds(ram.Batch(e.Mem), &out))
 	sorttest.Equal(t, out.Got, ram.Batch("b\nb\na\nb\nc\n"))
 }
 

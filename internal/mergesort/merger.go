@@ -1,6 +1,8 @@
 package mergesort
 
 import (
+	"cmp"
+	"errors"
 	"io"
 
 	"emsort/internal/budget"
@@ -9,14 +11,22 @@ import (
 )
 
 // A merger merges inputs through a window of unpacked elements for each. Ties go
-// to the earlier input.
+// to the earlier input, and inputs that are out of order merge as in GNU sort.
+//
+// It has two ways. byRounds uses all workers, and is several times as fast. byQueue
+// is the paper's, and takes what rounds cannot: small windows, and disorder.
 type merger struct {
 	*engine.Env
 	inputs []input
+	// readers reads the inputs. It is nil if they must be read one at a time.
+	readers *ram.Team
 	// prefetch is called at times when no input is being read.
 	prefetch func()
-	// mayFall is set if an input can go on with less than the last of its window.
+	// mayFall is set if an input can be out of order.
 	mayFall bool
+	// mayWait is set if a read can wait for a process that waits for us to read
+	// another input. An input is then read only when all before is written.
+	mayWait bool
 }
 
 // An input is one of the sequences of a merge.
@@ -28,15 +38,23 @@ type input struct {
 	room    ram.Batch
 	window  ram.Batch // the elements that are read and not yet merged
 	ended   bool      // nothing is to come after the window
+	failure error     // of the Source, which is then not read again
 }
 
-// refill moves the window to the front of its room, and reads more behind it.
+// refill moves the window to the front of its room, and reads more behind it. A
+// failure is returned once the window is empty.
 func (in *input) refill() error {
-	kept := copy(in.room, in.window)
-	n, err := in.Read(in.room[kept:])
-	in.window = in.room[:kept+n]
-	if err == io.EOF {
-		in.ended, err = true, nil
+	in.window = in.room[:copy(in.room, in.window)]
+	n, err := 0, in.failure
+	if err == nil {
+		n, err = in.Read(in.room[len(in.window):])
+	}
+	in.window, in.ended = in.room[:len(in.window)+n], err == io.EOF
+	if !errors.Is(err, errNoRoom) {
+		in.failure = err
+	}
+	if in.ended || len(in.window) > 0 {
+		return nil
 	}
 	return err
 }
@@ -83,40 +101,22 @@ const (
 	queueWindow, queueBatch = 256 << 10, 2 << 20
 )
 
-// byQueue merges one element at a time through a priority queue. Inputs that
-// are out of order merge as in GNU sort.
-func (m *merger) byQueue(mem budget.Region, out ram.Sink) error {
-	m.shareEqually(min(max(m.spare(len(mem))-ram.Grain, 0)/(len(m.inputs)+1), queueWindow))
-	buf := m.makeRooms(mem)
-	return m.drainQueue(buf[:min(len(buf), queueBatch)], out)
-}
-
-// drainQueue is byQueue for inputs that have their rooms. If one fails, all that
-// has left the windows is written.
-func (m *merger) drainQueue(buf ram.Batch, out ram.Sink) error {
+// byQueue merges one element at a time through a priority queue, and writes through
+// buf. If an input fails, all that has left the windows is written.
+func (m *merger) byQueue(buf ram.Batch, out ram.Sink) error {
+	buf = buf[:min(len(buf), queueBatch)]
 	windows, n := make([]ram.Batch, len(m.inputs)), 0
-	flush := func() error {
-		b := buf[:n]
-		n = 0
-		if len(b) == 0 {
-			return nil
-		}
-		return out.Write(b)
-	}
 	for {
 		live, err := m.refillEmpty(windows)
 		if err != nil || !live {
-			if failure := flush(); failure != nil {
-				return failure
-			}
-			return err
+			return cmp.Or(write(out, buf[:n]), err)
 		}
 		moved := m.Kind.MergeHeads(buf[n:], windows)
 		n += moved
 		switch {
-		case moved > 0:
+		case moved > 0 && !m.mayWait:
 		case n > 0:
-			err = flush()
+			n, err = 0, out.Write(buf[:n])
 		default: // the least head is longer than buf, and goes out from its window
 			err = out.Write(m.takeLeastHead(windows))
 		}
@@ -127,6 +127,14 @@ func (m *merger) drainQueue(buf ram.Batch, out ram.Sink) error {
 			m.inputs[i].window = w
 		}
 	}
+}
+
+// write spares out an empty batch.
+func write(out ram.Sink, b ram.Batch) error {
+	if len(b) == 0 {
+		return nil
+	}
+	return out.Write(b)
 }
 
 // refillEmpty gives each input that has not ended an element, lists the windows,

@@ -38,8 +38,8 @@ type sorter struct {
 	maxRuns int
 	// last is a run that stayed in memory, at the end of it.
 	last ram.Batch
-	// onlyByQueue has every merge go through the priority queue.
-	onlyByQueue bool
+	// mayFall is set if the runs can be out of order.
+	mayFall bool
 }
 
 // Sort is an engine.Sorter.
@@ -48,7 +48,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 }
 
 func newSorter(e *engine.Env) *sorter {
-	return &sorter{Env: e, maxRuns: maxRuns, onlyByQueue: e.Textbook}
+	return &sorter{Env: e, maxRuns: maxRuns}
 }
 
 func (s *sorter) sort(in engine.Input, out ram.Sink) error {

@@ -19,9 +19,9 @@ type spy struct {
 	loads          []int
 }
 
-func (s *spy) Merge(runs []ram.Batch, scratch ram.Batch) ram.Batch {
+func (s *spy) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batch, bool) {
 	s.rounds++
-	return s.Kind.Merge(runs, scratch)
+	return s.Kind.Merge(runs, scratch, verify)
 }
 
 func (s *spy) MergeHeads(dst ram.Batch, runs []ram.Batch) int {

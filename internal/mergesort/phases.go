@@ -119,7 +119,7 @@ func (s *sorter) mergeRuns(runs []run, mem budget.Region, out ram.Sink) error {
 		streams[i], size, depth = r.Stream, size.Plus(r.Size), max(depth, r.depth)
 	}
 	forecast := s.Store.NewForecast(mem.Take(readBytes(s.Shape, len(mem), len(runs), s.need(runs))), streams)
-	m := merger{Env: s.Env, prefetch: forecast.Prefetch}
+	m := merger{Env: s.Env, readers: s.Store.Team, prefetch: forecast.Prefetch, mayFall: s.mayFall}
 	for i, r := range forecast.Readers {
 		defer r.Stop()
 		m.inputs = append(m.inputs, input{Source: r, bytes: runs[i].Size.Bytes, longest: runs[i].Longest()})
@@ -128,9 +128,10 @@ func (s *sorter) mergeRuns(runs []run, mem budget.Region, out ram.Sink) error {
 		m.inputs = append(m.inputs, input{bytes: int64(len(s.last)), window: s.last, ended: true})
 	}
 	s.Stats.CountLevel(depth+1, len(m.inputs))
-	if step := m.step(len(mem)); !s.onlyByQueue && paysForRounds(step, size) {
+	if step := m.step(len(mem)); !s.Textbook && paysForRounds(step, size) {
 		m.shareByLength(step, size.Bytes)
-		return m.byRounds(mem, out)
+		return m.byRounds(m.makeRooms(mem), out)
 	}
-	return m.byQueue(mem, out)
+	m.shareEqually(min(max(m.spare(len(mem))-ram.Grain, 0)/(len(m.inputs)+1), queueWindow))
+	return m.byQueue(m.makeRooms(mem), out)
 }

@@ -3,7 +3,6 @@ package mergesort
 import (
 	"cmp"
 
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
@@ -68,9 +67,10 @@ func (m *merger) offerOf(in *input) offer {
 }
 
 // byRounds merges on all workers. No input has anything to come that is below
-// the last of its offer, so a round can merge all up to the least of those.
-func (m *merger) byRounds(mem budget.Region, out ram.Sink) error {
-	scratch := m.makeRooms(mem)
+// the last of its offer, so a round can merge all up to the least of those. If one
+// does, it cannot go out before that last either. So a round gives just what the
+// queue would, unless there is disorder within it; the queue then does the rest.
+func (m *merger) byRounds(scratch ram.Batch, out ram.Sink) error {
 	offers := make([]offer, len(m.inputs))
 	// taken lists the inputs that gave to the last round, and parts what they gave.
 	taken, parts := make([]int, len(m.inputs)), make([]ram.Batch, 0, len(m.inputs))
@@ -78,9 +78,9 @@ func (m *merger) byRounds(mem budget.Region, out ram.Sink) error {
 		taken[i] = i
 	}
 	for {
-		err := m.Store.Team.Try(len(taken), func(j int) (err error) {
+		err := m.readers.Try(len(taken), func(j int) (err error) {
 			in := &m.inputs[taken[j]]
-			if len(in.window) < in.extra && !in.ended {
+			if !in.ended && (len(in.window) == 0 || len(in.window) < in.extra && !m.mayWait) {
 				err = in.refill()
 			}
 			offers[taken[j]] = m.offerOf(in)
@@ -95,11 +95,17 @@ func (m *merger) byRounds(mem budget.Region, out ram.Sink) error {
 		taken, parts = taken[:0], parts[:0]
 		for i := range offers {
 			if n := m.share(offers, i, limit); n > 0 || i == limit {
-				in := &m.inputs[i]
-				taken, parts, in.window = append(taken, i), append(parts, in.window[:n]), in.window[n:]
+				taken, parts = append(taken, i), append(parts, offers[i].elems[:n])
 			}
 		}
-		if err := m.writeMerged(parts, scratch, out); err != nil || limit < 0 {
+		merged, ok := m.Kind.Merge(parts, scratch, m.mayFall)
+		if !ok {
+			return m.byQueue(scratch, out)
+		}
+		for j, i := range taken {
+			m.inputs[i].window = m.inputs[i].window[len(parts[j]):]
+		}
+		if err := write(out, merged); err != nil || limit < 0 {
 			return err
 		}
 		if o := offers[limit]; len(o.elems) == 0 { // too long for the scratch, and next in order
@@ -140,17 +146,4 @@ func (m *merger) share(offers []offer, i, limit int) int {
 		mustWait := m.Kind.Stable() || m.mayFall
 		return m.Kind.Rank(o.elems, ram.Bound{Elem: offers[limit].last, After: i < limit || !mustWait})
 	}
-}
-
-func (m *merger) writeMerged(parts []ram.Batch, scratch ram.Batch, out ram.Sink) error {
-	var merged ram.Batch
-	if len(parts) == 1 {
-		merged = parts[0]
-	} else if len(parts) > 1 {
-		merged = m.Kind.Merge(parts, scratch)
-	}
-	if len(merged) == 0 {
-		return nil
-	}
-	return out.Write(merged)
 }

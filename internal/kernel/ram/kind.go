@@ -111,8 +111,10 @@ type Kind interface {
 	// Their elements must stay as they are while it is in use.
 	NewSplitter(bounds []Bound) Splitter
 	// Merge merges sorted runs into scratch, which must be twice their total
-	// size, and returns the result. Ties go to the earlier run.
-	Merge(runs []Batch, scratch Batch) Batch
+	// size, and returns the result: the run itself, if there is only one. Ties go
+	// to the earlier run. With verify, the runs may be out of order. It then
+	// returns what MergeHeads would give, or else false.
+	Merge(runs []Batch, scratch Batch, verify bool) (merged Batch, ok bool)
 	// MergeHeads moves the least head of the runs to dst, through a priority
 	// queue, until that head does not fit or a run that was not empty becomes so.
 	// Ties go to the earlier run. It advances runs and returns the bytes written.

@@ -80,7 +80,25 @@ func BenchmarkMerge(b *testing.B) {
 	}
 	perKey(b, "uniform", func(area ram.Batch, n int) {
 		for range n / len(keys) {
-			k.Merge(runs, area)
+			k.Merge(runs, area, false)
 		}
 	})
+}
+
+func BenchmarkMergeHeads(b *testing.B) {
+	for _, dist := range []string{"uniform", "few"} {
+		k, keys := ram.NewKeys(nil), ram.KeyBatch(sorttest.Keys(dist, 256<<10, 1))
+		runs := slices.Collect(slices.Chunk(keys, len(keys)/32))
+		for _, run := range runs {
+			slices.Sort(run.Keys())
+		}
+		b.Run(dist, func(b *testing.B) {
+			perKey(b, dist, func(area ram.Batch, n int) {
+				for range n / len(keys) {
+					for rest := slices.Clone(runs); k.MergeHeads(area, rest) > 0; {
+					}
+				}
+			})
+		})
+	}
 }

@@ -3,11 +3,19 @@ package ram
 import (
 	"math/bits"
 	"slices"
+	"sync/atomic"
 )
 
-// Merge implements Kind with a tree of branch-free two-way merges.
-func (k *Keys) Merge(runs []Batch, scratch Batch) Batch {
-	return MergeWide(k, k.team, runs, scratch, mergeTree)
+// Merge implements Kind with a tree of branch-free two-way merges. These work on
+// vectors, and are several times as fast as the LoserTree: see BenchmarkMerge.
+func (k *Keys) Merge(runs []Batch, scratch Batch, verify bool) (Batch, bool) {
+	return MergeWide(k, k.team, runs, scratch, verify, func(_ int, dst, tmp Batch, runs []Batch) bool {
+		if verify && slices.ContainsFunc(runs, func(r Batch) bool { return k.FirstDisorder(r, false) < len(r) }) {
+			return false
+		}
+		mergeTree(dst, tmp, runs)
+		return true
+	})
 }
 
 // MergeHeads implements Kind.
@@ -15,10 +23,14 @@ func (*Keys) MergeHeads(dst Batch, runs []Batch) int {
 	return KeyBytes * newLoserTree(runs).merge(dst.Keys())
 }
 
+// A RangeMerger merges runs into dst on one worker, and reports whether they were
+// in order. It may use tmp, which is as long as dst, and destroy its list of runs.
+type RangeMerger func(worker int, dst, tmp Batch, runs []Batch) bool
+
 // MergeWide is Kind.Merge. It cuts the runs into ranges that fit the cache, and has
-// the workers merge one range at a time. The merge may use tmp, which is as
-// long as dst, and destroy its list of runs.
-func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, merge func(dst, tmp Batch, runs []Batch)) Batch {
+// the workers merge one range at a time. A search cuts even an unsorted run where
+// it rises, so the runs are in order if all their ranges are.
+func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, merge RangeMerger) (Batch, bool) {
 	total, longest := 0, Batch(nil)
 	runs = slices.DeleteFunc(slices.Clone(runs), func(r Batch) bool { return len(r) == 0 })
 	for _, r := range runs {
@@ -26,8 +38,8 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, merge func(dst, 
 			longest = r
 		}
 	}
-	if len(runs) == 1 {
-		return scratch[:copy(scratch, longest)]
+	if len(runs) <= 1 {
+		return longest, !verify || FirstDisorderWide(k, team, longest, false) == total
 	}
 	// The longest run is the best sample of all that costs nothing to sort.
 	tasks := total/max(mergeBytes, 2048*len(runs)) + 1
@@ -52,15 +64,18 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, merge func(dst, 
 		starts[t+1] += starts[t]
 	}
 	dst, tmp := scratch[:total], scratch[total:]
+	var fell atomic.Bool
 	team.Do(tasks, func(worker, t int) {
 		from, to := starts[t], starts[t+1]
 		at := from
 		if largest*team.Size() <= len(tmp) {
 			at = largest * worker // the same place every time, so it stays in cache
 		}
-		merge(dst[from:to], tmp[at:][:to-from], parts[t*len(runs):][:len(runs)])
+		if !merge(worker, dst[from:to], tmp[at:][:to-from], parts[t*len(runs):][:len(runs)]) {
+			fell.Store(true)
+		}
 	})
-	return dst
+	return dst, !fell.Load()
 }
 
 // cutShares returns the n+1 offsets that part b into n similar shares of whole

@@ -2,15 +2,20 @@ package record
 
 import (
 	"math"
+	"slices"
 
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
 
 // Merge implements ram.Kind with one loser tree for each range of keys.
-func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch) ram.Batch {
-	return ram.MergeWide(k, k.team, runs, scratch, func(dst, _ ram.Batch, runs []ram.Batch) {
+func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batch, bool) {
+	return ram.MergeWide(k, k.team, runs, scratch, verify, func(_ int, dst, _ ram.Batch, runs []ram.Batch) bool {
+		if verify && slices.ContainsFunc(runs, func(r ram.Batch) bool { return k.FirstDisorder(r, false) < len(r) }) {
+			return false
+		}
 		k.newLoserTree(runs, k.commonPlace(runs)).merge(dst, false)
+		return true
 	})
 }
 

@@ -129,7 +129,13 @@ func checkMerge(t *testing.T, c Case, rng *rand.Rand) {
 		}
 		runs[run], last = append(runs[run], e...), e
 	}
-	Equal(t, k.Merge(runs, make(ram.Batch, 2*len(c.Order))), c.Order)
+	for _, verify := range []bool{false, true} {
+		merged, ok := k.Merge(runs, make(ram.Batch, 2*len(c.Order)), verify)
+		if !ok {
+			t.Fatal("sorted runs were found to be out of order")
+		}
+		Equal(t, merged, c.Order)
+	}
 
 	var got ram.Batch
 	buf := make(ram.Batch, k.Longest()+777)
