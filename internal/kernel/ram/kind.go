@@ -117,7 +117,8 @@ type Kind interface {
 	Merge(runs []Batch, scratch Batch, verify bool) (merged Batch, ok bool)
 	// MergeHeads moves the least head of the runs to dst, through a priority
 	// queue, until that head does not fit or a run that was not empty becomes so.
-	// Ties go to the earlier run. It advances runs and returns the bytes written.
+	// Ties go to the earlier run. It advances runs, of which there is at least
+	// one, and returns the bytes written.
 	MergeHeads(dst Batch, runs []Batch) int
 }
 

@@ -1,74 +1,83 @@
 package ram
 
-import "math"
+import "math/bits"
 
-// A loserTree is the priority queue of a merge of bare keys.
-type loserTree struct {
-	runs  []Batch
-	nodes []player // nodes[0] is the winner, the others are losers
-}
+// A Player stands for the head of a run in a LoserTree. It is one number of 128
+// bits, and the lesser wins. From the top it has a rank, a digit, whether it is
+// open, and its run. An open Player may differ from one that ties with it in the
+// rank and the digit.
+type Player struct{ high, low uint64 }
 
-type player struct {
-	key uint64
-	run int
-}
+const (
+	runBits = 16
+	// RankBits is the width of a rank.
+	RankBits = 63 - runBits
+	// endRank is that of a run that is used up, and above all others.
+	endRank = 1<<RankBits - 1
+)
 
-func newLoserTree(runs []Batch) loserTree {
-	t := loserTree{runs: runs, nodes: make([]player, len(runs))}
-	if len(runs) > 0 {
-		t.nodes[0] = t.play(1)
+// NewPlayer returns a Player of the first run.
+func NewPlayer(rank, digit uint64, open bool) Player {
+	p := Player{rank<<(runBits+1) | digit>>RankBits, digit << (runBits + 1)}
+	if open {
+		p.low |= 1 << runBits
 	}
-	return t
+	return p
+}
+
+// UsedUp returns the Player of a run that has no head. It loses to all heads.
+func UsedUp(run int) Player { return NewPlayer(endRank, 0, false).Of(run) }
+
+// Of moves a Player of the first run to another.
+func (p Player) Of(run int) Player { return Player{p.high, p.low | uint64(run)} }
+
+// Run returns the number of the Player's run.
+func (p Player) Run() int { return int(uint16(p.low)) }
+
+// A LoserTree is the priority queue of a merge, for every kind of element.
+type LoserTree struct {
+	losers []Player // by node, from 1
+	settle Settler
+}
+
+// A Settler plays the match of two open Players that tie. It may change the loser.
+type Settler func(a, b Player) (winner, loser Player)
+
+// NewLoserTree returns the tree of so many runs, from 1 to 65,536, and its winner.
+func NewLoserTree(runs int, head func(run int) Player, settle Settler) (*LoserTree, Player) {
+	t := &LoserTree{losers: make([]Player, runs), settle: settle}
+	return t, t.play(1, head)
 }
 
 // play fills in the subtree under node and returns its winner.
-func (t loserTree) play(node int) player {
-	if node >= len(t.runs) {
-		return t.head(node - len(t.runs))
+func (t *LoserTree) play(node int, head func(run int) Player) Player {
+	if node >= len(t.losers) {
+		return head(node - len(t.losers))
 	}
-	a, b := t.play(2*node), t.play(2*node+1)
-	if b.key < a.key || b.key == a.key && t.winsTie(b.run, a.run) {
-		a, b = b, a
-	}
-	t.nodes[node] = b
-	return a
+	t.losers[node] = t.play(2*node, head)
+	return t.climb(t.play(2*node+1, head), node, node/2)
 }
 
-func (t loserTree) head(run int) player {
-	if len(t.runs[run]) == 0 {
-		return player{math.MaxUint64, run} // not a sentinel: winsTie tells it from a key
-	}
-	return player{firstKey(t.runs[run]), run}
+// Replace puts the next Player of the winner's run in its place, and returns the
+// new winner.
+func (t *LoserTree) Replace(run int, next Player) Player {
+	return t.climb(next, (run+len(t.losers))>>1, 0)
 }
 
-func (t loserTree) winsTie(i, j int) bool {
-	return len(t.runs[i]) > 0 && (len(t.runs[j]) == 0 || i < j)
-}
-
-// merge fills dst, or stops as soon as it has used up a run, and returns the
-// keys written.
-func (t loserTree) merge(dst []uint64) (n int) {
-	if len(t.runs) == 0 {
-		return 0
-	}
-	for w := t.nodes[0]; n < len(dst) && len(t.runs[w.run]) > 0; {
-		dst[n], t.runs[w.run] = w.key, t.runs[w.run][KeyBytes:]
-		n++
-		if len(t.runs[w.run]) == 0 {
-			break
+// climb plays the matches from a node up to one above it, and returns who is left.
+func (t *LoserTree) climb(w Player, node, above int) Player {
+	for losers := t.losers; node > above; node >>= 1 {
+		other := &losers[node]
+		high, low := other.high^w.high, other.low^w.low
+		if high|low>>runBits == 0 && w.low&(1<<runBits) != 0 {
+			w, *other = t.settle(w, *other)
+			continue
 		}
-		w = t.head(w.run)
-		for node := (w.run + len(t.runs)) / 2; node > 0; node /= 2 {
-			other := &t.nodes[node]
-			lost := -less(other.key, w.key)
-			if other.key == w.key && t.winsTie(other.run, w.run) {
-				lost = -1
-			}
-			// Swap under the mask: a branch here would be a coin toss.
-			key, run := (other.key^w.key)&uint64(lost), (other.run^w.run)&lost
-			other.key, other.run = other.key^key, other.run^run
-			w.key, w.run = w.key^key, w.run^run
-		}
+		// Swap under a mask: a branch here would be a coin toss.
+		_, lost := bits.Sub64(other.low, w.low, 0)
+		_, lost = bits.Sub64(other.high, w.high, lost)
+		high, low = high&-lost, low&-lost
+		*other, w = Player{other.high ^ high, other.low ^ low}, Player{w.high ^ high, w.low ^ low}
 	}
-	return n
+	return w
 }

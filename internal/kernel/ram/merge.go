@@ -19,8 +19,23 @@ func (k *Keys) Merge(runs []Batch, scratch Batch, verify bool) (Batch, bool) {
 }
 
 // MergeHeads implements Kind.
-func (*Keys) MergeHeads(dst Batch, runs []Batch) int {
-	return KeyBytes * newLoserTree(runs).merge(dst.Keys())
+func (*Keys) MergeHeads(dst Batch, runs []Batch) (n int) {
+	head := func(run int) Player {
+		if len(runs[run]) == 0 {
+			return UsedUp(run)
+		}
+		return NewPlayer(0, firstKey(runs[run]), false).Of(run)
+	}
+	keys := dst.Keys()
+	for t, w := NewLoserTree(len(runs), head, nil); n < len(keys) && len(runs[w.Run()]) > 0; {
+		run, rest := w.Run(), runs[w.Run()][KeyBytes:]
+		keys[n], runs[run] = firstKey(runs[run]), rest
+		if n++; len(rest) == 0 {
+			break
+		}
+		w = t.Replace(run, NewPlayer(0, firstKey(rest), false).Of(run))
+	}
+	return KeyBytes * n
 }
 
 // A RangeMerger merges runs into dst on one worker, and reports whether they were

@@ -1,7 +1,6 @@
 package record
 
 import (
-	"math"
 	"slices"
 
 	"emsort/internal/kernel/order"
@@ -14,7 +13,7 @@ func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batc
 		if verify && slices.ContainsFunc(runs, func(r ram.Batch) bool { return k.FirstDisorder(r, false) < len(r) }) {
 			return false
 		}
-		k.newLoserTree(runs, k.commonPlace(runs)).merge(dst, false)
+		k.newQueue(runs, k.commonPlace(runs)).merge(dst, false)
 		return true
 	})
 }
@@ -44,22 +43,16 @@ func (k *Kind) commonPlace(runs []ram.Batch) place {
 
 // MergeHeads implements ram.Kind.
 func (k *Kind) MergeHeads(dst ram.Batch, runs []ram.Batch) int {
-	return k.newLoserTree(runs, place{}).merge(dst, true)
+	return k.newQueue(runs, place{}).merge(dst, true)
 }
 
-// A loserTree is the priority queue of a merge. It plays its matches on the
-// first digit that can differ, and looks further only when those tie.
-type loserTree struct {
+// A queue merges runs through a ram.LoserTree. It plays its matches on the first
+// digit that can differ, and looks further only when those tie.
+type queue struct {
 	*Kind
 	first place
 	runs  []ram.Batch
 	heads []head
-	nodes []player // nodes[0] is the winner, the others are losers
-}
-
-type player struct {
-	digit uint64
-	run   int
 }
 
 // keptDigits is how many digits of a head are derived only once.
@@ -73,51 +66,37 @@ type head struct {
 	after  [keptDigits]place // the place that follows each digit
 }
 
-func (k *Kind) newLoserTree(runs []ram.Batch, first place) *loserTree {
-	t := &loserTree{Kind: k, first: first, runs: runs, heads: make([]head, len(runs)), nodes: make([]player, len(runs))}
-	if len(runs) > 0 {
-		t.nodes[0] = t.play(1)
-	}
-	return t
-}
-
-// play fills in the subtree under node and returns its winner.
-func (t *loserTree) play(node int) player {
-	if node >= len(t.runs) {
-		return t.enter(node - len(t.runs))
-	}
-	a, b := t.play(2*node), t.play(2*node+1)
-	if b.digit < a.digit || b.digit == a.digit && t.winsTie(b.run, a.run) {
-		a, b = b, a
-	}
-	t.nodes[node] = b
-	return a
+func (k *Kind) newQueue(runs []ram.Batch, first place) *queue {
+	return &queue{Kind: k, first: first, runs: runs, heads: make([]head, len(runs))}
 }
 
 // enter takes up the first element of a run.
-func (t *loserTree) enter(run int) player {
-	h := &t.heads[run]
+func (t *queue) enter(run int) ram.Player {
 	if len(t.runs[run]) == 0 {
-		h.known = 0
-		return player{math.MaxUint64, run} // not a sentinel: winsTie tells it from a digit
+		return ram.UsedUp(run)
 	}
+	h := &t.heads[run]
 	h.body, h.known = t.sealedBody(t.runs[run]), 0
 	t.deriveNext(h, t.first)
-	return player{h.digits[0], run}
+	return ram.NewPlayer(0, h.digits[0], true).Of(run)
 }
 
-func (t *loserTree) deriveNext(h *head, p place) {
+func (t *queue) settle(a, b ram.Player) (winner, loser ram.Player) {
+	if t.winsTie(a.Run(), b.Run()) {
+		return a, b
+	}
+	return b, a
+}
+
+func (t *queue) deriveNext(h *head, p place) {
 	digit, more := t.order.Keys[p.key].Digit(h.body, p.depth)
 	h.digits[h.known], h.after[h.known] = digit, p.next(more)
 	h.known++
 }
 
 // winsTie reports whether run i goes before run j, whose first digits are equal.
-func (t *loserTree) winsTie(i, j int) bool {
+func (t *queue) winsTie(i, j int) bool {
 	a, b := &t.heads[i], &t.heads[j]
-	if a.known == 0 || b.known == 0 {
-		return a.known > 0
-	}
 	p := a.after[0]
 	for n := 1; n < keptDigits && !t.isEnd(p) && p.depth < order.MaxDepth && !t.isWholeElement(p); n++ {
 		for _, h := range [...]*head{a, b} {
@@ -141,32 +120,18 @@ func (k *Kind) isWholeElement(p place) bool {
 
 // merge fills dst and returns the bytes written. With stopAtEnd it returns as
 // soon as it has used up a run.
-func (t *loserTree) merge(dst ram.Batch, stopAtEnd bool) (n int) {
-	if len(t.runs) == 0 {
-		return 0
-	}
-	for w := t.nodes[0]; ; {
-		run, size := t.runs[w.run], len(t.heads[w.run].body)+t.trailer
+func (t *queue) merge(dst ram.Batch, stopAtEnd bool) (n int) {
+	for tree, w := ram.NewLoserTree(len(t.runs), t.enter, t.settle); ; {
+		i := w.Run()
+		run, size := t.runs[i], len(t.heads[i].body)+t.trailer
 		if len(run) == 0 || n+size > len(dst) {
 			return n
 		}
 		n += copy(dst[n:], run[:size])
-		t.runs[w.run] = run[size:]
+		t.runs[i] = run[size:]
 		if stopAtEnd && len(run) == size {
 			return n
 		}
-		w = t.enter(w.run)
-		for node := (w.run + len(t.runs)) / 2; node > 0; node /= 2 {
-			other := &t.nodes[node]
-			lost := other.digit < w.digit
-			if other.digit == w.digit {
-				lost = t.winsTie(other.run, w.run)
-			}
-			winner, loser := w, *other
-			if lost { // as conditional moves: a branch here would be a coin toss
-				winner, loser = loser, winner
-			}
-			w, *other = winner, loser
-		}
+		w = tree.Replace(i, t.enter(i))
 	}
 }
