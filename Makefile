@@ -18,18 +18,23 @@ MODULES := . asm bench bench/duckdb
 TWINNED := ./internal/kernel/... ./internal/key/... ./internal/codec/decimal ./internal/codec/table ./internal/storage/temp
 
 # Benchmarks: the size of a file of keys, the turns, the most turns of the peers
-# and other slow rows, where the files go, a regular expression for the titles of
-# the tables to run, and where to draw plots.
+# and other slow rows, where the files go, regular expressions for the titles of the
+# tables to run and the rows to leave out, other builds of emsort to compare with,
+# and where to draw plots.
 SIZE ?= 1GiB
-RUNS ?= 5
-SLOW_RUNS ?= $(RUNS)
+RUNS ?= $(if $(filter bench bench-paper,$@),3,5)
+SLOW_RUNS ?= $(if $(filter bench,$@),1,$(RUNS))
 DIR ?= /var/tmp
 ONLY ?=
-PLOTS ?= bin
-BENCH = bin/bench -bin bin -size '$(SIZE)' -dir '$(DIR)' -only '$(ONLY)' -plots '$(PLOTS)'
+SKIP ?=
+BASELINE ?=
+PLOTS ?= $(if $(filter bench-paper,$@),docs,bin)
+quoted = '$(subst ','\'',$(value $1))'
+BENCH = exec bin/bench -bin bin -size '$(SIZE)' -runs $(RUNS) -slow-runs $(SLOW_RUNS) -dir '$(DIR)' -plots '$(PLOTS)' \
+	-only $(call quoted,ONLY) -skip $(call quoted,SKIP) -baseline '$(BASELINE)'
 
-.PHONY: build share demo install uninstall test test-long test-cluster test-cpus test-arm64 test-install fuzz tools lint cross generate dist \
-	bench-tools peers bench bench-paper soak clean
+.PHONY: build share demo install uninstall test test-long test-cluster test-arm64 test-install fuzz tools lint cross generate dist \
+	bench-tools peers bench bench-all bench-list bench-paper soak clean
 
 build:
 	$(BUILD) -o bin/ ./cmd/emsort ./cmd/sort
@@ -119,26 +124,44 @@ dist: share $(NFPM)
 	VERSION=$(VERSION) NFPM=$(NFPM) scripts/package
 
 bench-tools: build
-	cd bench && go build -o ../bin/bench . && go build -o ../bin/bench-shape ./cmd/shape
-	cd bench && go build -o ../bin/bench-queue ./cmd/queue
+	@echo 'Building the benchmark. The first time, this downloads its modules and takes a minute.'
+	@cd bench && go build -o ../bin/bench . && for c in cmd/*; do go build -o ../bin/bench-$${c#cmd/} ./$$c || exit; done
 
-# A peer that does not build is named as skipped in the tables.
-peers:
-	-$(CXX) -O3 -march=native -fopenmp -w bench/peers/stxxl.cc -o bin/bench-stxxl -lstxxl -lpthread
-	-$(CXX) -O3 -DNDEBUG -march=native -fopenmp -w bench/peers/stxxl_queue.cc -o bin/bench-stxxl-queue -lstxxl -lpthread
-	-$(CXX) -O2 bench/peers/vqsort.cc -o bin/bench-vqsort -lhwy_contrib -lhwy
-	-cd bench/duckdb && go build -o ../../bin/bench-duckdb .
+peers: bin/bench-stxxl bin/bench-stxxl-queue bin/bench-vqsort bin/bench-duckdb
 
-bench: bench-tools peers
-	$(BENCH) -runs $(RUNS) -slow-runs $(SLOW_RUNS) compare
+# A peer that does not build leaves the reason in a log. Its row says what to install.
+peer = @mkdir -p bin; ($1) > $@.log 2>&1 && echo 'Built $@.' && rm $@.log || true
 
-bench-paper: PLOTS = docs
-bench-paper: RUNS = 3
+bin/bench-stxxl: bench/peers/stxxl.cc
+	$(call peer,$(CXX) -O3 -march=native -fopenmp -w $< -o $@ -lstxxl -lpthread)
+
+bin/bench-stxxl-queue: bench/peers/stxxl_queue.cc
+	$(call peer,$(CXX) -O3 -DNDEBUG -march=native -fopenmp -w $< -o $@ -lstxxl -lpthread)
+
+bin/bench-vqsort: bench/peers/vqsort.cc
+	$(call peer,$(CXX) -O2 $< -o $@ -lhwy_contrib -lhwy)
+
+bin/bench-duckdb: bench/duckdb/main.go bench/duckdb/go.mod
+	@echo 'Building the driver of DuckDB, a large download. PEERS= leaves the peers out.'
+	$(call peer,cd bench/duckdb && go build -o ../../$@ .)
+
+PEERS ?= peers
+
+# ONLY picks from all the tables, also here.
+bench: bench-tools $(if $(value ONLY),$(PEERS))
+	@$(BENCH) $(if $(value ONLY),all,brief)
+
+bench-all: bench-tools $(PEERS)
+	@$(BENCH) all
+
+bench-list: bench-tools
+	@$(BENCH) -list all
+
 bench-paper: bench-tools
-	$(BENCH) -runs $(RUNS) paper
+	@$(BENCH) paper
 
 soak: bench-tools
-	$(BENCH) soak
+	@$(BENCH) soak
 
 clean:
 	rm -rf bin dist

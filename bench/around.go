@@ -12,6 +12,12 @@ import (
 	"emsort/internal/budget"
 )
 
+func init() {
+	register(ofTables, (*lab).tables, (*lab).compressed, (*lab).limitedKeys)
+	register(ofTables, each(limitedShapes, (*lab).limitedLines)...)
+	register(ofTables, (*lab).countedWords)
+}
+
 // quoteSQL and quoteAwk stand for the quoting of shape.Quoted: the first reads
 // it, and the second gives it to the rows of shape.Unquoted.
 const (
@@ -33,7 +39,7 @@ func (l *lab) tables() error {
 	got, err := l.measureRows(
 		row{
 			// As a number the header is 0, so it stays on top.
-			name: gnu + ", unquoted", script: gnuSort + keys + " -o out plain", warm: "plain", runs: 1,
+			name: gnu + ", unquoted", script: gnuSort + keys + " -o out plain", warm: "plain", runs: 1, reference: true,
 			check: func() error { return cmp.Or(plain.learn(), quoted.learnFrom(quoteAwk+"out")) },
 		},
 		row{name: unquoted, script: usual + "--header " + keys + " -o out plain", warm: "plain", check: plain.check},
@@ -62,7 +68,7 @@ func (l *lab) compressed() error {
 			continue
 		}
 		if !l.has(c.tool) {
-			fmt.Printf("\nSkipped: %s is not installed.\n", c.tool)
+			fmt.Printf("\nSkipped: %s.\n", toInstall(c.tool))
 			continue
 		}
 		if !generated {
@@ -93,7 +99,7 @@ func (l *lab) throughTool(want *reference, extension, tool, flags string) error 
 	}
 	piped := ourName + ", piped through `" + compress + "`"
 	got, err := l.measureRows(
-		row{name: ourName + ", not compressed", script: usual + "-o out in", warm: "in", check: want.after(l.sortOf("in", numberedLines))},
+		row{name: ourName + ", not compressed", script: usual + "-o out in", warm: "in", reference: true, check: want.after(l.sortOf("in", numberedLines))},
 		row{name: piped, script: tool + " -dc " + in + " | " + usual + "| " + compress + " > " + out, warm: in, check: check(&pipedSize)},
 		row{name: ourName, script: usual + "-o " + out + " " + in, warm: in, check: check(&ourSize)},
 	)

@@ -17,21 +17,30 @@ const hostile = "hostile"
 
 // write fills a file with count items.
 func (l *lab) write(name string, count int, item func(dst []byte, i int, rng *rand.Rand) []byte) error {
+	defer doing("writing the input")()
 	f, err := os.Create(l.path(name))
 	if err != nil {
 		return err
 	}
 	w, rng := bufio.NewWriterSize(f, 1<<20), rand.New(rand.NewPCG(1, 2))
 	for i := 0; i < count && err == nil; i++ {
-		_, err = w.Write(item(w.AvailableBuffer(), i, rng))
+		if _, err = w.Write(item(w.AvailableBuffer(), i, rng)); err == nil {
+			err = l.ctx.Err()
+		}
 	}
 	return errors.Join(err, w.Flush(), f.Close())
+}
+
+// makeInput is shell, for a script that takes a while.
+func (l *lab) makeInput(script string) error {
+	defer doing("writing the input")()
+	return l.shell(script)
 }
 
 // keyFile writes size bytes of keys.
 func (l *lab) keyFile(name, dist string, size int64) error {
 	if dist != hostile {
-		return l.shell(fmt.Sprintf("emsort gen -q --format bin --keys %d --dist %s %s", size/8, dist, name))
+		return l.makeInput(fmt.Sprintf("emsort gen -q --format bin --keys %d --dist %s %s", size/8, dist, name))
 	}
 	// The sampler reads whole pages, so all keys of a page come from one of a
 	// few clusters. The radix sort takes digits from a piece's range, so each

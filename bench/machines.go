@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"slices"
-	"strconv"
 	"syscall"
 	"time"
 
@@ -51,6 +49,11 @@ var intervalWorkload = workload{
 
 var workloads = []workload{keyWorkload, intervalWorkload}
 
+func init() {
+	register(ofMachines, func(l *lab) error { return l.apart("simulations") })
+	register(ofMachines, each(workloads, (*lab).room)...)
+}
+
 // inMemoryDir runs work in a lab whose scratch directory is on tmpfs.
 func (l *lab) inMemoryDir(work func(*lab) error) (err error) {
 	shm := *l
@@ -58,35 +61,13 @@ func (l *lab) inMemoryDir(work func(*lab) error) (err error) {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(shm.dir) }()
-	err = work(&shm)
-	l.missed = shm.missed
-	return err
-}
-
-// apart runs a verb in a process of its own, since a child's peak RSS starts from
-// its parent's.
-func (l *lab) apart(verb string) error {
-	cmd := exec.Command("/proc/self/exe", "-bin", l.bin, "-dir", l.dir, "-runs", strconv.Itoa(l.runs), "-slow-runs", strconv.Itoa(l.slowRuns),
-		"-size", fmt.Sprint(l.size), "-only", l.only.String(), "-missed", l.path("missed"), verb)
-	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
-	if err := cmd.Run(); err != nil {
-		return err
-	}
-	text, err := os.ReadFile(l.path("missed"))
-	missed, _ := strconv.Atoi(string(text))
-	l.missed += missed
-	return err
+	return work(&shm)
 }
 
 // simulations are the tables that sort within this process.
 func (l *lab) simulations() error {
 	// The tables that show the RSS of children come before this process grows.
-	for _, table := range slices.Concat(each(workloads, l.twoCores), each(workloads, l.manyCores)) {
-		if err := table(); err != nil {
-			return err
-		}
-	}
-	return cmp.Or(l.slowDisks(1), l.slowDisks(4))
+	return l.runTables(slices.Concat(each(workloads, (*lab).twoCores), each(workloads, (*lab).manyCores), each([]int{1, 4}, (*lab).slowDisks)))
 }
 
 // sortHere sorts "in" to "out" in this process.

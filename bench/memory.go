@@ -16,6 +16,8 @@ import (
 
 const kernelKeys = 4_000_000
 
+func init() { register(ofKeys, (*lab).inMemory) }
+
 // inMemory runs kernels in a process of its own, since a child's peak RSS starts
 // from its parent's.
 func (l *lab) inMemory() error {
@@ -81,7 +83,7 @@ func (l *lab) kernels() error {
 	l.atMost("any distribution: time over `slices.Sort`'s", 1.5, worst)
 	l.atMost("any distribution: time over uniform's", 2, slowest/uniform)
 	if vqsort == nil {
-		cells("vqsort is skipped: bench-vqsort is not installed", "", "", "")
+		cells("vqsort is skipped: "+toInstall("bench-vqsort"), "", "", "")
 	} else {
 		l.atMost("uniform: time over vqsort's, which is "+figure(median(vqsort))+" ns a key", 0.5, median(overVqsort))
 	}

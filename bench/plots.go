@@ -2,8 +2,8 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"image/color"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -70,37 +70,60 @@ func (v variant) glyph() draw.GlyphStyle {
 	return style
 }
 
+// A curve is medians, each with a bar from the least to the most of its runs.
+type curve struct {
+	plotter.XYs
+	plotter.YErrors
+}
+
+func (c *curve) add(x float64, runs []float64) {
+	y := median(runs)
+	c.XYs = append(c.XYs, plotter.XY{X: x, Y: y})
+	c.YErrors = append(c.YErrors, struct{ Low, High float64 }{y - slices.Min(runs), slices.Max(runs) - y})
+}
+
+// draw adds the curve to a plot, with a line through it if it is joined.
+func (c curve) draw(p *plot.Plot, v variant, joined bool) error {
+	line, marks, err := plotter.NewLinePoints(c)
+	bars, barsErr := plotter.NewYErrorBars(c)
+	if err := cmp.Or(err, barsErr); err != nil {
+		return err
+	}
+	marks.GlyphStyle, line.Color, bars.Color = v.glyph(), engineColors[v.algo], engineColors[v.algo]
+	if v.textbook {
+		line.Dashes = []vg.Length{4, 3}
+	}
+	if !joined {
+		line.Width = 0
+	}
+	p.Add(bars, line, marks)
+	p.Legend.Add(v.String(), line, marks)
+	return nil
+}
+
 func (l *lab) drawSweep(points map[variant][]point) error {
-	ios := newPlot("I/Os against the sorting bound", "(N/B)·log(N/B) / log(M/B)", "I/Os")
-	ios.X.Scale, ios.Y.Scale, ios.X.Tick.Marker, ios.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.LogTicks{Prec: -1}, plot.LogTicks{Prec: -1}
-	times := newPlot("CPU time against the number of levels", "levels", "user CPU time, ns a key")
+	bars := fmt.Sprintf(" (bars: the range of %d runs)", l.runs)
+	counts := newPlot("I/Os against the sorting bound"+bars, "(N/B)·log(N/B) / log(M/B)", "I/Os")
+	counts.X.Scale, counts.X.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	counts.Y.Scale, counts.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	times := newPlot("CPU time against the number of levels"+bars, "levels", "user CPU time, ns a key")
 	var ticks plot.ConstantTicks
 	for _, v := range variants() {
-		var counts, curve plotter.XYs
+		var count, time curve
 		for _, p := range points[v] {
-			counts = append(counts, plotter.XY{X: p.unit, Y: p.ios})
+			count.add(p.unit(), p.runs.values(ios))
 		}
-		medians := byLevels(points[v])
-		for _, levels := range slices.Sorted(maps.Keys(medians)) {
-			curve = append(curve, plotter.XY{X: float64(levels), Y: medians[levels]})
-			for len(ticks) < levels {
+		levels, byLevel := byLevels(points[v])
+		for _, n := range levels {
+			time.add(float64(n), byLevel[n].byTurn())
+			for len(ticks) < n {
 				ticks = append(ticks, plot.Tick{Value: float64(len(ticks) + 1), Label: strconv.Itoa(len(ticks) + 1)})
 			}
 		}
-		dots, err := plotter.NewScatter(counts)
-		line, marks, lineErr := plotter.NewLinePoints(curve)
-		if err := cmp.Or(err, lineErr); err != nil {
+		if err := cmp.Or(count.draw(counts, v, false), time.draw(times, v, true)); err != nil {
 			return err
 		}
-		dots.GlyphStyle, marks.GlyphStyle, line.Color = v.glyph(), v.glyph(), engineColors[v.algo]
-		if v.textbook {
-			line.Dashes = []vg.Length{4, 3}
-		}
-		ios.Add(dots)
-		ios.Legend.Add(v.String(), dots)
-		times.Add(line, marks)
-		times.Legend.Add(v.String(), line, marks)
 	}
 	times.X.Tick.Marker, times.Y.Min = ticks, 0
-	return cmp.Or(l.save(ios, "ios.png", 5*vg.Inch), l.save(times, "cpu.png", 5*vg.Inch))
+	return cmp.Or(l.save(counts, "ios.png", 5*vg.Inch), l.save(times, "cpu.png", 5*vg.Inch))
 }

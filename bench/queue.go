@@ -13,6 +13,8 @@ type queueWorkload struct{ name, title string }
 
 var queueWorkloads = []queueWorkload{{"fill", "fill and drain"}, {"paths", "a search for shortest paths"}}
 
+func init() { register(ofKeys, each(queueWorkloads, (*lab).priorityQueue)...) }
+
 // priorityQueue times the queue against STXXL's. Each driver checks its own pops,
 // and all rows must pop the same keys in the same order.
 func (l *lab) priorityQueue(w queueWorkload) error {
@@ -20,16 +22,16 @@ func (l *lab) priorityQueue(w queueWorkload) error {
 	if !l.section(fmt.Sprintf("The priority queue: %s, %d pushes", w.title, pushes)) {
 		return nil
 	}
-	const ours = "the queue"
+	const ours, onText = "the queue", "`emsort pq`, on text"
 	work := fmt.Sprintf(" %s %d ", w.name, pushes)
-	if err := l.shell("bench-queue" + work + ". commands > digest"); err != nil {
+	if err := l.makeInput("bench-queue" + work + ". commands > digest"); err != nil {
 		return err
 	}
 	got, err := l.measureRows(
 		row{name: ours, script: "bench-queue" + work + ". > out", check: l.sameAs("digest")},
 		row{name: stxxl, needs: "bench-stxxl-queue", script: "bench-stxxl-queue" + work + "stxxl.tmp out", check: l.sameAs("digest"), runs: l.slowRuns},
 		row{
-			name: "`emsort pq`, on text", script: "emsort pq -T . -M 64MiB -B 1MiB --parallel 2 --direct=on commands > out", runs: l.slowRuns,
+			name: onText, script: "emsort pq -T . -M 64MiB -B 1MiB --parallel 2 --direct=on commands > out",
 			check: l.samePops,
 		})
 	if err != nil {
@@ -37,6 +39,7 @@ func (l *lab) priorityQueue(w queueWorkload) error {
 	}
 	targetHeader()
 	l.faster(got, ours, stxxl, 2)
+	l.atMost(onText+": wall over the queue's", 2, got[onText].over(got[ours], wall))
 	l.atMost(ours+": peak RSS, MiB", rssLimit, got[ours].peakRSS())
 	return nil
 }

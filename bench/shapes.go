@@ -19,6 +19,13 @@ const (
 	tempLimit, movedLimit = 1.1, 4.3
 )
 
+func init() {
+	register(ofKeys, each(recordShapes, (*lab).againstLimit)...)
+	register(ofLines, each(textShapes, (*lab).againstPeers)...)
+	register(ofLines, each(orderings, (*lab).ordering)...)
+	register(ofLines, (*lab).presorted)
+}
+
 // A textCase is a way to sort a shape of lines.
 type textCase struct {
 	shape.Shape
@@ -38,15 +45,17 @@ func readSQL(delimiter, columns string) string {
 
 var wholeLines = readSQL("\t", "'line':'VARCHAR'")
 
+var intervals = textCase{
+	Shape: shape.Intervals, keys: "-k1,1 -k2,2n", speedUp: 10, delimiter: "\t",
+	query: "FROM " + readSQL("\t", "'chrom':'VARCHAR','start':'INT','stop':'VARCHAR','rest':'VARCHAR','score':'INT','strand':'VARCHAR'") + " ORDER BY chrom, start, stop, rest",
+}
+
 var textShapes = []textCase{
-	{
-		Shape: shape.Intervals, keys: "-k1,1 -k2,2n", speedUp: 10, delimiter: "\t",
-		query: "FROM " + readSQL("\t", "'chrom':'VARCHAR','start':'INT','stop':'VARCHAR','rest':'VARCHAR','score':'INT','strand':'VARCHAR'") + " ORDER BY chrom, start, stop, rest",
-	},
+	intervals,
 	{Shape: shape.Edges, keys: "-k1,1n -k2,2n", speedUp: 12, delimiter: "\t", query: "FROM " + readSQL("\t", "'a':'INT','b':'INT'") + " ORDER BY a, b"},
-	{Shape: shape.URLs, speedUp: 3.5, delimiter: "\t", query: "FROM " + wholeLines + " ORDER BY line"},
+	{Shape: shape.URLs, speedUp: 5, delimiter: "\t", query: "FROM " + wholeLines + " ORDER BY line"},
 	{Shape: shape.Words, unique: true, speedUp: 10, delimiter: "\t", query: "SELECT DISTINCT line FROM " + wholeLines + " ORDER BY line"},
-	{Shape: shape.Hashes, speedUp: 6, delimiter: "\t", query: "FROM " + wholeLines + " ORDER BY line"},
+	{Shape: shape.Hashes, speedUp: 7, delimiter: "\t", query: "FROM " + wholeLines + " ORDER BY line"},
 	{
 		Shape: shape.Scores, keys: "-t, -k3,3nr", speedUp: 8, delimiter: ",",
 		query: "FROM " + readSQL(",", "'id':'VARCHAR','name':'VARCHAR','score':'DECIMAL(7,4)','tag':'VARCHAR','time':'BIGINT'") + " ORDER BY score DESC, id",
@@ -76,14 +85,14 @@ type recordCase struct {
 	flags string
 	// key is enough of the key to tell random records apart.
 	key func(record []byte) uint64
-	// overFloor is the target, in times the wall time of two copies.
-	overFloor float64
+	// overLimit is the target, in times the wall time of the disk's limit.
+	overLimit float64
 }
 
 var recordShapes = []recordCase{
-	{shape.Pairs, 16, "--record-size 16", binary.LittleEndian.Uint64, 1.4},
-	{shape.Records100, 100, "--record-size 100 --key-size 10", binary.BigEndian.Uint64, 1},
-	{shape.Records3000, 3000, "--record-size 3000", binary.LittleEndian.Uint64, 1},
+	{shape.Pairs, 16, "--record-size 16", binary.LittleEndian.Uint64, 2},
+	{shape.Records100, 100, "--record-size 100 --key-size 10", binary.BigEndian.Uint64, 1.4},
+	{shape.Records3000, 3000, "--record-size 3000", binary.LittleEndian.Uint64, 1.4},
 }
 
 // describe names an input and its flags, for a title.
@@ -98,7 +107,7 @@ func (l *lab) describe(s shape.Shape, flags string) string {
 // generate writes a shape in a process of its own, since a child's peak RSS
 // starts from its parent's.
 func (l *lab) generate(s shape.Shape, scale float64, path string) error {
-	return l.shell(fmt.Sprintf("bench-shape -scale %g %s %q", scale, s.Name, path))
+	return l.makeInput(fmt.Sprintf("bench-shape -scale %g %s %q", scale, s.Name, path))
 }
 
 // provide gives a shape a name in the scratch directory, and returns its bytes.
@@ -130,7 +139,7 @@ func (l *lab) sizeOf(name string) (float64, error) {
 // pair returns the rows of GNU sort and of emsort for the same arguments. The
 // first sets the reference for the second.
 func (l *lab) pair(want *reference, args string) (theirs, our row) {
-	theirs = row{name: gnu, script: gnuSort + args, warm: "in", runs: l.slowRuns, check: want.learn}
+	theirs = row{name: gnu, script: gnuSort + args, warm: "in", needs: gnuProgram, runs: l.slowRuns, reference: true, check: want.learn}
 	return theirs, row{name: ourName, script: usual + "--lines " + args, warm: "in", check: want.check}
 }
 
@@ -167,8 +176,12 @@ func (l *lab) sortLines(group string, c textCase) error {
 	}
 	want := l.newReference()
 	theirs, our := l.pair(want, c.flags()+" -o out in")
+	if !c.unique {
+		// The order can be checked without a sort by GNU's, which may then be left out.
+		theirs.reference, our.check = false, want.after(l.gnuAccepts("in", c.keys))
+	}
 	rows := []row{theirs, our}
-	if c.query != "" {
+	if c.query != "" && !l.brief {
 		rows = append(rows, l.duckRow(want, c.query, "HEADER false, QUOTE '', ESCAPE '', DELIMITER '"+c.delimiter+"'"))
 	}
 	got, err := l.measureRows(rows...)
@@ -196,7 +209,7 @@ func (l *lab) recordRow(c recordCase, name, input string) row {
 	return row{name: name, script: c.script("", input), check: check}
 }
 
-func (l *lab) againstFloor(c recordCase) error {
+func (l *lab) againstLimit(c recordCase) error {
 	if !l.section("Records: " + l.describe(c.Shape, c.flags)) {
 		return nil
 	}
@@ -204,12 +217,12 @@ func (l *lab) againstFloor(c recordCase) error {
 	if err != nil {
 		return err
 	}
-	got, err := l.measureRows(l.floorRow("in"), l.recordRow(c, ourName, "in"))
+	got, err := l.measureRows(l.limitRow("in"), l.recordRow(c, ourName, "in"))
 	if err != nil {
 		return err
 	}
 	targetHeader()
-	l.atMost("wall over the floor", c.overFloor, got[ourName].over(got[floor], wall))
+	l.atMost("wall over the limit", c.overLimit, got[ourName].over(got[diskLimit], wall))
 	l.costs(got[ourName], size)
 	return nil
 }

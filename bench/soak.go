@@ -9,13 +9,11 @@ import (
 
 // soak is `make soak`. Unlike a speed, a limit that is missed here is an error.
 func (l *lab) soak() error {
-	for _, table := range []func() error{l.largeSorts, l.smallBlocks, l.oddInputs, l.killedRuns} {
-		if err := cmp.Or(table(), l.shell("rm -rf ./*")); err != nil {
-			return err
-		}
+	if err := l.runTables([]table{(*lab).largeSorts, (*lab).smallBlocks, (*lab).oddInputs, (*lab).killedRuns}); err != nil {
+		return err
 	}
-	if l.missed > 0 {
-		return fmt.Errorf("%d limits were missed", l.missed)
+	if l.tally.Missed > 0 {
+		return fmt.Errorf("%d limits were missed", l.tally.Missed)
 	}
 	return nil
 }
@@ -25,7 +23,7 @@ func (l *lab) withinCap(s sample) string { return l.within(s.rssMiB, rssLimit) }
 
 func (l *lab) within(got, limit float64) string {
 	if got > limit {
-		l.missed++
+		l.tally.Missed++
 		return fmt.Sprintf("**%s, over %g**", figure(got), limit)
 	}
 	return figure(got)

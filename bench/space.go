@@ -7,6 +7,13 @@ import (
 	"emsort/bench/shape"
 )
 
+func init() {
+	register(ofMachines, each(textShapes, (*lab).textSpace)...)
+	register(ofMachines, each(recordShapes, (*lab).recordSpace)...)
+	register(ofMachines, each(textShapes, (*lab).textTenfold)...)
+	register(ofMachines, each(recordShapes, (*lab).recordTenfold)...)
+}
+
 // spaceTable runs each row once: what is counted does not vary as times do.
 func (l *lab) spaceTable(size float64, rows ...row) error {
 	header("Flags", "Wall, s", "Levels", fmt.Sprint("Peak temp over N, ≤ ", tempLimit), fmt.Sprint("Moved over N, ≤ ", movedLimit), fmt.Sprint("Peak RSS, MiB, ≤ ", rssLimit), "")
@@ -15,9 +22,9 @@ func (l *lab) spaceTable(size float64, rows ...row) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.name, err)
 		}
-		before := l.missed
+		before := l.tally.Missed
 		temp, moved, peak := l.within(s.temp()/size, tempLimit), l.within(s.moved()/size, movedLimit), l.withinCap(s)
-		cells(r.name, figure(s.wall), fmt.Sprint(s.report.Levels), temp, moved, peak, verdict(l.missed == before))
+		cells(r.name, figure(s.wall), fmt.Sprint(s.report.Levels), temp, moved, peak, verdict(l.tally.Missed == before))
 	}
 	return nil
 }

@@ -15,52 +15,86 @@ const (
 	duckdbText = duckdb + ", at 128 MiB: it can fail at 64"
 )
 
+func init() {
+	register(ofLines, (*lab).decimalLines, (*lab).pipedDecimalLines, (*lab).columns, (*lab).startUp)
+}
+
 // gnuRow also leaves the output that the other rows must match, as "want".
 func (l *lab) gnuRow(name, script string) row {
-	return row{name: name, script: script, warm: "in", runs: l.slowRuns, check: func() error { return l.shell("mv out want") }}
+	return row{name: name, script: script, warm: "in", runs: l.slowRuns, reference: true, check: func() error { return l.shell("mv out want") }}
 }
 
 func (l *lab) textRow(name, script string) row {
 	return row{name: name, script: script, warm: "in", check: l.sameAs("want")}
 }
 
-func (l *lab) decimalLines() error {
+// decimalInput starts a table of decimal lines, and returns a maker of its rows.
+func (l *lab) decimalInput(suffix string) (newRow func(name, script string) row, err error) {
 	n := l.scaled(20_000_000)
-	if !l.section(humanize.Comma(int64(n)) + " decimal lines") {
-		return nil
+	if !l.section(humanize.Comma(int64(n)) + " decimal lines" + suffix) {
+		return nil, nil
 	}
-	if err := l.shell(fmt.Sprintf("emsort gen -q --format text --keys %d in; { echo id; cat in; } > headed", n)); err != nil {
+	check := l.newReference().after(l.sortOf("in", numberedLines))
+	return func(name, script string) row { return row{name: name, script: script, warm: "in", check: check} },
+		l.makeInput(fmt.Sprintf("emsort gen -q --format text --keys %d in", n))
+}
+
+// asPeer makes a row that of a slow program which may be missing.
+func (l *lab) asPeer(needs string, r row) row {
+	r.needs, r.runs = needs, l.slowRuns
+	return r
+}
+
+func (l *lab) decimalLines() error {
+	newRow, err := l.decimalInput(" from a file")
+	if newRow == nil || err != nil {
+		return err
+	}
+	const numeric, headed = "emsort `-n`", "emsort `-n`, under a header"
+	rows := []row{l.asPeer(gnuProgram, newRow(gnu, gnuSort+"-n -o out in")), newRow(ourName, usual+"-o out in"), newRow(numeric, usual+"-n -o out in")}
+	if !l.brief {
+		rows = append(rows,
+			newRow("emsort `--algo=merge`", usual+"--algo=merge -o out in"),
+			row{
+				name: headed, prepare: "[ -e headed ] || { { echo id; cat in; } > headed; sync; }", script: usual + "-n -o copy headed", warm: "headed",
+				check: func() error {
+					return cmp.Or(l.shell(`[ "$(head -n 1 copy)" = id ]; tail -n +2 copy > out`), rows[0].check())
+				},
+			},
+			l.asPeer("bench-duckdb", newRow(duckdbText, duckSQL("128MiB", "COPY (FROM "+readKeysSQL("in")+" ORDER BY k) TO 'out' (FORMAT csv, HEADER false)"))),
+		)
+	}
+	got, err := l.measureRows(rows...)
+	if err != nil {
+		return err
+	}
+	targetHeader()
+	l.faster(got, ourName, gnu, 35)
+	l.noSlower(got, ourName)
+	l.faster(got, ourName, duckdbText, 4)
+	l.faster(got, numeric, gnu, 12)
+	l.faster(got, headed, gnu, 12)
+	return nil
+}
+
+func (l *lab) pipedDecimalLines() error {
+	newRow, err := l.decimalInput(" from pipe to pipe")
+	if newRow == nil || err != nil {
 		return err
 	}
 	// Both ends of a pipe are a cat. The last one writes a file, to be checked.
 	piped := func(command string) string { return "cat in | " + command + " | cat > out" }
 	got, err := l.measureRows(
-		l.gnuRow(gnu, gnuSort+"-n -o out in"),
-		l.textRow("emsort", usual+"-o out in"),
-		l.textRow("emsort `-n`", usual+"-n -o out in"),
-		l.textRow("emsort `--algo=merge`", usual+"--algo=merge -o out in"),
-		row{
-			name: "emsort `-n`, under a header", script: usual + "-n -o out headed", warm: "headed",
-			check: l.sameAs("<(echo id; cat want)"),
-		},
-		row{
-			name: duckdbText, needs: "bench-duckdb", warm: "in", runs: l.slowRuns, check: l.sameAs("want"),
-			script: duckSQL("128MiB", "COPY (FROM "+readKeysSQL("in")+" ORDER BY k) TO 'out' (FORMAT csv, HEADER false)"),
-		},
-		l.gnuRow(gnu+", piped", piped(gnuSort+"-n")),
-		l.textRow("emsort, piped", piped(usual)),
-		l.textRow("emsort `--algo=merge`, piped", piped(usual+"--algo=merge")),
-		row{name: "`cat` alone, piped", script: piped("cat"), warm: "in", check: l.sameAs("in")},
+		l.asPeer(gnuProgram, newRow(gnu, piped(gnuSort+"-n"))),
+		newRow(ourName, piped(usual)),
+		newRow("emsort `--algo=merge`", piped(usual+"--algo=merge")),
+		row{name: "`cat` alone", script: piped("cat"), warm: "in", check: l.sameAs("in")},
 	)
 	if err != nil {
 		return err
 	}
 	targetHeader()
-	l.faster(got, "emsort", gnu, 35)
-	l.faster(got, "emsort", duckdbText, 4)
-	l.faster(got, "emsort, piped", gnu+", piped", 35)
-	l.faster(got, "emsort `-n`", gnu, 12)
-	l.faster(got, "emsort `-n`, under a header", gnu, 12)
+	l.faster(got, ourName, gnu, 35)
 	return nil
 }
 
@@ -108,8 +142,8 @@ func (l *lab) startUp() error {
 	}
 	const gnuOnText = gnu + ", as text"
 	got, rowsErr := l.measureRows(
-		peer(gnu, "-n in"), l.textRow("emsort", loop("emsort in")), l.textRow("our `sort -n`", loop(`"$BIN"/sort -n in`)),
-		peer(gnuOnText, "in"), l.textRow("our `sort`", loop(`"$BIN"/sort in`)),
+		peer(gnu, "-n in"), l.textRow("emsort", loop("emsort in")), l.textRow("our `sort -n`", loop(ourSort+"-n in")),
+		peer(gnuOnText, "in"), l.textRow("our `sort`", loop(ourSort+"in")),
 	)
 	// A child's peak RSS includes this program's, so emsort must report its own.
 	once, onceErr := l.measure("emsort --stats-file stats.json in")
