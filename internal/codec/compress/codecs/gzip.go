@@ -2,6 +2,7 @@ package codecs
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -10,7 +11,6 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/flate"
-	"github.com/klauspost/compress/gzip"
 )
 
 // BGZF is gzip in members of at most 64 KiB, each with its size in its header.
@@ -28,7 +28,7 @@ const (
 var gzipCodec = codec{
 	overhead:   96 << 10,
 	newCutter:  func() cutter { return &gzipCutter{} },
-	newDecoder: func(int64) decoder { return &gzipDecoder{} },
+	newDecoder: func(int64) decoder { return &gzipDecoder{inflater: flate.NewReader(bytes.NewReader(nil))} },
 }
 
 var gzipEncoding = encoding{
@@ -48,7 +48,7 @@ func usualGzipHeader(head []byte) bool {
 		return false
 	}
 	flags, effort, system := head[3], head[8], head[9]
-	return flags < 0x20 && (effort == 0 || effort == 2 || effort == 4) && (system <= 19 || system == 255)
+	return flags&gzipReserved == 0 && (effort == 0 || effort == 2 || effort == 4) && (system <= 19 || system == 255)
 }
 
 // A gzipCutter finds BGZF blocks. From any other member on, the rest is one span.
@@ -91,31 +91,94 @@ func skipPadding(in *bufio.Reader) error {
 	}
 }
 
+// The flags in the header of a gzip member.
+const (
+	gzipHeaderCRC = 1 << 1
+	gzipExtra     = 1 << 2
+	gzipName      = 1 << 3
+	gzipComment   = 1 << 4
+	gzipReserved  = 0xe0
+)
+
+var errGzipHeader = errors.New("a member's header is invalid")
+
+// A gzipDecoder reads gzip's container, and has the library inflate each member.
+// The library's own reader refuses a name or comment of 512 bytes or more.
 type gzipDecoder struct {
-	in     *bufio.Reader
-	member gzip.Reader
+	in       *bufio.Reader
+	inflater io.Reader
+	// crc and size are those of the member's content so far.
+	crc, size uint32
 }
 
 func (d *gzipDecoder) reset(batch *bufio.Reader) error {
-	d.in = batch
-	err := d.member.Reset(batch)
-	d.member.Multistream(false)
-	return noEOF(err)
+	d.in, d.crc, d.size = batch, 0, 0
+	if err := skipGzipHeader(batch); err != nil {
+		return noEOF(err)
+	}
+	return d.inflater.(flate.Resetter).Reset(batch, nil)
+}
+
+// skipGzipHeader passes over a member's header, whose fields may have any length.
+func skipGzipHeader(in *bufio.Reader) error {
+	var fixed [10]byte
+	sum := crc32.NewIEEE()
+	summed := io.TeeReader(in, sum)
+	_, err := io.ReadFull(summed, fixed[:])
+	flags := fixed[3]
+	if err == nil && (!hasPrefix(fixed[:], gzipMagic) || flags&gzipReserved != 0) {
+		return errGzipHeader
+	}
+	word := func() uint16 {
+		if err == nil {
+			_, err = io.ReadFull(summed, fixed[:2])
+		}
+		return binary.LittleEndian.Uint16(fixed[:])
+	}
+	if flags&gzipExtra != 0 {
+		if size := word(); err == nil {
+			_, err = io.CopyN(io.Discard, summed, int64(size))
+		}
+	}
+	for _, text := range []byte{gzipName, gzipComment} {
+		for more := flags&text != 0 && err == nil; more; more = err == bufio.ErrBufferFull { //nolint:errorlint // never wrapped
+			var part []byte
+			part, err = in.ReadSlice(0)
+			sum.Write(part)
+		}
+	}
+	if want := uint16(sum.Sum32()); flags&gzipHeaderCRC != 0 && word() != want && err == nil {
+		return errGzipHeader
+	}
+	return err
 }
 
 func (d *gzipDecoder) Read(p []byte) (int, error) {
-	n, err := d.member.Read(p)
-	if err != io.EOF {
-		return n, err
+	n, err := d.inflater.Read(p)
+	d.crc, d.size = crc32.Update(d.crc, crc32.IEEETable, p[:n]), d.size+uint32(n)
+	if err == io.EOF {
+		err = d.endMember()
+	}
+	return n, err
+}
+
+// endMember checks the trailer, and starts the next member or returns io.EOF.
+func (d *gzipDecoder) endMember() error {
+	var trailer [8]byte
+	if _, err := io.ReadFull(d.in, trailer[:]); err != nil {
+		return noEOF(err)
+	}
+	if binary.LittleEndian.Uint64(trailer[:]) != uint64(d.size)<<32|uint64(d.crc) {
+		return errors.New("a member's checksum or size is wrong")
 	}
 	next, err := d.in.Peek(1)
 	switch {
 	case err != nil:
-		return n, err
+		return err
 	case next[0] == 0:
-		return n, skipPadding(d.in)
+		return skipPadding(d.in)
 	}
-	return n, d.reset(d.in)
+	return d.reset(d.in)
 }
 
 type bgzfEncoder struct {

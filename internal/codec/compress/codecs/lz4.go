@@ -72,7 +72,7 @@ func (c *lz4Cutter) frame(in *bufio.Reader) (span, error) {
 		return span{}, errors.New("a frame's header is invalid")
 	}
 	if c.flags&lz4Dictionary != 0 {
-		return span{}, unsupported("it was compressed with a dictionary, which lz4 takes with -D")
+		return span{}, errDictionary
 	}
 	// The decoder holds a block twice: as it was read, and decoded.
 	block := int64(1) << (8 + 2*blockCode)
@@ -84,6 +84,15 @@ type lz4Decoder struct{ *lz4.Reader }
 func (d lz4Decoder) reset(batch *bufio.Reader) error {
 	d.Reset(batch)
 	return nil
+}
+
+// Read allows for a dictionary, of which lz4 leaves no sign in a frame's header.
+func (d lz4Decoder) Read(p []byte) (int, error) {
+	n, err := d.Reader.Read(p)
+	if errors.Is(err, lz4.ErrInvalidSourceShortBuffer) {
+		err = errOutOfReach
+	}
+	return n, err
 }
 
 type lz4Encoder struct {

@@ -2,6 +2,7 @@ package codecs
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -81,6 +82,8 @@ type span struct {
 	window, content int64
 	// claimed is the window that the frame asked for, if that was more.
 	claimed int64
+	// holds bounds the content of a block of zstd.
+	holds int64
 }
 
 // toTheEnd is the size of a span in which no further frame can be found.
@@ -97,6 +100,36 @@ type unsupported string
 func (u unsupported) Error() string { return string(u) }
 func (unsupported) Unwrap() error   { return errors.ErrUnsupported }
 
+const (
+	errDictionary unsupported = "it was compressed with a dictionary"
+	// errOutOfReach is what a dictionary that has no ID looks like. So do damage
+	// and a window that was cut down too far.
+	errOutOfReach unsupported = "it refers to data that it does not hold, so it is damaged or was compressed with a dictionary"
+)
+
+// claims follows the windows that frames ask for, to say what would decode them.
+type claims struct {
+	first int64 // what the first frame asks for
+	// The latest frame asked for current, if that was cut down, and has shown
+	// blocks of up to holds bytes.
+	current, holds int64
+	// needed serves the frames that were cut down, as far as they have been seen:
+	// none can refer further back than its start.
+	needed int64
+}
+
+func (c *claims) add(s span) {
+	if s.content > 0 {
+		c.first = cmp.Or(c.first, s.claimed, s.window)
+		c.current, c.holds = s.claimed, 0
+	}
+	c.holds += s.holds
+	c.needed = max(c.needed, min(c.current, c.holds))
+	if s.last {
+		c.current = 0
+	}
+}
+
 // A reader deals batches of frames to its lanes in turn, and reads what they
 // decode in the same turn.
 type reader struct {
@@ -109,9 +142,9 @@ type reader struct {
 	patient bool
 
 	cutter  cutter
-	span    span  // what is left of the one being dealt
-	frames  int   // whose start has been seen
-	claimed int64 // the largest window that was cut down
+	span    span // what is left of the one being dealt
+	frames  int  // whose start has been seen
+	claims  claims
 	dealErr error // io.EOF when all has been dealt
 
 	lanes   []*lane
@@ -245,8 +278,8 @@ func (r *reader) findSpan() {
 		}
 		if r.span.content > 0 {
 			r.frames++
-			r.claimed = max(r.claimed, r.span.claimed)
 		}
+		r.claims.add(r.span)
 	}
 }
 
@@ -335,13 +368,33 @@ func (r *reader) explain(err error) error {
 	case errors.As(err, &window):
 		first := r.frames == 0 || r.format == compress.Xz && r.frames == 1
 		return compress.NewRoomError(r.name, r.format, int64(window), first, r.room)
+	case errors.Is(err, errOutOfReach) && r.claims.needed > 0 && r.decoded+pieceBytes+zstdBlock > r.window:
+		return r.explainWindow()
+	case errors.Is(err, errDictionary), errors.Is(err, errOutOfReach):
+		command := string(r.format) + " -dc"
+		if r.format == compress.Zstd {
+			command += " --long=31" // without which it refuses a window over 128 MiB
+		}
+		return fmt.Errorf("%s: %w; pipe it through %s -D DICTIONARY", r.name, err, command)
 	case errors.Is(err, errors.ErrUnsupported):
 		return fmt.Errorf("%s: %w; pipe it through %s -dc", r.name, err, r.format)
-	case r.claimed > 0 && r.decoded+pieceBytes+zstdBlock > r.window && !errors.Is(err, io.ErrUnexpectedEOF):
-		// The frame did refer further back than the window that it was given.
-		return compress.NewRoomError(r.name, r.format, r.claimed, r.frames == 1, r.room)
 	}
 	return &compress.DataError{Name: r.name, Format: r.format, Err: err}
+}
+
+// explainWindow is for a frame of zstd that refers further back than the window
+// that it was given. One that was made from a pipe does not state its size, and
+// may be far smaller than the window that it claims, so its blocks are counted.
+func (r *reader) explainWindow() error {
+	for r.claims.holds < r.claims.current && r.dealErr == nil {
+		r.span, r.dealErr = span{}, discard(r.in, r.span.size)
+		r.findSpan()
+	}
+	if r.dealErr != nil && r.dealErr != io.EOF && !r.patient {
+		return r.explain(r.dealErr)
+	}
+	window := windowOf(windowCode(r.claims.needed))
+	return compress.NewRoomError(r.name, r.format, window, window <= r.claims.first, r.room)
 }
 
 // noEOF is for reads that must not meet the end.

@@ -51,6 +51,7 @@ type xzDecoder struct {
 	blocks xzIndex
 
 	block   io.Reader // nil between blocks
+	chunks  xzChunks  // what it reads, if its window was cut down
 	header  xzBlockHeader
 	start   int64 // of the block's data in the input
 	decoded int64
@@ -106,7 +107,7 @@ func (d *xzDecoder) Read(p []byte) (int, error) {
 	case err == io.EOF:
 		err = noEOF(d.endBlock())
 	case err != nil && d.mayBeOutOfWindow(err):
-		err = windowError(d.header.window)
+		err = d.chunks.windowError(d.header.window)
 	}
 	return n, err
 }
@@ -187,8 +188,68 @@ func (d *xzDecoder) startBlock() error {
 		d.check.Reset()
 	}
 	d.start, d.decoded = d.in.n, 0
-	d.block, err = lzma.Reader2Config{DictCap: int(window)}.NewReader2(&d.in)
+	var in io.Reader = &d.in
+	if window < d.header.window {
+		d.chunks = xzChunks{in: &d.in}
+		in = &d.chunks
+	}
+	d.block, err = lzma.Reader2Config{DictCap: int(window)}.NewReader2(in)
 	return err
+}
+
+// xzChunks passes on the chunks of a block, and adds up the sizes of their content.
+type xzChunks struct {
+	in    *countingReader
+	left  int // of the current chunk
+	holds int64
+	ended bool
+}
+
+func (c *xzChunks) Read(p []byte) (int, error) {
+	if c.left == 0 {
+		if err := c.startChunk(); err != nil {
+			return 0, err
+		}
+	}
+	n, err := c.in.Read(p[:min(len(p), c.left)])
+	c.left -= n
+	return n, noEOF(err)
+}
+
+func (c *xzChunks) startChunk() error {
+	const compressed, hasProperties = 0x80, 0xc0
+	if c.ended {
+		return io.EOF
+	}
+	head, err := peek(c.in.Reader, 5) // even the last is followed by an index
+	if err != nil {
+		return err
+	}
+	kind, content := head[0], int(binary.BigEndian.Uint16(head[1:]))+1
+	switch {
+	case kind == 0:
+		c.left, c.ended, content = 1, true, 0
+	case kind < compressed:
+		c.left = 3 + content
+	default:
+		content += int(kind&0x1f) << 16
+		c.left = 5 + int(binary.BigEndian.Uint16(head[3:])) + 1
+		if kind >= hasProperties {
+			c.left++
+		}
+	}
+	c.holds += int64(content)
+	return nil
+}
+
+// windowError reads on, to ask for no larger a window than the block has content.
+func (c *xzChunks) windowError(claimed int64) error {
+	for buf := make([]byte, bufferBytes); c.holds < claimed && !c.ended; {
+		if _, err := c.Read(buf); err != nil {
+			return err
+		}
+	}
+	return windowError(min(claimed, c.holds))
 }
 
 func parseXzBlockHeader(b []byte) (h xzBlockHeader, err error) {

@@ -69,11 +69,14 @@ func (c *zstdCutter) next(in *bufio.Reader, fits int64) (span, error) {
 	if err != nil {
 		return span{}, err
 	}
-	const repeatedByte = 1
+	const repeatedByte, compressed = 1, 2
 	fields := int64(head[0]) | int64(head[1])<<8 | int64(head[2])<<16
-	s := span{size: 3 + fields>>3, last: fields&1 != 0}
-	if fields>>1&3 == repeatedByte {
+	s := span{size: 3 + fields>>3, last: fields&1 != 0, holds: fields >> 3}
+	switch fields >> 1 & 3 {
+	case repeatedByte:
 		s.size = 3 + 1
+	case compressed:
+		s.holds = zstdBlock
 	}
 	if s.last && c.hasChecksum {
 		s.size += 4
@@ -99,7 +102,7 @@ func (c *zstdCutter) frame(in *bufio.Reader, fits int64) (span, error) {
 		return span{}, err
 	}
 	if h.DictionaryID != 0 {
-		return span{}, unsupported("it was compressed with a dictionary, which zstd takes with -D")
+		return span{}, errDictionary
 	}
 	c.inFrame, c.hasChecksum = true, h.HasCheckSum
 
@@ -150,6 +153,17 @@ func (d zstdDecoder) reset(batch *bufio.Reader) error {
 		return d.err
 	}
 	return d.Reset(batch)
+}
+
+// Read tells by its words when the library misses earlier data or tables.
+func (d zstdDecoder) Read(p []byte) (int, error) {
+	n, err := d.Decoder.Read(p)
+	for _, words := range []string{"bigger than current history", "no history was defined", "decoder not defined"} {
+		if err != nil && strings.Contains(err.Error(), words) {
+			return n, errOutOfReach
+		}
+	}
+	return n, err
 }
 
 // A zstdEncoder chooses between two levels. On sorted numbers, the fast one is
