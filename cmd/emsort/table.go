@@ -8,34 +8,23 @@ import (
 )
 
 // tableFlags are --csv and --by.
-type tableFlags struct {
-	csv bool
-	// named holds the keys of --by, by their place among all the keys.
-	named map[int]table.Key
-}
+type tableFlags struct{ csv, named bool }
 
 // define adds each --by to keys, which those of -k join in the order given.
 func (t *tableFlags) define(f flags, keys *[]sortkey.Key) {
-	t.named = map[int]table.Key{}
 	f.Flags().BoolVar(&t.csv, "csv", false, "lines are CSV rows, whose cells may be quoted; the separator is found unless -t gives it")
 	f.parsed("by", "", "NAME[:OPTS]", "sort a CSV table by the column of this name, with OPTS as for -k; repeatable", func(spec string) error {
-		key, err := table.ParseBy(spec)
-		t.named[len(*keys)] = key
-		*keys = append(*keys, key.Key)
+		key, err := sortkey.ParseBy(spec)
+		*keys, t.named = append(*keys, key), true
 		return err
 	})
 }
 
-func (t *tableFlags) given() bool { return t.csv || len(t.named) > 0 }
+func (t *tableFlags) given() bool { return t.csv || t.named }
 
 // data returns the Data of tables that are ordered by rules.
 func (t *tableFlags) data(common codec.Options, rules sortkey.Options) (job.Data, error) {
-	o := table.Options{Options: common, Global: rules.Global, Separator: rules.Separator, Seed: rules.Seed}
-	for i, position := range rules.Keys {
-		key := t.named[i]
-		key.Key = position
-		o.Keys = append(o.Keys, key)
-	}
+	o := table.Options{Options: common, Rules: rules}
 	newCodec := func(_ codec.Options, env codec.Env) codec.Codec { return table.New(o, env) }
 	return job.Data{Options: common, IsText: true, NewCodec: newCodec}, o.Check()
 }

@@ -27,7 +27,7 @@ import (
 // testData is a DataFunc for the few flags that these tests use.
 func testData(format codec.Format, flags []string, seed sortkey.Seed) (job.Data, error) {
 	o := codec.Options{Format: format, OutputFormat: codec.Auto}
-	rules, lines := sortkey.Options{Separator: sortkey.NoSeparator, Seed: seed}, false
+	rules, lines := sortkey.Options{Separator: sortkey.NoSeparator, Settings: sortkey.Settings{Seed: seed}}, false
 	for _, flag := range flags {
 		name, value, _ := strings.Cut(flag, "=")
 		number, _ := strconv.Atoi(value)

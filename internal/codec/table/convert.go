@@ -2,22 +2,28 @@ package table
 
 import (
 	"bytes"
+	"sync"
 
 	"emsort/internal/kernel/order"
-	"emsort/internal/key/number"
+	"emsort/internal/key"
+	"emsort/internal/key/delimited"
 )
+
+// shareBytes is the least text worth waking a worker for.
+const shareBytes = 16 << 10
 
 // A checker knows which rows are ordinary. It changes only between the calls of
 // convert, which all workers make at once.
 type checker struct {
-	*dialect
+	*delimited.Dialect
 	// longest is the most bytes of a row with its line end.
 	longest int
 	// least is the cells that a row needs for its keys. width is those of the
 	// header, or else of the first row.
 	least, width int
-	columns      []*numberColumn
-	skipBad      bool
+	// columns are those that have a check.
+	columns []column
+	skipBad bool
 	// These are set once the first wide row and the first bad one have been seen.
 	allowWide, dropBad bool
 }
@@ -35,7 +41,7 @@ const (
 
 // judge takes a row without its line end.
 func (c *checker) judge(row []byte, cells int) verdict {
-	if cells == 1 && c.isBlank(row) {
+	if cells == 1 && c.IsBlank(row) {
 		return blank
 	}
 	if cells < c.least {
@@ -43,11 +49,10 @@ func (c *checker) judge(row []byte, cells int) verdict {
 	}
 	result := good
 	for _, column := range c.columns {
-		traits, ok := number.Inspect(column.numberText(row))
-		if !ok {
+		switch column.check.JudgeElement(row) {
+		case key.Bad:
 			return bad
-		}
-		if traits&^column.traits != 0 {
+		case key.Novel:
 			result = novel
 		}
 	}
@@ -57,10 +62,31 @@ func (c *checker) judge(row []byte, cells int) verdict {
 	return result
 }
 
+// A rowBatch is the room in which a worker checks rows. It would escape from the stack.
+type rowBatch struct{ rows, values [order.Batch]order.Span }
+
+var rowBatches = sync.Pool{New: func() any { return new(rowBatch) }}
+
+// goodRows is the twin of judge for many rows. It returns some of those from an
+// offset on, as long as they are good.
+func (c *checker) goodRows(b *rowBatch, text []byte, from, most int) []order.Span {
+	if c.width < max(c.least, 2) { // a row of one cell may be blank
+		return nil
+	}
+	text = text[:from+min(len(text)-from, c.longest)]
+	rows := b.rows[:c.FindRows(b.rows[:most], text, from, c.width)]
+	for _, column := range c.columns {
+		if len(rows) > 0 {
+			rows = rows[:column.check.CountOrdinaryElements(text, append(b.values[:0], rows...))]
+		}
+	}
+	return rows
+}
+
 // isWide reports whether a row has anything past the table's last column.
 func (c *checker) isWide(row []byte) bool {
-	for _, b := range c.from(row, c.width) {
-		if b != c.separator && b != ' ' && b != '"' {
+	for _, b := range c.From(row, c.width) {
+		if b != c.Separator && b != ' ' && b != '"' {
 			return true
 		}
 	}
@@ -78,24 +104,17 @@ func (p progress) plus(q progress) progress {
 	return progress{p.read + q.read, p.written + q.written, p.rows + q.rows, p.lines + q.lines, p.dropped + q.dropped}
 }
 
-// find returns the offset of the next c in text, or the length of text.
-func find(text []byte, from int, c byte) int {
-	if length := bytes.IndexByte(text[from:], c); length >= 0 {
-		return from + length
-	}
-	return len(text)
-}
-
 // convert turns the rows at the front of text into elements in dst. It stops at
 // a row that does not end within the length of both, or that needs more than to
 // be kept or dropped.
 func (c *checker) convert(dst, text []byte) progress {
 	v := conversion{checker: c, dst: dst, all: text, nextLF: -1, nextCR: -1, nextQuote: -1}
 	v.text = text[:copy(dst, text)]
-	v.text = v.text[:find(v.text, 0, terminator)]
-	var batch rowBatch
+	v.text = v.text[:delimited.Find(v.text, 0, delimited.Terminator)]
+	batch := rowBatches.Get().(*rowBatch)
+	defer rowBatches.Put(batch)
 	for most := order.Batch; ; {
-		rows := c.goodRows(&batch, v.text, v.read, most)
+		rows := c.goodRows(batch, v.text, v.read, most)
 		v.keep(rows)
 		if len(rows) < most && !v.takeRow() {
 			return v.progress
@@ -125,7 +144,7 @@ func (v *conversion) keep(rows []order.Span) {
 	gap := v.read - v.written
 	v.move(endOf(rows[len(rows)-1]) + 1)
 	for _, row := range rows {
-		v.dst[endOf(row)-gap] = terminator
+		v.dst[endOf(row)-gap] = delimited.Terminator
 	}
 	v.rows += len(rows)
 	v.lines += len(rows)
@@ -146,14 +165,14 @@ func (v *conversion) takeRow() bool {
 	if end == len(v.text) {
 		return false
 	}
-	next := end + lineEndSize(v.all[end:])
+	next := end + delimited.LineEndSize(v.all[end:])
 	if next == end || next > len(v.text) || next-v.read > v.longest {
 		return false
 	}
 	switch verdict := v.judge(v.text[v.read:end], cells); {
 	case verdict == good:
 		v.move(next)
-		v.dst[v.written-1] = terminator
+		v.dst[v.written-1] = delimited.Terminator
 		v.rows++
 	case verdict == blank:
 	case verdict == bad && v.dropBad:
@@ -171,26 +190,26 @@ func (v *conversion) takeRow() bool {
 func (v *conversion) measureRow() (end, cells, lines int) {
 	text, start := v.text, v.read
 	if v.nextLF < start {
-		v.nextLF = find(text, start, '\n')
+		v.nextLF = delimited.Find(text, start, '\n')
 	}
 	if v.nextCR < start {
-		v.nextCR = find(text, start, '\r')
+		v.nextCR = delimited.Find(text, start, '\r')
 	}
 	if v.nextQuote < start {
-		v.nextQuote = find(text, start, '"')
+		v.nextQuote = delimited.Find(text, start, '"')
 	}
 	end, lines = min(v.nextLF, v.nextCR), 1
 	if v.nextQuote >= end {
-		return end, 1 + bytes.Count(text[start:end], []byte{v.separator}), lines
+		return end, 1 + bytes.Count(text[start:end], []byte{v.Separator}), lines
 	}
-	var s scan
-	if v.scanRow(text[start:], &s) != atLineEnd {
+	var s delimited.Scan
+	if v.ScanRow(text[start:], &s) != delimited.AtLineEnd {
 		return len(text), 0, 0
 	}
-	if start+s.at > end {
-		lines += countBreaks(text[start : start+s.at])
+	if start+s.At > end {
+		lines += delimited.CountBreaks(text[start : start+s.At])
 	}
-	return start + s.at, 1 + s.separators, lines
+	return start + s.At, 1 + s.Separators, lines
 }
 
 const (
@@ -204,9 +223,9 @@ const (
 // length of text. Whether that line is in quotes cannot be known from here, so it
 // prefers one from which rows of the table's width follow.
 func (c *checker) guessRowStart(text []byte) int {
-	first := afterLineEnd(text, 0)
+	first := delimited.AfterLineEnd(text, 0)
 	near := text[:min(len(text), first+guessBytes)]
-	for at, tries := first, 0; at < len(near) && tries < guessLines; at, tries = afterLineEnd(near, at), tries+1 {
+	for at, tries := first, 0; at < len(near) && tries < guessLines; at, tries = delimited.AfterLineEnd(near, at), tries+1 {
 		if c.rowsFollow(near[at:]) {
 			return at
 		}
@@ -214,26 +233,17 @@ func (c *checker) guessRowStart(text []byte) int {
 	return first
 }
 
-// afterLineEnd returns the offset after the next line end, or the length of text.
-func afterLineEnd(text []byte, from int) int {
-	end := find(text[:find(text, from, '\n')], from, '\r')
-	if end == len(text) {
-		return end
-	}
-	return end + max(lineEndSize(text[end:]), 1)
-}
-
 func (c *checker) rowsFollow(text []byte) bool {
 	for rows := range guessRows {
-		var s scan
-		end := c.scanRow(text, &s)
-		if end == outOfText {
+		var s delimited.Scan
+		end := c.ScanRow(text, &s)
+		if end == delimited.OutOfText {
 			return rows > 0
 		}
-		if end == atStrayText || s.separators+1 != c.width {
+		if end == delimited.AtStrayText || s.Separators+1 != c.width {
 			return false
 		}
-		text = text[afterLineEnd(text, s.at):]
+		text = text[delimited.AfterLineEnd(text, s.At):]
 	}
 	return true
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"math/rand/v2"
 
 	"emsort/internal/budget"
@@ -8,6 +9,8 @@ import (
 	"emsort/internal/codec/stream"
 	"emsort/internal/kernel/ram"
 )
+
+var errNoParts = errors.New("a table cannot be read in parts, since only its start tells which line breaks are in quotes")
 
 // A file is the codec.File of a table.
 type file struct{ *reader }
@@ -33,7 +36,7 @@ func (f file) Estimate(bytes int64) (size ram.Size, exact bool) {
 func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error) {
 	offsets := stream.Spots(f.start, f.in.Size(), spots, rng)
 	// What is new to the reader is no reason to leave a row out here.
-	lenient := checker{dialect: &f.dialect, longest: f.checker.longest, least: f.checker.least, width: f.checker.width, allowWide: true, dropBad: true}
+	lenient := checker{Dialect: &f.Dialect, longest: f.checker.longest, least: f.checker.least, width: f.checker.width, allowWide: true, dropBad: true}
 	// A span of three rows' length is likely to hold one whole.
 	size := max(budget.Align, int(3*f.rowBytes))
 	var sum progress

@@ -25,18 +25,17 @@ type trial struct {
 // newTrial takes keys as for -k if they start with "-k", and else as for --by.
 func newTrial(t testing.TB, header int, specs ...string) trial {
 	t.Helper()
-	o := Options{Separator: sortkey.NoSeparator}
+	o := Options{Rules: sortkey.Options{Separator: sortkey.NoSeparator}}
 	o.Header = header
 	for _, spec := range specs {
-		key, err := ParseBy(spec)
+		key, err := sortkey.ParseBy(spec)
 		if position, ok := strings.CutPrefix(spec, "-k"); ok {
-			key = Key{}
-			key.Key, err = sortkey.ParseKey(position)
+			key, err = sortkey.ParseKey(position)
 		}
 		if err != nil {
 			t.Fatal(err)
 		}
-		o.Keys = append(o.Keys, key)
+		o.Rules.Keys = append(o.Rules.Keys, key)
 	}
 	return trial{Options: o, algo: job.Auto, memory: 2 << 20, run: job.Sort}
 }

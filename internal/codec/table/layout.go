@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"emsort/internal/codec"
+	"emsort/internal/key/delimited"
 	"emsort/internal/key/number"
 	"emsort/internal/key/sortkey"
 )
@@ -29,7 +30,7 @@ const separators = ",;\t|"
 
 // A layout is what the start of a table shows.
 type layout struct {
-	dialect
+	delimited.Dialect
 	// preamble is all that stays on top, with a line end.
 	preamble []byte
 	// names is the cells of the header, if there is one.
@@ -56,24 +57,24 @@ type head struct {
 
 // rows returns up to most rows from an offset on, blank ones aside. It stops at
 // one that is not whole. Text after a closing quote counts as a row of no cells.
-func (h head) rows(d dialect, from, most int) (rows []headRow) {
-	line := 1 + countBreaks(h.text[:from])
+func (h head) rows(d delimited.Dialect, from, most int) (rows []headRow) {
+	line := 1 + delimited.CountBreaks(h.text[:from])
 	for at := from; at < len(h.text) && len(rows) < most; {
-		var s scan
-		end := d.scanRow(h.text[at:], &s)
-		row := headRow{text: h.text[at : at+s.at], cells: s.separators + 1, next: afterLineEnd(h.text, at+s.at), line: line}
-		if end == outOfText && s.state == inQuotes || row.next == len(h.text) && !h.whole {
+		var s delimited.Scan
+		end := d.ScanRow(h.text[at:], &s)
+		row := headRow{text: h.text[at : at+s.At], cells: s.Separators + 1, next: delimited.AfterLineEnd(h.text, at+s.At), line: line}
+		if end == delimited.OutOfText && s.InQuotes() || row.next == len(h.text) && !h.whole {
 			break
 		}
-		if end == atStrayText {
+		if end == delimited.AtStrayText {
 			row.cells = 0
 		}
-		if !d.isBlank(row.text) {
+		if !d.IsBlank(row.text) {
 			rows = append(rows, row)
 		} else if len(rows) > 0 {
 			rows[len(rows)-1].beforeBlank = true
 		}
-		line += countBreaks(h.text[at:row.next])
+		line += delimited.CountBreaks(h.text[at:row.next])
 		at = row.next
 	}
 	return rows
@@ -81,12 +82,12 @@ func (h head) rows(d dialect, from, most int) (rows []headRow) {
 
 // declaredSeparator reads Excel's first line, such as "sep=;", and returns its size.
 func (h head) declaredSeparator() (separator byte, size int) {
-	size = afterLineEnd(h.text, 0)
+	size = delimited.AfterLineEnd(h.text, 0)
 	line := bytes.TrimRight(h.text[:size], "\r\n")
 	if len(line) > 2 && line[0] == '"' && line[len(line)-1] == '"' {
 		line = line[1 : len(line)-1]
 	}
-	if len(line) != len("sep=;") || !bytes.EqualFold(line[:4], []byte("sep=")) || line[4] == '"' || line[4] == terminator {
+	if len(line) != len("sep=;") || !bytes.EqualFold(line[:4], []byte("sep=")) || line[4] == '"' || line[4] == delimited.Terminator {
 		return 0, 0
 	}
 	return line[4], size
@@ -94,7 +95,7 @@ func (h head) declaredSeparator() (separator byte, size int) {
 
 // A reading is the first rows under one separator.
 type reading struct {
-	dialect
+	delimited.Dialect
 	rows []headRow
 	// width is the usual number of cells.
 	width int
@@ -103,8 +104,8 @@ type reading struct {
 }
 
 func (h head) read(separator byte, from int, o Options) reading {
-	r := reading{dialect: dialect{separator}}
-	r.rows = h.rows(r.dialect, from, sampleRows+o.Header)
+	r := reading{Dialect: delimited.Dialect{Separator: separator}}
+	r.rows = h.rows(r.Dialect, from, sampleRows+o.Header)
 	count := map[int]int{}
 	for _, row := range r.rows {
 		count[row.cells]++
@@ -125,8 +126,8 @@ func (h head) read(separator byte, from int, o Options) reading {
 // isTitle reports whether a row can be told from a header by its shape: it has
 // one cell, perhaps with empty ones after it, or far too few, or is set apart.
 func (r *reading) isTitle(row headRow) bool {
-	padding := func(c rune) bool { return c == rune(r.separator) || c == ' ' || c == '"' }
-	if r.width > 1 && len(bytes.TrimFunc(r.from(row.text, 1), padding)) == 0 {
+	padding := func(c rune) bool { return c == rune(r.Separator) || c == ' ' || c == '"' }
+	if r.width > 1 && len(bytes.TrimFunc(r.From(row.text, 1), padding)) == 0 {
 		return true
 	}
 	isComment := bytes.HasPrefix(row.text, []byte("#"))
@@ -187,7 +188,7 @@ func (r *reading) laterHeader(o Options) int {
 }
 
 func (r *reading) isAllNumbers(row headRow) bool {
-	return !slices.ContainsFunc(r.cells(row.text), func(cell string) bool {
+	return !slices.ContainsFunc(r.Split(row.text), func(cell string) bool {
 		_, ok := number.Inspect([]byte(cell))
 		return !ok
 	})
@@ -195,8 +196,8 @@ func (r *reading) isAllNumbers(row headRow) bool {
 
 // namesKeys reports whether there are keys by name, and a row has all their names.
 func (r *reading) namesKeys(row headRow, o Options) bool {
-	names := r.cells(row.text)
-	return o.hasNames() && !slices.ContainsFunc(o.Keys, func(k Key) bool { return k.Spec != "" && len(matches(names, k.Name)) == 0 })
+	names := r.Split(row.text)
+	return o.hasNames() && !slices.ContainsFunc(o.Rules.Keys, func(k sortkey.Key) bool { return k.Spec != "" && len(matches(names, k.Name)) == 0 })
 }
 
 // score is higher for a likelier separator, and 0 for one that the header lacks.
@@ -226,8 +227,8 @@ func (r *reading) score(o Options) int {
 func (h head) bestReading(o Options) (best reading, from int, err error) {
 	declared, from := h.declaredSeparator()
 	switch {
-	case o.Separator != sortkey.NoSeparator:
-		return h.read(byte(o.Separator), from, o), from, nil
+	case o.Rules.Separator != sortkey.NoSeparator:
+		return h.read(byte(o.Rules.Separator), from, o), from, nil
 	case from > 0:
 		return h.read(declared, from, o), from, nil
 	}
@@ -238,14 +239,14 @@ func (h head) bestReading(o Options) (best reading, from int, err error) {
 		case score > bestScore:
 			best, bestScore, err = r, score, nil
 		case score == bestScore && score > 0:
-			err = fmt.Errorf("its cells may be separated by %s or by %s; say which with -t", nameOf(best.separator), nameOf(separator))
+			err = fmt.Errorf("its cells may be separated by %s or by %s; say which with -t", nameOf(best.Separator), nameOf(separator))
 		}
 	}
 	switch {
 	case bestScore > 0:
 		return best, 0, err
 	case o.Header > 0:
-		return h.read(terminator, 0, o), 0, nil
+		return h.read(delimited.Terminator, 0, o), 0, nil
 	}
 	return h.read(',', 0, o), 0, nil
 }
@@ -286,7 +287,7 @@ func matches(names []string, name string) []int {
 }
 
 // column returns that of a key by name.
-func (l *layout) column(k Key) (int, error) {
+func (l *layout) column(k sortkey.Key) (int, error) {
 	found := matches(l.names, k.Name)
 	isName := k.Name != k.Spec && len(matches(l.names, k.Spec)) > 0
 	switch {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
+	"emsort/internal/key/delimited"
 	"emsort/internal/key/number"
 )
 
@@ -28,7 +29,7 @@ func (r *reader) readFirstHead() (h head, err error) {
 	h.text = r.head[:0]
 	for size := headBytes; ; size = min(2*size, len(r.head)) {
 		err := r.readHead(&h, size)
-		if err != nil || h.whole || size == len(r.head) || len(h.rows(dialect{','}, 0, leastRows+r.options.Header)) == leastRows+r.options.Header {
+		if err != nil || h.whole || size == len(r.head) || len(h.rows(delimited.Dialect{Separator: ','}, 0, leastRows+r.options.Header)) == leastRows+r.options.Header {
 			return h, err
 		}
 	}
@@ -40,14 +41,14 @@ func (r *reader) settle() error {
 	if err != nil || h.whole && len(bytes.Trim(h.text, " \t\r\n\x1a")) == 0 {
 		return err
 	}
-	if at := bytes.IndexByte(h.text, terminator); at >= 0 {
+	if at := bytes.IndexByte(h.text, delimited.Terminator); at >= 0 {
 		return r.errNUL(h.text[:at])
 	}
 	found, top, err := h.bestReading(r.options)
 	if err != nil {
 		return fmt.Errorf("%s: %w", r.Name(), err)
 	}
-	r.dialect, r.lineEnd = found.dialect, "\n"
+	r.Dialect, r.lineEnd = found.Dialect, "\n"
 	if len(found.rows) > 0 {
 		r.lineEnd = lineEndOf(h.text[:found.rows[0].next])
 	}
@@ -82,7 +83,7 @@ func lineEndOf(text []byte) string {
 
 // resume goes on with rest, after what stays on top or is dropped.
 func (r *reader) resume(top, rest []byte) {
-	r.lines = int64(countBreaks(top))
+	r.lines = int64(delimited.CountBreaks(top))
 	r.start += int64(len(top))
 	r.in.Unread(rest)
 }
@@ -103,7 +104,7 @@ func (r *reader) takeHeader(h head, found reading, from int) (top int, err error
 		r.lines = int64(header.line - 1)
 		return 0, r.errStray(header.text)
 	}
-	r.names = r.cells(header.text)
+	r.names = r.Split(header.text)
 	if line := found.laterHeader(r.options); line > 0 {
 		return 0, fmt.Errorf("%s: the names of --by are in line %d, below the header, where %s; --header=%[2]d makes that line the header",
 			r.Name(), line, r.listColumns())
@@ -114,32 +115,29 @@ func (r *reader) takeHeader(h head, found reading, from int) (top int, err error
 	return found.rows[found.top-1].next, nil
 }
 
-// settleKeys finds the keys' columns, and how their numbers are written.
+// settleKeys finds the keys' columns, and how their values are written.
 func (r *reader) settleKeys(data head) error {
-	rows := data.rows(r.dialect, 0, headBytes/16)
+	rows := data.rows(r.Dialect, 0, headBytes/16)
 	if len(rows) > 0 {
 		r.rowBytes = float64(rows[len(rows)-1].next) / float64(len(rows))
 	}
-	for _, k := range r.keys {
-		if k.Spec != "" && r.names != nil {
-			column, err := r.column(k.Key)
-			if err != nil {
+	for _, c := range r.columns {
+		if c.Spec != "" && r.names != nil {
+			var err error
+			if c.cells.First, err = r.column(c.Key); err != nil {
 				return fmt.Errorf("%s: %w", r.Name(), err)
 			}
-			k.StartField, k.EndField = column, column
 		}
-		r.checker.least = max(r.checker.least, k.StartField+1)
-		if !k.Numeric {
+		r.checker.least = max(r.checker.least, c.cells.First+1)
+		if c.check == nil {
 			continue
 		}
-		var seen number.Traits
-		for _, row := range rows {
-			traits, _ := number.Inspect(k.numberText(row.text))
-			seen |= traits
+		first := make([][]byte, len(rows))
+		for i, row := range rows {
+			first[i] = c.check.Value(row.text)
 		}
-		column := &numberColumn{columnKey: k}
-		column.chooseMark(seen)
-		r.checker.columns = append(r.checker.columns, column)
+		c.check.Settle(first, r.Separator)
+		r.checker.columns = append(r.checker.columns, c)
 	}
 	return nil
 }
@@ -151,7 +149,7 @@ const laterSlack = 4 << 10
 // skipRepeatedHeader passes over the header of a later input, and its titles. An
 // input without one is all rows; one with other columns is an error.
 func (r *reader) skipRepeatedHeader() error {
-	if err := r.carry.claim(r); err != nil {
+	if err := r.carry.claim(&r.position); err != nil {
 		return err
 	}
 	h := head{text: r.carry.room[:0]}
@@ -166,7 +164,7 @@ func (r *reader) skipRepeatedHeader() error {
 // repeatedHeader returns the end of the preamble of a later input.
 func (r *reader) repeatedHeader(h head) (top int, err error) {
 	declared, top := h.declaredSeparator()
-	if top > 0 && declared != r.separator {
+	if top > 0 && declared != r.Separator {
 		return 0, fmt.Errorf("%s: its cells are separated by %s, unlike those of the first input", r.Name(), nameOf(declared))
 	}
 	if r.names == nil {
@@ -175,9 +173,9 @@ func (r *reader) repeatedHeader(h head) (top int, err error) {
 	if bytes.HasPrefix(h.text, r.preamble) {
 		return len(r.preamble), nil
 	}
-	later := reading{dialect: r.dialect, rows: h.rows(r.dialect, top, mostTitles+r.options.Header), width: len(r.names)}
+	later := reading{Dialect: r.Dialect, rows: h.rows(r.Dialect, top, mostTitles+r.options.Header), width: len(r.names)}
 	for i, row := range later.rows {
-		if slices.EqualFunc(r.cells(row.text), r.names, sameName) {
+		if slices.EqualFunc(r.Split(row.text), r.names, sameName) {
 			return later.rows[i+r.repeatedRows(later.rows[i+1:])].next, nil
 		}
 		if r.resemblesHeader(row.text) {
@@ -196,7 +194,7 @@ func (r *reader) repeatedHeader(h head) (top int, err error) {
 // repeatedRows counts the first rows that are in the preamble too, as a row of
 // units below the header is.
 func (r *reader) repeatedRows(rows []headRow) (n int) {
-	kept := head{r.preamble, true}.rows(r.dialect, 0, r.options.Header)
+	kept := head{r.preamble, true}.rows(r.Dialect, 0, r.options.Header)
 	for r.options.Header > 1 && n < len(rows) && slices.ContainsFunc(kept, func(k headRow) bool { return bytes.Equal(k.text, rows[n].text) }) {
 		n++
 	}
@@ -212,8 +210,8 @@ func (r *reader) resemblesHeader(row []byte) bool {
 			known[foldName(name)] = true
 		}
 	}
-	for _, separator := range append([]byte(separators), r.separator) {
-		cells := dialect{separator}.cells(row)
+	for _, separator := range append([]byte(separators), r.Separator) {
+		cells := delimited.Dialect{Separator: separator}.Split(row)
 		named := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !known[foldName(cell)] }))
 		if len(cells) > 1 && 2*named >= len(cells) {
 			return true
@@ -224,7 +222,7 @@ func (r *reader) resemblesHeader(row []byte) bool {
 
 // checkSeparator fails if a later input evidently has another separator.
 func (r *reader) checkSeparator(h head, from int) error {
-	own := h.read(r.separator, from, Options{})
+	own := h.read(r.Separator, from, Options{})
 	if own.width != 1 || r.checker.width <= 1 {
 		return nil
 	}

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"emsort/internal/job"
+	"emsort/internal/key/sortkey"
 	"emsort/internal/testkit/sorttest"
 )
 
@@ -55,7 +56,7 @@ func (s style) number() string {
 var columns = []string{"id", "name", "size", "remark"}
 
 // compareCells is the reference for a key.
-func compareCells(k Key, a, b []string) int {
+func compareCells(k sortkey.Key, a, b []string) int {
 	column := slices.Index(columns, k.Name)
 	x, y := a[column], b[column]
 	if k.Reverse {
@@ -135,7 +136,7 @@ func TestAgainstEncodingCSV(t *testing.T) {
 		top := pick(r, "", "", "Sizes"+s.lineEnd+s.lineEnd) + s.row(slices.Clone(columns)...)
 		input := s.file(top, rows, false)
 		slices.SortStableFunc(rows, func(a, b savedRow) int {
-			for _, k := range tr.Keys {
+			for _, k := range tr.Rules.Keys {
 				if c := compareCells(k, a.cells, b.cells); c != 0 {
 					return c
 				}

@@ -9,38 +9,9 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 	"emsort/internal/kernel/ram"
-	"emsort/internal/key/number"
+	"emsort/internal/key"
+	"emsort/internal/key/delimited"
 )
-
-const (
-	// shareBytes is the least text worth waking a worker for.
-	shareBytes = 16 << 10
-	// mostEvicted bounds the rows that wait on the heap while a merge reads other
-	// inputs. It is a part of budget.Overhead.
-	mostEvicted = 4 << 20
-)
-
-// A carry is where a row is put together that spans chunks or needs care. All
-// readers share it.
-type carry struct {
-	room  []byte
-	owner *reader
-	// evicted is the bytes of the rows that were moved to the heap.
-	evicted int
-}
-
-// claim gives the room to r.
-func (c *carry) claim(r *reader) error {
-	if owner := c.owner; owner != nil && owner != r && len(owner.pending) > 0 {
-		c.evicted += len(owner.pending)
-		if c.evicted > mostEvicted {
-			return fmt.Errorf("%s:%d: the rows here are too long for -m; sort the inputs without it", owner.Name(), owner.lines)
-		}
-		owner.pending, owner.evicted = bytes.Clone(owner.pending), len(owner.pending)
-	}
-	c.owner = r
-	return nil
-}
 
 // A reader yields the rows of one input. Workers convert most of them straight
 // from the stream's chunks; one that they stop at goes through the carry.
@@ -49,11 +20,7 @@ type reader struct {
 	in *stream.Stream
 	// start is the offset of the first row.
 	start int64
-	// lines counts the line ends before the stream's position.
-	lines int64
-	// pending is what is left of the element in the carry, or evicted from there.
-	pending []byte
-	evicted int
+	position
 	failure error
 
 	// lastText is the rows of the last Read, unless that was of pending.
@@ -127,10 +94,10 @@ func (r *reader) count(rows int) {
 	r.env.Stats.CountTransfers(rows)
 }
 
-// end returns io.EOF, unless the numbers leave the order in doubt.
+// end returns io.EOF, unless the values leave the order in doubt.
 func (r *reader) end() error {
 	for _, column := range r.checker.columns {
-		if err := column.checkAtEnd(r.env.Note); err != nil {
+		if err := column.check.Finish(r.env.Note); err != nil {
 			return err
 		}
 	}
@@ -187,23 +154,50 @@ func (r *reader) takeRow() error {
 		fallthrough
 	case good:
 		r.pending = append(row, lineEnd...) //nolint:gocritic // the row is the front of the carry
-		r.pending[len(r.pending)-1] = terminator
+		r.pending[len(r.pending)-1] = delimited.Terminator
 		r.count(1)
 	}
-	r.lines += 1 + int64(countBreaks(row))
+	r.lines += 1 + int64(delimited.CountBreaks(row))
 	return err
+}
+
+// errBad says why the current row is bad.
+func (r *reader) errBad(row []byte, cells int) error {
+	// Dropping rows is no remedy if the first is bad already: all may be.
+	isFirst := r.env.Stats.KeysIn.Load() == 0
+	if cells < r.checker.least {
+		remedy := "--skip-bad-lines drops such rows"
+		switch {
+		case r.checker.least > r.checker.width && r.names != nil:
+			remedy = r.listColumns()
+		case isFirst && r.names == nil:
+			remedy = fmt.Sprintf("its cells are taken to be separated by %s, which -t changes, and --header keeps a title and a header on top", nameOf(r.Separator))
+		}
+		return fmt.Errorf("%s: %s has no %s; %s", r.where(nil), codec.Quote(row), r.columnName(r.checker.least-1), remedy)
+	}
+	c := r.checker.columns[slices.IndexFunc(r.checker.columns, func(c column) bool { return c.check.JudgeElement(row) == key.Bad })]
+	noun, modifier := c.check.Wants()
+	cause := r.describe(&r.position, row, c) + " is not " + noun
+	switch {
+	case isFirst && r.names == nil:
+		return fmt.Errorf("%s; use --header if this is the header", cause)
+	case isFirst:
+		return fmt.Errorf("%s; --header=%d keeps this row on top, an empty cell or NA goes last, and without %c the column is text",
+			cause, r.lines+1, modifier)
+	}
+	return fmt.Errorf("%s; --skip-bad-lines drops such rows, and an empty cell or NA goes last", cause)
 }
 
 // gatherRow moves the next row from the stream to the carry.
 func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) {
-	if err := r.carry.claim(r); err != nil {
+	if err := r.carry.claim(&r.position); err != nil {
 		return nil, 0, "", err
 	}
 	const step = 4 << 10 // so that little is copied beyond a short row
 	row = r.carry.room[:0]
-	var s scan
-	end := outOfText
-	for end == outOfText && len(row) < r.checker.longest {
+	var s delimited.Scan
+	end := delimited.OutOfText
+	for end == delimited.OutOfText && len(row) < r.checker.longest {
 		data, err := r.in.Peek()
 		if err == io.EOF {
 			break
@@ -212,32 +206,32 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 		}
 		before := len(row)
 		row = append(row, data[:min(len(data), step, r.checker.longest-before)]...)
-		end = r.scanRow(row, &s)
-		row = row[:s.at]
-		r.in.Skip(s.at - before)
+		end = r.ScanRow(row, &s)
+		row = row[:s.At]
+		r.in.Skip(s.At - before)
 	}
-	switch at := bytes.IndexByte(row, terminator); {
+	switch at := bytes.IndexByte(row, delimited.Terminator); {
 	case at >= 0:
 		return nil, 0, "", r.errNUL(row[:at])
-	case end == atStrayText:
+	case end == delimited.AtStrayText:
 		return nil, 0, "", r.errStray(row)
-	case end == outOfText && s.state == inQuotes && len(row) < r.checker.longest:
-		return nil, 0, "", r.errUnclosed(row, s.separators, "never closes")
-	case end == outOfText && s.state == inQuotes:
-		return nil, 0, "", r.errUnclosed(row, s.separators, "does not close within M/16; raise -M if the cell is that long")
+	case end == delimited.OutOfText && s.InQuotes() && len(row) < r.checker.longest:
+		return nil, 0, "", r.errUnclosed(row, r.From(row, s.Separators), "never closes")
+	case end == delimited.OutOfText && s.InQuotes():
+		return nil, 0, "", r.errUnclosed(row, r.From(row, s.Separators), "does not close within M/16; raise -M if the cell is that long")
 	}
 	lineEnd = r.lineEnd
-	if end == atLineEnd {
+	if end == delimited.AtLineEnd {
 		lineEnd = r.takeLineEnd()
 	}
 	if len(row)+len(lineEnd) > r.checker.longest {
 		length := int64(len(row) + len(lineEnd) - 1)
-		if end == outOfText && len(row) == r.checker.longest {
+		if end == delimited.OutOfText && len(row) == r.checker.longest {
 			length = r.measureLine(len(row))
 		}
 		return nil, 0, "", &codec.TooLong{Where: r.where(nil), Start: codec.Quote(row), Length: length, AtLeast: true}
 	}
-	return row, s.separators + 1, lineEnd, nil
+	return row, s.Separators + 1, lineEnd, nil
 }
 
 // takeLineEnd consumes the line end that the stream is at. A failure of the
@@ -261,7 +255,7 @@ func (r *reader) measureLine(seen int) (length int64) {
 	const lookAhead = 64 << 20
 	for length = int64(seen); length < int64(seen)+lookAhead; {
 		data, _ := r.in.Peek()
-		n := afterLineEnd(data, 0)
+		n := delimited.AfterLineEnd(data, 0)
 		length += int64(n)
 		if n == 0 || data[n-1] == '\n' || data[n-1] == '\r' {
 			break
@@ -280,9 +274,7 @@ func (r *reader) learn(row []byte, cells int) error {
 			r.where(nil), codec.Quote(row), cells, c.width))
 	}
 	for _, column := range c.columns {
-		traits, _ := number.Inspect(column.numberText(row))
-		column.learn(traits, r.describe(row, column.columnKey))
-		if err := column.checkSoFar(); err != nil {
+		if err := column.check.Learn(column.check.Value(row), r.describe(&r.position, row, column)); err != nil {
 			return err
 		}
 	}
@@ -293,16 +285,16 @@ func (r *reader) learn(row []byte, cells int) error {
 func (r *reader) Locate(i int, elem ram.Batch) (line int64, text []byte) {
 	line = r.lastLines + 1
 	for rest := r.lastText; len(rest) > 0; {
-		var s scan
-		r.scanRow(rest, &s)
-		if r.checker.judge(rest[:s.at], s.separators+1) == good {
+		var s delimited.Scan
+		r.ScanRow(rest, &s)
+		if r.checker.judge(rest[:s.At], s.Separators+1) == good {
 			if i == 0 {
 				break
 			}
 			i--
 		}
-		line += 1 + int64(countBreaks(rest[:s.at]))
-		rest = rest[s.at+max(lineEndSize(rest[s.at:]), 1):]
+		line += 1 + int64(delimited.CountBreaks(rest[:s.At]))
+		rest = rest[s.At+max(delimited.LineEndSize(rest[s.At:]), 1):]
 	}
-	return line, withoutCR(elem[:len(elem)-1])
+	return line, delimited.WithoutCR(elem[:len(elem)-1])
 }

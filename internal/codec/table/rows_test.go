@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"emsort/internal/kernel/order"
+	"emsort/internal/key/delimited"
 )
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
@@ -17,8 +18,8 @@ func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choic
 // checkRows holds the readers of a row to each other: the batches, the scan, the
 // cells and the fast cuts. Where encoding/csv takes text, they must agree with it.
 func checkRows(t *testing.T, text []byte, width int) {
-	d := dialect{','}
-	single := checker{dialect: &d, longest: math.MaxInt, allowWide: true}
+	d := delimited.Dialect{Separator: ','}
+	single := checker{Dialect: &d, longest: math.MaxInt, allowWide: true}
 	dst := make([]byte, len(text), len(text)+100)
 	p := single.convert(dst, text)
 	single.guessRowStart(text)
@@ -31,11 +32,11 @@ func checkRows(t *testing.T, text []byte, width int) {
 
 	var got [][]string
 	for at := 0; at < p.written; {
-		end := find(dst, at, terminator)
+		end := delimited.Find(dst, at, delimited.Terminator)
 		got = append(got, checkCells(t, d, dst[:cap(dst)], at, end))
 		at = end + 1
 	}
-	if len(got) != p.rows || p.lines != countBreaks(text[:p.read]) {
+	if len(got) != p.rows || p.lines != delimited.CountBreaks(text[:p.read]) {
 		t.Fatalf("%d rows and %d lines are counted in %q", p.rows, p.lines, text[:p.read])
 	}
 
@@ -50,23 +51,20 @@ func checkRows(t *testing.T, text []byte, width int) {
 }
 
 // checkCells returns the cells of the element between two offsets.
-func checkCells(t *testing.T, d dialect, text []byte, from, to int) []string {
-	row := withoutCR(text[from:to])
-	cells := d.cells(row)
-	var s scan
-	if end := d.scanRow(row, &s); end != outOfText || s.separators+1 != len(cells) {
-		t.Fatalf("%q: the scan ends with %d after %d separators, but the cells are %q", row, end, s.separators, cells)
+func checkCells(t *testing.T, d delimited.Dialect, text []byte, from, to int) []string {
+	row := delimited.WithoutCR(text[from:to])
+	cells := d.Split(row)
+	var s delimited.Scan
+	if end := d.ScanRow(row, &s); end != delimited.OutOfText || s.Separators+1 != len(cells) {
+		t.Fatalf("%q: the scan ends with %d after %d separators, but the cells are %q", row, end, s.Separators, cells)
 	}
 	for i, want := range append(slices.Clone(cells), "") {
-		one := content{cell: d.cell(row, i)}
-		if cut := one.appendTo(nil); string(cut) != want {
+		place := &delimited.Cells{Dialect: &d, First: i, Count: 1}
+		if cut, _ := place.Cut(text[from:to], make([]byte, to-from)); string(cut) != want {
 			t.Fatalf("%q: column %d is cut as %q, not %q", row, i, cut, want)
 		}
-		cut := []order.Span{missedCell}
-		if hasVectors && to-from < order.HugeSize {
-			d.cutCells(cut, []order.Span{order.NewSpan(from, to-from)}, text, i)
-		}
-		if cut[0] != missedCell && string(order.Cut(text, cut[0])) != want {
+		cut := []order.Span{order.NewSpan(from, to-from)}
+		if to-from < order.HugeSize && place.Narrow(text, cut) == 0 && string(order.Cut(text, cut[0])) != want {
 			t.Fatalf("%q: in a batch, column %d is cut as %q, not %q", row, i, order.Cut(text, cut[0]), want)
 		}
 	}

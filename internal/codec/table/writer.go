@@ -2,12 +2,12 @@ package table
 
 import (
 	"bytes"
-	"encoding/binary"
 	"io"
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ram"
+	"emsort/internal/key/delimited"
 )
 
 // A writer gives elements their line ends back, in place.
@@ -28,7 +28,7 @@ func (w *writer) Write(b ram.Batch) error {
 		}
 	} else {
 		shares := w.env.Team.Shares(len(b), 4*shareBytes)
-		w.env.Team.Do(shares, func(_, i int) { restoreLF(ram.Share(b, i, shares)) })
+		w.env.Team.Do(shares, func(_, i int) { delimited.RestoreLF(ram.Share(b, i, shares)) })
 	}
 	_, err := w.printer.Out.Write(b)
 	return err
@@ -48,25 +48,10 @@ func (w *writer) Close() error { return nil }
 // restoreFirst returns the first element of b, with its line end. An element does
 // not tell LF from a lone CR, so the first row of the table decides between them.
 func (w *writer) restoreFirst(b []byte) []byte {
-	end := bytes.IndexByte(b, terminator)
+	end := bytes.IndexByte(b, delimited.Terminator)
 	b[end] = '\n'
 	if w.lineEnd == "\r" && b[end-1] != '\r' {
 		b[end] = '\r'
 	}
 	return b[:end+1]
-}
-
-// restoreLF replaces every terminator by LF.
-func restoreLF(b []byte) {
-	b = restoreVectors(b)
-	for ; len(b) >= 16; b = b[16:] {
-		first, second := binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])
-		binary.LittleEndian.PutUint64(b, first|markZeros(first)>>7*'\n')
-		binary.LittleEndian.PutUint64(b[8:], second|markZeros(second)>>7*'\n')
-	}
-	for i, c := range b {
-		if c == terminator {
-			b[i] = '\n'
-		}
-	}
 }

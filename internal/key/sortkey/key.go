@@ -6,17 +6,18 @@ import (
 	"math"
 	"strconv"
 	"strings"
-
-	"emsort/internal/kernel/order"
 )
 
-// A Key is one -k. Fields and StartChar count from 0.
+// A Key is one -k or --by. Fields and StartChar count from 0.
 type Key struct {
 	StartField, StartChar int
 	// EndField is ToEnd, or the last field. EndChar is how many characters of
 	// that field count, or 0 for all.
 	EndField, EndChar int
 	Modifiers
+	// Spec is the whole argument of --by, and empty for -k. Name is the name in it,
+	// for the format to look up. The fields then count from the one of that name.
+	Spec, Name string
 }
 
 // ToEnd is the EndField of a key that runs to the end of the line.
@@ -38,6 +39,27 @@ func ParseKey(spec string) (Key, error) {
 		k.EndField = field - 1
 	}
 	return k, err
+}
+
+// ParseBy reads NAME[:MODIFIERS]. What follows the last colon is a part of the
+// name unless it is all modifiers.
+func ParseBy(spec string) (Key, error) {
+	k := Key{Name: spec, Spec: spec}
+	if spec == "" {
+		return k, errors.New("the column's name is missing")
+	}
+	colon := strings.LastIndexByte(spec, ':')
+	if colon < 0 {
+		return k, nil
+	}
+	var m Modifiers
+	for _, letter := range []byte(spec[colon+1:]) {
+		if known := m.Set(letter); !known {
+			return k, nil
+		}
+	}
+	k.Name, k.Modifiers = spec[:colon], m
+	return k, nil
 }
 
 // ParseOldStart reads the F[.C][OPTS] of an obsolete +POS1, which counts from 0.
@@ -118,63 +140,13 @@ func (k Key) isWholeLine() bool {
 	return k.StartField == 0 && k.StartChar == 0 && !k.BlanksAtStart && k.EndField == ToEnd
 }
 
-// compile returns the key for lines whose fields end at separator.
-func (k Key) compile(separator int, seed Seed) order.Key {
-	s := newSpan(k, separator)
-	switch {
-	case k.Numeric || k.Human:
-		return newNumberKey(s, k.Modifiers)
-	case k.isWholeLine() && k.comparesBytes():
-		return order.Bytes{Reverse: k.Reverse}
-	case k.comparesBytes():
-		return &textKey{span: *s, direction: directionOf(k.Reverse)}
-	case k.isWholeLine() && !k.Reverse:
-		return k.ascending(seed)
-	}
-	return &fieldKey{span: *s, ordering: k.ascending(seed), direction: directionOf(k.Reverse)}
-}
+// HasWholeFields reports whether the key starts and ends where fields do.
+func (k Key) HasWholeFields() bool { return k.StartChar == 0 && !k.BlanksAtStart && k.EndChar == 0 }
 
-// A direction is the bits to flip in a digit: none for ascending, all for descending.
-type direction uint64
-
-func directionOf(reverse bool) direction {
-	if reverse {
-		return ^direction(0)
-	}
-	return 0
-}
-
-func (d direction) digit(ascending uint64) uint64 { return ascending ^ uint64(d) }
-
-func (d direction) comparison(ascending int) int {
-	if d != 0 {
-		return -ascending
-	}
-	return ascending
-}
-
-// A fieldKey applies an ordering to a part of the line.
-type fieldKey struct {
-	span      span
-	ordering  order.Key
-	direction direction
-}
-
-func (k *fieldKey) Digit(line []byte, depth int) (uint64, bool) {
-	digit, more := k.ordering.Digit(k.span.cut(line), depth)
-	return k.direction.digit(digit), more
-}
-
-func (k *fieldKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
-	k.span.narrow(text, spans)
-	order.Digits(k.ordering, digits, more, text, spans, depth)
-	if k.direction != 0 {
-		for i, digit := range digits {
-			digits[i] = k.direction.digit(digit)
-		}
-	}
-}
-
-func (k *fieldKey) Compare(a, b []byte) int {
-	return k.direction.comparison(k.ordering.Compare(k.span.cut(a), k.span.cut(b)))
+// endsFirstNumber reports whether the key starts with the line, and ends where no
+// number can go on.
+func (k Key) endsFirstNumber(separator int) bool {
+	c := byte(separator)
+	inNumber := separator != NoSeparator && (isBlank(c) || isDigit(c) || isLetter(c) || c == '-' || c == '.')
+	return k.StartField == 0 && k.StartChar == 0 && k.EndChar == 0 && !inNumber
 }

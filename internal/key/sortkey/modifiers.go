@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-
-	"emsort/internal/kernel/order"
 )
 
 // Modifiers say how to compare a key.
@@ -115,41 +113,4 @@ func (m Modifiers) Check() error {
 // isText reports whether the key compares character by character.
 func (m Modifiers) isText() bool {
 	return !m.General && !m.Human && !m.Month && !m.Numeric && !m.Random && !m.Version
-}
-
-// comparesBytes reports whether the key compares as it stands.
-func (m Modifiers) comparesBytes() bool {
-	return m.isText() && !m.Dictionary && !m.FoldCase && !m.Printable
-}
-
-// Ordering returns the key whose element is a field that is cut already. The
-// modifiers must have passed Check; seed matters only to R.
-func (m Modifiers) Ordering(seed Seed) order.Key {
-	return Key{EndField: ToEnd, Modifiers: m}.compile(NoSeparator, seed)
-}
-
-// ascending returns the ordering of a cut field, apart from b and r.
-func (m Modifiers) ascending(seed Seed) order.Key {
-	switch {
-	case m.General:
-		return general{}
-	case m.Month:
-		return newMemo(month{})
-	case m.Random:
-		return &random{seed: seed, alphabet: newAlphabet(m), text: m.textOrdering()}
-	case m.Version:
-		return newMemo(newVersion(newAlphabet(m)))
-	}
-	return m.textOrdering()
-}
-
-// textOrdering returns the ordering under d, f and i alone.
-func (m Modifiers) textOrdering() order.Key {
-	switch {
-	case m.Dictionary || m.Printable:
-		return filtered{newAlphabet(m)}
-	case m.FoldCase:
-		return folded{}
-	}
-	return order.Bytes{}
 }

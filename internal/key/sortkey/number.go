@@ -32,19 +32,35 @@ func magnitude(unit uint64, wholeLength int, figures uint64, more bool) uint64 {
 // signed turns a magnitude into a digit. negative is 0 or 1.
 func signed(magnitude, negative uint64) uint64 { return zeroDigit + (magnitude ^ -negative) + negative }
 
+// A direction is the bits to flip in a digit: none for ascending, all for descending.
+type direction uint64
+
+func directionOf(reverse bool) direction {
+	if reverse {
+		return ^direction(0)
+	}
+	return 0
+}
+
+func (d direction) digit(ascending uint64) uint64 { return ascending ^ uint64(d) }
+
+func (d direction) comparison(ascending int) int {
+	if d != 0 {
+		return -ascending
+	}
+	return ascending
+}
+
 // A numberKey is -n or -h.
 type numberKey struct {
-	span      span
+	human     bool
 	direction direction
 	// units ranks the byte after the number. It is all zeros for -n.
 	units [256]uint8
 }
 
-func newNumberKey(s *span, m Modifiers) *numberKey {
-	if s.endsFirstNumber() { // so there is no need to look for the key's end
-		s = newSpan(Key{EndField: ToEnd, Modifiers: m}, NoSeparator)
-	}
-	k := &numberKey{span: *s, direction: directionOf(m.Reverse)}
+func newNumberKey(m Modifiers) *numberKey {
+	k := &numberKey{human: m.Human, direction: directionOf(m.Reverse)}
 	if m.Human {
 		for i, unit := range []byte("KMGTPEZY") {
 			k.units[unit] = uint8(i + 1)
@@ -56,8 +72,7 @@ func newNumberKey(s *span, m Modifiers) *numberKey {
 	return k
 }
 
-func (k *numberKey) Digit(line []byte, depth int) (uint64, bool) {
-	text := k.span.cut(line)
+func (k *numberKey) Digit(text []byte, depth int) (uint64, bool) {
 	if depth > 0 {
 		return k.anyDigit(text, depth)
 	}
@@ -69,7 +84,6 @@ func (k *numberKey) Digit(line []byte, depth int) (uint64, bool) {
 }
 
 func (k *numberKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
-	k.span.narrow(text, spans)
 	var ends [order.Batch]uint64
 	for i := 0; i < len(spans); i++ {
 		if depth == 0 {
@@ -86,7 +100,7 @@ func (k *numberKey) Digits(digits []uint64, more []bool, text []byte, spans []or
 
 // finish applies the unit and the direction to the digits of short numbers.
 func (k *numberKey) finish(digits []uint64, text []byte, spans []order.Span, ends []uint64) {
-	if k.span.Human {
+	if k.human {
 		for i, digit := range digits {
 			digits[i] = k.withUnit(digit, order.Cut(text, spans[i])[ends[i]:])
 		}
@@ -100,7 +114,7 @@ func (k *numberKey) finish(digits []uint64, text []byte, spans []order.Span, end
 
 // withUnit adds the unit that rest may start with to the digit of a short number.
 func (k *numberKey) withUnit(digit uint64, rest []byte) uint64 {
-	if !k.span.Human || len(rest) == 0 || digit == zeroDigit {
+	if !k.human || len(rest) == 0 || digit == zeroDigit {
 		return digit
 	}
 	return digit + signed(magnitude(uint64(k.units[rest[0]]), 0, 0, false), bit(digit < zeroDigit)) - zeroDigit
@@ -214,11 +228,11 @@ func (k *numberKey) anyDigit(text []byte, depth int) (uint64, bool) {
 	return k.laterDigit(n, figures, more), more
 }
 
-func (k *numberKey) firstDigit(n number, wholeLength int, figures uint64, more bool) uint64 {
+func (k *numberKey) firstDigit(n written, wholeLength int, figures uint64, more bool) uint64 {
 	return k.orient(signed(magnitude(uint64(k.units[n.next]), wholeLength, figures, more), bit(n.negative)))
 }
 
-func (k *numberKey) laterDigit(n number, figures uint64, more bool) uint64 {
+func (k *numberKey) laterDigit(n written, figures uint64, more bool) uint64 {
 	return k.direction.digit(directionOf(n.negative).digit(figures<<1 | bit(more)))
 }
 
@@ -229,20 +243,20 @@ func (k *numberKey) Compare(a, b []byte) int {
 		return cmp.Compare(first, other)
 	}
 	// The signs, the units and the lengths of the whole parts are the same.
-	x, y := cutNumber(k.span.cut(a)), cutNumber(k.span.cut(b))
+	x, y := cutNumber(a), cutNumber(b)
 	byMagnitude := cmp.Or(bytes.Compare(x.whole, y.whole), bytes.Compare(x.fraction, y.fraction))
 	return k.direction.comparison(directionOf(x.negative).comparison(byMagnitude))
 }
 
-// A number is the figures that count: none for zero.
-type number struct {
+// A written number is the figures that count: none for zero.
+type written struct {
 	negative        bool
 	whole, fraction []byte
 	// next is the byte after a number other than zero, or else 0.
 	next byte
 }
 
-func cutNumber(text []byte) (n number) {
+func cutNumber(text []byte) (n written) {
 	i := skipBlanks(text, 0)
 	if i < len(text) && text[i] == '-' {
 		n.negative = true
@@ -264,7 +278,7 @@ func cutNumber(text []byte) (n number) {
 }
 
 // figures returns 16 figures, after so many, and whether others follow them.
-func (n number) figures(skip int) (figures uint64, more bool) {
+func (n written) figures(skip int) (figures uint64, more bool) {
 	count := 0
 	if skip < len(n.whole) {
 		figures, count = leadingFigures(n.whole, skip)

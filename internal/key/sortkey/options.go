@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"emsort/internal/kernel/order"
+	"emsort/internal/key"
 )
 
 // NoSeparator is the Separator when there is no -t.
@@ -25,8 +26,7 @@ type Options struct {
 	Separator int
 	// Stable is -s or -u: ties go by input order, not by the whole line.
 	Stable bool
-	// Seed decides the order of -R. See ReadSeed.
-	Seed Seed
+	Settings
 }
 
 // SetSeparator takes the value of a -t, in which \0 is NUL.
@@ -69,20 +69,38 @@ func (o Options) Check() error {
 	return nil
 }
 
+// Criteria returns the effective keys, and then GNU's last resort, the whole
+// line, unless the sort is stable or ends with that already.
+func (o Options) Criteria() []Key {
+	keys := o.EffectiveKeys()
+	lastResort := Key{EndField: ToEnd, Modifiers: Modifiers{Reverse: o.Global.Reverse}}
+	if o.Stable || keys[len(keys)-1] == lastResort {
+		return keys
+	}
+	return append(keys, lastResort)
+}
+
 // Compile returns the order of lines. The options must have passed Check.
 func (o Options) Compile() order.Order {
 	var keys []order.Key
-	for _, k := range o.EffectiveKeys() {
-		if k.isWholeLine() && k.comparesBytes() {
+	for _, k := range o.Criteria() {
+		keys = append(keys, o.compile(k))
+		if _, ok := keys[len(keys)-1].(order.Bytes); ok {
 			// Lines that tie on this are identical, so nothing after it matters.
-			return order.Order{Keys: append(keys, order.Bytes{Reverse: k.Reverse})}
+			return order.Order{Keys: keys}
 		}
-		keys = append(keys, k.compile(o.Separator, o.Seed))
 	}
-	if o.Stable {
-		return order.Order{Keys: keys, Stable: true}
+	return order.Order{Keys: keys, Stable: true}
+}
+
+func (o Options) compile(k Key) order.Key {
+	reading := o.Reading(k.Modifiers)
+	_, needsCheck := reading.(key.Validator)
+	findsItsOwnEnd := (k.Numeric || k.Human) && k.endsFirstNumber(o.Separator)
+	if (k.isWholeLine() || findsItsOwnEnd) && !needsCheck {
+		return reading
 	}
-	return order.Order{Keys: append(keys, order.Bytes{Reverse: o.Global.Reverse})}
+	return key.At(k.Place(o.Separator), reading, nil)
 }
 
 // NeedsSeed reports whether some key is in random order.

@@ -23,7 +23,7 @@ func compile(t testing.TB, spec string, separator int) order.Key {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return key.compile(separator, Seed{1, 2})
+	return Options{Separator: separator, Settings: Settings{Seed: Seed{1, 2}}}.compile(key)
 }
 
 // padded returns text in a buffer that goes on with what could be more of it.
@@ -179,7 +179,7 @@ func TestRandomOrder(t *testing.T) {
 		for i := range 300 {
 			words = append(words, fmt.Appendf(nil, []string{"wordwordw%d", "WORDWORDW%d", "word-wordw%d"}[i/100], i%100))
 		}
-		key := m.Ordering(seed)
+		key := Settings{Seed: seed}.Reading(m)
 		slices.SortStableFunc(words, key.Compare)
 		for i := 1; i < len(words); i++ {
 			checkDigits(t, "R", key, words[i-1], words[i])
@@ -251,7 +251,7 @@ func FuzzKeys(f *testing.F) {
 		if commas {
 			separator = ','
 		}
-		compiled := key.compile(separator, Seed{})
+		compiled := Options{Separator: separator}.compile(key)
 		checkDigits(t, spec, compiled, a, b)
 		if len(a)+len(b) < order.HugeSize {
 			checkBatches(t, spec, compiled, [][]byte{a, b, a, make([]byte, vectorSlack)})

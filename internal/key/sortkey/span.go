@@ -4,9 +4,10 @@ import (
 	"math/bits"
 
 	"emsort/internal/kernel/order"
+	"emsort/internal/key"
 )
 
-// A span finds a key's part of a line. With a separator, fields lie between
+// A span is the Place of a key in a line. With a separator, fields lie between
 // separators. Without one, a field is its leading blanks and then all up to the
 // next blank.
 type span struct {
@@ -26,7 +27,8 @@ type layout = [9]uint64
 // vectorReach is how far into a line findFieldsAVX2 looks.
 const vectorReach = 63
 
-func newSpan(k Key, separator int) *span {
+// Place returns where the key is in a line whose fields end at separator.
+func (k Key) Place(separator int) key.Place {
 	s := &span{Key: k}
 	if separator != NoSeparator {
 		s.separators, s.gap = uint64(separator)*ones, 1
@@ -35,8 +37,7 @@ func newSpan(k Key, separator int) *span {
 	if last == ToEnd {
 		last = k.StartField
 	}
-	wholeFields := k.StartChar == 0 && !k.BlanksAtStart && k.EndChar == 0 && k.StartField <= last
-	if wholeFields && last < vectorReach && separator < 0x80 && !k.isWholeLine() {
+	if k.HasWholeFields() && k.StartField <= last && last < vectorReach && separator < 0x80 && !k.isWholeLine() {
 		s.setLayout(last)
 	}
 	return s
@@ -53,14 +54,6 @@ func (s *span) setLayout(last int) {
 	}
 	low, high := loadChunk(table[:], 0)
 	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, bit(s.EndField == ToEnd)}
-}
-
-// endsFirstNumber reports whether the key starts with the line, and ends where no
-// number can go on.
-func (s *span) endsFirstNumber() bool {
-	c := byte(s.separators)
-	inNumber := s.gap != 0 && (isBlank(c) || isDigit(c) || isLetter(c) || c == '-' || c == '.')
-	return s.StartField == 0 && s.StartChar == 0 && s.EndChar == 0 && !inNumber
 }
 
 // fieldEnd returns the end of the nth field, counting the one that starts at
@@ -100,32 +93,28 @@ func (s *span) fieldStart(line []byte, field int) int {
 	return min(s.fieldEnd(line, 0, field)+s.gap, len(line))
 }
 
-// cut returns the key's part of line, with the capacity that is left.
-func (s *span) cut(line []byte) []byte {
+func (s *span) Cut(line, _ []byte) ([]byte, bool) {
 	if s.layout != nil && suitsVectors(line) {
 		if start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout); end >= 0 {
-			return line[start:end]
+			return line[start:end], true
 		}
 	}
 	start, end := s.bounds(line)
-	return line[start:end]
+	return line[start:end], true
 }
 
-// narrow turns spans of lines into spans of their keys.
-func (s *span) narrow(text []byte, spans []order.Span) {
-	if s.isWholeLine() {
-		return
-	}
+func (s *span) Narrow(text []byte, spans []order.Span) (missed int) {
 	for i := 0; i < len(spans); i++ {
 		if s.layout != nil && hasVectors {
 			i += narrowSpansAVX2(text, spans[i:], s.layout)
 			if i == len(spans) {
-				return
+				break
 			}
 		}
 		start, end := s.bounds(order.Cut(text, spans[i]))
 		spans[i] = order.NewSpan(int(spans[i]>>order.SizeBits)+start, end-start)
 	}
+	return 0
 }
 
 // bounds returns where the key starts and ends.

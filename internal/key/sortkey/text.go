@@ -1,33 +1,11 @@
 package sortkey
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 
 	"emsort/internal/kernel/order"
 )
-
-// A textKey compares a part of the line as bytes. It is a fieldKey without the
-// second indirect call.
-type textKey struct {
-	span      span
-	direction direction
-}
-
-func (k *textKey) Digit(line []byte, depth int) (uint64, bool) {
-	digit, more := order.StringDigit(k.span.cut(line), depth)
-	return k.direction.digit(digit), more
-}
-
-func (k *textKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
-	k.span.narrow(text, spans)
-	order.Bytes{Reverse: k.span.Reverse}.Digits(digits, more, text, spans, depth)
-}
-
-func (k *textKey) Compare(a, b []byte) int {
-	return k.direction.comparison(bytes.Compare(k.span.cut(a), k.span.cut(b)))
-}
 
 // folded is -f: lower case letters compare as upper case.
 type folded struct{}

@@ -1,4 +1,4 @@
-package table
+package delimited
 
 import (
 	"bytes"
@@ -11,7 +11,7 @@ import (
 // two cells it has a NUL, so that runs compare as their cells do, one by one,
 // whatever their separator is.
 type content struct {
-	dialect
+	Dialect
 	cell cell
 	// rest is the row from the separator after the cell, and left is how many
 	// more cells may be taken from that.
@@ -22,9 +22,9 @@ type content struct {
 var betweenCells = []byte{0}
 
 // content returns up to count cells, from the start of row.
-func (d dialect) content(row []byte, count int) content {
+func (d Dialect) content(row []byte, count int) content {
 	first, end := d.cutCell(row)
-	return content{dialect: d, cell: first, rest: row[end:], left: count - 1}
+	return content{Dialect: d, cell: first, rest: row[end:], left: count - 1}
 }
 
 // whole returns the content if it is one piece.

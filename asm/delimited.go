@@ -6,7 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The loops of package table look at a row in windows of 64 bytes, each of which
+// The loops of package delimited look at a row in windows of 64 bytes, each of which
 // starts where a cell does, and so outside quotes. They take a quote to open or
 // close by its parity, and leave a row to the caller where that may be wrong.
 
@@ -15,7 +15,7 @@ const (
 	rowSizeBits = 16 // order.SizeBits
 )
 
-func table() {
+func delimited() {
 	findRows()
 	cutCells()
 	restoreLF()

@@ -1,0 +1,86 @@
+// Package table is the codec.Codec of --csv and --by: rows as in RFC 4180, in the
+// dialects that spreadsheets and people save.
+//
+// A row travels as a line of package record, with a NUL for its line end. So a
+// line break in quotes needs no escape, and a row is only copied. Rows are found
+// and checked on all workers; a key is cut from its row whenever it is needed.
+//
+// A table is read as it was meant, or there is a message that names the cause:
+// every row has its keys' columns, every cell under n is a number or missing, and
+// quotes are closed.
+//
+// The files read in this order, and each uses only those after it: codec; file
+// and open; reader and writer; table; convert and messages; carry, columns and
+// layout; options.
+//
+// It takes two buffers of M/16, for the start of the first input and for a row
+// that spans chunks. An ordering other than by bytes or numbers takes two more,
+// to unquote long cells in. Only what is used of them is touched.
+package table
+
+import (
+	"fmt"
+	"io"
+
+	"emsort/internal/budget"
+	"emsort/internal/codec"
+	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
+	"emsort/internal/key/delimited"
+)
+
+// New returns the Codec for options that have passed Check.
+func New(o Options, env codec.Env) codec.Codec {
+	if o.hasNames() {
+		o.Header = max(o.Header, 1)
+	}
+	longest := codec.LongestLine(env.Memory)
+	t := &table{options: o, env: env, head: env.Take(max(longest, headBytes)), carry: carry{room: env.Take(max(longest, headBytes))}}
+	t.checker = checker{Dialect: &t.Dialect, longest: longest, skipBad: o.SkipBadLines}
+	var rowOrder order.Order
+	rowOrder, t.columns = newOrder(o, &t.Dialect, func() []byte { return env.Take(2 * longest) })
+	t.kind = record.Lines(env.Team, rowOrder, delimited.Terminator, longest)
+	return t
+}
+
+// Open implements codec.Codec.
+func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
+	in, err := in.Text(stage, true)
+	r := &reader{table: t, in: in, start: in.Offset(), position: position{input: in.Name()}}
+	switch {
+	case err != nil:
+	case in.IsPart():
+		err = errNoParts
+	case t.settled:
+		err = r.skipRepeatedHeader()
+	default:
+		err = r.settle()
+	}
+	if err != nil {
+		_ = in.Close() // the first failure says more
+		return nil, err
+	}
+	return r, nil
+}
+
+func (t *table) Kind() ram.Kind                 { return t.kind }
+func (t *table) Canonical() func(uint64) uint64 { return nil }
+func (t *table) Preamble(int64) []byte          { return t.preamble }
+func (t *table) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
+
+func (t *table) Output() (codec.Layout, error) { return codec.Layout{Format: codec.Text}, nil }
+
+func (t *table) NewWriter(w io.Writer, stage budget.Region) codec.Writer {
+	return newWriter(t, w, stage)
+}
+
+func (t *table) Finish() {
+	switch {
+	case t.dropped == 1:
+		t.env.Note("dropped 1 bad row, at " + t.firstDropped)
+	case t.dropped > 1:
+		t.env.Note(fmt.Sprintf("dropped %d bad rows, the first at %s", t.dropped, t.firstDropped))
+	}
+}

@@ -1,0 +1,55 @@
+package sortkey
+
+import (
+	"emsort/internal/kernel/order"
+	"emsort/internal/key"
+	"emsort/internal/key/number"
+)
+
+// Settings are what readings depend on, besides their modifiers.
+type Settings struct {
+	// Seed decides the order of -R. See ReadSeed.
+	Seed Seed
+	// Spreadsheet has n read numbers as spreadsheets write them, and not as GNU sort does.
+	Spreadsheet bool
+}
+
+// Reading returns how a key with these modifiers is read, wherever it is. They
+// must have passed Check.
+func (s Settings) Reading(m Modifiers) key.Reading {
+	switch {
+	case m.Numeric && s.Spreadsheet:
+		return number.NewColumn(m.Reverse)
+	case m.Numeric || m.Human:
+		return newNumberKey(m)
+	case m.Reverse:
+		return key.Reversed(s.ascending(m))
+	}
+	return s.ascending(m)
+}
+
+// ascending returns one of the readings that know no direction.
+func (s Settings) ascending(m Modifiers) key.Reading {
+	switch {
+	case m.General:
+		return general{}
+	case m.Month:
+		return newMemo(month{})
+	case m.Random:
+		return &random{seed: s.Seed, alphabet: newAlphabet(m), text: s.text(m)}
+	case m.Version:
+		return newMemo(newVersion(newAlphabet(m)))
+	}
+	return s.text(m)
+}
+
+// text returns the reading under d, f and i alone.
+func (s Settings) text(m Modifiers) key.Reading {
+	switch {
+	case m.Dictionary || m.Printable:
+		return filtered{newAlphabet(m)}
+	case m.FoldCase:
+		return folded{}
+	}
+	return order.Bytes{}
+}
