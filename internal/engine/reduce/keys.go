@@ -6,21 +6,21 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A keySifter is the sifter of bare keys.
-type keySifter struct {
+// keyLoops are the loops of bare keys.
+type keyLoops struct {
 	// canonical is Options.Canonical, if that bears on the result.
 	canonical func(key uint64) uint64
 }
 
 // value returns what a key has in common with its ties.
-func (s keySifter) value(key uint64) uint64 {
-	if s.canonical != nil {
-		return s.canonical(key)
+func (l keyLoops) value(key uint64) uint64 {
+	if l.canonical != nil {
+		return l.canonical(key)
 	}
 	return key
 }
 
-func (keySifter) Ends(ends []uint64, b ram.Batch) int {
+func (keyLoops) Ends(ends []uint64, b ram.Batch) int {
 	ends = ends[:min(len(ends), len(b)/ram.KeyBytes)]
 	for i := range ends {
 		ends[i] = uint64(i+1) * ram.KeyBytes
@@ -28,11 +28,11 @@ func (keySifter) Ends(ends []uint64, b ram.Batch) int {
 	return len(ends)
 }
 
-func (s keySifter) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
+func (l keyLoops) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 	keys, most := b.Keys(), bound.Elem.Keys()[0]
 	switch {
-	case s.canonical != nil: // a tie may be less than the bound, and take its place
-		most = s.lastTie(most)
+	case l.canonical != nil: // a tie may be less than the bound, and take its place
+		most = l.lastTie(most)
 	case bound.After:
 	case most == 0:
 		return b[:0]
@@ -50,24 +50,24 @@ func (s keySifter) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 }
 
 // lastTie returns the greatest key that has the value of key.
-func (s keySifter) lastTie(key uint64) uint64 {
-	value := s.canonical(key)
+func (l keyLoops) lastTie(key uint64) uint64 {
+	value := l.canonical(key)
 	for step := uint64(1) << 63; step > 0; step /= 2 {
-		if key <= math.MaxUint64-step && s.canonical(key+step) == value {
+		if key <= math.MaxUint64-step && l.canonical(key+step) == value {
 			key += step
 		}
 	}
 	return key
 }
 
-func (s keySifter) KeepFirsts(sorted ram.Batch, counts []int64) ram.Batch {
+func (l keyLoops) KeepFirsts(sorted ram.Batch, counts []int64) ram.Batch {
 	keys := sorted.Keys()
-	if counts == nil && s.canonical == nil {
+	if counts == nil && l.canonical == nil {
 		return sorted[:uniqueKeys(keys)*ram.KeyBytes]
 	}
-	n, previous := 0, ^s.value(keys[0])
+	n, previous := 0, ^l.value(keys[0])
 	for _, key := range keys {
-		if value := s.value(key); value != previous {
+		if value := l.value(key); value != previous {
 			keys[n], previous = key, value
 			if counts != nil {
 				counts[n] = 0

@@ -16,9 +16,9 @@ type mergeTask struct {
 }
 
 // mergeInto merges later into earlier, in place and on all workers. earlier must
-// have the capacity for both, and later must lie outside that. If distinct, a tie
-// only adds to the count of the earlier element; it returns how many did.
-func (v *values) mergeInto(earlier, later run, distinct bool) (merged run, ties int) {
+// have the capacity for both, and later must lie outside that. If ties become
+// one, the later only adds to the count of the earlier; it returns how many did.
+func (v *values) mergeInto(earlier, later run) (merged run, ties int) {
 	merged = run{earlier.elems[:0], earlier.counts[:0]}
 	if len(earlier.elems) == 0 {
 		merged.add(later)
@@ -31,7 +31,7 @@ func (v *values) mergeInto(earlier, later run, distinct bool) (merged run, ties 
 		elems, t.merged.elems, t.earlier.elems = moveToEnd(elems, t.earlier.elems, len(t.later.elems))
 		counts, t.merged.counts, t.earlier.counts = moveToEnd(counts, t.earlier.counts, len(t.later.counts))
 	}
-	v.team.Do(len(tasks), func(_, i int) { tasks[i] = v.merge(tasks[i], distinct) })
+	v.team.Do(len(tasks), func(_, i int) { tasks[i] = v.merge(tasks[i]) })
 	for _, t := range tasks {
 		merged.add(t.merged)
 		ties += t.ties
@@ -62,7 +62,8 @@ func (v *values) cutTasks(earlier, later run) (tasks []mergeTask) {
 }
 
 // merge searches for the place of each later element, as those are usually fewer.
-func (v *values) merge(t mergeTask, distinct bool) mergeTask {
+func (v *values) merge(t mergeTask) mergeTask {
+	distinct := v.options.distinct()
 	gap := len(t.earlier.elems) / max(v.Count(t.later.elems), 1)
 	for len(t.later.elems) > 0 && len(t.earlier.elems) > 0 {
 		next := t.later.take(v.Kind, len(v.First(t.later.elems)))

@@ -60,23 +60,23 @@ func Sort(e *engine.Env, sort engine.Sorter, in engine.Input, o Options, out Wri
 	if o.Limited && o.Limit == 0 {
 		return dropAll(e, in)
 	}
-	g := newGatherer(e, o)
-	whole, err := g.gather(in)
+	r := newReducer(e, o)
+	whole, err := r.collect(in)
 	if err != nil {
 		return 0, err
 	}
 	results := &summingWriter{Writer: out}
 	if whole {
-		err = g.finish(results)
+		err = r.finish(results)
 		in = engine.Input{Source: &ram.Chain{}}
 	}
 	if !whole || errors.Is(err, errNoRoom) {
-		err = g.handOver(sort, in, results)
+		err = r.handOver(sort, in, results)
 	}
-	if err == nil && o.Count && !o.Limited && results.sum != g.seen.Count {
-		err = fmt.Errorf("%d elements went in but their counts add up to %d; %w", g.seen.Count, results.sum, errBug)
+	if err == nil && o.Count && !o.Limited && results.sum != r.seen.Count {
+		err = fmt.Errorf("%d elements went in but their counts add up to %d; %w", r.seen.Count, results.sum, errBug)
 	}
-	return g.dropped, err
+	return r.dropped, err
 }
 
 var errBug = errors.New("this is a bug in emsort, or faulty memory")

@@ -56,23 +56,19 @@ func (r *run) add(more run) {
 // A runBuilder is a ram.Sink that makes a run of sorted elements, within the
 // capacity that the run starts with.
 type runBuilder struct {
-	*squeezer
-	distinct bool
-	run      run
+	*tieRemover
+	run run
 	// lastCount is the count of the last element, which is not yet in the run.
 	lastCount int64
 }
 
 func (b *runBuilder) Write(sorted ram.Batch) error {
-	if !b.distinct {
+	if !b.options.distinct() {
 		b.run.add(run{elems: sorted})
 		return nil
 	}
-	return b.squeeze(sorted, func(part squeezed) error {
-		if len(b.run.elems) > 0 && b.tie(b.Last(b.run.elems), b.First(part.elems)) {
-			b.lastCount += part.dropFirst(b.Kind)
-			b.removed++
-		}
+	return b.removeTies(sorted, func(part distinctBatch) error {
+		b.lastCount += b.join(b.run.elems, &part)
 		b.run.add(run{elems: part.elems})
 		for _, count := range part.counts {
 			b.closeCount()

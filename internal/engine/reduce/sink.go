@@ -13,11 +13,10 @@ var ErrEnough = errors.New("the limit is reached")
 
 // A Sink is a ram.Sink that reduces elements which come in order. It uses the Team.
 type Sink struct {
-	squeezer
-	options Options
-	out     Writer
-	// repeats, if not nil, adds to the counts.
-	repeats *repeats
+	tieRemover
+	out Writer
+	// saved, if not nil, adds to the counts.
+	saved *savedCounts
 	// last is a copy of the last value, if there was one. When counting it is not
 	// yet written, and lastCount is its count so far.
 	last      ram.Batch
@@ -37,22 +36,16 @@ func SinkBytes(kind ram.Kind, o Options) int {
 // NewSink returns a Sink that writes to out. It keeps one element in mem, or on
 // the heap if that is too small.
 func NewSink(kind ram.Kind, team *ram.Team, o Options, mem budget.Region, out Writer) *Sink {
-	return &Sink{
-		squeezer: squeezer{values: newValues(kind, team, o), counting: o.Count},
-		options:  o, out: out, last: ram.Batch(mem[:0:len(mem)]),
-	}
+	return &Sink{tieRemover: tieRemover{values: newValues(kind, team, o)}, out: out, last: ram.Batch(mem[:0:len(mem)])}
 }
 
 // Write implements ram.Sink.
 func (s *Sink) Write(b ram.Batch) error {
 	s.received += int64(s.Count(b))
-	switch {
-	case s.options.Count:
-		return s.squeeze(b, s.takeCounted)
-	case s.options.Unique:
-		return s.squeeze(b, s.takeUnique)
+	if s.options.distinct() {
+		return s.removeTies(b, s.take)
 	}
-	return s.emit(squeezed{elems: b})
+	return s.emit(distinctBatch{elems: b})
 }
 
 // Close writes the last value. It does not close the Writer.
@@ -66,33 +59,21 @@ func (s *Sink) Close() error {
 // Dropped returns how many of the elements that it was given it has not written.
 func (s *Sink) Dropped() int64 { return s.received - s.written }
 
-func (s *Sink) continuesLast(part squeezed) bool {
-	return len(s.last) > 0 && s.tie(s.last, s.First(part.elems))
-}
-
-func (s *Sink) takeUnique(part squeezed) error {
-	if s.continuesLast(part) {
-		part.dropFirst(s.Kind)
-	}
-	if len(part.elems) > 0 {
-		s.last = append(s.last[:0], s.Last(part.elems)...)
-	}
-	return s.emit(part)
-}
-
-func (s *Sink) takeCounted(part squeezed) error {
-	if s.continuesLast(part) {
-		s.lastCount += part.dropFirst(s.Kind)
-	}
+func (s *Sink) take(part distinctBatch) error {
+	s.lastCount += s.join(s.last, &part)
 	if len(part.elems) == 0 {
 		return nil
 	}
 	if err := s.flush(); err != nil {
 		return err
 	}
-	others := len(part.counts) - 1
-	s.last, s.lastCount = append(s.last[:0], s.Last(part.elems)...), part.counts[others]
-	return s.emit(squeezed{part.elems[:len(part.elems)-len(s.last)], part.counts[:others]})
+	s.last = append(s.last[:0], s.Last(part.elems)...)
+	if s.options.Count {
+		others := len(part.counts) - 1
+		s.lastCount = part.counts[others]
+		part = distinctBatch{part.elems[:len(part.elems)-len(s.last)], part.counts[:others]}
+	}
+	return s.emit(part)
 }
 
 // flush writes the value whose count was still open.
@@ -102,15 +83,14 @@ func (s *Sink) flush() error {
 	}
 	counts := []int64{s.lastCount}
 	s.lastCount = 0
-	return s.emit(squeezed{s.last, counts})
+	return s.emit(distinctBatch{s.last, counts})
 }
 
 // emit writes finished results, as far as the limit allows.
-func (s *Sink) emit(results squeezed) error {
+func (s *Sink) emit(results distinctBatch) error {
 	count := int64(s.Count(results.elems))
 	if left := s.options.Limit - s.written; s.options.Limited && count > left {
-		count = left
-		results.elems = results.elems[:len(results.elems)-len(s.Skip(results.elems, int(left)))]
+		count, results.elems = left, s.firstOf(results.elems, left)
 	}
 	if count > 0 {
 		s.written += count
@@ -124,13 +104,13 @@ func (s *Sink) emit(results squeezed) error {
 	return nil
 }
 
-func (s *Sink) write(results squeezed, count int64) error {
+func (s *Sink) write(results distinctBatch, count int64) error {
 	if !s.options.Count {
 		return s.out.Write(results.elems)
 	}
 	results.counts = results.counts[:count]
-	if s.repeats != nil {
-		if err := s.repeats.addTo(results); err != nil {
+	if s.saved != nil {
+		if err := s.saved.addTo(results); err != nil {
 			return err
 		}
 	}

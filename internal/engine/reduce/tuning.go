@@ -45,7 +45,7 @@ const (
 	// a tenth of the load is copies, about 100 pairs of them are in that.
 	sampleFactor = 32
 
-	// mostMarks is how many candidates for a cut-off a pruner keeps, so it passes
+	// mostMarks is how many candidates for a cut-off a cutOff keeps, so it passes
 	// on a few per cent more than it has to. longestMark bounds their heap.
 	mostMarks   = 32
 	longestMark = 16 << 10

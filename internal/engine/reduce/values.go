@@ -11,8 +11,9 @@ import (
 // values is a Kind as Options see it, and the workers to go over its batches.
 type values struct {
 	ram.Kind
-	team   *ram.Team
-	sifter sifter
+	options Options
+	team    *ram.Team
+	loops   loops
 	// bare is set for bare keys, which have loops of their own.
 	bare bool
 	// canonical is Options.Canonical, if that bears on the result.
@@ -22,17 +23,17 @@ type values struct {
 }
 
 func newValues(kind ram.Kind, team *ram.Team, o Options) values {
-	v := values{Kind: kind, team: team}
+	v := values{Kind: kind, options: o, team: team}
 	switch kind := kind.(type) {
 	case *ram.Keys:
 		if o.distinct() {
 			v.canonical = o.Canonical
 		}
-		v.bare, v.sifter = true, keySifter{v.canonical}
-	case sifter:
-		v.sifter = kind
+		v.bare, v.loops = true, keyLoops{v.canonical}
+	case loops:
+		v.loops = kind
 	default:
-		v.sifter = plainSifter{kind}
+		v.loops = plainLoops{kind}
 	}
 	v.identical = !kind.Stable() && v.canonical == nil
 	return v
@@ -95,6 +96,9 @@ func (v *values) front(b ram.Batch, size int) ram.Batch {
 	return v.First(b)
 }
 
+// firstOf returns the first n elements of b.
+func (v *values) firstOf(b ram.Batch, n int64) ram.Batch { return b[:len(b)-len(v.Skip(b, int(n)))] }
+
 // shares cuts b for the workers. No share is empty, or reaches into the next.
 func (v *values) shares(b ram.Batch) (shares []ram.Batch) {
 	for left := v.team.Shares(len(b), shareBytes); len(b) > 0; left-- {
@@ -118,7 +122,7 @@ func (v *values) thin(b ram.Batch, keep func(worker int, share ram.Batch) ram.Ba
 
 // dropPast removes the elements of b that lie past a bound, and returns the others.
 func (v *values) dropPast(b ram.Batch, bound ram.Bound) ram.Batch {
-	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.sifter.KeepBefore(share, bound) })
+	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.loops.KeepBefore(share, bound) })
 }
 
 // appendMoved is append for elements that may be in their place already. dst

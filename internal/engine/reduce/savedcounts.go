@@ -12,10 +12,10 @@ import (
 	"emsort/internal/storage/temp"
 )
 
-// repeats are the counts of a set that an engine has taken over. The engine has
-// one element for each value, so these are the others: for the values that have
-// any, an element and their number. They wait in temp space, in order.
-type repeats struct {
+// savedCounts are the counts of a set that an engine has taken over. The engine
+// has one element for each value, so these are the others: for the values that
+// have any, an element and their number. They wait in temp space, in order.
+type savedCounts struct {
 	values
 	elemStore, countStore *temp.Store
 	elemStream, counted   *temp.Stream
@@ -34,17 +34,17 @@ func sideStore(engines *temp.Store) *temp.Store {
 	return &store
 }
 
-// saveRepeats writes the repeats of r through mem, which holds at least two
+// saveCounts writes the counts of r through mem, which holds at least two
 // blocks of a sideStore. It returns nil if there are none.
-func saveRepeats(v values, r run, engines *temp.Store, mem budget.Region) (*repeats, error) {
+func saveCounts(v values, r run, engines *temp.Store, mem budget.Region) (*savedCounts, error) {
 	if len(r.counts) == 0 {
 		return nil, nil
 	}
-	p := &repeats{values: v, elemStore: sideStore(engines), countStore: sideStore(engines)}
-	p.countStore.Kind, p.countStore.Pack = nil, false
-	p.elemStream, p.counted = engines.NewStream(), engines.NewStream()
-	elemPool, countPool := p.elemStore.NewPool(mem.Take(budget.AlignDown(len(mem)/2))), p.countStore.NewPool(mem)
-	elemWriter, countWriter := elemPool.NewWriter(p.elemStream), countPool.NewWriter(p.counted)
+	s := &savedCounts{values: v, elemStore: sideStore(engines), countStore: sideStore(engines)}
+	s.countStore.Kind, s.countStore.Pack = nil, false
+	s.elemStream, s.counted = engines.NewStream(), engines.NewStream()
+	elemPool, countPool := s.elemStore.NewPool(mem.Take(budget.AlignDown(len(mem)/2))), s.countStore.NewPool(mem)
+	elemWriter, countWriter := elemPool.NewWriter(s.elemStream), countPool.NewWriter(s.counted)
 
 	// A Writer makes a frame of each batch, so they are gathered first.
 	elems := bufio.NewWriterSize(sinkWriter{elemWriter}, 4*ram.Grain)
@@ -56,7 +56,7 @@ func saveRepeats(v values, r run, engines *temp.Store, mem budget.Region) (*repe
 		if others == 0 {
 			continue
 		}
-		p.longest = max(p.longest, len(elem))
+		s.longest = max(s.longest, len(elem))
 		// A failure stays in the bufio.Writer, until the last Flush.
 		if len(elem) > elems.Available() {
 			_ = elems.Flush()
@@ -65,10 +65,10 @@ func saveRepeats(v values, r run, engines *temp.Store, mem budget.Region) (*repe
 		_, _ = counts.Write(varints(counts.AvailableBuffer()).with(others))
 	}
 	err := cmp.Or(elems.Flush(), counts.Flush(), elemWriter.Flush(), countWriter.Flush())
-	if err := cmp.Or(err, elemPool.Wait(), countPool.Wait()); err != nil || p.longest == 0 {
+	if err := cmp.Or(err, elemPool.Wait(), countPool.Wait()); err != nil || s.longest == 0 {
 		return nil, err
 	}
-	return p, nil
+	return s, nil
 }
 
 type sinkWriter struct{ sink ram.Sink }
@@ -80,54 +80,54 @@ type sourceReader struct{ source ram.Source }
 func (r sourceReader) Read(p []byte) (int, error) { return r.source.Read(p) }
 
 // bytes returns the memory that open needs.
-func (p *repeats) bytes() int {
-	if p == nil {
+func (s *savedCounts) bytes() int {
+	if s == nil {
 		return 0
 	}
-	return 3*p.elemStore.Block + budget.AlignUp(p.longest+ram.Grain)
+	return 3*s.elemStore.Block + budget.AlignUp(s.longest+ram.Grain)
 }
 
-func (p *repeats) open(mem budget.Region) {
-	block := p.elemStore.Block
-	p.elems = p.elemStore.NewReader(mem.Take(2*block), temp.Consume, p.elemStream)
-	p.countBytes = p.countStore.NewReader(mem.Take(block), temp.Consume, p.counted)
-	p.counts, p.buf = bufio.NewReaderSize(sourceReader{p.countBytes}, ram.Grain), ram.Batch(mem)
+func (s *savedCounts) open(mem budget.Region) {
+	block := s.elemStore.Block
+	s.elems = s.elemStore.NewReader(mem.Take(2*block), temp.Consume, s.elemStream)
+	s.countBytes = s.countStore.NewReader(mem.Take(block), temp.Consume, s.counted)
+	s.counts, s.buf = bufio.NewReaderSize(sourceReader{s.countBytes}, ram.Grain), ram.Batch(mem)
 }
 
-// close frees the memory of open, although a limit has left some repeats unread.
-func (p *repeats) close() {
-	p.elems.Stop()
-	p.countBytes.Stop()
+// close frees the memory of open, although a limit has left some counts unread.
+func (s *savedCounts) close() {
+	s.elems.Stop()
+	s.countBytes.Stop()
 }
 
 // addTo adds to the counts of the next results.
-func (p *repeats) addTo(results squeezed) error {
+func (s *savedCounts) addTo(results distinctBatch) error {
 	gap := 0
 	for {
-		if len(p.next) == 0 {
-			n, err := p.elems.Read(p.buf)
+		if len(s.next) == 0 {
+			n, err := s.elems.Read(s.buf)
 			if err == io.EOF {
 				return nil
 			}
 			if err != nil {
 				return err
 			}
-			p.next = p.buf[:n]
+			s.next = s.buf[:n]
 		}
-		elem := p.First(p.next)
-		before := p.seek(results.elems, ram.Bound{Elem: elem}, gap)
+		elem := s.First(s.next)
+		before := s.seek(results.elems, ram.Bound{Elem: elem}, gap)
 		if before == len(results.elems) {
 			return nil
 		}
-		results = squeezed{results.elems[before:], results.counts[p.Count(results.elems[:before]):]}
-		if !p.tie(p.First(results.elems), elem) {
+		results = distinctBatch{results.elems[before:], results.counts[s.Count(results.elems[:before]):]}
+		if !s.tie(s.First(results.elems), elem) {
 			return fmt.Errorf("a value that was counted did not come out of the sort; %w", errBug)
 		}
-		others, err := binary.ReadUvarint(p.counts)
+		others, err := binary.ReadUvarint(s.counts)
 		if err != nil {
 			return err
 		}
 		results.counts[0] += int64(others)
-		p.next, gap = p.next[len(elem):], (gap+before)/2
+		s.next, gap = s.next[len(elem):], (gap+before)/2
 	}
 }

@@ -14,12 +14,12 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A filter drops the copies, byte for byte, of elements that it has passed on,
+// A hashFilter drops the copies, byte for byte, of elements that it has passed on,
 // and can count them. It is a hash table that takes elements until it is full.
 //
 // The workers only read the table, and what they let through is added after each
 // batch. So no element is ever dropped for a copy that comes later in the input.
-type filter struct {
+type hashFilter struct {
 	values
 	seed   maphash.Seed
 	mixers [2]uint64
@@ -56,11 +56,11 @@ const (
 	probeGroup = 256
 )
 
-func newFilter(v values, mem budget.Region, counting bool) *filter {
-	f := &filter{values: v, seed: maphash.MakeSeed(), mixers: [2]uint64{rand.Uint64(), rand.Uint64()}}
+func newHashFilter(v values, mem budget.Region) *hashFilter {
+	f := &hashFilter{values: v, seed: maphash.MakeSeed(), mixers: [2]uint64{rand.Uint64(), rand.Uint64()}}
 	f.groups = make([]group, v.team.Size())
 	workers := 0
-	if counting {
+	if v.options.Count {
 		workers = v.team.Size()
 	}
 	// Each entry has two slots, so that probes stay short, and its tallies.
@@ -87,7 +87,7 @@ type probe struct {
 }
 
 // probeOf returns the probe for the element in the first length bytes of b.
-func (f *filter) probeOf(b ram.Batch, length int) probe {
+func (f *hashFilter) probeOf(b ram.Batch, length int) probe {
 	if length > shortBytes {
 		return probe{length, binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:]), maphash.Bytes(f.seed, b[:length])}
 	}
@@ -97,7 +97,7 @@ func (f *filter) probeOf(b ram.Batch, length int) probe {
 }
 
 // shortProbe is probeOf for an element that two words start with.
-func (f *filter) shortProbe(first, second uint64, length int) probe {
+func (f *hashFilter) shortProbe(first, second uint64, length int) probe {
 	first, second = first&shortMasks[length][0], second&shortMasks[length][1]
 	high, low := bits.Mul64(first^f.mixers[0], second^f.mixers[1])
 	return probe{length, first, second, (high ^ low) * 0x9e3779b97f4a7c15}
@@ -112,7 +112,7 @@ var shortMasks = func() (masks [shortBytes + 1][2]uint64) {
 }()
 
 // home returns the offset of the first slot to try, which is not the last.
-func (f *filter) home(p *probe) int {
+func (f *hashFilter) home(p *probe) int {
 	return int(p.hash>>32*uint64(len(f.slots)/slotBytes-1)>>32) * slotBytes
 }
 
@@ -120,7 +120,7 @@ func (p *probe) tag() uint32 { return uint32(p.hash) &^ placeMask }
 
 // find returns the place of the entry for the element at the front of b, or else
 // 0 and the offset of the empty slot where it belongs.
-func (f *filter) find(p *probe, b ram.Batch) (place, offset int) {
+func (f *hashFilter) find(p *probe, b ram.Batch) (place, offset int) {
 	for offset = f.home(p); ; offset += slotBytes {
 		if offset == len(f.slots) {
 			offset = 0
@@ -133,17 +133,17 @@ func (f *filter) find(p *probe, b ram.Batch) (place, offset int) {
 	}
 }
 
-func (f *filter) holds(place int, p *probe, b ram.Batch) bool {
+func (f *hashFilter) holds(place int, p *probe, b ram.Batch) bool {
 	return f.startsAs(place, p) && (p.length <= shortBytes || bytes.Equal(f.element(place, p.length), b[:p.length]))
 }
 
 // startsAs reports whether an entry has the length and the words of p.
-func (f *filter) startsAs(place int, p *probe) bool {
+func (f *hashFilter) startsAs(place int, p *probe) bool {
 	entry := f.entries[place : place+leastWords]
 	return (atomic.LoadUint64(&entry[0])>>countBits^uint64(p.length))|(entry[1]^p.first)|(entry[2]^p.second) == 0
 }
 
-func (f *filter) element(place, length int) ram.Batch {
+func (f *hashFilter) element(place, length int) ram.Batch {
 	return budget.Bytes(f.entries[place+1:])[:length]
 }
 
@@ -151,7 +151,7 @@ func (f *filter) element(place, length int) ram.Batch {
 func entryWords(length int) int { return 1 + (max(length, shortBytes)+7)/8 }
 
 // pass drops the known elements of b, which has count of them, and learns the others.
-func (f *filter) pass(b ram.Batch, count int) ram.Batch {
+func (f *hashFilter) pass(b ram.Batch, count int) ram.Batch {
 	kept := f.thin(b, f.keepUnknown)
 	f.lookups += count
 	f.hits += count - f.Count(kept)
@@ -170,10 +170,10 @@ type group struct {
 	places [probeGroup]uint32
 }
 
-func (f *filter) keepUnknown(worker int, share ram.Batch) ram.Batch {
+func (f *hashFilter) keepUnknown(worker int, share ram.Batch) ram.Batch {
 	g, kept := &f.groups[worker], share[:0]
 	for rest := share; len(rest) > 0; {
-		n := f.sifter.Ends(g.ends[:], rest)
+		n := f.loops.Ends(g.ends[:], rest)
 		probes, places := g.probes[:n], g.places[:n]
 		f.prepare(probes, g.ends[:n], rest)
 		f.guess(places, probes, g.pairs[:n])
@@ -197,7 +197,7 @@ func (f *filter) keepUnknown(worker int, share ram.Batch) ram.Batch {
 }
 
 // prepare makes the probes for the elements of b that have these ends.
-func (f *filter) prepare(probes []probe, ends []uint64, b ram.Batch) {
+func (f *hashFilter) prepare(probes []probe, ends []uint64, b ram.Batch) {
 	start := 0
 	for i, end := range ends {
 		if length := int(end) - start; length <= shortBytes && start+shortBytes <= len(b) {
@@ -212,7 +212,7 @@ func (f *filter) prepare(probes []probe, ends []uint64, b ram.Batch) {
 
 // guess finds the places of the short elements that are in their home slots or
 // the next, which nearly all are. It gives the others 0. It overwrites pairs.
-func (f *filter) guess(places []uint32, probes []probe, pairs []uint64) {
+func (f *hashFilter) guess(places []uint32, probes []probe, pairs []uint64) {
 	// The shorter a loop, the more of its loads are in flight.
 	slots, entries := f.slots, f.entries
 	for i := range pairs {
@@ -244,7 +244,7 @@ func (f *filter) guess(places []uint32, probes []probe, pairs []uint64) {
 }
 
 // tally counts a copy of the entry at each place. Nobody reads the count of place 0.
-func (f *filter) tally(tallies []uint8, places []uint32) {
+func (f *hashFilter) tally(tallies []uint8, places []uint32) {
 	for _, place := range places {
 		tally := &tallies[place/leastWords]
 		*tally++
@@ -254,9 +254,11 @@ func (f *filter) tally(tallies []uint8, places []uint32) {
 	}
 }
 
-func (f *filter) isFull() bool { return cap(f.entries)-len(f.entries) < entryWords(longestFiltered) }
+func (f *hashFilter) isFull() bool {
+	return cap(f.entries)-len(f.entries) < entryWords(longestFiltered)
+}
 
-func (f *filter) learn(b ram.Batch) {
+func (f *hashFilter) learn(b ram.Batch) {
 	for len(b) > 0 && !f.isFull() {
 		elem := f.First(b)
 		b = b[len(elem):]
@@ -278,7 +280,7 @@ func (f *filter) learn(b ram.Batch) {
 
 // isUseless judges the latest look-ups. A patient filter is judged only when it
 // is full, as its input may be a long list over and over.
-func (f *filter) isUseless(patient bool) bool {
+func (f *hashFilter) isUseless(patient bool) bool {
 	if f.lookups < filterTrial {
 		return false
 	}
@@ -292,7 +294,7 @@ func (f *filter) isUseless(patient bool) bool {
 }
 
 // repeated yields the elements whose copies it has counted.
-func (f *filter) repeated() iter.Seq[ram.Batch] {
+func (f *hashFilter) repeated() iter.Seq[ram.Batch] {
 	return func(yield func(ram.Batch) bool) {
 		for place := leastWords; place < len(f.entries); {
 			length := int(f.entries[place] >> countBits)
@@ -304,7 +306,7 @@ func (f *filter) repeated() iter.Seq[ram.Batch] {
 	}
 }
 
-func (f *filter) copiesAt(place int) int64 {
+func (f *hashFilter) copiesAt(place int) int64 {
 	copies := int64(f.entries[place] & countMask)
 	for _, tallies := range f.tallies {
 		copies += int64(tallies[place/leastWords])
@@ -313,7 +315,7 @@ func (f *filter) copiesAt(place int) int64 {
 }
 
 // copies returns how many it has counted of an element that repeated gave.
-func (f *filter) copies(elem ram.Batch) int64 {
+func (f *hashFilter) copies(elem ram.Batch) int64 {
 	p := f.probeOf(elem, len(elem))
 	place, _ := f.find(&p, elem)
 	return f.copiesAt(place)

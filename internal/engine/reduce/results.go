@@ -8,15 +8,14 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A set holds the results so far, and a load of later elements:
+// A resultSet holds the results so far, and a load of later elements:
 //
 //	| results, in order | load, as read | free | counts of the results |
 //
 // So the elements are at the front of its memory, with ties in input order.
-type set struct {
-	squeezer
-	options Options
-	mem     ram.Batch
+type resultSet struct {
+	tieRemover
+	mem ram.Batch
 	// results and load are the sizes of the first two parts, and countBytes of the last.
 	results, load ram.Size
 	countBytes    int
@@ -25,10 +24,10 @@ type set struct {
 // errNoRoom says that too little is free to absorb the load. The set is still whole.
 var errNoRoom = errors.New("no room to sort a load")
 
-func (s *set) used() int { return int(s.results.Bytes + s.load.Bytes) }
+func (s *resultSet) used() int { return int(s.results.Bytes + s.load.Bytes) }
 
 // free returns the free part, less what aligns it.
-func (s *set) free() ram.Batch {
+func (s *resultSet) free() ram.Batch {
 	from, to := (s.used()+63)&^63, (len(s.mem)-s.countBytes)&^63
 	if from > to {
 		return nil
@@ -36,25 +35,25 @@ func (s *set) free() ram.Batch {
 	return s.mem[from:to:to]
 }
 
-func (s *set) sorted() run {
+func (s *resultSet) sorted() run {
 	return run{s.mem[:s.results.Bytes], varints(s.mem[len(s.mem)-s.countBytes:])}
 }
 
 // placeCounts moves counts to the end of the memory.
-func (s *set) placeCounts(counts varints) {
+func (s *resultSet) placeCounts(counts varints) {
 	s.countBytes = copy(s.mem[len(s.mem)-len(counts):], counts)
 }
 
 // resize gives the set more or less of the memory that it starts in.
-func (s *set) resize(mem budget.Region) {
+func (s *resultSet) resize(mem budget.Region) {
 	counts := s.sorted().counts
 	s.mem = ram.Batch(mem)
 	s.placeCounts(counts)
 }
 
-// cutOff returns a bound past which later elements change nothing, once the set
+// limitBound returns a bound past which later elements change nothing, once the set
 // has as many results as the limit. It is valid until the set changes.
-func (s *set) cutOff() (bound ram.Bound, ok bool) {
+func (s *resultSet) limitBound() (bound ram.Bound, ok bool) {
 	if !s.options.Limited || s.results.Count < s.options.Limit {
 		return bound, false
 	}
@@ -63,7 +62,7 @@ func (s *set) cutOff() (bound ram.Bound, ok bool) {
 
 // absorb merges the load into the results, in pieces that the free part can
 // sort. It returns how many elements it dropped, even with errNoRoom.
-func (s *set) absorb() (dropped int64, err error) {
+func (s *resultSet) absorb() (dropped int64, err error) {
 	for s.load.Bytes > 0 && err == nil {
 		var n int64
 		n, err = s.absorbPiece()
@@ -73,9 +72,9 @@ func (s *set) absorb() (dropped int64, err error) {
 }
 
 // countRoom returns the most bytes that the counts of a piece can take.
-func (s *set) countRoom(piece ram.Size) int {
+func (s *resultSet) countRoom(piece ram.Size) int {
 	switch {
-	case !s.counting:
+	case !s.options.Count:
 		return 0
 	case s.weight != nil:
 		return binary.MaxVarintLen64 * int(piece.Count)
@@ -85,7 +84,7 @@ func (s *set) countRoom(piece ram.Size) int {
 
 // nextPiece returns the size of a front of the load that can be absorbed in so
 // much free memory. Its counts need room twice, to be merged with the others.
-func (s *set) nextPiece(free int) (ram.Size, error) {
+func (s *resultSet) nextPiece(free int) (ram.Size, error) {
 	piece := s.mem[s.results.Bytes:s.used()]
 	// With scratch of half its size, a piece is sorted at nearly full speed.
 	for limit := free * 2 / 3; ; limit = len(piece) * 3 / 4 {
@@ -100,7 +99,7 @@ func (s *set) nextPiece(free int) (ram.Size, error) {
 	}
 }
 
-func (s *set) absorbPiece() (dropped int64, err error) {
+func (s *resultSet) absorbPiece() (dropped int64, err error) {
 	free, rest := s.free(), s.mem[s.results.Bytes:s.used()]
 	size, err := s.nextPiece(len(free))
 	if err != nil {
@@ -111,7 +110,7 @@ func (s *set) absorbPiece() (dropped int64, err error) {
 	// The piece is sorted from the free part back to its place.
 	area := free[:len(free)-s.countRoom(size)]
 	s.removed = 0
-	built := runBuilder{squeezer: &s.squeezer, distinct: s.options.distinct(), run: run{piece[:0], varints(free[len(area):len(area)])}}
+	built := runBuilder{tieRemover: &s.tieRemover, run: run{piece[:0], varints(free[len(area):len(area)])}}
 	if err := s.Sort(area[:len(area):len(area)], s.team.Copy(area, piece), &built); err != nil {
 		return 0, err
 	}
@@ -122,12 +121,12 @@ func (s *set) absorbPiece() (dropped int64, err error) {
 	later.counts = append(varints(free[len(later.elems):len(later.elems)]), built.run.counts...)
 	earlier := s.sorted()
 	earlier.counts = append(varints(s.mem[len(s.mem)-s.countBytes-len(later.counts):][:0]), earlier.counts...)
-	merged, ties := s.mergeInto(earlier, later, s.options.distinct())
+	merged, ties := s.mergeInto(earlier, later)
 	dropped = s.removed + int64(ties)
 
 	count := s.results.Count + size.Count - dropped
 	if limit := s.options.Limit; s.options.Limited && count > limit {
-		merged = merged.take(s.Kind, len(merged.elems)-len(s.Skip(merged.elems, int(limit))))
+		merged = merged.take(s.Kind, len(s.firstOf(merged.elems, limit)))
 		dropped, count = dropped+count-limit, limit
 	}
 	s.results = ram.Size{Bytes: int64(len(merged.elems)), Count: count}
@@ -138,12 +137,12 @@ func (s *set) absorbPiece() (dropped int64, err error) {
 }
 
 // write sends the results to out.
-func (s *set) write(out Writer) error {
+func (s *resultSet) write(out Writer) error {
 	for rest := s.sorted(); len(rest.elems) > 0; {
 		part := rest.take(s.Kind, len(s.countable(rest.elems)))
 		var err error
-		if s.counting {
-			s.counts = resize(s.counts, s.Count(part.elems))
+		if s.options.Count {
+			s.makeCounts(part.elems)
 			for i := range s.counts {
 				s.counts[i] = part.counts.next()
 			}

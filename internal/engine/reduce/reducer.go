@@ -1,0 +1,243 @@
+package reduce
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"emsort/internal/budget"
+	"emsort/internal/engine"
+	"emsort/internal/kernel/ram"
+)
+
+// A reducer is one call of Sort. It reads the input into the set of results,
+// through the cut-off and the hash filter, for as long as those stay in memory.
+type reducer struct {
+	resultSet
+	env *engine.Env
+	// filter, if not nil, has the end of the memory.
+	filter *hashFilter
+	// filtersTried counts them: one at the start, and one more if loads shrink.
+	filtersTried int
+	// shrinks is set if the last load lost a good part when it was absorbed.
+	shrinks bool
+	// firstLoad is how much is read before anything is sorted, unless a limit asks sooner.
+	firstLoad int
+
+	seen    ram.Size
+	dropped int64
+}
+
+func newReducer(e *engine.Env, o Options) *reducer {
+	r := &reducer{env: e}
+	r.values, r.mem = newValues(e.Kind, e.Store.Team, o), ram.Batch(e.Mem)
+	// It has to be well over M/2, to show that the values take more than that,
+	// and should be no more than an engine can take over.
+	rest := e.Shape
+	rest.Memory -= SinkBytes(e.Kind, o)
+	r.firstLoad = max(min(e.Asked.M/8*5, rest.MostLoaded()), e.Asked.M/16*9)
+	return r
+}
+
+// collect reports whether it has read all of the input. Either way, the filter's
+// counts are then in the set.
+func (r *reducer) collect(src ram.Source) (whole bool, err error) {
+	for {
+		err := r.read(src)
+		switch {
+		case err == io.EOF:
+			return true, r.dropFilter()
+		case errors.Is(err, io.ErrShortBuffer):
+			err = r.makeRoom()
+		case err == nil:
+			err = r.review()
+		}
+		if errors.Is(err, errNoRoom) {
+			return false, r.dropFilter()
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+}
+
+// ceiling returns where the load must end.
+func (r *reducer) ceiling() int {
+	// What stays free can absorb any element, and a useful piece of short ones.
+	longest := ram.Footprint(r.Kind, ram.Size{Bytes: int64(r.Longest()), Count: 1})
+	reserve := max(int(longest)+ram.Grain, len(r.env.Mem)/8)
+	ceiling := len(r.mem) - r.countBytes - r.countRoom(r.load) - reserve
+	if !r.shrinks {
+		return min(ceiling, r.firstLoad)
+	}
+	// A load that will shrink is best absorbed as one piece.
+	results := int(r.results.Bytes)
+	return min(ceiling, results+max((len(r.mem)-r.countBytes-results)*3/8, r.Longest()))
+}
+
+// read adds one step of the input to the load.
+func (r *reducer) read(src ram.Source) error {
+	room := r.mem[r.used():max(r.ceiling(), r.used())]
+	n, err := readSome(src, room, stepBytes(r.env))
+	if err != nil {
+		return err
+	}
+	b := room[:n]
+	size := ram.SizeOf(r.Kind, b)
+	r.seen = r.seen.Plus(size)
+	kept := size
+	if bound, ok := r.limitBound(); ok {
+		b = r.dropPast(b, bound)
+		kept = ram.SizeOf(r.Kind, b)
+	}
+	if r.filter != nil {
+		kept = ram.SizeOf(r.Kind, r.filter.pass(b, int(kept.Count)))
+	}
+	r.load = r.load.Plus(kept)
+	r.dropped += size.Count - kept.Count
+	return nil
+}
+
+// review starts or ends the filter, and moves the cut-off, when that is due.
+func (r *reducer) review() error {
+	// A load as large as the limit halves the share of later elements that pass.
+	if r.options.Limited && r.load.Count >= r.options.Limit && r.load.Bytes >= int64(stepBytes(r.env)/2) {
+		if err := r.absorbLoad(); err != nil {
+			return err
+		}
+	}
+	switch {
+	case r.filter != nil:
+		if r.filter.isUseless(r.filtersTried > 1) {
+			return r.dropFilter()
+		}
+	case r.filtersTried == 0 && r.seen.Bytes >= filterFrom, r.filtersTried == 1 && r.shrinks:
+		r.startFilter()
+	}
+	return nil
+}
+
+func (r *reducer) absorbLoad() error {
+	count := r.load.Count
+	dropped, err := r.absorb()
+	r.dropped += dropped
+	r.shrinks = dropped > count/4
+	return err
+}
+
+// makeRoom returns errNoRoom if the results are too many for the memory.
+func (r *reducer) makeRoom() error {
+	promised := r.env.Asked.M / 2
+	if r.filter != nil {
+		stuck := r.load.Bytes == 0
+		err := r.absorbLoad()
+		if err == nil && (stuck || r.used() > len(r.mem)*2/3) { // the results need the filter's memory
+			err = r.dropFilter()
+		}
+		return err
+	}
+	if r.load.Bytes == 0 {
+		return errNoRoom
+	}
+	if !r.shrinks && r.used() > promised {
+		exceeds, err := r.surelyExceeds(promised)
+		if err != nil {
+			return err
+		}
+		if exceeds {
+			return errNoRoom
+		}
+	}
+	if err := r.absorbLoad(); err != nil {
+		return err
+	}
+	if r.used() > promised {
+		return errNoRoom
+	}
+	return nil
+}
+
+// surelyExceeds reports, without sorting the load, whether the results will take
+// more than so many bytes. It reports false if it cannot tell.
+func (r *reducer) surelyExceeds(bytes int) (bool, error) {
+	count := r.results.Count + r.load.Count
+	if r.options.Limited && count > r.options.Limit {
+		return false, nil
+	}
+	if !r.options.distinct() {
+		return true, nil
+	}
+	ties, err := r.estimateTies(r.mem[:r.used()], count, r.free(), r.env.Rand)
+	// The factor covers the sample's error.
+	return 3*ties < float64(r.used()-bytes), err
+}
+
+func (r *reducer) startFilter() {
+	r.filtersTried++
+	size := budget.AlignDown(min(len(r.mem)/filterShare, mostFilter))
+	if !r.options.distinct() || size < leastFilter || len(r.free()) < 2*size {
+		return
+	}
+	mem := r.env.Mem
+	r.resize(mem.Take(len(mem) - size))
+	r.filter = newHashFilter(r.values, mem)
+}
+
+// dropFilter gives the filter's memory to the set, and adds its counts to the set's.
+func (r *reducer) dropFilter() error {
+	if r.filter == nil {
+		return nil
+	}
+	var err error
+	if r.options.Count {
+		err = r.absorbCopies()
+	}
+	if errors.Is(err, errNoRoom) { // ceiling leaves enough
+		return fmt.Errorf("no room for the counts; %w", errBug)
+	}
+	r.filter = nil
+	r.resize(r.env.Mem)
+	return err
+}
+
+// absorbCopies makes loads of the elements whose copies the filter has dropped,
+// each with the weight of those. The set has their values already. They are not
+// the input's elements, so none is counted as dropped.
+func (r *reducer) absorbCopies() error {
+	defer func() { r.weight = nil }()
+	for elem := range r.filter.repeated() {
+		if r.weight == nil {
+			if err := r.absorbLoad(); err != nil {
+				return err
+			}
+			r.weight = r.filter.copies
+		}
+		if int(r.load.Bytes) > len(r.free())/2 {
+			if _, err := r.absorb(); err != nil {
+				return err
+			}
+		}
+		r.load = r.load.Plus(ram.Size{Bytes: int64(copy(r.mem[r.used():], elem)), Count: 1})
+	}
+	if r.weight == nil {
+		return nil
+	}
+	_, err := r.absorb()
+	return err
+}
+
+// finish writes the results of an input that was read to its end. If it returns
+// errNoRoom, it has written none.
+func (r *reducer) finish(out Writer) error {
+	r.env.Stats.Enter(engine.PhaseSort)
+	area, sinkMem := spare(r.env, SinkBytes(r.Kind, r.options))
+	if r.results.Count == 0 && ram.Footprint(r.Kind, r.load) <= int64(len(area.Mem)) {
+		return r.through(NewSink(r.Kind, r.team, r.options, sinkMem, out), func(sink ram.Sink) error {
+			return r.Sort(ram.Batch(area.Mem), r.used(), sink)
+		}, func() int64 { return r.load.Count })
+	}
+	if err := r.absorbLoad(); err != nil {
+		return err
+	}
+	return r.write(out)
+}

@@ -1,0 +1,107 @@
+package reduce
+
+import "emsort/internal/kernel/ram"
+
+// A tieRemover removes the ties from sorted batches, on all workers.
+type tieRemover struct {
+	values
+	// weight, if not nil, returns how many elements one stands for.
+	weight func(elem ram.Batch) int64
+	counts []int64
+	// removed counts the ties so far.
+	removed int64
+}
+
+// A distinctBatch is different elements in order and, if counting, their counts.
+type distinctBatch struct {
+	elems  ram.Batch
+	counts []int64
+}
+
+// join removes the first element of part if that ties with the last of earlier,
+// which may be empty, and returns its count.
+func (t *tieRemover) join(earlier ram.Batch, part *distinctBatch) (count int64) {
+	first := t.First(part.elems)
+	if len(earlier) == 0 || !t.tie(t.Last(earlier), first) {
+		return 0
+	}
+	t.removed++
+	part.elems = part.elems[len(first):]
+	if t.options.Count {
+		count, part.counts = part.counts[0], part.counts[1:]
+	}
+	return count
+}
+
+// removeTies overwrites sorted, and passes it on in parts. The first element of a
+// part may tie with the last of the part before.
+func (t *tieRemover) removeTies(sorted ram.Batch, take func(distinctBatch) error) error {
+	for len(sorted) > 0 {
+		part := sorted
+		if t.options.Count {
+			part = t.countable(sorted)
+		}
+		sorted = sorted[len(part):]
+		if err := take(t.removeFromPart(part)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// countable returns a front of b that has at most mostCounts elements.
+func (v *values) countable(b ram.Batch) ram.Batch {
+	// Few elements are shorter than a bare key, and none is shorter than a byte.
+	part := v.front(b, 8*mostCounts)
+	for v.Count(part) > mostCounts {
+		part = v.front(part, len(part)/2)
+	}
+	return part
+}
+
+func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
+	shares := t.shares(b)
+	parts, removed := make([]distinctBatch, len(shares)), make([]int, len(shares))
+	if t.options.Count {
+		t.makeCounts(b)
+		rest := t.counts
+		for i, share := range shares {
+			n := t.Count(share)
+			parts[i].counts, rest = rest[:n], rest[n:]
+		}
+	}
+	t.team.Do(len(shares), func(_, i int) {
+		count := t.Count(shares[i])
+		if t.weight != nil {
+			parts[i].elems = keepFirsts(t.Kind, shares[i], parts[i].counts, t.compare, t.weight)
+		} else {
+			parts[i].elems = t.loops.KeepFirsts(shares[i], parts[i].counts)
+		}
+		kept := t.Count(parts[i].elems)
+		removed[i] = count - kept
+		if t.options.Count {
+			parts[i].counts = parts[i].counts[:kept]
+		}
+	})
+
+	all := distinctBatch{b[:len(parts[0].elems)], parts[0].counts}
+	t.removed += int64(removed[0])
+	for i, part := range parts[1:] {
+		t.removed += int64(removed[i+1])
+		if count := t.join(all.elems, &part); count > 0 {
+			all.counts[len(all.counts)-1] += count
+		}
+		all = distinctBatch{appendMoved(all.elems, part.elems), append(all.counts, part.counts...)}
+	}
+	return all
+}
+
+// makeCounts makes room for a count for each element of b. It grows in few steps,
+// to leave little garbage.
+func (t *tieRemover) makeCounts(b ram.Batch) {
+	n := t.Count(b)
+	if n > cap(t.counts) {
+		t.counts = make([]int64, max(min(8*n, mostCounts), n))
+	}
+	t.counts = t.counts[:n]
+}
