@@ -50,7 +50,7 @@ one it is bin for a file and text for the standard output.`,
 				return countProgress("generate", a.Stats.KeysOut.Load(), count, "keys", elapsed)
 			})
 			defer a.EndStatus()
-			return job.Generate(keys, count, f, output, workers, a.system(workers, output != nil))
+			return job.Generate(keys, count, f, output, workers, a.system(workers))
 		},
 	}
 	set := flags{cmd}

@@ -20,8 +20,8 @@ func main() {
 }
 
 // system readies the process for a job that reads and writes every compression.
-func (a *app) system(workers int, toFile bool) job.System {
-	sys := a.System(workers, toFile)
+func (a *app) system(workers int) job.System {
+	sys := a.System(workers)
 	sys.Codecs = codecs.All{}
 	return sys
 }

@@ -25,7 +25,7 @@ func (a *app) runJob(work func(job.Spec, job.System) (stats.Report, error), spec
 	if err := r.Check(spec); err != nil {
 		return err
 	}
-	sys := a.system(spec.Workers, spec.Output != nil)
+	sys := a.system(spec.Workers)
 	typed := slices.Contains(spec.Inputs, job.Stdio) && blockfile.IsTerminal(os.Stdin)
 	if !typed {
 		meter := newSortMeter(a.Stats)

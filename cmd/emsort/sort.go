@@ -125,7 +125,7 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	case s.check != "" && spec.Data.Limited:
 		return errors.New("-c and -C write nothing, so they exclude --limit")
 	case s.explain:
-		plan, err := job.Explain(spec, a.system(spec.Workers, false), s.merge || s.check != "")
+		plan, err := job.Explain(spec, a.system(spec.Workers), s.merge || s.check != "")
 		if err == nil {
 			_, err = fmt.Fprint(f.OutOrStdout(), plan)
 		}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"syscall"
 
 	"emsort/internal/cli/process"
 	"emsort/internal/codec"
@@ -72,12 +73,14 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 	case c.merge:
 		work = job.MergeSorted
 	}
-	system := p.System(spec.Workers, spec.Output != nil)
+	system := p.System(spec.Workers)
 	system.Note = func(string) {}
 	result, err := work(spec, system)
 	switch {
 	case err == nil:
 		return report.Print(&p.Console, result, false)
+	case errors.Is(err, syscall.EFBIG):
+		return process.PastFileLimit(err)
 	case c.check == 'C':
 		return process.Quietly(err)
 	}

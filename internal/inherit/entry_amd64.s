@@ -1,8 +1,9 @@
+#include "go_asm.h"
 #include "textflag.h"
 
-// entry can stand in for the program's entry point. It fills in closedAtEntry and
-// actionsAtEntry, and goes on to the real one. The stack, which holds the
-// arguments, stays as it is.
+// entry can stand in for the program's entry point. It fills in closedAtEntry,
+// actionsAtEntry and blockedAtEntry, and goes on to the real one. The stack, which
+// holds the arguments, stays as it is.
 TEXT ·entry(SB), NOSPLIT|NOFRAME, $0
 #ifdef GOOS_linux
 	MOVL $1, BX // becomes sawEntry
@@ -18,8 +19,8 @@ descriptor:
 	JGE  descriptor
 	MOVL BX, ·closedAtEntry(SB)
 
-	MOVL $15, DI // SIGTERM
-	LEAQ ·actionsAtEntry+(15*32)(SB), DX
+	MOVL $const_lastSignal, DI
+	LEAQ ·actionsAtEntry+(const_lastSignal*32)(SB), DX
 
 signal:
 	MOVL $0, SI  // no new action
@@ -29,5 +30,9 @@ signal:
 	SUBQ $32, DX
 	DECL DI
 	JNE  signal
+
+	LEAQ ·blockedAtEntry(SB), DX
+	MOVL $14, AX // rt_sigprocmask, with no new set
+	SYSCALL
 #endif
 	JMP _rt0_amd64(SB)

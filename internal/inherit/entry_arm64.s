@@ -1,3 +1,4 @@
+#include "go_asm.h"
 #include "textflag.h"
 
 // entry is described in entry_amd64.s.
@@ -17,8 +18,8 @@ descriptor:
 	BGE  descriptor
 	MOVW R9, ·closedAtEntry(SB)
 
-	MOVD $15, R10 // SIGTERM
-	MOVD $·actionsAtEntry+(15*32)(SB), R2
+	MOVD $const_lastSignal, R10
+	MOVD $·actionsAtEntry+(const_lastSignal*32)(SB), R2
 
 signal:
 	MOVD R10, R0
@@ -29,6 +30,10 @@ signal:
 	SUB  $32, R2
 	SUBS $1, R10
 	BNE  signal
+
+	MOVD $·blockedAtEntry(SB), R2
+	MOVD $135, R8 // rt_sigprocmask, with no new set
+	SVC
 	JMP  _rt0_arm64_linux(SB)
 #else
 	JMP _rt0_arm64_darwin(SB)

@@ -31,13 +31,17 @@ func TestWhatAProcessStartsWith(t *testing.T) {
 		"./linked ignored":                         "false false",
 		"trap '' TERM; ./linked ignored":           "true false",
 		"trap '' PIPE; ./linked ignored":           "false true",
+		"env --block-signal=TERM ./linked ignored": "true false",
+		"./plain held PROF; kill -l $? >&3":        "<nil> waited PROF\n",
+		"./linked held SEGV; kill -l $? >&3":       "<nil> waited SEGV\n",
+		"./linked bug":                             "runtime error: invalid memory address or nil pointer dereference",
 		"ulimit -n 8; ./plain free":                "3",
 		"ulimit -n 8; ./plain free f <>f":          "3",
 		"ulimit -n 8; ./plain free /dev/stdin <>f": "2",
 		"ulimit -n 6; ./plain free":                "1",
 		"ulimit -n 5; ./plain free":                errTooFew.Error(),
 	} {
-		cmd := exec.Command("bash", "-c", "exec 3>&1 >/dev/null; "+script)
+		cmd := exec.Command("bash", "-c", "ulimit -c 0; exec 3>&1 >/dev/null; "+script)
 		cmd.Dir = dir
 		if got, err := cmd.Output(); err != nil || string(got) != want {
 			t.Errorf("%s: got %q, %v; want %q", script, got, err, want)

@@ -18,9 +18,11 @@ type Console struct {
 
 	program string
 	out     io.Writer
+	// signals, if set, are held from the first status line until EndStatus.
+	signals *signals
 
-	mu           sync.Mutex
-	shown, ended bool // of the status line
+	mu                  sync.Mutex
+	began, shown, ended bool // of the status line
 }
 
 // printable escapes all that a terminal could take for a command, or for the
@@ -64,7 +66,10 @@ func (c *Console) Status(line string) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.ended {
-		c.shown = true
+		if !c.began && c.signals != nil {
+			c.signals.Hold()
+		}
+		c.began, c.shown = true, true
 		_, _ = io.WriteString(c.out, eraseLine+line)
 	}
 	return !c.ended
@@ -75,6 +80,9 @@ func (c *Console) EndStatus() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.eraseStatus()
+	if c.began && !c.ended && c.signals != nil {
+		c.signals.Release()
+	}
 	c.ended = true
 }
 

@@ -1,5 +1,5 @@
 // Package process is what a front end needs around a job: it resolves the
-// resources against the machine, readies the runtime, watches for signals,
+// resources against the machine, readies the runtime, cleans up after signals,
 // prints messages and statistics, and turns the outcome into an exit status.
 //
 // It parses no command line. It costs a short run nothing: the runtime is tuned
@@ -11,10 +11,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"syscall"
 	"time"
 
@@ -63,6 +61,8 @@ type Process struct {
 // the exit status.
 func Run(program string, command func(*Process) error) (status int) {
 	p := &Process{Console: Console{program: program, out: os.Stderr}, Stats: stats.New("start")}
+	p.signals.cleanUp = p.cleanUp
+	p.guard.Signals, p.Console.signals = &p.signals, &p.signals
 	defer func() {
 		if cause := recover(); cause != nil {
 			p.guard.Stop()
@@ -74,7 +74,7 @@ func Run(program string, command func(*Process) error) (status int) {
 	if err == nil {
 		err = command(p)
 	}
-	p.signals.yield()
+	p.signals.endIfWaiting() // whatever has failed since one came is not news
 	if err == nil {
 		err = inherit.CloseStdout()
 	}
@@ -85,13 +85,22 @@ func Run(program string, command func(*Process) error) (status int) {
 	return status
 }
 
+// cleanUp is what a signal leaves time for.
+func (p *Process) cleanUp() {
+	p.guard.Stop()
+	p.EndStatus()
+	if p.OnSignal != nil {
+		p.OnSignal()
+	}
+}
+
 func exitStatus(err error) (status int, silent bool) {
 	switch {
 	case err == nil:
 		return 0, true
 	case errors.Is(err, ErrQuietDisorder):
 		return ExitDisorder, true
-	case errors.Is(err, syscall.EPIPE) && !signal.Ignored(syscall.SIGPIPE): // the reader has had enough
+	case errors.Is(err, syscall.EPIPE) && !inherit.Spares(syscall.SIGPIPE): // the reader has had enough
 		return 128 + int(syscall.SIGPIPE), true
 	case isDisorder(err):
 		return ExitDisorder, false
@@ -100,23 +109,13 @@ func exitStatus(err error) (status int, silent bool) {
 }
 
 // settleIn is how long a run lasts before it is worth the millisecond that
-// tuning the runtime and watching for signals take.
+// tuning the runtime takes.
 const settleIn = 5 * time.Millisecond
 
-// System readies the process for a job with so many workers. toFile says that
-// a signal could catch it with a file to remove.
-func (p *Process) System(workers int, toFile bool) job.System {
-	watch := sync.OnceFunc(func() {
-		p.signals.watch(func() {
-			p.guard.Stop()
-			p.EndStatus()
-			if p.OnSignal != nil {
-				p.OnSignal()
-			}
-		})
-	})
-	if toFile {
-		watch()
+// System readies the process for a job with so many workers.
+func (p *Process) System(workers int) job.System {
+	if p.OnSignal != nil {
+		p.signals.Hold()
 	}
 	settle := func() {
 		// A goroutine that waits for the disk must not keep a worker off its CPU.
@@ -125,7 +124,6 @@ func (p *Process) System(workers int, toFile bool) job.System {
 		// it keeps the garbage within the allowance above M.
 		debug.SetGCPercent(25)
 		budget.ShedProgram()
-		watch()
 	}
 	if inherit.Scarce() {
 		settle() // it opens a file, which must not take the place of one of the job's

@@ -1,39 +1,74 @@
 package process
 
 import (
-	"os"
-	"os/signal"
+	"math"
 	"sync"
 	"syscall"
 	"time"
+
+	"emsort/internal/inherit"
 )
 
-// signals ends the process on SIGINT, SIGTERM and SIGHUP, after cleaning up.
+// lookEvery is how long a signal may wait before the cleaning up starts.
+const lookEvery = 40 * time.Millisecond
+
+// signals end the process at once, unless it has something that it must not leave
+// behind: a named file, half a commit or a status line. While it has, it looks
+// out for them, and cleans up first.
 type signals struct {
-	// ending is held from the moment that a signal has come.
+	cleanUp func()
+	// ending is held from the moment that the cleaning up starts.
 	ending sync.Mutex
+
+	mu    sync.Mutex
+	holds int
+	timer *time.Timer
 }
 
-// watch runs cleanUp on a signal, and then dies of it, so that the parent sees
-// the usual status. Signals that the process was started to ignore stay ignored.
-func (s *signals) watch(cleanUp func()) {
-	c := make(chan os.Signal, 1)
-	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
-		if !signal.Ignored(sig) {
-			signal.Notify(c, sig)
-		}
+// Hold implements blockfile.Signals.
+func (s *signals) Hold() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	inherit.HoldSignals()
+	if s.holds++; s.timer == nil {
+		s.timer = time.AfterFunc(lookEvery, s.look)
 	}
-	go func() {
-		sig := (<-c).(syscall.Signal)
-		s.ending.Lock()
-		cleanUp()
-		signal.Reset(sig)
-		_ = syscall.Kill(os.Getpid(), sig)
-		time.Sleep(200 * time.Millisecond) // the first process of a container survives that
-		os.Exit(128 + int(sig))
-	}()
 }
 
-// yield never returns if a signal is ending the process: whatever has failed
-// since then is not news.
-func (s *signals) yield() { s.ending.Lock() }
+// Release implements blockfile.Signals.
+func (s *signals) Release() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.holds--
+	inherit.ReleaseSignals()
+}
+
+func (s *signals) look() {
+	s.endIfWaiting()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.holds > 0 {
+		s.timer.Reset(lookEvery)
+	} else {
+		s.timer = nil
+	}
+}
+
+// endIfWaiting cleans up and dies, if a signal has come.
+func (s *signals) endIfWaiting() {
+	if sig, ok := inherit.WaitingSignal(); ok {
+		s.ending.Lock()
+		s.cleanUp()
+		inherit.DieOf(sig)
+	}
+}
+
+// PastFileLimit is for a run that has ended with EFBIG. If ulimit -f is the cause,
+// the process dies of SIGXFSZ, as a C program would have. Else it returns err.
+func PastFileLimit(err error) error {
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit) == nil && limit.Cur < math.MaxInt64 && !inherit.Spares(syscall.SIGXFSZ) {
+		inherit.DieOf(syscall.SIGXFSZ)
+	}
+	return err
+}

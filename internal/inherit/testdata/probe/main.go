@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
+	"os/exec"
+	"strconv"
 	"syscall"
+	"time"
 
 	"emsort/internal/inherit"
 )
@@ -24,7 +26,19 @@ func main() {
 		_, stderr := syscall.Write(2, []byte("x"))
 		fmt.Fprint(out, errors.Is(in, syscall.EBADF), errors.Is(stdout, syscall.EBADF), errors.Is(stderr, syscall.EBADF), inherit.MayBeClosed())
 	case "ignored":
-		fmt.Fprint(out, signal.Ignored(syscall.SIGTERM), signal.Ignored(syscall.SIGPIPE))
+		fmt.Fprint(out, inherit.Spares(syscall.SIGTERM), inherit.Spares(syscall.SIGPIPE))
+	case "held":
+		inherit.HoldSignals()
+		fmt.Fprint(out, exec.Command("kill", "-"+os.Args[2], strconv.Itoa(os.Getpid())).Run())
+		for _, ok := inherit.WaitingSignal(); !ok; _, ok = inherit.WaitingSignal() {
+			time.Sleep(time.Millisecond)
+		}
+		fmt.Fprint(out, " waited ")
+		inherit.ReleaseSignals()
+	case "bug":
+		defer func() { fmt.Fprint(out, recover()) }()
+		var nowhere *int
+		*nowhere = 1
 	case "free":
 		inherit.Spare(os.Stdin, os.Args[2:])
 		var files []*os.File
