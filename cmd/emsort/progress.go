@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"strings"
@@ -9,6 +10,8 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/stats"
@@ -20,6 +23,8 @@ const (
 	barTick  = 200 * time.Millisecond
 	// barWidth keeps the longest line within 80 columns.
 	barWidth = 20
+	// barSteps is fine enough for rounding never to show.
+	barSteps = 1 << 20
 	// telling is the least part of a step whose pace says something of the rest.
 	telling = 0.02
 
@@ -35,14 +40,29 @@ type progress struct {
 	detail string
 }
 
-func (p progress) String() string {
-	line := fmt.Sprintf("%-10s ", p.phase)
+// A bar spells progress as a line for the console, which keeps it below any messages.
+type bar struct{ *progressbar.ProgressBar }
+
+func newBar() bar {
+	return bar{progressbar.NewOptions(barSteps,
+		progressbar.OptionSetWriter(io.Discard),
+		progressbar.OptionSetWidth(barWidth),
+		progressbar.OptionSetTheme(progressbar.Theme{Saucer: "#", SaucerPadding: "-", BarStart: "[", BarEnd: "]"}),
+		// Its estimate takes a run to have one pace, and a sort has two.
+		progressbar.OptionSetPredictTime(false),
+	)}
+}
+
+func (b bar) line(p progress) string {
+	line := fmt.Sprintf("%-10s", p.phase)
 	if p.part != unknown {
-		filled := int(p.part * barWidth)
-		line += fmt.Sprintf("%3d%% [%s%s] ", int(100*p.part), strings.Repeat("#", filled), strings.Repeat("-", barWidth-filled))
+		b.Reset() // a bar that has been full would stay as it is
+		b.Describe(line)
+		_ = b.Set(int(p.part * barSteps)) // it fails only past the last step
+		_ = b.RenderBlank()
+		line = strings.TrimSpace(b.String())
 	}
-	line += p.detail
-	if p.left != unknown {
+	if line += " " + p.detail; p.left != unknown {
 		line += ", " + clock(p.left) + " left"
 	}
 	return line
@@ -137,12 +157,21 @@ func (a *app) showProgress(toStdout bool, poll func(elapsed time.Duration) progr
 	}
 	start := time.Now()
 	go func() {
+		bar := newBar()
 		for range time.Tick(barTick) {
 			elapsed := time.Since(start)
 			now := poll(elapsed)
-			if elapsed >= barDelay && !a.Status(now.String()) {
+			if elapsed >= barDelay && !a.Status(fit(bar.line(now))) {
 				return
 			}
 		}
 	}()
+}
+
+// fit cuts a line of ASCII to the terminal, since one that wraps cannot be erased.
+func fit(line string) string {
+	if width, _, err := term.GetSize(int(os.Stderr.Fd())); err == nil && width > 0 {
+		return line[:min(len(line), width-1)]
+	}
+	return line
 }

@@ -11,7 +11,7 @@ func TestOneBarSpansReadingAndWriting(t *testing.T) {
 	st := stats.New("distribute")
 	st.InputSize.Store(8 << 30)
 	st.KeysIn.Store(1 << 30)
-	meter := newSortMeter(st)
+	meter, bar := newSortMeter(st), newBar()
 	meter.setReadShare(0.5)
 	for _, step := range []struct {
 		seconds       time.Duration
@@ -27,7 +27,7 @@ func TestOneBarSpansReadingAndWriting(t *testing.T) {
 	} {
 		st.InputBytes.Store(step.read)
 		st.KeysOut.Store(step.written)
-		if got := meter.read(step.seconds * time.Second).String(); got != step.want {
+		if got := bar.line(meter.read(step.seconds * time.Second)); got != step.want {
 			t.Errorf("after %d s the bar is\n%s, want\n%s", step.seconds, got, step.want)
 		}
 	}
@@ -38,13 +38,30 @@ func TestAPipeHasNoBarUntilItsOutputStarts(t *testing.T) {
 	st.InputSize.Store(-1)
 	st.InputBytes.Store(3 << 20)
 	st.KeysIn.Store(400)
-	meter := newSortMeter(st)
+	meter, bar := newSortMeter(st), newBar()
 	meter.setReadShare(0.5)
-	if got, want := meter.read(3*time.Second).String(), "read       3.0 MiB in, 1.0 MiB/s"; got != want {
+	if got, want := bar.line(meter.read(3*time.Second)), "read       3.0 MiB in, 1.0 MiB/s"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	st.KeysOut.Store(100)
-	if got, want := meter.read(time.Hour+3*time.Second).String(), "read        62% [############--------] 100 of 400 out, 3:00:00 left"; got != want {
+	if got, want := bar.line(meter.read(time.Hour+3*time.Second)), "read        62% [############--------] 100 of 400 out, 3:00:00 left"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+// A cluster's total grows with each job array, so its bar goes back.
+func TestAFullBarCanGoBack(t *testing.T) {
+	bar := newBar()
+	for _, step := range []struct {
+		done, total int64
+		want        string
+	}{
+		{4, 4, "cluster    100% [####################] 4 of 4 tasks, 0:00 left"},
+		{4, 8, "cluster     50% [##########----------] 4 of 8 tasks, 0:01 left"},
+		{0, 8, "cluster      0% [--------------------] 0 of 8 tasks"},
+	} {
+		if got := bar.line(countProgress("cluster", step.done, step.total, "tasks", time.Second)); got != step.want {
+			t.Errorf("the bar is\n%s, want\n%s", got, step.want)
+		}
 	}
 }
