@@ -51,32 +51,37 @@ func manualPage(root *cobra.Command) string {
 	return b.String()
 }
 
-// manualFlags describes the flags of cmd, and only names those that root has too.
+// manualFlags describes the flags of cmd by task, and only names those that root has too.
 func manualFlags(b *strings.Builder, cmd, root *cobra.Command) {
 	var shared []string
-	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if f.Hidden {
-			return
-		}
-		if root != nil {
-			if same := root.Flags().Lookup(f.Name); same != nil && same.Usage == f.Usage {
-				shared = append(shared, "--"+f.Name)
-				return
+	for _, g := range flagGroups(cmd) {
+		title := ".SS " + g.title + "\n"
+		for _, f := range g.flags {
+			if root != nil {
+				if same := root.Flags().Lookup(f.Name); same != nil && same.Usage == f.Usage {
+					shared = append(shared, "--"+f.Name)
+					continue
+				}
 			}
+			b.WriteString(title + manualFlag(f))
+			title = ""
 		}
-		value, usage := pflag.UnquoteUsage(f)
-		name := "--" + f.Name
-		if f.Shorthand != "" {
-			name = "-" + f.Shorthand + ", " + name
-		}
-		if value != "" && f.NoOptDefVal != "" {
-			name += "[=" + value + "]"
-		} else if value != "" {
-			name += " " + value
-		}
-		b.WriteString(".TP\n.B " + roff(name) + roff(usage))
-	})
+	}
 	if len(shared) > 0 {
 		b.WriteString(".PP\n" + roff("As above: "+strings.Join(shared, ", ")+"."))
 	}
+}
+
+func manualFlag(f *pflag.Flag) string {
+	value, usage := pflag.UnquoteUsage(f)
+	name := "--" + f.Name
+	if f.Shorthand != "" {
+		name = "-" + f.Shorthand + ", " + name
+	}
+	if value != "" && f.NoOptDefVal != "" {
+		name += "[=" + value + "]"
+	} else if value != "" {
+		name += " " + value
+	}
+	return ".TP\n.B " + roff(name) + roff(usage)
 }

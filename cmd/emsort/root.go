@@ -23,23 +23,6 @@ var subcommands = []string{
 	cobra.ShellCompRequestCmd, cobra.ShellCompNoDescRequestCmd,
 }
 
-// helpTemplate opens with the examples.
-const helpTemplate = `{{.CommandPath}}: {{.Short}}
-{{if .HasExample}}
-Examples:
-{{.Example}}
-{{end}}
-Usage:
-  {{.UseLine}}
-{{with .Long}}
-{{.}}
-{{end}}{{if .HasAvailableSubCommands}}
-Commands, as the first argument:{{range .Commands}}{{if .IsAvailableCommand}}
-  {{rpad .Name 12}}{{.Short}}{{end}}{{end}}
-{{end}}
-Flags:
-{{.LocalFlags.FlagUsagesWrapped 110}}`
-
 func (a *app) execute(args []string) error {
 	if slices.Equal(args, []string{"-h"}) && isPipe(os.Stdin) {
 		a.Say("-h alone is help; to sort the input by human-readable sizes, use --sort=human-numeric")
@@ -71,7 +54,6 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetVersionTemplate("emsort {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlagError)
 	set := root.Flags()
-	set.SortFlags = false
 	set.Bool("help", false, "print this help; so does -h alone")
 	set.Bool("version", false, "print the version and commit")
 	set.SetNormalizeFunc(expandGNU)
@@ -82,9 +64,6 @@ func (a *app) addSubcommands(root *cobra.Command) *cobra.Command {
 	root.AddCommand(a.genCommand(), a.queueCommand(), a.clusterCommand(), a.taskCommand(), manualPageCommand())
 	root.CompletionOptions.DisableDefaultCmd = false
 	root.InitDefaultCompletionCmd()
-	for _, cmd := range root.Commands() {
-		cmd.Flags().SortFlags = false
-	}
 	return root
 }
 
