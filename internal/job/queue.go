@@ -1,12 +1,7 @@
 package job
 
 import (
-	"bufio"
 	"cmp"
-	"errors"
-	"fmt"
-	"io"
-	"strconv"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/bufpq"
@@ -15,9 +10,6 @@ import (
 	"emsort/internal/stats"
 	"emsort/internal/storage/publish"
 )
-
-// maxCommand is the longest line that Queue reads.
-const maxCommand = 64 << 10
 
 // Queue runs the commands of the one input on a priority queue, and prints the
 // keys that it pops.
@@ -35,85 +27,32 @@ func Queue(spec Spec, sys System) (stats.Report, error) {
 		out := publish.Adopt(r.disk, sys.Stdout, "standard output")
 		defer out.Close()
 		out.Start(r.stage)
-		q := &queueFilter{run: r, stats: sys.Stats, in: in, out: out, queue: bufpq.NewKeyQueue(r.Env())}
+		filter := commands.Filter{In: &commandSource{run: r, in: in, out: out}, Name: in.Name(), Out: out, Queue: bufpq.NewKeyQueue(r.Env()), Stats: sys.Stats}
 		// What was popped before a bad line is still printed.
-		return cmp.Or(r.blameTemp(q.serve()), out.Commit(), in.Close())
+		return cmp.Or(r.blameTemp(filter.Run()), out.Commit(), in.Close())
 	})
 }
 
-type queueFilter struct {
-	run   *Run
-	stats *stats.Run
-	in    *blockfile.Input
-	out   *publish.Output
-	queue *bufpq.KeyQueue
-	rest  []byte // of the input's current chunk
-	text  []byte
+// A commandSource is the input of a queue.
+type commandSource struct {
+	run  *Run
+	in   *blockfile.Input
+	out  *publish.Output
+	rest []byte // of the input's current chunk
 }
 
-// Read is the input, which flushes the output before it can wait.
-func (q *queueFilter) Read(p []byte) (n int, err error) {
-	if len(q.rest) == 0 {
-		if err = q.out.Flush(); err == nil {
-			q.rest, err = q.in.Next()
+// Read flushes the output before it can wait for a writer.
+func (s *commandSource) Read(p []byte) (n int, err error) {
+	if len(s.rest) == 0 {
+		if s.in.Size() == blockfile.UnknownSize {
+			err = s.out.Flush()
 		}
-		q.run.expectBytes(q.stats.InputBytes.Load())
+		if err == nil {
+			s.rest, err = s.in.Next()
+		}
+		s.run.expectBytes(s.run.sys.Stats.InputBytes.Load())
 	}
-	n = copy(p, q.rest)
-	q.rest = q.rest[n:]
+	n = copy(p, s.rest)
+	s.rest = s.rest[n:]
 	return n, err
-}
-
-func (q *queueFilter) serve() error {
-	lines := bufio.NewReaderSize(q, maxCommand)
-	for number := 1; ; number++ {
-		line, readErr := lines.ReadSlice('\n')
-		if errors.Is(readErr, bufio.ErrBufferFull) {
-			return fmt.Errorf("%s:%d: %s is too long for a command", q.in.Name(), number, codec.Quote(line))
-		} else if readErr != nil && readErr != io.EOF {
-			return readErr
-		}
-		command, err := commands.Parse(line)
-		if err != nil {
-			return fmt.Errorf("%s:%d: %w", q.in.Name(), number, err)
-		}
-		if err := q.do(command); err != nil || readErr != nil {
-			return err
-		}
-	}
-}
-
-func (q *queueFilter) do(c commands.Command) error {
-	switch c.Verb {
-	case commands.Push:
-		q.stats.KeysIn.Add(1)
-		q.stats.CountTransfers(1)
-		return q.queue.Push(c.Arg)
-	case commands.Delete:
-		q.stats.CountTransfers(1)
-		return q.queue.Delete(c.Arg)
-	case commands.Pop:
-		return q.pop(c.Arg)
-	}
-	return nil
-}
-
-// pop prints up to n keys, and then "empty" once if there were fewer.
-func (q *queueFilter) pop(n uint64) error {
-	for range n {
-		key, ok, err := q.queue.Pop()
-		if err != nil {
-			return err
-		}
-		if !ok {
-			_, err = io.WriteString(q.out, "empty\n")
-			return err
-		}
-		q.stats.CountTransfers(1)
-		q.text = append(strconv.AppendUint(q.text[:0], key, 10), '\n')
-		if _, err := q.out.Write(q.text); err != nil {
-			return err
-		}
-	}
-	return nil
 }

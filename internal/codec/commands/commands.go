@@ -1,5 +1,6 @@
-// Package commands parses the lines that emsort pq reads. It keeps no state, and
-// allocates only for an error.
+// Package commands is the text of emsort pq: it runs lines such as "push 7" on a
+// queue, and prints what is popped. A Filter takes 85 KiB, and allocates nothing
+// for a line.
 package commands
 
 import (
@@ -8,6 +9,7 @@ import (
 	"strconv"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/decimal"
 	"emsort/internal/codec/stream"
 )
 
@@ -54,4 +56,35 @@ func Parse(line []byte) (c Command, err error) {
 		return Command{}, fmt.Errorf("%s: %s takes one whole number from 0 to 18446744073709551615", codec.Quote(line), verb)
 	}
 	return c, nil
+}
+
+// plainRoom is the bytes that parsePlain may look at.
+const plainRoom = len("delete ") + decimal.Room
+
+// parsePlain is a faster twin of Parse, for a line as programs write it: one space,
+// bare digits, and LF or CR LF. It returns the line's length, or 0 for any other.
+func parsePlain(p *[plainRoom]byte) (c Command, n int) {
+	switch {
+	case string(p[:4]) == "pop\n":
+		return Command{Pop, 1}, 4
+	case string(p[:5]) == "push ":
+		c.Verb, n = Push, 5
+	case string(p[:7]) == "delete ":
+		c.Verb, n = Delete, 7
+	case string(p[:4]) == "pop ":
+		c.Verb, n = Pop, 4
+	case string(p[:5]) == "pop\r\n":
+		return Command{Pop, 1}, 5
+	default:
+		return c, 0
+	}
+	var digits int
+	c.Arg, digits = decimal.Scan((*[decimal.Room]byte)(p[n:]))
+	if n += digits; p[n] == '\r' {
+		n++
+	}
+	if digits == 0 || p[n] != '\n' {
+		return c, 0
+	}
+	return c, n + 1
 }
