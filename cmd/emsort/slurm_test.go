@@ -152,3 +152,9 @@ func TestSlurmLeavesNoJobAfterAFailureOrCtrlC(t *testing.T) {
 	p.expectEmptyQueue()
 	p.expectOnly("in", "w")
 }
+
+// This Slurm has no cgroups, but hands a ulimit on to its tasks.
+func TestSlurmTasksFitTheMemoryThatTheyGet(t *testing.T) {
+	newPlace(t).shell(0, "less memory than it asked for", `seq 1000 -1 1 > in; ulimit -S -d 600000
+		emsort cluster --workers 2 --work-dir w -M 1G -B 128M in out && seq 1000 | cmp - out`)
+}

@@ -35,6 +35,9 @@ const (
 	patience = 5 * time.Minute
 	// lasting is how long tasks wait for one reason before the user is told it.
 	lasting = 10 * time.Second
+	// mostDoubt is how long a doubtful reason may last before it counts as
+	// hopeless: more than it takes to bring a site's database back.
+	mostDoubt = time.Hour
 )
 
 // A slot is a task as the scheduler knows it.
@@ -52,7 +55,9 @@ type pending struct {
 	// hopeless counts the answers in a row by which it can never start. One may
 	// be of only one of several partitions.
 	hopeless int
-	reason   string
+	// doubtfulSince is when it began to wait for a doubtful reason, or zero.
+	doubtfulSince time.Time
+	reason        string
 }
 
 // A follower waits for the tasks of one attempt.
@@ -119,7 +124,12 @@ func (f *follower) ask() error {
 
 func (t *pending) update(q Queued, there bool, now time.Time) {
 	t.reason = q.Reason
-	if q.Hopeless {
+	if q.Doubtful {
+		t.doubtfulSince = cmp.Or(t.doubtfulSince, now)
+	} else {
+		t.doubtfulSince = time.Time{}
+	}
+	if q.Hopeless || q.Doubtful && now.Sub(t.doubtfulSince) >= mostDoubt {
 		t.hopeless++
 	} else {
 		t.hopeless = 0

@@ -77,6 +77,8 @@ func TestATaskFailsOnlyOnceThatIsCertain(t *testing.T) {
 		"no result":        {queuedUntil(10*time.Minute, Queued{}), time.Hour, "never started"},
 		"a passing reason": {queuedUntil(3*time.Second, Queued{Reason: "PartitionConfig", Hopeless: true}), 3 * time.Second, ""},
 		"a hopeless one":   {queuedUntil(time.Hour, Queued{Reason: "QOSNotAllowed", Hopeless: true}), time.Hour, "the reason QOSNotAllowed"},
+		"a passing doubt":  {queuedUntil(50*time.Minute, Queued{Reason: "InvalidAccount", Doubtful: true}), 50 * time.Minute, ""},
+		"a lasting one":    {queuedUntil(2*time.Hour, Queued{Reason: "InvalidAccount", Doubtful: true}), 2 * time.Hour, "the reason InvalidAccount"},
 		"a short silence":  {silent, 4 * time.Minute, ""},
 		"a long silence":   {silent, time.Hour, "no controller"},
 	} {

@@ -40,4 +40,7 @@ type Queued struct {
 	Reason string
 	// Hopeless is set if waiting cannot clear the Reason.
 	Hopeless bool
+	// Doubtful is set if the Reason is either hopeless or a passing fault of the
+	// scheduler's, and only time can tell which.
+	Doubtful bool
 }

@@ -157,10 +157,17 @@ func (j Jobs) selectors() []string {
 // hopeless matches the reasons for which a task would wait for ever: it asks for
 // more than any one job may have, or for what it has no right to, or only an
 // administrator can release it. Limits for a user or a group clear as other jobs end.
+// Where the controller has a sentence, squeue prints that in place of the code.
 var hopeless = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^(QOS|Assoc)Max.*Per(Job|Node)|^QOSMin|^MaxMemPerLimit|^BadConstraints` +
-		`|^Partition(Config|NodeLimit|TimeLimit|MinNodes|MaxNodes)|^Invalid(Account|QOS)|^(Account|QOS)NotAllowed` +
-		`|^JobHeldAdmin|^JobHoldMaxRequeue|requeued.held`)
+		`|^Partition(Config|NodeLimit|TimeLimit|MinNodes|MaxNodes)|^(Account|QOS)NotAllowed|not.permitted.to.use.this.partition` +
+		`|^JobHeldAdmin|^JobHoldMaxRequeue|requeued.held|^ReservationDeleted|^Reservation.*was.deleted`)
+})
+
+// doubtful matches the reasons for an account or QOS that the controller does not
+// know. It may be gone, or the controller may have yet to load its database.
+var doubtful = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^Invalid(Account|QOS)|(account|QOS).not.known`)
 })
 
 // Queue implements Scheduler. It expands the lists of waiting tasks itself:
@@ -191,9 +198,9 @@ func parseQueue(out string) (queue []Queued, err error) {
 		if state != "PENDING" || reason == "None" || strings.HasPrefix(reason, "Dependency") {
 			reason = ""
 		}
-		forEver := reason != "" && hopeless().MatchString(reason)
-		for _, task := range tasks {
-			queue = append(queue, Queued{ID: id, Task: task, Reason: reason, Hopeless: forEver})
+		q := Queued{ID: id, Reason: reason, Hopeless: hopeless().MatchString(reason), Doubtful: doubtful().MatchString(reason)}
+		for _, q.Task = range tasks {
+			queue = append(queue, q)
 		}
 	}
 	return queue, nil

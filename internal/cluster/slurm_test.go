@@ -45,7 +45,7 @@ func TestReasonsThatNeverClearAreToldFromOthers(t *testing.T) {
 	} {
 		for reason := range strings.SplitSeq(reasons, ",") {
 			got, err := parseQueue("5 1 PENDING " + reason + "\n5 2 RUNNING " + reason + "\n6 0 PENDING Dependency\n")
-			if !slices.Equal(got, []Queued{{"5", 1, reason, want}, {ID: "5", Task: 2}, {ID: "6"}}) {
+			if !slices.Equal(got, []Queued{{"5", 1, reason, want, false}, {ID: "5", Task: 2}, {ID: "6"}}) {
 				t.Errorf("%s gives %v, %v", reason, got, err)
 			}
 		}
@@ -87,5 +87,27 @@ func TestJobsAreFollowedOnTheClusterThatTookThem(t *testing.T) {
 
 	if err := (&Slurm{Extra: []string{"--wait"}}).Check(); err == nil {
 		t.Error("--wait was let through")
+	}
+}
+
+// The sentences are those in slurmctld 22.05.
+func TestSentencesAndUnknownAccountsAreUnderstood(t *testing.T) {
+	for reason, want := range map[string]Queued{
+		"Job's QOS not permitted to use this partition (main allows long not normal)":   {Hopeless: true},
+		"Job's account not permitted to use this partition (main denies a including a)": {Hopeless: true},
+		"Job's_QOS_not_permitted_to_use_this_partition_(main_denies_low_including_low)": {Hopeless: true},
+		"Reservation night was deleted":                                           {Hopeless: true},
+		"Job's account not known, so it can't use this partition (main allows a)": {Doubtful: true},
+		"Job's QOS not known, so it can't use this partition (main allows long)":  {Doubtful: true},
+		"InvalidAccount": {Doubtful: true},
+		"InvalidQOS":     {Doubtful: true},
+		"Nodes required for job are DOWN, DRAINED or reserved for jobs in higher priority": {},
+		"ReqNodeNotAvail, Reserved for maintenance":                                        {},
+		"Reservation": {},
+	} {
+		want.ID, want.Reason = "5", reason
+		if got, err := parseQueue("5 0 PENDING " + reason + "\n"); !slices.Equal(got, []Queued{want}) {
+			t.Errorf("%s gives %v, %v", reason, got, err)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/budget"
 	"emsort/internal/job"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/publish"
@@ -44,7 +45,8 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 	if _, err := t.dir.loadResult(m, stage, index); !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
-	res := job.Resources(m.Resources)
+	res := fitted(job.Resources(m.Resources), budget.SystemLimits())
+	granted := res.Memory
 	sys, err := n.Start(&res)
 	if err != nil {
 		return err
@@ -56,12 +58,25 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 	}
 	defer t.Close()
 	notes, t.seed = nil, sys.Seed // the planner has said what there is to say of the start
+	if granted < m.Resources.Memory {
+		sys.Note(fmt.Sprintf("a task was given less memory than it asked for, and ran with -M %s", budget.FormatSize(granted)))
+	}
 	r, err := work[stage](t)
 	if err != nil {
 		return err
 	}
 	r.ID, r.Notes, r.Stats = m.ID, notes, t.Report()
 	return save(t.dir.taskFile(stage, index, resultSuffix), r)
+}
+
+// fitted lowers M to what the task can have. A site may grant only a part of the
+// memory that is asked for, as with Slurm's AllowedRAMSpace.
+func fitted(res job.Resources, limits budget.Limits) job.Resources {
+	if most := limits.Most(); most < res.Memory {
+		res.Memory = budget.AlignDown(most)
+		res.Block = min(res.Block, budget.AlignDown(res.Memory/job.MinBlocks))
+	}
+	return res
 }
 
 func (t *task) createData(s Stage) (*publish.Output, error) {
