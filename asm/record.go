@@ -6,14 +6,18 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// sizeBits is the part of a span that holds its size.
+const sizeBits = 16
+
 func record() {
 	findEnds()
 	gatherShort()
+	compareNeighbours()
 }
 
 func findEnds() {
 	function("findEndsAVX2", "func(ends []uint64, text []byte, end byte) (n int)",
-		"findEndsAVX2 takes 64 bytes at a time, while ends has room for as many.",
+		"findEndsAVX2 takes 64 bytes at a time, while ends has room for their offsets.",
 		"It writes four offsets at a time, wanted or not, to spare a branch for each.")
 	ends, room, text, size := base("ends"), length("ends"), base("text"), length("text")
 	c := b.GP64()
@@ -22,13 +26,11 @@ func findEnds() {
 	b.VMOVD(c.As32(), wanted.AsX())
 	b.VPBROADCASTB(wanted.AsX(), wanted)
 	n, i := zero(), zero()
-	b.SUBQ(imm(64), room)
+	b.SUBQ(imm(4), room)
 	b.SUBQ(imm(64), size)
 
 	b.Label("block")
 	b.CMPQ(i, size)
-	b.JG(to("done"))
-	b.CMPQ(n, room)
 	b.JG(to("done"))
 	b.PREFETCHT0(indexed(text, i, 1).Offset(1024))
 	halves := []reg.GPVirtual{b.GP64(), b.GP64()}
@@ -42,7 +44,10 @@ func findEnds() {
 	b.ORQ(halves[1], mask)
 	b.LEAQ(indexed(ends, n, 8), out)
 	b.POPCNTQ(mask, count)
-	b.ADDQ(count, n)
+	b.ADDQ(n, count)
+	b.CMPQ(count, room)
+	b.JG(to("done"))
+	b.MOVQ(count, n)
 	b.Label("four")
 	for k := range 4 {
 		offset := b.GP64()
@@ -63,7 +68,7 @@ func findEnds() {
 
 func gatherShort() {
 	// Past longest, the runtime's copy is as fast.
-	const longest, sizeBits = 1024, 16
+	const longest = 1024
 	function("gatherShortAVX2", "func(dst, text []byte, spans []uint64, trailer int) (n, size int)",
 		"gatherShortAVX2 copies up to 64 bytes at a time, and stops before an element that is",
 		"long, or for which that could pass the end of dst or text.")
@@ -131,5 +136,77 @@ func gatherShort() {
 	b.Label("done")
 	b.Store(n, b.Return("n"))
 	b.Store(size, b.Return("size"))
+	leaveAVX()
+}
+
+func compareNeighbours() {
+	function("compareNeighboursAVX2", "func(steps []uint64, text []byte, spans []uint64) (n int)",
+		"compareNeighboursAVX2 takes 64 bytes at a time, and stops before a pair for which that",
+		"could pass the end of text. The spans must ascend, and be one more than steps.")
+	steps, total := base("steps"), length("steps")
+	text, last, spans := base("text"), length("text"), base("spans")
+	n := zero()
+	b.LEAQ(indexed(text, last, 1).Offset(-65), last)
+
+	b.Label("pair")
+	b.CMPQ(n, total)
+	b.JAE(to("done"))
+	var starts, sizes [2]reg.GPVirtual
+	for i := range starts {
+		starts[i], sizes[i] = b.GP64(), b.GP64()
+		b.MOVQ(indexed(spans, n, 8).Offset(8*i), starts[i])
+		b.MOVWLZX(starts[i].As16(), sizes[i].As32())
+		b.SHRQ(imm(sizeBits), starts[i])
+		b.ADDQ(text, starts[i])
+	}
+	longer, shorter, shared := sizes[0], sizes[1], zero()
+	difference := b.GP64()
+	b.MOVQ(longer, difference)
+	b.SUBQ(shorter, difference)
+	b.CMOVQLT(longer, shorter)
+
+	b.Label("block")
+	halves := []reg.GPVirtual{b.GP64(), b.GP64()}
+	b.LEAQ(indexed(starts[1], shared, 1), halves[0])
+	b.CMPQ(halves[0], last)
+	b.JG(to("done"))
+	for h, half := range halves {
+		equal := b.YMM()
+		b.VMOVDQU(indexed(starts[0], shared, 1).Offset(32*h), equal)
+		b.VPCMPEQB(indexed(starts[1], shared, 1).Offset(32*h), equal, equal)
+		b.VPMOVMSKB(equal, half.As32())
+	}
+	same := halves[0]
+	b.SHLQ(imm(32), halves[1])
+	b.ORQ(halves[1], same)
+	b.NOTQ(same)
+	b.TZCNTQ(same, same)
+	b.ADDQ(same, shared)
+	// One branch: on to the next block if all of this was the same, and both go on.
+	b.CMPQ(shared, shorter)
+	b.CMOVQGE(shorter, shared)
+	b.SBBQ(halves[1], halves[1])
+	b.ANDQ(halves[1], same)
+	b.CMPQ(same, imm(64))
+	b.JE(to("block"))
+
+	x, y := b.GP64(), b.GP64()
+	b.MOVBLZX(indexed(starts[0], shared, 1), x.As32())
+	b.MOVBLZX(indexed(starts[1], shared, 1), y.As32())
+	b.SUBQ(y, x)
+	b.CMPQ(shared, shorter)
+	b.CMOVQEQ(difference, x)
+	b.CMPQ(shorter, imm(1))
+	b.ADCQ(operand.I8(-1), shorter) // less its last byte, if it has one
+	b.CMPQ(shared, shorter)
+	b.CMOVQGT(shorter, shared)
+	b.SHLQ(imm(sizeBits), x)
+	b.ORQ(shared, x)
+	b.MOVQ(x, indexed(steps, n, 8))
+	b.INCQ(n)
+	b.JMP(to("pair"))
+
+	b.Label("done")
+	b.Store(n, b.Return("n"))
 	leaveAVX()
 }

@@ -118,7 +118,7 @@ type Kind interface {
 	// MergeHeads moves the least head of the runs to dst, through a priority
 	// queue, until that head does not fit or a run that was not empty becomes so.
 	// Ties go to the earlier run. It advances runs, of which there is at least
-	// one, and returns the bytes written.
+	// one, and returns the bytes written. It counts as a method that takes scratch.
 	MergeHeads(dst Batch, runs []Batch) int
 }
 

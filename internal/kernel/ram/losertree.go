@@ -3,30 +3,29 @@ package ram
 import "math/bits"
 
 // A Player stands for the head of a run in a LoserTree. It is one number of 128
-// bits, and the lesser wins. From the top it has a rank, a digit, whether it is
-// open, and its run. An open Player may differ from one that ties with it in the
-// rank and the digit.
+// bits, and the lesser wins. From the top it has a rank, a digit, a note and its
+// run. Two that differ only in their runs go to the Settler, unless the note is 0.
 type Player struct{ high, low uint64 }
 
 const (
-	runBits = 16
-	// RankBits is the width of a rank.
-	RankBits = 63 - runBits
-	// endRank is that of a run that is used up, and above all others.
-	endRank = 1<<RankBits - 1
+	runBits, noteBits = 16, 2
+	// RankBits is the width of a rank. The greatest is that of UsedUp.
+	RankBits = 64 - runBits - noteBits
 )
 
 // NewPlayer returns a Player of the first run.
-func NewPlayer(rank, digit uint64, open bool) Player {
-	p := Player{rank<<(runBits+1) | digit>>RankBits, digit << (runBits + 1)}
-	if open {
-		p.low |= 1 << runBits
-	}
-	return p
+func NewPlayer(rank, digit, note uint64) Player {
+	return Player{rank<<(64-RankBits) | digit>>RankBits, digit<<(64-RankBits) | note<<runBits}
 }
 
 // UsedUp returns the Player of a run that has no head. It loses to all heads.
-func UsedUp(run int) Player { return NewPlayer(endRank, 0, false).Of(run) }
+func UsedUp(run int) Player { return NewPlayer(1<<RankBits-1, 0, 0).Of(run) }
+
+// Rank returns the Player's rank.
+func (p Player) Rank() uint64 { return p.high >> (64 - RankBits) }
+
+// Note returns the Player's note.
+func (p Player) Note() uint64 { return p.low >> runBits & (1<<noteBits - 1) }
 
 // Of moves a Player of the first run to another.
 func (p Player) Of(run int) Player { return Player{p.high, p.low | uint64(run)} }
@@ -40,7 +39,7 @@ type LoserTree struct {
 	settle Settler
 }
 
-// A Settler plays the match of two open Players that tie. It may change the loser.
+// A Settler plays the match of two Players that tie. It may change the loser.
 type Settler func(a, b Player) (winner, loser Player)
 
 // NewLoserTree returns the tree of so many runs, from 1 to 65,536, and its winner.
@@ -69,7 +68,7 @@ func (t *LoserTree) climb(w Player, node, above int) Player {
 	for losers := t.losers; node > above; node >>= 1 {
 		other := &losers[node]
 		high, low := other.high^w.high, other.low^w.low
-		if high|low>>runBits == 0 && w.low&(1<<runBits) != 0 {
+		if high|low>>runBits == 0 && w.Note() != 0 {
 			w, *other = t.settle(w, *other)
 			continue
 		}

@@ -24,7 +24,7 @@ func (*Keys) MergeHeads(dst Batch, runs []Batch) (n int) {
 		if len(runs[run]) == 0 {
 			return UsedUp(run)
 		}
-		return NewPlayer(0, firstKey(runs[run]), false).Of(run)
+		return NewPlayer(0, firstKey(runs[run]), 0).Of(run)
 	}
 	keys := dst.Keys()
 	for t, w := NewLoserTree(len(runs), head, nil); n < len(keys) && len(runs[w.Run()]) > 0; {
@@ -33,7 +33,7 @@ func (*Keys) MergeHeads(dst Batch, runs []Batch) (n int) {
 		if n++; len(rest) == 0 {
 			break
 		}
-		w = t.Replace(run, NewPlayer(0, firstKey(rest), false).Of(run))
+		w = t.Replace(run, NewPlayer(0, firstKey(rest), 0).Of(run))
 	}
 	return KeyBytes * n
 }

@@ -1,6 +1,8 @@
 package record
 
 import (
+	"bytes"
+
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
@@ -8,11 +10,16 @@ import (
 // FirstDisorder implements ram.Kind.
 func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
 	b = b[:len(b):len(b)]
-	s := new(sieve)
+	c, s := coder{Kind: k, onlySigns: true}, new(sieve)
+	var unwanted [order.Batch]ram.Player
 	for from := 0; from < len(b); {
 		n, end := k.cut(s.all[:], b, from)
-		if i := k.firstOutOfOrder(s, n, b, strict); i < n {
-			return int(s.all[i] >> order.SizeBits)
+		inOrder, ties := c.matchNeighbours(unwanted[:], s, n, b)
+		if strict && len(ties) > 0 {
+			inOrder = int(ties[0])
+		}
+		if inOrder < n {
+			return int(s.all[inOrder] >> order.SizeBits)
 		}
 		if end == len(b) {
 			break
@@ -22,47 +29,98 @@ func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
 	return len(b)
 }
 
-// firstOutOfOrder is FirstDisorder as an index among the first n elements.
-// Neighbours in order often agree far into a key, so only its first digit is
-// derived, and those that this leaves undecided are compared.
-func (k *Kind) firstOutOfOrder(s *sieve, n int, text []byte, strict bool) int {
-	open := s.open[:n-1] // the elements that tie with the one before, so far
-	for j := range open {
-		open[j] = uint8(j + 1)
-	}
-	first := n
-	for key, by := range k.order.Keys {
-		whole, plain := by.(order.Bytes) // which compares as fast as it yields a digit
-		short := plain && !k.anyHuge(s.all[:n])
-		derived := !plain && len(open) > n/4
-		if derived {
-			copy(s.spans[:n], s.all[:n])
-			k.derive(&s.batch, n, text, place{key, 0})
+// matchNeighbours matches each of the first n elements of s with the one before.
+// It returns how many are in order, and which of those are ties. For each other i
+// of them, codes[i-1] gets its code.
+func (c *coder) matchNeighbours(codes []ram.Player, s *sieve, n int, text []byte) (inOrder int, ties []uint8) {
+	s.open = batchNumbers
+	ties = s.open[1:n]
+	for key := c.first.key; key < len(c.order.Keys) && len(ties) > 0; key++ {
+		// It pays to do a whole batch, unless few of it are still tied.
+		dense := len(ties) > n/4
+		if whole, ok := c.order.Keys[key].(order.Bytes); ok && dense && !c.anyHuge(s.all[:n]) {
+			n, ties = c.matchWhole(codes, s, n, text, key, whole.Reverse, ties)
+		} else {
+			n, ties = c.matchByKey(codes, s, n, text, c.startOf(key), dense && !ok, ties)
 		}
-		tied := open[:0]
-		for _, i := range open {
-			var c int
-			switch {
-			case short:
-				c = whole.Compare(order.Cut(text, s.all[i-1]), order.Cut(text, s.all[i]))
-			case derived && s.digits[i-1] < s.digits[i]:
-				continue
-			case derived && s.digits[i-1] > s.digits[i]:
-				c = 1
-			case !derived || s.more[i]:
-				c = by.Compare(k.bodyAt(text, s.all[i-1]), k.bodyAt(text, s.all[i]))
-			}
-			if c > 0 {
-				first = int(i)
-				break
-			} else if c == 0 {
-				tied = append(tied, i)
-			}
+	}
+	return n, ties
+}
+
+var batchNumbers = func() (numbers [order.Batch]uint8) {
+	for i := range numbers {
+		numbers[i] = uint8(i)
+	}
+	return numbers
+}()
+
+// matchByKey takes matchNeighbours through the key of p, for the elements that are
+// open. Neighbours often agree far into a key, so a batch derives one digit at most.
+func (c *coder) matchByKey(codes []ram.Player, s *sieve, n int, text []byte, p place, batched bool, open []uint8) (inOrder int, ties []uint8) {
+	rest := p
+	if batched {
+		copy(s.spans[:n], s.all[:n])
+		c.derive(&s.batch, n, text, p)
+		rest.depth++
+	}
+	ties = open[:0]
+	for _, i := range open {
+		var sign int
+		switch {
+		case batched && s.digits[i-1] < s.digits[i]:
+			codes[i-1] = newCode(p, s.digits[i], s.more[i])
+			continue
+		case batched && s.digits[i-1] > s.digits[i]:
+			sign = 1
+		case batched && !s.more[i]:
+		case c.onlySigns:
+			sign = c.order.Keys[p.key].Compare(c.bodyAt(text, s.all[i-1]), c.bodyAt(text, s.all[i]))
+		default:
+			sign, codes[i-1] = c.matchKey(rest, c.bodyAt(text, s.all[i-1]), c.bodyAt(text, s.all[i]))
 		}
-		open = tied
+		if sign > 0 {
+			return int(i), ties
+		} else if sign == 0 {
+			ties = append(ties, i)
+		}
 	}
-	if strict && len(open) > 0 {
-		return int(open[0])
+	return n, ties
+}
+
+// matchWhole is matchByKey for order.Bytes, without a call or a toss-up branch.
+func (c *coder) matchWhole(codes []ram.Player, s *sieve, n int, text []byte, key int, reverse bool, open []uint8) (inOrder int, ties []uint8) {
+	compareAll(s.digits[:n-1], text, s.all[:n])
+	if !c.onlySigns {
+		codeWhole(codes, s, text, key, -bit(reverse), open)
 	}
-	return first
+	rising, tied := int64(1-2*bit(reverse)), 0
+	for _, i := range open {
+		sign := int64(s.digits[i-1]) >> order.SizeBits
+		if sign*rising > 0 {
+			return int(i), open[:tied]
+		}
+		open[tied] = i
+		tied += int(bit(sign == 0))
+	}
+	return n, open[:tied]
+}
+
+// codeWhole turns the steps of the open elements into codes.
+func codeWhole(codes []ram.Player, s *sieve, text []byte, key int, flip uint64, open []uint8) {
+	for _, i := range open {
+		depth := int(uint32(s.digits[i-1]&order.HugeSize) / order.DigitBytes)
+		digit, more := order.StringDigit(order.Cut(text, s.all[i]), depth)
+		codes[i-1] = newCode(place{key, depth}, digit^flip, more)
+	}
+}
+
+// compareAll compares the bytes of each of some ascending spans with those of the
+// next. A step is the sign of that, above an offset within the first digit that
+// differs, or else the last.
+func compareAll(steps []uint64, text []byte, spans []order.Span) {
+	for i := compareNeighbours(steps, text, spans); i < len(steps); i++ {
+		a, b := order.Cut(text, spans[i]), order.Cut(text, spans[i+1])
+		at := order.DigitBytes * order.SharedDigits(a, b)
+		steps[i] = uint64(bytes.Compare(a[at:], b[at:])<<order.SizeBits | at)
+	}
 }

@@ -2,7 +2,7 @@ package record
 
 import "emsort/internal/kernel/order"
 
-// These loops do most of the work of cut and gather, and may stop anywhere; the
+// These loops do most of the work of cut, gather and compareAll, and may stop anywhere; the
 // callers go on from there. Each has a twin in assembly, generated from
 // asm/record.go.
 var (
@@ -11,6 +11,9 @@ var (
 	findEnds = func(_ []uint64, _ []byte, _ byte) (n int) { return 0 }
 
 	gatherShort = gatherShortGo
+
+	// compareNeighbours does the first steps of compareAll, and returns how many.
+	compareNeighbours = func(_ []uint64, _ []byte, _ []order.Span) (n int) { return 0 }
 )
 
 // step is how many bytes gatherShort copies at a time. Most elements take one

@@ -4,6 +4,6 @@ package record
 
 func init() {
 	if hasVectors {
-		findEnds, gatherShort = findEndsAVX2, gatherShortAVX2
+		findEnds, gatherShort, compareNeighbours = findEndsAVX2, gatherShortAVX2, compareNeighboursAVX2
 	}
 }

@@ -16,13 +16,11 @@ TEXT ·findEndsAVX2(SB), NOSPLIT, $0-64
 	VPBROADCASTB X0, Y0
 	XORL         SI, SI
 	XORL         DI, DI
-	SUBQ         $0x40, CX
+	SUBQ         $0x04, CX
 	SUBQ         $0x40, BX
 
 block:
 	CMPQ       DI, BX
-	JG         done
-	CMPQ       SI, CX
 	JG         done
 	PREFETCHT0 1024(DX)(DI*1)
 	VPCMPEQB   (DX)(DI*1), Y0, Y1
@@ -33,7 +31,10 @@ block:
 	ORQ        R9, R8
 	LEAQ       (AX)(SI*8), R10
 	POPCNTQ    R8, R9
-	ADDQ       R9, SI
+	ADDQ       SI, R9
+	CMPQ       R9, CX
+	JG         done
+	MOVQ       R9, SI
 
 four:
 	TZCNTQ R8, R9
@@ -147,5 +148,73 @@ copy:
 done:
 	MOVQ R9, n+80(FP)
 	MOVQ R10, size+88(FP)
+	VZEROUPPER
+	RET
+
+// func compareNeighboursAVX2(steps []uint64, text []byte, spans []uint64) (n int)
+// Requires: AVX, AVX2, BMI, CMOV
+TEXT ·compareNeighboursAVX2(SB), NOSPLIT, $0-80
+	MOVQ steps_base+0(FP), AX
+	MOVQ steps_len+8(FP), CX
+	MOVQ text_base+24(FP), DX
+	MOVQ text_len+32(FP), BX
+	MOVQ spans_base+48(FP), SI
+	XORL DI, DI
+	LEAQ -65(DX)(BX*1), BX
+
+pair:
+	CMPQ    DI, CX
+	JAE     done
+	MOVQ    (SI)(DI*8), R8
+	MOVWLZX R8, R9
+	SHRQ    $0x10, R8
+	ADDQ    DX, R8
+	MOVQ    8(SI)(DI*8), R10
+	MOVWLZX R10, R11
+	SHRQ    $0x10, R10
+	ADDQ    DX, R10
+	XORL    R12, R12
+	MOVQ    R9, R13
+	SUBQ    R11, R13
+	CMOVQLT R9, R11
+
+block:
+	LEAQ      (R10)(R12*1), R9
+	CMPQ      R9, BX
+	JG        done
+	VMOVDQU   (R8)(R12*1), Y0
+	VPCMPEQB  (R10)(R12*1), Y0, Y0
+	VPMOVMSKB Y0, R9
+	VMOVDQU   32(R8)(R12*1), Y0
+	VPCMPEQB  32(R10)(R12*1), Y0, Y0
+	VPMOVMSKB Y0, R14
+	SHLQ      $0x20, R14
+	ORQ       R14, R9
+	NOTQ      R9
+	TZCNTQ    R9, R9
+	ADDQ      R9, R12
+	CMPQ      R12, R11
+	CMOVQGE   R11, R12
+	SBBQ      R14, R14
+	ANDQ      R14, R9
+	CMPQ      R9, $0x40
+	JE        block
+	MOVBLZX   (R8)(R12*1), R8
+	MOVBLZX   (R10)(R12*1), R9
+	SUBQ      R9, R8
+	CMPQ      R12, R11
+	CMOVQEQ   R13, R8
+	CMPQ      R11, $0x01
+	ADCQ      $-1, R11
+	CMPQ      R12, R11
+	CMOVQGT   R11, R12
+	SHLQ      $0x10, R8
+	ORQ       R12, R8
+	MOVQ      R8, (AX)(DI*8)
+	INCQ      DI
+	JMP       pair
+
+done:
+	MOVQ DI, n+72(FP)
 	VZEROUPPER
 	RET

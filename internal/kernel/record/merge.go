@@ -9,129 +9,183 @@ import (
 
 // Merge implements ram.Kind with one loser tree for each range of keys.
 func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batch, bool) {
-	return ram.MergeWide(k, k.team, runs, scratch, verify, func(_ int, dst, _ ram.Batch, runs []ram.Batch) bool {
-		if verify && slices.ContainsFunc(runs, func(r ram.Batch) bool { return k.FirstDisorder(r, false) < len(r) }) {
-			return false
+	return ram.MergeWide(k, k.team, runs, scratch, verify, func(worker int, dst, _ ram.Batch, runs []ram.Batch) bool {
+		runs = slices.DeleteFunc(runs, func(r ram.Batch) bool { return len(r) == 0 })
+		if len(runs) == 0 {
+			return true
 		}
-		k.newQueue(runs, k.commonPlace(runs)).merge(dst, false)
-		return true
+		var first place
+		if !verify {
+			first = k.commonPlace(runs)
+		}
+		q := k.newQueue(worker, runs, first, order.Batch)
+		q.merge(dst, false)
+		return !q.fell
 	})
 }
 
 // commonPlace returns a place before which all elements of some sorted runs agree.
 func (k *Kind) commonPlace(runs []ram.Batch) place {
-	var least, greatest []byte
-	found := false
-	for _, run := range runs {
-		if len(run) == 0 {
-			continue
-		}
-		first, last := k.sealedBody(run), k.sealedBody(k.Last(run))
-		if !found || k.order.Compare(first, least) < 0 {
+	least, greatest := k.sealedBody(runs[0]), k.sealedBody(k.Last(runs[0]))
+	for _, run := range runs[1:] {
+		if first := k.sealedBody(run); k.order.Compare(first, least) < 0 {
 			least = first
 		}
-		if !found || k.order.Compare(last, greatest) > 0 {
+		if last := k.sealedBody(k.Last(run)); k.order.Compare(last, greatest) > 0 {
 			greatest = last
 		}
-		found = true
-	}
-	if !found {
-		return place{}
 	}
 	return k.firstDifference(least, greatest)
 }
 
 // MergeHeads implements ram.Kind.
 func (k *Kind) MergeHeads(dst ram.Batch, runs []ram.Batch) int {
-	return k.newQueue(runs, place{}).merge(dst, true)
+	q := k.newQueue(0, runs, place{}, 0) // it may stop soon
+	n := q.merge(dst, true)
+	for i := range runs {
+		runs[i] = runs[i][q.cursors[i].at:]
+	}
+	return n
 }
 
-// A queue merges runs through a ram.LoserTree. It plays its matches on the first
-// digit that can differ, and looks further only when those tie.
+// A queue merges runs through a ram.LoserTree, whose players are codes. Those on
+// the winner's path are all after the winner, and so is the next of its run.
 type queue struct {
-	*Kind
-	first place
-	runs  []ram.Batch
-	heads []head
+	coder
+	sieve   sieve
+	cursors []cursor
+	// codes and sizes have room for so many elements of each run.
+	room  int
+	codes []ram.Player
+	sizes []uint16
+	// fell is set once a run has been out of order.
+	fell bool
 }
 
-// keptDigits is how many digits of a head are derived only once.
-const keptDigits = 3
-
-// A head is the first element of a run, and the digits derived from it so far.
-type head struct {
-	body   []byte
-	known  int
-	digits [keptDigits]uint64
-	after  [keptDigits]place // the place that follows each digit
+// A cursor is the position in a run.
+type cursor struct {
+	run ram.Batch
+	// The head is at this offset, and its body has this size.
+	at, size int
+	// The codes of the elements after the head are in the queue, from next up to end.
+	next, end int
+	// ahead is how many to code next. It falls to 0 where that would be wasted.
+	ahead int
+	// top is the greatest body so far, if the head is below that.
+	top []byte
 }
 
-func (k *Kind) newQueue(runs []ram.Batch, first place) *queue {
-	return &queue{Kind: k, first: first, runs: runs, heads: make([]head, len(runs))}
-}
+func (c *cursor) head() []byte { return c.run[c.at : c.at+c.size] }
 
-// enter takes up the first element of a run.
-func (t *queue) enter(run int) ram.Player {
-	if len(t.runs[run]) == 0 {
-		return ram.UsedUp(run)
+// newQueue returns the queue of a worker, for runs that agree before first.
+func (k *Kind) newQueue(worker int, runs []ram.Batch, first place, ahead int) *queue {
+	w := k.worker(worker)
+	if w.queue == nil {
+		w.queue = &queue{codes: make([]ram.Player, codedAhead), sizes: make([]uint16, codedAhead)}
 	}
-	h := &t.heads[run]
-	h.body, h.known = t.sealedBody(t.runs[run]), 0
-	t.deriveNext(h, t.first)
-	return ram.NewPlayer(0, h.digits[0], true).Of(run)
-}
-
-func (t *queue) settle(a, b ram.Player) (winner, loser ram.Player) {
-	if t.winsTie(a.Run(), b.Run()) {
-		return a, b
+	q := w.queue
+	q.coder, q.cursors, q.room, q.fell = coder{Kind: k, first: first}, q.cursors[:0], min(codedAhead/len(runs), order.Batch-1), false
+	for _, run := range runs {
+		q.cursors = append(q.cursors, cursor{run: slices.Clip(run), ahead: ahead})
 	}
-	return b, a
-}
-
-func (t *queue) deriveNext(h *head, p place) {
-	digit, more := t.order.Keys[p.key].Digit(h.body, p.depth)
-	h.digits[h.known], h.after[h.known] = digit, p.next(more)
-	h.known++
-}
-
-// winsTie reports whether run i goes before run j, whose first digits are equal.
-func (t *queue) winsTie(i, j int) bool {
-	a, b := &t.heads[i], &t.heads[j]
-	p := a.after[0]
-	for n := 1; n < keptDigits && !t.isEnd(p) && p.depth < order.MaxDepth && !t.isWholeElement(p); n++ {
-		for _, h := range [...]*head{a, b} {
-			if h.known == n {
-				t.deriveNext(h, p)
-			}
-		}
-		if a.digits[n] != b.digits[n] {
-			return a.digits[n] < b.digits[n]
-		}
-		p = a.after[n]
-	}
-	c := t.compareFrom(p, a.body, b.body)
-	return c < 0 || c == 0 && i < j
-}
-
-func (k *Kind) isWholeElement(p place) bool {
-	_, is := k.order.Keys[p.key].(order.Bytes)
-	return is
+	return q
 }
 
 // merge fills dst and returns the bytes written. With stopAtEnd it returns as
 // soon as it has used up a run.
-func (t *queue) merge(dst ram.Batch, stopAtEnd bool) (n int) {
-	for tree, w := ram.NewLoserTree(len(t.runs), t.enter, t.settle); ; {
-		i := w.Run()
-		run, size := t.runs[i], len(t.heads[i].body)+t.trailer
-		if len(run) == 0 || n+size > len(dst) {
+func (q *queue) merge(dst ram.Batch, stopAtEnd bool) (n int) {
+	for tree, winner := ram.NewLoserTree(len(q.cursors), q.start, q.settle); ; {
+		run := winner.Run()
+		c := &q.cursors[run]
+		rest, size := c.run[c.at:], c.size+q.trailer
+		if len(rest) == 0 || size > len(dst)-n {
 			return n
 		}
-		n += copy(dst[n:], run[:size])
-		t.runs[i] = run[size:]
-		if stopAtEnd && len(run) == size {
-			return n
+		n += copy(dst[n:], rest[:size])
+		var next ram.Player
+		switch {
+		case c.next < c.end:
+			next, c.at, c.size = q.codes[c.next].Of(run), c.at+size, int(q.sizes[c.next])
+			c.next++
+		case size < len(rest):
+			next = q.advance(run).Of(run)
+		default:
+			if c.at += size; stopAtEnd {
+				return n
+			}
+			next = ram.UsedUp(run)
 		}
-		w = tree.Replace(i, t.enter(i))
+		if next != tie.Of(run) { // which would win again
+			winner = tree.Replace(run, next)
+		}
 	}
+}
+
+// start takes up the first element of a run, as if after one that is below all.
+func (q *queue) start(run int) ram.Player {
+	c := &q.cursors[run]
+	if len(c.run) == 0 {
+		return ram.UsedUp(run)
+	}
+	c.size = len(q.body(c.run))
+	digit, more := q.order.Keys[q.first.key].Digit(c.head(), q.first.depth)
+	return newCode(q.first, digit, more).Of(run)
+}
+
+// settle is the ram.Settler.
+func (q *queue) settle(a, b ram.Player) (winner, loser ram.Player) {
+	sign, code := q.match(placeAfter(a), q.cursors[a.Run()].head(), q.cursors[b.Run()].head())
+	if sign<<16+a.Run() > b.Run() { // a tie goes to the earlier run
+		a, b = b, a
+	}
+	return a, code.Of(b.Run())
+}
+
+// advance moves on to an element that has no code yet, and returns that.
+func (q *queue) advance(run int) ram.Player {
+	c := &q.cursors[run]
+	before := c.head()
+	coded := q.codeAhead(run)
+	c.at += c.size + q.trailer
+	if coded {
+		c.size, c.next = int(q.sizes[c.next]), c.next+1
+		return q.codes[c.next-1]
+	}
+	if c.top != nil {
+		before = c.top
+	}
+	c.size = len(q.body(c.run[c.at:]))
+	sign, code := q.match(q.first, before, c.head())
+	if sign > 0 {
+		// It is below the winner, so it wins too, and leaves the tree as it is.
+		q.fell, c.top, c.ahead = true, before, 0
+		return tie
+	}
+	c.top, c.ahead = nil, c.ahead+1
+	return code
+}
+
+// codeAhead codes a batch of the elements after the head, and reports whether it did.
+func (q *queue) codeAhead(run int) bool {
+	c, s := &q.cursors[run], &q.sieve
+	ahead := min(c.ahead, q.room)
+	if ahead < leastAhead || c.size > longestAhead {
+		return false
+	}
+	text := c.run[c.at:]
+	text = text[:min(len(text), order.HugeSize-1)] // so none is huge
+	s.all[0] = order.NewSpan(0, c.size)
+	n, _ := q.cut(s.all[1:][:ahead], text, c.size+q.trailer)
+	c.next = run * q.room
+	for i, span := range s.all[1:][:n] {
+		q.sizes[c.next+i] = uint16(span)
+	}
+	inOrder, ties := q.matchNeighbours(q.codes[c.next:], s, 1+n, text)
+	for _, i := range ties {
+		q.codes[c.next+int(i)-1] = tie
+	}
+	if c.end, c.ahead = c.next+inOrder-1, 2*ahead; inOrder <= n {
+		c.ahead = 0
+	}
+	return c.next < c.end
 }

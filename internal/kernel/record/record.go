@@ -61,6 +61,8 @@ type worker struct {
 	descent
 	// runs is a stack of the runs that an index has yet to sort.
 	runs []run
+	// queue is made by the first merge.
+	queue *queue
 }
 
 func (k *Kind) worker(i int) *worker {

@@ -9,7 +9,7 @@ import "golang.org/x/sys/cpu"
 // hasVectors says that the CPU can run the functions below, bar any for AVX-512.
 var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
 
-// findEndsAVX2 takes 64 bytes at a time, while ends has room for as many.
+// findEndsAVX2 takes 64 bytes at a time, while ends has room for their offsets.
 // It writes four offsets at a time, wanted or not, to spare a branch for each.
 //
 //go:noescape
@@ -20,3 +20,9 @@ func findEndsAVX2(ends []uint64, text []byte, end byte) (n int)
 //
 //go:noescape
 func gatherShortAVX2(dst []byte, text []byte, spans []uint64, trailer int) (n int, size int)
+
+// compareNeighboursAVX2 takes 64 bytes at a time, and stops before a pair for which that
+// could pass the end of text. The spans must ascend, and be one more than steps.
+//
+//go:noescape
+func compareNeighboursAVX2(steps []uint64, text []byte, spans []uint64) (n int)

@@ -44,6 +44,15 @@ const (
 	// digits with. Few elements get that far, unless they are its ties.
 	loneDigits = 3
 
+	// codedDigits is how many digits of a key a merge derives, unless it can skip
+	// those that are shared. Elements that agree for longer are compared.
+	codedDigits = 4
+
+	// codedAhead is how many elements of all its runs a merge codes ahead of their
+	// turn, which bounds its heap. It codes one at a time if a batch would have fewer
+	// than leastAhead, or follow an element longer than longestAhead.
+	codedAhead, leastAhead, longestAhead = 3 << 10, 3, 4 << 10
+
 	// countFrom is the number of lines from which counting skips them faster than
 	// finding each.
 	countFrom = 32
