@@ -79,7 +79,7 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 	m := s.newRawMerger(sources, mem)
 	m.mayWait = !areFiles
 	merge := m.byQueue
-	if step := min(len(buf)/2, m.spare(len(mem))) / max(len(sources), 1); areFiles && !s.Textbook && step >= ram.Grain {
+	if step := min(len(buf)/2, m.spare(len(mem))) / max(len(sources), 1); !s.Textbook && step >= ram.Grain {
 		m.shareEqually(step)
 		merge = m.byRounds
 	}

@@ -104,4 +104,3 @@ func (c *coder) startOf(key int) place {
 	}
 	return place{key, 0}
 }
-
