@@ -124,6 +124,6 @@ func (l *lab) drawSweep(points map[variant][]point) error {
 			return err
 		}
 	}
-	times.X.Tick.Marker, times.Y.Min = ticks, 0
+	times.X.Tick.Marker, times.Y.Min, times.Legend.Left = ticks, 0, false
 	return cmp.Or(l.save(counts, "ios.png", 5*vg.Inch), l.save(times, "cpu.png", 5*vg.Inch))
 }
