@@ -71,6 +71,16 @@ func (q *KeyQueue) Push(key uint64) error {
 	return nil
 }
 
+// PushAll is Push for each of keys.
+func (q *KeyQueue) PushAll(keys []uint64) error {
+	for _, key := range keys {
+		if err := q.Push(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Delete removes one copy of key, if there is one.
 func (q *KeyQueue) Delete(key uint64) error {
 	if !q.stamped {
@@ -126,6 +136,24 @@ func (q *KeyQueue) Pop() (key uint64, ok bool, err error) {
 		}
 	}
 	return q.popOps()
+}
+
+// PopInto is Pop for as many keys as fill dst, or as there are.
+func (q *KeyQueue) PopInto(dst []uint64) (n int, err error) {
+	for n < len(dst) {
+		if !q.stamped && len(q.late) == 0 && len(q.least) > 0 {
+			run := copy(dst[n:], ram.Batch(q.least).Keys())
+			q.least, q.live, n = q.least[run*ram.KeyBytes:], q.live-int64(run), n+run
+			continue
+		}
+		key, ok, err := q.Pop()
+		if !ok {
+			return n, err
+		}
+		dst[n] = key
+		n++
+	}
+	return n, nil
 }
 
 // popOps takes ops until one is a push that no deletion cancels.

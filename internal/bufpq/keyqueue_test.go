@@ -359,3 +359,30 @@ func TestSmallLeavesAreTakenTogether(t *testing.T) {
 		t.Errorf("a refill took %d bytes, of up to %d", got, q.tree.refill)
 	}
 }
+
+func TestBatchesAreTheirSingleOperations(t *testing.T) {
+	one, all, rng := newPair(t, 16, false), newPair(t, 16, false).queue, rand.New(rand.NewPCG(1, 2))
+	for round := range 200 {
+		keys := make([]uint64, rng.IntN(3000))
+		if round < 150 && rng.IntN(3) > 0 {
+			for i := range keys {
+				keys[i] = rng.Uint64N(1 << 20)
+				one.push(keys[i])
+			}
+			sorttest.Must(t, all.PushAll(keys))
+			if round > 100 && len(keys) > 0 {
+				one.delete(keys[0])
+				sorttest.Must(t, all.Delete(keys[0]))
+			}
+			continue
+		}
+		var want []uint64
+		for len(want) < len(keys) && one.pop() {
+			want = append(want, one.last)
+		}
+		n, err := all.PopInto(keys)
+		if err != nil || !slices.Equal(keys[:n], want) || all.live != one.queue.live {
+			t.Fatalf("round %d pops %d keys, want %d, or other ones; the error is %v", round, n, len(want), err)
+		}
+	}
+}

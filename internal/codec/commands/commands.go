@@ -1,5 +1,5 @@
 // Package commands is the text of emsort pq: it runs lines such as "push 7" on a
-// queue, and prints what is popped. A Filter takes 85 KiB, and allocates nothing
+// queue, and prints what is popped. A Filter takes 90 KiB, and allocates nothing
 // for a line.
 package commands
 
@@ -58,6 +58,16 @@ func Parse(line []byte) (c Command, err error) {
 	return c, nil
 }
 
+const barePop = "pop\n"
+
+// barePops returns how many times text starts with barePop.
+func barePops(text []byte) (n int) {
+	for ; len(text) >= len(barePop) && string(text[:len(barePop)]) == barePop; n++ {
+		text = text[len(barePop):]
+	}
+	return n
+}
+
 // plainRoom is the bytes that parsePlain may look at.
 const plainRoom = len("delete ") + decimal.Room
 
@@ -65,8 +75,6 @@ const plainRoom = len("delete ") + decimal.Room
 // bare digits, and LF or CR LF. It returns the line's length, or 0 for any other.
 func parsePlain(p *[plainRoom]byte) (c Command, n int) {
 	switch {
-	case string(p[:4]) == "pop\n":
-		return Command{Pop, 1}, 4
 	case string(p[:5]) == "push ":
 		c.Verb, n = Push, 5
 	case string(p[:7]) == "delete ":

@@ -16,9 +16,11 @@ import (
 // A sliceQueue keeps its keys in order.
 type sliceQueue []uint64
 
-func (q *sliceQueue) Push(key uint64) error {
-	i, _ := slices.BinarySearch(*q, key)
-	*q = slices.Insert(*q, i, key)
+func (q *sliceQueue) PushAll(keys []uint64) error {
+	for _, key := range keys {
+		i, _ := slices.BinarySearch(*q, key)
+		*q = slices.Insert(*q, i, key)
+	}
 	return nil
 }
 
@@ -29,11 +31,10 @@ func (q *sliceQueue) Delete(key uint64) error {
 	return nil
 }
 
-func (q *sliceQueue) Pop() (key uint64, ok bool, err error) {
-	if ok = len(*q) > 0; ok {
-		key, *q = (*q)[0], (*q)[1:]
-	}
-	return key, ok, nil
+func (q *sliceQueue) PopInto(dst []uint64) (int, error) {
+	n := copy(dst, *q)
+	*q = (*q)[n:]
+	return n, nil
 }
 
 // script returns random commands in every spelling, and what they print.
@@ -43,12 +44,12 @@ func script(lines int) (text, want string, pushes int64) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	pop := func(n int) {
 		for range n {
-			key, ok, _ := q.Pop()
-			if !ok {
+			if len(q) == 0 {
 				out.WriteString("empty\n")
 				return
 			}
-			fmt.Fprintln(&out, key)
+			fmt.Fprintln(&out, q[0])
+			q = q[1:]
 		}
 	}
 	for range lines {
@@ -59,8 +60,19 @@ func script(lines int) (text, want string, pushes int64) {
 		}
 		switch dice := rng.IntN(3000); {
 		case dice == 0:
-			fmt.Fprint(&in, "pop", space, 3*popsAtOnce, end)
-			pop(3 * popsAtOnce)
+			fmt.Fprint(&in, "pop", space, 3*keysAtOnce, end)
+			pop(3 * keysAtOnce)
+		case dice == 1:
+			for range 2 * keysAtOnce {
+				in.WriteString("pop\n")
+				pop(1)
+			}
+		case dice == 2:
+			for i := range uint64(2 * keysAtOnce) {
+				fmt.Fprintln(&in, "push", key^i)
+				_ = q.PushAll([]uint64{key ^ i})
+				pushes++
+			}
 		case dice < 10:
 			in.WriteString("# a comment" + end)
 		case dice < 300:
@@ -71,7 +83,7 @@ func script(lines int) (text, want string, pushes int64) {
 			pop(1)
 		default:
 			fmt.Fprint(&in, "push", space, key, end)
-			_ = q.Push(key)
+			_ = q.PushAll([]uint64{key})
 			pushes++
 		}
 	}
@@ -79,8 +91,8 @@ func script(lines int) (text, want string, pushes int64) {
 }
 
 func TestFilterPrintsThePopsBeforeABadLine(t *testing.T) {
-	const lines = 30_000
-	text, want, pushes := script(lines)
+	text, want, pushes := script(30_000)
+	lines := strings.Count(text, "\n")
 	text += "push 18446744073709551616\n" + strings.Repeat("pop\n", 100)
 	for name, in := range map[string]io.Reader{"whole": strings.NewReader(text), "by bytes": iotest.OneByteReader(strings.NewReader(text))} {
 		var out bytes.Buffer
