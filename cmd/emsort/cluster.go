@@ -28,8 +28,25 @@ const (
 	clusterMemory = 512 << 20
 )
 
-// localFlags lists the flags of a sort that cluster refuses.
-var localFlags = []string{"merge", "check", "quiet-check", "explain", "limit", "skip-bad-lines", "csv", "by"}
+// localFlags lists the flags of a job, other than for its data, that cluster refuses.
+var localFlags = []string{"merge", "check", "quiet-check", "explain"}
+
+// clusterDataFlags lists the flags for the data that cluster carries out, beside
+// the orderings. It refuses any other, so that a new one cannot go unheeded.
+var clusterDataFlags = []string{
+	"unique", "stable", "zero-terminated", "count", "header",
+	"lines", "key", "field-separator", "sort", "random-source", "batch-size",
+	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
+}
+
+// onlyLocal returns a function that tells the flags that cluster refuses.
+func onlyLocal() func(name string) bool {
+	_, data := newDataFlags()
+	return func(name string) bool {
+		isOrdering := slices.ContainsFunc(sortkey.Names, func(n sortkey.Name) bool { return n.Flag == name })
+		return slices.Contains(localFlags, name) || data.Flags().Lookup(name) != nil && !isOrdering && !slices.Contains(clusterDataFlags, name)
+	}
+}
 
 const clusterLong = `The inputs, the output, DIR and this program must be on a filesystem that the nodes
 share. The output is that of a local sort with the same flags. Several inputs, and
@@ -53,7 +70,8 @@ func (a *app) clusterCommand() *cobra.Command {
 	f.complete("work-dir", nil, cobra.ShellCompDirectiveFilterDirs)
 	cmd.Flags().StringArrayVar(&slurm.Extra, "sbatch", nil, "pass `ARG` to sbatch; repeatable")
 	s.define(f, &a.Console)
-	cmd.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = flag.Hidden || slices.Contains(localFlags, flag.Name) })
+	refuses := onlyLocal()
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = flag.Hidden || refuses(flag.Name) })
 	cmd.Flags().Bool("help", false, "print this help")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
@@ -75,9 +93,9 @@ func (a *app) clusterCommand() *cobra.Command {
 
 // clusterRequest checks the command line, and fills in what sorter is to do.
 func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args []string) (inOut bool, err error) {
-	given := f.given()
+	given, refuses := f.given(), onlyLocal()
 	for _, g := range given {
-		if slices.Contains(localFlags, g.Name) {
+		if refuses(g.Name) {
 			return false, fmt.Errorf("cluster does not take %s; only a local sort does", flagName(g.Flag))
 		}
 	}
