@@ -31,17 +31,47 @@ func TestACopyInPlaceOnAFullDisk(t *testing.T) {
 		reflinked = "emsort gen --keys 5e5 small/a.bin; mv small/a.bin small/a; cp small/a old; ln small/a small/b; cp --reflink small/a small/c\n" +
 			fill + "emsort -o small/a in.bin; " + intact + thenWorks
 	)
+	// The same, in an overlay that takes the place of the filesystem.
+	overlaid := func(script string) string {
+		return "mkdir lower small/upper small/work; mount -t overlay -o lowerdir=lower,upperdir=small/upper,workdir=small/work none small || exit 9\n" + script
+	}
 	for name, c := range map[string]struct{ mkfs, size, script string }{
-		"no fallocate": {"mkfs.ext2 -q", "8M", "cp in.bin old; cp old small/a; ln small/a small/b; emsort --output-format text -o small/a small/a; " + intact},
-		"holes":        {"mkfs.ext2 -q", "8M", "truncate -s 4M old small/a; ln small/a small/b\n" + fill + "emsort -o small/a in.bin; " + intact + thenWorks},
-		"btrfs":        {"mkfs.btrfs -q --mixed", "32M", reflinked},
-		"xfs":          {"mkfs.xfs -q", "300M", strings.Replace(reflinked, "cat /dev/zero", "fallocate -l $(($(df --output=avail small | tail -1) - 4096))K small/most; cat /dev/zero", 1)},
+		"no fallocate":          {"mkfs.ext2 -q", "8M", "cp in.bin old; cp old small/a; ln small/a small/b; emsort --output-format text -o small/a small/a; " + intact},
+		"holes":                 {"mkfs.ext2 -q", "8M", "truncate -s 4M old small/a; ln small/a small/b\n" + fill + "emsort -o small/a in.bin; " + intact + thenWorks},
+		"btrfs":                 {"mkfs.btrfs -q --mixed", "32M", reflinked},
+		"btrfs under overlayfs": {"mkfs.btrfs -q --mixed", "32M", overlaid(reflinked)},
+		"xfs":                   {"mkfs.xfs -q", "300M", strings.Replace(reflinked, "cat /dev/zero", "fallocate -l $(($(df --output=avail small | tail -1) - 4096))K small/most; cat /dev/zero", 1)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := newPlace(t)
 			p.shell(0, "", "emsort gen --keys 5e5 in.bin")
 			p.onImage(c.mkfs, c.size, 0, "no space left on device; small/a has to be written in place, and is as it was", c.script)
 		})
+	}
+}
+
+func TestAnOverlayOnExt4NeedsNoRoomToOverwrite(t *testing.T) {
+	needsRoot(t)
+	newPlace(t).onImage("mkfs.ext4 -q", "8M", 0, "", `mkdir lower small/upper small/work
+		mount -t overlay -o lowerdir=lower,upperdir=small/upper,workdir=small/work none small || exit 9
+		emsort gen --keys 2e5 small/a.bin; ln small/a.bin small/b; emsort small/b > want; cat /dev/zero > small/full 2> /dev/null
+		emsort -o small/a.bin small/a.bin && cmp small/b want`)
+}
+
+func TestTheFilesystemsCompressionIsRespected(t *testing.T) {
+	needsRoot(t)
+	p := newPlace(t)
+	p.shell(0, "", "seq -f '%0200g' 40000 > in; mkdir lower")
+	for _, c := range []struct{ setting, want string }{
+		{"true", "plain"},
+		{"mount -o remount,compress=zstd small", "compressed"},
+		{"btrfs property set small compression zstd", "compressed"},
+		{"touch small/out; chattr +c small/out", "compressed"},
+		{"mount -o remount,compress=zstd small; mkdir small/upper small/work; mount -t overlay -o lowerdir=lower,upperdir=small/upper,workdir=small/work none small", "compressed"},
+	} {
+		p.onImage("mkfs.btrfs -q --mixed", "64M", 0, c.want, "set -e; PATH=$PATH:/usr/sbin; "+c.setting+`
+			emsort --lines -M 4M -T small -o small/out in; cmp small/out in
+			if filefrag -v small/out | grep -c encoded; then echo compressed; else echo plain; fi`)
 	}
 }
 

@@ -38,15 +38,30 @@ func (d *Disk) Create(dir, name string, perm os.FileMode) (h *Handle, hidden str
 	return h, hidden, nil
 }
 
+// WriteDirect is GoDirect for a new file. Unless the mode insists, it leaves one
+// alone that the filesystem is to compress.
+func (f *Handle) WriteDirect() error {
+	if f.disk.Direct == DirectAuto && storesCompressed(f.OS()) {
+		return f.refused(nil)
+	}
+	return f.GoDirect()
+}
+
+// A NoTempError says that no file can be made in a directory for temp space.
+type NoTempError struct{ cause error }
+
+func (e *NoTempError) Error() string { return e.cause.Error() + "; give another directory with -T" }
+func (e *NoTempError) Unwrap() error { return e.cause }
+
 // CreateTemp is Create for temp space. The file is Private, and direct as far
 // as the mode asks.
 func (d *Disk) CreateTemp(dir string) (h *Handle, hidden string, err error) {
 	name := "temp space in " + dir
 	if h, hidden, err = d.Create(dir, name, Private); err != nil {
-		return nil, "", fmt.Errorf("%w; give another directory with -T", Failure(name, "cannot create a file", err))
+		return nil, "", &NoTempError{Failure(name, "cannot create a file", err)}
 	}
 	h.temp = true
-	if err := h.GoDirect(); err != nil {
+	if err := h.WriteDirect(); err != nil {
 		d.Guard.Remove(hidden)
 		return nil, "", cmp.Or(err, h.Release())
 	}

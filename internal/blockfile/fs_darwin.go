@@ -24,6 +24,8 @@ func (systemFile) Punch(_, _ int64) error    { return errors.ErrUnsupported }
 func (systemFile) Link(string) error         { return errors.ErrUnsupported }
 
 func cached(*os.File, int64) bool    { return false }
+func isOverlay(*unix.Statfs_t) bool  { return false }
+func storesCompressed(*os.File) bool { return false }
 func widenPipe(*os.File)             {}
 func compresses(*unix.Statfs_t) bool { return false }
 

@@ -52,38 +52,9 @@ func (f systemFile) Link(name string) error {
 	return err
 }
 
-// cached reports whether nearly all of the file is in the page cache.
-func cached(f *os.File, size int64) bool {
-	// The kernel visits every page that it is asked about, so a large file is
-	// judged by some stretches of it.
-	const stretches, longest = 64, 1 << 20
-	step := max(size/stretches/longest*longest, longest)
-	var asked, found int64
-	for at := int64(0); at < size; at += step {
-		var st unix.Cachestat_t
-		if unix.Cachestat(uint(f.Fd()), &unix.CachestatRange{Off: uint64(at), Len: longest}, &st, 0) != nil {
-			return false
-		}
-		asked, found = asked+min(size-at, longest), found+int64(st.Cache)*int64(os.Getpagesize())
-	}
-	return found >= asked-asked/16
-}
-
 // widenPipe lets a pipe hold more, so that the two ends wake each other less.
 func widenPipe(f *os.File) {
 	if conn, err := f.SyscallConn(); err == nil {
 		_ = conn.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, 1<<20) })
 	}
-}
-
-// InMemory reports whether path is on a filesystem that is held in memory.
-func InMemory(path string) bool {
-	var st unix.Statfs_t
-	return unix.Statfs(path, &st) == nil && (st.Type == unix.TMPFS_MAGIC || st.Type == unix.RAMFS_MAGIC)
-}
-
-// compresses reports whether a filesystem may store more than its free space.
-func compresses(st *unix.Statfs_t) bool {
-	const zfsMagic = 0x2fc12fc1
-	return st.Type == unix.BTRFS_SUPER_MAGIC || st.Type == zfsMagic || st.Type == unix.BCACHEFS_SUPER_MAGIC
 }

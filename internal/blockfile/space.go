@@ -17,11 +17,12 @@ func FreeSpace(path string) (free int64, device uint64, ok bool) {
 	return int64(blocks) * int64(vfs.Bsize), uint64(st.Dev), true //nolint:unconvert // the types differ on macOS
 }
 
-// CopiesOnWrite reports whether path is on a filesystem that takes new space
-// even to overwrite, and if so how much it has. They are the ones that can compress.
+// CopiesOnWrite reports whether path is on a filesystem that may take new space
+// even to overwrite, and if so how much it has. They are the ones that can
+// compress, and overlayfs, which hides what is under it.
 func CopiesOnWrite(path string) (free int64, copies bool) {
 	var vfs unix.Statfs_t
-	if unix.Statfs(path, &vfs) != nil || !compresses(&vfs) {
+	if unix.Statfs(path, &vfs) != nil || !compresses(&vfs) && !isOverlay(&vfs) {
 		return 0, false
 	}
 	return int64(vfs.Bavail) * int64(vfs.Bsize), true //nolint:unconvert // the types differ on macOS

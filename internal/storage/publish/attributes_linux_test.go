@@ -82,3 +82,36 @@ func TestASharedOutputOfAnotherUserIsRefusedBeforehand(t *testing.T) {
 		t.Errorf("got %v, leaving %q", err, s.strays())
 	}
 }
+
+func TestOnlyAFileThatIsOpenIsWrittenInPlace(t *testing.T) {
+	s := newSite(t)
+	for _, isOpen := range []bool{false, true} {
+		s.reset([]byte("the old"), false)
+		held, err := os.Open(s.out)
+		sorttest.Must(t, err)
+		before, _ := held.Stat()
+		if !isOpen {
+			sorttest.Must(t, held.Close())
+		}
+		if isInherited(before) != isOpen {
+			t.Errorf("without leases, the answer is not %v", isOpen)
+		}
+		sorttest.Must(t, s.publish([]byte("new"), nil))
+		if after, _ := os.Stat(s.out); os.SameFile(before, after) != isOpen || !holds(s.out, []byte("new")) || len(s.strays()) > 0 {
+			t.Errorf("open: %v; it leaves %q", isOpen, s.strays())
+		}
+		_ = held.Close()
+	}
+}
+
+func TestAFileInMemoryIsBounded(t *testing.T) {
+	f, err := createInMemory()
+	sorttest.Must(t, err)
+	file := memoryFile{blockfile.System{}.Adopt(f), 5, unix.ENOENT}
+	if n, err := file.WriteAt([]byte("abc"), 2); n != 3 || err != nil {
+		t.Errorf("what fits gives %d, %v", n, err)
+	}
+	if _, err := file.WriteAt([]byte("abc"), 3); !errors.Is(err, unix.ENOENT) || file.Close() != nil {
+		t.Errorf("what does not fit gives %v", err)
+	}
+}

@@ -26,8 +26,16 @@ type overwrite struct {
 // copyInPlace overwrites the old file with the staged one, which is named staged
 // if it has a name. Whatever happens, one of the two stays whole: the old file
 // until its space is secured, and from then on the result, under a name.
+// Only a result in memory cannot be given one.
 func (o *Output) copyInPlace(staged string) error {
 	s := o.staging
+	if s.dir == "" {
+		harmed, err := o.overwriteTarget()
+		if harmed {
+			return fmt.Errorf("%w; %s had to be written in place, and may be incomplete", err, s.name)
+		}
+		return err
+	}
 	kept, err := o.keepResult(staged)
 	if err != nil {
 		return cannotPublish(s.name, err)
@@ -91,6 +99,7 @@ func (w *overwrite) overlap() int64 { return min(w.size, w.oldSize) }
 func (w *overwrite) secure() error {
 	// Where no block can be had for later, there must be enough now.
 	free, copiesOnWrite := blockfile.CopiesOnWrite(w.to.Name())
+	copiesOnWrite = copiesOnWrite && !overwritesInPlace(w.to.OS())
 	if copiesOnWrite && free < w.size {
 		return w.failed("write", unix.ENOSPC)
 	}

@@ -3,8 +3,8 @@
 // attributes and links.
 //
 // The bytes are staged in a file of their own, which is synced and renamed. Where
-// a rename is impossible, or would change what the name means, they are copied
-// into the old file, which costs another pass; the whole result then has a name
+// a rename is impossible, or somebody would be left with the old file, they are
+// copied into that, which costs another pass; the whole result then has a name
 // until that copy is done. Pipes and devices get the bytes as they come.
 package publish
 
@@ -32,15 +32,6 @@ type Output struct {
 	closed  bool
 }
 
-// A staging says how a staged file becomes its target.
-type staging struct {
-	target
-	// dir holds the staged file, and hidden names it where the system has no
-	// unnamed files.
-	dir, hidden string
-	inPlace     bool
-}
-
 // Adopt writes to an inherited descriptor, in sequence and never direct: its
 // offset and flags belong to the shell too. It stays open.
 func Adopt(d *blockfile.Disk, f *os.File, name string) *Output {
@@ -52,8 +43,8 @@ func straightTo(d *blockfile.Disk, f blockfile.File, name string) *Output {
 	return &Output{Output: blockfile.NewSequentialOutput(h), disk: d, file: h}
 }
 
-// Create checks that name can be written, and prepares to replace it. tempDir
-// stages the output if it has to be copied in place.
+// Create checks that name can be written, and prepares to replace it. tempDir,
+// if it can be used, stages an output that has to be copied in place.
 func Create(d *blockfile.Disk, name, tempDir string) (*Output, error) {
 	t, err := findTarget(name)
 	if err != nil {
@@ -78,47 +69,13 @@ func cannotWrite(name string, cause error) error {
 	return blockfile.Failure(name, "cannot write", cause)
 }
 
-// stage opens the staged file: beside the target if a rename will do, and else
-// in temp space.
-func (o *Output) stage(tempDir string) (err error) {
-	s := o.staging
-	if !s.pinned {
-		err := o.stageBeside()
-		if err == nil {
-			if err = o.file.GoDirect(); err != nil {
-				o.discard()
-			}
-			return err
-		}
-		onlyTheFileIsOurs := errors.Is(err, os.ErrPermission) || errors.Is(err, unix.EROFS) || errors.Is(err, errAttributes)
-		if s.old == nil || !onlyTheFileIsOurs {
-			return cannotWrite(s.name, err)
-		}
-	}
-	s.dir, s.inPlace = tempDir, true
-	o.file, s.hidden, err = o.disk.CreateTemp(tempDir)
-	return err
-}
-
-func (o *Output) stageBeside() (err error) {
-	s := o.staging
-	s.dir = dirOf(s.path)
-	if o.file, s.hidden, err = o.disk.Create(s.dir, s.name, newFilePerm); err != nil {
-		return err
-	}
-	if err = s.bequeath(o.file.OS()); err != nil {
-		o.discard()
-	}
-	return err
-}
-
 // Start lends the output its buffers. It must come before the first write.
 func (o *Output) Start(mem budget.Region) {
 	o.mem = mem
 	o.Output.Start(mem)
 }
 
-// Dir returns the directory in which a Seekable output is staged.
+// Dir returns the directory in which a Seekable output is staged, or "".
 func (o *Output) Dir() string { return o.staging.dir }
 
 // Commit completes the output, and puts it in place.
@@ -147,7 +104,7 @@ func (o *Output) Commit() error {
 // publish makes the staged bytes the target's.
 func (o *Output) publish() error {
 	s := o.staging
-	if s.inPlace {
+	if s.inPlace || s.isHeldOpen() {
 		return o.copyInPlace(s.hidden)
 	}
 	staged, err := o.nameStaged()

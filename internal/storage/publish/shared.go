@@ -50,10 +50,11 @@ func CheckShared(name string, guard *blockfile.Guard) error {
 // preferred if it can be renamed from there, and else beside its target. It is
 // made there in any case, to get that directory's group and access control list.
 func CreateShared(name, preferred string) (Shared, error) {
-	path, _ := resolve(name)
-	s := Shared{name, blockfile.HiddenName(dirOf(path))}
+	t, _ := findTarget(name) // Commit has the last word on it
+	s := Shared{name, blockfile.HiddenName(dirOf(t.path))}
 	f, err := os.OpenFile(s.Staged, os.O_WRONLY|os.O_CREATE|os.O_EXCL, blockfile.Private)
 	if err == nil {
+		t.bequeathFlags(f)
 		err = f.Close()
 	}
 	if err == nil && os.Rename(s.Staged, preferred) == nil {

@@ -26,13 +26,15 @@ type target struct {
 	old os.FileInfo
 	// pinned is set if a rename would not reach all who know the old file.
 	pinned bool
+	// descriptor is set for such a name as /dev/stdout.
+	descriptor bool
 }
 
-// findTarget checks that an old file can be written, and does not open it: on
+// findTarget checks that an old file can be written, and does not try: on
 // overlayfs that would copy all of it up.
 func findTarget(name string) (target, error) {
 	path, descriptor := resolve(name)
-	t := target{name: name, path: path}
+	t := target{name: name, path: path, descriptor: descriptor}
 	old, err := os.Stat(name)
 	if errors.Is(err, os.ErrNotExist) && name != "" && !strings.HasSuffix(name, "/") {
 		return t, nil
@@ -79,13 +81,13 @@ func resolve(name string) (path string, descriptor bool) {
 
 var errAttributes = errors.New("a new file cannot be given its owner or attributes")
 
-// bequeath gives heir the owner and the extended attributes of the old file, if
+// bequeath gives heir the flags, owner and extended attributes of the old file, if
 // there is one. Those include its access control list.
 func (t target) bequeath(heir *os.File) error {
 	if t.old == nil {
 		return nil
 	}
-	if owner := sysStat(t.old); heir.Chown(int(owner.Uid), int(owner.Gid)) != nil {
+	if owner := sysStat(t.old); !t.bequeathFlags(heir) || heir.Chown(int(owner.Uid), int(owner.Gid)) != nil {
 		return errAttributes
 	}
 	_ = unix.Fremovexattr(int(heir.Fd()), "system.posix_acl_access") // which the directory gave it
@@ -105,6 +107,20 @@ func (t target) bequeath(heir *os.File) error {
 		}
 	}
 	return nil
+}
+
+// bequeathFlags reports whether heir has the flags of the old file, if there is
+// one. Only an empty file can be given all of them.
+func (t target) bequeathFlags(heir *os.File) bool {
+	if t.old == nil {
+		return true
+	}
+	old, err := t.openOld()
+	if err != nil {
+		return errors.Is(err, os.ErrNotExist)
+	}
+	defer func() { _ = old.Close() }() // nothing was written
+	return copyFlags(heir, old)
 }
 
 // setMode gives heir the mode of the old file, or else that of a new one there.
