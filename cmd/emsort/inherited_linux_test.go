@@ -1,24 +1,16 @@
 package main
 
 import (
-	"os"
-	"os/exec"
-	"runtime"
 	"testing"
+
+	"emsort/internal/testkit/gnutest"
 )
 
 // TestWhatIsInherited needs the program as the Makefile links it.
 func TestWhatIsInherited(t *testing.T) {
-	if needsPlainBuild(t); runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64" {
-		t.Skip("there is no entry point for this processor")
-	}
 	t.Parallel()
 	p := newPlace(t)
-	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w -linkmode=internal -E=emsort/internal/inherit.entry", "-o", p.path("linked"))
-	build.Stderr = os.Stderr
-	if err := build.Run(); err != nil {
-		t.Fatal(err)
-	}
+	gnutest.Link(t, p.path("linked"))
 	p.shell(0, "", "seq 3 > three; seq 200000 > many; mkfifo fifo")
 	for _, c := range []struct {
 		status       int
@@ -38,6 +30,7 @@ func TestWhatIsInherited(t *testing.T) {
 	} {
 		p.shell(c.status, c.want, c.script)
 	}
+	gnutest.CompareProcesses(t, p.path("linked"), "--lines", "-q")
 }
 
 func TestAnErrorAtTheCloseOfStdoutCounts(t *testing.T) {

@@ -17,9 +17,8 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"emsort/internal/stats"
+	"emsort/internal/testkit/gnutest"
 	"emsort/internal/testkit/sorttest"
 )
 
@@ -102,21 +101,6 @@ func TestKillLeavesTheOldOutputOrTheNew(t *testing.T) {
 	}
 }
 
-// openTerminal returns the two ends of a pseudo-terminal.
-func openTerminal(t *testing.T) (screen, tty *os.File) {
-	screen, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
-	if err != nil {
-		t.Skip("no pseudo-terminals:", err)
-	}
-	t.Cleanup(func() { _ = screen.Close() })
-	sorttest.Must(t, unix.IoctlSetPointerInt(int(screen.Fd()), unix.TIOCSPTLCK, 0))
-	n, err := unix.IoctlGetInt(int(screen.Fd()), unix.TIOCGPTN)
-	sorttest.Must(t, err)
-	tty, err = os.OpenFile(fmt.Sprint("/dev/pts/", n), os.O_RDWR|unix.O_NOCTTY, 0)
-	sorttest.Must(t, err)
-	return screen, tty
-}
-
 func TestSignalsEndTheRunAndClearTheBar(t *testing.T) {
 	t.Parallel()
 	for i, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGINT} {
@@ -126,7 +110,7 @@ func TestSignalsEndTheRunAndClearTheBar(t *testing.T) {
 			}
 			p := newPlace(t)
 			p.write("out", []byte("old"))
-			screen, tty := openTerminal(t)
+			screen, tty := gnutest.OpenTerminal(t)
 			cmd := p.command("emsort", "--algo="+engines[i], "-M64K", "-o", "out")
 			cmd.Stderr = tty
 			stdin, err := cmd.StdinPipe() // which stays open, so only the signal can end the run
@@ -155,7 +139,7 @@ func TestSignalsEndTheRunAndClearTheBar(t *testing.T) {
 
 func TestBinaryIsNotWrittenToATerminal(t *testing.T) {
 	t.Parallel()
-	_, tty := openTerminal(t)
+	_, tty := gnutest.OpenTerminal(t)
 	var stderr bytes.Buffer
 	cmd := newPlace(t).command("emsort", "gen", "--keys=1", "--format=bin")
 	cmd.Stdout, cmd.Stderr = tty, &stderr
