@@ -110,6 +110,11 @@ func (l *lab) generate(s shape.Shape, scale float64, path string) error {
 	return l.makeInput(fmt.Sprintf("bench-shape -scale %g %s %q", scale, s.Name, path))
 }
 
+// generateCount is generate for so many elements.
+func (l *lab) generateCount(s shape.Shape, count int, path string) error {
+	return l.shell(fmt.Sprintf("bench-shape -count %d %s %q", count, s.Name, path))
+}
+
 // provide gives a shape a name in the scratch directory, and returns its bytes.
 // Each shape is generated once for all tables.
 func (l *lab) provide(s shape.Shape, name string) (size float64, err error) {

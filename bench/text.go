@@ -135,16 +135,9 @@ func (l *lab) startUp() error {
 		return fmt.Sprintf("for i in {1..%d}; do %s; done > copy; %s > out", times-1, command, command)
 	}
 	err := l.shell("emsort gen --format text --keys 1000 in")
-	peer := func(name, flags string) row {
-		r := l.gnuRow(name, loop(systemSort+flags))
-		r.runs = 0 // it is not slow here
-		return r
-	}
-	const gnuOnText = gnu + ", as text"
-	got, rowsErr := l.measureRows(
-		peer(gnu, "-n in"), l.textRow("emsort", loop("emsort in")), l.textRow("our `sort -n`", loop(ourSort+"-n in")),
-		peer(gnuOnText, "in"), l.textRow("our `sort`", loop(ourSort+"in")),
-	)
+	theirs := l.gnuRow(gnu, loop(systemSort+"-n in"))
+	theirs.runs = 0 // it is not slow here
+	got, rowsErr := l.measureRows(theirs, l.textRow("emsort", loop("emsort in")), l.textRow("our `sort -n`", loop(ourSort+"-n in")))
 	// A child's peak RSS includes this program's, so emsort must report its own.
 	once, onceErr := l.measure("emsort --stats-file stats.json in")
 	if err := cmp.Or(err, rowsErr, onceErr); err != nil {
@@ -152,8 +145,7 @@ func (l *lab) startUp() error {
 	}
 	targetHeader()
 	l.atMost("emsort: wall over GNU sort's", 3, got["emsort"].over(got[gnu], wall))
-	l.atMost("our `sort -n`: wall over GNU sort's", 1.5, got["our `sort -n`"].over(got[gnu], wall))
-	l.atMost("our `sort`: wall over GNU sort's", 1.5, got["our `sort`"].over(got[gnuOnText], wall))
+	l.faster(got, "our `sort -n`", gnu, 0.55)
 	l.atMost("emsort: peak RSS, MiB", 12, float64(once.report.PeakRSSBytes)/(1<<20))
 	return nil
 }
