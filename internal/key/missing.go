@@ -1,0 +1,41 @@
+package key
+
+import "bytes"
+
+// Missing says which values stand for none, to the readings that put those last.
+// An empty one, NA and NULL always do. Case and outer blanks do not matter.
+type Missing struct {
+	// Also holds more spellings.
+	Also []string
+	// Strict leaves out the common signs, such as N/A and a dash, unless they are in Also.
+	Strict bool
+}
+
+var (
+	alwaysMissing = []string{"", "NA", "NULL"}
+	commonMissing = []string{"N/A", "#N/A", "NaN", `\N`, "None", ".", "..", "-", ":", "?"}
+)
+
+// Has reports whether a value is missing.
+func (m Missing) Has(value []byte) bool {
+	value = bytes.TrimSpace(value)
+	return isAmong(value, alwaysMissing) || !m.Strict && isAmong(value, commonMissing) || isAmong(value, m.Also)
+}
+
+func isAmong(value []byte, spellings []string) bool {
+	for _, s := range spellings {
+		if len(s) == len(value) && bytes.EqualFold(value, []byte(s)) {
+			return true
+		}
+	}
+	return false
+}
+
+// FirstWord returns text from its first byte that is no blank, up to the next that is.
+func FirstWord(text []byte) []byte {
+	text = bytes.TrimLeft(text, " \t")
+	if end := bytes.IndexAny(text, " \t"); end >= 0 {
+		return text[:end]
+	}
+	return text
+}
