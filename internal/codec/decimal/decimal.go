@@ -6,6 +6,8 @@ package decimal
 import (
 	"encoding/binary"
 	"math/bits"
+
+	"emsort/internal/kernel/ascii"
 )
 
 const (
@@ -17,15 +19,6 @@ const (
 	zeros = 0x3030303030303030
 )
 
-var powersOfTen = [8]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7}
-
-// eightDigits returns the number whose digits are the bytes of w.
-func eightDigits(w uint64) uint64 {
-	w = (w * (10<<8 + 1) >> 8) & 0x00ff00ff00ff00ff
-	w = (w * (100<<16 + 1) >> 16) & 0x0000ffff0000ffff
-	return w * (10000<<32 + 1) >> 32
-}
-
 // Scan returns the number that p starts with, and its digits: 0 if there
 // are none or it is past 2^64-1.
 func Scan(p *[Room]byte) (v uint64, n int) {
@@ -33,12 +26,12 @@ func Scan(p *[Room]byte) (v uint64, n int) {
 		w := binary.LittleEndian.Uint64(p[n:]) ^ zeros
 		others := (w + 0x7676767676767676 | w) & 0x8080808080808080
 		if others == 0 {
-			v = v*1e8 + eightDigits(w)
+			v = v*1e8 + ascii.JoinEight(w)
 			continue
 		}
 		last := bits.TrailingZeros64(others) >> 3 & 7
-		over, v := bits.Mul64(v, powersOfTen[last])
-		v, carry := bits.Add64(v, eightDigits(w<<8<<((56-8*last)&63)), 0)
+		over, v := bits.Mul64(v, ascii.PowersOfTen[last])
+		v, carry := bits.Add64(v, ascii.JoinEight(w<<8<<((56-8*last)&63)), 0)
 		if over|carry != 0 {
 			break
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"sync"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 	"emsort/internal/key/delimited"
@@ -110,7 +111,7 @@ func (p progress) plus(q progress) progress {
 func (c *checker) convert(dst, text []byte) progress {
 	v := conversion{checker: c, dst: dst, all: text, nextLF: -1, nextCR: -1, nextQuote: -1}
 	v.text = text[:copy(dst, text)]
-	v.text = v.text[:delimited.Find(v.text, 0, delimited.Terminator)]
+	v.text = v.text[:ascii.Find(v.text, 0, delimited.Terminator)]
 	batch := rowBatches.Get().(*rowBatch)
 	defer rowBatches.Put(batch)
 	for most := order.Batch; ; {
@@ -190,13 +191,13 @@ func (v *conversion) takeRow() bool {
 func (v *conversion) measureRow() (end, cells, lines int) {
 	text, start := v.text, v.read
 	if v.nextLF < start {
-		v.nextLF = delimited.Find(text, start, '\n')
+		v.nextLF = ascii.Find(text, start, '\n')
 	}
 	if v.nextCR < start {
-		v.nextCR = delimited.Find(text, start, '\r')
+		v.nextCR = ascii.Find(text, start, '\r')
 	}
 	if v.nextQuote < start {
-		v.nextQuote = delimited.Find(text, start, '"')
+		v.nextQuote = ascii.Find(text, start, '"')
 	}
 	end, lines = min(v.nextLF, v.nextCR), 1
 	if v.nextQuote >= end {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key/delimited"
 )
@@ -32,7 +33,7 @@ func checkRows(t *testing.T, text []byte, width int) {
 
 	var got [][]string
 	for at := 0; at < p.written; {
-		end := delimited.Find(dst, at, delimited.Terminator)
+		end := ascii.Find(dst, at, delimited.Terminator)
 		got = append(got, checkCells(t, d, dst[:cap(dst)], at, end))
 		at = end + 1
 	}

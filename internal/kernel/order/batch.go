@@ -38,6 +38,11 @@ func Digits(k Key, digits []uint64, more []bool, text []byte, spans []Span, dept
 		batch.Digits(digits, more, text, spans, depth)
 		return
 	}
+	EachDigit(k, digits, more, text, spans, depth)
+}
+
+// EachDigit is the plain twin of BatchKey.Digits.
+func EachDigit(k Key, digits []uint64, more []bool, text []byte, spans []Span, depth int) {
 	for i, s := range spans {
 		digits[i], more[i] = k.Digit(Cut(text, s), depth)
 	}

@@ -11,6 +11,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
@@ -114,17 +115,9 @@ func LineEndSize(text []byte) int {
 	return 1
 }
 
-// Find returns the offset of the next c in text, or the length of text.
-func Find(text []byte, from int, c byte) int {
-	if length := bytes.IndexByte(text[from:], c); length >= 0 {
-		return from + length
-	}
-	return len(text)
-}
-
 // AfterLineEnd returns the offset after the next line end, or the length of text.
 func AfterLineEnd(text []byte, from int) int {
-	end := Find(text[:Find(text, from, '\n')], from, '\r')
+	end := ascii.Find(text[:ascii.Find(text, from, '\n')], from, '\r')
 	if end == len(text) {
 		return end
 	}
@@ -173,7 +166,7 @@ func (d Dialect) cutCell(row []byte) (c cell, end int) {
 		open++
 	}
 	if open == len(row) || row[open] != '"' {
-		end = Find(row, open, d.Separator)
+		end = ascii.Find(row, open, d.Separator)
 		return cell{text: row[:end]}, end
 	}
 	for end = open + 1; ; end += 2 {
@@ -184,7 +177,7 @@ func (d Dialect) cutCell(row []byte) (c cell, end int) {
 		end += length
 		if end+1 == len(row) || row[end+1] != '"' {
 			c.text = row[open+1 : end]
-			return c, Find(row, end, d.Separator)
+			return c, ascii.Find(row, end, d.Separator)
 		}
 		c.doubled = true
 	}
@@ -200,31 +193,17 @@ func (d Dialect) From(row []byte, column int) []byte {
 	return row
 }
 
-const (
-	ones  = 0x0101010101010101
-	highs = 0x80 * ones
-	// chunkBytes is how much of a row is looked at in one step.
-	chunkBytes = 16
-)
-
-// markZeros returns the high bit of each byte of w that is zero.
-func markZeros(w uint64) uint64 { return ^(w&^highs + ^uint64(highs) | w) & highs }
-
-// gather makes a bit of each byte's mark.
-func gather(marks uint64) uint32 { return uint32(marks * 0x0002040810204081 >> 56) }
-
 // cell returns a column's cell. It goes by the separators alone, a chunk at a
 // time, as long as it sees no quote.
 func (d Dialect) cell(row []byte, column int) cell {
-	separators := uint64(d.Separator) * ones
+	separators := uint64(d.Separator) * ascii.Ones
 	start := 0
-	for at := 0; at+chunkBytes <= cap(row); at += chunkBytes {
-		chunk := row[at : at+chunkBytes]
-		first, second := binary.LittleEndian.Uint64(chunk), binary.LittleEndian.Uint64(chunk[8:])
-		if markZeros(first^'"'*ones)|markZeros(second^'"'*ones) != 0 {
+	for at := 0; ascii.HasChunk(row, at); at += ascii.ChunkBytes {
+		first, second := ascii.LoadChunk(row, at)
+		if ascii.MarkZeros(first^'"'*ascii.Ones)|ascii.MarkZeros(second^'"'*ascii.Ones) != 0 {
 			break
 		}
-		ends := gather(markZeros(first^separators)) | gather(markZeros(second^separators))<<8
+		ends := ascii.Gather(ascii.MarkZeros(first^separators), ascii.MarkZeros(second^separators))
 		for ; ends != 0; ends &= ends - 1 {
 			end := at + bits.TrailingZeros32(ends)
 			if end >= len(row) {
@@ -236,10 +215,10 @@ func (d Dialect) cell(row []byte, column int) cell {
 			start = end + 1
 			column--
 		}
-		if at+chunkBytes >= len(row) && column == 0 {
+		if at+ascii.ChunkBytes >= len(row) && column == 0 {
 			return cell{text: row[start:]}
 		}
-		if at+chunkBytes >= len(row) {
+		if at+ascii.ChunkBytes >= len(row) {
 			return cell{}
 		}
 	}
@@ -270,8 +249,8 @@ func RestoreLF(b []byte) {
 	}
 	for ; len(b) >= 16; b = b[16:] {
 		first, second := binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[8:])
-		binary.LittleEndian.PutUint64(b, first|markZeros(first)>>7*'\n')
-		binary.LittleEndian.PutUint64(b[8:], second|markZeros(second)>>7*'\n')
+		binary.LittleEndian.PutUint64(b, first|ascii.MarkZeros(first)>>7*'\n')
+		binary.LittleEndian.PutUint64(b[8:], second|ascii.MarkZeros(second)>>7*'\n')
 	}
 	for i, c := range b {
 		if c == Terminator {

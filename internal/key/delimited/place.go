@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 )
@@ -94,7 +95,7 @@ func (k *cellBytes) ascendingDigit(elem []byte, depth int) (uint64, bool) {
 		if rest := k.From(WithoutCR(elem), k.First); bytes.IndexByte(rest, '"') < 0 {
 			digit, more := order.StringDigit(rest, depth)
 			const count = 0xff // the byte of a digit that is not text
-			separators := markZeros(digit^uint64(k.Separator)*ones) >> 7 * 0xff
+			separators := ascii.MarkZeros(digit^uint64(k.Separator)*ascii.Ones) >> 7 * 0xff
 			return digit &^ (separators &^ count), more
 		}
 	}
@@ -110,9 +111,7 @@ func (k *cellBytes) Digits(digits []uint64, more []bool, text []byte, rows []ord
 		key.Batched(k.Cells, k.reading, k, digits, more, text, rows, depth)
 		return
 	}
-	for i, row := range rows {
-		digits[i], more[i] = k.Digit(order.Cut(text, row), depth)
-	}
+	order.EachDigit(k, digits, more, text, rows, depth)
 }
 
 func (k *cellBytes) Compare(a, b []byte) int {

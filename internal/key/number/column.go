@@ -50,7 +50,7 @@ func (c *Column) Settle(first [][]byte, separator byte) {
 
 // Judge implements key.Validator.
 func (c *Column) Judge(cell []byte) key.Verdict {
-	switch traits, ok := Inspect(cell); {
+	switch traits, ok := c.inspect(cell); {
 	case !ok:
 		return key.Bad
 	case traits&^c.traits != 0:
@@ -61,7 +61,7 @@ func (c *Column) Judge(cell []byte) key.Verdict {
 
 // CountOrdinary implements key.Validator.
 func (c *Column) CountOrdinary(text []byte, cells []order.Span) int {
-	return Known(text, cells, c.traits)
+	return c.countKnown(text, cells, c.traits)
 }
 
 // exampleOf describes the first cell that had one of the traits.

@@ -1,277 +1,172 @@
-// Package number reads cells as a spreadsheet writes numbers: signed, with an
-// exponent, a decimal point or comma, thousands separators, a currency sign or a
-// percent sign, and blanks around them. It orders them exactly, at any length,
-// and allocates nothing.
+// Package number has the readings of numbers: GNU sort's -n and -h, its -g, and
+// cells as a spreadsheet writes them. They differ in what they take around the
+// figures, and share the rest: one value, its digits, and a tuned twin for the
+// usual number of up to 16 figures.
 //
-// Each cell is read by itself, except one such as 1,234 or 1.234, which has two
-// readings. Its Traits let the caller find out which one its column supports.
+// They order exactly at any length, and allocate nothing, except under -g for a
+// number that is all but halfway between two long doubles, or near their least.
+// The memory for that does not grow with the number.
 package number
 
 import (
-	"bytes"
+	"cmp"
 	"math/bits"
+
+	"emsort/internal/kernel/ascii"
 )
 
-// Traits are what cells show about the way their column is written.
-type Traits uint32
+// Marks are the decimal point and the thousands separator of a locale. Zero
+// stands for those of C: a full stop, and none.
+type Marks struct{ Point, Thousands byte }
 
-// The traits.
-const (
-	// Certain is a number with one reading.
-	Certain Traits = 1 << iota
-	// DecimalPoint and DecimalComma are certain numbers that show the decimal mark.
-	DecimalPoint
-	DecimalComma
-	// EitherPoint is a number like 1.234, and EitherComma one like 1,234.
-	EitherPoint
-	EitherComma
-	// firstCurrency is followed by a trait for each of the other currencies.
-	firstCurrency
+func (m Marks) point() byte { return cmp.Or(m.Point, '.') }
 
-	// Either is the numbers with two readings.
-	Either = EitherPoint | EitherComma
-	// Currencies is the traits of all currency signs.
-	Currencies = ^(firstCurrency - 1)
-)
+func (m Marks) isThousands(c byte) bool { return c == m.Thousands && c != 0 }
 
-// MixesCurrencies reports whether t has more than one currency.
-func (t Traits) MixesCurrencies() bool { return bits.OnesCount32(uint32(t&Currencies)) > 1 }
+// Has reports whether c is one of the marks.
+func (m Marks) Has(c byte) bool { return c == m.point() || m.isThousands(c) }
 
-// The signs are in UTF-8, and then in Windows-1252.
-var (
-	currencies = []string{"$", "€", "£", "¥", "₹", "₩", "₽", "₺", "₪", "\x80", "\xa3", "\xa5"}
-	blanks     = []string{" ", "\t", "\u00a0", "\u202f", "\xa0"}
-	groupMarks = []string{",", ".", "'", "’", " ", "\u00a0", "\u202f", "\xa0"}
-	signs      = []string{"+", "-", "−"}
-)
-
-// mostExponentDigits keeps an exponent within the figures of a digit.
-const mostExponentDigits = 14
-
-// A value is 0.figures × 10^exponent. The figures start and end with one that is
-// not zero, and may have marks between them. Zero has none.
+// A value is 0.figures × 10^exponent. The figures end with one that is not zero,
+// and may have marks among them. Zero has none.
 type value struct {
 	negative bool
 	figures  []byte
 	exponent int64
 }
 
-// Inspect returns the traits of a cell. ok is false unless it is a number or is
-// missing: empty, NA or NULL. It may read up to the capacity of cell.
-func Inspect(cell []byte) (t Traits, ok bool) {
-	if _, _, t := plain(cell); t != 0 {
-		return t, true
+// scan reads digits, a point and digits from an offset on, and returns where they
+// end. Thousands separators may stand anywhere before the point. The exponent is
+// the length of the whole part, so a fraction keeps its leading zeros.
+func (m Marks) scan(text []byte, from int) (v value, end int) {
+	for from < len(text) && (text[from] == '0' || m.isThousands(text[from])) {
+		from++
 	}
-	_, t = parse(cell, false)
-	return t, t != 0 || isMissing(cell)
+	end = ascii.SkipDigits(text, from)
+	separators := 0
+	for ; end < len(text) && m.isThousands(text[end]); separators++ {
+		end = ascii.SkipDigits(text, end+1)
+	}
+	v.exponent = int64(end - from - separators)
+	if end < len(text) && text[end] == m.point() {
+		end = ascii.SkipDigits(text, end+1)
+	}
+	v.figures = trimZeros(text[from:end])
+	return v, end
 }
 
-func isMissing(cell []byte) bool {
-	cell = trimBlanks(cell)
-	return len(cell) == 0 || bytes.EqualFold(cell, []byte("NA")) || bytes.EqualFold(cell, []byte("NULL"))
+// trimZeros removes the zeros and marks at the end of figures.
+func trimZeros(figures []byte) []byte {
+	for len(figures) > 0 && figures[len(figures)-1]-'1' > 8 {
+		figures = figures[:len(figures)-1]
+	}
+	return figures
 }
 
-func isDigit(c byte) bool { return c-'0' <= 9 }
-
-func countDigits(s []byte) (n int) {
-	for n < len(s) && isDigit(s[n]) {
-		n++
+// normalize makes the figures start with one that is not zero.
+func (v *value) normalize() {
+	for ; len(v.figures) > 0 && v.figures[0]-'1' > 8; v.figures = v.figures[1:] {
+		v.exponent -= int64(ascii.Bit(v.figures[0] == '0'))
 	}
-	return n
-}
-
-// cutPrefix removes the first of choices that s starts with, and returns its
-// index, or -1.
-func cutPrefix(s []byte, choices []string) ([]byte, int) {
-	if len(s) == 0 || isDigit(s[0]) {
-		return s, -1
-	}
-	for i, choice := range choices {
-		if len(s) >= len(choice) && string(s[:len(choice)]) == choice {
-			return s[len(choice):], i
-		}
-	}
-	return s, -1
-}
-
-// cutSuffix is cutPrefix for the end of s.
-func cutSuffix(s []byte, choices []string) ([]byte, int) {
-	if len(s) == 0 || isDigit(s[len(s)-1]) {
-		return s, -1
-	}
-	for i, choice := range choices {
-		if at := len(s) - len(choice); at >= 0 && string(s[at:]) == choice {
-			return s[:at], i
-		}
-	}
-	return s, -1
-}
-
-func trimBlanks(s []byte) []byte {
-	for found := 0; found >= 0; {
-		s, found = cutPrefix(s, blanks)
-	}
-	for found := 0; found >= 0; {
-		s, found = cutSuffix(s, blanks)
-	}
-	return s
-}
-
-// parse returns no traits unless cell is a number. decimalComma chooses between
-// two readings.
-func parse(cell []byte, decimalComma bool) (v value, t Traits) {
-	s, sign := cutPrefix(trimBlanks(cell), signs)
-	s, currency := cutPrefix(s, currencies)
-	if currency >= 0 && sign < 0 {
-		s, sign = cutPrefix(trimBlanks(s), signs)
-	}
-	if currency < 0 {
-		s, currency = cutSuffix(s, currencies)
-	}
-	percent := false
-	if currency < 0 {
-		s, percent = bytes.CutSuffix(s, []byte("%"))
-	}
-	if currency >= 0 || percent {
-		s = trimBlanks(s)
-	}
-	s, exponent, hasExponent := cutExponent(s)
-	whole, t := readMarks(s, hasExponent, decimalComma)
-	if t == 0 {
-		return value{}, 0
-	}
-	if currency >= 0 {
-		t |= firstCurrency << currency
-	}
-	if percent {
-		exponent -= 2
-	}
-	v = value{negative: sign > 0, figures: s, exponent: exponent + int64(whole)}
-	v.dropZeros()
-	return v, t
-}
-
-// cutExponent leaves s as it is unless it ends in an exponent.
-func cutExponent(s []byte) (rest []byte, exponent int64, found bool) {
-	at := len(s)
-	for at > 0 && isDigit(s[at-1]) {
-		at--
-	}
-	digits, rest := s[at:], s[:at]
-	rest, sign := cutSuffix(rest, signs)
-	if len(digits) == 0 || len(digits) > mostExponentDigits || len(rest) == 0 || rest[len(rest)-1]|0x20 != 'e' {
-		return s, 0, false
-	}
-	for _, c := range digits {
-		exponent = 10*exponent + int64(c-'0')
-	}
-	if sign > 0 {
-		exponent = -exponent
-	}
-	return rest[:len(rest)-1], exponent, true
-}
-
-// readMarks returns how many digits of s come before its decimal mark. It
-// returns no traits unless s is digits with marks in their proper places.
-func readMarks(s []byte, hasExponent, decimalComma bool) (whole int, t Traits) {
-	lead := countDigits(s)
-	if lead == len(s) && lead > 0 {
-		return lead, Certain
-	}
-	at := len(s) - 1
-	for at >= 0 && isDigit(s[at]) {
-		at--
-	}
-	if at < 0 || len(s) == 1 {
-		return 0, 0
-	}
-	mark, places := s[at], len(s)-at-1
-	if mark != '.' && mark != ',' || bytes.IndexByte(s, mark) < at {
-		return readGroups(s) // there is no decimal mark
-	}
-	shown, either := DecimalPoint, EitherPoint
-	if mark == ',' {
-		shown, either = DecimalComma, EitherComma
-	}
-	switch {
-	case at > lead:
-		whole, t = readGroups(s[:at])
-		if t == 0 {
-			return 0, 0
-		}
-		return whole, t | shown
-	case hasExponent || !mayBeGrouped(s, lead, places):
-		return lead, Certain | shown
-	case decimalComma == (mark == ','):
-		return lead, either
-	}
-	return lead + places, either
-}
-
-// mayBeGrouped reports whether the one mark in s, between so many digits, can
-// separate thousands.
-func mayBeGrouped(s []byte, before, after int) bool {
-	return after == 3 && before >= 1 && before <= 3 && s[0] != '0'
-}
-
-// readGroups is readMarks for digits in threes, or as in India, in twos but for
-// the last three.
-func readGroups(s []byte) (digits int, t Traits) {
-	digits = countDigits(s)
-	rest, kind := cutPrefix(s[digits:], groupMarks)
-	if kind < 0 {
-		return 0, 0
-	}
-	mark, inner := groupMarks[kind], 3
-	if mark == "," && countDigits(rest) == 2 {
-		inner = 2
-	}
-	if digits == 0 || digits > inner || s[0] == '0' {
-		return 0, 0
-	}
-	for len(rest) > 3 {
-		next, found := cutPrefix(rest[inner:], groupMarks)
-		if found != kind || countDigits(rest) != inner {
-			return 0, 0
-		}
-		rest = next
-		digits += inner
-	}
-	if countDigits(rest) != 3 {
-		return 0, 0
-	}
-	switch mark {
-	case ",":
-		t = DecimalPoint
-	case ".":
-		t = DecimalComma
-	}
-	return digits + 3, Certain | t
-}
-
-func (v *value) dropZeros() {
-	s := v.figures
-	for len(s) > 0 && (s[0] == '0' || !isDigit(s[0])) {
-		if s[0] == '0' {
-			v.exponent--
-		}
-		s = s[1:]
-	}
-	for len(s) > 0 && (s[len(s)-1] == '0' || !isDigit(s[len(s)-1])) {
-		s = s[:len(s)-1]
-	}
-	v.figures = s
 }
 
 // next takes the next perDigit figures, padded with zeros, and reports whether
 // there are more.
 func (v *value) next() (figures uint64, more bool) {
-	count := 0
-	for ; len(v.figures) > 0 && count < perDigit; v.figures = v.figures[1:] {
-		if c := v.figures[0]; isDigit(c) {
-			figures = 10*figures + uint64(c-'0')
-			count++
+	rest := v.figures
+	figures, count := leadingFigures(rest, 0)
+	for rest = rest[count:]; count < perDigit && len(rest) > 0; {
+		rest = rest[1:] // a mark
+		part, length := leadingFigures(rest[:min(len(rest), perDigit-count)], 0)
+		figures += part / ascii.PowersOfTen[count]
+		rest, count = rest[length:], count+length
+	}
+	v.figures = rest
+	return figures, len(rest) > 0
+}
+
+// leadingFigures reads up to 16 digits from at, without a branch on how many
+// there are. It returns them padded on the right with zeros, and their count.
+func leadingFigures(text []byte, at int) (figures uint64, count int) {
+	var first, second uint64
+	if ascii.HasChunk(text, at) {
+		first, second = ascii.LoadChunk(text, at)
+	} else {
+		first, second = ascii.CopyChunk(text, at)
+	}
+	digits := ascii.Gather(ascii.MarkRange(first, '0', '9'), ascii.MarkRange(second, '0', '9'))
+	count = min(bits.TrailingZeros32(^digits), len(text)-at)
+	keep := &figureMasks[count]
+	return ascii.JoinEight(first&keep[0])*1e8 + ascii.JoinEight(second&keep[1]), count
+}
+
+// figureMasks[n] keeps the values of the first n digits of a chunk.
+var figureMasks = func() (masks [ascii.ChunkBytes + 1][2]uint64) {
+	for n := range masks {
+		masks[n][0] = 0x0f * ascii.Ones & (1<<(8*n) - 1)
+		masks[n][1] = 0x0f * ascii.Ones & (1<<(8*max(n-8, 0)) - 1)
+	}
+	return masks
+}()
+
+// The first digit of a value is zeroDigit plus or minus a magnitude. That holds a
+// rank for the exponent, the first 16 figures, and whether any more follow. Each
+// further digit holds 16 more figures and that flag. A rank up to 460 keeps the
+// magnitude under 2^63.
+const (
+	zeroDigit = 1 << 63
+	// perDigit figures make a number under figuresLimit.
+	perDigit     = 16
+	figuresLimit = 1e16
+)
+
+func magnitude(rank int64, figures uint64, more bool) uint64 {
+	return (uint64(rank)*figuresLimit+figures)<<1 | ascii.Bit(more)
+}
+
+// signed turns a magnitude into a digit.
+func signed(magnitude uint64, negative bool) uint64 {
+	down := ascii.Bit(negative)
+	return zeroDigit + (magnitude ^ -down) + down
+}
+
+// magnitudeOf undoes signed.
+func magnitudeOf(digit uint64) uint64 { return max(digit, -digit) - zeroDigit }
+
+// A scale ranks exponents, with base for 0. One of far or more, either way, has
+// the rank of far, and stands in the place of the first figures.
+type scale struct{ base, far int64 }
+
+// digit takes the digits of v up to a depth, and returns the last.
+func (s scale) digit(v *value, depth int) (digit uint64, more bool) {
+	var figures uint64
+	switch {
+	case len(v.figures) == 0:
+		return zeroDigit, false
+	case v.exponent <= -s.far:
+		figures, more = uint64(figuresLimit+v.exponent), true
+	case v.exponent >= s.far:
+		figures, more = uint64(v.exponent), true
+	default:
+		figures, more = v.next()
+	}
+	digit = signed(magnitude(s.base+min(max(v.exponent, -s.far), s.far), figures, more), v.negative)
+	for range depth {
+		digit, more = v.laterDigit()
+	}
+	return digit, more
+}
+
+func (v *value) laterDigit() (uint64, bool) {
+	figures, more := v.next()
+	return magnitude(0, figures, more) ^ -ascii.Bit(v.negative), more
+}
+
+// compareFigures orders two values that have the same sign and exponent.
+func compareFigures(x, y value) int {
+	for {
+		first, more := x.laterDigit()
+		if second, _ := y.laterDigit(); first != second || !more {
+			return cmp.Compare(first, second)
 		}
 	}
-	return figures * powersOfTen[perDigit-count], len(v.figures) > 0
 }

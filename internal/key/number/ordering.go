@@ -3,99 +3,138 @@ package number
 import (
 	"cmp"
 	"math"
+
+	"emsort/internal/kernel/ascii"
+	"emsort/internal/kernel/order"
 )
 
-// The first digit of a key is zeroDigit plus or minus a magnitude, which holds
-// the exponent, the first 16 figures, and whether more follow. Each further digit
-// holds 16 more figures and that flag.
 const (
-	zeroDigit    = 1 << 63
 	missingDigit = math.MaxUint64
-	// perDigit figures make a number under figuresLimit.
-	perDigit     = 16
-	figuresLimit = 1e16
-	// An exponent of farExponent or more, either way, stands in the place of the
-	// first figures. The magnitude then stays under 2^63.
+	// farExponent is that of cells, which have ranks either side of the exponent 0.
 	farExponent = 200
 )
 
-var powersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16}
-
-// An Ordering is an order.Key on cells. Those that are no numbers tie, and go
-// last in both directions.
+// An Ordering is the reading of cells. Those that are no numbers tie, and go last
+// in both directions.
 type Ordering struct {
 	// DecimalComma reads 1,234 as a fraction and 1.234 as thousands.
 	DecimalComma bool
 	Reverse      bool
 }
 
-func bit(b bool) uint64 {
-	if b {
-		return 1
+func (o Ordering) point() byte {
+	if o.DecimalComma {
+		return ','
 	}
-	return 0
+	return '.'
 }
 
-func (o Ordering) firstDigit(negative bool, exponent int64, figures uint64, more bool) uint64 {
-	magnitude := (uint64(exponent+farExponent)*figuresLimit+figures)<<1 | bit(more)
-	down := bit(negative != o.Reverse)
-	return zeroDigit + (magnitude ^ -down) + down
+// read returns the value of any cell, negated if the order is reversed.
+func (o Ordering) read(cell []byte) (v value, isNumber bool) {
+	v, t := parse(cell, o.DecimalComma)
+	v.negative = v.negative != o.Reverse
+	return v, t != 0
 }
 
-func (o Ordering) laterDigit(v *value) (uint64, bool) {
-	figures, more := v.next()
-	return (figures<<1 | bit(more)) ^ -bit(v.negative != o.Reverse), more
+func (o Ordering) anyDigit(cell []byte, depth int) (uint64, bool) {
+	v, isNumber := o.read(cell)
+	if !isNumber {
+		return missingDigit, false
+	}
+	return scale{farExponent, farExponent}.digit(&v, depth)
+}
+
+// isPlain reports whether a cell is nothing but a short number, which has that end.
+func isPlain(cell []byte, end int) bool {
+	return end == len(cell) && end > 0 && cell[0] > ' ' && ascii.IsDigit(cell[end-1])
+}
+
+// plainDigit returns the digit of a plain cell, from that of shortNumber.
+func (o Ordering) plainDigit(digit uint64) uint64 {
+	if digit == zeroDigit {
+		return digit
+	}
+	return signed(normalized(digit, farExponent), (digit < zeroDigit) != o.Reverse)
 }
 
 // Digit implements order.Key.
 func (o Ordering) Digit(cell []byte, depth int) (digit uint64, more bool) {
-	figures, exponent, t := plain(cell)
-	switch {
-	case t == 0 || t == EitherPoint && o.DecimalComma:
-		v, digit, more := o.start(cell)
-		for range depth {
-			digit, more = o.laterDigit(&v)
+	if depth == 0 {
+		if digit, end := shortNumber(cell, o.point()); isPlain(cell, end) {
+			return o.plainDigit(digit), false
 		}
-		return digit, more
-	case figures == 0:
-		return zeroDigit, false
 	}
-	for figures < figuresLimit/10 {
-		figures *= 10
-		exponent--
-	}
-	return o.firstDigit(cell[0] == '-', int64(exponent), figures, false), false
+	return o.anyDigit(cell, depth)
 }
 
-// start returns the first digit of any cell, and the value that is left.
-func (o Ordering) start(cell []byte) (v value, digit uint64, more bool) {
-	v, t := parse(cell, o.DecimalComma)
-	switch {
-	case t == 0:
-		return v, missingDigit, false
-	case len(v.figures) == 0:
-		return v, zeroDigit, false
-	case v.exponent <= -farExponent:
-		return v, o.firstDigit(v.negative, -farExponent, uint64(figuresLimit+v.exponent), true), true
-	case v.exponent >= farExponent:
-		return v, o.firstDigit(v.negative, farExponent, uint64(v.exponent), true), true
+// Digits implements order.BatchKey.
+func (o Ordering) Digits(digits []uint64, more []bool, text []byte, cells []order.Span, depth int) {
+	var ends shortEnds
+	if depth == 0 {
+		ends.read(digits, text, cells, o.point())
 	}
-	figures, more := v.next()
-	return v, o.firstDigit(v.negative, v.exponent, figures, more), more
+	for i, s := range cells {
+		if cell := order.Cut(text, s); isPlain(cell, ends[i]) {
+			digits[i], more[i] = o.plainDigit(digits[i]), false
+		} else {
+			digits[i], more[i] = o.anyDigit(cell, depth)
+		}
+	}
 }
 
 // Compare implements order.Key.
 func (o Ordering) Compare(a, b []byte) int {
 	first, more := o.Digit(a, 0)
-	second, _ := o.Digit(b, 0)
-	if first != second || !more {
+	if second, _ := o.Digit(b, 0); first != second || !more {
 		return cmp.Compare(first, second)
 	}
-	x, _, _ := o.start(a)
-	y, _, _ := o.start(b)
-	for first == second && more {
-		first, more = o.laterDigit(&x)
-		second, _ = o.laterDigit(&y)
+	x, _ := o.read(a)
+	y, _ := o.read(b)
+	return compareFigures(x, y)
+}
+
+// plainTraits returns those of a plain cell, given its digit from shortNumber.
+func (o Ordering) plainTraits(cell []byte, digit uint64) Traits {
+	cell = cell[ascii.Bit(cell[0] == '-'):]
+	whole := max(int(magnitudeOf(digit)/(2*figuresLimit)), 1)
+	if whole < len(cell) && cell[whole] != o.point() { // it has leading zeros
+		whole = ascii.Find(cell, 0, o.point())
 	}
-	return cmp.Compare(first, second)
+	if whole == len(cell) {
+		return Certain
+	}
+	shown, either := traitsOfMark(o.point())
+	if mayBeGrouped(cell, whole, len(cell)-whole-1) {
+		return either
+	}
+	return Certain | shown
+}
+
+// inspect is Inspect, and fastest for cells with the decimal mark of o.
+func (o Ordering) inspect(cell []byte) (t Traits, ok bool) {
+	if digit, end := shortNumber(cell, o.point()); isPlain(cell, end) {
+		return o.plainTraits(cell, digit), true
+	}
+	return Inspect(cell)
+}
+
+// countKnown returns how many cells, of up to order.Batch, come before the first
+// that fails Inspect or has a trait other than those known.
+func (o Ordering) countKnown(text []byte, cells []order.Span, known Traits) int {
+	var digits [order.Batch]uint64
+	var ends shortEnds
+	ends.read(digits[:], text, cells, o.point())
+	for i, s := range cells {
+		var t Traits
+		cell, ok := order.Cut(text, s), true
+		if isPlain(cell, ends[i]) {
+			t = o.plainTraits(cell, digits[i])
+		} else {
+			t, ok = Inspect(cell)
+		}
+		if !ok || t&^known != 0 {
+			return i
+		}
+	}
+	return len(cells)
 }

@@ -4,159 +4,494 @@
 
 #include "textflag.h"
 
-// func alignFiguresAVX2(figures *[16]byte, scales *uint64, traits *byte, text []byte, cells []uint64, tables *byte)
-// Requires: AVX, AVX2, BMI, BMI2, CMOV
-TEXT ·alignFiguresAVX2(SB), NOSPLIT, $0-80
-	MOVQ         text_base+24(FP), AX
-	MOVQ         tables+72(FP), CX
-	MOVQ         $0x3030303030303030, DX
-	VMOVQ        DX, X0
-	VPBROADCASTQ X0, Y0
-	MOVQ         $0x0909090909090909, DX
-	VMOVQ        DX, X1
-	VPBROADCASTQ X1, Y1
-	MOVQ         $0x2e2e2e2e2e2e2e2e, DX
-	VMOVQ        DX, X2
-	VPBROADCASTQ X2, Y2
-	MOVQ         $0x0000000000000000, DX
-	VMOVQ        DX, X3
-	VPBROADCASTQ X3, Y3
-	MOVQ         cells_len+56(FP), DX
-	XORL         BX, BX
-	TESTQ        DX, DX
-	JZ           cell_end
+DATA blanks<>+0(SB)/8, $0x0000000000000020
+DATA blanks<>+8(SB)/8, $0x00000000000a0900
+DATA blanks<>+16(SB)/8, $0x0000000000000020
+DATA blanks<>+24(SB)/8, $0x00000000000a0900
+GLOBL blanks<>(SB), RODATA|NOPTR, $32
 
-cell:
-	XORL      R8, R8
-	MOVQ      cells_base+48(FP), SI
-	MOVQ      (SI)(BX*8), SI
-	MOVWLZX   SI, DI
-	SHRQ      $0x10, SI
-	LEAQ      17(SI), R9
-	MOVQ      text_len+32(FP), R10
-	CMPQ      R9, R10
-	JA        store
-	XORL      R9, R9
-	CMPB      (AX)(SI*1), $0x2d
-	SETEQ     R9
-	ADDQ      R9, SI
-	SUBQ      R9, DI
-	CMPQ      DI, $0x10
-	JA        store
-	VMOVDQU   (AX)(SI*1), X4
-	VPSUBB    X0, X4, X5
-	VPMINUB   X1, X5, X6
-	VPCMPEQB  X5, X6, X6
-	VPMOVMSKB X6, R10
-	VPCMPEQB  X4, X2, X4
-	VPMOVMSKB X4, R11
-	BZHIQ     DI, R11, R11
-	BZHIQ     DI, R10, R10
-	JZ        store
+DATA digits<>+0(SB)/8, $0x3736353433323130
+DATA digits<>+8(SB)/8, $0x0000000000003938
+DATA digits<>+16(SB)/8, $0x3736353433323130
+DATA digits<>+24(SB)/8, $0x0000000000003938
+GLOBL digits<>(SB), RODATA|NOPTR, $32
 
-	// Every byte must be a digit, but for the first point.
-	BLSIQ  R11, R11
-	LEAQ   1(R10)(R11*1), R10
-	BZHIQ  DI, R10, SI
-	JNZ    store
-	ORQ    R11, R10
-	TZCNTQ R10, R10
+DATA minuses<>+0(SB)/8, $0x2d2d2d2d2d2d2d2d
+DATA minuses<>+8(SB)/8, $0x2d2d2d2d2d2d2d2d
+DATA minuses<>+16(SB)/8, $0x2d2d2d2d2d2d2d2d
+DATA minuses<>+24(SB)/8, $0x2d2d2d2d2d2d2d2d
+GLOBL minuses<>(SB), RODATA|NOPTR, $32
 
-	// Clear what follows the cell, and take out the point and the leading zeros.
-	MOVQ      DI, SI
-	NEGQ      SI
-	VPAND     16(CX)(SI*1), X5, X5
-	LEAQ      (R10)(R10*1), SI
-	VPSHUFB   64(CX)(SI*8), X5, X5
-	VPCMPEQB  X5, X3, X4
-	VPMOVMSKB X4, R12
-	NOTQ      R12
-	TZCNTQ    R12, R12
-	VPSHUFB   32(CX)(R12*1), X5, X5
-	LEAQ      (BX)(BX*1), SI
-	MOVQ      figures+0(FP), R8
-	VMOVDQU   X5, (R8)(SI*8)
+DATA zeros<>+0(SB)/8, $0x3030303030303030
+DATA zeros<>+8(SB)/8, $0x3030303030303030
+DATA zeros<>+16(SB)/8, $0x3030303030303030
+DATA zeros<>+24(SB)/8, $0x3030303030303030
+GLOBL zeros<>(SB), RODATA|NOPTR, $32
 
-	// It is like 1.234 if size-whole is 4, whole is from 1 to 3, and no zero leads.
-	MOVQ    $0x00000003, R8
-	SUBQ    R10, DI
-	XORQ    $0x04, DI
-	ORQ     R12, DI
-	SHLQ    $0x02, DI
-	LEAQ    -1(R10), SI
-	ORQ     SI, DI
-	CMPQ    DI, $0x03
-	MOVQ    $0x0000000000000008, SI
-	CMOVQCS SI, R8
-	TESTQ   R11, R11
-	MOVQ    $0x0000000000000001, SI
-	CMOVQEQ SI, R8
-	SUBQ    R12, R10
-	LEAQ    400(R9)(R10*2), R10
-	MOVQ    scales+8(FP), SI
-	MOVQ    R10, (SI)(BX*8)
+DATA tens<>+0(SB)/8, $0x010a010a010a010a
+DATA tens<>+8(SB)/8, $0x010a010a010a010a
+DATA tens<>+16(SB)/8, $0x010a010a010a010a
+DATA tens<>+24(SB)/8, $0x010a010a010a010a
+GLOBL tens<>(SB), RODATA|NOPTR, $32
 
-store:
-	MOVQ traits+16(FP), SI
-	MOVB R8, (SI)(BX*1)
-	ADDQ $0x01, BX
-	CMPQ BX, DX
-	JB   cell
+DATA hundreds<>+0(SB)/8, $0x0001006400010064
+DATA hundreds<>+8(SB)/8, $0x0001006400010064
+DATA hundreds<>+16(SB)/8, $0x0001006400010064
+DATA hundreds<>+24(SB)/8, $0x0001006400010064
+GLOBL hundreds<>(SB), RODATA|NOPTR, $32
 
-cell_end:
+DATA myriads<>+0(SB)/8, $0x0001271000012710
+DATA myriads<>+8(SB)/8, $0x0001271000012710
+DATA myriads<>+16(SB)/8, $0x0001271000012710
+DATA myriads<>+24(SB)/8, $0x0001271000012710
+GLOBL myriads<>(SB), RODATA|NOPTR, $32
+
+DATA keepFirst<>+0(SB)/8, $0xffffffffffffffff
+DATA keepFirst<>+8(SB)/8, $0xffffffffffffffff
+DATA keepFirst<>+16(SB)/8, $0xffffffffffffffff
+DATA keepFirst<>+24(SB)/8, $0xffffffffffffffff
+DATA keepFirst<>+32(SB)/8, $0x0000000000000000
+DATA keepFirst<>+40(SB)/8, $0x0000000000000000
+DATA keepFirst<>+48(SB)/8, $0x0000000000000000
+DATA keepFirst<>+56(SB)/8, $0x0000000000000000
+GLOBL keepFirst<>(SB), RODATA|NOPTR, $64
+
+// func readShortNumberAVX2(text *byte, size int, point uint64) (digit uint64, end int)
+// Requires: AVX, AVX2, BMI, CMOV
+TEXT ·readShortNumberAVX2(SB), NOSPLIT, $0-40
+	VMOVDQU      blanks<>+0(SB), Y0
+	VMOVDQU      digits<>+0(SB), Y1
+	VMOVDQU      minuses<>+0(SB), Y2
+	MOVQ         point+16(FP), AX
+	VMOVQ        AX, X3
+	VPBROADCASTB X3, Y3
+	VMOVDQU      zeros<>+0(SB), Y4
+	VMOVDQU      tens<>+0(SB), Y5
+	VMOVDQU      hundreds<>+0(SB), Y6
+	VMOVDQU      myriads<>+0(SB), Y7
+	LEAQ         keepFirst<>+32(SB), AX
+	MOVQ         text+0(FP), CX
+	MOVQ         size+8(FP), DX
+	MOVL         $0x00000020, BX
+	CMPQ         DX, BX
+	CMOVQCS      DX, BX
+	VMOVDQU      (CX), Y8
+	NEGQ         BX
+	VPAND        (AX)(BX*1), Y8, Y8
+	MOVQ         $0x0000000000000001, DX
+	VPSHUFB      Y8, Y1, Y1
+	VPCMPEQB     Y1, Y8, Y1
+	VPMOVMSKB    Y1, BX
+	VPSHUFB      Y8, Y0, Y0
+	VPCMPEQB     Y0, Y8, Y0
+	VPMOVMSKB    Y0, SI
+	ADDQ         SI, DX
+	ANDNQ        DX, SI, DX
+	VPCMPEQB     Y8, Y2, Y0
+	VPMOVMSKB    Y0, SI
+	ANDQ         DX, SI
+	ADDQ         SI, DX
+	VPCMPEQB     Y8, Y4, Y0
+	VPMOVMSKB    Y0, DI
+	ADDQ         DI, DX
+	ANDNQ        DX, DI, DX
+	TZCNTQ       DX, DI
+	ADDQ         DI, CX
+	ADDQ         BX, DX
+	ANDNQ        DX, BX, DX
+	MOVQ         DI, R8
+	TZCNTQ       DX, R9
+	SUBQ         R9, R8
+	VPCMPEQB     Y8, Y3, Y0
+	VPMOVMSKB    Y0, R9
+	ANDQ         DX, R9
+	ADDQ         R9, DX
+	ADDQ         BX, DX
+	ANDNQ        DX, BX, DX
+	TZCNTQ       DX, DX
+	NEGQ         R9
+	ADCQ         $0x00, DI
+	SUBQ         DX, DI
+	CMPQ         DI, $-16
+	JL           stop
+	CMPQ         DX, $0x20
+	JAE          stop
+	VMOVDQU      (AX)(R8*1), X1
+	VMOVDQU      1(CX), X0
+	VPBLENDVB    X1, (CX), X0, X0
+	VPSUBB       X4, X0, X0
+	VPAND        (AX)(DI*1), X0, X0
+	VPMADDUBSW   X5, X0, X0
+	VPMADDWD     X6, X0, X0
+	VPACKUSDW    X0, X0, X0
+	VPMADDWD     X7, X0, X0
+	VMOVQ        X0, CX
+	MOVL         CX, AX
+	SHRQ         $0x20, CX
+	IMUL3Q       $0x05f5e100, R8, R8
+	SUBQ         R8, AX
+	IMUL3Q       $0x0bebc200, AX, AX
+	LEAQ         (AX)(CX*2), AX
+	NEGQ         SI
+	SBBQ         SI, SI
+	XORQ         SI, AX
+	SUBQ         SI, AX
+	BTCQ         $0x3f, AX
+	MOVQ         AX, digit+24(FP)
+	MOVQ         DX, end+32(FP)
 	VZEROUPPER
 	RET
 
-// func joinFiguresAVX2(digits []uint64, figures *[16]byte, reverse uint64)
-// Requires: AVX, AVX2, CMOV
-TEXT ·joinFiguresAVX2(SB), NOSPLIT, $0-40
-	MOVQ         digits_base+0(FP), AX
-	MOVQ         figures+24(FP), CX
-	MOVQ         reverse+32(FP), DX
-	MOVQ         $0x010a010a010a010a, BX
-	VMOVQ        BX, X0
-	VPBROADCASTQ X0, Y0
-	MOVQ         $0x0001006400010064, BX
-	VMOVQ        BX, X1
-	VPBROADCASTQ X1, Y1
-	MOVQ         $0x0001271000012710, BX
-	VMOVQ        BX, X2
-	VPBROADCASTQ X2, Y2
-	MOVQ         $0x002386f26fc10000, BX
-	MOVQ         digits_len+8(FP), SI
-	XORL         DI, DI
-	TESTQ        SI, SI
-	JZ           cell_end
+stop:
+	MOVQ $0xffffffffffffffff, AX
+	MOVQ AX, end+32(FP)
+	VZEROUPPER
+	RET
 
-cell:
-	VMOVDQU    (CX), X3
-	ADDQ       $0x10, CX
-	VPMADDUBSW X0, X3, X3
-	VPMADDWD   X1, X3, X3
-	VPACKUSDW  X3, X3, X3
-	VPMADDWD   X2, X3, X3
-	VMOVQ      X3, R9
-	MOVL       R9, R8
-	SHRQ       $0x20, R9
-	IMUL3Q     $0x05f5e100, R8, R8
-	MOVQ       (AX)(DI*8), R10
+// func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *int, point uint64) (done int)
+// Requires: AVX, AVX2, BMI, CMOV
+TEXT ·readShortNumbersAVX2(SB), NOSPLIT, $16-80
+	VMOVDQU      blanks<>+0(SB), Y0
+	VMOVDQU      digits<>+0(SB), Y1
+	VMOVDQU      minuses<>+0(SB), Y2
+	MOVQ         point+64(FP), AX
+	VMOVQ        AX, X3
+	VPBROADCASTB X3, Y3
+	VMOVDQU      zeros<>+0(SB), Y4
+	VMOVDQU      tens<>+0(SB), Y5
+	VMOVDQU      hundreds<>+0(SB), Y6
+	VMOVDQU      myriads<>+0(SB), Y7
+	LEAQ         keepFirst<>+32(SB), AX
+	MOVQ         text_base+0(FP), CX
+	MOVQ         spans_base+24(FP), DX
+	MOVQ         spans_len+32(FP), BX
+	MOVQ         BX, (SP)
+	MOVQ         text_len+8(FP), BX
+	SUBQ         $0x40, BX
+	MOVQ         BX, 8(SP)
+	XORL         BX, BX
+	JMP          test
+
+loop:
+	MOVQ       (DX)(BX*8), SI
+	MOVWLZX    SI, DI
+	SHRQ       $0x10, SI
+	LEAQ       (SI)(DI*1), R8
+	CMPQ       R8, 8(SP)
+	JG         stop
+	ADDQ       CX, SI
+	MOVL       $0x00000020, R8
+	CMPQ       DI, R8
+	CMOVQCS    DI, R8
+	VMOVDQU    (SI), Y8
+	NEGQ       R8
+	VPAND      (AX)(R8*1), Y8, Y8
+	MOVQ       $0x0000000000000001, DI
+	VPSHUFB    Y8, Y1, Y9
+	VPCMPEQB   Y9, Y8, Y9
+	VPMOVMSKB  Y9, R8
+	VPSHUFB    Y8, Y0, Y9
+	VPCMPEQB   Y9, Y8, Y9
+	VPMOVMSKB  Y9, R9
+	ADDQ       R9, DI
+	ANDNQ      DI, R9, DI
+	VPCMPEQB   Y8, Y2, Y9
+	VPMOVMSKB  Y9, R9
+	ANDQ       DI, R9
+	ADDQ       R9, DI
+	VPCMPEQB   Y8, Y4, Y9
+	VPMOVMSKB  Y9, R10
+	ADDQ       R10, DI
+	ANDNQ      DI, R10, DI
+	TZCNTQ     DI, R10
+	ADDQ       R10, SI
+	ADDQ       R8, DI
+	ANDNQ      DI, R8, DI
 	MOVQ       R10, R11
-	XORQ       DX, R11
-	ANDQ       $0x01, R11
-	NEGQ       R11
-	ANDQ       $-2, R10
-	IMULQ      BX, R10
-	ADDQ       R9, R8
-	CMOVQEQ    R8, R10
-	LEAQ       (R10)(R8*2), R10
-	XORQ       R11, R10
-	SUBQ       R11, R10
-	BTCQ       $0x3f, R10
-	MOVQ       R10, (AX)(DI*8)
-	ADDQ       $0x01, DI
-	CMPQ       DI, SI
-	JB         cell
+	TZCNTQ     DI, R12
+	SUBQ       R12, R11
+	VPCMPEQB   Y8, Y3, Y8
+	VPMOVMSKB  Y8, R12
+	ANDQ       DI, R12
+	ADDQ       R12, DI
+	ADDQ       R8, DI
+	ANDNQ      DI, R8, DI
+	TZCNTQ     DI, DI
+	NEGQ       R12
+	ADCQ       $0x00, R10
+	SUBQ       DI, R10
+	CMPQ       R10, $-16
+	JL         stop
+	CMPQ       DI, $0x20
+	JAE        stop
+	VMOVDQU    (AX)(R11*1), X9
+	VMOVDQU    1(SI), X8
+	VPBLENDVB  X9, (SI), X8, X8
+	VPSUBB     X4, X8, X8
+	VPAND      (AX)(R10*1), X8, X8
+	VPMADDUBSW X5, X8, X8
+	VPMADDWD   X6, X8, X8
+	VPACKUSDW  X8, X8, X8
+	VPMADDWD   X7, X8, X8
+	VMOVQ      X8, R8
+	MOVL       R8, SI
+	SHRQ       $0x20, R8
+	IMUL3Q     $0x05f5e100, R11, R11
+	SUBQ       R11, SI
+	IMUL3Q     $0x0bebc200, SI, SI
+	LEAQ       (SI)(R8*2), SI
+	NEGQ       R9
+	SBBQ       R9, R9
+	XORQ       R9, SI
+	SUBQ       R9, SI
+	BTCQ       $0x3f, SI
+	MOVQ       digits+48(FP), R8
+	MOVQ       SI, (R8)(BX*8)
+	MOVQ       ends+56(FP), SI
+	MOVQ       DI, (SI)(BX*8)
+	INCQ       BX
 
-cell_end:
+test:
+	CMPQ BX, (SP)
+	JB   loop
+
+stop:
+	MOVQ BX, done+72(FP)
+	VZEROUPPER
+	RET
+
+DATA sizeMask<>+0(SB)/8, $0x000000000000ffff
+DATA sizeMask<>+8(SB)/8, $0x000000000000ffff
+DATA sizeMask<>+16(SB)/8, $0x000000000000ffff
+DATA sizeMask<>+24(SB)/8, $0x000000000000ffff
+GLOBL sizeMask<>(SB), RODATA|NOPTR, $32
+
+DATA fifteen<>+0(SB)/8, $0x000000000000000f
+DATA fifteen<>+8(SB)/8, $0x000000000000000f
+DATA fifteen<>+16(SB)/8, $0x000000000000000f
+DATA fifteen<>+24(SB)/8, $0x000000000000000f
+GLOBL fifteen<>(SB), RODATA|NOPTR, $32
+
+DATA sixteen<>+0(SB)/8, $0x0000000000000010
+DATA sixteen<>+8(SB)/8, $0x0000000000000010
+DATA sixteen<>+16(SB)/8, $0x0000000000000010
+DATA sixteen<>+24(SB)/8, $0x0000000000000010
+GLOBL sixteen<>(SB), RODATA|NOPTR, $32
+
+DATA wordBits<>+0(SB)/8, $0x0000000000000040
+DATA wordBits<>+8(SB)/8, $0x0000000000000040
+DATA wordBits<>+16(SB)/8, $0x0000000000000040
+DATA wordBits<>+24(SB)/8, $0x0000000000000040
+GLOBL wordBits<>(SB), RODATA|NOPTR, $32
+
+DATA windowBits<>+0(SB)/8, $0x0000000000000080
+DATA windowBits<>+8(SB)/8, $0x0000000000000080
+DATA windowBits<>+16(SB)/8, $0x0000000000000080
+DATA windowBits<>+24(SB)/8, $0x0000000000000080
+GLOBL windowBits<>(SB), RODATA|NOPTR, $32
+
+DATA byteOnes<>+0(SB)/8, $0x0101010101010101
+DATA byteOnes<>+8(SB)/8, $0x0101010101010101
+DATA byteOnes<>+16(SB)/8, $0x0101010101010101
+DATA byteOnes<>+24(SB)/8, $0x0101010101010101
+GLOBL byteOnes<>(SB), RODATA|NOPTR, $32
+
+DATA e8<>+0(SB)/8, $0x0000000005f5e100
+DATA e8<>+8(SB)/8, $0x0000000005f5e100
+DATA e8<>+16(SB)/8, $0x0000000005f5e100
+DATA e8<>+24(SB)/8, $0x0000000005f5e100
+GLOBL e8<>(SB), RODATA|NOPTR, $32
+
+DATA twiceE8<>+0(SB)/8, $0x000000000bebc200
+DATA twiceE8<>+8(SB)/8, $0x000000000bebc200
+DATA twiceE8<>+16(SB)/8, $0x000000000bebc200
+DATA twiceE8<>+24(SB)/8, $0x000000000bebc200
+GLOBL twiceE8<>(SB), RODATA|NOPTR, $32
+
+DATA top<>+0(SB)/8, $0x8000000000000000
+DATA top<>+8(SB)/8, $0x8000000000000000
+DATA top<>+16(SB)/8, $0x8000000000000000
+DATA top<>+24(SB)/8, $0x8000000000000000
+GLOBL top<>(SB), RODATA|NOPTR, $32
+
+// func readNumbersByFoursAVX2(text []byte, spans []uint64, digits *uint64, ends *int, point uint64) (done int)
+// Requires: AVX, AVX2
+TEXT ·readNumbersByFoursAVX2(SB), NOSPLIT, $32-80
+	MOVQ         text_base+0(FP), AX
+	MOVQ         text_len+8(FP), CX
+	MOVQ         spans_base+24(FP), DX
+	MOVQ         spans_len+32(FP), BX
+	MOVQ         digits+48(FP), SI
+	MOVQ         ends+56(FP), DI
+	XORL         R8, R8
+	SUBQ         $0x10, CX
+	SUBQ         $0x04, BX
+	MOVQ         point+64(FP), R9
+	VMOVQ        R9, X0
+	VPBROADCASTB X0, Y0
+	VMOVDQU      Y0, (SP)
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0xffffffffffffffff, R9
+	VMOVQ        R9, X3
+	VPBROADCASTQ X3, Y3
+
+loop:
+	CMPQ        R8, BX
+	JG          stop
+	MOVQ        (DX)(R8*8), R9
+	SHRQ        $0x10, R9
+	CMPQ        R9, CX
+	JG          stop
+	MOVQ        8(DX)(R8*8), R10
+	SHRQ        $0x10, R10
+	CMPQ        R10, CX
+	JG          stop
+	MOVQ        16(DX)(R8*8), R11
+	SHRQ        $0x10, R11
+	CMPQ        R11, CX
+	JG          stop
+	MOVQ        24(DX)(R8*8), R12
+	SHRQ        $0x10, R12
+	CMPQ        R12, CX
+	JG          stop
+	VMOVDQU     (AX)(R9*1), X1
+	VINSERTI128 $0x01, (AX)(R11*1), Y1, Y1
+	VMOVDQU     (AX)(R10*1), X2
+	VINSERTI128 $0x01, (AX)(R12*1), Y2, Y2
+	VMOVDQU     (DX)(R8*8), Y4
+	VPAND       sizeMask<>+0(SB), Y4, Y4
+	VPMINUD     sixteen<>+0(SB), Y4, Y4
+	VPSLLQ      $0x03, Y4, Y4
+	VPSLLVQ     Y4, Y3, Y5
+	VMOVDQU     windowBits<>+0(SB), Y6
+	VPSUBQ      Y4, Y6, Y4
+	VPSRLVQ     Y4, Y3, Y4
+	VPUNPCKLQDQ Y2, Y1, Y6
+	VPANDN      Y6, Y5, Y5
+	VPUNPCKHQDQ Y2, Y1, Y6
+	VPAND       Y6, Y4, Y4
+	VMOVDQU     blanks<>+0(SB), Y6
+	VPSHUFB     Y5, Y6, Y6
+	VPCMPEQB    Y5, Y6, Y6
+	VPCMPEQB    minuses<>+0(SB), Y5, Y7
+	VPCMPEQB    zeros<>+0(SB), Y5, Y8
+	VMOVDQA     Y0, Y9
+	VMOVDQA     Y3, Y10
+	VPOR        Y7, Y8, Y11
+	VPOR        Y6, Y11, Y11
+	VPSLLQ      $0x38, Y11, Y11
+	VPTEST      Y11, Y11
+	JZ          noLead
+	VPSUBQ      Y3, Y6, Y9
+	VPANDN      Y9, Y6, Y6
+	VPAND       Y6, Y7, Y7
+	VPCMPEQQ    Y0, Y7, Y10
+	VPXOR       Y7, Y6, Y6
+	VPSLLQ      $0x08, Y7, Y7
+	VPOR        Y6, Y7, Y6
+	VPADDQ      Y8, Y6, Y6
+	VPANDN      Y6, Y8, Y6
+	VPADDQ      Y3, Y6, Y6
+	VPAND       byteOnes<>+0(SB), Y6, Y6
+	VPSADBW     Y0, Y6, Y9
+	VPSLLQ      $0x03, Y9, Y6
+	VMOVDQU     wordBits<>+0(SB), Y7
+	VPSUBQ      Y6, Y7, Y7
+	VPSLLVQ     Y7, Y4, Y7
+	VPSRLVQ     Y6, Y5, Y5
+	VPOR        Y7, Y5, Y5
+	VPSRLVQ     Y6, Y4, Y4
+
+noLead:
+	VMOVDQU   digits<>+0(SB), Y6
+	VPSHUFB   Y5, Y6, Y6
+	VPCMPEQB  Y5, Y6, Y6
+	VPSUBQ    Y3, Y6, Y7
+	VPANDN    Y6, Y7, Y6
+	VMOVDQU   digits<>+0(SB), Y7
+	VPSHUFB   Y4, Y7, Y7
+	VPCMPEQB  Y4, Y7, Y7
+	VPSUBQ    Y3, Y7, Y8
+	VPANDN    Y7, Y8, Y7
+	VPCMPEQQ  Y3, Y6, Y8
+	VPAND     Y8, Y7, Y7
+	VPSUBB    Y6, Y0, Y11
+	VPSUBB    Y7, Y11, Y11
+	VPSADBW   Y0, Y11, Y11
+	VMOVDQA   Y11, Y12
+	VPSUBQ    Y3, Y6, Y13
+	VPCMPEQB  (SP), Y5, Y14
+	VPAND     Y13, Y14, Y13
+	VPSUBQ    Y3, Y7, Y14
+	VPCMPEQB  (SP), Y4, Y15
+	VPAND     Y8, Y15, Y8
+	VPAND     Y14, Y8, Y8
+	VPOR      Y13, Y8, Y8
+	VPTEST    Y8, Y8
+	JZ        noPoint
+	VPCMPEQQ  Y0, Y8, Y8
+	VPSRLQ    $0x08, Y5, Y12
+	VPSLLQ    $0x38, Y4, Y13
+	VPOR      Y12, Y13, Y12
+	VPSRLQ    $0x08, Y4, Y13
+	VPANDN    Y12, Y8, Y12
+	VPBLENDVB Y6, Y5, Y12, Y5
+	VPANDN    Y13, Y8, Y6
+	VPBLENDVB Y7, Y4, Y6, Y4
+	VMOVDQU   digits<>+0(SB), Y6
+	VPSHUFB   Y5, Y6, Y6
+	VPCMPEQB  Y5, Y6, Y6
+	VPSUBQ    Y3, Y6, Y7
+	VPANDN    Y6, Y7, Y6
+	VMOVDQU   digits<>+0(SB), Y7
+	VPSHUFB   Y4, Y7, Y7
+	VPCMPEQB  Y4, Y7, Y7
+	VPSUBQ    Y3, Y7, Y12
+	VPANDN    Y7, Y12, Y7
+	VPCMPEQQ  Y3, Y6, Y12
+	VPAND     Y12, Y7, Y7
+	VPSUBQ    Y3, Y8, Y8
+	VPSUBB    Y6, Y0, Y12
+	VPSUBB    Y7, Y12, Y12
+	VPSADBW   Y0, Y12, Y12
+	VPADDQ    Y8, Y12, Y12
+	VMOVDQA   Y6, Y6
+	VMOVDQA   Y7, Y7
+
+noPoint:
+	VPSUBB     zeros<>+0(SB), Y5, Y5
+	VPAND      Y6, Y5, Y5
+	VPSUBB     zeros<>+0(SB), Y4, Y4
+	VPAND      Y7, Y4, Y4
+	VPADDQ     Y9, Y12, Y6
+	VPADDQ     Y9, Y9, Y7
+	VPOR       Y6, Y7, Y7
+	VPCMPGTQ   fifteen<>+0(SB), Y7, Y7
+	VPTEST     Y7, Y7
+	JNZ        stop
+	VMOVDQU    Y6, (DI)(R8*8)
+	VPMADDUBSW tens<>+0(SB), Y5, Y5
+	VPMADDWD   hundreds<>+0(SB), Y5, Y5
+	VPMADDUBSW tens<>+0(SB), Y4, Y4
+	VPMADDWD   hundreds<>+0(SB), Y4, Y4
+	VPACKUSDW  Y4, Y5, Y4
+	VPMADDWD   myriads<>+0(SB), Y4, Y4
+	VPSHUFD    $0xd8, Y4, Y4
+	VPMULUDQ   e8<>+0(SB), Y11, Y5
+	VPADDD     Y4, Y5, Y5
+	VPSRLQ     $0x20, Y4, Y4
+	VPADDQ     Y4, Y4, Y4
+	VPMULUDQ   twiceE8<>+0(SB), Y5, Y5
+	VPADDQ     Y4, Y5, Y4
+	VPXOR      Y10, Y4, Y4
+	VPSUBQ     Y4, Y10, Y4
+	VPXOR      top<>+0(SB), Y4, Y4
+	VMOVDQU    Y4, (SI)(R8*8)
+	ADDQ       $0x04, R8
+	JMP        loop
+
+stop:
+	MOVQ R8, done+72(FP)
 	VZEROUPPER
 	RET

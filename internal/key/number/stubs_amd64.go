@@ -7,17 +7,22 @@ package number
 import "golang.org/x/sys/cpu"
 
 // hasVectors says that the CPU can run the functions below, bar any for AVX-512.
-var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasSSE42
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasSSE42
 
-// alignFiguresAVX2 reads each cell that is a minus sign and then up to 16 bytes: digits,
-// with one point at most. It gives the values of its figures, from the first that is not
-// zero; twice its biased exponent, plus one if it is negative; and its traits. It gives
-// no traits for any other cell, nor near the end of text.
+// readShortNumberAVX2 is readShortNumber, but gives up on a number that reaches the
+// 32nd byte as well. It reads up to 64 bytes past the text.
 //
 //go:noescape
-func alignFiguresAVX2(figures *[16]byte, scales *uint64, traits *byte, text []byte, cells []uint64, tables *byte)
+func readShortNumberAVX2(text *byte, size int, point uint64) (digit uint64, end int)
 
-// joinFiguresAVX2 turns each scale of alignFiguresAVX2 into the cell's digit. reverse is 0 or 1.
+// readShortNumbersAVX2 is readShortNumberAVX2 for each span. It stops at one that that
+// would give up on, or that is near the end of text.
 //
 //go:noescape
-func joinFiguresAVX2(digits []uint64, figures *[16]byte, reverse uint64)
+func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *int, point uint64) (done int)
+
+// readNumbersByFoursAVX2 is readShortNumbersAVX2 for four spans at a time. It stops at four
+// with a number that reaches the 16th byte, or has its first figure after the 8th.
+//
+//go:noescape
+func readNumbersByFoursAVX2(text []byte, spans []uint64, digits *uint64, ends *int, point uint64) (done int)

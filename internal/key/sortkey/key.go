@@ -6,6 +6,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"emsort/internal/kernel/ascii"
+	"emsort/internal/key/number"
 )
 
 // A Key is one -k or --by. Fields and StartChar count from 0.
@@ -145,8 +148,8 @@ func (k Key) HasWholeFields() bool { return k.StartChar == 0 && !k.BlanksAtStart
 
 // endsFirstNumber reports whether the key starts with the line, and ends where no
 // number can go on.
-func (k Key) endsFirstNumber(separator int) bool {
+func (k Key) endsFirstNumber(separator int, marks number.Marks) bool {
 	c := byte(separator)
-	inNumber := separator != NoSeparator && (isBlank(c) || isDigit(c) || isLetter(c) || c == '-' || c == '.')
+	inNumber := separator != NoSeparator && (ascii.IsBlank(c) || ascii.IsDigit(c) || ascii.IsLetter(c) || c == '-' || marks.Has(c))
 	return k.StartField == 0 && k.StartChar == 0 && k.EndChar == 0 && !inNumber
 }

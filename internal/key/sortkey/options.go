@@ -2,9 +2,7 @@
 // order.Order: two lines compare in it as they do in GNU sort 9.1.
 //
 // Keys are derived from the line on demand. A digit costs a pass over the line
-// as far as the key's end, and nothing is allocated, except under -g for a
-// number that is hexadecimal, has over 18 digits, or is near the ends of the
-// range. The memory for that does not grow with the line.
+// as far as the key's end, and what package number says of its readings.
 package sortkey
 
 import (
@@ -96,7 +94,7 @@ func (o Options) Compile() order.Order {
 func (o Options) compile(k Key) order.Key {
 	reading := o.Reading(k.Modifiers)
 	_, needsCheck := reading.(key.Validator)
-	findsItsOwnEnd := (k.Numeric || k.Human) && k.endsFirstNumber(o.Separator)
+	findsItsOwnEnd := (k.Numeric || k.Human) && k.endsFirstNumber(o.Separator, o.Marks)
 	if (k.isWholeLine() || findsItsOwnEnd) && !needsCheck {
 		return reading
 	}

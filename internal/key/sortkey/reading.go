@@ -10,6 +10,8 @@ import (
 type Settings struct {
 	// Seed decides the order of -R. See ReadSeed.
 	Seed Seed
+	// Marks are those of the numbers of g, h and n.
+	Marks number.Marks
 	// Spreadsheet has n read numbers as spreadsheets write them, and not as GNU sort does.
 	Spreadsheet bool
 }
@@ -20,8 +22,6 @@ func (s Settings) Reading(m Modifiers) key.Reading {
 	switch {
 	case m.Numeric && s.Spreadsheet:
 		return number.NewColumn(m.Reverse)
-	case m.Numeric || m.Human:
-		return newNumberKey(m)
 	case m.Reverse:
 		return key.Reversed(s.ascending(m))
 	}
@@ -31,8 +31,14 @@ func (s Settings) Reading(m Modifiers) key.Reading {
 // ascending returns one of the readings that know no direction.
 func (s Settings) ascending(m Modifiers) key.Reading {
 	switch {
+	case m.Numeric:
+		return number.NewNumeric(s.Marks)
+	case m.Human && m.FoldCase:
+		return number.NewNumeric(s.Marks, "Kk", "Mm", "Gg", "Tt", "Pp", "Ee", "Zz", "Yy")
+	case m.Human:
+		return number.NewNumeric(s.Marks, "Kk", "M", "G", "T", "P", "E", "Z", "Y")
 	case m.General:
-		return general{}
+		return number.General{Marks: s.Marks}
 	case m.Month:
 		return newMemo(month{})
 	case m.Random:

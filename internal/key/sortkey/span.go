@@ -3,6 +3,7 @@ package sortkey
 import (
 	"math/bits"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 )
@@ -24,14 +25,18 @@ type span struct {
 // bit for the first field and one for the last; and 1 to go on to the line's end.
 type layout = [9]uint64
 
-// vectorReach is how far into a line findFieldsAVX2 looks.
-const vectorReach = 63
+const (
+	// vectorReach is how far into a line findFieldsAVX2 looks.
+	vectorReach = 63
+	// vectorSlack is how far past the end of a text the assembly may read.
+	vectorSlack = 64
+)
 
 // Place returns where the key is in a line whose fields end at separator.
 func (k Key) Place(separator int) key.Place {
 	s := &span{Key: k}
 	if separator != NoSeparator {
-		s.separators, s.gap = uint64(separator)*ones, 1
+		s.separators, s.gap = uint64(separator)*ascii.Ones, 1
 	}
 	last := k.EndField
 	if last == ToEnd {
@@ -52,28 +57,28 @@ func (s *span) setLayout(last int) {
 	for _, c := range enders {
 		table[c%16] = c
 	}
-	low, high := loadChunk(table[:], 0)
-	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, bit(s.EndField == ToEnd)}
+	low, high := ascii.LoadChunk(table[:], 0)
+	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, ascii.Bit(s.EndField == ToEnd)}
 }
 
 // fieldEnd returns the end of the nth field, counting the one that starts at
 // from as the first; or the end of the line.
 func (s *span) fieldEnd(line []byte, from, n int) int {
 	afterBlank := uint32(1) // the blanks that a field starts with end nothing
-	for at := from; at < len(line); at += chunkBytes {
+	for at := from; at < len(line); at += ascii.ChunkBytes {
 		var first, second uint64
-		if hasChunk(line, at) {
-			first, second = loadChunk(line, at)
+		if ascii.HasChunk(line, at) {
+			first, second = ascii.LoadChunk(line, at)
 		} else {
-			first, second = copyChunk(line, at)
+			first, second = ascii.CopyChunk(line, at)
 		}
 		var ends uint32
 		if s.gap != 0 {
-			ends = gather(markZeros(first^s.separators), markZeros(second^s.separators))
+			ends = ascii.Gather(ascii.MarkZeros(first^s.separators), ascii.MarkZeros(second^s.separators))
 		} else {
-			blanks := gather(markBlanks(first), markBlanks(second))
+			blanks := ascii.Gather(ascii.MarkBlanks(first), ascii.MarkBlanks(second))
 			ends = blanks &^ (blanks<<1 | afterBlank)
-			afterBlank = blanks >> (chunkBytes - 1)
+			afterBlank = blanks >> (ascii.ChunkBytes - 1)
 		}
 		for ; ends != 0; ends &= ends - 1 {
 			if n == 1 {
@@ -94,7 +99,7 @@ func (s *span) fieldStart(line []byte, field int) int {
 }
 
 func (s *span) Cut(line, _ []byte) ([]byte, bool) {
-	if s.layout != nil && suitsVectors(line) {
+	if s.layout != nil && hasVectors && cap(line)-len(line) >= vectorSlack {
 		if start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout); end >= 0 {
 			return line[start:end], true
 		}
@@ -122,7 +127,7 @@ func (s *span) bounds(line []byte) (start, end int) {
 	field := s.fieldStart(line, s.StartField)
 	start = field
 	if s.BlanksAtStart {
-		start = skipBlanks(line, start)
+		start = ascii.SkipBlanks(line, start)
 	}
 	start = min(start+s.StartChar, len(line))
 	if s.EndField == ToEnd {
@@ -142,7 +147,7 @@ func (s *span) end(line []byte, first int) int {
 	}
 	end := s.fieldStart(line, s.EndField)
 	if s.BlanksAtEnd {
-		end = skipBlanks(line, end)
+		end = ascii.SkipBlanks(line, end)
 	}
 	return min(end+s.EndChar, len(line))
 }

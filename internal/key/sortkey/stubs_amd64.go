@@ -20,21 +20,3 @@ func findFieldsAVX2(line *byte, size int, layout *[9]uint64) (start int, end int
 //
 //go:noescape
 func narrowSpansAVX2(text []byte, spans []uint64, layout *[9]uint64) (done int)
-
-// readShortNumberAVX2 is readShortNumber, but gives up on a number that reaches the
-// 32nd byte as well. It reads up to 64 bytes past the text.
-//
-//go:noescape
-func readShortNumberAVX2(text *byte, size int) (digit uint64, end int)
-
-// readShortNumbersAVX2 is readShortNumberAVX2 for each span. It stops at one that that
-// would give up on, or that is near the end of text.
-//
-//go:noescape
-func readShortNumbersAVX2(text []byte, spans []uint64, digits *uint64, ends *uint64) (done int)
-
-// readNumbersByFoursAVX2 is readShortNumbersAVX2 for four spans at a time. It stops at four
-// with a number that reaches the 16th byte, or has its first figure after the 8th.
-//
-//go:noescape
-func readNumbersByFoursAVX2(text []byte, spans []uint64, digits *uint64, ends *uint64) (done int)

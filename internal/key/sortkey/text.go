@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"encoding/binary"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
 // folded is -f: lower case letters compare as upper case.
 type folded struct{}
 
-func foldWord(w uint64) uint64 { return w - markRange(w, 'a', 'z')>>2 }
+func foldWord(w uint64) uint64 { return w - ascii.MarkRange(w, 'a', 'z')>>2 }
 
 func (folded) Digit(text []byte, depth int) (uint64, bool) {
 	digit, more := order.StringDigit(text, depth)
@@ -32,7 +33,7 @@ func (folded) Compare(a, b []byte) int {
 		}
 	}
 	for i := range min(len(a), len(b)) {
-		if x, y := toUpper(a[i]), toUpper(b[i]); x != y {
+		if x, y := ascii.ToUpper(a[i]), ascii.ToUpper(b[i]); x != y {
 			return cmp.Compare(x, y)
 		}
 	}
@@ -51,11 +52,11 @@ func newAlphabet(m Modifiers) *alphabet {
 		c := byte(i)
 		a.value[c] = c
 		if m.FoldCase {
-			a.value[c] = toUpper(c)
+			a.value[c] = ascii.ToUpper(c)
 		}
 		switch {
 		case m.Dictionary: // it overrides i, so a tab counts
-			a.ignored[c] = !isLetter(c) && !isDigit(c) && !isBlank(c)
+			a.ignored[c] = !ascii.IsLetter(c) && !ascii.IsDigit(c) && !ascii.IsBlank(c)
 		case m.Printable:
 			a.ignored[c] = c < ' ' || c > '~'
 		}

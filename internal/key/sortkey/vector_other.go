@@ -6,8 +6,5 @@ package sortkey
 // name, as a call through a variable would cost as much as the work.
 var hasVectors = false
 
-func findFieldsAVX2(*byte, int, *layout) (start, end int)           { panic("no AVX2") }
-func narrowSpansAVX2([]byte, []uint64, *layout) int                 { panic("no AVX2") }
-func readShortNumberAVX2(*byte, int) (digit uint64, end int)        { panic("no AVX2") }
-func readShortNumbersAVX2([]byte, []uint64, *uint64, *uint64) int   { panic("no AVX2") }
-func readNumbersByFoursAVX2([]byte, []uint64, *uint64, *uint64) int { panic("no AVX2") }
+func findFieldsAVX2(*byte, int, *layout) (start, end int) { panic("no AVX2") }
+func narrowSpansAVX2([]byte, []uint64, *layout) int       { panic("no AVX2") }

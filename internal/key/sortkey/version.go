@@ -3,6 +3,8 @@ package sortkey
 import (
 	"cmp"
 	"math/bits"
+
+	"emsort/internal/kernel/ascii"
 )
 
 // version is -V. Text is runs of other bytes with numbers between them. In a
@@ -37,6 +39,9 @@ const (
 	tokenSuffixAfterRun    = 3
 )
 
+// longNumber is the least value that takes a tokenLongNumber.
+const longNumber = 1e16
+
 // The classes of names, in order.
 const (
 	classEmpty = iota
@@ -57,9 +62,9 @@ func newVersion(a *alphabet) *version {
 			v.tokens[c] = v.tokens[a.value[c]]
 		case c == '~':
 			v.tokens[c] = tokenTilde
-		case isDigit(c):
+		case ascii.IsDigit(c):
 			v.tokens[c] = tokenNumber
-		case isLetter(c):
+		case ascii.IsLetter(c):
 			v.tokens[c] = letter
 			letter++
 		default:
@@ -109,7 +114,7 @@ func (v *version) Digit(text []byte, depth int) (uint64, bool) {
 		case text[i] == '.' && i >= notSuffix:
 			notSuffix = v.suffixEnd(text, i)
 			if notSuffix == len(text) {
-				w = w.putEnd(inRun, tokenSuffixAfterNumber+bit(inRun))
+				w = w.putEnd(inRun, tokenSuffixAfterNumber+ascii.Bit(inRun))
 			}
 		}
 		w = w.put(uint64(token), 1)
@@ -121,21 +126,21 @@ func (v *version) Digit(text []byte, depth int) (uint64, bool) {
 }
 
 func (w window) putEnd(inRun bool, token uint64) window {
-	return w.put(bit(inRun)*tokenNumber<<8|token, 1+int(bit(inRun)))
+	return w.put(ascii.Bit(inRun)*tokenNumber<<8|token, 1+int(ascii.Bit(inRun)))
 }
 
 // putNumber appends the number at i, and returns where it ends.
 func (v *version) putNumber(w window, text []byte, i int) (window, int) {
 	start := i
 	var value uint64
-	for ; i < len(text) && value < figuresLimit; i++ {
-		if isDigit(text[i]) {
+	for ; i < len(text) && value < longNumber; i++ {
+		if ascii.IsDigit(text[i]) {
 			value = value*10 + uint64(text[i]-'0')
 		} else if !v.ignored[text[i]] {
 			break
 		}
 	}
-	if value >= figuresLimit {
+	if value >= longNumber {
 		return v.putLongNumber(w, text, start)
 	}
 	size := (bits.Len64(value) + 7) >> 3
@@ -157,7 +162,7 @@ func (v *version) number(text []byte, i int) (start, end, count int) {
 	for start < len(text) && text[start] == '0' {
 		start = v.next(text, start+1)
 	}
-	for end = start; end < len(text) && isDigit(text[end]); end = v.next(text, end+1) {
+	for end = start; end < len(text) && ascii.IsDigit(text[end]); end = v.next(text, end+1) {
 		count++
 	}
 	return start, end, count
@@ -183,7 +188,7 @@ func (v *version) class(text []byte) uint64 {
 func (v *version) suffixEnd(text []byte, i int) int {
 	for i < len(text) && text[i] == '.' {
 		first := v.next(text, i+1)
-		if first == len(text) || !isLetter(text[first]) && text[first] != '~' {
+		if first == len(text) || !ascii.IsLetter(text[first]) && text[first] != '~' {
 			break
 		}
 		i = first

@@ -45,6 +45,7 @@ func everyLane(name string, n uint64) operand.Mem {
 type laneReader struct {
 	numberData
 	sizeMask, fifteen, sixteen, wordBits, windowBits, byteOnes, e8, twiceE8, top operand.Mem
+	points                                                                       operand.Mem
 	none, all                                                                    reg.VecVirtual
 }
 
@@ -175,13 +176,15 @@ func (r laneReader) magnitude(figures window, wholeLength reg.VecVirtual) reg.Ve
 
 func readNumbersByFours(data numberData) {
 	r := declareLaneReader(data)
-	function("readNumbersByFoursAVX2", "func(text []byte, spans []uint64, digits, ends *uint64) (done int)",
+	function("readNumbersByFoursAVX2", "func(text []byte, spans []uint64, digits *uint64, ends *int, point uint64) (done int)",
 		"readNumbersByFoursAVX2 is readShortNumbersAVX2 for four spans at a time. It stops at four",
 		"with a number that reaches the 16th byte, or has its first figure after the 8th.")
 	text, last, spans, count := base("text"), length("text"), base("spans"), length("spans")
 	digits, ends, i := value("digits"), value("ends"), zero()
 	b.SUBQ(imm(16), last)
 	b.SUBQ(imm(4), count)
+	r.points = b.AllocLocal(32)
+	b.VMOVDQU(everyByte(value("point")), r.points)
 	r.none, r.all = broadcast(i), broadcast(constant(^uint64(0)))
 
 	b.Label("loop")

@@ -1,4 +1,4 @@
-package sortkey
+package number
 
 import (
 	"strings"
@@ -38,13 +38,14 @@ func TestFourNumbersAtOnceAreAsEachAlone(t *testing.T) {
 		for _, line := range lines {
 			spans, text = append(spans, order.NewSpan(len(text), len(line))), append(text, line+"8.8"...)
 		}
-		var digits, ends [4]uint64
-		done := readNumbersByFoursAVX2(append(text, "8888888888888888"...), spans, &digits[0], &ends[0])
+		var digits [4]uint64
+		var ends [4]int
+		done := readNumbersByFoursAVX2(append(text, "8888888888888888"...), spans, &digits[0], &ends[0], '.')
 		if isEasy := len(form) < 16 && len(form)-len(strings.TrimLeft(form, " \t\n-0")) < 8; isEasy && done != len(lines) {
 			t.Fatalf("it stopped at %q", form)
 		}
 		for j, line := range lines[:done] {
-			if digit, end := readShortNumber([]byte(line)); digits[j] != digit || int(ends[j]) != end {
+			if digit, end := readShortNumber([]byte(line), '.'); digits[j] != digit || ends[j] != end {
 				t.Fatalf("%q is %#x and ends at %d, want %#x and %d", line, digits[j], ends[j], digit, end)
 			}
 		}

@@ -9,12 +9,13 @@ import (
 	"strings"
 	"testing"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
-// forms returns a cell with and without the capacity that plain needs.
+// forms returns a cell with and without the capacity that the assembly needs.
 func forms(cell string) [][]byte {
-	return [][]byte{[]byte(cell)[:len(cell):len(cell)], []byte(cell + strings.Repeat("7", 40))[:len(cell)]}
+	return [][]byte{[]byte(cell)[:len(cell):len(cell)], []byte(cell + strings.Repeat("7", vectorSlack))[:len(cell)]}
 }
 
 func compareDigits(o Ordering, a, b []byte) int {
@@ -22,22 +23,28 @@ func compareDigits(o Ordering, a, b []byte) int {
 		x, more := o.Digit(a, depth)
 		y, alsoMore := o.Digit(b, depth)
 		if x != y || !more || !alsoMore {
-			return cmp.Or(cmp.Compare(x, y), cmp.Compare(bit(more), bit(alsoMore)))
+			return cmp.Or(cmp.Compare(x, y), cmp.Compare(ascii.Bit(more), ascii.Bit(alsoMore)))
 		}
 	}
 }
 
+// cells are enough for the vector code.
+const cells = 4
+
 // checkBatch holds the code for batches to that for one cell.
 func checkBatch(t *testing.T, o Ordering, cell string) {
 	t.Helper()
-	text, spans := []byte("-"+cell+"-7.7777777777777777"), slices.Repeat([]order.Span{order.NewSpan(1, len(cell))}, fewCells)
-	digits, more := make([]uint64, fewCells), make([]bool, fewCells)
+	text, spans := []byte("-"+cell+"-7."+strings.Repeat("7", vectorSlack)), slices.Repeat([]order.Span{order.NewSpan(1, len(cell))}, cells)
+	digits, more := make([]uint64, cells), make([]bool, cells)
 	o.Digits(digits, more, text, spans, 0)
 	if digit, hasMore := o.Digit([]byte(cell), 0); digit != digits[1] || hasMore != more[1] {
 		t.Fatalf("%+v: %q has the digit %x, but %x in a batch", o, cell, digit, digits[1])
 	}
 	traits, ok := Inspect([]byte(cell))
-	if Known(text, spans, traits) != fewCells*int(bit(ok)) || traits != 0 && Known(text, spans, traits&(traits-1)) != 0 {
+	if own, isNumber := o.inspect(forms(cell)[1]); own != traits || isNumber != ok {
+		t.Fatalf("%+v: %q has the traits %b, but %b as a plain cell", o, cell, traits, own)
+	}
+	if o.countKnown(text, spans, traits) != cells*int(ascii.Bit(ok)) || traits != 0 && o.countKnown(text, spans, traits&(traits-1)) != 0 {
 		t.Fatalf("%q has other traits than %b in a batch", cell, traits)
 	}
 }
