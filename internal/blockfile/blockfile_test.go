@@ -308,11 +308,11 @@ func TestScratchIsPrivateAndHasNoName(t *testing.T) {
 		s, err := r.OpenScratch(r.dir)
 		must(t, err)
 		got := make([]byte, page)
-		must(t, errors.Join(s.Write(noise(page), page), s.Read(got, page)))
+		must(t, errors.Join(store(r.Disk, s, noise(page), page), load(r.Disk, s, got, page)))
 		if names, _ := os.ReadDir(r.dir); len(names) > 0 || !bytes.Equal(got, noise(page)) {
 			t.Errorf("the page is wrong, or there are names: %v", names)
 		}
-		expectError(t, s.Write(got, block), "give a larger directory with -T")
+		expectError(t, store(r.Disk, s, got, block), "give a larger directory with -T")
 		s.Close()
 	}
 }

@@ -21,6 +21,7 @@ func HiddenName(dir string) string {
 // must then end with the Guard's Remove.
 func (d *Disk) Create(dir, name string, perm os.FileMode) (h *Handle, hidden string, err error) {
 	h = d.NewHandle(nil, name)
+	h.dir = dir
 	if InMemory(dir) {
 		h.allocated = -1 // nothing to gain
 	}

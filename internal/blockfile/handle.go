@@ -24,7 +24,10 @@ type Handle struct {
 	File
 	disk   *Disk
 	name   string
+	dir    string // set if the file was created here
 	direct atomic.Bool
+	// async is set if the kernel can run direct transfers by itself.
+	async bool
 	// temp is set for temp space, which the user can move.
 	temp bool
 	// allocated is how far Allocate has extended the file, or -1 once it failed.
@@ -72,6 +75,7 @@ func (f *Handle) GoDirect() error {
 	if err := f.SetDirect(true); err != nil {
 		return f.refused(err)
 	}
+	f.async = runsAsync(f.File)
 	f.direct.Store(true)
 	f.disk.usedDirect.Store(true)
 	return nil
@@ -101,16 +105,15 @@ func (f *Handle) goBuffered() error {
 // ReadFull reads at least need bytes of p. If the file is direct, p and offset
 // must be aligned.
 func (f *Handle) ReadFull(p []byte, offset int64, need int) error {
-	return f.transfer(reading, p, offset, need, errShrank, f.ReadAt, f.disk.Stats.CountRead)
+	return f.transfer(reading, p, offset, need, errShrank, f.ReadAt)
 }
 
 // WriteFull writes all of p, under the same conditions.
 func (f *Handle) WriteFull(p []byte, offset int64) error {
-	return f.transfer(writing, p, offset, len(p), io.ErrShortWrite, f.WriteAt, f.disk.Stats.CountWrite)
+	return f.transfer(writing, p, offset, len(p), io.ErrShortWrite, f.WriteAt)
 }
 
-func (f *Handle) transfer(dir direction, p []byte, offset int64, need int, stalled error,
-	move func([]byte, int64) (int, error), count func(int)) error {
+func (f *Handle) transfer(dir direction, p []byte, offset int64, need int, stalled error, move func([]byte, int64) (int, error)) error {
 	for done, stalls := 0, 0; done < need; {
 		at, direct := offset, f.direct.Load()
 		if offset != Sequential {
@@ -127,7 +130,7 @@ func (f *Handle) transfer(dir direction, p []byte, offset int64, need int, stall
 		if err != nil {
 			return f.Fail(dir.String(), err)
 		}
-		count(n)
+		f.count(dir, n)
 		f.queue.observe(dir, n, time.Since(start))
 		if direct && done+n < need {
 			n = budget.AlignDown(n) // go on from an aligned place
@@ -153,6 +156,15 @@ func (f *Handle) transfer(dir direction, p []byte, offset int64, need int, stall
 	return nil
 }
 
+// count records one I/O.
+func (f *Handle) count(dir direction, bytes int) {
+	if dir == writing {
+		f.disk.Stats.CountWrite(bytes)
+	} else {
+		f.disk.Stats.CountRead(bytes)
+	}
+}
+
 // extend allocates space up to size and some way past it, because a direct
 // write that grows a file excludes all others. It is only a speed-up: if space
 // is short, the write will say so.
@@ -171,15 +183,6 @@ func (f *Handle) extend(size int64) {
 		size = -1
 	}
 	f.allocated = size
-}
-
-func (f *Handle) start(r *request) {
-	if f.lane != nil {
-		f.lane.start(r)
-	} else {
-		r.pending = true
-		f.queue.start(f.disk, r)
-	}
 }
 
 // Release closes the file. It does not wait for a lane, which may be blocked.

@@ -103,7 +103,6 @@ type Input struct {
 type chunk struct {
 	request
 	buf     []byte
-	offset  int64
 	skip, n int // the data is buf[skip:n]
 }
 
@@ -113,11 +112,9 @@ func (d *Disk) ChunkBytes(mem int) int {
 	return max(budget.AlignDown(min(max(d.Block, 256<<10), mem/2)), budget.Align)
 }
 
-func (d *Disk) newRing(mem budget.Region, run func(*chunk) error) (ring []*chunk) {
+func (d *Disk) newRing(mem budget.Region) (ring []*chunk) {
 	for size := d.ChunkBytes(len(mem)); len(mem) >= size; {
-		c := &chunk{buf: mem.Take(size)}
-		c.request = newRequest(func() error { return run(c) })
-		ring = append(ring, c)
+		ring = append(ring, &chunk{request: newRequest(), buf: mem.Take(size)})
 	}
 	return ring
 }
@@ -141,7 +138,7 @@ func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 	if err != nil {
 		return nil, cmp.Or(in.Fail("cannot read", err), in.Release())
 	}
-	in.mem, in.ring = mem, d.newRing(mem, in.fill)
+	in.mem, in.ring = mem, d.newRing(mem)
 	if in.ranges = p.ranges(info); in.ranges == nil {
 		in.lane = d.newLane(len(in.ring))
 		widenPipe(in.OS())
@@ -172,28 +169,32 @@ func (in *Input) IsPart() bool { return in.path.Ranges != nil }
 func (in *Input) Start() int64 { return in.ranges[0].Offset }
 
 func (in *Input) request(c *chunk) {
-	if in.lane == nil {
-		for in.next < len(in.ranges) && in.done == in.ranges[in.next].Length {
-			in.next, in.done = in.next+1, 0
-		}
-		if c.skip, c.n = 0, 0; in.next == len(in.ranges) {
-			return
-		}
-		r := in.ranges[in.next]
-		c.offset = budget.AlignDown(r.Offset + in.done)
-		c.skip = int(r.Offset + in.done - c.offset)
-		c.n = int(min(int64(len(c.buf)), r.Offset+r.Length-c.offset))
-		in.done += int64(c.n - c.skip)
+	if in.lane != nil {
+		c.run = func() error { return in.fill(c) }
+		in.start(&c.request)
+		return
 	}
-	in.start(&c.request)
+	for in.next < len(in.ranges) && in.done == in.ranges[in.next].Length {
+		in.next, in.done = in.next+1, 0
+	}
+	if c.skip, c.n = 0, 0; in.next == len(in.ranges) {
+		return
+	}
+	r := in.ranges[in.next]
+	offset := budget.AlignDown(r.Offset + in.done)
+	c.skip = int(r.Offset + in.done - offset)
+	c.n = int(min(int64(len(c.buf)), r.Offset+r.Length-offset))
+	in.done += int64(c.n - c.skip)
+	in.startRead(&c.request, c.buf[:budget.AlignUp(c.n)], offset, c.n)
 }
 
-// fill runs in the background. Unless it is Eager, only the last chunk of a
-// pipe is short.
+func (in *Input) startRead(r *request, buf []byte, offset int64, need int) {
+	in.start(r, part{file: in.Handle, dir: reading, data: buf, offset: offset, beyond: len(buf) - need})
+}
+
+// fill reads a pipe, in the background. Unless it is Eager, only the last chunk
+// is short.
 func (in *Input) fill(c *chunk) error {
-	if in.lane == nil {
-		return in.ReadFull(c.buf[:budget.AlignUp(c.n)], c.offset, c.n)
-	}
 	for c.n = 0; c.n < len(c.buf) && !in.drained && (c.n == 0 || !in.path.Eager); {
 		n, err := in.ReadAt(c.buf[c.n:min(c.n+in.disk.Block, len(c.buf))], Sequential)
 		if err != nil {
@@ -250,8 +251,8 @@ func (in *Input) ProbeSpans(offsets []int64, span int, mem budget.Region) (pages
 		page, n := mem.Take(span), int(min(int64(span), end-at))
 		skip := max(start-at, 0)
 		pages, offsets[i] = append(pages, page[skip:n]), at+skip-start
-		requests[i] = newRequest(func() error { return in.ReadFull(page, at, n) })
-		in.start(&requests[i])
+		requests[i] = newRequest()
+		in.startRead(&requests[i], page, at, n)
 	}
 	for i := range requests {
 		err = cmp.Or(in.disk.wait(&requests[i]), err)

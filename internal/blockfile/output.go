@@ -33,7 +33,7 @@ func (o *Output) Name() string { return o.file.name }
 // Start lends the ring its memory. It must come before the first write.
 func (o *Output) Start(mem budget.Region) {
 	o.mem = mem
-	o.ring = o.file.disk.newRing(mem, func(c *chunk) error { return o.file.WriteFull(c.buf[:c.n], c.offset) })
+	o.ring = o.file.disk.newRing(mem)
 	if !o.seekable {
 		o.file.lane = o.file.disk.newLane(len(o.ring))
 		widenPipe(o.file.OS())
@@ -61,6 +61,24 @@ func (o *Output) Size() int64 { return o.offset }
 func (o *Output) Expect(size int64) {
 	if size > int64(o.file.disk.Block) {
 		o.file.expected = size
+	}
+}
+
+// makeRoom prepares for writes up to size. On a roomy disk the first call takes
+// all that is expected, which also shows that no quota stands in the way.
+func (o *Output) makeRoom(size int64) {
+	f := o.file
+	if f.allocated == 0 && f.expected > 0 && f.direct.Load() && hasFree(f.dir, 2*f.expected) {
+		if all := budget.AlignUp(f.expected); f.Allocate(0, all) == nil {
+			f.allocated = all
+			f.disk.outputHasRoom.Store(true)
+		} else {
+			_ = f.Truncate(0) // it may have got a part, and holds nothing yet
+		}
+	}
+	if size > f.allocated {
+		f.disk.outputHasRoom.Store(false)
+		f.extend(size)
 	}
 }
 
@@ -94,7 +112,7 @@ func (o *Output) Advance(n int) {
 		taken := min(n, len(c.buf)-c.n)
 		c.n, n = c.n+taken, n-taken
 		if c.n == len(c.buf) {
-			o.file.extend(o.offset + int64(c.n))
+			o.makeRoom(o.offset + int64(c.n))
 			o.send(c, c.n)
 		}
 	}
@@ -102,13 +120,13 @@ func (o *Output) Advance(n int) {
 
 // send starts writing c, of which size bytes are data.
 func (o *Output) send(c *chunk, size int) {
-	c.offset = o.offset
+	offset := o.offset
 	if !o.seekable {
-		c.offset = Sequential
+		offset = Sequential
 	}
 	o.offset += int64(size)
 	o.head = (o.head + 1) % len(o.ring)
-	o.file.start(&c.request)
+	o.file.start(&c.request, part{file: o.file, dir: writing, data: c.buf[:c.n], offset: offset})
 }
 
 // Write implements io.Writer.
@@ -141,6 +159,7 @@ func (o *Output) Flush() (err error) {
 		err = cmp.Or(err, o.file.disk.wait(&c.request))
 		c.n = 0
 	}
+	o.file.disk.async.retire()
 	return err
 }
 

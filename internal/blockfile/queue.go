@@ -31,16 +31,6 @@ type queue struct {
 	fastest [2][bits.UintSize]time.Duration
 }
 
-// A direction is that of a transfer.
-type direction int
-
-const (
-	reading direction = iota
-	writing
-)
-
-func (d direction) String() string { return [...]string{"read", "write"}[d] }
-
 func (q *queue) start(d *Disk, r *request) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -71,9 +61,7 @@ func (q *queue) serve(d *Disk, r *request) {
 	d.threads <- struct{}{}
 	defer func() { <-d.threads }()
 	for r != nil {
-		if err := r.run(); r.done != nil {
-			r.done <- err
-		}
+		r.finish(r.perform())
 		q.mu.Lock()
 		q.running--
 		r = q.next(d)

@@ -19,7 +19,7 @@ func drain(delay time.Duration, threads int) (depth int64, busy float64) {
 	var flying atomic.Int64
 	start := time.Now()
 	for i := range transfers {
-		q.start(d, &request{run: func() error {
+		q.start(d, &request{end: func(error) {}, run: func() error {
 			began, now := time.Now(), flying.Add(1)
 			mu.Lock()
 			if free.Before(began) {

@@ -14,12 +14,6 @@ func (d *Disk) OpenScratch(dir string) (*Scratch, error) {
 // Name returns what messages call the file.
 func (s *Scratch) Name() string { return s.file.name }
 
-// Read fills p from an offset.
-func (s *Scratch) Read(p []byte, offset int64) error { return s.file.ReadFull(p, offset, len(p)) }
-
-// Write stores p at an offset.
-func (s *Scratch) Write(p []byte, offset int64) error { return s.file.WriteFull(p, offset) }
-
 // Extend prepares for writes up to size, and returns the bytes that the file
 // then takes. Only one call may run at a time.
 func (s *Scratch) Extend(size int64) int64 {
@@ -31,31 +25,43 @@ func (s *Scratch) Extend(size int64) int64 {
 func (s *Scratch) Punch(offset, length int64) bool { return s.file.Punch(offset, length) == nil }
 
 // Discard drops the file's content. If that fails, Close frees the space.
-func (s *Scratch) Discard() { _ = s.file.Truncate(0) }
+func (s *Scratch) Discard() {
+	s.file.disk.async.retire()
+	_ = s.file.Truncate(0)
+}
 
 // Close frees the space. Nothing in the file is needed by then, so it cannot fail.
 func (s *Scratch) Close() { _ = s.file.Release() }
 
-// A Transfer is I/O that runs in the background. It can be started again once
-// it has ended.
+// A Transfer is I/O on temp space that runs in the background. It can be started
+// again once it has ended.
 type Transfer struct {
 	disk    *Disk
+	dir     direction
 	request request
+	next    []part
 }
 
-// NewTransfer returns a Transfer that calls run, and must be waited for.
-func (d *Disk) NewTransfer(run func() error) Transfer { return Transfer{d, newRequest(run)} }
+// NewRead returns a Transfer that fills memory, and must be waited for.
+func (d *Disk) NewRead() Transfer { return Transfer{disk: d, dir: reading, request: newRequest()} }
 
-// NewTask returns a Transfer whose run reports its own end, and is never waited for.
-func (d *Disk) NewTask(run func()) Transfer {
-	return Transfer{d, request{run: func() error {
-		run()
-		return nil
-	}}}
+// NewWrite returns a Transfer that stores memory, and then calls end. That must
+// not block, and whoever needs to know of it must do so through Await.
+func (d *Disk) NewWrite(end func(error)) Transfer {
+	return Transfer{disk: d, dir: writing, request: request{end: end}}
 }
 
-// Start queues the transfer behind the others on a file.
-func (t *Transfer) Start(on *Scratch) { on.file.start(&t.request) }
+// Add makes data, and its place in a file, a part of the next transfer.
+func (t *Transfer) Add(on *Scratch, data []byte, offset int64) {
+	t.next = append(t.next, part{file: on.file, dir: t.dir, data: data, offset: offset})
+}
 
-// Wait returns the outcome of the transfer, or nil if none is pending.
+// Start queues the transfer behind the others on the file of its first part.
+func (t *Transfer) Start() {
+	parts := t.next
+	t.next = t.next[:0]
+	parts[0].file.start(&t.request, parts...)
+}
+
+// Wait returns the outcome of a read, or nil if none is pending.
 func (t *Transfer) Wait() error { return t.disk.wait(&t.request) }

@@ -17,6 +17,11 @@ func FreeSpace(path string) (free int64, device uint64, ok bool) {
 	return int64(blocks) * int64(vfs.Bsize), uint64(st.Dev), true //nolint:unconvert // the types differ on macOS
 }
 
+func hasFree(path string, bytes int64) bool {
+	free, _, _ := FreeSpace(path)
+	return free >= bytes
+}
+
 // CopiesOnWrite reports whether path is on a filesystem that may take new space
 // even to overwrite, and if so how much it has. They are the ones that can
 // compress, and overlayfs, which hides what is under it.

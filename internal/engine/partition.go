@@ -92,9 +92,12 @@ func (p *Partition) Streams() (n int) {
 // Open lets Add write through pool, until Close or Finish.
 func (p *Partition) Open(pool *temp.Pool) {
 	p.pool = pool
-	for _, s := range p.Subsets {
+	for i, s := range p.Subsets {
 		if s.Stream != nil {
 			s.writer = pool.NewWriter(s.Stream)
+			if !p.env.Textbook {
+				s.writer.Stagger(i, len(p.Subsets))
+			}
 		}
 	}
 }

@@ -20,7 +20,7 @@ func (s *Store) NewForecast(mem budget.Region, runs []*Stream) *Forecast {
 		r := &Reader{store: s, consume: Consume, streams: runs[i : i+1], shared: true}
 		// Runs of random keys are used up at the same rate. First blocks of
 		// different lengths keep them from all wanting the disk at once.
-		r.request(blocks[i], (s.Block/s.page*i/len(runs)+1)*s.page)
+		r.request(blocks[i], s.staggered(i, len(runs)))
 		f.Readers = append(f.Readers, r)
 	}
 	return f

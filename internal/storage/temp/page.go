@@ -65,24 +65,11 @@ func (b *block) aim(s *Stream, at int64, n int) {
 }
 
 // start queues the transfer that b is aimed at.
-func (b *block) start() { b.Start(b.parts[0].volume.file) }
-
-func (b *block) write() error {
+func (b *block) start() {
 	for _, e := range b.parts {
-		if err := e.volume.file.Write(b.data[e.start-b.at:][:e.length], e.offset); err != nil {
-			return err
-		}
+		b.Add(e.volume.file, b.data[e.start-b.at:][:e.length], e.offset)
 	}
-	return nil
-}
-
-func (b *block) read() error {
-	for _, e := range b.parts {
-		if err := e.volume.file.Read(b.data[e.start-b.at:][:e.length], e.offset); err != nil {
-			return err
-		}
-	}
-	return nil
+	b.Start()
 }
 
 func (b *block) pages() int { return len(b.data) / b.stream.space.page }
@@ -113,9 +100,7 @@ func (b *block) verify(i int) error {
 // readBlocks cuts mem into blocks of size bytes for reading.
 func (t *Space) readBlocks(mem budget.Region, size int) (blocks []*block) {
 	for len(mem) >= size && len(blocks) < MaxBuffers {
-		b := &block{buf: mem.Take(size)}
-		b.Transfer = t.disk.NewTransfer(b.read)
-		blocks = append(blocks, b)
+		blocks = append(blocks, &block{Transfer: t.disk.NewRead(), buf: mem.Take(size)})
 	}
 	return blocks
 }

@@ -58,6 +58,9 @@ func (r *Reader) request(b *block, limit int) bool {
 		return false
 	}
 	if s := r.streams[0]; r.at < s.length {
+		if odd := s.extents[0].length % int64(limit); r.at == 0 && odd > 0 && !r.shared {
+			limit = int(odd) // so that the blocks are read as they were written, each in one piece
+		}
 		b.aim(s, r.at, int(min(s.length-r.at, int64(limit))))
 		b.start()
 	} else {

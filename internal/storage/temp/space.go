@@ -76,7 +76,8 @@ func (t *Space) Close() {
 func (t *Space) InUse() int64 { return t.inUse.Load() }
 
 // GiveBack has the space that is freed from now on go back to the filesystem,
-// where that can take it. It is for when the output begins to need the room.
+// where that can take it. It is for when the output begins to need the room. Each
+// hole stops the transfers, so none is made while the output has its room already.
 func (t *Space) GiveBack() {
 	for _, v := range t.volumes {
 		v.mu.Lock()
@@ -124,5 +125,5 @@ func (t *Space) allocate(v *volume, want, least int64) (extent, error) {
 
 func (t *Space) release(v *volume, g gap) {
 	t.inUse.Add(-g.length)
-	v.release(g)
+	v.release(g, t.disk.OutputHasRoom())
 }

@@ -21,6 +21,9 @@ type Store struct {
 	Block int
 }
 
+// staggered returns the i-th of n lengths, in pages, that are spread up to a block.
+func (s *Store) staggered(i, n int) int { return (s.Block/s.page*i/n + 1) * s.page }
+
 // A Stream is a sequence of elements in temp space: a run, a subset or a
 // buffer. It is a series of pages. Its extents grow with it, so that listing
 // them takes memory in the logarithm of its length.
@@ -49,7 +52,7 @@ func (s *Stream) grow(n int) (int64, error) {
 	for s.length += int64(n); s.capacity() < s.length; {
 		start := s.capacity()
 		need := s.length - start
-		want := max(need, s.length/s.space.growth()/page*page)
+		want := max(s.length/s.space.growth()/need, 1) * need // so that writes like this one are not cut
 		e, err := s.space.allocate(s.nextVolume(), want, min(need, max(want/8, page)))
 		if err != nil {
 			return 0, err

@@ -107,7 +107,8 @@ func (v *volume) allocate(d *blockfile.Disk, want, least int64) (g gap, size int
 	return gap{v.end - want, want}, v.file.Extend(v.end), nil
 }
 
-func (v *volume) release(g gap) {
+// release frees g. Unless keep is set, it may go back to the filesystem.
+func (v *volume) release(g gap, keep bool) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if !v.free.add(g) {
@@ -118,7 +119,7 @@ func (v *volume) release(g gap) {
 	for v.leaving > 0 && v.free.bytes >= 2*spare {
 		v.left.Wait()
 	}
-	if v.giveBack && v.leaving == 0 && v.free.bytes >= spare {
+	if v.giveBack && !keep && v.leaving == 0 && v.free.bytes >= spare {
 		go v.punch(v.free.list)
 		v.free, v.leaving = gaps{}, v.free.bytes
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/kernel/ram"
 )
@@ -22,8 +23,8 @@ func (s *Store) NewPool(mem budget.Region) *Pool {
 	p := &Pool{store: s, mem: mem, free: make(chan *block, min(len(mem)/s.Block, MaxBuffers))}
 	for i := range cap(p.free) {
 		b := &block{buf: mem.Take(s.Block), place: i}
-		b.Transfer = s.disk.NewTask(func() {
-			s.fail(b.write())
+		b.Transfer = s.disk.NewWrite(func(err error) {
+			s.fail(err)
 			p.free <- b
 		})
 		p.free <- b
@@ -39,16 +40,7 @@ func (p *Pool) Wait() error {
 }
 
 // take returns a free buffer, and charges the wait for one to I/O.
-func (p *Pool) take() *block {
-	select {
-	case b := <-p.free:
-		return b
-	default:
-		p.store.disk.Stats.BeginWait()
-		defer p.store.disk.Stats.EndWait()
-		return <-p.free
-	}
-}
+func (p *Pool) take() *block { return blockfile.Await(p.store.disk, p.free) }
 
 func (p *Pool) waitFor(n int) {
 	blocks := make([]*block, n)
@@ -92,6 +84,7 @@ type Writer struct {
 	filled int  // the bytes of block before the open page
 	count  int  // and their elements
 	page   page // the open page, or nil
+	early  int  // the bytes by which the next block is sent before it is full
 	// owed is what is left of an element that has been cut, and prefix its prefix.
 	owed   int
 	prefix uint64
@@ -99,6 +92,11 @@ type Writer struct {
 
 // NewWriter returns a writer that appends to s.
 func (p *Pool) NewWriter(s *Stream) *Writer { return &Writer{pool: p, stream: s} }
+
+// Stagger is for the i-th of n writers that fill at the same rate. It shortens the
+// first block of each by a different amount, so that they do not all want the
+// disk at once.
+func (w *Writer) Stagger(i, n int) { w.early = w.pool.store.Block - w.pool.store.staggered(i, n) }
 
 // Write implements ram.Sink.
 func (w *Writer) Write(b ram.Batch) error {
@@ -113,7 +111,7 @@ func (w *Writer) Write(b ram.Batch) error {
 			break
 		}
 		w.closePage()
-		if w.filled == len(w.block.buf) {
+		if w.filled == len(w.block.buf)-w.early {
 			if err := w.Flush(); err != nil {
 				return err
 			}
@@ -172,7 +170,7 @@ func (w *Writer) Flush() error {
 	w.closePage()
 	w.pool.store.disk.Stats.CountTempWrite(w.count, w.filled)
 	b, n := w.block, w.filled
-	w.block, w.filled, w.count = nil, 0, 0
+	w.block, w.filled, w.count, w.early = nil, 0, 0, 0
 	at, err := w.stream.grow(n)
 	if err != nil {
 		w.pool.store.fail(err)
