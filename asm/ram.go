@@ -16,6 +16,7 @@ func ram() {
 	mergeEnds()
 	mergeEights()
 	classify()
+	descendTree()
 	scatterByOracle()
 }
 

@@ -22,13 +22,25 @@ func init() {
 		return minMaxAVX2(keys)
 	}
 	countOracle = countOracleAMD64
-	findAll = func(found []byte, keys []uint64, t *Table) {
-		classifyBMI2(found, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
-	}
+	findAll = findAllBMI2
 	// The first CPUs with AVX-512 slow down for it. Those with VBMI2 do not.
 	if hasAVX512 && cpu.X86.HasAVX512VBMI2 {
 		sortBins, binMax, binLoad = sortBinsAVX512, 9, 2
+		findAll = findAllAVX512
 	}
+}
+
+func findAllBMI2(found []byte, keys []uint64, t *Table) {
+	classifyBMI2(found, keys, t.cells, t.splitters, t.lo, t.span, t.shift, t.step, t.n)
+}
+
+func findAllAVX512(found []byte, keys []uint64, t *Table) {
+	n := 0
+	if t.tree != nil {
+		n = len(keys) &^ 31
+		descendAVX512(found, keys[:n], t.tree, t.n)
+	}
+	findAllBMI2(found[2*n:], keys[n:], t)
 }
 
 func countDigitsAMD64(counts []int, keys []uint64, s *scale) {

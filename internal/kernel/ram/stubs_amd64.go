@@ -10,7 +10,7 @@ import "golang.org/x/sys/cpu"
 var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasLZCNT && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
 
 // hasAVX512 says that the CPU can run the functions for AVX-512.
-var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512F && cpu.X86.HasSSE42
+var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512F && cpu.X86.HasSSE42
 
 // minMaxAVX2 needs at least 16 keys.
 //
@@ -88,6 +88,13 @@ func classifyBMI2(oracle []byte, keys []uint64, cells []uint16, splitters []uint
 //
 //go:noescape
 func countOracleAMD64(counts []int, oracle []byte)
+
+// descendAVX512 writes how many nodes of tree are at most each key, but no more than n, in two bytes.
+// tree has 64, 128 or 256 words: node i has the children 2i and 2i+1, from 1 on.
+// len(keys) must be a multiple of 32.
+//
+//go:noescape
+func descendAVX512(oracle []byte, keys []uint64, tree []uint64, n int)
 
 // The counters must be starts in dst, summed from a count of the same keys.
 //

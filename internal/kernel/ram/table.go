@@ -3,6 +3,7 @@ package ram
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // A Table finds how many of a sorted set of splitters are at most a key. It
@@ -20,11 +21,32 @@ type Table struct {
 	// makes up for by capping its answer at n.
 	splitters []uint64
 	n         int
+	// tree has the same splitters for vector code, if they are few: see searchTree.
+	tree []uint64
+}
+
+// A search tree has from leastTree to mostTree words. Vector code looks at every
+// node of a level, so a larger one is slower than the cells.
+const leastTree, mostTree = 64, 256
+
+// searchTree lays out splitters so that word i has the children 2i and 2i+1, from
+// 1 on, and fills up with the largest key. It returns nil if they are too many.
+func searchTree(splitters []uint64) []uint64 {
+	if len(splitters) >= mostTree {
+		return nil
+	}
+	size := max(1<<bits.Len(uint(len(splitters))), leastTree)
+	tree := slices.Repeat([]uint64{math.MaxUint64}, size)
+	for i, x := range splitters {
+		height := bits.TrailingZeros(uint(i + 1))
+		tree[(size+i+1)>>(height+1)] = x
+	}
+	return tree
 }
 
 // NewTable returns a table of ascending splitters, at most MaxBounds.
 func NewTable(splitters []uint64) *Table {
-	t := &Table{n: len(splitters), step: 1, cells: []uint16{0}}
+	t := &Table{n: len(splitters), step: 1, cells: []uint16{0}, tree: searchTree(splitters)}
 	if t.n > 0 {
 		t.lo, t.span = splitters[0], splitters[t.n-1]-splitters[0]
 		var cells int
