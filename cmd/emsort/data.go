@@ -33,7 +33,7 @@ func (d *dataFlags) define(f flags) {
 	f.optional("header", "1")
 
 	d.order.define(f)
-	d.table.define(f, &d.order.given.Keys)
+	d.table.define(f, &d.order.given)
 
 	choice(f, &d.Format, "format", codec.Formats, "the input's format")
 	choice(f, &d.OutputFormat, "output-format", codec.Formats, "the output's format, by default the input's")

@@ -29,8 +29,8 @@ type orderFlags struct {
 func (o *orderFlags) define(f flags) {
 	o.given.Separator, o.letters = sortkey.NoSeparator, map[byte]*bool{}
 	f.Flags().BoolVar(&o.lines, "lines", false, "sort whole lines as text, as plain GNU sort does")
-	f.parsed("key", "k", "KEYDEF", "sort whole lines by a key, F[.C][OPTS][,F[.C][OPTS]], with OPTS from bdfghiMnRrV; repeatable", func(s string) error {
-		key, err := sortkey.ParseKey(s)
+	f.parsed("key", "k", "KEYDEF", "sort whole lines by a key, F[.C][OPTS][,F[.C][OPTS]], with OPTS from "+sortkey.Letters(o.given.Extensions...)+"; repeatable", func(s string) error {
+		key, err := sortkey.ParseKey(s, o.given.Extensions...)
 		o.given.Keys = append(o.given.Keys, key)
 		return err
 	})

@@ -10,12 +10,12 @@ import (
 // tableFlags are --csv and --by.
 type tableFlags struct{ csv, named bool }
 
-// define adds each --by to keys, which those of -k join in the order given.
-func (t *tableFlags) define(f flags, keys *[]sortkey.Key) {
+// define adds each --by to the keys, which those of -k join in the order given.
+func (t *tableFlags) define(f flags, rules *sortkey.Options) {
 	f.Flags().BoolVar(&t.csv, "csv", false, "lines are CSV rows, whose cells may be quoted; the separator is found unless -t gives it")
 	f.parsed("by", "", "NAME[:OPTS]", "sort a CSV table by the column of this name, with OPTS as for -k; repeatable", func(spec string) error {
-		key, err := sortkey.ParseBy(spec)
-		*keys, t.named = append(*keys, key), true
+		key, err := sortkey.ParseBy(spec, rules.Extensions...)
+		rules.Keys, t.named = append(rules.Keys, key), true
 		return err
 	})
 }

@@ -26,19 +26,33 @@ type Key struct {
 // ToEnd is the EndField of a key that runs to the end of the line.
 const ToEnd = -1
 
-const keySyntax = "a key is F[.C][bdfghiMnRrV][,F[.C][bdfghiMnRrV]]"
+// Letters returns those of all modifiers.
+func Letters(extensions ...Extension) string {
+	var letters []byte
+	for _, name := range Names {
+		letters = append(letters, name.Letter)
+	}
+	for _, e := range extensions {
+		letters = append(letters, e.Letter)
+	}
+	return string(letters)
+}
+
+func keySyntax(extensions ...Extension) string {
+	return fmt.Sprintf("a key is F[.C][%s][,F[.C][%[1]s]]", Letters(extensions...))
+}
 
 // ParseKey reads F[.C][OPTS][,F[.C][OPTS]].
-func ParseKey(spec string) (Key, error) {
+func ParseKey(spec string, extensions ...Extension) (Key, error) {
 	start, end, hasEnd := strings.Cut(spec, ",")
 	k := Key{EndField: ToEnd}
-	field, char, err := k.parsePosition(start, 1, &k.BlanksAtStart)
+	field, char, err := k.parsePosition(start, 1, &k.BlanksAtStart, extensions)
 	if err == nil && char == 0 {
 		err = errors.New("characters count from 1")
 	}
 	k.StartField, k.StartChar = field-1, char-1
 	if err == nil && hasEnd {
-		field, k.EndChar, err = k.parsePosition(end, 0, &k.BlanksAtEnd)
+		field, k.EndChar, err = k.parsePosition(end, 0, &k.BlanksAtEnd, extensions)
 		k.EndField = field - 1
 	}
 	return k, err
@@ -46,7 +60,7 @@ func ParseKey(spec string) (Key, error) {
 
 // ParseBy reads NAME[:MODIFIERS]. What follows the last colon is a part of the
 // name unless it is all modifiers.
-func ParseBy(spec string) (Key, error) {
+func ParseBy(spec string, extensions ...Extension) (Key, error) {
 	k := Key{Name: spec, Spec: spec}
 	if spec == "" {
 		return k, errors.New("the column's name is missing")
@@ -57,7 +71,7 @@ func ParseBy(spec string) (Key, error) {
 	}
 	var m Modifiers
 	for _, letter := range []byte(spec[colon+1:]) {
-		if known := m.Set(letter); !known {
+		if known := m.Set(letter, extensions...); !known {
 			return k, nil
 		}
 	}
@@ -93,7 +107,7 @@ func (k *Key) ParseOldEnd(position string) error {
 }
 
 // parsePosition reads F[.C][OPTS]. Without .C, char is noChar.
-func (k *Key) parsePosition(s string, noChar int, blanks *bool) (field, char int, err error) {
+func (k *Key) parsePosition(s string, noChar int, blanks *bool, extensions []Extension) (field, char int, err error) {
 	field, char, letters, err := cutPosition(s, noChar)
 	if err != nil {
 		return 0, 0, err
@@ -101,7 +115,7 @@ func (k *Key) parsePosition(s string, noChar int, blanks *bool) (field, char int
 	if field == 0 {
 		return 0, 0, errors.New("fields count from 1")
 	}
-	return field, char, k.setLetters(letters, blanks)
+	return field, char, k.setLetters(letters, blanks, extensions...)
 }
 
 func cutPosition(s string, noChar int) (field, char int, letters string, err error) {
@@ -114,14 +128,14 @@ func cutPosition(s string, noChar int) (field, char int, letters string, err err
 }
 
 // setLetters sets the modifiers of one position, whose b is blanks.
-func (k *Key) setLetters(letters string, blanks *bool) error {
+func (k *Key) setLetters(letters string, blanks *bool, extensions ...Extension) error {
 	for _, c := range []byte(letters) {
 		if c == 'b' {
 			*blanks = true
 			continue
 		}
-		if known := k.Set(c); !known {
-			return fmt.Errorf("stray %q; %s", c, keySyntax)
+		if known := k.Set(c, extensions...); !known {
+			return fmt.Errorf("stray %q; %s", c, keySyntax(extensions...))
 		}
 	}
 	return nil
@@ -133,7 +147,7 @@ func cutCount(s string) (n int, rest string, err error) {
 	s = strings.TrimPrefix(strings.TrimLeft(s, " \t\n\v\f\r"), "+")
 	rest = strings.TrimLeft(s, "0123456789")
 	if rest == s {
-		return 0, "", errors.New("a number is missing; " + keySyntax)
+		return 0, "", errors.New("a number is missing; " + keySyntax())
 	}
 	n, _ = strconv.Atoi(s[:len(s)-len(rest)]) // out of range gives the largest int
 	return min(n, math.MaxInt/2), rest, nil

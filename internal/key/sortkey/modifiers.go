@@ -21,9 +21,11 @@ type Modifiers struct {
 	Random     bool // R
 	Reverse    bool // r
 	Version    bool // V
+	// Extended holds the letters of Extensions.
+	Extended string
 }
 
-// A Name is the ways to ask for one modifier.
+// A Name is the ways to ask for one of GNU sort's modifiers.
 type Name struct {
 	Letter byte
 	// Flag is the long option, and Word is the argument of --sort, if it has one.
@@ -31,7 +33,7 @@ type Name struct {
 	Help       string
 }
 
-// Names lists every modifier.
+// Names lists them all.
 var Names = []Name{
 	{'b', "ignore-leading-blanks", "", "skip the blanks at the start of a key"},
 	{'d', "dictionary-order", "", "compare only letters, digits and blanks"},
@@ -46,36 +48,37 @@ var Names = []Name{
 	{'V', "version-sort", "version", "compare the numbers within text by value: chr2 before chr10"},
 }
 
+// field returns that of a letter of Names, or nil.
+func (m *Modifiers) field(letter byte) *bool {
+	return map[byte]*bool{
+		'b': &m.BlanksAtStart, 'd': &m.Dictionary, 'f': &m.FoldCase, 'g': &m.General, 'h': &m.Human, 'i': &m.Printable,
+		'M': &m.Month, 'n': &m.Numeric, 'R': &m.Random, 'r': &m.Reverse, 'V': &m.Version,
+	}[letter]
+}
+
 // Set turns on the modifier with that letter, and reports whether there is one.
 // The letter b applies to both ends of the key, as the flag -b does.
-func (m *Modifiers) Set(letter byte) bool {
-	switch letter {
-	case 'b':
-		m.BlanksAtStart, m.BlanksAtEnd = true, true
-	case 'd':
-		m.Dictionary = true
-	case 'f':
-		m.FoldCase = true
-	case 'g':
-		m.General = true
-	case 'h':
-		m.Human = true
-	case 'i':
-		m.Printable = true
-	case 'M':
-		m.Month = true
-	case 'n':
-		m.Numeric = true
-	case 'R':
-		m.Random = true
-	case 'r':
-		m.Reverse = true
-	case 'V':
-		m.Version = true
-	default:
-		return false
+func (m *Modifiers) Set(letter byte, extensions ...Extension) bool {
+	if on := m.field(letter); on != nil {
+		*on, m.BlanksAtEnd = true, m.BlanksAtEnd || letter == 'b'
+		return true
 	}
-	return true
+	known := findExtension(extensions, letter) != nil
+	if known && strings.IndexByte(m.Extended, letter) < 0 {
+		m.Extended += string(letter)
+	}
+	return known
+}
+
+// letters returns those among some of Names that are on, and then Extended.
+func (m Modifiers) letters(among string) string {
+	var on []byte
+	for _, letter := range []byte(among) {
+		if *m.field(letter) {
+			on = append(on, letter)
+		}
+	}
+	return string(on) + m.Extended
 }
 
 // SetWord takes the value of --sort, which may be abbreviated.
@@ -89,28 +92,19 @@ func (m *Modifiers) SetWord(word string) error {
 	return errors.New("use general-numeric, human-numeric, month, numeric, random or version")
 }
 
-// Check returns an error if the orderings exclude each other. Each of g, h, M
-// and n stands alone, but for f; d, i, R and V go together.
+// Check returns an error if the orderings exclude each other. Each of g, h, M, n
+// and the extensions stands alone, but for f; d, i, R and V go together.
 func (m Modifiers) Check() error {
-	kinds := 0
-	for _, on := range []bool{m.General, m.Human, m.Month, m.Numeric, m.Dictionary || m.Printable || m.Random || m.Version} {
-		if on {
-			kinds++
-		}
+	kinds := len(m.letters("ghMn"))
+	if m.Dictionary || m.Printable || m.Random || m.Version {
+		kinds++
 	}
 	if kinds <= 1 {
 		return nil
 	}
-	var letters []byte
-	for i, on := range []bool{m.Dictionary, m.FoldCase, m.General, m.Human, m.Printable && !m.Dictionary, m.Month, m.Numeric, m.Random, m.Version} {
-		if on {
-			letters = append(letters, "dfghiMnRV"[i])
-		}
-	}
-	return fmt.Errorf("options '-%s' are incompatible", letters)
+	m.Printable = m.Printable && !m.Dictionary
+	return fmt.Errorf("options '-%s' are incompatible", m.letters("dfghiMnRV"))
 }
 
-// isText reports whether the key compares character by character.
-func (m Modifiers) isText() bool {
-	return !m.General && !m.Human && !m.Month && !m.Numeric && !m.Random && !m.Version
-}
+// IsText reports whether the key compares character by character.
+func (m Modifiers) IsText() bool { return m.letters("ghMnRV") == "" }

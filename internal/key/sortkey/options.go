@@ -109,7 +109,7 @@ func (o Options) NeedsSeed() bool {
 // ComparesText reports whether some key is text, which GNU sort would collate
 // by the locale.
 func (o Options) ComparesText() bool {
-	return slices.ContainsFunc(o.EffectiveKeys(), func(k Key) bool { return k.isText() })
+	return slices.ContainsFunc(o.EffectiveKeys(), func(k Key) bool { return k.IsText() })
 }
 
 // ByValue reports whether lines that are nothing but an integer are ordered by

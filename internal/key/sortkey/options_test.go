@@ -1,10 +1,13 @@
 package sortkey
 
 import (
+	"cmp"
+	"fmt"
 	"strings"
 	"testing"
 
 	"emsort/internal/kernel/order"
+	"emsort/internal/key"
 )
 
 func TestParseKey(t *testing.T) {
@@ -24,6 +27,26 @@ func TestParseKey(t *testing.T) {
 	} {
 		if _, err := ParseKey(spec); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", spec, err, want)
+		}
+	}
+}
+
+func TestAnExtensionIsKnownOnlyWhereItIsListed(t *testing.T) {
+	folding := func(m Modifiers) key.Reading { return Settings{}.Reading(Modifiers{FoldCase: true, Reverse: m.Reverse}) }
+	extensions := []Extension{{'x', folding}, {'y', folding}}
+	if k, _ := ParseBy("a:x"); k.Name != "a:x" {
+		t.Errorf("without the extension, a:x is %+v", k)
+	}
+	if k, _ := ParseBy("a:x", extensions...); k.Name != "a" || k.Extended != "x" {
+		t.Errorf("a:x is %+v", k)
+	}
+	for spec, want := range map[string]string{"2x,2xr": "<nil>", "2xy": "'-xy' are incompatible", "2xn": "'-nx' are incompatible", "2Vx": "'-Vx' are incompatible"} {
+		k, err := ParseKey(spec, extensions...)
+		o := Options{Keys: []Key{k}, Separator: ',', Settings: Settings{Extensions: extensions}}
+		if err = cmp.Or(err, o.Check()); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s gives %v, want %s", spec, err, want)
+		} else if err == nil && o.Compile().Compare([]byte("1,a"), []byte("2,B")) <= 0 {
+			t.Errorf("%s is not read by the extension", spec)
 		}
 	}
 }

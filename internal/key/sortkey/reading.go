@@ -14,12 +14,33 @@ type Settings struct {
 	Marks number.Marks
 	// Spreadsheet has n read numbers as spreadsheets write them, and not as GNU sort does.
 	Spreadsheet bool
+	// Extensions are those that the keys were parsed with.
+	Extensions []Extension
+}
+
+// An Extension is an ordering that GNU sort lacks. A program lists those that it
+// offers, so that no other accepts or links them.
+type Extension struct {
+	Letter byte
+	// Reading is called once for each key with that letter, and has to heed Reverse.
+	Reading func(Modifiers) key.Reading
+}
+
+func findExtension(extensions []Extension, letter byte) *Extension {
+	for i := range extensions {
+		if extensions[i].Letter == letter {
+			return &extensions[i]
+		}
+	}
+	return nil
 }
 
 // Reading returns how a key with these modifiers is read, wherever it is. They
 // must have passed Check.
 func (s Settings) Reading(m Modifiers) key.Reading {
 	switch {
+	case m.Extended != "":
+		return findExtension(s.Extensions, m.Extended[0]).Reading(m)
 	case m.Numeric && s.Spreadsheet:
 		return number.NewColumn(m.Reverse)
 	case m.Reverse:
