@@ -76,6 +76,9 @@ func (k *Keys) SortOn(worker int, keys, scratch []uint64) {
 	}
 }
 
+// MinMax returns the least and the greatest of some keys.
+func MinMax(keys []uint64) (lo, hi uint64) { return minMax(keys) }
+
 // sortWide sorts a, with b of the same length as scratch, and hands the result
 // to emit in pieces while they are in cache.
 func (k *Keys) sortWide(a, b []uint64, emit func([]uint64) error) error {

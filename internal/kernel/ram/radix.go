@@ -26,6 +26,7 @@ func (w *worker) sort(a, b []uint64, toB bool, depth int) {
 		insertionSort(a)
 	} else if lo, hi := minMax(a); lo < hi {
 		switch {
+		case a[0] == lo && a[len(a)-1] == hi && slices.IsSorted(a): // as numbered ties are
 		case depth >= maxDepth:
 			slices.Sort(a)
 		case len(a) > leafMax:

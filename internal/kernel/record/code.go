@@ -15,7 +15,6 @@ import (
 //
 // A code is a ram.Player whose rank falls as the place rises.
 const (
-	depthBits = 24
 	firstRank = 1<<ram.RankBits - 2
 	// The note of a code says whether its key has more digits.
 	noteLast, noteMore = 1, 2

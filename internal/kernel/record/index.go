@@ -1,27 +1,27 @@
 package record
 
 import (
-	"cmp"
+	"bytes"
 	"math/bits"
-	"slices"
 
 	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
 )
 
-// An index sorts elements on one worker, without moving them. It has an entry
-// for each: its number, one bit for whether its key has more digits, and above
-// those as much of its digit as fits. Entries are sorted as bare keys, and each
-// run that ties is sorted again on further digits. The numbers keep it stable.
+// An index sorts the spans of elements on one worker, a digit at a time. A pass
+// makes an entry for each: its number, one bit for whether its key has more digits,
+// and above those as much of its digit as fits. Entries are sorted as bare keys,
+// and each run that ties is left to a further pass. The numbers keep it stable.
 type index struct {
 	*Kind
 	*worker
 	number int // of the worker
 	text   []byte
 	spans  []order.Span
-	digits []uint64 // of each element, at the place that its run has come to
-	// entries and spare are as long as spans.
-	entries, spare []uint64
-	mask           uint64 // the bits of an entry below its digit
+	// digits, entries and spare are as long as spans, and a run uses its own part.
+	digits, entries, spare []uint64
+	// top is where the first of the runs that are yet to be sorted starts, or noRun.
+	top int
 }
 
 // indexWords is the memory of an index for each element.
@@ -31,12 +31,12 @@ const indexWords = 4
 func (k *Kind) newIndex(worker int, text []byte, mem []uint64) *index {
 	n := len(mem) / indexWords
 	return &index{
-		Kind: k, worker: k.worker(worker), number: worker, text: text,
+		Kind: k, worker: k.worker(worker), number: worker, text: text, top: noRun,
 		spans: mem[:0:n], digits: mem[n : 2*n], entries: mem[2*n : 3*n], spare: mem[3*n : 4*n],
 	}
 }
 
-// add appends the elements of a fragment.
+// add appends the elements of a fragment, which lies after those before it.
 func (x *index) add(f fragment) {
 	n, _ := x.cut(x.spans[len(x.spans):cap(x.spans)], x.text[:f.to], f.from)
 	x.spans = x.spans[:len(x.spans)+n]
@@ -44,161 +44,196 @@ func (x *index) add(f fragment) {
 
 // sorted returns the spans in order, given that their elements agree before p.
 func (x *index) sorted(p place) []order.Span {
-	entries, spare := x.entries[:len(x.spans)], x.spare[:len(x.spans)]
-	x.mask = 2<<bits.Len(uint(len(entries))) - 1
-	for i := range entries {
-		entries[i] = uint64(i) << 1
+	if len(x.spans) > 1 {
+		x.push(run{0, len(x.spans), p, false})
 	}
-	x.push(run{0, len(entries), p})
-	x.sortRuns(0)
-	for i, entry := range entries {
-		spare[i] = x.spans[entry&x.mask>>1]
+	for x.top != noRun {
+		switch r := x.pop(); {
+		case x.areIdentical(r):
+		case r.stuck && x.skipShared(r):
+		// Finding the end of a huge element, or a field in it, is too slow to repeat.
+		case r.at.depth >= x.deepest(r.at.key) || isHuge(x.spans[r.from]):
+			x.sortByComparing(r)
+		case r.size() > shortRun:
+			x.sortRun(r)
+		default:
+			x.enlist(r)
+		}
+		if x.top == noRun {
+			x.sortEnlisted()
+		}
 	}
-	return spare
+	return x.spans
 }
 
-// A run is the entries, from up to to, whose elements agree before a place.
+// A run is two or more spans, from up to to, whose elements agree before a place.
 type run struct {
 	from, to int
 	at       place
+	// stuck is set if the last pass did not part it.
+	stuck bool
 }
 
-// push leaves a run to sortRuns, unless its digits are of no use.
+func (r run) size() int { return r.to - r.from }
+
+// noRun is above every position in an index.
+const noRun = 1<<(64-depthBits) - 1
+
+// push leaves a run for later. The stack is linked through the first two spare
+// words of each run, so it takes no memory.
 func (x *index) push(r run) {
-	if r.to-r.from < 2 || x.isEnd(r.at) {
-		return
-	}
-	// Finding the end of a huge element, or a field in it, is too slow to repeat.
-	if r.at.depth == order.MaxDepth || isHuge(x.spans[x.entries[r.from]&x.mask>>1]) {
-		x.sortByComparing(r.at, x.entries[r.from:r.to])
-	} else {
-		x.runs = append(x.runs, r)
+	if !x.isEnd(r.at) {
+		x.spare[r.from] = uint64(x.top<<depthBits | r.at.depth)
+		x.spare[r.from+1] = uint64(r.to<<depthBits|r.at.key<<1) | bit(r.stuck)
+		x.top = r.from
 	}
 }
 
-// sortRuns sorts the runs on the stack above base. Most are short, so it takes
-// as many at a time as fill a batch.
-func (x *index) sortRuns(base int) {
-	for len(x.runs) > base {
-		top := len(x.runs)
-		first, n := top-1, x.runs[top-1].to-x.runs[top-1].from
-		for first > base && x.runs[first-1].at == x.runs[top-1].at && n < order.Batch {
-			first--
-			n += x.runs[first].to - x.runs[first].from
-		}
-		x.deriveRuns(x.runs[first:top])
-		for i := first; i < top; i++ {
-			x.sortByDigits(x.runs[i], top)
-		}
-		x.runs = slices.Delete(x.runs, first, top)
-	}
+func (x *index) pop() run {
+	const low = 1<<depthBits - 1
+	from, first, second := x.top, x.spare[x.top], x.spare[x.top+1]
+	x.top = int(first >> depthBits)
+	return run{from, int(second >> depthBits), place{int(second & low >> 1), int(first & low)}, second&1 != 0}
 }
 
-// deriveRuns notes the digit of each element of some runs that are at one place.
-func (x *index) deriveRuns(runs []run) {
-	var positions [order.Batch]int
-	b, n, mask := &x.batch, 0, x.mask
-	entries, spans, digits := x.entries, x.spans, x.digits
-	flush := func() {
-		x.derive(b, n, x.text, runs[0].at)
-		for i, at := range positions[:n] {
-			entry := entries[at] & mask &^ 1
-			entries[at], digits[entry>>1] = entry|bit(b.more[i]), b.digits[i]
-		}
-		n = 0
+// areIdentical spares repeated elements the rest of their digits.
+func (x *index) areIdentical(r run) bool {
+	first := x.spans[r.from]
+	if (first^x.spans[r.to-1])&order.HugeSize != 0 || isHuge(first) {
+		return false
 	}
-	for _, r := range runs {
-		for at := r.from; at < r.to; at++ {
-			if n == order.Batch {
-				flush()
-			}
-			positions[n], b.spans[n] = at, spans[entries[at]&mask>>1]
-			n++
+	body := order.Cut(x.text, first)
+	for _, s := range x.spans[r.from+1 : r.to] {
+		if !bytes.Equal(body, order.Cut(x.text, s)) {
+			return false
 		}
 	}
-	flush()
+	return true
 }
 
-// sortByDigits orders a run by the digits that were derived for it, and pushes
-// its ties. If that makes the stack above base long, it sorts those.
-func (x *index) sortByDigits(r run, base int) {
-	entries, mask, digits := x.entries[r.from:r.to], x.mask, x.digits
-	lo, hi := ^uint64(0), uint64(0)
-	for _, entry := range entries {
-		digit := digits[entry&mask>>1]
-		lo, hi = min(lo, digit), max(hi, digit)
+// skipShared pushes a run again at a later place, and reports whether its elements
+// share enough digits for that.
+func (x *index) skipShared(r run) bool {
+	first, depth := x.bodyAt(x.text, x.spans[r.from]), x.deepest(r.at.key)
+	for _, s := range x.spans[r.from+1 : r.to] {
+		if depth = min(depth, x.shared(r.at, first, x.bodyAt(x.text, s))); depth < r.at.depth+leastSkip {
+			return false
+		}
 	}
+	x.push(run{r.from, r.to, place{r.at.key, depth}, false})
+	return true
+}
+
+// sortRun takes one run through a pass.
+func (x *index) sortRun(r run) {
+	spans, digits, entries := x.spans[r.from:r.to], x.digits[r.from:r.to], x.entries[r.from:r.to]
+	b := &x.batch
+	for from := 0; from < len(spans); from += order.Batch {
+		n := copy(b.spans[:], spans[from:])
+		x.derive(b, n, x.text, r.at)
+		copy(digits[from:], b.digits[:n])
+		for i := range entries[from:][:n] {
+			entries[from+i] = uint64(from+i)<<1 | bit(b.more[uint8(i)])
+		}
+	}
+	lo, hi := ram.MinMax(digits)
 	if lo == hi {
-		x.push(run{r.from, r.to, r.at.next(entries[0]&1 != 0)})
-		if len(x.runs)-base >= order.Batch/2 {
-			x.sortRuns(base)
-		}
+		x.push(run{r.from, r.to, r.at.next(entries[0]&1 != 0), true})
 		return
 	}
-	spread := bits.LeadingZeros64(hi-lo) & 63
-	for i, entry := range entries {
-		entries[i] = (digits[entry&mask>>1]-lo)<<spread&^mask | entry&mask
+	mask, spread := uint64(2)<<bits.Len(uint(len(entries)-1))-1, bits.LeadingZeros64(hi-lo)&63
+	for i, digit := range digits[:len(entries)] {
+		entries[i] |= (digit - lo) << spread &^ mask
 	}
-	x.radix.SortOn(x.number, entries, x.spare[:len(entries)])
-	for i := 1; i < len(entries); i++ {
-		if entries[i]^entries[i-1] > mask {
+	x.sortEntries(entries, x.spare[r.from:r.to], digits, mask, func(from, to int) {
+		x.push(run{r.from + from, r.from + to, r.at.next(entries[from]&1 != 0), false})
+	})
+	for i, entry := range entries[:len(digits)] {
+		digits[i] = spans[entry&mask>>1]
+	}
+	copy(spans, digits)
+}
+
+// A roster is short runs at one place, which go through a pass together: alone,
+// each would spend most of it on mispredicted branches. Above the digit, an entry
+// then has the number of its run.
+type roster struct {
+	runs  []run
+	count int
+	// By the number of each element: its position in the index, and its run.
+	positions [order.Batch]int
+	owners    [order.Batch]uint8
+	// The memory of the pass.
+	ranks, moved [order.Batch]uint64
+}
+
+// enlist adds a run to the roster, which is sorted first if it cannot take it.
+func (x *index) enlist(r run) {
+	l := &x.roster
+	if l.count > 0 && (l.count+r.size() > order.Batch || l.runs[0].at != r.at) {
+		x.sortEnlisted()
+	}
+	n, owner := uint8(l.count), uint8(len(l.runs))
+	for at := r.from; at < r.to; at++ {
+		l.positions[n], l.owners[n] = at, owner
+		n++
+	}
+	l.runs, l.count = append(l.runs, r), l.count+r.size()
+}
+
+// sortEnlisted takes the roster through a pass, and empties it.
+func (x *index) sortEnlisted() {
+	l, b, spans := &x.roster, &x.batch, x.spans
+	if l.count == 0 {
+		return
+	}
+	n, p := l.count, l.runs[0].at
+	for i, at := range l.positions[:n] {
+		b.spans[i] = spans[at]
+	}
+	x.derive(b, n, x.text, p)
+	const mask = 2*order.Batch - 1
+	lo, hi := ram.MinMax(b.digits[:n])
+	spread, ownerBits := bits.LeadingZeros64(hi-lo)&63, bits.Len(uint(len(l.runs)))&63
+	for i, digit := range b.digits[:n] {
+		entry := (digit-lo)<<spread&^(1<<ownerBits-1) | uint64(l.owners[i])
+		l.ranks[i] = bits.RotateLeft64(entry, -ownerBits)&^mask | uint64(i)<<1 | bit(b.more[i])
+	}
+	x.sortEntries(l.ranks[:n], l.moved[:n], b.digits[:n], mask, func(from, to int) {
+		at, stuck := l.positions[from], to-from == l.runs[l.owners[from]].size()
+		x.push(run{at, at + to - from, p.next(l.ranks[from]&1 != 0), stuck})
+	})
+	for i, entry := range l.ranks[:n] {
+		l.moved[i] = spans[l.positions[uint8(entry>>1)]]
+	}
+	for i, at := range l.positions[:n] {
+		spans[at] = l.moved[i]
+	}
+	l.runs, l.count = l.runs[:0], 0
+}
+
+// sortEntries sorts entries, and reports each range of them whose digits tie. mask
+// has the bits below a digit. The spare words of a range are its own from then on.
+func (x *index) sortEntries(entries, spare, digits []uint64, mask uint64, tied func(from, to int)) {
+	x.radix.SortOn(x.number, entries, spare)
+	for to := 1; to < len(entries); to++ {
+		if entries[to]^entries[to-1] > mask {
 			continue
 		}
-		from := i - 1
-		for i < len(entries) && entries[i]^entries[from] <= mask {
-			i++
+		from := to - 1
+		first, differ := digits[entries[from]&mask>>1], uint64(0)
+		for ; to < len(entries) && entries[to]^entries[from] <= mask; to++ {
+			differ |= first ^ digits[entries[to]&mask>>1]
 		}
-		x.sortByDigits(run{r.from + from, r.from + i, r.at}, base) // the digits may differ below the entries
-	}
-}
-
-func (x *index) sortByComparing(p place, entries []uint64) {
-	known := hugeMemo{index: x, at: p}
-	slices.SortFunc(entries, func(a, b uint64) int {
-		a, b = a&x.mask>>1, b&x.mask>>1
-		if x.spans[a] != x.spans[b] { // a sample can hold one element many times
-			if c := known.compare(x.spans[a], x.spans[b]); c != 0 {
-				return c
-			}
+		if differ == 0 {
+			tied(from, to)
+			continue
 		}
-		return cmp.Compare(a, b)
-	})
-}
-
-// A hugeMemo compares elements, and remembers where huge ones end and how they
-// compare. One can be the pivot for thousands, and a sample can be mostly a few.
-type hugeMemo struct {
-	*index
-	at     place
-	bodies map[order.Span][]byte
-	orders map[[2]order.Span]int
-}
-
-// memoEntries bounds the heap of a hugeMemo. It forgets all when it has so many:
-// the elements are then small next to their load.
-const memoEntries = 256
-
-func (m *hugeMemo) compare(a, b order.Span) int {
-	if !isHuge(a) || !isHuge(b) {
-		return m.compareFrom(m.at, m.bodyOf(a), m.bodyOf(b))
+		// The digits differ in bits that the entries had no room for.
+		spread := bits.LeadingZeros64(differ) & 63
+		for i, entry := range entries[from:to] {
+			entries[from+i] = digits[entry&mask>>1]<<spread&^mask | entry&mask
+		}
+		x.sortEntries(entries[from:to], spare[from:to], digits, mask, func(i, j int) { tied(from+i, from+j) })
 	}
-	c, ok := m.orders[[2]order.Span{a, b}]
-	if !ok {
-		c = m.compareFrom(m.at, m.bodyOf(a), m.bodyOf(b))
-		m.orders[[2]order.Span{a, b}] = c
-	}
-	return c
-}
-
-func (m *hugeMemo) bodyOf(s order.Span) []byte {
-	if !isHuge(s) {
-		return order.Cut(m.text, s)
-	}
-	if m.bodies == nil || len(m.bodies)+len(m.orders) >= memoEntries {
-		m.bodies, m.orders = map[order.Span][]byte{}, map[[2]order.Span]int{}
-	}
-	if m.bodies[s] == nil {
-		m.bodies[s] = m.bodyAt(m.text, s)
-	}
-	return m.bodies[s]
 }

@@ -59,8 +59,7 @@ func newKind(team *ram.Team, o order.Order, longest int) *Kind {
 type worker struct {
 	batch
 	descent
-	// runs is a stack of the runs that an index has yet to sort.
-	runs []run
+	roster roster
 	// queue is made by the first merge.
 	queue *queue
 }
@@ -210,4 +209,24 @@ func (k *Kind) isEnd(p place) bool { return p.key == len(k.order.Keys) }
 // compareFrom orders two bodies that agree before p.
 func (k *Kind) compareFrom(p place, a, b []byte) int {
 	return order.Order{Keys: k.order.Keys[p.key:]}.Compare(a, b)
+}
+
+// depthBits is the width of a depth where it is packed.
+const depthBits = 24
+
+// deepest returns the depth of a key from which elements are compared instead.
+func (k *Kind) deepest(key int) int {
+	if _, whole := k.order.Keys[key].(order.Bytes); whole {
+		return 1<<depthBits - 1
+	}
+	return order.MaxDepth
+}
+
+// shared is order.Shared for two bodies that agree before p.
+func (k *Kind) shared(p place, a, b []byte) int {
+	if _, whole := k.order.Keys[p.key].(order.Bytes); whole {
+		skip := order.DigitBytes * p.depth
+		return p.depth + order.SharedDigits(a[skip:], b[skip:])
+	}
+	return max(p.depth, order.Shared(k.order.Keys[p.key], a, b))
 }

@@ -140,7 +140,7 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOr
 	for i := 1; i < pieces; i++ {
 		bounds = append(bounds, sorted[n*i/pieces])
 	}
-	return bounds, slices.Equal(sorted, x.spans)
+	return bounds, slices.IsSorted(sorted)
 }
 
 // sample fills spans with the elements at random bytes of a load, one in each of

@@ -44,6 +44,12 @@ const (
 	// digits with. Few elements get that far, unless they are its ties.
 	loneDigits = 3
 
+	// shortRun is the longest run of an index that shares a pass with others.
+	shortRun = 32
+
+	// leastSkip is the fewest shared digits that cost more to derive than to find.
+	leastSkip = 2
+
 	// codedDigits is how many digits of a key a merge derives, unless it can skip
 	// those that are shared. Elements that agree for longer are compared.
 	codedDigits = 4
