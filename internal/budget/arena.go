@@ -1,6 +1,7 @@
-// Package budget owns the M bytes of a run: one aligned mapping outside the
-// garbage collector's heap, cut into regions by purpose. A page costs nothing
-// until it is touched, so a small input stays small under a large M.
+// Package budget owns the M bytes of a run. Each user of memory states a Claim,
+// and an Account divides M among them. Buffers are regions of one aligned mapping
+// outside the garbage collector's heap. A page costs nothing until it is touched,
+// so a small input stays small under a large M.
 package budget
 
 import (
@@ -46,17 +47,13 @@ func (a *Arena) UseHugePages() {
 	}
 }
 
-// Disown says that rest, the end of the arena, will not be used, so that no huge
+// disown says that rest, the end of the arena, will not be used, so that no huge
 // page reaches into it.
-func (a *Arena) Disown(rest Region) {
+func (a *Arena) disown(rest Region) {
 	if a.end = len(a.mem) - len(rest); a.huge {
 		advise(rest, false)
 	}
 }
-
-// Vacate gives the pages of part back to the system, as far as that will take
-// them. Their content is lost.
-func (a *Arena) Vacate(part Region) { _ = unix.Madvise(part, unix.MADV_DONTNEED) }
 
 // Region returns the whole arena.
 func (a *Arena) Region() Region { return a.mem }

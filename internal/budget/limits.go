@@ -10,10 +10,6 @@ import (
 )
 
 const (
-	// Overhead is what a run may use beyond M: the program, the Go runtime,
-	// bookkeeping, and the least sizes of buffers when M is tiny.
-	Overhead = 16 << 20
-
 	// runtimeAddressSpace is left to the Go runtime under ulimit -v. It maps
 	// its heap 64 MiB at a time, and crashes when it cannot.
 	runtimeAddressSpace = 160 << 20

@@ -30,9 +30,9 @@ func (p tiePolicy) row(subset int) int {
 type checksum func(sum uint64, data []byte) uint64
 
 func checksumFor(kind ram.Kind) checksum {
-	if _, bare := kind.(*ram.Keys); bare {
+	if bare, ok := kind.(ram.Bare); ok {
 		return func(sum uint64, data []byte) uint64 {
-			for _, key := range budget.Words(data) {
+			for _, key := range bare.Words(data) {
 				sum += keygen.Mix(key)
 			}
 			return sum

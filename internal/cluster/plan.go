@@ -32,7 +32,7 @@ func (s *Sorter) withPlanner(m *manifest, work func(*planner) error) (stats.Repo
 		return stats.Report{}, err
 	}
 	defer session.Close()
-	err = work(&planner{session, session.Take(spotsPerWorker * budget.Align)})
+	err = work(&planner{session, session.Take("probes", spotsPerWorker*budget.Align)})
 	return session.Report(), err
 }
 

@@ -31,11 +31,7 @@ func startSession(m *manifest, describe DataFunc, res job.Resources, sys job.Sys
 	if err != nil {
 		return nil, err
 	}
-	plan, err := job.NewPlan(res, m.inputBytes()/int64(m.Request.Workers))
-	if err != nil {
-		return nil, err
-	}
-	run, err := job.Start(plan, m.Layout.forSpans(data), sys)
+	run, err := job.Start(res, m.Layout.forSpans(data), m.inputBytes()/int64(m.Request.Workers), sys)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/compress"
 	"emsort/internal/engine"
-	"emsort/internal/job"
+	"emsort/internal/job/output"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/publish"
 )
@@ -34,14 +34,14 @@ func (t *task) sort() (*result, error) {
 		return nil, err
 	}
 	mine := c.share(t.index, t.ties())
-	w := &shareWriter{task: t, census: c, splitters: t.holdSplitters(), ring: t.TakeRing(), carry: t.Take(max(t.kind.Longest(), readBytes))}
+	w := &shareWriter{task: t, census: c, splitters: t.holdSplitters(), ring: t.TakeRing(), carry: t.Take("element", max(t.kind.Longest(), readBytes))}
 	r := &result{Share: &mine.tally}
 	write := func(file *publish.Output) error {
 		compression, err := compress.ForOutput(t.m.Request.Output)
 		if err != nil {
 			return err
 		}
-		out := job.Output{File: file, Compression: compression, Bare: t.index > 0 || t.isCounted()}
+		out := &output.Output{File: file, Compression: compression, Bare: t.index > 0 || t.isCounted()}
 		return t.Write(out, func(to codec.Writer) error { return w.write(mine.pieces, to) })
 	}
 	if t.m.Placed {
@@ -127,19 +127,18 @@ func (w *shareWriter) sortRange(subset int, out codec.Writer) error {
 
 func (w *shareWriter) repeatTies(p piece, out codec.Writer) error {
 	w.stats.KeysIn.Add(p.to - p.from)
-	return w.Reduce(func(sink ram.Sink) error {
-		return engine.Repeat(w.splitters[p.subset/2], p.to-p.from, ram.Batch(w.Env().Mem), sink)
+	return w.Reduce(func(env *engine.Env, sink ram.Sink) error {
+		return engine.Repeat(w.splitters[p.subset/2], p.to-p.from, ram.Batch(env.Mem), sink)
 	}, out)
 }
 
-// drain sends some segments of a subset to sink.
-func (w *shareWriter) drain(subset int, segments []storedSegment, sink ram.Sink) error {
+// drain sends some segments of a subset to sink, through mem.
+func (w *shareWriter) drain(subset int, segments []storedSegment, mem budget.Region, sink ram.Sink) error {
 	var extents []extent
 	var want tally
 	for _, s := range segments {
 		extents, want = append(extents, s.extent), want.plus(s.tally)
 	}
-	mem := w.Env().Mem
 	return w.read(subset, extents, want, func(src ram.Source) error {
 		return ram.Drain(src, ram.TakeBatch(&mem, min(len(w.carry), len(mem))), sink)
 	})
@@ -150,7 +149,7 @@ func (w *shareWriter) copyTies(p piece, out codec.Writer) error {
 	for _, s := range segments {
 		w.stats.KeysIn.Add(s.Count)
 	}
-	return w.Reduce(func(sink ram.Sink) error { return w.drain(p.subset, segments, sink) }, out)
+	return w.Reduce(func(env *engine.Env, sink ram.Sink) error { return w.drain(p.subset, segments, env.Mem, sink) }, out)
 }
 
 // writeOneTie writes the first of the ties of a splitter, for -u or --count.
@@ -164,5 +163,5 @@ func (w *shareWriter) writeOneTie(subset int, out codec.Writer) error {
 	if w.ties() == tiesCounted {
 		return write(w.splitters[subset/2])
 	}
-	return w.drain(subset, w.census.stored[subset][:1], ram.SinkFunc(write))
+	return w.drain(subset, w.census.stored[subset][:1], w.Env().Mem, ram.SinkFunc(write))
 }

@@ -89,7 +89,7 @@ func (p *planner) chooseSplit(dir workDir, seed uint64) error {
 			cut = append(cut, span.Input)
 		}
 	}
-	buf := ram.Batch(p.Take(max(p.kind.Longest(), 4*len(p.scratch)))) // a digit and a line end make a key
+	buf := ram.Batch(p.Take("sample", max(p.kind.Longest(), 4*len(p.scratch)))) // a digit and a line end make a key
 	for _, input := range slices.Compact(cut) {
 		if err := p.visit(input, func(r codec.Reader) error { return p.sampleFile(r, s, buf) }); err != nil {
 			return err
@@ -169,7 +169,7 @@ func (t *task) holdSplitters() (splitters []ram.Batch) {
 	for _, elem := range t.m.Split.Splitters {
 		size += len(elem)
 	}
-	room := ram.Batch(t.Take(size + 3*max(size-splitterBytes(0), 0)))
+	room := ram.Batch(t.Take("splitters", size+3*max(size-splitterBytes(0), 0)))
 	for _, elem := range t.m.Split.Splitters {
 		n := copy(room, elem)
 		splitters, room = append(splitters, room[:n:n]), room[n:]

@@ -9,6 +9,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/job"
+	"emsort/internal/job/plan"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/publish"
 )
@@ -74,7 +75,7 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 func fitted(res job.Resources, limits budget.Limits) job.Resources {
 	if most := limits.Most(); most < res.Memory {
 		res.Memory = budget.AlignDown(most)
-		res.Block = min(res.Block, budget.AlignDown(res.Memory/job.MinBlocks))
+		res.Block = min(res.Block, budget.AlignDown(res.Memory/plan.MinBlocks))
 	}
 	return res
 }

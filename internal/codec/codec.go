@@ -27,13 +27,19 @@ type Env struct {
 	// Memory is M, which limits the length of a line.
 	Memory int64
 	// Take sets memory aside for the rest of the run. Only the constructor of a
-	// Codec calls it, for two buffers of M/16 at most.
-	Take func(size int) budget.Region
+	// Codec calls it.
+	Take func(budget.Claim) budget.Region
 	// Note receives remarks for the user.
 	Note func(string)
 	// Disk, if not nil, lets a message about a part of a file count the lines
 	// that come before that part.
 	Disk *blockfile.Disk
+}
+
+// TakeText is Take for a buffer of just that size, which is filled from the front
+// with text of the inputs.
+func (e Env) TakeText(name, why string, size int) []byte {
+	return e.Take(budget.Claim{Name: name, Why: why, Least: size})[:size:size]
 }
 
 // A Codec reads and writes one format for one run. Only one of its Readers and

@@ -18,9 +18,15 @@ func Quote(text []byte) string {
 	return fmt.Sprintf("%q", text)
 }
 
+// lineShare is how many of the longest lines or records M holds.
+const lineShare = 16
+
+// MemoryFor returns the least M for a line or record of so many bytes.
+func MemoryFor(length int64) int64 { return lineShare * length }
+
 // LongestLine returns the bytes of the longest line that a memory of M allows,
 // with its terminator.
-func LongestLine(memory int64) int { return int(memory/16) + 1 }
+func LongestLine(memory int64) int { return int(memory/lineShare) + 1 }
 
 // A TooLong is the error for a line that M has no room for.
 type TooLong struct {
@@ -35,7 +41,7 @@ type TooLong struct {
 
 // Memory returns the least M for a line of that Length, in whole MiB.
 func (e *TooLong) Memory() int64 {
-	m := 16 * e.Length
+	m := MemoryFor(e.Length)
 	if e.Halved {
 		m *= 2
 	}

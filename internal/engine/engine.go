@@ -18,8 +18,8 @@ import (
 	"emsort/internal/storage/temp"
 )
 
-// MinBlocks is the least number of block buffers that an engine works in.
-const MinBlocks = 16
+// MinBuffers is the least number of block buffers that an engine works in.
+const MinBuffers = 16
 
 // MinLongest is the least number of its longest elements that an engine's
 // memory holds: a median split has two for bounds and one in hand, beside the
@@ -29,8 +29,11 @@ const MinLongest = 8
 // LeastMemory returns the smallest Shape.Memory for blocks and elements of the
 // given sizes.
 func LeastMemory(block, longest int) int {
-	return max(MinBlocks*block, budget.AlignUp(MinLongest*longest))
+	return max(MinBuffers*block, budget.AlignUp(MinLongest*longest))
 }
+
+// BlockFor returns the Shape.Block for so much memory: whole pages, up to a transfer.
+func BlockFor(memory, transfer, page int) int { return min(transfer, memory/MinBuffers/page*page) }
 
 // MaxFanOut limits every split and merge. Past it, the cache cannot hold a
 // line for each stream.
@@ -43,8 +46,14 @@ const streamHeap, freeStreams = 8 << 10, 256
 // mostStreams is the widest fan-out whose lists take no more than an eighth of M.
 func mostStreams(m, block int) int { return min(m/block-2, freeStreams+m/8/streamHeap, MaxFanOut) }
 
-// Bookkeeping returns the bytes of M that must be left to the heap.
-func Bookkeeping(m, block int) int { return max(mostStreams(m, block)-freeStreams, 0) * streamHeap }
+// Bookkeeping returns what an engine keeps on the heap: those lists, and a Shelf.
+func Bookkeeping(m, block int) budget.Claim {
+	shelf := Shape{Memory: m}.shelfHeap()
+	return budget.Claim{
+		Name: "bookkeeping", Why: "the engine's lists of extents, and short splitters",
+		Least: mostStreams(m, block)*streamHeap + shelf, Covered: freeStreams*streamHeap + shelf,
+	}
+}
 
 // A Model is the paper's two parameters, in bytes.
 type Model struct{ M, B int }

@@ -29,7 +29,8 @@ func TestTheWidestSplitHasItsBuffersAndItsBookkeeping(t *testing.T) {
 		1 << 20: {240, 0}, 4 << 20: {320, 512 << 10}, 64 << 20: {1024, 6 << 20}, 1 << 40: {1024, 6 << 20},
 	} {
 		s := engine.Shape{Memory: m, Asked: engine.Model{M: m}, Block: sorttest.Block}
-		streams, heap := s.Streams(m), engine.Bookkeeping(m, s.Block)
+		claim := engine.Bookkeeping(m, s.Block)
+		streams, heap := s.Streams(m), max(claim.Least-claim.Covered, 0)
 		if streams != want.streams || heap != want.heap || streams+s.Depth(m)/s.Block > temp.MaxBuffers {
 			t.Errorf("M = %d: %d streams and %d bytes of heap, want %v", m, streams, heap, want)
 		}

@@ -7,6 +7,7 @@ import (
 	"emsort/internal/bufpq"
 	"emsort/internal/distsort"
 	"emsort/internal/engine"
+	"emsort/internal/job/forecast"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/mergesort"
 	"emsort/internal/splitsort"
@@ -27,16 +28,16 @@ const (
 // Algos lists them all.
 var Algos = []Algo{Auto, Split, Merge, Dist, PQ}
 
-func (a Algo) engine() (engine.Sorter, func(engine.Shape, ram.Size) engine.Plan) {
+func (a Algo) engine() (engine.Sorter, forecast.Model) {
 	switch a {
 	case Merge:
-		return mergesort.Sort, mergesort.Plan
+		return mergesort.Sort, forecast.Model{Plan: mergesort.Plan, SortsLoads: true}
 	case Dist:
-		return distsort.Sort, distsort.Plan
+		return distsort.Sort, forecast.Model{Plan: distsort.Plan, SortsLoads: true, SplitsHead: true}
 	case PQ:
-		return bufpq.Sort, bufpq.Plan
+		return bufpq.Sort, forecast.Model{Plan: bufpq.Plan, SplitsHead: true}
 	}
-	return splitsort.Sort, splitsort.Plan
+	return splitsort.Sort, forecast.Model{Plan: splitsort.Plan, SplitsHead: true}
 }
 
 // peekBytes is how much of an input that cannot be sampled Auto looks at.

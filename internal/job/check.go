@@ -2,21 +2,22 @@ package job
 
 import (
 	"emsort/internal/codec"
+	"emsort/internal/job/input"
 	"emsort/internal/stats"
 )
 
 // Check returns a *codec.Disorder unless the one input is sorted.
 func Check(spec Spec, sys System) (stats.Report, error) {
 	spec.Data.AnyLength = spec.AnyLineLength
-	return withRun(spec, sys, func(r *Run, list []input) error {
+	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		r.ran = "check"
 		sys.Stats.Enter("check")
-		inputs, err := r.open(list)
+		chain, err := r.chain(inputs)
 		if err != nil {
 			return err
 		}
-		defer func() { _ = inputs.Close() }() // all is known by then
-		reader, err := inputs.Current()
+		defer func() { _ = chain.Close() }() // all is known by then
+		reader, err := chain.Current()
 		if err != nil {
 			return err
 		}

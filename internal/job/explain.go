@@ -2,13 +2,14 @@ package job
 
 import (
 	"fmt"
-	"sort"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/budget"
-	"emsort/internal/engine"
+	"emsort/internal/codec/compress"
+	"emsort/internal/job/forecast"
+	"emsort/internal/job/input"
 	"emsort/internal/kernel/ram"
 )
 
@@ -16,25 +17,32 @@ import (
 // looks at an input that is a file, and touches nothing else.
 func Explain(spec Spec, sys System, presorted bool) (string, error) {
 	e := new(explanation)
-	_, err := withRun(spec, sys, func(r *Run, list []input) error {
-		e.run, e.inputBytes = r, totalSize(list)
+	_, err := withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
+		e.run, e.inputs = r, inputs.List
 		format := ""
-		if list[0].size >= 0 {
-			inputs, err := r.open(list)
+		if inputs.List[0].Size >= 0 {
+			chain, err := r.chain(inputs)
 			if err != nil {
 				return err
 			}
-			defer func() { _ = inputs.Close() }() // nothing depends on it
-			reader, err := inputs.Current()
+			defer func() { _ = chain.Close() }() // nothing depends on it
+			reader, err := chain.Current()
 			if err != nil {
 				return err
 			}
 			format = ", " + string(reader.Layout().Format)
-			if e.attempt, err = inputs.firstAttempt(); err != nil {
+			if e.attempt, err = r.firstAttempt(inputs.List, chain); err != nil {
 				return err
 			}
 		} else {
-			e.attempt.kind = r.unopenedKind()
+			_, need := inputs.Decoders()
+			r.makeCodec(need)
+			e.attempt.kind = r.likelyKind()
+		}
+		if spec.Output != nil && r.sys.Codecs != nil {
+			if f, _ := compress.ForOutput(*spec.Output); f != compress.None {
+				r.plan.Encoder()
+			}
 		}
 		e.row("input", e.describeInput()+format)
 		e.row("memory", fmt.Sprintf("M %s, B %s, %d workers", budget.FormatSize(r.plan.Memory), budget.FormatSize(r.plan.Block), r.plan.Workers))
@@ -48,28 +56,20 @@ func Explain(spec Spec, sys System, presorted bool) (string, error) {
 	return e.text.String(), err
 }
 
-// unopenedKind returns the likely kind of an input that cannot be looked at.
-func (r *Run) unopenedKind() ram.Kind {
-	if kind := r.codec.Kind(); kind != nil {
-		return kind
-	}
-	return ram.NewKeys(r.team)
-}
-
 // An explanation is the text of --explain, as it is put together.
 type explanation struct {
-	run *Run
+	run    *Run
+	inputs input.List
 	// attempt has no Source if the input cannot be looked at.
-	attempt    attempt
-	inputBytes int64
-	text       strings.Builder
+	attempt attempt
+	text    strings.Builder
 }
 
 func (e *explanation) row(name, text string) { fmt.Fprintf(&e.text, "%-14s%s\n", name, text) }
 
 func (e *explanation) describeInput() string {
 	a, what := e.attempt, "records"
-	if _, bare := a.kind.(*ram.Keys); bare {
+	if ram.IsBare(a.kind) {
 		what = "keys"
 	}
 	switch {
@@ -82,19 +82,19 @@ func (e *explanation) describeInput() string {
 }
 
 func (e *explanation) explainEngine() (Algo, error) {
-	plan, a := e.run.plan, e.attempt
+	res, a := e.run.res, e.attempt
 	var start ram.Batch
 	if a.Source != nil {
 		var err error
-		if start, err = plan.Algo.peek(e.run.envFor(a.kind).Shape, &a.Input); err != nil {
+		if start, err = res.Algo.peek(e.run.envFor(a.kind).Shape, &a.Input); err != nil {
 			return "", err
 		}
 	}
-	algo, why := plan.Algo.choose(a.kind, start)
-	if a.Source == nil && plan.Algo == Auto {
+	algo, why := res.Algo.choose(a.kind, start)
+	if a.Source == nil && res.Algo == Auto {
 		why = "or merge if the input turns out to start roughly in order"
 	}
-	if plan.Textbook {
+	if res.Textbook {
 		why += ", with the textbook parameters"
 	}
 	e.row("engine", string(algo)+", "+why)
@@ -107,26 +107,27 @@ func (e *explanation) explainSort() error {
 	if err != nil {
 		return err
 	}
-	where := " in " + strings.Join(r.plan.TempDirs, ", ")
-	if e.inputBytes < 0 || a.file == nil {
+	where := " in " + strings.Join(r.res.TempDirs, ", ")
+	if e.inputs.Size() < 0 || a.file == nil {
 		e.row("fan-out", "decided as the input arrives")
-		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(mostInMemory(r.envFor(a.kind).Shape)))+", else 2 or more")
+		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(forecast.MostInMemory(r.envFor(a.kind).Shape)))+", else 2 or more")
 		e.row("expected I/Os", "2 for each block of input and pass")
 		e.row("temp space", "none if it fits, else about the size of the input,"+where)
 		return nil
 	}
-	o, err := r.foretell(algo, a, e.inputBytes)
+	_, model := algo.engine()
+	o, err := r.outlook(e.inputs, a).Cost(model, r.plan.Transfer)
 	if err != nil {
 		return err
 	}
 	if o.Levels == 0 {
 		e.row("fan-out", "none: the input fits in memory")
 		e.row("passes", "1")
-		e.row("expected I/Os", humanize.Comma(o.ios))
+		e.row("expected I/Os", humanize.Comma(o.AllIOs))
 		e.row("temp space", "none")
 		return nil
 	}
-	ios, temp := humanize.Comma(o.ios), "about "+humanize.IBytes(uint64(o.tempBytes))+where
+	ios, temp := humanize.Comma(o.AllIOs), "about "+humanize.IBytes(uint64(o.TempBytes))+where
 	if r.reduction().Any() {
 		ios += ", less what is dropped early"
 		temp += "; none if the result fits in " + humanize.IBytes(uint64(r.plan.Memory/2))
@@ -136,11 +137,4 @@ func (e *explanation) explainSort() error {
 	e.row("expected I/Os", ios)
 	e.row("temp space", temp)
 	return nil
-}
-
-// mostInMemory returns the bytes of the largest input that needs no temp space.
-func mostInMemory(shape engine.Shape) int {
-	return sort.Search(shape.Asked.M, func(n int) bool {
-		return !shape.InMemory(ram.Size{Bytes: int64(n), Count: int64(n / ram.KeyBytes)})
-	})
 }

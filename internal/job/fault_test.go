@@ -219,10 +219,13 @@ func TestInputThatChangesSize(t *testing.T) {
 		sorttest.Must(t, err)
 		onFirstRead := func(change func()) error {
 			b.write("in", input)
+			reads := 0
 			_, err := b.tryWith(Sort, func(o *faultfs.Op) error {
-				if o.Name == "read" && change != nil {
+				if o.Name != "read" {
+					return nil
+				}
+				if reads++; reads == 2 { // the first is a look at its start, before it is opened to be read
 					change()
-					change = nil
 				}
 				return nil
 			})

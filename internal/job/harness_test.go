@@ -10,6 +10,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/codec/compress/codecs"
+	"emsort/internal/job/plan"
 	"emsort/internal/stats"
 	"emsort/internal/testkit/sorttest"
 )
@@ -31,7 +32,7 @@ func newBench(t *testing.T, w workload, algo Algo, memory int64) *bench {
 	b := &bench{t: t, dir: t.TempDir(), want: w.want}
 	out := b.path("out")
 	b.spec = Spec{
-		Resources: Resources{Algo: algo, Memory: memory, Block: MinBlock, TempDirs: []string{b.path("tmp")}, Direct: blockfile.DirectOff, Workers: 2},
+		Resources: Resources{Algo: algo, Memory: memory, Block: plan.MinBlock, TempDirs: []string{b.path("tmp")}, Direct: blockfile.DirectOff, Workers: 2},
 		Data:      w.data, Inputs: []string{b.path("in")}, Output: &out,
 	}
 	b.sys = System{FS: unsynced{}, Codecs: codecs.All{}, Note: func(string) {}}

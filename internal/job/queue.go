@@ -3,10 +3,13 @@ package job
 import (
 	"cmp"
 
-	"emsort/internal/blockfile"
 	"emsort/internal/bufpq"
 	"emsort/internal/codec"
 	"emsort/internal/codec/commands"
+	"emsort/internal/codec/compress"
+	"emsort/internal/codec/stream"
+	"emsort/internal/job/input"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 	"emsort/internal/storage/publish"
 )
@@ -14,20 +17,23 @@ import (
 // Queue runs the commands of the one input on a priority queue, and prints the
 // keys that it pops.
 func Queue(spec Spec, sys System) (stats.Report, error) {
-	spec.Data = Keys(codec.Options{Format: codec.Text, OutputFormat: codec.Text})
-	return withRun(spec, sys, func(r *Run, inputs []input) error {
+	spec.Data = Keys(codec.Options{Format: codec.Text, OutputFormat: codec.Text, Verbatim: true})
+	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		r.ran = PQ
 		sys.Stats.Enter("queue")
-		path := inputs[0].path
-		path.Eager = true
-		in, err := r.disk.OpenInput(path, r.ring)
+		inputs.List[0].Path.Eager = true
+		if err := inputs.Open(1, input.Through(r.plan.Ring)); err != nil {
+			return err
+		}
+		in, err := inputs.Take(0, nil, compress.Room{})
 		if err != nil {
 			return err
 		}
 		out := publish.Adopt(r.disk, sys.Stdout, "standard output")
 		defer out.Close()
-		out.Start(r.stage)
-		filter := commands.Filter{In: &commandSource{run: r, in: in, out: out}, Name: in.Name(), Out: out, Queue: bufpq.NewKeyQueue(r.Env()), Stats: sys.Stats}
+		out.Start(r.plan.Stage)
+		queue := bufpq.NewKeyQueue(r.envFor(ram.NewKeys(r.team)))
+		filter := commands.Filter{In: &commandSource{in: in, out: out}, Name: in.Name(), Out: out, Queue: queue, Stats: sys.Stats}
 		// What was popped before a bad line is still printed.
 		return cmp.Or(r.blameTemp(filter.Run()), out.Commit(), in.Close())
 	})
@@ -35,8 +41,7 @@ func Queue(spec Spec, sys System) (stats.Report, error) {
 
 // A commandSource is the input of a queue.
 type commandSource struct {
-	run  *Run
-	in   *blockfile.Input
+	in   *stream.Stream
 	out  *publish.Output
 	rest []byte // of the input's current chunk
 }
@@ -44,13 +49,13 @@ type commandSource struct {
 // Read flushes the output before it can wait for a writer.
 func (s *commandSource) Read(p []byte) (n int, err error) {
 	if len(s.rest) == 0 {
-		if s.in.Size() == blockfile.UnknownSize {
+		if s.in.Size() == stream.UnknownSize {
 			err = s.out.Flush()
 		}
 		if err == nil {
-			s.rest, err = s.in.Next()
+			s.rest, err = s.in.Peek()
+			s.in.Skip(len(s.rest))
 		}
-		s.run.expectBytes(s.run.sys.Stats.InputBytes.Load())
 	}
 	n = copy(p, s.rest)
 	s.rest = s.rest[n:]

@@ -1,109 +1,113 @@
 package job
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"math/rand/v2"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/engine"
+	"emsort/internal/job/input"
+	"emsort/internal/job/plan"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 	"emsort/internal/storage/temp"
 )
 
-// A Run is the memory, threads and disk that carry out a Plan. Its steps are
-// Open, Sort or Reduce, and Write. They must be called from one goroutine.
+// A Run is the memory, threads and disk of a job. Its steps are Open, Sort or
+// Reduce, and Write. They must be called from one goroutine.
 type Run struct {
-	plan Plan
+	res  Resources
 	data Data
 	sys  System
 
-	mem memory
-	// beforeCodec is mem as it was before the codec took its buffers.
-	beforeCodec memory
-	// outgrown holds the arenas that a long line has left behind.
-	outgrown    []*budget.Arena
-	ring, stage budget.Region
-
-	team  *ram.Team
-	disk  *blockfile.Disk
-	temp  *temp.Space
-	rand  *rand.Rand
+	plan *plan.Plan
+	team *ram.Team
+	disk *blockfile.Disk
+	temp *temp.Space
+	rand *rand.Rand
+	// codec is nil until enough is known of the inputs.
 	codec codec.Codec
-	// shortLines halves the longest line, to make room for a decoder's window.
-	shortLines bool
-	merging    bool
 
 	ran    Algo // the engine of the last sort
 	ledger ledger
 }
 
-// Start sets up a Run, which must be closed.
-func Start(plan Plan, data Data, sys System) (*Run, error) { return start(plan, data, sys, false) }
-
-func start(plan Plan, data Data, sys System, shortLines bool) (*Run, error) {
-	if least := 16 * int64(data.RecordSize); least > plan.Memory {
-		return nil, fmt.Errorf("records of %d bytes need -M %s", data.RecordSize, budget.FormatSize(budget.AlignUp(least)))
-	}
-	mem, err := newMemory(plan.Memory)
-	if err != nil {
-		return nil, err
-	}
-	seed := sys.Seed
-	if plan.Textbook {
-		seed = 0 // its counts are for comparing, so they should repeat
-	}
-	r := &Run{plan: plan, data: data, sys: sys, mem: mem, shortLines: shortLines, ran: plan.Algo}
-	r.rand = rand.New(rand.NewPCG(seed, 0))
-	if sys.NewTeam == nil {
-		sys.NewTeam = ram.NewTeam
-	}
-	r.team = sys.NewTeam(plan.Workers)
-	r.disk = blockfile.NewDisk(blockfile.Config{
-		FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: plan.Direct,
-		Block: plan.Transfer, Stride: plan.Stride, Threads: plan.Threads,
-	})
-	r.temp = temp.New(r.disk, plan.TempDirs, plan.Page)
-	r.ring, r.stage = r.Take(plan.Ring), r.Take(plan.Stage)
-	r.beforeCodec = r.mem
-	r.codec = r.newCodec()
-	return r, nil
-}
-
-func (r *Run) newCodec() codec.Codec {
-	return r.data.NewCodec(r.data.Options, codec.Env{
-		Team: r.team, Stats: r.sys.Stats, Memory: r.lineMemory(), Take: r.Take, Note: r.sys.Note, Disk: r.disk,
-	})
-}
-
-// withRun checks the inputs, and has a Run for the time of work.
-func withRun(spec Spec, sys System, work func(*Run, []input) error) (stats.Report, error) {
-	inputs, err := checkInputs(sys.paths(spec.Inputs))
+// withRun plans for the inputs, looks at them, and has a Run for the time of work.
+// merging is as in plan.Request.
+func withRun(spec Spec, sys System, merging bool, work func(*Run, *input.Set) error) (stats.Report, error) {
+	list, err := input.Check(sys.paths(spec.Inputs))
 	if err != nil {
 		return stats.Report{}, err
 	}
-	size := totalSize(inputs)
-	sys.Stats.InputSize.Store(size)
-	plan, err := NewPlan(spec.Resources, size)
-	if err != nil {
-		return stats.Report{}, err
-	}
-	r, err := start(plan, spec.Data, sys, hasLargeWindow(spec, sys, inputs))
+	sys.Stats.InputSize.Store(list.Size())
+	r, err := newRun(spec.Resources, spec.Data, list.Size(), merging, sys)
 	if err != nil {
 		return stats.Report{}, err
 	}
 	defer r.Close()
-	r.expectBytes(size)
-	err = work(r, inputs)
+	inputs, err := r.lookAt(list)
+	if err == nil {
+		defer inputs.Close()
+		err = work(r, inputs)
+	}
 	var tooLong *codec.TooLong
 	if errors.As(err, &tooLong) {
-		tooLong.Halved = r.shortLines
+		tooLong.Halved = r.plan.ShortLines
 	}
 	return r.Report(), err
+}
+
+// Start sets up a Run for inputs that come later, of about so many bytes. It must
+// be closed.
+func Start(res Resources, data Data, inputSize int64, sys System) (*Run, error) {
+	r, err := newRun(res, data, inputSize, false, sys)
+	if err == nil {
+		r.makeCodec(0)
+	}
+	return r, err
+}
+
+func newRun(res Resources, data Data, inputSize int64, merging bool, sys System) (*Run, error) {
+	p, err := plan.New(plan.Request{
+		Memory: res.Memory, Block: res.Block, Workers: res.Workers,
+		InputSize: inputSize, RecordSize: data.RecordSize, IsText: data.IsText, Merging: merging,
+	})
+	if err != nil {
+		return nil, err
+	}
+	if res.Textbook {
+		sys.Seed = 0 // its counts are for comparing, so they should repeat
+	}
+	if data.Verbatim {
+		sys.Codecs = nil
+	}
+	if sys.NewTeam == nil {
+		sys.NewTeam = ram.NewTeam
+	}
+	disk := blockfile.NewDisk(blockfile.Config{
+		FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: res.Direct, Block: p.Transfer, Stride: p.Stride, Threads: p.Threads,
+	})
+	return &Run{
+		res: res, data: data, sys: sys, ran: res.Algo,
+		plan: p, team: sys.NewTeam(p.Workers), disk: disk, temp: temp.New(disk, res.TempDirs, p.Page), rand: rand.New(rand.NewPCG(sys.Seed, 0)),
+	}, nil
+}
+
+// makeCodec makes the codec, for inputs whose decoders need up to so much.
+func (r *Run) makeCodec(need int) {
+	r.codec = r.data.NewCodec(r.data.Options, codec.Env{
+		Team: r.team, Stats: r.sys.Stats, Memory: r.plan.SettleLines(need), Take: r.plan.Take, Note: r.sys.Note, Disk: r.disk,
+	})
+}
+
+// likelyKind returns the kind of the elements before an input has shown it.
+func (r *Run) likelyKind() ram.Kind {
+	if kind := r.codec.Kind(); kind != nil {
+		return kind
+	}
+	return ram.NewKeys(r.team)
 }
 
 // Close ends the run's threads, and frees its memory and temp space.
@@ -111,16 +115,10 @@ func (r *Run) Close() {
 	r.team.Close()
 	idle := r.disk.Close()
 	r.temp.Close()
-	if !idle {
-		return // a transfer on a pipe still has its buffer
-	}
-	for _, arena := range append(r.outgrown, r.mem.arena) {
-		_ = arena.Release() // fails only for a bad address
+	if idle { // else a transfer on a pipe still has its buffer
+		r.plan.Release()
 	}
 }
-
-// Plan returns what the run was started with.
-func (r *Run) Plan() Plan { return r.plan }
 
 // Codec returns the format of the run's inputs and output.
 func (r *Run) Codec() codec.Codec { return r.codec }
@@ -128,33 +126,39 @@ func (r *Run) Codec() codec.Codec { return r.codec }
 // Disk returns what performs and counts the run's transfers.
 func (r *Run) Disk() *blockfile.Disk { return r.disk }
 
+// Take sets memory aside for the rest of the run, out of the engine's share.
+func (r *Run) Take(name string, size int) budget.Region {
+	return r.plan.Take(budget.Claim{Name: name, Least: size})
+}
+
+// TakeRing is Take for the read-ahead or write-behind of one more file.
+func (r *Run) TakeRing() budget.Region { return r.plan.TakeRing() }
+
 // Env returns the surroundings for an engine, with all the memory that is left.
 // Only one may be in use at a time.
 func (r *Run) Env() *engine.Env { return r.envFor(r.codec.Kind()) }
 
 func (r *Run) envFor(kind ram.Kind) *engine.Env {
-	p, mem := r.plan, r.engineMemory(kind.Longest())
-	block := min(p.Transfer, len(mem)/engine.MinBlocks/p.Page*p.Page)
-	_, bare := kind.(*ram.Keys)
-	return &engine.Env{
-		Shape: engine.Shape{Kind: kind, Memory: len(mem), Block: block, Asked: engine.Model{M: int(p.Memory), B: int(p.Block)}, Workers: p.Workers, Textbook: p.Textbook},
-		Mem:   mem,
-		Store: &temp.Store{Space: r.temp, Kind: kind, Team: r.team, Pack: bare && !p.Textbook, Compress: p.CompressTemp, Block: block},
-		Stats: r.sys.Stats,
-		Rand:  r.rand,
-	}
+	env, _ := r.envBeside(kind, 0)
+	return env
 }
 
-// blameTemp prefers a failure in temp space to whatever followed from it, and
-// reports one that nothing has noticed.
-func (r *Run) blameTemp(err error) error { return cmp.Or(r.temp.Err(), err) }
+// envBeside also returns so many bytes that the engine does without.
+func (r *Run) envBeside(kind ram.Kind, bytes int) (*engine.Env, budget.Region) {
+	shape, mem, side := r.plan.Engine(kind, bytes)
+	shape.Textbook = r.res.Textbook
+	store := &temp.Store{
+		Space: r.temp, Kind: kind, Team: r.team, Block: shape.Block,
+		Pack: ram.IsBare(kind) && !r.res.Textbook, Compress: r.res.CompressTemp,
+	}
+	return &engine.Env{Shape: shape, Mem: mem, Store: store, Stats: r.sys.Stats, Rand: r.rand}, side
+}
 
 // Report returns the statistics of the run so far.
 func (r *Run) Report() stats.Report {
-	p := r.plan
 	setup := stats.Setup{
-		Algo: string(r.ran), Textbook: p.Textbook, MemoryBytes: p.Memory, BlockBytes: p.Block,
-		Direct: r.disk.UsedDirect(), Workers: p.Workers, ElementBytes: ram.KeyBytes,
+		Algo: string(r.ran), Textbook: r.res.Textbook, MemoryBytes: r.plan.Memory, BlockBytes: r.plan.Block,
+		Direct: r.disk.UsedDirect(), Workers: r.plan.Workers, ElementBytes: ram.KeyBytes,
 	}
 	if written := r.ledger.written; written.Count > 0 {
 		setup.ElementBytes = float64(written.Bytes) / float64(written.Count)

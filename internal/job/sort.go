@@ -6,39 +6,42 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/engine"
+	"emsort/internal/job/forecast"
+	"emsort/internal/job/input"
+	"emsort/internal/job/output"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
 
 // Sort sorts the inputs to the output.
 func Sort(spec Spec, sys System) (stats.Report, error) {
-	return withRun(spec, sys, func(r *Run, list []input) error {
+	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		out, err := r.createOutput(spec.Output)
 		if err != nil {
 			return err
 		}
 		defer out.File.Close()
-		inputs, err := r.open(list)
+		chain, err := r.chain(inputs)
 		if err != nil {
 			return err
 		}
-		defer func() { _ = inputs.Close() }() // only after a failure
-		if err := r.checkFormat(out, spec.Output); err != nil {
+		defer func() { _ = chain.Close() }() // only after a failure
+		if err := r.checkFormat(out); err != nil {
 			return err
 		}
-		first, err := inputs.firstAttempt()
+		first, err := r.firstAttempt(inputs.List, chain)
 		if err != nil {
 			return err
 		}
-		res := r.startResult(out)
-		if err := r.checkSpace(out, first, list); err != nil {
+		r.startOutput(out)
+		if err := r.outlook(inputs.List, first).CheckSpace(out, r.res.TempDirs); err != nil {
 			return err
 		}
-		s := &sorting{run: r, inputs: inputs, result: res, anyLength: spec.AnyLineLength}
-		if err := cmp.Or(s.sort(first), inputs.Close()); err != nil {
+		s := &sorting{run: r, inputs: chain, out: out, anyLength: spec.AnyLineLength}
+		if err := cmp.Or(s.sort(first), chain.Close()); err != nil {
 			return err
 		}
-		return res.commit()
+		return r.commit(out)
 	})
 }
 
@@ -53,19 +56,26 @@ type attempt struct {
 }
 
 // firstAttempt takes the shortcut, if the inputs start as if there was one.
-func (in *Inputs) firstAttempt() (attempt, error) {
-	c := in.run.codec
-	if shortcutter, ok := c.(codec.Shortcutter); ok {
-		cut, err := shortcutter.Shortcut(in.Chain)
+func (r *Run) firstAttempt(list input.List, chain *codec.Chain) (attempt, error) {
+	if shortcutter, ok := r.codec.(codec.Shortcutter); ok {
+		cut, err := shortcutter.Shortcut(chain)
 		if err != nil {
 			return attempt{}, err
 		}
 		if cut != nil {
 			file := cut.File()
-			return attempt{in.describe(cut, file), cut.Kind(), file, cut}, nil
+			return attempt{list.Describe(cut, file, r.rand), cut.Kind(), file, cut}, nil
 		}
 	}
-	return attempt{in.Input(), c.Kind(), in.File(), nil}, nil
+	file := chain.File()
+	return attempt{list.Describe(chain, file, r.rand), r.codec.Kind(), file, nil}, nil
+}
+
+func (r *Run) outlook(list input.List, a attempt) forecast.Outlook {
+	return forecast.Outlook{
+		Env: r.envFor(a.kind), Codec: r.codec, Inputs: list, First: a.file, Size: a.Size, Exact: a.Exact,
+		Reduces: r.reduction().Any(), SkipsLines: r.data.SkipBadLines,
+	}
 }
 
 // A sorting is a sort that may have to change its ways in mid-run: when lines
@@ -74,8 +84,8 @@ func (in *Inputs) firstAttempt() (attempt, error) {
 // the rest. No input is read twice, so pipes do as well as files.
 type sorting struct {
 	run       *Run
-	inputs    *Inputs
-	result    *result
+	inputs    *codec.Chain
+	out       *output.Output
 	anyLength bool
 }
 
@@ -92,7 +102,7 @@ func (s *sorting) sort(a attempt) error {
 	if s.anyLength {
 		return s.sortAnyLength(a)
 	}
-	return s.result.encode(r.codec, !r.reduction().Any(), func(w codec.Writer) error { return r.Sort(a.Input, w) })
+	return r.encode(s.out, r.codec, !r.reduction().Any(), func(w codec.Writer) error { return r.Sort(a.Input, w) })
 }
 
 // errCutShort keeps an attempt that was cut short from ending the output.
@@ -103,7 +113,7 @@ var errCutShort = errors.New("the input was cut short")
 func (s *sorting) try(a attempt, c codec.Codec, wasCut func() bool) (ram.Source, error) {
 	r := s.run
 	kept := r.newSpool(a.kind)
-	err := s.result.encode(c, false, func(w codec.Writer) error {
+	err := r.encode(s.out, c, false, func(w codec.Writer) error {
 		err := r.sortKind(a.kind, a.Input, fork{w, kept, wasCut})
 		if err == nil && wasCut() {
 			return errCutShort

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/job/plan"
 	"emsort/internal/stats"
 	"emsort/internal/testkit/faultfs"
 	"emsort/internal/testkit/sorttest"
@@ -33,10 +34,10 @@ func TestEveryEngineGivesTheSameBytesFromFilesAndPipes(t *testing.T) {
 			}
 		}
 		for i, w := range workloads {
-			for _, block := range []int64{MinBlock, 5 * MinBlock} { // with M = 8B
-				b := newBench(t, w, algo, MinBlocks*block)
+			for _, block := range []int64{plan.MinBlock, 5 * plan.MinBlock} { // with M = 8B
+				b := newBench(t, w, algo, plan.MinBlocks*block)
 				b.spec.Block, b.spec.Textbook = block, textbook
-				if i < 2 && (sorttest.Thorough() || !textbook && block > MinBlock) {
+				if i < 2 && (sorttest.Thorough() || !textbook && block > plan.MinBlock) {
 					b.spec.Direct = blockfile.DirectAuto // some go to the disk itself
 				}
 				if got := b.sort(); got.Algo != string(algo) || got.Levels == 0 {
@@ -57,7 +58,7 @@ func TestNoInputMovesMuchMoreThanUniformKeys(t *testing.T) {
 		limit := map[bool]float64{false: 1.5, true: 3}[textbook]
 		var uniform float64
 		for _, dist := range []string{"uniform", "equal", "two-valued", "sorted", "reverse"} {
-			b := newBench(t, keyWorkload(dist, 1_000_000), algo, 64*MinBlock)
+			b := newBench(t, keyWorkload(dist, 1_000_000), algo, 64*plan.MinBlock)
 			b.spec.Textbook = textbook
 			got := moved(b.sort())
 			if dist == "uniform" {

@@ -1,8 +1,8 @@
-// Package job plans a run, and wires its input, engine and output together.
+// Package job wires a run together: its plan, inputs, engine and output, each of
+// which is a package under this one.
 //
-// A Plan, computed first, divides the memory. A Run takes it, and holds the
-// arena, the threads and the disk. Sort, MergeSorted, Check and the others are
-// whole jobs made of a Run's steps, and a caller can make its own of them.
+// A Run holds the memory, the threads and the disk. Sort, MergeSorted, Check and the
+// others are whole jobs made of a Run's steps, and a caller can make its own of them.
 //
 // A job checks what can be checked before the work starts, stays within M, and
 // commits its output only once every element that went in is accounted for.
@@ -15,6 +15,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/codec/compress"
+	"emsort/internal/job/plan"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
@@ -31,6 +32,9 @@ type Resources struct {
 	// CompressTemp trades CPU time for less temp space.
 	CompressTemp bool
 }
+
+// Validate checks M and B against each other.
+func (r Resources) Validate() error { return plan.Validate(r.Memory, r.Block) }
 
 // A System is what a run needs of the process around it.
 type System struct {
@@ -65,8 +69,17 @@ type Spec struct {
 	// AnyLineLength makes a line of over M/16 bytes no error: the run carries on
 	// with as much more memory as it needs. Data must be Verbatim.
 	AnyLineLength bool
+}
 
-	merging bool
+func (sys System) paths(names []string) []blockfile.Path {
+	paths := make([]blockfile.Path, len(names))
+	for i, name := range names {
+		paths[i].Name = name
+		if name == Stdio {
+			paths[i].File = sys.Stdin
+		}
+	}
+	return paths
 }
 
 // DefaultTempDir returns $TMPDIR, else /tmp, or /var/tmp where /tmp is held in

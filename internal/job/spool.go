@@ -20,7 +20,7 @@ type spool struct {
 
 // newSpool must come before an engine gets its memory.
 func (r *Run) newSpool(kind ram.Kind) *spool {
-	s := &spool{mem: r.Take(2 * r.plan.Transfer), store: r.envFor(kind).Store}
+	s := &spool{mem: r.plan.TakeSpool(), store: r.envFor(kind).Store}
 	s.store.Team = nil // an engine that reads it may be using the team
 	s.stream, s.pool = s.store.NewStream(), s.store.NewPool(s.mem)
 	s.Writer = s.pool.NewWriter(s.stream)

@@ -1,74 +1,52 @@
 package job
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 
-	"emsort/internal/budget"
+	"emsort/internal/blockfile"
+	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
 	"emsort/internal/engine"
 	"emsort/internal/engine/reduce"
+	"emsort/internal/job/input"
+	"emsort/internal/job/output"
 	"emsort/internal/kernel/ram"
 )
 
-// A ledger accounts for the elements that have gone in.
-type ledger struct {
-	written ram.Size
-	// dropped were left out by -u, --count or --limit.
-	dropped int64
-	// aside go round the engine, and are added by the codec.
-	aside int64
-	// stopped is set if --limit was reached with some input unread.
-	stopped bool
-}
-
-// balance checks that every element that went in is accounted for.
-func (r *Run) balance() error {
-	l := r.ledger
-	in, out := r.sys.Stats.KeysIn.Load(), l.written.Count+l.dropped+l.aside
-	if in != out && !l.stopped {
-		return fmt.Errorf("%d keys went in but %d came out, so the output was not committed; this is a bug in emsort, or faulty memory", in, out)
+// Open returns the elements of some files, one after the other. They are read
+// through the plan's Ring and Stage, so they must be at their end or closed before
+// Write's first element, and before the next Open.
+func (r *Run) Open(paths ...blockfile.Path) (*codec.Chain, error) {
+	list, err := input.Check(paths)
+	if err != nil {
+		return nil, err
 	}
-	return nil
-}
-
-// A tally is a reduce.Writer that enters what passes in the ledger.
-type tally struct {
-	run  *Run
-	kind ram.Kind
-	out  reduce.Writer
-	// progress is set if what passes is also what leaves the engine.
-	progress bool
-}
-
-func (t tally) enter(b ram.Batch) error {
-	size := ram.SizeOfWide(t.kind, t.run.team, b)
-	t.run.ledger.written = t.run.ledger.written.Plus(size)
-	if t.progress {
-		t.run.sys.Stats.KeysOut.Add(size.Count)
+	inputs, err := r.lookAt(list)
+	if err != nil {
+		return nil, err
 	}
-	return t.run.temp.Err()
+	return r.chain(inputs)
 }
 
-func (t tally) Write(b ram.Batch) error {
-	if err := t.enter(b); err != nil {
-		return err
-	}
-	return t.out.Write(b)
-}
-
-func (t tally) WriteCounted(b ram.Batch, counts []int64) error {
-	if err := t.enter(b); err != nil {
-		return err
-	}
-	return t.out.WriteCounted(b, counts)
-}
-
-// showingProgress returns out, behind the count of what leaves the engine.
-func (r *Run) showingProgress(kind ram.Kind, out ram.Sink) ram.Sink {
-	return ram.SinkFunc(func(b ram.Batch) error {
-		r.sys.Stats.KeysOut.Add(int64(kind.Count(b)))
-		return out.Write(b)
+func (r *Run) lookAt(list input.List) (*input.Set, error) {
+	return input.NewSet(list, input.Config{
+		Disk: r.disk, Codecs: r.sys.Codecs, Options: r.data.Options, IsText: r.data.IsText, Note: r.sys.Note, Expect: r.plan.Expect,
 	})
+}
+
+// chain opens the first input, and only then makes the codec, if there is none yet:
+// the window of a pipe bears on the length of a line.
+func (r *Run) chain(inputs *input.Set) (*codec.Chain, error) {
+	if err := inputs.Open(1, input.Through(r.plan.Ring)); err != nil {
+		return nil, err
+	}
+	decoders, need := inputs.Decoders()
+	if r.codec == nil {
+		r.makeCodec(need)
+	}
+	room, _ := r.plan.Decoders(min(decoders, 1), need)
+	return inputs.Chain(r.codec, r.plan.Ring, r.plan.Stage, room)
 }
 
 // reduction returns what -u, --count and --limit ask for.
@@ -85,15 +63,15 @@ func (r *Run) Sort(in engine.Input, out reduce.Writer) error {
 
 func (r *Run) sortKind(kind ram.Kind, in engine.Input, out reduce.Writer) error {
 	env := r.envFor(kind)
-	start, err := r.plan.Algo.peek(env.Shape, &in)
+	start, err := r.res.Algo.peek(env.Shape, &in)
 	if err != nil {
 		return r.blameTemp(err)
 	}
-	r.ran, _ = r.plan.Algo.choose(kind, start)
+	r.ran, _ = r.res.Algo.choose(kind, start)
+	sort, model := r.ran.engine()
 	if r.sys.Planned != nil {
-		r.sys.Planned(readShare(r.ran, env.Shape, in.Size))
+		r.sys.Planned(model.ReadShare(env.Shape, in.Size))
 	}
-	sort, _ := r.ran.engine()
 	reduction := r.reduction()
 	if !reduction.Any() {
 		return r.blameTemp(sort(env, in, tally{r, kind, out, true}))
@@ -106,23 +84,94 @@ func (r *Run) sortKind(kind ram.Kind, in engine.Input, out reduce.Writer) error 
 	return r.blameTemp(err)
 }
 
-// Reduce is Sort for elements that produce puts out in order already. produce
-// may use Env, but must not Take.
-func (r *Run) Reduce(produce func(ram.Sink) error, out reduce.Writer) error {
+// Reduce is Sort for elements that produce puts out in order already.
+func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Writer) error {
 	kind, reduction := r.codec.Kind(), r.reduction()
+	env, mem := r.envBeside(kind, reduce.SinkBytes(kind, reduction))
 	if !reduction.Any() {
-		return r.blameTemp(produce(tally{r, kind, out, true}))
+		return r.blameTemp(produce(env, tally{r, kind, out, true}))
 	}
-	return r.borrow(reduce.SinkBytes(kind, reduction), func(mem budget.Region) error {
-		sink := reduce.NewSink(kind, r.team, reduction, mem, tally{r, kind, out, false})
-		err := produce(r.showingProgress(kind, sink))
-		if errors.Is(err, reduce.ErrEnough) {
-			r.ledger.stopped, err = true, nil
-		}
-		if err == nil {
-			err = sink.Close()
-		}
-		r.ledger.dropped += sink.Dropped()
-		return r.blameTemp(err)
-	})
+	sink := reduce.NewSink(kind, r.team, reduction, mem, tally{r, kind, out, false})
+	err := produce(env, r.showingProgress(kind, sink))
+	if errors.Is(err, reduce.ErrEnough) {
+		r.ledger.stopped, err = true, nil
+	}
+	if err == nil {
+		err = sink.Close()
+	}
+	r.ledger.dropped += sink.Dropped()
+	return r.blameTemp(err)
+}
+
+// blameTemp prefers a failure in temp space to whatever followed from it, and
+// reports one that nothing has noticed.
+func (r *Run) blameTemp(err error) error { return cmp.Or(r.temp.Err(), err) }
+
+// Write encodes what produce puts out through Sort and Reduce, and commits the
+// file. It takes over the Ring and the Stage with the first element, and must be
+// the run's last use of temp space.
+func (r *Run) Write(out *output.Output, produce func(codec.Writer) error) error {
+	r.startOutput(out)
+	if err := r.encode(out, r.codec, false, produce); err != nil {
+		return err
+	}
+	return r.commit(out)
+}
+
+func (r *Run) createOutput(name *string) (*output.Output, error) {
+	return output.Create(r.disk, name, r.sys.Stdout, r.res.TempDirs[0], r.sys.Codecs != nil)
+}
+
+func (r *Run) checkFormat(out *output.Output) error {
+	return out.CheckFormat(r.codec, r.data.Options, r.data.IsText, r.sys.Note)
+}
+
+// startOutput must come before an engine gets its memory.
+func (r *Run) startOutput(out *output.Output) {
+	out.Start(r.plan.Ring, r.team, r.temp.GiveBack)
+	if out.Compression != compress.None {
+		out.Compress(r.sys.Codecs, r.plan.Encoder())
+	}
+}
+
+// drainBytes is a batch that gives every worker a share, and stays in the cache.
+const drainBytes = 1 << 20
+
+// drain sends all of src to out, through an engine's memory.
+func drain(env *engine.Env, src ram.Source, out ram.Sink) error {
+	return ram.Drain(src, ram.Batch(env.Mem[:min(len(env.Mem), drainBytes)]), out)
+}
+
+// encode writes what produce puts out, in c's format. complete says that produce
+// reads all its input first, and drops none of it.
+func (r *Run) encode(out *output.Output, c codec.Codec, complete bool, produce func(codec.Writer) error) error {
+	if complete {
+		return out.Encode(c, r.plan.Stage, r.sys.Stats.KeysIn.Load, produce)
+	}
+	if !out.NeedsCount(c) {
+		return out.Encode(c, r.plan.Stage, nil, produce)
+	}
+	kept := r.newSpool(c.Kind())
+	if err := produce(kept); err != nil {
+		return err
+	}
+	keys, err := kept.reread()
+	if err != nil {
+		return err
+	}
+	return out.Encode(c, r.plan.Stage, kept.count, func(w codec.Writer) error { return drain(r.Env(), keys, w) })
+}
+
+// commit ends the output, empties temp space, and puts the file in place.
+func (r *Run) commit(out *output.Output) error {
+	if err := cmp.Or(out.End(), r.temp.Err(), r.balance()); err != nil {
+		return err
+	}
+	r.sys.Stats.Enter("commit")
+	r.temp.Discard()
+	if err := out.File.Commit(); err != nil {
+		return err
+	}
+	r.codec.Finish()
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/job"
+	"emsort/internal/job/plan"
 )
 
 // raisedBuffer is what an -S that is too small becomes, so that it still takes
@@ -34,8 +35,7 @@ func (w *Wishes) Given() job.Resources {
 	if res.Memory != 0 || !w.hasBufferSize {
 		return res
 	}
-	const largestBlock = 1 << 56 // so that the product cannot overflow
-	least := job.MinBlocks * min(max(res.Block, job.MinBlock), largestBlock)
+	least := plan.LeastMemory(res.Block)
 	res.Memory = w.bufferSize
 	if res.Memory < least {
 		res.Memory = max(least, raisedBuffer)

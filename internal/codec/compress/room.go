@@ -10,10 +10,10 @@ const (
 	// usualNeed decodes what zstd and xz write unless an option asks for more:
 	// a window of 8 MiB.
 	usualNeed = 10 << 20
-	// LeastRoom decodes zstd's default level and bzip2, and leastWriteRoom
+	// LeastRoom decodes zstd's default level and bzip2, and LeastWriteRoom
 	// encodes every format. Under a tiny M, they are part of budget.Overhead.
 	LeastRoom      = 4 << 20
-	leastWriteRoom = 2 << 20
+	LeastWriteRoom = 2 << 20
 	// share is the part of M that codecs get without asking. It is their
 	// buffers, and their reserve for frames that need more than the first.
 	share = 8
@@ -43,7 +43,7 @@ func MostRoom(m int64) int { return max(int(m/2)+usualNeed-8<<20, LeastRoom) }
 // WriteRoom returns the bytes to set aside for a writer.
 func WriteRoom(m int64, workers int) int {
 	const perWorker = 10 << 20 // the most that an encoder and its buffers can use
-	return max(min(int(m/4), workers*perWorker), leastWriteRoom)
+	return max(min(int(m/4), workers*perWorker), LeastWriteRoom)
 }
 
 // A RoomError says that a frame's window is too large for the reader's Room.

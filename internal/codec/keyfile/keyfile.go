@@ -48,7 +48,7 @@ type input struct {
 // New returns the codec. With a RecordSize, it reads only the key of each record.
 func New(o codec.Options, env codec.Env) codec.Codec {
 	size := max(min(codec.LongestLine(env.Memory), longestLine), o.RecordSize)
-	return NewIn(o, env, textio.NewHeader(o.Header, env), env.Take(size)[:size])
+	return NewIn(o, env, textio.NewHeader(o.Header, env), env.TakeText("line", "one that spans two reads", size))
 }
 
 // NewIn is New, in memory that another codec has taken and does not use.

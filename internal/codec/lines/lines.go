@@ -52,7 +52,7 @@ func New(o Options, env codec.Env) codec.Codec {
 	c := &lineCodec{options: o, env: env, header: textio.NewHeader(o.Header, env)}
 	c.kind = record.Lines(env.Team, o.Order, o.Terminator(), longest)
 	c.config = textio.Config{
-		Ends: textio.Ends{Terminator: o.Terminator()}, Carry: env.Take(longest)[:longest:longest],
+		Ends: textio.Ends{Terminator: o.Terminator()}, Carry: env.TakeText("line", "one that spans two reads", longest),
 		AnyLength: o.AnyLength, Resumable: o.Verbatim, Disk: env.Disk,
 	}
 	return &chooser{Codec: c, lines: c}

@@ -37,10 +37,14 @@ func New(o Options, env codec.Env) codec.Codec {
 		o.Header = max(o.Header, 1)
 	}
 	longest := codec.LongestLine(env.Memory)
-	t := &table{options: o, env: env, head: env.Take(max(longest, headBytes)), carry: carry{room: env.Take(max(longest, headBytes))}}
+	room := budget.AlignUp(max(longest, headBytes))
+	t := &table{options: o, env: env, head: env.TakeText("header", "the rows that stay on top", room)}
+	t.carry.room = env.TakeText("row", "one that spans two reads", room)
 	t.checker = checker{Dialect: &t.Dialect, longest: longest, skipBad: o.SkipBadLines}
 	var rowOrder order.Order
-	rowOrder, t.columns = newOrder(o, &t.Dialect, func() []byte { return env.Take(2 * longest) })
+	rowOrder, t.columns = newOrder(o, &t.Dialect, func() []byte {
+		return env.Take(budget.Claim{Name: "cells", Why: "two long ones, without their quotes", Least: 2 * longest})
+	})
 	t.kind = record.Lines(env.Team, rowOrder, delimited.Terminator, longest)
 	return t
 }

@@ -20,8 +20,7 @@ type Header struct {
 func NewHeader(lines int, env codec.Env) *Header {
 	h := &Header{lines: lines}
 	if lines > 0 {
-		size := codec.LongestLine(env.Memory)
-		h.room = env.Take(size)[:size]
+		h.room = env.TakeText("header", "the lines that stay on top", codec.LongestLine(env.Memory))
 	}
 	return h
 }

@@ -19,7 +19,7 @@ func spare(e *engine.Env, size int) (*engine.Env, budget.Region) {
 	}
 	rest, mem := e.Without(size)
 	store := *e.Store
-	store.Block = min(e.Block, memory/engine.MinBlocks/page*page)
+	store.Block = engine.BlockFor(memory, e.Block, page)
 	rest.Store, rest.Block = &store, store.Block
 	return rest, mem
 }

@@ -21,6 +21,23 @@ func NewKeys(team *Team) *Keys {
 	return &Keys{team: team, workers: make([]*worker, team.Size())}
 }
 
+// A Bare is a Kind whose elements are words that sort as unsigned numbers, so they
+// can be packed, summed and counted without its kernels.
+type Bare interface {
+	Kind
+	// Words views the elements of b.
+	Words(b Batch) []uint64
+}
+
+// IsBare reports whether k is a Bare.
+func IsBare(k Kind) bool {
+	_, ok := k.(Bare)
+	return ok
+}
+
+// Words implements Bare.
+func (*Keys) Words(b Batch) []uint64 { return b.Keys() }
+
 // worker returns the private state of worker i.
 func (k *Keys) worker(i int) *worker {
 	if k.workers[i] == nil {

@@ -96,7 +96,7 @@ func NewRun(t testing.TB, memory int64) *Run {
 
 // NewSerialRun is NewRun with one worker.
 func NewSerialRun(memory int64) *Run {
-	r := &Run{Env: codec.Env{Stats: new(stats.Run), Memory: memory, Take: Memory}}
+	r := &Run{Env: codec.Env{Stats: new(stats.Run), Memory: memory, Take: func(c budget.Claim) budget.Region { return Memory(max(c.Least, c.Wish)) }}}
 	r.Note = func(note string) { r.notes = append(r.notes, note) }
 	return r
 }

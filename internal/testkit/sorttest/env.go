@@ -32,8 +32,8 @@ func NewEnvWithBlock(t testing.TB, kind ram.Kind, team *ram.Team, blocks, block 
 		disk.Close()
 		space.Close()
 	})
-	_, keys := kind.(*ram.Keys)
-	memory := max(blocks, engine.MinBlocks) * block
+	keys := ram.IsBare(kind)
+	memory := max(blocks, engine.MinBuffers) * block
 	return &engine.Env{
 		Shape: engine.Shape{Kind: kind, Memory: memory, Block: block, Asked: engine.Model{M: blocks * block, B: block}, Workers: team.Size(), Textbook: textbook},
 		Mem:   budget.Bytes(make([]uint64, memory/8)),

@@ -26,7 +26,7 @@ func (s *sorting) sortAnyLength(a attempt) error {
 			return err
 		}
 		kind := r.codec.Kind()
-		rest := &ram.Chain{kept, &ram.BatchSource{Kind: kind, Rest: next}, growingSource{s.inputs, r}}
+		rest := &ram.Chain{kept, &ram.BatchSource{Kind: kind, Rest: next}, s.inputs}
 		a = attempt{Input: engine.Input{Source: rest}, kind: kind}
 	}
 }
@@ -35,33 +35,20 @@ func (s *sorting) sortAnyLength(a attempt) error {
 func (s *sorting) outgrow(tooLong *codec.TooLong) (ram.Batch, error) {
 	r := s.run
 	for {
-		if err := r.raiseMemory(max(2*r.plan.Memory, tooLong.Memory())); err != nil {
+		if err := r.plan.Raise(max(2*r.plan.Memory, tooLong.Memory())); err != nil {
 			// The advice that comes with the cause is to lower M, which is no help here.
 			return nil, fmt.Errorf("%s: no memory for a line of over %d bytes: %w", tooLong.Where, tooLong.Length-1, errors.Unwrap(err))
 		}
-		if err := s.inputs.Switch(r.codec, r.stage); err != nil {
+		r.makeCodec(0)
+		if err := s.inputs.Switch(r.codec, r.plan.Stage); err != nil {
 			return nil, err
 		}
-		buf := ram.Batch(r.Take(r.codec.Kind().Longest()))
+		buf := ram.Batch(r.Take("long line", r.codec.Kind().Longest()))
 		n, err := s.inputs.Read(buf)
 		if !errors.As(err, &tooLong) {
 			return buf[:n], err
 		}
 	}
-}
-
-// raiseMemory goes on in a new arena of m bytes, with a new codec. The old arena
-// stays, for the buffers that are in use, but gives up the engine's share.
-func (r *Run) raiseMemory(m int64) error {
-	mem, err := newMemory(m)
-	if err != nil {
-		return err
-	}
-	r.mem.arena.Vacate(r.mem.free)
-	r.outgrown = append(r.outgrown, r.mem.arena)
-	r.mem, r.plan.Memory = mem, m
-	r.codec = r.newCodec()
-	return nil
 }
 
 // untilTooLong is a source that ends at a line that is too long.

@@ -1,4 +1,4 @@
-package job
+package forecast
 
 import (
 	"fmt"
@@ -8,19 +8,20 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/job/output"
 	"emsort/internal/kernel/ram"
 )
 
 // longestKeyLine is the longest line of a key in a clean file.
 const longestKeyLine = 24
 
-// checkSpace refuses a sort whose output or temp space cannot fit. On one
+// CheckSpace refuses a sort whose output or temp space cannot fit. On one
 // filesystem they need room side by side only if temp space cannot be given back.
-func (r *Run) checkSpace(out Output, a attempt, inputs []input) error {
-	if a.file == nil || r.reduction().Any() {
+func (o Outlook) CheckSpace(out *output.Output, tempDirs []string) error {
+	if o.First == nil || o.Reduces {
 		return nil // nothing is certain
 	}
-	need := r.leastOutput(out, a)
+	need := o.leastOutput(out)
 	outFree, outDevice, known := int64(0), uint64(0), false
 	if need > 0 {
 		outFree, outDevice, known = blockfile.FreeSpace(out.File.Dir())
@@ -29,12 +30,12 @@ func (r *Run) checkSpace(out Output, a attempt, inputs []input) error {
 		return fmt.Errorf("%s: not enough space: the output needs %s beside any old one, and %s are free; write it elsewhere (-T moves only the temp space)",
 			out.File.Name(), bytesOf(need), bytesOf(outFree))
 	}
-	if a.Size.Bytes > 0 && !r.plan.CompressTemp && !r.envFor(a.kind).InMemory(a.Size) {
-		free, devices := freeTempSpace(r.plan.TempDirs)
+	if o.Size.Bytes > 0 && !o.Env.Store.Compress && !o.Env.InMemory(o.Size) {
+		free, devices := freeTempSpace(tempDirs)
 		if known && slices.Contains(devices, outDevice) && !out.File.CanPunch() {
 			free -= need
 		}
-		if err := r.checkTemp(a, inputs[0].size, free); err != nil {
+		if err := o.checkTemp(tempDirs[0], free); err != nil {
 			return err
 		}
 	}
@@ -59,15 +60,15 @@ func freeTempSpace(dirs []string) (free int64, devices []uint64) {
 func bytesOf(n int64) string { return fmt.Sprintf("%d bytes (%s)", n, humanize.IBytes(uint64(n))) }
 
 // leastOutput returns the size of an output file where it is certain, or 0.
-func (r *Run) leastOutput(out Output, a attempt) int64 {
-	layout, err := r.codec.Output()
+func (o Outlook) leastOutput(out *output.Output) int64 {
+	layout, err := o.Codec.Output()
 	switch {
-	case err != nil || !out.File.Seekable() || out.Compression != "":
+	case err != nil || !out.IsPlainFile():
 		return 0
-	case layout.Width > 0 && a.Exact:
-		return int64(len(r.codec.Preamble(0))) + a.Size.Count*int64(layout.Width)
-	case layout.Width == 0 && layout.AsRead && !r.data.SkipBadLines:
-		start, end := a.file.Extent()
+	case layout.Width > 0 && o.Exact:
+		return int64(len(o.Codec.Preamble(0))) + o.Size.Count*int64(layout.Width)
+	case layout.Width == 0 && layout.AsRead && !o.SkipsLines:
+		start, end := o.First.Extent()
 		return end - start
 	}
 	return 0
@@ -75,22 +76,23 @@ func (r *Run) leastOutput(out Output, a attempt) int64 {
 
 // checkTemp compares free space with what the first input needs even if it packs as
 // well as a sample allows, and all of M stays in memory.
-func (r *Run) checkTemp(a attempt, firstBytes, free int64) error {
-	if free >= a.Size.Bytes {
+func (o Outlook) checkTemp(dir string, free int64) error {
+	if free >= o.Size.Bytes {
 		return nil
 	}
-	size, exact := a.file.Estimate(firstBytes)
-	if _, bare := a.kind.(*ram.Keys); bare && !exact { // an estimate may be too high
+	firstBytes := o.Inputs[0].Size
+	size, exact := o.First.Estimate(firstBytes)
+	if ram.IsBare(o.Env.Kind) && !exact { // an estimate may be too high
 		size.Bytes = firstBytes / longestKeyLine * ram.KeyBytes
 	}
-	s, err := takeSample(r.envFor(a.kind), a.file)
+	s, err := takeSample(o.Env, o.First)
 	if err != nil {
 		return err
 	}
-	least := int64(s.leastShare(max(size.Count, a.Size.Count))*float64(size.Bytes)) - r.plan.Memory
+	least := int64(s.leastShare(max(size.Count, o.Size.Count))*float64(size.Bytes)) - int64(o.Env.Asked.M)
 	if least <= free {
 		return nil
 	}
 	return fmt.Errorf("%s: not enough temp space: the sort needs up to %s and at least %s, and %s are free; give a larger directory with -T",
-		r.plan.TempDirs[0], bytesOf(max(a.Size.Bytes, least)), bytesOf(least), bytesOf(max(free, 0)))
+		dir, bytesOf(max(o.Size.Bytes, least)), bytesOf(least), bytesOf(max(free, 0)))
 }

@@ -1,4 +1,4 @@
-package job
+package forecast
 
 import (
 	"math"
@@ -11,8 +11,12 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// sampleSpots is the number of places that the need for temp space is judged by.
-const sampleSpots = 32
+const (
+	// sampleSpots is the number of places that the need for temp space is judged by.
+	sampleSpots = 32
+	// sampleCopies of the sample fit in memory: as read, as sorted, and two of scratch.
+	sampleCopies = 4
+)
 
 // A sample is elements from all over a file, to tell how much less than their
 // size they will take in temp space: ties can become a count, and bare keys are
@@ -28,7 +32,7 @@ type sample struct {
 // takeSample uses the engine's memory, in which the sample stays.
 func takeSample(env *engine.Env, file codec.File) (s sample, err error) {
 	mem := env.Mem
-	room := min(len(mem)/4, sampleSpots*ram.Grain+env.Kind.Longest()) &^ (ram.Grain - 1)
+	room := min(len(mem)/sampleCopies, sampleSpots*ram.Grain+env.Kind.Longest()) &^ (ram.Grain - 1)
 	sorted, scratch := ram.TakeBatch(&mem, room)[:0], mem
 	area := ram.TakeBatch(&scratch, 2*room+2*ram.Grain)
 	n, err := file.Sample(area[:room], min(sampleSpots, room/ram.Grain), scratch, env.Rand)

@@ -1,0 +1,39 @@
+package blockfile
+
+import (
+	"cmp"
+	"io"
+	"os"
+)
+
+// IsFile reports whether p is a regular file, also one that shows no size.
+func (p Path) IsFile() bool {
+	info, err := os.Stat(p.Name)
+	return p.File == nil && err == nil && info.Mode().IsRegular()
+}
+
+// Peek returns the start of an input of known size, in buf, and leaves it to be
+// read. It is no transfer: it is not direct, and not counted.
+func (d *Disk) Peek(p Path, buf []byte) ([]byte, error) {
+	h, offset := &Handle{disk: d, name: p.Name}, int64(0)
+	if err := h.openInput(p); err != nil {
+		return nil, err
+	}
+	if p.File != nil {
+		offset, _ = p.File.Seek(0, io.SeekCurrent)
+	}
+	n, err := h.ReadAt(buf, offset)
+	if err != nil {
+		err = h.Fail("read", err)
+	}
+	return buf[:n], cmp.Or(err, h.Release())
+}
+
+func (h *Handle) openInput(p Path) (err error) {
+	if p.File != nil {
+		h.File = h.disk.FS.Adopt(p.File)
+	} else if h.File, err = h.disk.FS.Open(p.Name, os.O_RDONLY, 0); err != nil {
+		return Failure(p.Name, "cannot read", err)
+	}
+	return nil
+}

@@ -1,0 +1,167 @@
+package budget
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	// Overhead is what a run may use beyond M: the program, the Go runtime, and
+	// what the claims say is Covered.
+	Overhead = 16 << 20
+	// Program is the part of the Overhead that the program and the runtime need.
+	Program = 6 << 20
+	// SmallM is the M under which the other parts would crowd out the last. They
+	// are small then, and the Overhead covers them all.
+	SmallM = 4 << 20
+
+	// All is the Wish of a part that can use whatever is left.
+	All = math.MaxInt / 2
+)
+
+// A Claim is what one user of memory asks for, in bytes.
+type Claim struct {
+	// Name and Why are printed by --explain.
+	Name, Why string
+	// The part cannot work with less than Least, and has no use for more than
+	// Wish, if that is more.
+	Least, Wish int
+	// Covered is how much of it the Overhead pays for.
+	Covered int
+}
+
+// A Part is what a Claim was granted: so much of M, and so much beyond it.
+type Part struct {
+	Name, Why   string
+	OfM, Beyond int
+}
+
+// An Account is the one place that divides M. Claims are served as they come.
+// Each gets its least, and as much of its wish as leaves the last part, which
+// takes the Rest, what it must Keep.
+type Account struct {
+	m, keep int
+	parts   []Part
+	last    Part
+
+	mu    sync.Mutex // for the arena, since inputs arrive on any goroutine
+	arena *Arena
+	free  Region // the end of it
+	// outgrown holds the arenas before it, whose regions are still in use.
+	outgrown []*Arena
+}
+
+// NewAccount maps the memory for an M, which must be released.
+func NewAccount(m int) (*Account, error) {
+	a := new(Account)
+	return a, a.Raise(m)
+}
+
+// Raise goes on with a larger M. The parts stay where they are, but what the last
+// one holds is lost.
+func (a *Account) Raise(m int) error {
+	// What is mapped past M is touched only when M is small.
+	arena, err := NewArena(m + SmallM)
+	if err != nil {
+		return err
+	}
+	if a.arena != nil {
+		_ = unix.Madvise(a.free, unix.MADV_DONTNEED) // a refusal only costs memory
+		a.outgrown = append(a.outgrown, a.arena)
+	}
+	a.m, a.arena, a.free = m, arena, arena.Region()
+	return nil
+}
+
+// Release unmaps the memory. None of it may be in use, by the kernel either.
+func (a *Account) Release() {
+	for _, arena := range append(a.outgrown, a.arena) {
+		_ = arena.Release() // fails only for a bad address
+	}
+}
+
+// Expect says that the input has at least so many bytes.
+func (a *Account) Expect(input int64) {
+	const hugeInput = 4 << 20 // from which huge pages repay their first touch
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if input >= hugeInput && a.m >= SmallM {
+		a.arena.UseHugePages()
+	}
+}
+
+// Keep sets the least of the last part aside from all later wishes.
+func (a *Account) Keep(least int) { a.keep = least }
+
+// left returns the bytes of M that no part but the last has.
+func (a *Account) left() int {
+	left := a.m
+	for _, p := range a.parts {
+		left -= p.OfM
+	}
+	return left
+}
+
+// grant returns the part that c gets, if so many bytes of M are left.
+func (a *Account) grant(c Claim, left, keep int) (p Part, size int) {
+	size = max(AlignDown(min(c.Wish, left-keep+c.Covered)), AlignUp(c.Least))
+	ofM := min(max(size-c.Covered, 0), AlignDown(left))
+	return Part{c.Name, c.Why, ofM, size - ofM}, size
+}
+
+func (a *Account) grantBeforeLast(c Claim, left int) (p Part, size int) {
+	if a.m < SmallM {
+		c.Covered = All
+	}
+	return a.grant(c, left, a.keep)
+}
+
+// Take grants a buffer, for the rest of the run.
+func (a *Account) Take(c Claim) Region {
+	part, size := a.grantBeforeLast(c, a.left())
+	a.parts = append(a.parts, part)
+	return a.free.Take(size)
+}
+
+// Reserve grants memory outside the arena, as on the heap, and returns its size.
+// Claims of one name take turns in the same memory.
+func (a *Account) Reserve(c Claim) int {
+	i := slices.IndexFunc(a.parts, func(p Part) bool { return p.Name == c.Name })
+	if i < 0 {
+		i, a.parts = len(a.parts), append(a.parts, Part{Name: c.Name})
+	}
+	old := a.parts[i]
+	part, size := a.grantBeforeLast(c, a.left()+old.OfM)
+	if size > old.OfM+old.Beyond {
+		a.parts[i] = part
+	}
+	return size
+}
+
+// Rest lends the last part its memory, until the next Take or Rest.
+func (a *Account) Rest(c Claim) Region {
+	var size int
+	a.last, size = a.grant(c, a.left(), 0)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	free := a.free
+	part := free.Take(size)
+	a.arena.disown(free)
+	return part
+}
+
+// Parts returns the division so far. Their OfM add up to M, and their Beyond to
+// the Overhead, unless M is too small for what the parts need.
+func (a *Account) Parts() []Part {
+	parts := append([]Part{a.last}, a.parts...)
+	unused := Part{Name: "unused", Why: "no part has a use for it", OfM: a.m}
+	program := Part{Name: "program", Why: "its code, the Go runtime, and garbage", Beyond: Overhead}
+	for _, p := range parts {
+		unused.OfM, program.Beyond = unused.OfM-p.OfM, program.Beyond-p.Beyond
+	}
+	program.Beyond = max(program.Beyond, Program)
+	return slices.DeleteFunc(append(parts, unused, program), func(p Part) bool { return p.OfM+p.Beyond == 0 })
+}

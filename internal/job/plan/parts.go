@@ -1,0 +1,160 @@
+package plan
+
+import (
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
+	"emsort/internal/engine"
+	"emsort/internal/kernel/ram"
+)
+
+// A part wishes for no more than M divided by its share.
+const (
+	ringShare  = 16
+	stageShare = 32
+	slotsShare = 8
+	// A window of over M/windowShare does not fit beside an engine, which needs
+	// half of M for the longest lines.
+	windowShare = 4
+	// The engine has M/engineShare, whatever the others need.
+	engineShare = 8
+)
+
+const (
+	// leastBuffer is the least Ring and Stage, and leastRing the least transfers in a Ring.
+	leastBuffer, leastRing = 128 << 10, 4
+	// fullRing keeps a pipe or a disk busy even when blocks are small, ringBlocks
+	// keep a disk busy that takes milliseconds to answer, and ringStrides the workers.
+	fullRing, ringBlocks, ringStrides = 2 << 20, 32, 4
+	// workerStage is text enough to repay waking a worker.
+	workerStage = 512 << 10
+
+	// An open input of a merge has at least minSlot, and any M has leastSlots of those.
+	minSlot, leastSlots = 32 << 10, 16
+
+	// headroom is nearly half of what the program and its heap take. It is left
+	// alone where that costs only a few subsets: when the input cannot fit anyway,
+	// and M is at least roomyMemory.
+	headroom, roomyMemory = 4 << 20, 60 << 20
+
+	// freeHeap is what the Overhead covers of the heap of compression.
+	freeHeap = 1 << 20
+)
+
+// claimCommonParts claims what does not depend on the format of the inputs.
+func (p *Plan) claimCommonParts() {
+	m := int(p.Memory)
+	p.Ring = p.TakeRing()
+	p.Stage = p.Take(budget.Claim{
+		Name: "stage", Why: "text that is being decoded or printed",
+		Least: leastBuffer, Wish: min(m/stageShare, p.Workers*workerStage),
+	})
+	p.Reserve(budget.Claim{
+		Name: "workers", Why: "their counters and stacks",
+		Least: p.Workers * ram.WorkerBytes, Covered: freeWorkers * ram.WorkerBytes,
+	})
+	p.Reserve(budget.Claim{
+		Name: "transfers", Why: "a thread for each that is in flight",
+		Least: p.Threads * blockfile.ThreadBytes, Covered: blockfile.LeastThreads * blockfile.ThreadBytes,
+	})
+	p.Reserve(engine.Bookkeeping(m, p.Transfer))
+	if p.InputSize >= p.Memory && m >= roomyMemory {
+		p.Reserve(budget.Claim{Name: "headroom", Why: "left alone, to keep the whole process nearer to M", Least: headroom})
+	}
+}
+
+// TakeRing claims the read-ahead or write-behind of one more file.
+func (p *Plan) TakeRing() budget.Region {
+	return p.Take(budget.Claim{
+		Name: "ring", Why: "reading ahead, then writing behind",
+		Least: max(leastRing*p.Transfer, leastBuffer),
+		Wish:  min(int(p.Memory)/ringShare, max(ringBlocks*p.Transfer, ringStrides*p.Stride, fullRing)),
+	})
+}
+
+// TakeSpool claims the two buffers of a stream beside the engine's.
+func (p *Plan) TakeSpool() budget.Region {
+	return p.Take(budget.Claim{Name: "spool", Why: "sorted elements that may have to be read again", Least: 2 * p.Transfer})
+}
+
+// TakeSlots claims buffers for up to so many open inputs of a merge, and returns
+// how many they are for.
+func (p *Plan) TakeSlots(inputs int) (mem budget.Region, slots int) {
+	mem = p.Take(budget.Claim{
+		Name: "inputs", Why: "reading ahead in each that is open",
+		Least: min(leastSlots*minSlot, inputs*2*len(p.Ring)), Wish: min(int(p.Memory)/slotsShare, inputs*2*len(p.Ring)),
+	})
+	return mem, min(inputs, len(mem)/minSlot)
+}
+
+// compressionMemory returns the M that decoders and an encoder each go by. In a
+// merge they are at work together.
+func (p *Plan) compressionMemory() int64 {
+	if p.Merging {
+		return p.Memory / 2
+	}
+	return p.Memory
+}
+
+// SettleLines decides how long a line may be beside a decoder that needs so much,
+// and keeps the engine what it needs for that. It returns the M for a codec.Env.
+func (p *Plan) SettleLines(need int) int64 {
+	m, longest := p.Memory, p.RecordSize
+	if p.ShortLines = p.IsText && int64(need) > max(p.compressionMemory()/windowShare, compress.LeastRoom); p.ShortLines {
+		m /= 2
+	}
+	if p.IsText {
+		longest = codec.LongestLine(m)
+	}
+	p.Keep(engine.LeastMemory(p.Page, max(longest, ram.Grain)))
+	return m
+}
+
+func (p *Plan) room(bytes int) compress.Room {
+	return compress.Room{Bytes: bytes, Workers: p.Workers, M: p.Memory}
+}
+
+// compression is the claim of an encoder, or of decoders that take turns with it.
+func compression(least, wish int) budget.Claim {
+	return budget.Claim{Name: "compression", Why: "windows, and the queues of coders", Least: least, Wish: wish, Covered: freeHeap}
+}
+
+// Encoder claims the room of the output's encoder.
+func (p *Plan) Encoder() compress.Room {
+	return p.room(p.Reserve(compression(compress.LeastWriteRoom, compress.WriteRoom(p.compressionMemory(), p.Workers))))
+}
+
+// Decoders claims room for up to so many decoders at once, the largest of which
+// needs so much. It returns the room of each, and how many that is for.
+func (p *Plan) Decoders(count, need int) (each compress.Room, open int) {
+	if count == 0 {
+		return p.room(compress.LeastRoom), 0 // for a file that has changed since it was seen
+	}
+	wish := compress.ReadRoom(p.Memory, need)
+	claim := compression(compress.LeastRoom, min(count*wish, compress.MostRoom(p.Memory)))
+	if p.Merging {
+		claim.Name = "decompression"
+	}
+	all := p.Reserve(claim)
+	open = max(min(count, all/max(need, 1)), 1)
+	return p.room(min(all/open, wish)), open
+}
+
+// Engine lends an engine the rest of M, less so many bytes beside it. Only one may
+// be at work at a time.
+func (p *Plan) Engine(kind ram.Kind, beside int) (shape engine.Shape, mem, side budget.Region) {
+	claim := budget.Claim{
+		Name: "engine", Why: "loads, their scratch, and the buffers of temp space",
+		Least: max(budget.AlignDown(int(p.Memory)/engineShare), engine.LeastMemory(p.Page, kind.Longest())) + beside, Wish: budget.All,
+	}
+	if p.raised {
+		claim.Wish = engine.LeastMemory(p.Transfer, kind.Longest()) + beside
+	}
+	side = p.Rest(claim)
+	mem = side.Take(len(side) - beside)
+	return engine.Shape{
+		Kind: kind, Memory: len(mem), Block: engine.BlockFor(len(mem), p.Transfer, p.Page),
+		Asked: engine.Model{M: int(p.Memory), B: int(p.Block)}, Workers: p.Workers,
+	}, mem, side
+}

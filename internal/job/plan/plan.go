@@ -1,0 +1,155 @@
+// Package plan decides how a run uses its memory: the size of its transfers, the
+// number of its threads, and what each of its parts claims of M.
+//
+// A Plan follows from the request and from what the inputs are seen to be, and
+// touches no file. The parts are in parts.go. A format adds its own, through
+// codec.Env, and the engine gets the rest.
+package plan
+
+import (
+	"fmt"
+	"math/bits"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/budget"
+	"emsort/internal/codec"
+	"emsort/internal/engine"
+)
+
+const (
+	// MinBlock is the least B.
+	MinBlock = budget.Align
+	// MinBlocks is the least M/B.
+	MinBlocks = 8
+
+	// fullBlock keeps any disk streaming. B is that, if M holds usualBlocks of it,
+	// or down to leanBlock where that saves a pass.
+	fullBlock, leanBlock = 1 << 20, 128 << 10
+	usualBlocks          = 64
+	// roomyBlocks is the least number of transfers that M is cut into. If B is
+	// larger than that allows, transfers are shorter than B, so that reading
+	// ahead and writing behind still fit.
+	roomyBlocks = 32
+	// A larger page has less header, but a partly filled one wastes more. So a
+	// transfer holds at least transferPages, and M at least memoryPages.
+	transferPages, memoryPages = 8, 2048
+
+	// freeWorkers need no part of M. workerShare is the memory that each further
+	// worker needs to be of use.
+	freeWorkers, maxWorkers = 8, 256
+	workerShare             = 2 << 20
+	// workerStride is bytes enough to repay waking a worker to copy them.
+	workerStride = 256 << 10
+	// threadShare is the memory for which one more transfer may be in flight.
+	threadShare = 4 << 20
+)
+
+// LeastMemory returns the least M for a B, or for any if that is 0.
+func LeastMemory(block int64) int64 {
+	const largest = 1 << 59 // so that the product cannot overflow
+	return MinBlocks * min(max(budget.AlignDown(block), MinBlock), largest)
+}
+
+// Validate checks M and B against each other.
+func Validate(memory, block int64) error {
+	if block != 0 && block < MinBlock {
+		return fmt.Errorf("-B %s is too small; the least is %s", budget.FormatSize(block), budget.FormatSize(MinBlock))
+	}
+	if least := LeastMemory(block); memory < least {
+		return fmt.Errorf("-M %s is too small for blocks of %s; the least is -M %s",
+			budget.FormatSize(memory), budget.FormatSize(max(budget.AlignDown(block), MinBlock)), budget.FormatSize(least))
+	}
+	return nil
+}
+
+// A Request is what is known of a run before anything is opened.
+type Request struct {
+	// Memory is M. Block is B, or 0 to have it chosen.
+	Memory, Block int64
+	Workers       int
+	// InputSize is in bytes, and negative if unknown.
+	InputSize int64
+	// RecordSize is that of records. IsText is set for lines and tables.
+	RecordSize int
+	IsText     bool
+	// Merging says that inputs are read side by side, while the output is written.
+	Merging bool
+}
+
+// A Plan is the memory of one run, and how it is used. Sizes are in bytes.
+type Plan struct {
+	// Request has B chosen, and no more Workers than M can bear.
+	Request
+	*budget.Account
+	// Transfer is the longest I/O, and Page the unit of temp space.
+	Transfer, Page int
+	// Stride is how much of the input or output the workers take at a time.
+	Stride int
+	// Threads is the most transfers in flight.
+	Threads int
+	// Ring is the read-ahead, and Stage the room to decode in. Once the input is
+	// read, they are the write-behind and the room to print in.
+	Ring, Stage budget.Region
+	// ShortLines halves the longest line, to make room for a decoder's window.
+	ShortLines bool
+
+	raised bool // M is more than was asked for
+}
+
+// New returns a Plan with the parts that every run has. It must be released.
+func New(r Request) (*Plan, error) {
+	if err := Validate(r.Memory, r.Block); err != nil {
+		return nil, err
+	}
+	if least := codec.MemoryFor(int64(r.RecordSize)); least > r.Memory {
+		return nil, fmt.Errorf("records of %d bytes need -M %s", r.RecordSize, budget.FormatSize(budget.AlignUp(least)))
+	}
+	m, block := int(r.Memory), int(budget.AlignDown(r.Block))
+	if block == 0 {
+		block = chooseBlock(m, r.InputSize)
+	}
+	r.Block = int64(block)
+	r.Workers = max(min(r.Workers, max(m/workerShare, freeWorkers), maxWorkers), 1)
+	account, err := budget.NewAccount(m)
+	if err != nil {
+		return nil, err
+	}
+	transfer := max(min(block, budget.AlignDown(m/roomyBlocks)), budget.Align)
+	p := &Plan{
+		Request: r, Account: account, Transfer: transfer, Page: choosePage(m, transfer), Stride: r.Workers * workerStride,
+		Threads: min(max(m/threadShare, blockfile.LeastThreads), blockfile.MostInFlight),
+	}
+	p.claimCommonParts()
+	p.Expect(r.InputSize)
+	return p, nil
+}
+
+// Raise goes on with an M that a long line needs.
+func (p *Plan) Raise(m int64) error {
+	if err := p.Account.Raise(int(m)); err != nil {
+		return err
+	}
+	p.Memory, p.raised = m, true
+	return nil
+}
+
+// choosePage returns a power of two that divides a transfer.
+func choosePage(m, transfer int) int {
+	wanted := floorPower(max(min(transfer/transferPages, m/memoryPages), budget.Align))
+	return min(wanted, 1<<bits.TrailingZeros(uint(transfer)))
+}
+
+func floorPower(n int) int { return 1 << (bits.Len(uint(n)) - 1) }
+
+func chooseBlock(m int, inputSize int64) int {
+	// About so much of M buffers the subsets of a split, and can be sorted at full speed.
+	const buffersPercent, subsetPercent = 75, 40
+	block := floorPower(max(min(m/usualBlocks, fullBlock), MinBlock))
+	for b := block; b >= leanBlock; b /= 2 {
+		fanOut := min(m/b*buffersPercent/100, engine.MaxFanOut)
+		if inputSize/int64(fanOut) <= int64(m)*subsetPercent/100 {
+			return b
+		}
+	}
+	return block
+}
