@@ -101,7 +101,7 @@ func (s Shape) Streams(mem int) int {
 
 // CanSort reports whether a load and its scratch fit in an area of mem bytes.
 func (s Shape) CanSort(size ram.Size, mem int) bool {
-	return ram.Footprint(s.Kind, size) <= int64(mem) && size.Bytes <= int64(s.Asked.M)
+	return ram.Footprint(s.Kind, size.Bytes) <= int64(mem) && size.Bytes <= int64(s.Asked.M)
 }
 
 // InMemory reports whether a whole input is sorted without temp space.

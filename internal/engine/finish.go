@@ -72,7 +72,7 @@ func (p *Partition) divideMemory() (ahead, spare int) {
 			need = max(need, s.Stream.Longest())
 		default:
 			largest = max(largest, int(size.Bytes))
-			need = max(need, int(max(ram.Footprint(e.Kind, size), 2*size.Bytes+2*ram.Grain)))
+			need = max(need, int(max(ram.Footprint(e.Kind, size.Bytes), 2*size.Bytes+2*ram.Grain)))
 		}
 	}
 	if 1 < e.Workers && largest < e.Workers*workerShare && 3*e.Workers*largest < e.Memory*3/4 { // several will be sorted at once

@@ -15,9 +15,9 @@ func (s Shape) MostLoaded() int { return s.Memory - headBlocks*s.Block - max(s.M
 // UsefulArea returns the memory past which one sort of a whole input gets no
 // faster. Scratch is touched for the first time then, and the page faults of more
 // than a quarter of a large load cost more than the passes that it would save.
-func (s Shape) UsefulArea(size ram.Size) int64 {
+func (s Shape) UsefulArea(bytes int64) int64 {
 	const cheapScratch = 32 << 20
-	return size.Bytes + max(s.Kind.Scratch(size), size.Bytes/4, cheapScratch)
+	return bytes + max(s.Kind.Scratch(bytes), bytes/4, cheapScratch)
 }
 
 // A Head is the start of an input that turned out not to fit in memory. It has
@@ -46,7 +46,7 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err e
 		}
 		if eof || in.Exact && int64(n) == in.Size.Bytes {
 			e.Stats.Enter(PhaseSort)
-			useful := e.UsefulArea(ram.SizeOf(e.Kind, area[:n]))
+			useful := e.UsefulArea(int64(n))
 			return nil, true, e.Kind.Sort(area[:min(int64(len(area)), useful)], n, out)
 		}
 	}
@@ -64,7 +64,7 @@ func (h *Head) Save(s *temp.Stream) error {
 // EachLoad uses up the head, and hands it to sort in order, in loads that
 // SortLoad can sort. Only what was Loaded can take more than one.
 func (e *Env) EachLoad(h *Head, sort func(area ram.Batch, n int) error) error {
-	for ram.Footprint(e.Kind, ram.SizeOf(e.Kind, h.Area[:h.N])) > int64(len(h.Area)) {
+	for ram.Footprint(e.Kind, int64(h.N)) > int64(len(h.Area)) {
 		rest, free := h.Area[:h.N], h.Area[h.N:]
 		load := e.Kind.Fit(rest, max(sortableIn(len(free)), 0))
 		var err error

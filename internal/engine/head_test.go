@@ -12,7 +12,7 @@ func TestAWholeInputTouchesLittleMoreThanItsSize(t *testing.T) {
 	defer team.Close()
 	shape := engine.Shape{Kind: ram.NewKeys(team)}
 	for bytes, want := range map[int64]int64{1 << 20: 33 << 20, 1 << 30: 1280 << 20} {
-		if got := shape.UsefulArea(ram.Size{Bytes: bytes, Count: bytes / ram.KeyBytes}); got != want {
+		if got := shape.UsefulArea(bytes); got != want {
 			t.Errorf("%d bytes of keys may touch %d, want %d", bytes, got, want)
 		}
 	}

@@ -57,16 +57,14 @@ func (e *Env) Load(src ram.Source, area ram.Batch, limit int) (n int, eof bool, 
 // topUp adds to the load in area[:n] until the next element does not fit.
 func (e *Env) topUp(src ram.Source, area ram.Batch, n, limit int) (_ int, eof bool, err error) {
 	limit = min(limit, e.Asked.M)
-	size := ram.SizeOf(e.Kind, area[:n])
 	for !eof {
 		// No element needs more scratch than its own size.
-		room := min((len(area)-int(ram.Footprint(e.Kind, size)))/2, limit-n)
+		room := min((len(area)-int(ram.Footprint(e.Kind, int64(n))))/2, limit-n)
 		var got int
 		got, eof, err = e.Fill(src, area[n:n+max(room, 0)])
 		if got == 0 {
 			break
 		}
-		size = size.Plus(ram.SizeOf(e.Kind, area[n:n+got]))
 		n += got
 	}
 	return n, eof, err

@@ -111,7 +111,7 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 // an input that can be sorted in an area of mem bytes.
 func (s Shape) LargestLike(input ram.Size, mem int) float64 {
 	load := Scale(input, float64(mem)/float64(max(input.Bytes, 1)))
-	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load), 1)), float64(s.Asked.M))
+	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load.Bytes), 1)), float64(s.Asked.M))
 }
 
 // Scale returns the size of so many times the elements.

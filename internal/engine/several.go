@@ -30,7 +30,7 @@ func (e *Env) several(subsets []*Subset, mem int) int {
 
 // aloneBytes returns an area in which one worker sorts a subset at full speed.
 func (e *Env) aloneBytes(size ram.Size) int {
-	return budget.AlignUp(int(max(ram.Footprint(e.Kind, size), 2*size.Bytes)))
+	return budget.AlignUp(int(max(ram.Footprint(e.Kind, size.Bytes), 2*size.Bytes)))
 }
 
 // sortSeveral reads the next subsets of r, and sends them to out in order.

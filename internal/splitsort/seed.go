@@ -54,7 +54,7 @@ func (l *level) boundsFromSample(sample engine.Sampler) ([]ram.Bound, error) {
 	if n == 0 || err != nil {
 		return nil, err
 	}
-	footprint := int(ram.Footprint(l.Kind, ram.SizeOf(l.Kind, area[:n])))
+	footprint := int(ram.Footprint(l.Kind, int64(n)))
 	room := budget.AlignDown(min(len(area)/2, len(area)-footprint))
 	splitters := l.newSplitters(room)
 	err = splitters.AddQuantiles(area[:len(area)-room], n)

@@ -64,7 +64,7 @@ func (r *reducer) collect(src ram.Source) (whole bool, err error) {
 // ceiling returns where the load must end.
 func (r *reducer) ceiling() int {
 	// What stays free can absorb any element, and a useful piece of short ones.
-	longest := ram.Footprint(r.Kind, ram.Size{Bytes: int64(r.Longest()), Count: 1})
+	longest := ram.Footprint(r.Kind, int64(r.Longest()))
 	reserve := max(int(longest)+ram.Grain, len(r.env.Mem)/8)
 	ceiling := len(r.mem) - r.countBytes - r.countRoom(r.load) - reserve
 	if !r.shrinks {
@@ -231,7 +231,7 @@ func (r *reducer) absorbCopies() error {
 func (r *reducer) finish(out Writer) error {
 	r.env.Stats.Enter(engine.PhaseSort)
 	area, sinkMem := spare(r.env, SinkBytes(r.Kind, r.options))
-	if r.results.Count == 0 && ram.Footprint(r.Kind, r.load) <= int64(len(area.Mem)) {
+	if r.results.Count == 0 && ram.Footprint(r.Kind, r.load.Bytes) <= int64(len(area.Mem)) {
 		return r.through(NewSink(r.Kind, r.team, r.options, sinkMem, out), func(sink ram.Sink) error {
 			return r.Sort(ram.Batch(area.Mem), r.used(), sink)
 		}, func() int64 { return r.load.Count })

@@ -90,7 +90,7 @@ func (s *resultSet) nextPiece(free int) (ram.Size, error) {
 	for limit := free * 2 / 3; ; limit = len(piece) * 3 / 4 {
 		piece = s.front(piece, limit)
 		size := ram.SizeOf(s.Kind, piece)
-		if ram.Footprint(s.Kind, size)+int64(2*s.countRoom(size)) <= int64(free) {
+		if ram.Footprint(s.Kind, size.Bytes)+int64(2*s.countRoom(size)) <= int64(free) {
 			return size, nil
 		}
 		if size.Count == 1 {

@@ -29,7 +29,7 @@ func (v *values) estimateTies(b ram.Batch, count int64, scratch ram.Batch, rng *
 		sample, b, longest = append(sample, elem...), b[len(elem):], max(longest, len(elem))
 	}
 	areaBytes := (len(scratch) - longest) &^ 7
-	if ram.Footprint(v.Kind, ram.SizeOf(v.Kind, sample)) > int64(areaBytes) {
+	if ram.Footprint(v.Kind, int64(len(sample))) > int64(areaBytes) {
 		return math.Inf(1), nil
 	}
 	sink := NewSink(v.Kind, v.team, Options{Count: true, Canonical: v.canonical}, budget.Region(scratch[areaBytes:]), &pairs)

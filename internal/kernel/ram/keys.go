@@ -106,4 +106,4 @@ func (*Keys) Rank(sorted Batch, bound Bound) int {
 
 // Scratch implements Kind. So little lets a load fill nearly all of memory;
 // Sort pays for it with a few partitioning passes.
-func (*Keys) Scratch(s Size) int64 { return KeyBytes * (s.Count/32 + insertionMax) }
+func (*Keys) Scratch(bytes int64) int64 { return KeyBytes * (bytes/KeyBytes/32 + insertionMax) }

@@ -92,7 +92,7 @@ type Kind interface {
 
 	// Scratch returns the least scratch that Sort and Select need for a load: at
 	// most its size and two Grains. More makes Sort faster, up to that size.
-	Scratch(size Size) int64
+	Scratch(bytes int64) int64
 	// Sort sends area[:n] to out in order. The rest of area is scratch, and
 	// all of it is destroyed.
 	Sort(area Batch, n int, out Sink) error
@@ -146,4 +146,4 @@ func SizeOfWide(k Kind, team *Team, b Batch) Size {
 func (s Size) Plus(t Size) Size { return Size{s.Bytes + t.Bytes, s.Count + t.Count} }
 
 // Footprint returns the least area in which k can sort a load.
-func Footprint(k Kind, s Size) int64 { return s.Bytes + k.Scratch(s) }
+func Footprint(k Kind, bytes int64) int64 { return bytes + k.Scratch(bytes) }

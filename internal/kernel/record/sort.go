@@ -10,7 +10,7 @@ import (
 )
 
 // Scratch implements ram.Kind.
-func (*Kind) Scratch(s ram.Size) int64 { return s.Bytes/8 + 2*ram.Grain }
+func (*Kind) Scratch(bytes int64) int64 { return bytes/8 + 2*ram.Grain }
 
 // A load is elements that lie in fragments of a text, in input order.
 type load struct {

@@ -130,7 +130,7 @@ func ReadAll(src ram.Source, room int) (all ram.Batch, err error) {
 
 // Sorted returns elements in order.
 func Sorted(kind ram.Kind, b ram.Batch) (sorted ram.Batch) {
-	area := ram.Batch(Memory(int(ram.Footprint(kind, ram.SizeOf(kind, b))) + ram.Grain))
+	area := ram.Batch(Memory(int(ram.Footprint(kind, int64(len(b)))) + ram.Grain))
 	_ = kind.Sort(area, copy(area, b), ram.SinkFunc(func(b ram.Batch) error { // which cannot fail
 		sorted = append(sorted, b...)
 		return nil

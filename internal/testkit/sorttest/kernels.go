@@ -20,7 +20,7 @@ func CheckKernels(t *testing.T, c Case, rng *rand.Rand) {
 
 // area returns the input followed by the least scratch, and extra bytes more.
 func (c Case) area(extra int) ram.Batch {
-	scratch := int(c.Kind.Scratch(ram.SizeOf(c.Kind, c.Input)))
+	scratch := int(c.Kind.Scratch(int64(len(c.Input))))
 	return slices.Clip(slices.Concat(c.Input, make(ram.Batch, scratch+extra)))
 }
 
