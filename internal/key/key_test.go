@@ -47,7 +47,7 @@ func TestAnyPlaceGoesWithAnyReading(t *testing.T) {
 		}
 		for i, letters := range strings.Fields("n n nr nr h g M V Vr f d R r b") {
 			k, _ := sortkey.ParseKey("1" + letters)
-			reading := sortkey.Settings{Spreadsheet: i%2 == 1}.Reading(k.Modifiers)
+			reading := sortkey.Settings{Spreadsheet: i%2 == 1}.Reading(k)
 			placed := key.At(w.place, reading, room)
 			digits, more := make([]uint64, len(spans)), make([]bool, len(spans))
 			order.Digits(placed, digits, more, all, slices.Clone(spans), 0)

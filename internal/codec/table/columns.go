@@ -25,7 +25,7 @@ func newOrder(o Options, d *delimited.Dialect, takeRoom func() []byte) (rows ord
 		c := column{Key: k}
 		var place key.Place
 		place, c.cells = placeOf(k, d)
-		reading := rules.Reading(k.Modifiers)
+		reading := rules.Reading(k)
 		_, isBytes := reading.(order.Bytes)
 		if inPlace := c.cells.KeepDoubled || isBytes && k.HasWholeFields(); !inPlace && room == nil {
 			room = key.NewRoom(takeRoom())

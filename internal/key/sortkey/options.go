@@ -43,7 +43,7 @@ func (o *Options) SetSeparator(s string) error {
 }
 
 // EffectiveKeys applies GNU's rules: a key with no modifier takes the global
-// ones, and without keys the whole line is one.
+// ones, and without keys the whole line is one. But -r turns every key by name.
 func (o Options) EffectiveKeys() []Key {
 	keys := slices.Clone(o.Keys)
 	if len(keys) == 0 {
@@ -52,6 +52,9 @@ func (o Options) EffectiveKeys() []Key {
 	for i := range keys {
 		if keys[i].Modifiers == (Modifiers{}) {
 			keys[i].Modifiers = o.Global
+		}
+		if keys[i].Spec != "" && o.Global.Reverse {
+			keys[i].Reverse = true
 		}
 	}
 	return keys
@@ -92,7 +95,7 @@ func (o Options) Compile() order.Order {
 }
 
 func (o Options) compile(k Key) order.Key {
-	reading := o.Reading(k.Modifiers)
+	reading := o.Reading(k)
 	_, needsCheck := reading.(key.Validator)
 	findsItsOwnEnd := (k.Numeric || k.Human) && k.endsFirstNumber(o.Separator, o.Marks)
 	if (k.isWholeLine() || findsItsOwnEnd) && !needsCheck {

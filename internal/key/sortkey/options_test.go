@@ -32,7 +32,9 @@ func TestParseKey(t *testing.T) {
 }
 
 func TestAnExtensionIsKnownOnlyWhereItIsListed(t *testing.T) {
-	folding := func(m Modifiers) key.Reading { return Settings{}.Reading(Modifiers{FoldCase: true, Reverse: m.Reverse}) }
+	folding := func(k Key) key.Reading {
+		return Settings{}.Reading(Key{Modifiers: Modifiers{FoldCase: true, Reverse: k.Reverse}})
+	}
 	extensions := []Extension{{'x', folding}, {'y', folding}}
 	if k, _ := ParseBy("a:x"); k.Name != "a:x" {
 		t.Errorf("without the extension, a:x is %+v", k)

@@ -22,8 +22,8 @@ type Settings struct {
 // offers, so that no other accepts or links them.
 type Extension struct {
 	Letter byte
-	// Reading is called once for each key with that letter, and has to heed Reverse.
-	Reading func(Modifiers) key.Reading
+	// Reading is given one of the EffectiveKeys that has this letter, and has to heed Reverse.
+	Reading func(Key) key.Reading
 }
 
 func findExtension(extensions []Extension, letter byte) *Extension {
@@ -35,18 +35,17 @@ func findExtension(extensions []Extension, letter byte) *Extension {
 	return nil
 }
 
-// Reading returns how a key with these modifiers is read, wherever it is. They
-// must have passed Check.
-func (s Settings) Reading(m Modifiers) key.Reading {
-	switch {
+// Reading returns how a key is read, wherever it is. It must have passed Check.
+func (s Settings) Reading(k Key) key.Reading {
+	switch m := k.Modifiers; {
 	case m.Extended != "":
-		return findExtension(s.Extensions, m.Extended[0]).Reading(m)
+		return findExtension(s.Extensions, m.Extended[0]).Reading(k)
 	case m.Numeric && s.Spreadsheet:
 		return number.NewColumn(m.Reverse)
 	case m.Reverse:
 		return key.Reversed(s.ascending(m))
 	}
-	return s.ascending(m)
+	return s.ascending(k.Modifiers)
 }
 
 // ascending returns one of the readings that know no direction.

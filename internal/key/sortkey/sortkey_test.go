@@ -179,7 +179,7 @@ func TestRandomOrder(t *testing.T) {
 		for i := range 300 {
 			words = append(words, fmt.Appendf(nil, []string{"wordwordw%d", "WORDWORDW%d", "word-wordw%d"}[i/100], i%100))
 		}
-		key := Settings{Seed: seed}.Reading(m)
+		key := Settings{Seed: seed}.Reading(Key{Modifiers: m})
 		slices.SortStableFunc(words, key.Compare)
 		for i := 1; i < len(words); i++ {
 			checkDigits(t, "R", key, words[i-1], words[i])
