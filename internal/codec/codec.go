@@ -14,7 +14,9 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
+	"emsort/internal/key"
 	"emsort/internal/stats"
 )
 
@@ -34,6 +36,17 @@ type Env struct {
 	// Disk, if not nil, lets a message about a part of a file count the lines
 	// that come before that part.
 	Disk *blockfile.Disk
+	// Watch, if not nil, is given the Validator of each key that has one, in the
+	// order of the keys, and returns what readers are to use in its place.
+	Watch func(key.Validator) key.Validator
+}
+
+// CheckOf is key.CheckOf, with the Validator that Watch returns.
+func (e Env) CheckOf(k order.Key) (c key.Check, needed bool) {
+	if c, needed = key.CheckOf(k); needed && e.Watch != nil {
+		c.Validator = e.Watch(c.Validator)
+	}
+	return c, needed
 }
 
 // TakeText is Take for a buffer of just that size, which is filled from the front
@@ -85,6 +98,8 @@ type Layout struct {
 	Width int
 	// AsRead is set if elements take the same bytes in a file as in memory.
 	AsRead bool
+	// Quoted is set if an element can hold line ends, within quotes.
+	Quoted bool
 }
 
 // A Reader is a ram.Source of the elements of one input.
@@ -124,7 +139,8 @@ type File interface {
 	// scratch holds at least a page. A file that is closed yields nothing.
 	Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error)
 	// Boundary returns an offset, soon after at if not at itself, where an element
-	// starts or the file ends. It never falls as at rises.
+	// starts or the file ends. If the Layout is Quoted, that is only a guess: it is
+	// right unless the part before it fails with an *OpenEnd.
 	//
 	// A Codec with the Options of Layout.Parts reads any blockfile.Ranges between
 	// boundaries, and looks for no header or mark in them.

@@ -61,6 +61,12 @@ func (e *TooLong) Error() string {
 	return fmt.Sprintf("%s: %s is too long: %s", e.Where, e.Start, e.Need())
 }
 
+// An OpenEnd is the error for an input that ends within quotes. If that is a part of
+// a file, it may only have been cut in the wrong place.
+type OpenEnd struct{ Err error }
+
+func (e *OpenEnd) Error() string { return e.Err.Error() }
+
 // A Disorder is the first element that Check finds out of order.
 type Disorder struct {
 	Name string

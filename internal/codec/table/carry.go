@@ -3,6 +3,9 @@ package table
 import (
 	"bytes"
 	"fmt"
+
+	"emsort/internal/blockfile"
+	"emsort/internal/codec/stream"
 )
 
 // mostEvicted bounds the rows that wait on the heap while a merge reads other
@@ -20,7 +23,11 @@ type carry struct {
 
 // A position is how far a reader has come in its input.
 type position struct {
-	input string
+	input *stream.Stream
+	// disk counts the lines before an input that is a part of a file. If hurried, it
+	// does so only near the start.
+	disk    *blockfile.Disk
+	hurried bool
 	// lines counts the line ends before the stream's position.
 	lines int64
 	// pending is what is left of the element in the carry, or evicted from there.
@@ -33,7 +40,7 @@ func (c *carry) claim(p *position) error {
 	if owner := c.owner; owner != nil && owner != p && len(owner.pending) > 0 {
 		c.evicted += len(owner.pending)
 		if c.evicted > mostEvicted {
-			return fmt.Errorf("%s:%d: the rows here are too long for -m; sort the inputs without it", owner.input, owner.lines)
+			return fmt.Errorf("%s:%d: the rows here are too long for -m; sort the inputs without it", owner.input.Name(), owner.lines)
 		}
 		owner.pending, owner.evicted = bytes.Clone(owner.pending), len(owner.pending)
 	}

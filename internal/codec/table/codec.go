@@ -19,6 +19,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -42,7 +43,7 @@ func New(o Options, env codec.Env) codec.Codec {
 	t.carry.room = env.TakeText("row", "one that spans two reads", room)
 	t.checker = checker{Dialect: &t.Dialect, longest: longest, skipBad: o.SkipBadLines}
 	var rowOrder order.Order
-	rowOrder, t.columns = newOrder(o, &t.Dialect, func() []byte {
+	rowOrder, t.columns = newOrder(o, &t.Dialect, env.CheckOf, func() []byte {
 		return env.Take(budget.Claim{Name: "cells", Why: "two long ones, without their quotes", Least: 2 * longest})
 	})
 	t.kind = record.Lines(env.Team, rowOrder, delimited.Terminator, longest)
@@ -52,11 +53,12 @@ func New(o Options, env codec.Env) codec.Codec {
 // Open implements codec.Codec.
 func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	in, err := in.Text(stage, true)
-	r := &reader{table: t, in: in, start: in.Offset(), position: position{input: in.Name()}}
+	r := &reader{table: t, in: in, start: in.Offset(), position: position{input: in, disk: t.env.Disk}}
 	switch {
 	case err != nil:
+	case in.IsPart() && t.settled:
 	case in.IsPart():
-		err = errNoParts
+		err = errors.New(in.Name() + ": a part of a table cannot be read before its start")
 	case t.settled:
 		err = r.skipRepeatedHeader()
 	default:

@@ -17,7 +17,7 @@ type column struct {
 
 // newOrder returns the order of rows, and the columns of its keys, which are yet
 // to be settled. It calls takeRoom once if some key needs a key.Room.
-func newOrder(o Options, d *delimited.Dialect, takeRoom func() []byte) (rows order.Order, columns []column) {
+func newOrder(o Options, d *delimited.Dialect, checkOf func(order.Key) (key.Check, bool), takeRoom func() []byte) (rows order.Order, columns []column) {
 	rules := o.Rules
 	rules.Spreadsheet, rules.Stable = true, o.Stable || o.Unique || o.Count
 	var room *key.Room
@@ -31,7 +31,7 @@ func newOrder(o Options, d *delimited.Dialect, takeRoom func() []byte) (rows ord
 			room = key.NewRoom(takeRoom())
 		}
 		compiled := key.At(place, reading, room)
-		if check, needed := key.CheckOf(compiled); needed {
+		if check, needed := checkOf(compiled); needed {
 			c.check = &check
 		}
 		rows.Keys, columns = append(rows.Keys, compiled), append(columns, c)

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"math/rand/v2"
 
 	"emsort/internal/budget"
@@ -9,8 +8,6 @@ import (
 	"emsort/internal/codec/stream"
 	"emsort/internal/kernel/ram"
 )
-
-var errNoParts = errors.New("a table cannot be read in parts, since only its start tells which line breaks are in quotes")
 
 // A file is the codec.File of a table.
 type file struct{ *reader }
@@ -25,7 +22,22 @@ func (r *reader) File() codec.File {
 
 func (f file) Extent() (start, end int64) { return f.start, f.in.Size() }
 
-func (f file) Boundary(int64, budget.Region) (int64, error) { return 0, errNoParts }
+// Boundary guesses, since only the start of a table tells which line ends are in quotes.
+func (f file) Boundary(at int64, scratch budget.Region) (_ int64, err error) {
+	if at <= f.start {
+		return f.start, nil
+	}
+	for found := false; !found && err == nil && at < f.in.Size(); {
+		found = true // unless there is a span, and no line starts in it
+		err = f.in.Visit([]int64{at}, 2*guessBytes, scratch, func(_ int, span stream.Span) error {
+			text := span.Data[at-span.Offset:]
+			start := f.checker.guessRowStart(text)
+			at, found = at+int64(start), start < len(text)
+			return nil
+		})
+	}
+	return at, err
+}
 
 func (f file) Estimate(bytes int64) (size ram.Size, exact bool) {
 	return ram.Size{Bytes: bytes, Count: int64(float64(bytes) / f.rowBytes)}, false

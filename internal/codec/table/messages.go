@@ -4,12 +4,30 @@ import (
 	"fmt"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/textio"
 	"emsort/internal/key/delimited"
 )
 
-// where names the line that the reader is at, after so much of its row.
+// hurriedLimit is the furthest into a file that lines are counted when nothing has failed.
+const hurriedLimit = 16 << 20
+
+// line returns the number of the line that the reader is at, after so much of its
+// row. It is not known far into a file of which only a part is read.
+func (p *position) line(before []byte) (number int64, known bool) {
+	limit := int64(textio.CountLimit)
+	if p.hurried {
+		limit = hurriedLimit
+	}
+	earlier, known := textio.Ends{Terminator: '\n', CR: true}.LinesBefore(p.input, p.disk, limit)
+	return earlier + p.lines + 1 + int64(delimited.CountBreaks(before)), known
+}
+
+// where names that line.
 func (p *position) where(before []byte) string {
-	return fmt.Sprintf("%s:%d", p.input, p.lines+1+int64(delimited.CountBreaks(before)))
+	if line, known := p.line(before); known {
+		return fmt.Sprintf("%s:%d", p.input.Name(), line)
+	}
+	return fmt.Sprintf("%s: near byte %d", p.input.Name(), p.input.Start()+p.input.Offset())
 }
 
 // columnName returns "column 3", with its name if it has one.
@@ -34,7 +52,11 @@ func (p *position) errNUL(before []byte) error {
 func (p *position) errStray(before []byte) error {
 	cause := "a quote within quotes must be doubled"
 	if delimited.CountBreaks(before) > 0 {
-		cause = fmt.Sprintf("a quote in this row is not closed, or one on line %d is not doubled", p.lines+1+int64(delimited.CountBreaks(before)))
+		later := "a later line"
+		if line, known := p.line(before); known {
+			later = fmt.Sprint("line ", line)
+		}
+		cause = "a quote in this row is not closed, or one on " + later + " is not doubled"
 	}
 	return fmt.Errorf("%s: %s has text after a closing quote; %s", p.where(nil), codec.Quote(before), cause)
 }

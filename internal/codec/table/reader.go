@@ -34,7 +34,7 @@ type reader struct {
 
 func (r *reader) Name() string         { return r.in.Name() }
 func (r *reader) Close() error         { return r.in.Close() }
-func (r *reader) Layout() codec.Layout { return codec.Layout{Format: codec.Text} }
+func (r *reader) Layout() codec.Layout { return codec.Layout{Format: codec.Text, Quoted: true} }
 
 func (r *reader) Read(dst ram.Batch) (int, error) { return r.read(dst, true) }
 
@@ -164,7 +164,7 @@ func (r *reader) takeRow() error {
 // errBad says why the current row is bad.
 func (r *reader) errBad(row []byte, cells int) error {
 	// Dropping rows is no remedy if the first is bad already: all may be.
-	isFirst := r.env.Stats.KeysIn.Load() == 0
+	isFirst := r.env.Stats.KeysIn.Load() == 0 && !r.in.IsPart()
 	if cells < r.checker.least {
 		remedy := "--skip-bad-lines drops such rows"
 		switch {
@@ -216,7 +216,7 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 	case end == delimited.AtStrayText:
 		return nil, 0, "", r.errStray(row)
 	case end == delimited.OutOfText && s.InQuotes() && len(row) < r.checker.longest:
-		return nil, 0, "", r.errUnclosed(row, r.From(row, s.Separators), "never closes")
+		return nil, 0, "", &codec.OpenEnd{Err: r.errUnclosed(row, r.From(row, s.Separators), "never closes")}
 	case end == delimited.OutOfText && s.InQuotes():
 		return nil, 0, "", r.errUnclosed(row, r.From(row, s.Separators), "does not close within M/16; raise -M if the cell is that long")
 	}
@@ -267,14 +267,15 @@ func (r *reader) measureLine(seen int) (length int64) {
 
 // learn takes in what a novel row shows, so that others like it are ordinary.
 func (r *reader) learn(row []byte, cells int) error {
-	c := &r.checker
+	c, at := &r.checker, r.position
+	at.hurried = true
 	if cells > c.width && !c.allowWide && c.isWide(row) {
 		c.allowWide = true
 		r.env.Note(fmt.Sprintf("%s: %s has %d cells, but the table has %d columns; a cell that holds the separator needs quotes",
-			r.where(nil), codec.Quote(row), cells, c.width))
+			at.where(nil), codec.Quote(row), cells, c.width))
 	}
 	for _, column := range c.columns {
-		if err := column.check.Learn(column.check.Value(row), r.describe(&r.position, row, column)); err != nil {
+		if err := column.check.Learn(column.check.Value(row), r.describe(&at, row, column)); err != nil {
 			return err
 		}
 	}

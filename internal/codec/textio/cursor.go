@@ -207,7 +207,7 @@ func (c *Cursor) Started() []byte { return c.started }
 
 // Where names the next line.
 func (c *Cursor) Where() string {
-	before, ok := c.linesBefore()
+	before, ok := c.LinesBefore(c.in, c.Disk, CountLimit)
 	if !ok {
 		return fmt.Sprintf("%s: near byte %d", c.in.Name(), c.in.Start()+c.Offset())
 	}
@@ -219,16 +219,16 @@ func (c *Cursor) Fail(line []byte, cause string) error {
 	return fmt.Errorf("%s: %s %s", c.Where(), codec.Quote(line), cause)
 }
 
-// countLimit is the furthest into a file that lines are counted for a message.
-const countLimit = 4 << 30
+// CountLimit is the furthest into a file that lines are counted for an error.
+const CountLimit = 4 << 30
 
-// linesBefore returns the lines of the file that come before this input, unless
-// counting them would take too long or fails.
-func (c *Cursor) linesBefore() (lines int64, ok bool) {
-	if !c.in.IsPart() {
+// LinesBefore returns the lines of its file that come before an input, unless they
+// take more than limit bytes, or counting them fails.
+func (e Ends) LinesBefore(in *stream.Stream, disk *blockfile.Disk, limit int64) (lines int64, ok bool) {
+	if !in.IsPart() {
 		return 0, true
 	}
-	if c.Disk == nil || c.in.Start() > countLimit {
+	if disk == nil || in.Start() > limit {
 		return 0, false
 	}
 	arena, err := budget.NewArena(1 << 20)
@@ -237,9 +237,9 @@ func (c *Cursor) linesBefore() (lines int64, ok bool) {
 	}
 	defer func() { _ = arena.Release() }()
 	afterCR := false
-	err = c.Disk.Scan(c.in.Name(), blockfile.Range{Length: c.in.Start()}, arena.Region(), func(data []byte) error {
-		lines += int64(bytes.Count(data, []byte{c.Terminator}))
-		if c.CR {
+	err = disk.Scan(in.Name(), blockfile.Range{Length: in.Start()}, arena.Region(), func(data []byte) error {
+		lines += int64(bytes.Count(data, []byte{e.Terminator}))
+		if e.CR {
 			lines += int64(bytes.Count(data, []byte("\r")) - bytes.Count(data, []byte("\r\n")))
 			if afterCR && data[0] == '\n' {
 				lines--
