@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"emsort/internal/codec"
 	"emsort/internal/job"
+	"emsort/internal/key/sortkey"
 )
 
 // dataFlags say what the input is, and how to order it.
@@ -86,8 +88,9 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 			return none, fmt.Errorf("--%s %s", name, conflict)
 		}
 	}
-	if o.SkipBadLines && !d.table.given() {
-		return none, errors.New("--skip-bad-lines is for lists of keys and for --csv; otherwise no line is bad")
+	isExtended := func(k sortkey.Key) bool { return k.Extended != "" }
+	if o.SkipBadLines && !d.table.given() && !slices.ContainsFunc(d.order.given.Keys, isExtended) {
+		return none, errors.New("--skip-bad-lines is for lists of keys and for --csv, --by and keys such as -k1,1t; otherwise no line is bad")
 	}
 	for _, given := range []codec.Format{o.Format, o.OutputFormat} {
 		if given != codec.Auto && given != codec.Text {

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -36,7 +37,7 @@ func (c *Chain) Current() (Reader, error) {
 		return c.current, nil
 	}
 	if c.opened == c.inputs {
-		return nil, io.EOF
+		return nil, cmp.Or(Conclude(c.codec), io.EOF)
 	}
 	in, err := c.open(c.opened)
 	c.opened++

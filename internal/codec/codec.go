@@ -156,6 +156,20 @@ type Writer interface {
 	Close() error
 }
 
+// A Concluder is a Codec that can tell only from all its inputs together that
+// the order is not what was meant. Chain, Check and Frame ask it at their end.
+type Concluder interface {
+	Conclude() error
+}
+
+// Conclude is Concluder.Conclude for any Codec.
+func Conclude(c Codec) error {
+	if concluder, ok := c.(Concluder); ok {
+		return concluder.Conclude()
+	}
+	return nil
+}
+
 // A Shortcutter is a Codec whose elements can often travel as bare keys.
 type Shortcutter interface {
 	// Shortcut returns nil unless the start of the inputs, which must not have

@@ -70,6 +70,9 @@ func (f *frame) WriteCounted(b ram.Batch, counts []int64) error {
 }
 
 func (f *frame) Close() error {
+	if err := Conclude(f.codec); err != nil {
+		return err
+	}
 	if err := f.start(); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package job
 
 import (
 	"emsort/internal/codec"
+	"emsort/internal/codec/checked"
 	"emsort/internal/codec/keyfile"
 	"emsort/internal/codec/lines"
 	"emsort/internal/codec/records"
@@ -34,9 +35,10 @@ func Lines(o codec.Options, rules sortkey.Options) Data {
 	own := lines.Options{Order: rules.Compile(), Separator: rules.Separator}
 	own.ByValue, own.Descending = rules.ByValue()
 	own.BareNumeric = len(rules.Keys) == 0 && rules.Global == sortkey.Modifiers{Numeric: true, Reverse: rules.Global.Reverse}
+	checks := checked.Fields(rules, own.Order)
 	return Data{Options: o, IsText: true, NewCodec: func(common codec.Options, env codec.Env) codec.Codec {
 		all := own
 		all.Options = common
-		return lines.New(all, env)
+		return checked.New(lines.New(all, env), checked.Options{Rules: checks, SkipBad: common.SkipBadLines}, env)
 	}}
 }

@@ -206,12 +206,15 @@ func (c *Cursor) TooLong(start []byte, taken int64) *codec.TooLong {
 func (c *Cursor) Started() []byte { return c.started }
 
 // Where names the next line.
-func (c *Cursor) Where() string {
+func (c *Cursor) Where() string { return c.WhereLine(c.lines + 1) }
+
+// WhereLine names a line that was lately consumed, by its number from 1.
+func (c *Cursor) WhereLine(line int64) string {
 	before, ok := c.LinesBefore(c.in, c.Disk, CountLimit)
 	if !ok {
 		return fmt.Sprintf("%s: near byte %d", c.in.Name(), c.in.Start()+c.Offset())
 	}
-	return fmt.Sprintf("%s:%d", c.in.Name(), before+c.lines+1)
+	return fmt.Sprintf("%s:%d", c.in.Name(), before+line)
 }
 
 // Fail returns the error for the next line.
