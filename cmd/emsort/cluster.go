@@ -109,6 +109,9 @@ func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args
 	if _, err := s.data.options(f, a.Note); err != nil {
 		return false, err
 	}
+	if slices.ContainsFunc(s.data.order.given.Keys, func(k sortkey.Key) bool { return k.Extended != "" }) {
+		return false, errors.New("cluster does not take the modifiers t and L; only a local sort does")
+	}
 	var spec job.Spec
 	if inOut, err = s.operands(f, args, &spec); err != nil {
 		return false, err

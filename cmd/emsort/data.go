@@ -98,6 +98,9 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 		}
 	}
 	rules, err := d.order.rules(o, note)
+	if err == nil {
+		err = d.order.readings.apply(&rules, d.table.given())
+	}
 	if err != nil {
 		return none, err
 	}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/cli/process"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 )
 
@@ -94,7 +95,7 @@ func checkReplace(f flags, args []string) error {
 	}
 	command := "emsort"
 	for _, g := range f.given() {
-		command += " " + job.ShellQuote(g.word())
+		command += " " + codec.ShellQuote(g.word())
 	}
 	a, b := quoteOperand(in), quoteOperand(out)
 	return fmt.Errorf("%s: will not overwrite it; to replace it, use: %s -o %s %s; to sort both files, use: %s -o OUT %s %s", out, command, b, a, command, a, b)
@@ -106,7 +107,7 @@ func quoteOperand(name string) string {
 	if name != job.Stdio && strings.HasPrefix(name, "-") {
 		name = "./" + name
 	}
-	return job.ShellQuote(name)
+	return codec.ShellQuote(name)
 }
 
 // inOutNote returns what to say once IN OUT has succeeded, to a user who may have

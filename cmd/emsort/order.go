@@ -21,6 +21,7 @@ type orderFlags struct {
 	// letters holds the flag of each modifier.
 	letters      map[byte]*bool
 	lines        bool
+	readings     readingFlags
 	randomSource *string
 	// seed, if set, stands in for the random source.
 	seed *sortkey.Seed
@@ -28,6 +29,7 @@ type orderFlags struct {
 
 func (o *orderFlags) define(f flags) {
 	o.given.Separator, o.letters = sortkey.NoSeparator, map[byte]*bool{}
+	o.given.Extensions = o.readings.define(f)
 	f.Flags().BoolVar(&o.lines, "lines", false, "sort whole lines as text, as plain GNU sort does")
 	f.parsed("key", "k", "KEYDEF", "sort whole lines by a key, F[.C][OPTS][,F[.C][OPTS]], with OPTS from "+sortkey.Letters(o.given.Extensions...)+"; repeatable", func(s string) error {
 		key, err := sortkey.ParseKey(s, o.given.Extensions...)
@@ -72,7 +74,7 @@ func (o *orderFlags) global() sortkey.Modifiers {
 func (o *orderFlags) selectsLines() bool {
 	m := o.global()
 	m.BlanksAtStart, m.BlanksAtEnd = false, false
-	return o.lines || len(o.given.Keys) > 0 || m != sortkey.Modifiers{}
+	return o.lines || o.readings.given() || len(o.given.Keys) > 0 || m != sortkey.Modifiers{}
 }
 
 // rules checks the flags, and returns the order that they describe.

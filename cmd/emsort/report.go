@@ -20,8 +20,11 @@ func (r *reportFlags) define(f flags, c *process.Console) {
 	f.Flags().BoolVarP(&c.Quiet, "quiet", "q", false, "print no statistics, notes or progress")
 }
 
+// A work is a job, such as a sort.
+type work = func(job.Spec, job.System) (stats.Report, error)
+
 // runJob runs work with a progress bar, and prints its statistics.
-func (a *app) runJob(work func(job.Spec, job.System) (stats.Report, error), spec job.Spec, r *reportFlags, byDefault bool) error {
+func (a *app) runJob(work work, spec job.Spec, r *reportFlags, byDefault bool) error {
 	if err := r.Check(spec); err != nil {
 		return err
 	}

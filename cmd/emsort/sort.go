@@ -113,7 +113,10 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 			return err
 		}
 	}
-	spec.Resources, err = s.resources.Resolve()
+	readings := &s.data.order.readings
+	if spec.Resources, err = s.resources.Resolve(); err == nil && readings.list != nil {
+		err = readings.loadList(&spec, a.system(spec.Workers))
+	}
 	work := job.Sort
 	switch {
 	case err != nil:
@@ -135,7 +138,7 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	case s.merge:
 		work = job.MergeSorted
 	}
-	err = a.runJob(work, spec, &s.report, inOut)
+	err = a.runJob(readings.around(work), spec, &s.report, inOut)
 	if err == nil && note != "" {
 		a.Note(note)
 	}

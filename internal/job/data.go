@@ -1,6 +1,7 @@
 package job
 
 import (
+	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/checked"
 	"emsort/internal/codec/keyfile"
@@ -16,6 +17,8 @@ type Data struct {
 	Limit int64
 	// IsText is set for lines and tables, whatever their files are named.
 	IsText bool
+	// Reserved is the memory that the keys hold already, which M pays for.
+	Reserved []budget.Claim
 	// NewCodec makes the format's Codec. It is given these Options.
 	NewCodec func(codec.Options, codec.Env) codec.Codec
 }

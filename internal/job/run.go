@@ -77,6 +77,9 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 	if err != nil {
 		return nil, err
 	}
+	for _, claim := range data.Reserved {
+		p.Reserve(claim)
+	}
 	if res.Textbook {
 		sys.Seed = 0 // its counts are for comparing, so they should repeat
 	}

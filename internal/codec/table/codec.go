@@ -22,14 +22,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
-	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
-	"emsort/internal/kernel/record"
-	"emsort/internal/key/delimited"
 )
 
 // New returns the Codec for options that have passed Check.
@@ -42,11 +40,10 @@ func New(o Options, env codec.Env) codec.Codec {
 	t := &table{options: o, env: env, head: env.TakeText("header", "the rows that stay on top", room)}
 	t.carry.room = env.TakeText("row", "one that spans two reads", room)
 	t.checker = checker{Dialect: &t.Dialect, longest: longest, skipBad: o.SkipBadLines}
-	var rowOrder order.Order
-	rowOrder, t.columns = newOrder(o, &t.Dialect, env.CheckOf, func() []byte {
+	t.takeRoom = sync.OnceValue(func() []byte {
 		return env.Take(budget.Claim{Name: "cells", Why: "two long ones, without their quotes", Least: 2 * longest})
 	})
-	t.kind = record.Lines(env.Team, rowOrder, delimited.Terminator, longest)
+	t.compile()
 	return t
 }
 

@@ -197,7 +197,10 @@ func (r *reading) isAllNumbers(row headRow) bool {
 // namesKeys reports whether there are keys by name, and a row has all their names.
 func (r *reading) namesKeys(row headRow, o Options) bool {
 	names := r.Split(row.text)
-	return o.hasNames() && !slices.ContainsFunc(o.Rules.Keys, func(k sortkey.Key) bool { return k.Spec != "" && len(matches(names, k.Name)) == 0 })
+	return o.hasNames() && !slices.ContainsFunc(o.Rules.Keys, func(k sortkey.Key) bool {
+		whole, mayBeWhole := k.AsName()
+		return k.Spec != "" && len(matches(names, k.Name)) == 0 && (!mayBeWhole || len(matches(names, whole.Name)) == 0)
+	})
 }
 
 // score is higher for a likelier separator, and 0 for one that the header lacks.

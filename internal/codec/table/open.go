@@ -121,7 +121,8 @@ func (r *reader) settleKeys(data head) error {
 	if len(rows) > 0 {
 		r.rowBytes = float64(rows[len(rows)-1].next) / float64(len(rows))
 	}
-	for _, c := range r.columns {
+	r.preferWholeNames()
+	for i, c := range r.columns {
 		if c.Spec != "" && r.names != nil {
 			var err error
 			if c.cells.First, err = r.column(c.Key); err != nil {
@@ -129,6 +130,9 @@ func (r *reader) settleKeys(data head) error {
 			}
 		}
 		r.checker.least = max(r.checker.least, c.cells.First+1)
+		if i < len(r.options.Rules.Keys) {
+			r.adviseOn(c, rows)
+		}
 		if c.check == nil {
 			continue
 		}

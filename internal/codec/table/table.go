@@ -1,8 +1,13 @@
 package table
 
 import (
+	"slices"
+
 	"emsort/internal/codec"
+	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
+	"emsort/internal/key/delimited"
 )
 
 // A table is the Codec: what its readers and writers share.
@@ -10,6 +15,8 @@ type table struct {
 	options Options
 	env     codec.Env
 	kind    ram.Kind
+	// takeRoom is for newOrder.
+	takeRoom func() []byte
 
 	// The first input that is not empty settles these.
 	settled bool
@@ -25,4 +32,23 @@ type table struct {
 
 	dropped      int64
 	firstDropped string
+}
+
+// compile makes the order of rows from the options.
+func (t *table) compile() {
+	var rows order.Order
+	rows, t.columns = newOrder(t.options, &t.Dialect, t.env.CheckOf, t.takeRoom)
+	t.kind = record.Lines(t.env.Team, rows, delimited.Terminator, t.checker.longest)
+}
+
+// preferWholeNames makes a key such as a:t the column of that name, if there is one.
+// The key that it replaces has taken any room that it needs.
+func (t *table) preferWholeNames() {
+	for i, k := range t.options.Rules.Keys {
+		if whole, ok := k.AsName(); ok && len(matches(t.names, whole.Name)) > 0 {
+			t.options.Rules.Keys = slices.Clone(t.options.Rules.Keys)
+			t.options.Rules.Keys[i] = whole
+			t.compile()
+		}
+	}
 }

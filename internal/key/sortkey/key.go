@@ -75,8 +75,16 @@ func ParseBy(spec string, extensions ...Extension) (Key, error) {
 			return k, nil
 		}
 	}
-	k.Name, k.Modifiers = spec[:colon], m
+	if m.Extended == "" || m.Check() == nil { // else it is a word, as in padding:right
+		k.Name, k.Modifiers = spec[:colon], m
+	}
 	return k, nil
+}
+
+// AsName returns the key whose name is all of Spec. A format that has that name takes
+// this key instead, if ok: no extension takes a name away.
+func (k Key) AsName() (whole Key, ok bool) {
+	return Key{Name: k.Spec, Spec: k.Spec}, k.Spec != "" && k.Extended != ""
 }
 
 // ParseOldStart reads the F[.C][OPTS] of an obsolete +POS1, which counts from 0.
