@@ -9,6 +9,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/ascii"
 )
 
 // Ends says what ends a line.
@@ -46,14 +47,11 @@ func (e Ends) Cut(text []byte) (line []byte, size int) {
 
 // Whole returns the front of text that is whole lines.
 func (e Ends) Whole(text []byte) []byte {
-	if e.index(text) < 0 { // much faster than going back through a long line
-		return text[:0]
+	end := ascii.LastIndex(text, e.Terminator) + 1
+	if e.CR {
+		end += ascii.LastIndex(text[end:], '\r') + 1
 	}
-	i := len(text) - 1
-	for text[i] != e.Terminator && (!e.CR || text[i] != '\r') {
-		i--
-	}
-	return text[:i+1]
+	return text[:end]
 }
 
 // WholeWithin is Whole, but stops before a line that takes more than longest

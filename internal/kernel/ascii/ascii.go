@@ -50,6 +50,22 @@ func MarkRange(w uint64, first, last byte) uint64 {
 // MarkBlanks marks the bytes of w for which IsBlank holds.
 func MarkBlanks(w uint64) uint64 { return MarkZeros(w^' '*Ones) | MarkRange(w, '\t', '\n') }
 
+// LastIndex is bytes.LastIndexByte, by words, and by vectors if c is far.
+func LastIndex(text []byte, c byte) int {
+	const block = 512
+	for len(text) >= block {
+		for stop := len(text) - block; len(text) > stop; text = text[:len(text)-8] {
+			if found := MarkZeros(binary.LittleEndian.Uint64(text[len(text)-8:]) ^ uint64(c)*Ones); found != 0 {
+				return len(text) - 1 - bits.LeadingZeros64(found)/8
+			}
+		}
+		for len(text) >= block && bytes.IndexByte(text[len(text)-block:], c) < 0 {
+			text = text[:len(text)-block]
+		}
+	}
+	return bytes.LastIndexByte(text, c)
+}
+
 // Gather packs the marks of a chunk into a bit for each byte.
 func Gather(first, second uint64) uint32 {
 	const spread = 0x0002040810204081 // moves bit 8i+7 to bit 56+i

@@ -10,7 +10,8 @@ import (
 // FirstDisorder implements ram.Kind.
 func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
 	b = b[:len(b):len(b)]
-	c, s := coder{Kind: k, onlySigns: true}, new(sieve)
+	c, s := coder{Kind: k, onlySigns: true}, sieves.Get().(*sieve)
+	defer sieves.Put(s)
 	var unwanted [order.Batch]ram.Player
 	for from := 0; from < len(b); {
 		n, end := k.cut(s.all[:], b, from)

@@ -2,7 +2,9 @@ package record
 
 import (
 	"bytes"
+	"cmp"
 	"math/bits"
+	"slices"
 
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
@@ -22,6 +24,8 @@ type index struct {
 	digits, entries, spare []uint64
 	// top is where the first of the runs that are yet to be sorted starts, or noRun.
 	top int
+	// huge has the bodies that are too long for their spans, once they are found.
+	huge map[order.Span][]byte
 }
 
 // indexWords is the memory of an index for each element.
@@ -40,10 +44,43 @@ func (k *Kind) newIndex(worker int, text []byte, mem []uint64) *index {
 func (x *index) add(f fragment) {
 	n, _ := x.cut(x.spans[len(x.spans):cap(x.spans)], x.text[:f.to], f.from)
 	x.spans = x.spans[:len(x.spans)+n]
+	if f.to-f.from < order.HugeSize {
+		return
+	}
+	for _, s := range slices.Backward(x.spans[len(x.spans)-n:]) {
+		from := int(s >> order.SizeBits)
+		if isHuge(s) {
+			x.noteHuge(s, x.text[from:f.to-x.trailer])
+		}
+		f.to = from
+	}
 }
 
-// sorted returns the spans in order, given that their elements agree before p.
-func (x *index) sorted(p place) []order.Span {
+func (x *index) noteHuge(s order.Span, body []byte) {
+	if x.huge == nil {
+		x.huge = map[order.Span][]byte{}
+	}
+	x.huge[s] = body
+}
+
+// bodyOf is Kind.bodyAt, which looks for the end of an element only once.
+func (x *index) bodyOf(s order.Span) []byte {
+	if !isHuge(s) {
+		return order.Cut(x.text, s)
+	}
+	if x.huge[s] == nil {
+		x.noteHuge(s, x.bodyAt(x.text, s))
+	}
+	return x.huge[s]
+}
+
+// deriveBatch is Kind.derive for the worker's batch.
+func (x *index) deriveBatch(n int, p place) {
+	x.deriveBy(&x.batch, n, x.text, p, x.bodyOf)
+}
+
+// sort puts the spans in order, given that their elements agree before p.
+func (x *index) sort(p place) {
 	if len(x.spans) > 1 {
 		x.push(run{0, len(x.spans), p, false})
 	}
@@ -51,8 +88,7 @@ func (x *index) sorted(p place) []order.Span {
 		switch r := x.pop(); {
 		case x.areIdentical(r):
 		case r.stuck && x.skipShared(r):
-		// Finding the end of a huge element, or a field in it, is too slow to repeat.
-		case r.at.depth >= x.deepest(r.at.key) || isHuge(x.spans[r.from]):
+		case r.at.depth >= x.deepest(r.at.key):
 			x.sortByComparing(r)
 		case r.size() > shortRun:
 			x.sortRun(r)
@@ -63,7 +99,6 @@ func (x *index) sorted(p place) []order.Span {
 			x.sortEnlisted()
 		}
 	}
-	return x.spans
 }
 
 // A run is two or more spans, from up to to, whose elements agree before a place.
@@ -99,12 +134,12 @@ func (x *index) pop() run {
 // areIdentical spares repeated elements the rest of their digits.
 func (x *index) areIdentical(r run) bool {
 	first := x.spans[r.from]
-	if (first^x.spans[r.to-1])&order.HugeSize != 0 || isHuge(first) {
+	if (first^x.spans[r.to-1])&order.HugeSize != 0 {
 		return false
 	}
-	body := order.Cut(x.text, first)
+	body := x.bodyOf(first)
 	for _, s := range x.spans[r.from+1 : r.to] {
-		if !bytes.Equal(body, order.Cut(x.text, s)) {
+		if !bytes.Equal(body, x.bodyOf(s)) {
 			return false
 		}
 	}
@@ -114,14 +149,22 @@ func (x *index) areIdentical(r run) bool {
 // skipShared pushes a run again at a later place, and reports whether its elements
 // share enough digits for that.
 func (x *index) skipShared(r run) bool {
-	first, depth := x.bodyAt(x.text, x.spans[r.from]), x.deepest(r.at.key)
+	first, depth := x.bodyOf(x.spans[r.from]), x.deepest(r.at.key)
 	for _, s := range x.spans[r.from+1 : r.to] {
-		if depth = min(depth, x.shared(r.at, first, x.bodyAt(x.text, s))); depth < r.at.depth+leastSkip {
+		if depth = min(depth, x.shared(r.at, first, x.bodyOf(s))); depth < r.at.depth+leastSkip {
 			return false
 		}
 	}
 	x.push(run{r.from, r.to, place{r.at.key, depth}, false})
 	return true
+}
+
+// sortByComparing sorts a run whose digits are of no use. Spans rise with the
+// elements' places in the input, which keeps it stable.
+func (x *index) sortByComparing(r run) {
+	slices.SortFunc(x.spans[r.from:r.to], func(a, b order.Span) int {
+		return cmp.Or(x.compareFrom(r.at, x.bodyOf(a), x.bodyOf(b)), cmp.Compare(a, b))
+	})
 }
 
 // sortRun takes one run through a pass.
@@ -130,7 +173,7 @@ func (x *index) sortRun(r run) {
 	b := &x.batch
 	for from := 0; from < len(spans); from += order.Batch {
 		n := copy(b.spans[:], spans[from:])
-		x.derive(b, n, x.text, r.at)
+		x.deriveBatch(n, r.at)
 		copy(digits[from:], b.digits[:n])
 		for i := range entries[from:][:n] {
 			entries[from+i] = uint64(from+i)<<1 | bit(b.more[uint8(i)])
@@ -191,7 +234,7 @@ func (x *index) sortEnlisted() {
 	for i, at := range l.positions[:n] {
 		b.spans[i] = spans[at]
 	}
-	x.derive(b, n, x.text, p)
+	x.deriveBatch(n, p)
 	const mask = 2*order.Batch - 1
 	lo, hi := ram.MinMax(b.digits[:n])
 	spread, ownerBits := bits.LeadingZeros64(hi-lo)&63, bits.Len(uint(len(l.runs)))&63

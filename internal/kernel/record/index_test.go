@@ -12,7 +12,7 @@ import (
 	"emsort/internal/testkit/sorttest"
 )
 
-// More huge lines than a memo holds, which agree past the deepest digit.
+// Huge lines and short ones, which agree past the deepest digit.
 func TestHugeLinesAmongShortOnes(t *testing.T) {
 	var lines [][]byte
 	for i, key := range sorttest.Keys("uniform", 400, 1) {

@@ -100,5 +100,6 @@ func (p *partition) finish(i, worker int, dst []byte, mem []uint64) {
 	}
 	x := p.newIndex(worker, p.text, mem)
 	p.groups.fragments(i, x.add)
-	p.gather(dst, p.text, x.sorted(p.common[i]))
+	x.sort(p.common[i])
+	p.gather(dst, p.text, x.spans)
 }

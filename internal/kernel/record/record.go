@@ -9,9 +9,8 @@ package record
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math/bits"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
@@ -123,19 +122,7 @@ func (k *Kind) Fit(b ram.Batch, bytes int) ram.Batch {
 	if k.width > 0 {
 		return b[:len(b)-len(b)%k.width]
 	}
-	return b[:lastIndex(b, k.end)+1]
-}
-
-// lastIndex is bytes.LastIndexByte, eight bytes at a time.
-func lastIndex(text []byte, c byte) int {
-	const ones, lows = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f
-	for ; len(text) >= 8; text = text[:len(text)-8] {
-		w := binary.LittleEndian.Uint64(text[len(text)-8:]) ^ uint64(c)*ones
-		if found := ^(w&lows + lows | w | lows); found != 0 {
-			return len(text) - 1 - bits.LeadingZeros64(found)/8
-		}
-	}
-	return bytes.LastIndexByte(text, c)
+	return b[:ascii.LastIndex(b, k.end)+1]
 }
 
 // Skip implements ram.Kind.

@@ -2,6 +2,7 @@ package record
 
 import (
 	"bytes"
+	"sync"
 
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
@@ -36,6 +37,10 @@ type sieve struct {
 	dropped [order.Batch]bool
 }
 
+// sieves serves the methods that run on any goroutine. A sieve for each call would
+// keep the collector busy.
+var sieves = sync.Pool{New: func() any { return new(sieve) }}
+
 // keep moves the first n elements that are not dropped to the end of kept.
 func (k *Kind) keep(s *sieve, n int, text []byte, kept ram.Batch) ram.Batch {
 	for i := 0; i < n; i++ {
@@ -60,7 +65,8 @@ func (k *Kind) keep(s *sieve, n int, text []byte, kept ram.Batch) ram.Batch {
 // returns them.
 func (k *Kind) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 	b = b[:len(b):len(b)]
-	s, kept, pivot := new(sieve), b[:0], k.sealedBody(bound.Elem)
+	s, kept, pivot := sieves.Get().(*sieve), b[:0], k.sealedBody(bound.Elem)
+	defer sieves.Put(s)
 	for from := 0; from < len(b); {
 		var n int
 		n, from = k.cut(s.all[:], b, from)
@@ -97,7 +103,8 @@ func (k *Kind) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 // returns them. If counts is not nil, it gets the length of each run.
 func (k *Kind) KeepFirsts(sorted ram.Batch, counts []int64) ram.Batch {
 	sorted = sorted[:len(sorted):len(sorted)]
-	s, kept, runs := new(sieve), sorted[:0], 0
+	s, kept, runs := sieves.Get().(*sieve), sorted[:0], 0
+	defer sieves.Put(s)
 	for from := 0; from < len(sorted); {
 		var n int
 		n, from = k.cut(s.all[:], sorted, from)

@@ -19,8 +19,19 @@ type load struct {
 	size  ram.Size
 }
 
+// loadOf returns a text as a load. The count of one that is surely not small only
+// shapes its pieces, and so is estimated.
 func (k *Kind) loadOf(text []byte) load {
-	return load{text, []fragment{{0, len(text)}}, ram.SizeOfWide(k, k.team, text)}
+	l, seen := load{text: text, parts: []fragment{{0, len(text)}}}, 0
+	for i := 0; i < probes && len(text) > 2*pieceBytes; i++ {
+		seen += k.Count(ram.Share(text, i, probes)[:probeBytes])
+	}
+	if seen > fewElements {
+		l.size = ram.Size{Bytes: int64(len(text)), Count: int64(len(text) / probeBytes * seen / probes)}
+	} else {
+		l.size = ram.SizeOfWide(k, k.team, text)
+	}
+	return l
 }
 
 // Sort implements ram.Kind with a sample sort. The load is grouped in place into
@@ -32,7 +43,7 @@ func (k *Kind) Sort(area ram.Batch, n int, out ram.Sink) error {
 
 func (k *Kind) sort(l load, t *table, scratch []uint64, out ram.Sink) error {
 	if isSmall(l.size, scratch) {
-		return k.emit(l.text, k.sortSmall(l, scratch), budget.Bytes(scratch[indexWords*l.size.Count:]), out)
+		return k.sortSmall(l, scratch).emit(budget.Bytes(scratch[indexWords*l.size.Count:]), out)
 	}
 	if words := int(l.size.Bytes+7) / 8; len(l.parts) > 1 && words <= len(scratch)/2 {
 		l, scratch = l.compact(budget.Bytes(scratch[:words])), scratch[words:]
@@ -58,15 +69,18 @@ func isSmall(size ram.Size, scratch []uint64) bool {
 		return true
 	}
 	inCache := size.Count <= 2*pieceCount && size.Bytes <= 2*pieceBytes
-	return indexWords*size.Count <= int64(len(scratch)/2) && (inCache || size.Count <= 4*samplePerPiece)
+	// Huge elements take less time to sort than to move into pieces.
+	allHuge := size.Count <= pieceCount && size.Bytes >= size.Count*order.HugeSize
+	return indexWords*size.Count <= int64(len(scratch)/2) && (inCache || allHuge || size.Count <= fewElements)
 }
 
-func (k *Kind) sortSmall(l load, scratch []uint64) []order.Span {
+func (k *Kind) sortSmall(l load, scratch []uint64) *index {
 	x := k.newIndex(0, l.text, scratch[:indexWords*l.size.Count])
 	for _, part := range l.parts {
 		x.add(part)
 	}
-	return x.sorted(k.start)
+	x.sort(k.start)
+	return x
 }
 
 // compact returns the load as one fragment, in dst.
@@ -78,14 +92,20 @@ func (l load) compact(dst []byte) load {
 	return load{dst, []fragment{{0, len(dst)}}, l.size}
 }
 
-// emit sends elements to out, through buf if they fit in it.
-func (k *Kind) emit(text []byte, spans []order.Span, buf []byte, out ram.Sink) error {
+// emit sends the elements to out: through buf, but for those that fill a batch alone.
+func (x *index) emit(buf []byte, out ram.Sink) error {
 	buf = buf[:min(len(buf), emitBytes)]
-	for len(spans) > 0 {
-		n, size := k.gather(buf, text, spans)
-		b := buf[:size]
+	for spans := x.spans; len(spans) > 0; {
+		n := 0
+		for room := len(buf); n < len(spans) && !isHuge(spans[n]); n++ {
+			if room -= int(spans[n]&order.HugeSize) + x.trailer; room < 0 {
+				break
+			}
+		}
+		b := buf[:x.gather(buf, x.text, spans[:n])]
 		if n == 0 {
-			n, b = 1, k.elem(text, spans[0])
+			body := x.bodyOf(spans[0])
+			n, b = 1, body[:len(body)+x.trailer]
 		}
 		if err := out.Write(slices.Clip(b)); err != nil {
 			return err
@@ -135,12 +155,21 @@ func (k *Kind) sampleBounds(l load, scratch []uint64) (bounds []order.Span, inOr
 		from, to := int(l.size.Bytes)*i/tasks, int(l.size.Bytes)*(i+1)/tasks
 		k.sample(ram.Share(x.spans, i, tasks), l, from, to)
 	})
-	sorted := x.sorted(k.start)
-	pieces = max(min(pieces, n), 3)
-	for i := 1; i < pieces; i++ {
-		bounds = append(bounds, sorted[n*i/pieces])
+	x.spans = slices.Compact(x.spans)
+	x.sort(k.start)
+	// An element stands for its part of the load, or for itself if it is longer.
+	part, total := max(int(l.size.Bytes)/n, 1), 0
+	weight := func(s order.Span) int { return max(len(x.bodyOf(s)), part) }
+	for _, s := range x.spans {
+		total += weight(s)
 	}
-	return bounds, slices.IsSorted(sorted)
+	pieces, sum := max(min(pieces, n), 3), 0
+	for _, s := range x.spans {
+		for sum += weight(s); sum*pieces > total*(len(bounds)+1); {
+			bounds = append(bounds, s)
+		}
+	}
+	return bounds, slices.IsSorted(x.spans)
 }
 
 // sample fills spans with the elements at random bytes of a load, one in each of
@@ -173,5 +202,5 @@ func (k *Kind) Select(area ram.Batch, n, rank int) ram.Batch {
 			return k.First(l.text[l.parts[0].from:])
 		}
 	}
-	return k.elem(l.text, k.sortSmall(l, scratch)[rank])
+	return k.elem(l.text, k.sortSmall(l, scratch).spans[rank])
 }

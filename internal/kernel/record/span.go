@@ -80,22 +80,17 @@ func endsToSpans(spans []order.Span, from int) int {
 	return from + int(start)
 }
 
-// gather copies elements to dst for as long as they fit. It returns how many,
-// and their bytes. All of dst may be overwritten.
-func (k *Kind) gather(dst, text []byte, spans []order.Span) (n, size int) {
-	for n < len(spans) {
-		count, bytes := gatherShort(dst[size:], text, spans[n:], k.trailer)
-		n, size = n+count, size+bytes
-		if n == len(spans) {
+// gather copies elements to dst, which has room for them, and returns their bytes.
+// All of dst may be overwritten.
+func (k *Kind) gather(dst, text []byte, spans []order.Span) (size int) {
+	for len(spans) > 0 {
+		n, bytes := gatherShort(dst[size:], text, spans, k.trailer)
+		if size += bytes; n == len(spans) {
 			break
 		}
-		elem := k.elem(text, spans[n])
-		if len(elem) > len(dst)-size {
-			break
-		}
-		n, size = n+1, size+copy(dst[size:], elem)
+		size, spans = size+copy(dst[size:], k.elem(text, spans[n])), spans[n+1:]
 	}
-	return n, size
+	return size
 }
 
 // A batch is the memory in which one worker derives digits.
@@ -107,12 +102,16 @@ type batch struct {
 
 // derive finds the digits at p of the first n spans, and may overwrite those.
 func (k *Kind) derive(b *batch, n int, text []byte, p place) {
+	k.deriveBy(b, n, text, p, func(s order.Span) []byte { return k.bodyAt(text, s) })
+}
+
+func (k *Kind) deriveBy(b *batch, n int, text []byte, p place, bodyOf func(order.Span) []byte) {
 	key := k.order.Keys[p.key]
 	if !k.anyHuge(b.spans[:n]) {
 		order.Digits(key, b.digits[:n], b.more[:n], text, b.spans[:n], p.depth)
 		return
 	}
 	for i, s := range b.spans[:n] {
-		b.digits[i], b.more[i] = key.Digit(k.bodyAt(text, s), p.depth)
+		b.digits[i], b.more[i] = key.Digit(bodyOf(s), p.depth)
 	}
 }

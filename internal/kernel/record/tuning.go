@@ -12,6 +12,12 @@ const (
 	// samplePerPiece keeps nearly all pieces within twice their aim.
 	samplePerPiece = 12
 
+	// fewElements are too few for a sample to split.
+	fewElements = 4 * samplePerPiece
+
+	// probes of probeBytes each tell the mean length of the elements of a load.
+	probes, probeBytes = 64, 1 << 10
+
 	// sampleShare is the least part of a sample worth waking a worker to fetch.
 	sampleShare = 64
 
