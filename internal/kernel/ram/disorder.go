@@ -7,12 +7,14 @@ const checkShare = 32 << 10
 
 // FirstDisorderWide is Kind.FirstDisorder on all workers.
 func FirstDisorderWide(k Kind, team *Team, b Batch, strict bool) int {
-	found := make([]int, team.Shares(len(b), checkShare))
+	cuts := CutShares(k, b, team.Shares(len(b), checkShare))
+	found := make([]int, len(cuts)-1)
 	team.Do(len(found), func(_, i int) {
-		// A share starts with the last element of the one before.
-		before, upTo := k.Fit(b, len(b)*i/len(found)), k.Fit(b, len(b)*(i+1)/len(found))
-		from := len(k.Fit(before, max(len(before)-1, 0)))
-		if found[i] = from + k.FirstDisorder(upTo[from:], strict); found[i] == len(upTo) {
+		from := cuts[i]
+		if i > 0 { // a share starts with the last element of the one before
+			from -= len(k.Last(b[:from]))
+		}
+		if found[i] = from + k.FirstDisorder(b[from:cuts[i+1]], strict); found[i] == cuts[i+1] {
 			found[i] = len(b)
 		}
 	})

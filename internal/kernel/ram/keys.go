@@ -72,6 +72,9 @@ func (*Keys) Longest() int { return Grain }
 // Stable implements Kind.
 func (*Keys) Stable() bool { return false }
 
+// Width implements Kind.
+func (*Keys) Width() int { return KeyBytes }
+
 // Count implements Kind.
 func (*Keys) Count(b Batch) int { return len(b) / KeyBytes }
 

@@ -69,7 +69,10 @@ type Kind interface {
 	// input order. Otherwise they are identical, and any number of them can be
 	// replaced by one and a count.
 	Stable() bool
-	// Count returns the number of elements in b.
+	// Width is the size of every element, or 0 if each is known by its end. Count
+	// and Fit then also take a b that starts within an element.
+	Width() int
+	// Count returns the number of elements that end in b.
 	Count(b Batch) int
 	// Fit returns the longest run of whole elements at the front of b within so
 	// many bytes. It may be empty. b may end in the middle of an element.
@@ -131,15 +134,26 @@ func SizeOf(k Kind, b Batch) Size { return Size{int64(len(b)), int64(k.Count(b))
 // SizeOfWide is SizeOf on all workers.
 func SizeOfWide(k Kind, team *Team, b Batch) Size {
 	shares := team.Shares(len(b), KeyBytes*shareMin)
-	if _, bare := k.(*Keys); bare || shares == 1 {
+	if k.Width() > 0 || shares == 1 {
 		return SizeOf(k, b)
 	}
 	var count atomic.Int64
-	team.Do(shares, func(_, i int) {
-		from, to := len(k.Fit(b, len(b)*i/shares)), len(k.Fit(b, len(b)*(i+1)/shares))
-		count.Add(int64(k.Count(b[from:to])))
-	})
+	team.Do(shares, func(_, i int) { count.Add(int64(k.Count(Share(b, i, shares)))) })
 	return Size{int64(len(b)), count.Load()}
+}
+
+// CutShares returns the offsets, from 0 to its length, that part b into up to n
+// similar shares of whole elements. It looks at no byte twice, however long they are.
+func CutShares(k Kind, b Batch, n int) []int {
+	cuts := append(make([]int, 0, n+1), 0)
+	for i := 1; i < n; i++ {
+		from := len(b) * (i - 1) / n
+		from -= from % max(k.Width(), 1)
+		if whole := k.Fit(b[from:], len(b)*i/n-from); len(whole) > 0 {
+			cuts = append(cuts, from+len(whole))
+		}
+	}
+	return append(cuts, len(b))
 }
 
 // Plus returns the size of two sequences together.

@@ -57,8 +57,8 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, mer
 		return longest, !verify || FirstDisorderWide(k, team, longest, false) == total
 	}
 	// The longest run is the best sample of all that costs nothing to sort.
-	tasks := total/max(mergeBytes, 2048*len(runs)) + 1
-	cuts := cutShares(k, longest, tasks)
+	cuts := CutShares(k, longest, total/max(mergeBytes, 2048*len(runs))+1)
+	tasks := len(cuts) - 1
 	parts := make([]Batch, tasks*len(runs))
 	team.Do(len(runs), func(_, r int) {
 		rest := runs[r]
@@ -91,17 +91,6 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, mer
 		}
 	})
 	return dst, !fell.Load()
-}
-
-// cutShares returns the n+1 offsets that part b into n similar shares of whole
-// elements.
-func cutShares(k Kind, b Batch, n int) []int {
-	cuts := []int{0}
-	for i, at := 1, 0; i < n; i++ {
-		at += len(k.Fit(b[at:], len(b)*i/n-at))
-		cuts = append(cuts, at)
-	}
-	return append(cuts, len(b))
 }
 
 // mergeTree merges runs in pairs, back and forth between tmp and dst.

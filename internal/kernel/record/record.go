@@ -108,6 +108,9 @@ func (k *Kind) Longest() int { return max(k.longest, ram.Grain) }
 // Stable implements ram.Kind.
 func (k *Kind) Stable() bool { return k.order.Stable }
 
+// Width implements ram.Kind.
+func (k *Kind) Width() int { return k.width }
+
 // Count implements ram.Kind.
 func (k *Kind) Count(b ram.Batch) int {
 	if k.width > 0 {
