@@ -75,11 +75,30 @@ func TestMoreTransfersThanTheKernelTakesAtOnce(t *testing.T) {
 	}
 }
 
-func TestAnOutputHasRoomOnlyForWhatItCouldTake(t *testing.T) {
-	for _, quota := range []int64{1 << 30, 3 * block} {
+// A neighbour uses so many bytes, and remembers whether it was asked for room.
+type neighbour struct {
+	inUse int64
+	asked bool
+}
+
+func (n *neighbour) InUse() int64 { return n.inUse }
+func (n *neighbour) GiveBack()    { n.asked = true }
+
+func TestAnOutputAsksForRoomOnlyWhenItCannotTakeIt(t *testing.T) {
+	for _, c := range []struct {
+		quota, expected, inUse int64
+		asked                  [3]bool // after 4, 8 and 12 blocks
+	}{
+		{1 << 30, 8 * block, 0, [3]bool{}},
+		{1 << 30, 0, 8 * block, [3]bool{}},
+		{8 * block, 8 * block, 0, [3]bool{false, false, true}},
+		{10 * block, 0, 8 * block, [3]bool{false, false, true}},
+		{3 * block, 8 * block, 0, [3]bool{true, true, true}},
+		{6 * block, 0, 8 * block, [3]bool{true, true, true}},
+	} {
 		r := newRig(t, blockfile.DirectAuto)
 		r.hook = func(op *faultfs.Op) error {
-			return map[bool]error{true: syscall.EDQUOT}[op.Name == "allocate" && op.Offset > quota]
+			return map[bool]error{true: syscall.EDQUOT}[op.Name == "allocate" && op.Offset > c.quota]
 		}
 		h, _, err := r.Create(r.dir, "f", 0o600)
 		must(t, cmp.Or(err, h.GoDirect()))
@@ -87,13 +106,14 @@ func TestAnOutputHasRoomOnlyForWhatItCouldTake(t *testing.T) {
 			must(t, h.Release())
 			t.Skip("no direct I/O here")
 		}
-		out, data := blockfile.NewOutput(h), noise(12*block)
+		out, data, temp := blockfile.NewOutput(h), noise(12*block), &neighbour{inUse: c.inUse}
 		out.Start(ring())
-		out.Expect(8 * block)
-		for i, want := range []bool{quota > 8*block, quota > 8*block, false} {
+		out.Beside(temp)
+		out.Expect(c.expected)
+		for i, want := range c.asked {
 			_, err := out.Write(data[4*i*block:][:4*block])
-			if must(t, err); r.OutputHasRoom() != want {
-				t.Errorf("under a quota of %d, after %d bytes, it has room: %v", quota, out.Size(), !want)
+			if must(t, err); temp.asked != want {
+				t.Errorf("%+v: after %d bytes, it has asked: %v", c, out.Size(), temp.asked)
 			}
 		}
 		name := filepath.Join(r.dir, "f")

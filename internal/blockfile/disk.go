@@ -50,7 +50,6 @@ type Disk struct {
 	// blocked counts the requests on pipes and devices that have not returned.
 	blocked                   atomic.Int64
 	usedDirect, refusedDirect atomic.Bool
-	outputHasRoom             atomic.Bool
 }
 
 // NewDisk returns a Disk, which must be closed.
@@ -66,10 +65,6 @@ func (d *Disk) Close() (idle bool) {
 	d.servers.Wait()
 	return d.blocked.Load() == 0
 }
-
-// OutputHasRoom reports whether the output that is being written has all the disk
-// space that it expects to need, with plenty left for others.
-func (d *Disk) OutputHasRoom() bool { return d.outputHasRoom.Load() }
 
 // UsedDirect reports whether some file took direct I/O and none refused it.
 func (d *Disk) UsedDirect() bool { return d.usedDirect.Load() && !d.refusedDirect.Load() }

@@ -165,6 +165,9 @@ func (f *Handle) count(dir direction, bytes int) {
 	}
 }
 
+// A file of unknown size grows by 1/extendShare of itself at a time.
+const extendShare = 16
+
 // extend allocates space up to size and some way past it, because a direct
 // write that grows a file excludes all others. It is only a speed-up: if space
 // is short, the write will say so.
@@ -176,7 +179,7 @@ func (f *Handle) extend(size int64) {
 	if size <= f.expected {
 		size = min(size+f.expected/32, f.expected)
 	} else {
-		size += size / 16
+		size += size / extendShare
 	}
 	size = budget.AlignUp(size)
 	if f.Allocate(f.allocated, size-f.allocated) != nil {

@@ -17,6 +17,8 @@ type Output struct {
 	ring     []*chunk
 	head     int
 	offset   int64 // the bytes handed to the disk
+	// neighbour is nil once it has been asked for room.
+	neighbour Neighbour
 }
 
 // NewOutput writes a regular file from its start, several blocks at a time. If
@@ -64,22 +66,45 @@ func (o *Output) Expect(size int64) {
 	}
 }
 
-// makeRoom prepares for writes up to size. On a roomy disk the first call takes
-// all that is expected, which also shows that no quota stands in the way.
+// A Neighbour holds disk space that an output may come to need: it is temp space.
+type Neighbour interface {
+	// InUse returns the bytes that it still needs.
+	InUse() int64
+	// GiveBack frees the other bytes now, and the rest as soon as it can.
+	GiveBack()
+}
+
+// Beside has the output turn to n once it cannot be sure of its room. Until then,
+// n is spared the holes, each of which stops its transfers.
+func (o *Output) Beside(n Neighbour) { o.neighbour = n }
+
+// makeRoom prepares for writes up to size.
 func (o *Output) makeRoom(size int64) {
+	if o.neighbour != nil && size > o.file.allocated && !o.secure(size) {
+		o.neighbour.GiveBack()
+		o.neighbour = nil
+	}
+	o.file.extend(size)
+}
+
+// secure takes all the space that is likely to be needed past size, if that leaves
+// as much to others. Taking it also shows that no quota stands in the way.
+func (o *Output) secure(size int64) bool {
 	f := o.file
-	if f.allocated == 0 && f.expected > 0 && f.direct.Load() && hasFree(f.dir, 2*f.expected) {
-		if all := budget.AlignUp(f.expected); f.Allocate(0, all) == nil {
-			f.allocated = all
-			f.disk.outputHasRoom.Store(true)
-		} else {
-			_ = f.Truncate(0) // it may have got a part, and holds nothing yet
-		}
+	end := f.expected
+	if size > end {
+		end = size + max(o.neighbour.InUse(), size/extendShare)
 	}
-	if size > f.allocated {
-		f.disk.outputHasRoom.Store(false)
-		f.extend(size)
+	more := budget.AlignUp(end) - f.allocated
+	if !f.direct.Load() || !hasFree(f.dir, 2*more) {
+		return false
 	}
+	if f.Allocate(f.allocated, more) != nil {
+		_ = f.Truncate(f.allocated) // it may have got a part
+		return false
+	}
+	f.allocated += more
+	return true
 }
 
 // CanPunch reports whether the output's filesystem takes back parts of a file.

@@ -128,7 +128,7 @@ func (r *Run) checkFormat(out *output.Output) error {
 
 // startOutput must come before an engine gets its memory.
 func (r *Run) startOutput(out *output.Output) {
-	out.Start(r.plan.Ring, r.team, r.temp.GiveBack)
+	out.Start(r.plan.Ring, r.team, r.temp)
 	if out.Compression != compress.None {
 		out.Compress(r.sys.Codecs, r.plan.Encoder())
 	}

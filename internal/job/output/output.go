@@ -75,29 +75,17 @@ func (o *Output) CheckFormat(c codec.Codec, asked codec.Options, isText bool, no
 }
 
 // Start lends the output its write-behind, which it does not touch before the first
-// element. It calls beforeWriting once, when the first bytes come.
-func (o *Output) Start(ring budget.Region, team *ram.Team, beforeWriting func()) {
+// element. It may turn to temp for room on the disk.
+func (o *Output) Start(ring budget.Region, team *ram.Team, temp blockfile.Neighbour) {
 	o.File.Start(ring)
-	o.bytes = &firstWrite{Writer: stream.NewWriter(o.File, team), before: beforeWriting}
+	o.File.Beside(temp)
+	o.bytes = stream.NewWriter(o.File, team)
 }
 
 // Compress must follow Start if there is a Compression.
 func (o *Output) Compress(codecs compress.Codecs, room compress.Room) {
 	encoder := codecs.NewWriter(o.bytes, o.Compression, room)
 	o.bytes, o.encoder = encoder, encoder
-}
-
-type firstWrite struct {
-	io.Writer
-	before func()
-}
-
-func (w *firstWrite) Write(p []byte) (int, error) {
-	if w.before != nil && len(p) > 0 {
-		w.before()
-		w.before = nil
-	}
-	return w.Writer.Write(p)
 }
 
 // IsPlainFile reports whether the bytes lie in a regular file as they were written.

@@ -75,14 +75,15 @@ func (t *Space) Close() {
 // InUse returns the bytes that streams hold now.
 func (t *Space) InUse() int64 { return t.inUse.Load() }
 
-// GiveBack has the space that is freed from now on go back to the filesystem,
-// where that can take it. It is for when the output begins to need the room. Each
-// hole stops the transfers, so none is made while the output has its room already.
+// GiveBack has the space that is free, and all that is freed from now on, go back to
+// the filesystem, where that can take it. It is for when the output needs the room.
 func (t *Space) GiveBack() {
 	for _, v := range t.volumes {
 		v.mu.Lock()
 		v.giveBack = true
+		v.shed()
 		v.mu.Unlock()
+		v.idle()
 	}
 }
 
@@ -125,5 +126,5 @@ func (t *Space) allocate(v *volume, want, least int64) (extent, error) {
 
 func (t *Space) release(v *volume, g gap) {
 	t.inUse.Add(-g.length)
-	v.release(g, t.disk.OutputHasRoom())
+	v.release(g)
 }

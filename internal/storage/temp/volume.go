@@ -107,19 +107,23 @@ func (v *volume) allocate(d *blockfile.Disk, want, least int64) (g gap, size int
 	return gap{v.end - want, want}, v.file.Extend(v.end), nil
 }
 
-// release frees g. Unless keep is set, it may go back to the filesystem.
-func (v *volume) release(g gap, keep bool) {
+func (v *volume) release(g gap) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if !v.free.add(g) {
 		v.file.Punch(g.offset, g.length)
 	}
+	v.shed()
+}
+
+// shed starts giving back the free space, if that is due. The caller holds mu.
+func (v *volume) shed() {
 	spare := max(v.end/spareShare, leastSpare)
 	// The output must not get far ahead of the space that is made for it.
 	for v.leaving > 0 && v.free.bytes >= 2*spare {
 		v.left.Wait()
 	}
-	if v.giveBack && !keep && v.leaving == 0 && v.free.bytes >= spare {
+	if v.giveBack && v.leaving == 0 && v.free.bytes >= spare {
 		go v.punch(v.free.list)
 		v.free, v.leaving = gaps{}, v.free.bytes
 	}
