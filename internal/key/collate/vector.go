@@ -1,0 +1,77 @@
+package collate
+
+import (
+	"math"
+
+	"emsort/internal/kernel/order"
+)
+
+// undone stands for a digit that the vector code has left to the plain code.
+const undone = math.MaxUint64
+
+// A vectorPlan is a level's code for ASCII, as deriveAVX512 takes it.
+type vectorPlan struct {
+	// tables has the unit of each byte, or 0, and then its flags.
+	tables [256]byte
+	// units is how many make a digit, and unit their bits.
+	units, unit int
+	// enough is how many units from a digit's start settle it. Where a run goes
+	// backward, only the end of the text does.
+	enough int
+}
+
+// The flags of a byte. asm/collate.go has them too.
+const (
+	vectorHard = 1 << iota
+	vectorContracts
+	vectorJoins
+	vectorBackward
+)
+
+// planVectors finds the bytes that stand for one unit or none. A backward run of
+// those is written forward, less the element that strcoll loses; that is the same
+// as long as all of them that have a unit have the same one.
+func (l *level) planVectors() {
+	v := &l.vector
+	v.units, v.unit, v.enough = l.width/l.unit, l.unit, l.width/l.unit
+	if l.hasBackward {
+		v.enough = math.MaxInt
+	}
+	units, flags := v.tables[:128], v.tables[128:]
+	var backwardUnit uint64
+	for b := range units {
+		flags[b] = vectorJoins * byte(bit(l.joins[b]))
+		if l.alphabet.Dropped[b] {
+			flags[b] |= vectorHard * byte(bit(l.hasBackward))
+			continue
+		}
+		e := l.alone[l.alphabet.Value[b]]
+		w := window{room: l.unit}
+		l.writeWeights(&w, l.weights(e, l.number))
+		isBackward := l.isBackward(e, l.number)
+		isHard := b == 0 || w.isFull()
+		switch {
+		case w.bits == 0:
+			isHard = isHard || l.countsPositions || l.isLast || l.hasBackward && !isBackward
+		case isBackward && !isHard && backwardUnit == 0:
+			backwardUnit = w.bits
+		case isBackward:
+			isHard = isHard || w.bits != backwardUnit
+		}
+		units[b] = byte(w.bits)
+		flags[b] |= byte(vectorHard*bit(isHard) | vectorContracts*bit(l.leads[l.alphabet.Value[b]]) | vectorBackward*bit(isBackward))
+	}
+}
+
+// derive is Digits for the texts that suit vectors. It returns how many it has
+// left undone.
+func (v *vectorPlan) derive(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) (left int) {
+	digits, more = digits[:len(spans)], more[:len(spans)]
+	if hasAVX512 {
+		return deriveAVX512(digits, more, text, spans, &v.tables, v.unit, v.units, v.units*depth, v.enough)
+	}
+	for i := range digits {
+		digits[i] = undone
+	}
+	return len(digits)
+}

@@ -1,0 +1,10 @@
+//go:build !amd64 || purego
+
+package collate
+
+// It is a variable for the tests, which turn it off.
+var hasAVX512 = false
+
+func deriveAVX512([]uint64, []bool, []byte, []uint64, *[256]byte, int, int, int, int) int {
+	panic("no AVX-512")
+}
