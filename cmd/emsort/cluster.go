@@ -35,7 +35,7 @@ var localFlags = []string{"merge", "check", "quiet-check", "explain"}
 // the orderings. It refuses any other, so that a new one cannot go unheeded.
 var clusterDataFlags = []string{
 	"unique", "stable", "zero-terminated", "count", "header",
-	"lines", "key", "field-separator", "sort", "random-source", "batch-size",
+	"lines", "key", "field-separator", "sort", "random-source", "locale", "batch-size",
 	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
 }
 
@@ -119,7 +119,7 @@ func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args
 	if spec.Output == nil || slices.Contains(spec.Inputs, job.Stdio) {
 		return false, errors.New("cluster needs files: IN OUT, or -o OUT and the inputs, as line mode always does")
 	}
-	r.Inputs, r.Output, r.Format, r.Flags = spec.Inputs, *spec.Output, s.data.Format, dataWords(given)
+	r.Inputs, r.Output, r.Format, r.Flags = spec.Inputs, *spec.Output, s.data.Format, append(dataWords(given), s.data.order.locale.pin()...)
 	sorter.Seed, err = process.Seed(s.data.order.randomSource)
 	return inOut, cmp.Or(err, s.report.Check(spec))
 }

@@ -82,7 +82,7 @@ func keyData(o codec.Options) (none job.Data, err error) {
 }
 
 func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none job.Data, err error) {
-	const conflict = "is for lists of keys, but --lines, --csv, --by, -k and orderings such as -n sort whole lines; drop one or the other"
+	const conflict = "is for lists of keys, but --lines, --locale, --csv, --by, -k and orderings such as -n sort whole lines; drop one or the other"
 	for _, name := range keyModeOnly {
 		if f.Flags().Changed(name) {
 			return none, fmt.Errorf("--%s %s", name, conflict)
@@ -97,7 +97,7 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 			return none, fmt.Errorf("the format %s %s", given, conflict)
 		}
 	}
-	rules, err := d.order.rules(o, note)
+	rules, err := d.order.rules(o, d.table.given(), note)
 	if err == nil {
 		err = d.order.readings.apply(&rules, d.table.given())
 	}

@@ -13,3 +13,9 @@ func TestLineModeIsGNUSort(t *testing.T) {
 	sorttest.Must(t, err)
 	gnutest.Compare(t, gnutest.Emsort, path)
 }
+
+func TestInALocaleItIsGNUSort(t *testing.T) {
+	path, err := exec.LookPath("emsort")
+	sorttest.Must(t, err)
+	gnutest.CompareInLocales(t, gnutest.Emsort, path, gnutest.UnlikeLocales())
+}

@@ -1,10 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -22,6 +19,7 @@ type orderFlags struct {
 	letters      map[byte]*bool
 	lines        bool
 	readings     readingFlags
+	locale       localeFlags
 	randomSource *string
 	// seed, if set, stands in for the random source.
 	seed *sortkey.Seed
@@ -37,6 +35,7 @@ func (o *orderFlags) define(f flags) {
 		return err
 	})
 	f.parsed("field-separator", "t", "CHAR", "fields end with CHAR, not with blanks", o.given.SetSeparator)
+	o.locale.define(f)
 	var words []string
 	for _, name := range sortkey.Names {
 		if name.Letter != 'r' {
@@ -74,11 +73,11 @@ func (o *orderFlags) global() sortkey.Modifiers {
 func (o *orderFlags) selectsLines() bool {
 	m := o.global()
 	m.BlanksAtStart, m.BlanksAtEnd = false, false
-	return o.lines || o.readings.given() || len(o.given.Keys) > 0 || m != sortkey.Modifiers{}
+	return o.lines || o.locale.name != "" || o.readings.given() || len(o.given.Keys) > 0 || m != sortkey.Modifiers{}
 }
 
 // rules checks the flags, and returns the order that they describe.
-func (o *orderFlags) rules(common codec.Options, note func(string)) (rules sortkey.Options, err error) {
+func (o *orderFlags) rules(common codec.Options, isTable bool, note func(string)) (rules sortkey.Options, err error) {
 	rules = o.given
 	rules.Global = o.global()
 	rules.Global.Reverse = common.Reverse
@@ -86,9 +85,11 @@ func (o *orderFlags) rules(common codec.Options, note func(string)) (rules sortk
 	if err := rules.Check(); err != nil {
 		return rules, err
 	}
-	locale := cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_COLLATE"), os.Getenv("LANG"), "C")
-	if language, _, _ := strings.Cut(locale, "."); rules.ComparesText() && language != "C" && language != "POSIX" {
-		note(fmt.Sprintf("text keys compare as bytes, as under LC_ALL=C; the locale %s would order them differently", locale))
+	if rules.Locale, err = o.locale.load(isTable); err != nil {
+		return rules, err
+	}
+	if text := noteOnEnvironment(); text != "" && rules.Locale == nil && rules.ComparesText() {
+		note(text)
 	}
 	if o.seed != nil {
 		rules.Seed = *o.seed

@@ -17,7 +17,8 @@ const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # 
   emsort gen --keys 1e9 --dist zipf big.bin             # keys to try it on`
 
 const sortLong = `With --lines, -k or an ordering such as -n, the input is lines, and the output
-is that of LC_ALL=C sort. With --csv or --by, the lines are the rows of a table.
+is that of GNU sort in the C locale, or in that of --locale. With --csv or --by,
+the lines are the rows of a table.
 Otherwise it is a list of keys: decimal or hex text, raw binary, .npy or SOSD.
 Any input may be compressed with gzip, zstd, xz, bzip2 or lz4.
 

@@ -17,20 +17,35 @@ const triedVariable = "EMSORT_HANDED_OVER"
 // handOver replaces the process with another sort, and calls announce just
 // before. It returns only if none can be started.
 func handOver(args []string, announce func(path string)) {
-	self, _ := os.Executable() // without it, the variable still ends a loop
-	selfID := identify(self)
-	tried := append(strings.Fields(os.Getenv(triedVariable)), selfID)
-	for _, path := range sortsAfter(selfID) {
-		id := identify(path)
-		if slices.Contains(tried, id) {
-			continue
-		}
-		tried = append(tried, id)
+	for path, tried := range otherSorts {
 		if os.Setenv(triedVariable, strings.Join(tried, " ")) != nil {
 			return
 		}
 		announce(path)
 		_ = syscall.Exec(path, append([]string{"sort"}, args...), os.Environ()) // if it fails, the next may do
+	}
+}
+
+// nextSort returns the program that a hand-over would try first, or "".
+func nextSort() string {
+	for path := range otherSorts {
+		return path
+	}
+	return ""
+}
+
+// otherSorts yields the programs that this command line has not been through, each
+// with all that it has been through by then.
+func otherSorts(yield func(path string, tried []string) bool) {
+	self, _ := os.Executable() // without it, the variable still ends a loop
+	selfID := identify(self)
+	tried := append(strings.Fields(os.Getenv(triedVariable)), selfID)
+	for _, path := range sortsAfter(selfID) {
+		if id := identify(path); !slices.Contains(tried, id) {
+			if tried = append(tried, id); !yield(path, tried) {
+				return
+			}
+		}
 	}
 }
 

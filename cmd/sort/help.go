@@ -63,8 +63,8 @@ This program:
       --debug                   hand over to the next sort on PATH
 
 EMSORT_OPTIONS may hold emsort's --memory, --block-size, --algo, --direct, --textbook, --stats and
---stats-file. If a locale other than C, POSIX or C.UTF-8 bears on the order, the next sort on PATH
-does the work; LC_ALL=C keeps it here.
+--stats-file. The order is that of the locale. Where the system's sort might give another, as
+with a character set other than UTF-8, the next sort on PATH does the work, and --stats says why.
 
 The exit status is 0 when done, 1 if -c or -C finds disorder, and 2 on an error.
 `

@@ -1,65 +1,65 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"slices"
-	"strings"
 
-	"emsort/internal/key/sortkey"
+	"emsort/internal/key/locale"
 )
 
-// foreignLocale returns a setting such as "LANG=en_US.UTF-8" under which GNU
-// sort could give another order than in the C locale, or "".
-func foreignLocale(o sortkey.Options) string {
-	keys := o.EffectiveKeys()
-	anyKey := func(is func(sortkey.Key) bool) bool { return slices.ContainsFunc(keys, is) }
-	months := anyKey(func(k sortkey.Key) bool { return k.Month })
-	for _, category := range []struct {
-		variable string
-		matters  bool
-	}{
-		// Unless the sort is stable, the whole lines of a tie are collated.
-		{"LC_COLLATE", !o.Stable || o.ComparesText() || o.NeedsSeed()},
-		{"LC_NUMERIC", anyKey(func(k sortkey.Key) bool { return k.Numeric || k.Human || k.General })},
-		{"LC_TIME", months},
-	} {
-		if variable, locale := localeOf(category.variable); category.matters && !isC(locale) {
-			return variable + "=" + locale
+// loadLocale returns the locale that the environment names, or nil for C. There
+// is an obstacle unless the next sort on PATH is sure to see it the same
+// way. categories are those that bear on the order.
+func loadLocale(categories []locale.Category) (*locale.Locale, *obstacle) {
+	categories = foreign(categories)
+	if len(categories) == 0 {
+		return nil, nil
+	}
+	first := categories[0]
+	// Of C.UTF-8 there is nothing to read: only a patch makes it differ from C.
+	categories = slices.DeleteFunc(categories, func(c locale.Category) bool { return locale.IsBytewise(nameOf(c)) })
+	next := nextSort()
+	if next != "" {
+		loader, err := inspectSort(next)
+		if err == nil && len(categories) > 0 {
+			err = inspectLibrary(loader)
+		}
+		if err != nil {
+			return nil, localeObstacle(first, err)
 		}
 	}
-
-	variable, locale := localeOf("LC_CTYPE")
-	classifies := len(o.Keys) > 0 || o.Global != sortkey.Modifiers{Reverse: o.Global.Reverse}
-	folds := months || anyKey(func(k sortkey.Key) bool { return k.FoldCase })
-	// GNU sort classifies single bytes, and in UTF-8 those are ASCII's.
-	if !isC(locale) && classifies && (!isUTF8(locale) || folds && hasDottedI(locale)) {
-		return variable + "=" + locale
+	if len(categories) == 0 {
+		return nil, nil
 	}
-	return ""
-}
-
-// localeOf returns the locale of a category, and the variable that sets it.
-func localeOf(category string) (variable, locale string) {
-	for _, variable := range []string{"LC_ALL", category, "LANG"} {
-		if locale := os.Getenv(variable); locale != "" {
-			return variable, locale
-		}
+	l, err := locale.SystemPlaces(os.Getenv("LOCPATH")).Load(nameOf, categories...)
+	var failure *locale.Error
+	switch {
+	case !errors.As(err, &failure):
+		return l, nil
+	case errors.Is(err, locale.ErrMissing) && next != "" && locale.SaysUTF8(nameOf(failure.Category)):
+		return nil, nil // GNU sort then takes C for all categories
 	}
-	return "", "C"
+	return nil, localeObstacle(failure.Category, err)
 }
 
-func isC(locale string) bool {
-	return locale == "C" || locale == "POSIX" || strings.HasPrefix(locale, "C.") && isUTF8(locale)
+// foreign returns the categories whose locale may give another order than C.
+func foreign(categories []locale.Category) []locale.Category {
+	return slices.DeleteFunc(categories, func(c locale.Category) bool {
+		return locale.IsC(nameOf(c)) || c != locale.Classes && locale.IsBytewise(nameOf(c))
+	})
 }
 
-func isUTF8(locale string) bool {
-	_, codeset, _ := strings.Cut(locale, ".")
-	codeset, _, _ = strings.Cut(codeset, "@")
-	return strings.EqualFold(codeset, "UTF-8") || strings.EqualFold(codeset, "utf8")
+func nameOf(c locale.Category) string {
+	_, name := locale.Setting(os.Getenv, c)
+	return name
 }
 
-// hasDottedI reports whether the capital of i is not I there.
-func hasDottedI(locale string) bool {
-	language, _, _ := strings.Cut(locale, "_")
-	return slices.Contains([]string{"az", "crh", "ku", "tr", "tt"}, language)
+func settingOf(c locale.Category) string {
+	variable, name := locale.Setting(os.Getenv, c)
+	return variable + "=" + name
+}
+
+func localeObstacle(c locale.Category, reason error) *obstacle {
+	return &obstacle{cause: settingOf(c), detail: ": " + reason.Error(), remedy: "to compare bytes instead, set LC_ALL=C"}
 }

@@ -42,23 +42,27 @@ func run(p *process.Process, args []string) error {
 	if err := parseExtras(os.Getenv(extrasVariable), &c.wishes.Resources, &report); err != nil {
 		return fmt.Errorf("%s: %w", extrasVariable, err)
 	}
-	if cause, remedy := c.needsAnotherSort(); cause != "" {
+	if o := c.takeLocale(); o != nil {
 		handOver(args, func(path string) {
 			if report.Style != "" {
-				p.Say(fmt.Sprintf("handing over to %s, because of %s", path, cause))
+				p.Say(fmt.Sprintf("handing over to %s, because of %s%s", path, o.cause, o.detail))
 			}
 		})
-		return fmt.Errorf("%s needs another sort, and there is none on PATH; %s", cause, remedy)
+		return fmt.Errorf("%s needs another sort, and there is none on PATH%s; %s", o.cause, o.detail, o.remedy)
 	}
 	return c.execute(p, report)
 }
 
-// needsAnotherSort returns what only GNU sort can do, if there is such a thing.
-func (c *command) needsAnotherSort() (cause, remedy string) {
+// An obstacle is what only another sort can do. detail is empty, or starts with a colon.
+type obstacle struct{ cause, detail, remedy string }
+
+// takeLocale puts the environment's locale in the order, unless there is an obstacle.
+func (c *command) takeLocale() (o *obstacle) {
 	if c.debug {
-		return "--debug", "install GNU coreutils"
+		return &obstacle{cause: "--debug", remedy: "install GNU coreutils"}
 	}
-	return foreignLocale(c.order), "to compare bytes instead, set LC_ALL=C"
+	c.order.Locale, o = loadLocale(c.order.Categories())
+	return o
 }
 
 func (c *command) execute(p *process.Process, report process.Reporting) error {

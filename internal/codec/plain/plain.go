@@ -48,6 +48,8 @@ type shortcut struct {
 	aside     []ram.Batch
 	asideSize int
 	abandoned bool
+	// line is where compare prints a key.
+	line [decimal.LineRoom]byte
 }
 
 // Try returns nil unless the first lines of the inputs suggest that the shortcut
@@ -89,11 +91,10 @@ func (s *shortcut) suits(text []byte) bool {
 	for len(text) > 0 {
 		p := s.parse(dst[:], text)
 		if p.Keys == 0 {
-			others++
-			if others > mostTitles || !s.maySetAside(keys > 0) {
+			others, p.Bytes = others+1, bytes.IndexByte(text, s.options.Terminator())+1
+			if others > mostTitles || !s.maySetAside(text[:p.Bytes], keys > 0) {
 				return false
 			}
-			p.Bytes = bytes.IndexByte(text, s.options.Terminator()) + 1
 		}
 		keys, text = keys+p.Keys, text[p.Bytes:]
 	}
@@ -101,10 +102,28 @@ func (s *shortcut) suits(text []byte) bool {
 }
 
 // maySetAside reports whether a line can be merged in later. It would escape
-// --limit. Under a stable order it must come before all keys, which do not know
-// their place in the input.
-func (s *shortcut) maySetAside(afterKeys bool) bool {
-	return !s.options.Limited && (!afterKeys || !s.lines.Kind().Stable())
+// --limit. Under a stable order it must not tie with an earlier key, since keys do
+// not know their place in the input.
+func (s *shortcut) maySetAside(line ram.Batch, afterKeys bool) bool {
+	return !s.options.Limited && (!afterKeys || !s.lines.Kind().Stable() || !s.tiesWithSomeKey(line))
+}
+
+// tiesWithSomeKey searches all the keys that there can be.
+func (s *shortcut) tiesWithSomeKey(line ram.Batch) bool {
+	var key uint64
+	for step := uint64(1) << 63; step > 0; step >>= 1 {
+		if s.compare(key|step, line) <= 0 {
+			key |= step
+		}
+	}
+	return s.compare(key, line) == 0
+}
+
+// compare orders the line of a key and another.
+func (s *shortcut) compare(key uint64, line ram.Batch) int {
+	n := s.integers.Put(s.line[:], key)
+	s.line[n] = s.options.Terminator()
+	return s.lines.Kind().Compare(s.line[:n+1], line)
 }
 
 func (s *shortcut) parse(dst []uint64, text []byte) textio.Parsed {
@@ -144,7 +163,7 @@ func (s *shortcut) take(dst []uint64, cursor *textio.Cursor, text []byte) (keys 
 	if p.Keys == 0 {
 		_, p.Bytes = cursor.Cut(text)
 		s.asideSize += p.Bytes + lineOverhead
-		if s.asideSize > asideBytes || !s.maySetAside(s.hasKeys) {
+		if s.asideSize > asideBytes || !s.maySetAside(text[:p.Bytes], s.hasKeys) {
 			s.abandoned = true
 			return 0
 		}

@@ -91,6 +91,7 @@ func TestTheResultIsThatOfLines(t *testing.T) {
 		"signed":      {[]string{numbers(-20)}, "keys", "keys"},
 		"titles":      {[]string{odd + numbers(0)}, "keys", "keys"},
 		"strays":      {[]string{numbers(0), odd + numbers(0) + "-3\n"}, "keys", "both"},
+		"no ties":     {[]string{numbers(1), "1.5\n-3\n1.50\n" + numbers(1)}, "keys", "keys"},
 		"many strays": {[]string{"id\n" + numbers(0), strings.Repeat(odd, 500), numbers(0)}, "both", "both"},
 		"text":        {[]string{strings.Repeat(odd, 5) + numbers(0)}, "lines", "lines"},
 	} {

@@ -44,7 +44,6 @@ type writer struct {
 	waiting []ram.Batch
 	// last is the last of them that was written, until a key has followed it.
 	last ram.Batch
-	line [decimal.LineRoom]byte
 }
 
 // start must wait until the inputs are read.
@@ -57,13 +56,6 @@ func (w *writer) start() {
 	if w.options.Unique {
 		w.waiting = slices.CompactFunc(w.waiting, func(a, b ram.Batch) bool { return w.order.Compare(a, b) == 0 })
 	}
-}
-
-// compare orders the line of a key and another.
-func (w *writer) compare(key uint64, line ram.Batch) int {
-	n := w.integers.Put(w.line[:], key)
-	w.line[n] = w.options.Terminator()
-	return w.order.Compare(w.line[:n+1], line)
 }
 
 // Write puts a line aside before the keys that tie with it, since it came first.

@@ -3,6 +3,8 @@ package collate
 import (
 	"sync/atomic"
 	"unicode/utf8"
+
+	"emsort/internal/kernel/ascii"
 )
 
 // An entry is a character's code at one level: from the top, 24 bits for the code,
@@ -42,7 +44,7 @@ type characters struct {
 func (l *level) fillBytes() {
 	for i := range l.bytes {
 		switch {
-		case l.alphabet.Dropped[i]:
+		case l.alphabet.Ignored[i]:
 		case i == 0:
 			l.bytes[i] = hard
 		case i >= 0xc2:
@@ -50,7 +52,7 @@ func (l *level) fillBytes() {
 		default:
 			l.bytes[i] = l.entryOf([]byte{l.alphabet.Value[i]})
 		}
-		l.stops[i] = uint8(hard | contracts*entry(bit(l.joins[i])))
+		l.stops[i] = uint8(hard | contracts*entry(ascii.Bit(l.joins[i])))
 	}
 }
 

@@ -17,20 +17,14 @@ import (
 	"bytes"
 	"cmp"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
-
-// An Alphabet says what becomes of each byte before the text is collated. It
-// changes no byte outside ASCII, and drops all of those or none.
-type Alphabet struct {
-	Value   [256]byte
-	Dropped [256]bool
-}
 
 // A Collator orders texts by a Table. All workers may use it at once.
 type Collator struct {
 	*Table
-	alphabet Alphabet
+	alphabet ascii.Alphabet
 	// isPlain is set if the alphabet changes nothing.
 	isPlain bool
 	// joins marks the bytes before which no element is sure to end.
@@ -38,18 +32,20 @@ type Collator struct {
 	levels []*level
 }
 
-// New returns the Collator for a table. alphabet may be nil.
-func New(t *Table, alphabet *Alphabet) *Collator {
-	c := &Collator{Table: t}
-	for i := range c.alphabet.Value {
-		c.alphabet.Value[i] = byte(i)
+// Collator returns the one for texts whose bytes first go through an alphabet. That
+// must change no byte outside ASCII, and ignore all of those or none.
+func (t *Table) Collator(alphabet *ascii.Alphabet) *Collator {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, c := range t.collators {
+		if c.alphabet == *alphabet {
+			return c
+		}
 	}
-	c.isPlain = alphabet == nil || *alphabet == c.alphabet
-	if !c.isPlain {
-		c.alphabet = *alphabet
-	}
+	c := &Collator{Table: t, alphabet: *alphabet, isPlain: *alphabet == *ascii.NewAlphabet()}
+	t.collators = append(t.collators, c)
 	for i := range c.joins {
-		c.joins[i] = c.alphabet.Dropped[i] || t.inside[c.alphabet.Value[i]]
+		c.joins[i] = c.alphabet.Ignored[i] || t.inside[c.alphabet.Value[i]]
 	}
 	for number := range t.parts.Levels {
 		c.levels = append(c.levels, newLevel(c, number))
@@ -57,14 +53,8 @@ func New(t *Table, alphabet *Alphabet) *Collator {
 	return c
 }
 
-// Keys returns the keys that order texts, one after the other.
-func (c *Collator) Keys() []order.Key {
-	keys := make([]order.Key, len(c.levels))
-	for i, l := range c.levels {
-		keys[i] = l
-	}
-	return keys
-}
+// Level returns one of the keys that order texts, one after the other.
+func (c *Collator) Level(number int) order.Key { return c.levels[number] }
 
 // Fold combines all the digits of a text. Texts that tie have the same result.
 func (c *Collator) Fold(text []byte, state uint64, combine func(state, digit uint64) uint64) uint64 {
@@ -80,23 +70,21 @@ func (c *Collator) Fold(text []byte, state uint64, combine func(state, digit uin
 	return state
 }
 
-// skipDropped returns the first place from at whose byte counts, and whether the
+// skipIgnored returns the first place from at whose byte counts, and whether the
 // part goes on there.
-func (c *Collator) skipDropped(text []byte, at int) (int, bool) {
-	for at < len(text) && c.alphabet.Dropped[text[at]] {
-		at++
-	}
+func (c *Collator) skipIgnored(text []byte, at int) (int, bool) {
+	at = c.alphabet.Next(text, at)
 	return at, at < len(text) && text[at] != 0
 }
 
 func (c *Collator) startsWithElement(text []byte) bool {
-	_, does := c.skipDropped(text, 0)
+	_, does := c.skipIgnored(text, 0)
 	return does
 }
 
 // nextPart returns what follows the first NUL that counts, if there is one.
 func (c *Collator) nextPart(text []byte) (rest []byte, found bool) {
-	if c.alphabet.Dropped[0] {
+	if c.alphabet.Ignored[0] {
 		return nil, false
 	}
 	_, rest, found = bytes.Cut(text, []byte{0})
@@ -106,7 +94,7 @@ func (c *Collator) nextPart(text []byte) (rest []byte, found bool) {
 // element returns the element that comes next from at, and where it ends. At the
 // end of a part, it returns that place and false.
 func (c *Collator) element(text []byte, at int) (e element, end int, ok bool) {
-	if at, ok = c.skipDropped(text, at); !ok {
+	if at, ok = c.skipIgnored(text, at); !ok {
 		return 0, at, false
 	}
 	if first := c.alphabet.Value[text[at]]; !c.leads[first] {
@@ -121,7 +109,7 @@ func (c *Collator) element(text []byte, at int) (e element, end int, ok bool) {
 	n := 0
 	for ; ok && n < maxSequence && (n == 0 || c.joins[text[at]]); n++ {
 		spelled[n], ends[n] = c.alphabet.Value[text[at]], at+1
-		at, ok = c.skipDropped(text, at+1)
+		at, ok = c.skipIgnored(text, at+1)
 	}
 	e, size := c.match(spelled[:n])
 	return e, ends[size-1], true
@@ -134,12 +122,12 @@ func (c *Collator) isBoundary(text []byte, at int) bool { return at == len(text)
 // compareRest orders two texts whose first parts tie at every level.
 func (c *Collator) compareRest(a, b []byte) int {
 	for {
-		byEmptiness := cmp.Compare(bit(c.startsWithElement(a)), bit(c.startsWithElement(b)))
+		byEmptiness := cmp.Compare(ascii.Bit(c.startsWithElement(a)), ascii.Bit(c.startsWithElement(b)))
 		var moreA, moreB bool
 		a, moreA = c.nextPart(a)
 		b, moreB = c.nextPart(b)
 		if byEmptiness != 0 || !moreA || !moreB {
-			return cmp.Or(byEmptiness, cmp.Compare(bit(moreA), bit(moreB)))
+			return cmp.Or(byEmptiness, cmp.Compare(ascii.Bit(moreA), ascii.Bit(moreB)))
 		}
 		partA, _, _ := bytes.Cut(a, []byte{0})
 		partB, _, _ := bytes.Cut(b, []byte{0})
@@ -149,12 +137,4 @@ func (c *Collator) compareRest(a, b []byte) int {
 			}
 		}
 	}
-}
-
-// bit is 1 for true. It compiles to no branch.
-func bit(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
 }

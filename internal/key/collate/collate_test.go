@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key/collate"
 	"emsort/internal/testkit/gnutest"
@@ -16,15 +17,15 @@ import (
 )
 
 // alphabetOf returns what GNU sort's flags make of bytes.
-func alphabetOf(flags string, keepsSmallI bool) *collate.Alphabet {
-	a := new(collate.Alphabet)
+func alphabetOf(flags string, keepsSmallI bool) *ascii.Alphabet {
+	a := new(ascii.Alphabet)
 	for i := range 256 {
 		c := byte(i)
 		a.Value[c] = c
 		if strings.Contains(flags, "f") && c-'a' < 26 && (c != 'i' || !keepsSmallI) {
 			a.Value[c] = c - 'a' + 'A'
 		}
-		a.Dropped[c] = strings.Contains(flags, "d") && (c|0x20)-'a' >= 26 && c-'0' >= 10 && c != ' ' && c != '\t'
+		a.Ignored[c] = strings.Contains(flags, "d") && (c|0x20)-'a' >= 26 && c-'0' >= 10 && c != ' ' && c != '\t'
 	}
 	return a
 }
@@ -143,7 +144,7 @@ func TestTheOrderIsGlibcs(t *testing.T) {
 				if flags != "" && d.OneIn(2) {
 					collate.WithoutVectors(t)
 				}
-				checkOrder(t, collate.New(l.Collation, alphabetOf(flags, l.KeepsSmallI)), gnu, env, flags, texts(d, sequences, 100/(1+len(flags))))
+				checkOrder(t, l.Collation.Collator(alphabetOf(flags, l.KeepsSmallI)), gnu, env, flags, texts(d, sequences, 100/(1+len(flags))))
 			}
 		})
 	}
@@ -151,7 +152,7 @@ func TestTheOrderIsGlibcs(t *testing.T) {
 
 func english(t testing.TB) *collate.Collator {
 	l, _ := gnutest.LoadLocale(t, "en_US.UTF-8")
-	return collate.New(l.Collation, nil)
+	return l.Collation.Collator(ascii.NewAlphabet())
 }
 
 func TestQuirksAndTies(t *testing.T) {
@@ -196,7 +197,7 @@ func FuzzTable(f *testing.F) {
 		if err != nil || len(a)+len(b) > 1000 {
 			return
 		}
-		c := collate.New(table, nil)
+		c := table.Collator(ascii.NewAlphabet())
 		byDigits(t, c.Keys(), a, b)
 		checkTwins(t, c, [][]byte{a, b})
 	})

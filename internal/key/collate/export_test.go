@@ -1,6 +1,17 @@
 package collate
 
-import "testing"
+import (
+	"testing"
+
+	"emsort/internal/kernel/order"
+)
+
+func (c *Collator) Keys() (keys []order.Key) {
+	for _, l := range c.levels {
+		keys = append(keys, l)
+	}
+	return keys
+}
 
 // WithoutVectors leaves all to the plain code until the test ends.
 func WithoutVectors(t *testing.T) {
@@ -25,7 +36,7 @@ func (t *Table) Sequences() (all []string) {
 func (c *Collator) PlainDigit(number int, text []byte, depth int) uint64 {
 	l := c.levels[number]
 	w := window{room: (depth + 1) * l.width}
-	for at, goesOn := 0, true; goesOn && !w.isFull(); _, goesOn = l.skipDropped(text, at) {
+	for at, goesOn := 0, true; goesOn && !w.isFull(); _, goesOn = l.skipIgnored(text, at) {
 		at = l.writeElements(&w, text, at, at)
 	}
 	return w.digit(l.width)

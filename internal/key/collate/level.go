@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
@@ -78,14 +79,14 @@ func (l *level) writeRest(w *window, text []byte, end int, noWeights bool) {
 		return
 	}
 	w.put(0, l.unit)
-	w.put(bit(hidden)<<1|bit(end < len(text)), 2)
+	w.put(ascii.Bit(hidden)<<1|ascii.Bit(end < len(text)), 2)
 	for end < len(text) && !w.isFull() {
 		text = text[end+1:]
 		for _, each := range l.levels {
 			end, _ = each.write(w, text, 0)
 			w.put(0, each.unit)
 		}
-		w.put(bit(l.startsWithElement(text))<<1|bit(end < len(text)), 2)
+		w.put(ascii.Bit(l.startsWithElement(text))<<1|ascii.Bit(end < len(text)), 2)
 	}
 }
 

@@ -58,6 +58,9 @@ type Table struct {
 	// byPair has the sequences by their first two bytes. Only text that is not
 	// plain ASCII needs it.
 	byPair func() map[[2]byte][]sequence
+
+	mu        sync.Mutex
+	collators []*Collator
 }
 
 // A sequence is the bytes after a first one. The last of them may be any up to
@@ -310,6 +313,9 @@ func (t *Table) mayGoOn(text []byte) bool {
 	}
 	return false
 }
+
+// Levels returns how many keys a Collator has.
+func (t *Table) Levels() int { return t.parts.Levels }
 
 // Parts returns what the table was made from.
 func (t *Table) Parts() Parts { return t.parts }

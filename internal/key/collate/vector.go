@@ -3,6 +3,7 @@ package collate
 import (
 	"math"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
@@ -40,9 +41,9 @@ func (l *level) planVectors() {
 	units, flags := v.tables[:128], v.tables[128:]
 	var backwardUnit uint64
 	for b := range units {
-		flags[b] = vectorJoins * byte(bit(l.joins[b]))
-		if l.alphabet.Dropped[b] {
-			flags[b] |= vectorHard * byte(bit(l.hasBackward))
+		flags[b] = vectorJoins * byte(ascii.Bit(l.joins[b]))
+		if l.alphabet.Ignored[b] {
+			flags[b] |= vectorHard * byte(ascii.Bit(l.hasBackward))
 			continue
 		}
 		e := l.alone[l.alphabet.Value[b]]
@@ -59,7 +60,7 @@ func (l *level) planVectors() {
 			isHard = isHard || w.bits != backwardUnit
 		}
 		units[b] = byte(w.bits)
-		flags[b] |= byte(vectorHard*bit(isHard) | vectorContracts*bit(l.leads[l.alphabet.Value[b]]) | vectorBackward*bit(isBackward))
+		flags[b] |= byte(vectorHard*ascii.Bit(isHard) | vectorContracts*ascii.Bit(l.leads[l.alphabet.Value[b]]) | vectorBackward*ascii.Bit(isBackward))
 	}
 }
 

@@ -1,5 +1,7 @@
 package collate
 
+import "emsort/internal/kernel/ascii"
+
 // write puts the weights of a part into w, from a mark on. It returns where the
 // part ends; or, if w gets full, the place and the room of the last mark before.
 func (l *level) write(w *window, text []byte, at int) (end, room int) {
@@ -9,7 +11,7 @@ func (l *level) write(w *window, text []byte, at int) (end, room int) {
 		if w.isFull() {
 			break
 		}
-		if stop == len(text) || text[stop] == 0 && !l.alphabet.Dropped[0] {
+		if stop == len(text) || text[stop] == 0 && !l.alphabet.Ignored[0] {
 			return stop, w.room
 		}
 		next := l.writeElements(w, text, at, stop)
@@ -27,7 +29,7 @@ func (l *level) writeElements(w *window, text []byte, at, stop int) int {
 	if l.hasBackward {
 		for at <= stop && !w.isFull() {
 			at = l.writeRun(w, text, at)
-			if _, goesOn := l.skipDropped(text, at); !goesOn {
+			if _, goesOn := l.skipIgnored(text, at); !goesOn {
 				break
 			}
 		}
@@ -82,7 +84,7 @@ func (l *level) writeRun(w *window, text []byte, start int) (end int) {
 	}
 	if length > 0 {
 		l.writeWeights(w, l.weights(last, l.number))
-		l.writeReversed(w, text, start, length-1-int(bit(isFollowed)))
+		l.writeReversed(w, text, start, length-1-int(ascii.Bit(isFollowed)))
 	}
 	if isFollowed {
 		l.writeWeights(w, l.weights(e, l.number))

@@ -80,6 +80,11 @@ func (p Places) LoadNamed(name string) (*Locale, error) {
 // IsC reports whether a name stands for the locale that is built into glibc.
 func IsC(name string) bool { return name == "C" || name == "POSIX" }
 
+// IsBytewise reports whether a name stands for C, or for C with UTF-8.
+func IsBytewise(name string) bool {
+	return IsC(name) || strings.HasPrefix(name, "C.") && SaysUTF8(name)
+}
+
 // Setting returns the locale that the environment gives a category, and the
 // variable that does so.
 func Setting(getenv func(string) string, c Category) (variable, name string) {

@@ -7,17 +7,12 @@ import (
 	"strings"
 	"testing"
 
-	"emsort/internal/key/number"
 	"emsort/internal/testkit/gnutest"
 )
 
 func TestMarksAreReadAsGNUReadsThem(t *testing.T) {
-	for locale, marks := range map[string]number.Marks{"en_US.UTF-8": {Thousands: ','}, "de_DE.UTF-8": {Point: ',', Thousands: '.'}, "ru_RU.UTF-8": {Point: ','}} {
-		probe := exec.Command("locale", "charmap")
-		probe.Env = []string{"LC_ALL=" + locale}
-		if charmap, _ := probe.Output(); string(charmap) != "UTF-8\n" {
-			t.Skip(locale, "is not installed")
-		}
+	for _, name := range []string{"en_US.UTF-8", "de_DE.UTF-8", "ru_RU.UTF-8"} {
+		l, env := gnutest.LoadLocale(t, name)
 		for seed, args := range []string{"-k1n", "-k1h", "-k1g", "-k1,1n -t,", "-k1n -t,", "-k2hr -t."} {
 			d := gnutest.NewDice(uint64(seed))
 			lines := make([][]byte, 1500)
@@ -25,7 +20,7 @@ func TestMarksAreReadAsGNUReadsThem(t *testing.T) {
 				lines[i] = []byte(d.Pick("", "", "-", " ") + d.Join(6, "0", "1", "2", "000", "345", "12345678", ",", ",", ".", ".", "K", "M", "e1"))
 			}
 			k, _ := ParseKey(strings.Fields(args)[0][2:])
-			o := Options{Separator: NoSeparator, Settings: Settings{Marks: marks}}
+			o := Options{Separator: NoSeparator, Settings: Settings{Locale: l}}
 			if _, separator, ok := strings.Cut(args, "-t"); ok {
 				o.Separator = int(separator[0])
 			}
@@ -33,7 +28,7 @@ func TestMarksAreReadAsGNUReadsThem(t *testing.T) {
 			checkBatches(t, args, compiled, lines)
 
 			gnu := exec.Command(needGNU(t, args), append(strings.Fields(args), "-s")...)
-			gnu.Env, gnu.Stdin = probe.Env, bytes.NewReader(append(bytes.Join(lines, []byte("\n")), '\n'))
+			gnu.Env, gnu.Stdin = env, bytes.NewReader(append(bytes.Join(lines, []byte("\n")), '\n'))
 			output, err := gnu.Output()
 			if err != nil {
 				t.Fatal(err)
@@ -41,7 +36,7 @@ func TestMarksAreReadAsGNUReadsThem(t *testing.T) {
 			slices.SortStableFunc(lines, compiled.Compare)
 			for i, want := range bytes.Split(output, []byte("\n"))[:len(lines)] {
 				if !bytes.Equal(lines[i], want) {
-					t.Fatalf("%s in %s: line %d is %q, want %q", args, locale, i, lines[i], want)
+					t.Fatalf("%s in %s: line %d is %q, want %q", args, name, i, lines[i], want)
 				}
 				checkDigits(t, args, compiled, lines[i], lines[max(i-1, 0)])
 			}

@@ -23,6 +23,8 @@ type Modifiers struct {
 	Version    bool // V
 	// Extended holds the letters of Extensions.
 	Extended string
+	// level is that of a collation. See Options.Criteria.
+	level int
 }
 
 // A Name is the ways to ask for one of GNU sort's modifiers.

@@ -1,8 +1,8 @@
-// Package sortkey turns GNU sort's key rules, in the C locale, into an
-// order.Order: two lines compare in it as they do in GNU sort 9.1.
+// Package sortkey turns GNU sort's key rules into an order.Order: two lines
+// compare in it as they do in GNU sort 9.1, in the same locale.
 //
 // Keys are derived from the line on demand. A digit costs a pass over the line
-// as far as the key's end, and what package number says of its readings.
+// as far as the key's end, and what number and collate say of their readings.
 package sortkey
 
 import (
@@ -71,14 +71,15 @@ func (o Options) Check() error {
 }
 
 // Criteria returns the effective keys, and then GNU's last resort, the whole
-// line, unless the sort is stable or ends with that already.
+// line, unless the sort is stable or ends with that already. A key that is
+// collated comes once for each level, so that later levels are read only for ties.
 func (o Options) Criteria() []Key {
 	keys := o.EffectiveKeys()
 	lastResort := Key{EndField: ToEnd, Modifiers: Modifiers{Reverse: o.Global.Reverse}}
 	if o.Stable || keys[len(keys)-1] == lastResort {
-		return keys
+		return o.byLevel(keys)
 	}
-	return append(keys, lastResort)
+	return o.byLevel(append(keys, lastResort))
 }
 
 // Compile returns the order of lines. The options must have passed Check.
@@ -97,7 +98,7 @@ func (o Options) Compile() order.Order {
 func (o Options) compile(k Key) order.Key {
 	reading := o.Reading(k)
 	_, needsCheck := reading.(key.Validator)
-	findsItsOwnEnd := (k.Numeric || k.Human) && k.endsFirstNumber(o.Separator, o.Marks)
+	findsItsOwnEnd := (k.Numeric || k.Human) && k.endsFirstNumber(o.Separator, o.marks())
 	if (k.isWholeLine() || findsItsOwnEnd) && !needsCheck {
 		return reading
 	}

@@ -8,7 +8,9 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
+	"emsort/internal/key/collate"
 )
 
 // A Seed picks one of the orders that -R can give.
@@ -30,7 +32,9 @@ func ReadSeed(source io.Reader) (Seed, error) {
 // random is -R: keys go by a hash, and by their text where hashes collide.
 type random struct {
 	seed     Seed
-	alphabet *alphabet
+	alphabet *ascii.Alphabet
+	// collator is nil unless text is the first level of one.
+	collator *collate.Collator
 	text     order.Key
 }
 
@@ -50,12 +54,15 @@ func (r *random) Compare(a, b []byte) int {
 
 func (r *random) hash(text []byte) uint64 {
 	state := mix(r.seed[0])
+	if r.collator != nil {
+		return mix(r.collator.Fold(text, state, func(state, digit uint64) uint64 { return mix(state ^ digit) }) ^ r.seed[1])
+	}
 	var word, count uint64
 	for _, c := range text {
-		if r.alphabet.ignored[c] {
+		if r.alphabet.Ignored[c] {
 			continue
 		}
-		word = word<<8 | uint64(r.alphabet.value[c])
+		word = word<<8 | uint64(r.alphabet.Value[c])
 		count++
 		if count%8 == 0 {
 			state = mix(state ^ word)

@@ -3,6 +3,7 @@ package sortkey
 import (
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
+	"emsort/internal/key/locale"
 	"emsort/internal/key/number"
 )
 
@@ -10,8 +11,8 @@ import (
 type Settings struct {
 	// Seed decides the order of -R. See ReadSeed.
 	Seed Seed
-	// Marks are those of the numbers of g, h and n.
-	Marks number.Marks
+	// Locale is nil for C.
+	Locale *locale.Locale
 	// Spreadsheet has n read numbers as spreadsheets write them, and not as GNU sort does.
 	Spreadsheet bool
 	// Extensions are those that the keys were parsed with.
@@ -52,30 +53,34 @@ func (s Settings) Reading(k Key) key.Reading {
 func (s Settings) ascending(m Modifiers) key.Reading {
 	switch {
 	case m.Numeric:
-		return number.NewNumeric(s.Marks)
+		return number.NewNumeric(s.marks())
 	case m.Human && m.FoldCase:
-		return number.NewNumeric(s.Marks, "Kk", "Mm", "Gg", "Tt", "Pp", "Ee", "Zz", "Yy")
+		return number.NewNumeric(s.marks(), "Kk", "Mm", "Gg", "Tt", "Pp", "Ee", "Zz", "Yy")
 	case m.Human:
-		return number.NewNumeric(s.Marks, "Kk", "M", "G", "T", "P", "E", "Z", "Y")
+		return number.NewNumeric(s.marks(), "Kk", "M", "G", "T", "P", "E", "Z", "Y")
 	case m.General:
-		return number.General{Marks: s.Marks}
+		return number.NewGeneral(s.locale().Point)
 	case m.Month:
-		return newMemo(month{})
+		return newMemo(newMonths(s.locale().Months, &s.alphabet(Modifiers{FoldCase: true}).Value))
+	case m.level > 0:
+		return s.text(m)
 	case m.Random:
-		return &random{seed: s.Seed, alphabet: newAlphabet(m), text: s.text(m)}
+		return &random{seed: s.Seed, alphabet: s.alphabet(m), collator: s.collator(m), text: s.text(m)}
 	case m.Version:
-		return newMemo(newVersion(newAlphabet(m)))
+		return newMemo(newVersion(s.alphabet(m)))
 	}
 	return s.text(m)
 }
 
 // text returns the reading under d, f and i alone.
 func (s Settings) text(m Modifiers) key.Reading {
-	switch {
+	switch c := s.collator(m); {
+	case c != nil:
+		return c.Level(m.level)
 	case m.Dictionary || m.Printable:
-		return filtered{newAlphabet(m)}
+		return filtered{s.alphabet(m)}
 	case m.FoldCase:
-		return folded{}
+		return folded{s.alphabet(m), s.locale().KeepsSmallI}
 	}
 	return order.Bytes{}
 }

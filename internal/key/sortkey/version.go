@@ -18,7 +18,7 @@ import (
 type version struct {
 	// tokens has a byte's token, or tokenIgnored. A digit has tokenNumber.
 	tokens [256]byte
-	*alphabet
+	*ascii.Alphabet
 }
 
 const (
@@ -51,15 +51,15 @@ const (
 	classOrdinary
 )
 
-func newVersion(a *alphabet) *version {
-	v := &version{alphabet: a}
+func newVersion(a *ascii.Alphabet) *version {
+	v := &version{Alphabet: a}
 	letter, other := byte(tokenLetters), byte(tokenOthers)
 	for i := range v.tokens {
 		switch c := byte(i); {
-		case a.ignored[c]:
+		case a.Ignored[c]:
 			v.tokens[c] = tokenIgnored
-		case a.value[c] != c: // upper case has had its turn
-			v.tokens[c] = v.tokens[a.value[c]]
+		case a.Value[c] != c: // upper case has had its turn
+			v.tokens[c] = v.tokens[a.Value[c]]
 		case c == '~':
 			v.tokens[c] = tokenTilde
 		case ascii.IsDigit(c):
@@ -94,7 +94,7 @@ func (w window) put(value uint64, n int) window {
 
 func (v *version) Digit(text []byte, depth int) (uint64, bool) {
 	w := window{digit: classOrdinary, room: 8*depth + 7}
-	if len(text) == 0 || text[0] == '.' || v.ignored[text[0]] {
+	if len(text) == 0 || text[0] == '.' || v.Ignored[text[0]] {
 		w.digit = v.class(text)
 	}
 	inRun := true // so a number is still to come, if only a missing one
@@ -136,7 +136,7 @@ func (v *version) putNumber(w window, text []byte, i int) (window, int) {
 	for ; i < len(text) && value < longNumber; i++ {
 		if ascii.IsDigit(text[i]) {
 			value = value*10 + uint64(text[i]-'0')
-		} else if !v.ignored[text[i]] {
+		} else if !v.Ignored[text[i]] {
 			break
 		}
 	}
@@ -150,7 +150,7 @@ func (v *version) putNumber(w window, text []byte, i int) (window, int) {
 func (v *version) putLongNumber(w window, text []byte, i int) (window, int) {
 	start, end, count := v.number(text, i)
 	w = w.put(tokenLongNumber<<48|uint64(count), 7)
-	for i = start; i < end && w.room >= 0; i = v.next(text, i+1) {
+	for i = start; i < end && w.room >= 0; i = v.Next(text, i+1) {
 		w = w.put(uint64(text[i]), 1)
 	}
 	return w, end
@@ -158,18 +158,18 @@ func (v *version) putLongNumber(w window, text []byte, i int) (window, int) {
 
 // number finds the digits at i, without their leading zeros.
 func (v *version) number(text []byte, i int) (start, end, count int) {
-	start = v.next(text, i)
+	start = v.Next(text, i)
 	for start < len(text) && text[start] == '0' {
-		start = v.next(text, start+1)
+		start = v.Next(text, start+1)
 	}
-	for end = start; end < len(text) && ascii.IsDigit(text[end]); end = v.next(text, end+1) {
+	for end = start; end < len(text) && ascii.IsDigit(text[end]); end = v.Next(text, end+1) {
 		count++
 	}
 	return start, end, count
 }
 
 func (v *version) class(text []byte) uint64 {
-	i := v.next(text, 0)
+	i := v.Next(text, 0)
 	for dots := range uint64(classHidden) {
 		switch {
 		case i == len(text):
@@ -179,7 +179,7 @@ func (v *version) class(text []byte) uint64 {
 		case text[i] != '.':
 			return classHidden
 		}
-		i = v.next(text, i+1)
+		i = v.Next(text, i+1)
 	}
 	return classHidden
 }
@@ -187,12 +187,12 @@ func (v *version) class(text []byte) uint64 {
 // suffixEnd returns how far from i the text has the form of a suffix.
 func (v *version) suffixEnd(text []byte, i int) int {
 	for i < len(text) && text[i] == '.' {
-		first := v.next(text, i+1)
+		first := v.Next(text, i+1)
 		if first == len(text) || !ascii.IsLetter(text[first]) && text[first] != '~' {
 			break
 		}
 		i = first
-		for i < len(text) && (v.tokens[text[i]] < tokenOthers || v.ignored[text[i]]) {
+		for i < len(text) && (v.tokens[text[i]] < tokenOthers || v.Ignored[text[i]]) {
 			i++
 		}
 	}
@@ -202,7 +202,7 @@ func (v *version) suffixEnd(text []byte, i int) int {
 // stem returns text without its suffix.
 func (v *version) stem(text []byte) []byte {
 	for i := 0; i < len(text); i++ {
-		if text[i] != '.' || v.ignored['.'] {
+		if text[i] != '.' || v.Ignored['.'] {
 			continue
 		}
 		end := v.suffixEnd(text, i)
@@ -233,13 +233,13 @@ func (v *version) compareRuns(a, b []byte) int {
 		}
 		return v.tokens[text[i]]
 	}
-	for i, j := v.next(a, 0), v.next(b, 0); i < len(a) || j < len(b); {
+	for i, j := v.Next(a, 0), v.Next(b, 0); i < len(a) || j < len(b); {
 		token := tokenAt(a, i)
 		if c := cmp.Compare(token, tokenAt(b, j)); c != 0 {
 			return c
 		}
 		if token != tokenNumber {
-			i, j = v.next(a, i+1), v.next(b, j+1)
+			i, j = v.Next(a, i+1), v.Next(b, j+1)
 			continue
 		}
 		startA, endA, countA := v.number(a, i)
@@ -247,7 +247,7 @@ func (v *version) compareRuns(a, b []byte) int {
 		if c := cmp.Compare(countA, countB); c != 0 {
 			return c
 		}
-		if c := (filtered{v.alphabet}).Compare(a[startA:endA], b[startB:endB]); c != 0 {
+		if c := (filtered{v.Alphabet}).Compare(a[startA:endA], b[startB:endB]); c != 0 {
 			return c
 		}
 		i, j = endA, endB

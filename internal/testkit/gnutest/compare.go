@@ -24,10 +24,7 @@ var (
 // Compare runs random cases through GNU sort and through the program at path.
 // Their output, files and exit status must agree.
 func Compare(t *testing.T, program Program, path string) {
-	gnu := Sort(t)
-	if runtime.GOARCH != "amd64" {
-		t.Skip("GNU sort has another long double here")
-	}
+	gnu := sortOnAMD64(t)
 	count := *runs
 	switch {
 	case count > 0:
@@ -48,6 +45,13 @@ func Compare(t *testing.T, program Program, path string) {
 	}
 }
 
+func sortOnAMD64(t *testing.T) string {
+	if runtime.GOARCH != "amd64" {
+		t.Skip("GNU sort has another long double here")
+	}
+	return Sort(t)
+}
+
 // A trial is a command line with its surroundings.
 type trial struct {
 	args, env []string
@@ -56,6 +60,8 @@ type trial struct {
 	// end ends a line. shuffled says that the lines' order is not GNU sort's.
 	end      string
 	shuffled bool
+	// reports is set under --stats, which shows a hand-over.
+	reports bool
 }
 
 // An outcome is how a trial ended. files has the standard output as well.
@@ -170,7 +176,11 @@ func withResources(d Dice, c trial, program Program) trial {
 func (r runner) compare(gnu string, program Program, path string, seed uint64) {
 	d := NewDice(seed)
 	c := r.newTrial(d, gnu, program)
-	ours := withResources(d, c, program)
+	r.judge(gnu, program, path, c, withResources(d, c, program), seed)
+}
+
+// judge runs a trial through GNU sort, and its twin through the program.
+func (r runner) judge(gnu string, program Program, path string, c, ours trial, seed uint64) {
 	want, got := r.run(gnu, c), r.run(path, ours)
 	fail := func(format string, args ...any) {
 		r.t.Errorf("-gnu.seed=%d: %q %s %q\n%s\nit said %.300q\nGNU sort said %.300q", seed, ours.env, program, ours.args, fmt.Sprintf(format, args...), got.stderr, want.stderr)
@@ -179,13 +189,15 @@ func (r runner) compare(gnu string, program Program, path string, seed uint64) {
 		want.status = 2 // a wrong word is an error like any other
 	}
 	switch {
+	case strings.Contains(got.stderr, "handing over"):
+		fail("it is handed over")
 	case got.status != want.status:
 		fail("the status is %d, want %d", got.status, want.status)
 	case want.status == 2:
 		// GNU sort may have begun its output.
 	case len(got.files) != len(want.files):
 		fail("it leaves %q, want %q", slices.Sorted(maps.Keys(got.files)), slices.Sorted(maps.Keys(want.files)))
-	case placeOfDisorder(got) != placeOfDisorder(want), program == DropIn && (got.stderr == "") != (want.stderr == ""):
+	case placeOfDisorder(got) != placeOfDisorder(want), program == DropIn && !ours.reports && (got.stderr == "") != (want.stderr == ""):
 		fail("the messages differ")
 	default:
 		for name, data := range want.files {

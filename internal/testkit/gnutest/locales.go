@@ -16,12 +16,18 @@ import (
 // two bytes (ps), a month that starts another (vi), and no rules (C).
 var unlike = strings.Fields("en_US cs_CZ da_DK hu_HU fr_CA tr_TR ja_JP th_TH ps_AF vi_VN zh_CN C")
 
-// Locales returns the names of a dozen unlike UTF-8 locales, and in the long tests
-// of all others that are installed too.
-func Locales(t testing.TB) (names []string) {
+// UnlikeLocales returns the names of a dozen UTF-8 locales.
+func UnlikeLocales() (names []string) {
 	for _, name := range unlike {
 		names = append(names, name+".UTF-8")
 	}
+	return names
+}
+
+// Locales returns UnlikeLocales, and in the long tests every UTF-8 locale that is
+// installed too.
+func Locales(t testing.TB) []string {
+	names := UnlikeLocales()
 	if !sorttest.Thorough() {
 		return names
 	}
