@@ -15,6 +15,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"emsort/internal/testkit/gnutest"
 	"emsort/internal/testkit/sorttest"
 )
 
@@ -24,11 +25,13 @@ func TestMain(m *testing.M) {
 }
 
 // TestScripts runs the transcripts in testdata. Beside testscript's commands,
-// "exits N COMMAND" runs a shell command that must end with status N.
+// "exits N COMMAND" runs a shell command that must end with status N, and
+// "locale NAME" sees to it that a locale is there.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "../../testdata", RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
+			env.Values[ownTest{}] = env.T()
 			env.Setenv("PYTHON", numpyPython())
 			env.Setenv("EMSORT_THOROUGH", os.Getenv("EMSORT_THOROUGH"))
 			// Direct I/O in blocks of 4 KiB is most of the time of a sweep at a tiny M.
@@ -46,6 +49,9 @@ func TestScripts(t *testing.T) {
 			return numpyPython() != "", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"locale": func(ts *testscript.TestScript, _ bool, args []string) {
+				ts.Setenv("LOCPATH", gnutest.LocalePath(ts.Value(ownTest{}).(testing.TB), args[0]))
+			},
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				if got := exitStatus(ts.Exec("bash", "-o", "pipefail", "-c", args[1])); strconv.Itoa(got) != args[0] {
 					ts.Fatalf("the status is %d, want %s", got, args[0])
@@ -54,6 +60,9 @@ func TestScripts(t *testing.T) {
 		},
 	})
 }
+
+// ownTest is the key to a script's test.
+type ownTest struct{}
 
 var numpyPython = sync.OnceValue(func() string {
 	for _, python := range []string{"/usr/bin/python3", "python3"} {

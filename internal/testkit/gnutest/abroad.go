@@ -82,6 +82,9 @@ func (d Dice) localLines(l *locale.Locale, ordering, end string, size int) strin
 	for i := 0; text.Len() < size; i++ {
 		if i%40 == 0 {
 			pieces = d.Script()
+			for ordering == "R" && slices.Contains(pieces, "\x00") { // GNU sort loses a key's last NUL
+				pieces = d.Script()
+			}
 		}
 		text.WriteString(d.localField(l, ordering, pieces))
 		if d.OneIn(2) {

@@ -33,9 +33,7 @@ func Locales(t testing.TB) []string {
 	}
 	installed, _ := exec.Command("locale", "-a").Output()
 	for name := range strings.FieldsSeq(string(installed)) {
-		ask := exec.Command("locale", "charmap")
-		ask.Env = []string{"LC_ALL=" + name}
-		if charmap, _ := ask.Output(); string(charmap) == "UTF-8\n" {
+		if isInstalled(name) {
 			names = append(names, name)
 		}
 	}
@@ -43,13 +41,19 @@ func Locales(t testing.TB) []string {
 	return names
 }
 
+// isInstalled reports whether there is a UTF-8 locale of that name.
+func isInstalled(name string) bool {
+	ask := exec.Command("locale", "charmap")
+	ask.Env = []string{"LC_ALL=" + name}
+	said, _ := ask.CombinedOutput()
+	return string(said) == "UTF-8\n"
+}
+
 // LocalePath returns the LOCPATH under which a locale is there. One that is not
 // installed is built with localedef, and kept for later runs. Without its
 // definition, the test is skipped.
 func LocalePath(t testing.TB, name string) string {
-	ask := exec.Command("locale", "charmap")
-	ask.Env = []string{"LC_ALL=" + name}
-	if said, _ := ask.CombinedOutput(); string(said) == "UTF-8\n" {
+	if isInstalled(name) {
 		return ""
 	}
 	cache, err := os.UserCacheDir()
@@ -81,12 +85,13 @@ func Define(t testing.TB, definition string, args ...string) {
 	}
 }
 
-// LoadLocale returns a locale, and the environment that selects it.
+// LoadLocale returns a locale, and the environment that selects it, with
+// messages in English.
 func LoadLocale(t testing.TB, name string) (l *locale.Locale, env []string) {
 	path := LocalePath(t, name)
 	l, err := locale.SystemPlaces(path).LoadNamed(name)
 	sorttest.Must(t, err)
-	return l, []string{"LC_ALL=" + name, "LOCPATH=" + path}
+	return l, []string{"LC_ALL=" + name, "LOCPATH=" + path, "LANGUAGE=C"}
 }
 
 // scripts has sets of characters from which short strings often tie at some level.
