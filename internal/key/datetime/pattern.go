@@ -73,14 +73,18 @@ func (p *Pattern) digit(text []byte, openEnded bool) (digit uint64, ok bool) {
 	return 0, false
 }
 
-// parse refuses what the library lets pass: a day that its month lacks, and a zone
-// whose offset is not known.
+// parse refuses what the library lets pass: a year of two figures for one of four, a
+// day that its month lacks, and a zone whose offset is not known.
 func (p *Pattern) parse(value string) (t time.Time, ok bool) {
 	t, err := timefmt.ParseInLocation(value, p.format, time.UTC)
 	if err != nil {
 		return t, false
 	}
-	if day := t.Day(); day <= 3 { // perhaps it has run over from the month before, as it cannot from January
+	year, _, day := t.Date()
+	if year < 100 && !strings.Contains(value[len(leapYear):], fmt.Sprintf("%04d", year)) {
+		return t, false
+	}
+	if day <= 3 { // perhaps it has run over from the month before, as it cannot from January
 		inJanuary, err := timefmt.ParseInLocation(value+"|1", p.format+"|%m", time.UTC)
 		if err != nil || inJanuary.Day() > 28 {
 			return t, false

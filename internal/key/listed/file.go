@@ -61,7 +61,7 @@ func samName(line []byte) (name []byte, loose bool) {
 		_, name, _ = bytes.Cut(line, []byte("\tSN:"))
 		name, _, _ = bytes.Cut(name, []byte("\t"))
 	}
-	return name, false
+	return trimBlanks(name), false
 }
 
 func isVCF(line []byte) bool {

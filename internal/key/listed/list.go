@@ -102,16 +102,34 @@ func (l *List) Close() error {
 	// First words come second, so that they take no whole name's place.
 	for _, words := range []bool{false, true} {
 		for at := 0; at < len(l.text); {
-			name := l.text[at : at+bytes.IndexAny(l.text[at:], "\t\n")]
+			name, loose := l.nameAt(at)
 			if !words {
 				l.insert(at, name)
-			} else if l.text[at+len(name)] == '\t' {
+			} else if loose {
 				l.insert(at, firstWord(name))
 			}
 			at += len(name) + 1
 		}
 	}
 	return nil
+}
+
+// Names returns a file that makes the same List, and holds nothing else.
+func (l *List) Names() []byte {
+	file := []byte("\t\n") // no name, but it tells the form whatever follows
+	for at := 0; at < len(l.text); {
+		name, loose := l.nameAt(at)
+		if file = append(file, name...); !loose {
+			file = append(file, '\t')
+		}
+		file, at = append(file, '\n'), at+len(name)+1
+	}
+	return file
+}
+
+func (l *List) nameAt(at int) (name []byte, loose bool) {
+	end := at + bytes.IndexAny(l.text[at:], "\t\n")
+	return l.text[at:end], l.text[end] == '\t'
 }
 
 func (l *List) insert(at int, name []byte) {
