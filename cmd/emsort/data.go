@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
 
 	"emsort/internal/codec"
 	"emsort/internal/job"
@@ -31,8 +34,7 @@ func (d *dataFlags) define(f flags) {
 	set.BoolVarP(&d.ZeroTerminated, "zero-terminated", "z", false, "lines end with NUL, not newline")
 	set.BoolVar(&d.Count, "count", false, "print each distinct key or line once with its count, as uniq -c does")
 	f.count(&d.limit, "limit", 0, "print only the first N results, as head would")
-	f.count(&d.Header, "header", 0, "copy the first N lines to the top of the output")
-	f.optional("header", "1")
+	d.defineMargins(f)
 
 	d.order.define(f)
 	d.table.define(f, &d.order.given)
@@ -45,6 +47,32 @@ func (d *dataFlags) define(f flags) {
 	f.count(&d.KeyOffset, "key-offset", 0, "the key starts at byte N of a record")
 	f.count(&d.KeySize, "key-size", 1, "the key of a record is N bytes, compared as a string")
 	set.BoolVar(&d.SkipBadLines, "skip-bad-lines", false, "drop lines that are no key, or CSV rows that lack one, and say how many")
+}
+
+// findHeader is the value of a bare --header.
+const findHeader = "auto"
+
+// defineMargins defines the flags for the lines that are not data.
+func (d *dataFlags) defineMargins(f flags) {
+	f.parsed("header", "", "N", "keep the first N lines on top; without N, the header, and in a table any titles above it", func(s string) (err error) {
+		if d.ExactHeader = s != findHeader; !d.ExactHeader {
+			s = "1"
+		}
+		d.Header, err = parseCount(s, 0)
+		return err
+	})
+	f.optional("header", findHeader)
+	f.parsed("comment", "", "PREFIX", "lines that start with PREFIX go on top as they come, as '#' for VCF or @ for SAM; repeatable", func(prefix string) error {
+		if prefix == "" || strings.ContainsAny(prefix, "\r\n") {
+			return errors.New("a prefix is the start of one line, such as '#'")
+		}
+		d.Comments = append(d.Comments, prefix)
+		return nil
+	})
+	f.count(&d.Footer, "footer", 0, "keep the last N lines or rows of each input at the bottom")
+	for _, name := range []string{"header", "comment"} {
+		f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
+	}
 }
 
 func (d *dataFlags) isLineMode() bool { return d.order.selectsLines() || d.table.given() }

@@ -59,12 +59,18 @@ func choice[T ~string](f flags, p *T, name string, words []T, usage string) {
 // count defines a flag that takes a whole number of at least least.
 func (f flags) count(p *int, name string, least int, usage string) {
 	f.parsed(name, "", "N", usage, func(s string) (err error) {
-		if *p, err = strconv.Atoi(s); err != nil || *p < least || *p > 1<<40 {
-			return fmt.Errorf("use a whole number of at least %d", least)
-		}
-		return nil
+		*p, err = parseCount(s, least)
+		return err
 	})
 	f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
+}
+
+func parseCount(s string, least int) (int, error) {
+	n, err := strconv.Atoi(s)
+	if err != nil || n < least || n > 1<<40 {
+		return 0, fmt.Errorf("use a whole number of at least %d", least)
+	}
+	return n, nil
 }
 
 // size defines a flag that takes a size above zero.

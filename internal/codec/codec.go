@@ -3,8 +3,8 @@
 // that writes them, and their kind. The formats are the packages under this one.
 //
 // This package also holds what is the same for all of them: reading several
-// inputs as one (Chain), checking order (Check), and framing an output (Frame).
-// None of it looks at single elements, except Check.
+// inputs as one (Chain), checking order (Check), keeping what is not data (Aside),
+// and framing an output (Frame). Only Check looks at single elements.
 package codec
 
 import (
@@ -31,6 +31,9 @@ type Env struct {
 	// Take sets memory aside for the rest of the run. Only the constructor of a
 	// Codec calls it.
 	Take func(budget.Claim) budget.Region
+	// Aside returns where the run keeps comments and footers. Only the constructor
+	// of a Codec calls it, and only if there can be any, since it takes memory.
+	Aside func() *Aside
 	// Note receives remarks for the user.
 	Note func(string)
 	// Disk, if not nil, lets a message about a part of a file count the lines

@@ -10,6 +10,8 @@ import (
 // An Output is where a whole file is written.
 type Output struct {
 	io.Writer
+	// Aside, if not nil, goes around the elements.
+	Aside *Aside
 	// A Format that IsCounted needs one of these. Count returns the number of
 	// keys to come, and is called at the first write. If it is nil, Patch
 	// overwrites the first bytes of the output, after the last write.
@@ -48,8 +50,7 @@ func (f *frame) start() error {
 	} else {
 		f.patch = layout.Format.IsCounted()
 	}
-	_, err = f.out.Write(f.codec.Preamble(count))
-	return err
+	return f.out.Aside.WriteTop(f.out.Writer, f.codec.Preamble(count))
 }
 
 func (f *frame) Write(b ram.Batch) error {
@@ -76,7 +77,10 @@ func (f *frame) Close() error {
 	if err := f.start(); err != nil {
 		return err
 	}
-	if err := f.elements.Close(); err != nil || !f.patch {
+	if err := f.elements.Close(); err != nil {
+		return err
+	}
+	if err := f.out.Aside.WriteBottom(f.out.Writer); err != nil || !f.patch {
 		return err
 	}
 	return f.out.Patch(f.codec.Preamble(f.written))

@@ -24,8 +24,14 @@ type Options struct {
 
 	SkipBadLines   bool
 	ZeroTerminated bool
-	// Header is the number of lines to copy to the top of the output.
-	Header int
+	// Header is the number of lines to copy to the top of the output. Unless
+	// ExactHeader is set, 1 stands for a header that may have titles above it.
+	Header      int
+	ExactHeader bool
+	// Comments are the prefixes of lines that go to the top, wherever they stand.
+	Comments []string
+	// Footer is the number of lines or rows of each input that stay at the bottom.
+	Footer int
 	// Verbatim makes every byte of an input of lines data, as it is to GNU sort:
 	// nothing is recognised, transcoded or noted.
 	Verbatim bool
@@ -42,9 +48,22 @@ func (o Options) Terminator() byte {
 	return '\n'
 }
 
+// LineFlag returns a flag that is given and has lines copied to the output, or "".
+func (o Options) LineFlag() string {
+	switch {
+	case o.Header > 0:
+		return "--header"
+	case len(o.Comments) > 0:
+		return "--comment"
+	case o.Footer > 0:
+		return "--footer"
+	}
+	return ""
+}
+
 // Parts returns o for reading parts of a file with this layout.
 func (l Layout) Parts(o Options) Options {
-	o.Format, o.KeyType, o.Endian, o.Header = l.Format, l.KeyType, l.Endian, 0
+	o.Format, o.KeyType, o.Endian, o.Header, o.Footer = l.Format, l.KeyType, l.Endian, 0, 0
 	if l.Format.IsCounted() {
 		o.Format = Bin
 	}

@@ -6,11 +6,14 @@ import (
 	"emsort/internal/stats"
 )
 
+// checking stands in for the engine of a check.
+const checking Algo = "check"
+
 // Check returns a *codec.Disorder unless the one input is sorted.
 func Check(spec Spec, sys System) (stats.Report, error) {
 	spec.Data.AnyLength = spec.AnyLineLength
 	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
-		r.ran = "check"
+		r.ran = checking
 		sys.Stats.Enter("check")
 		chain, err := r.chain(inputs)
 		if err != nil {

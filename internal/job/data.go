@@ -35,7 +35,7 @@ func Keys(o codec.Options) Data {
 // Lines returns the Data of lines of text, ordered by rules that have passed
 // their Check.
 func Lines(o codec.Options, rules sortkey.Options) Data {
-	own := lines.Options{Order: rules.Compile(), Separator: rules.Separator}
+	own := lines.Options{Order: rules.Compile(), Separator: rules.Separator, HasKeys: len(rules.Keys) > 0}
 	own.ByValue, own.Descending = rules.ByValue()
 	own.BareNumeric = len(rules.Keys) == 0 && rules.Global == sortkey.Modifiers{Numeric: true, Reverse: rules.Global.Reverse}
 	checks := checked.Fields(rules, own.Order)

@@ -29,6 +29,8 @@ type Run struct {
 	rand *rand.Rand
 	// codec is nil until enough is known of the inputs.
 	codec codec.Codec
+	// aside is nil unless the codec has asked for it.
+	aside *codec.Aside
 
 	ran    Algo // the engine of the last sort
 	ledger ledger
@@ -101,7 +103,7 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 // makeCodec makes the codec, for inputs whose decoders need up to so much.
 func (r *Run) makeCodec(need int) {
 	r.codec = r.data.NewCodec(r.data.Options, codec.Env{
-		Team: r.team, Stats: r.sys.Stats, Memory: r.plan.SettleLines(need), Take: r.plan.Take, Note: r.sys.Note, Disk: r.disk,
+		Team: r.team, Stats: r.sys.Stats, Memory: r.plan.SettleLines(need), Take: r.plan.Take, Aside: r.makeAside, Note: r.sys.Note, Disk: r.disk,
 	})
 }
 

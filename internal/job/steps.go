@@ -92,7 +92,11 @@ func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Write
 		return r.blameTemp(produce(env, tally{r, kind, out, true}))
 	}
 	sink := reduce.NewSink(kind, r.team, reduction, mem, tally{r, kind, out, false})
-	err := produce(env, r.showingProgress(kind, sink))
+	reduced := r.showingProgress(kind, sink)
+	if r.data.Footer > 0 {
+		reduced = untilTheEnd(reduced)
+	}
+	err := produce(env, reduced)
 	if errors.Is(err, reduce.ErrEnough) {
 		r.ledger.stopped, err = true, nil
 	}
@@ -101,6 +105,16 @@ func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Write
 	}
 	r.ledger.dropped += sink.Dropped()
 	return r.blameTemp(err)
+}
+
+// untilTheEnd lets the inputs be read on, to their footers, when out has had enough.
+func untilTheEnd(out ram.Sink) ram.Sink {
+	return ram.SinkFunc(func(b ram.Batch) error {
+		if err := out.Write(b); !errors.Is(err, reduce.ErrEnough) {
+			return err
+		}
+		return nil
+	})
 }
 
 // blameTemp prefers a failure in temp space to whatever followed from it, and
@@ -128,6 +142,7 @@ func (r *Run) checkFormat(out *output.Output) error {
 
 // startOutput must come before an engine gets its memory.
 func (r *Run) startOutput(out *output.Output) {
+	out.Aside = r.aside
 	out.Start(r.plan.Ring, r.team, r.temp)
 	if out.Compression != compress.None {
 		out.Compress(r.sys.Codecs, r.plan.Encoder())

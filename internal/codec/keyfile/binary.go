@@ -37,8 +37,8 @@ type binaryReader struct {
 
 func (c *keyCodec) openBinary(in *stream.Stream, format codec.Format, look sniff.Input) (*binaryReader, error) {
 	o := c.options
-	if o.Header > 0 {
-		return nil, fmt.Errorf("%s: --header copies lines, but this input is %s", in.Name(), format)
+	if flag := o.LineFlag(); flag != "" {
+		return nil, fmt.Errorf("%s: %s copies lines, but this input is %s", in.Name(), flag, format)
 	}
 	r := &binaryReader{codec: c, in: in, given: o.KeyType}
 	if r.given == "" && o.RecordSize == 0 && !in.IsPart() {

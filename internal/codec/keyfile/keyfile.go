@@ -28,7 +28,7 @@ type keyCodec struct {
 	options codec.Options
 	env     codec.Env
 	kind    ram.Kind
-	header  *textio.Header
+	margins *textio.Margins
 	// carry holds a line or an element that spans chunks.
 	carry   []byte
 	remarks *remarks
@@ -48,13 +48,13 @@ type input struct {
 // New returns the codec. With a RecordSize, it reads only the key of each record.
 func New(o codec.Options, env codec.Env) codec.Codec {
 	size := max(min(codec.LongestLine(env.Memory), longestLine), o.RecordSize)
-	return NewIn(o, env, textio.NewHeader(o.Header, env), env.TakeText("line", "one that spans two reads", size))
+	return NewIn(o, env, textio.NewMargins(o, endsOf(o), env), env.TakeText("line", "one that spans two reads", size))
 }
 
 // NewIn is New, in memory that another codec has taken and does not use.
-func NewIn(o codec.Options, env codec.Env, header *textio.Header, carry []byte) codec.Codec {
+func NewIn(o codec.Options, env codec.Env, margins *textio.Margins, carry []byte) codec.Codec {
 	o.Format, o.OutputFormat = cmp.Or(o.Format, codec.Auto), cmp.Or(o.OutputFormat, codec.Auto)
-	c := &keyCodec{options: o, env: env, kind: ram.NewKeys(env.Team), header: header, carry: carry, remarks: &remarks{note: env.Note}}
+	c := &keyCodec{options: o, env: env, kind: ram.NewKeys(env.Team), margins: margins, carry: carry, remarks: &remarks{note: env.Note}}
 	c.first.Layout = codec.Layout{Format: o.Format, KeyType: cmp.Or(o.KeyType, codec.U64), Endian: cmp.Or(o.Endian, codec.Little)}
 	if o.Format == codec.Auto {
 		c.first.Format = codec.Text
@@ -147,8 +147,8 @@ func (c *keyCodec) output() codec.Layout {
 func (c *keyCodec) Output() (codec.Layout, error) {
 	l, o := c.output(), c.options
 	switch {
-	case o.Header > 0 && !l.Format.IsText():
-		return l, fmt.Errorf("--header copies lines, but the output is %s", l.Format)
+	case o.LineFlag() != "" && !l.Format.IsText():
+		return l, fmt.Errorf("%s copies lines, but the output is %s", o.LineFlag(), l.Format)
 	case o.Count && !l.Format.IsText():
 		return l, fmt.Errorf("--count writes text, but --output-format is %s", l.Format)
 	case o.RecordSize > 0 && !o.Count:
@@ -164,7 +164,7 @@ func (c *keyCodec) Preamble(count int64) []byte {
 	case codec.SOSD:
 		return binary.LittleEndian.AppendUint64(nil, uint64(count))
 	}
-	return c.header.Text()
+	return c.margins.Text()
 }
 
 func (c *keyCodec) NewWriter(w io.Writer, stage budget.Region) codec.Writer {

@@ -26,13 +26,18 @@ type textReader struct {
 	lastLine int64
 }
 
+// endsOf returns what ends the lines of keys.
+func endsOf(o codec.Options) textio.Ends {
+	return textio.Ends{Terminator: o.Terminator(), CR: !o.ZeroTerminated}
+}
+
 func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool, stage []byte) (codec.Reader, error) {
 	o := c.options
 	in, err := in.Text(stage, !o.ZeroTerminated)
 	if err != nil {
 		return nil, cmp.Or(err, in.Close())
 	}
-	ends := textio.Ends{Terminator: o.Terminator(), CR: !o.ZeroTerminated}
+	ends := endsOf(o)
 	r := &textReader{codec: c, remarks: c.remarks}
 	r.lines = textio.NewCursor(in, textio.Config{Ends: ends, Carry: c.carry[:min(len(c.carry), longestLine)], Disk: c.env.Disk})
 	r.wide = textio.NewWide(c.env.Team, ends, r.parse)
@@ -55,13 +60,13 @@ func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool, 
 }
 
 func (r *textReader) skipToKeys() error {
+	if err := r.codec.margins.Read(r.lines); err != nil {
+		return err
+	}
 	if r.lines.Stream().IsPart() {
 		// What there was to say of the file's start was said by whoever cut it.
 		r.remarks.made[aboutSkipped], r.remarks.made[aboutZeros] = true, true
 		return nil
-	}
-	if err := r.codec.header.Read(r.lines); err != nil {
-		return err
 	}
 	return r.skipTitles()
 }

@@ -9,6 +9,7 @@ import (
 	"emsort/internal/codec/keytext"
 	"emsort/internal/codec/sniff"
 	"emsort/internal/codec/stream"
+	"emsort/internal/codec/textio"
 )
 
 // Any bytes are lines, so line mode cannot fail on a file that is not what the
@@ -34,6 +35,9 @@ func (c *lineCodec) doubt(head []byte) string {
 	head = head[:min(len(head), stream.HeadBytes)]
 	if isBinary(head, c.options.ZeroTerminated) && c.options.Format != codec.Text {
 		return "it looks binary, but is sorted as lines; a list of binary keys needs no ordering flag, and records need --record-size"
+	}
+	if doubt := c.doubtOfComments(head); doubt != "" {
+		return doubt
 	}
 	end := []byte{c.config.Terminator}
 	lines := bytes.Split(bytes.TrimSuffix(c.config.Whole(head), end), end)
@@ -77,6 +81,18 @@ func (c *lineCodec) doubtOfEnds(head []byte) string {
 		return `its lines end with CR alone, so they are taken for one; tr '\r' '\n' converts them`
 	}
 	return ""
+}
+
+// samHeader is what the lines above the alignments of a SAM file start with.
+var samHeader = textio.Prefixes{"@HD\t", "@SQ\t", "@RG\t", "@PG\t", "@CO\t"}
+
+// doubtOfComments is for lines on top that have none of the fields of the keys.
+func (c *lineCodec) doubtOfComments(head []byte) string {
+	isHeader := bytes.HasPrefix(head, []byte("#")) || samHeader.Start(head)
+	if !isHeader || !c.options.HasKeys || len(c.options.Comments) > 0 {
+		return ""
+	}
+	return fmt.Sprintf("it starts with lines of %c, which are sorted like any other; --comment '%[1]c' keeps them on top", head[0])
 }
 
 // doubtOfFields is for a -t that does not cut the lines as was meant.

@@ -124,7 +124,7 @@ func (s *sampler) take(w window, offset int64, span stream.Span) error {
 }
 
 // feed takes the next bytes of the file, and reports whether the window is done.
-// It drops a line that dst has no room for, or that is too long to sort.
+// It drops a comment, and a line that dst has no room for or that is too long to sort.
 func (s *sampler) feed(data []byte) (done bool) {
 	for len(data) > 0 {
 		_, size := s.codec.config.Cut(data)
@@ -132,7 +132,8 @@ func (s *sampler) feed(data []byte) (done bool) {
 		if !ends {
 			size = len(data)
 		}
-		if s.open >= 0 && len(s.dst)+size > min(cap(s.dst), s.open+len(s.codec.config.Carry)) {
+		isComment := s.open == len(s.dst) && s.codec.margins.IsComment(data)
+		if s.open >= 0 && (isComment || len(s.dst)+size > min(cap(s.dst), s.open+len(s.codec.config.Carry))) {
 			s.dst, s.open = s.dst[:s.open], -1
 		}
 		if s.open >= 0 {

@@ -33,6 +33,8 @@ type Options struct {
 	// BareNumeric is set if the only ordering is -n on the whole line. That means
 	// the same for a binary file of keys, which is then sorted as such.
 	BareNumeric bool
+	// HasKeys is set if there is a -k.
+	HasKeys bool
 	// Separator is the byte of -t, or negative.
 	Separator int
 }
@@ -41,7 +43,7 @@ type lineCodec struct {
 	options Options
 	env     codec.Env
 	kind    ram.Kind
-	header  *textio.Header
+	margins *textio.Margins
 	config  textio.Config
 	noted   bool // one note on what the inputs look like is enough
 }
@@ -49,10 +51,11 @@ type lineCodec struct {
 // New returns the codec, which is a codec.Shortcutter.
 func New(o Options, env codec.Env) codec.Codec {
 	longest := codec.LongestLine(env.Memory)
-	c := &lineCodec{options: o, env: env, header: textio.NewHeader(o.Header, env)}
+	ends := textio.Ends{Terminator: o.Terminator()}
+	c := &lineCodec{options: o, env: env, margins: textio.NewMargins(o.Options, ends, env)}
 	c.kind = record.Lines(env.Team, o.Order, o.Terminator(), longest)
 	c.config = textio.Config{
-		Ends: textio.Ends{Terminator: o.Terminator()}, Carry: env.TakeText("line", "one that spans two reads", longest),
+		Ends: ends, Carry: env.TakeText("line", "one that spans two reads", longest),
 		AnyLength: o.AnyLength, Resumable: o.Verbatim, Disk: env.Disk,
 	}
 	return &chooser{Codec: c, lines: c}
@@ -92,7 +95,7 @@ func (c *chooser) choose(in *stream.Stream) error {
 		c.first = in.Name()
 		if binary {
 			o.Format = codec.Auto
-			c.Codec = keyfile.NewIn(o.Options, c.lines.env, c.lines.header, c.lines.config.Carry)
+			c.Codec = keyfile.NewIn(o.Options, c.lines.env, c.lines.margins, c.lines.config.Carry)
 		}
 	case binary == c.hasLines() && len(look.Head) > 0:
 		return fmt.Errorf("%s: of this and %s, only one is a binary file of keys; if both are lists of keys, drop -n", in.Name(), c.first)
@@ -131,7 +134,7 @@ var layout = codec.Layout{Format: codec.Text, AsRead: true}
 func (c *lineCodec) Kind() ram.Kind                 { return c.kind }
 func (c *lineCodec) Canonical() func(uint64) uint64 { return nil }
 func (c *lineCodec) Output() (codec.Layout, error)  { return layout, nil }
-func (c *lineCodec) Preamble(int64) []byte          { return c.header.Text() }
+func (c *lineCodec) Preamble(int64) []byte          { return c.margins.Text() }
 func (c *lineCodec) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
 func (c *lineCodec) Finish()                        {}
 

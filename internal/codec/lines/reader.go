@@ -39,9 +39,10 @@ func (r *reader) start() error {
 	if look { // before a header can swallow all of an input that has no ends
 		c.noteOnce(in.Name(), c.doubtOfEnds(head))
 	}
-	if err := c.header.Read(r.lines); err != nil {
+	if err := c.margins.Read(r.lines); err != nil {
 		return err
 	}
+	in = r.lines.Stream()
 	if head, err = in.Head(); err != nil {
 		return err
 	}
@@ -141,7 +142,7 @@ func (u *unaligned) Read(p ram.Batch) (int, error) {
 		return 0, u.failure
 	}
 	in := u.lines.Stream()
-	data, err := in.Peek()
+	data, err := u.lines.Peek(u.open == 0, len(p))
 	if err == io.EOF && u.open > 0 {
 		u.open = 0
 		u.lines.Count(u.codec.take(p, []byte{u.lines.Terminator}))
@@ -149,7 +150,7 @@ func (u *unaligned) Read(p ram.Batch) (int, error) {
 	} else if err != nil {
 		return 0, err
 	}
-	data = u.allowed(data[:min(len(data), len(p))])
+	data = u.allowed(data)
 	if len(data) == 0 {
 		u.failure = u.lines.TooLong(u.front, int64(u.open))
 		return 0, u.failure

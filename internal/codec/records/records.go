@@ -41,8 +41,8 @@ func New(o codec.Options, env codec.Env) codec.Codec {
 
 func (c *recordCodec) Open(in *stream.Stream, _ budget.Region) (codec.Reader, error) {
 	r := &reader{codec: c, in: in}
-	if c.options.Header > 0 {
-		return nil, cmp.Or(fmt.Errorf("%s: --header copies lines, but this input is records", in.Name()), in.Close())
+	if flag := c.options.LineFlag(); flag != "" {
+		return nil, cmp.Or(fmt.Errorf("%s: %s copies lines, but this input is records", in.Name(), flag), in.Close())
 	}
 	if err := r.checkSize(max(in.Size(), 0)); err != nil {
 		return nil, cmp.Or(err, in.Close())

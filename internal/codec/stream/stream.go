@@ -5,6 +5,7 @@
 package stream
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -54,6 +55,14 @@ func (s *Stream) Decoded(encoding string, next func() ([]byte, error), stop func
 			stop()
 		}
 		return s.Close()
+	}}
+}
+
+// Filtered takes over s, and returns the chunks of next, which are what is left of
+// s but for its end. So it is still the same file. stop is called before s is closed.
+func (s *Stream) Filtered(next func() ([]byte, error), stop func() error) *Stream {
+	return &Stream{input: s.input, next: next, encoding: s.encoding, offset: s.offset, close: func() error {
+		return cmp.Or(stop(), s.Close())
 	}}
 }
 
@@ -129,6 +138,26 @@ func (s *Stream) Head() ([]byte, error) {
 		return nil, nil
 	}
 	return data, err
+}
+
+// StartsWith reports whether the next bytes are prefix, in which case they can be
+// skipped at once. A failure stays for a later Peek.
+func (s *Stream) StartsWith(prefix string) bool {
+	data, _ := s.Peek()
+	if len(data) >= len(prefix) || len(data) == 0 || string(data) != prefix[:len(data)] {
+		return len(data) >= len(prefix) && string(data[:len(prefix)]) == prefix
+	}
+	var front []byte
+	for len(data) > 0 {
+		data = data[:min(len(data), len(prefix)-len(front))]
+		front = append(front, data...)
+		if s.Skip(len(data)); len(front) == len(prefix) {
+			break
+		}
+		data, _ = s.Peek()
+	}
+	s.Unread(front)
+	return string(front) == prefix
 }
 
 // Skip passes over the first n bytes of what Peek has returned.

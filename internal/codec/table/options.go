@@ -27,6 +27,9 @@ func (o Options) Check() error {
 	case '"', '\r', '\n', 0:
 		return fmt.Errorf("%q cannot separate the cells of a table", rune(o.Rules.Separator))
 	}
+	if len(o.Comments) > 0 || o.Footer > 0 {
+		return errors.New("--comment and --footer do not go with --csv or --by")
+	}
 	if o.ZeroTerminated {
 		return errors.New("the rows of a table end in line breaks, so -z does not go with --csv or --by")
 	}

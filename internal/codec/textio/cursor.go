@@ -38,6 +38,8 @@ func (c *Config) Longest() int {
 type Cursor struct {
 	Config
 	in *stream.Stream
+	// comments, if not nil, takes the lines that are comments.
+	comments *Comments
 	// text is whole lines that are not consumed yet. It is the front of the
 	// stream, unless it is carried.
 	text    []byte
@@ -75,7 +77,7 @@ func (c *Cursor) Text() ([]byte, error) {
 	if len(c.text) > 0 || c.failure != nil {
 		return c.text, c.failure
 	}
-	data, err := c.peek()
+	data, err := c.Peek(true, math.MaxInt)
 	if err != nil {
 		return nil, err
 	}
@@ -87,6 +89,32 @@ func (c *Cursor) Text() ([]byte, error) {
 	}
 	return c.text, c.failure
 }
+
+// Peek returns up to most bytes of the stream's front, but none of a comment. At
+// the start of a line, it first takes the comments there.
+func (c *Cursor) Peek(atLineStart bool, most int) ([]byte, error) {
+	for ; atLineStart && c.atComment(); c.lines++ {
+		if err := c.comments.Take(c.in); err != nil {
+			return nil, c.place(err)
+		}
+	}
+	data, err := c.peek()
+	if data = data[:min(len(data), most)]; c.comments != nil {
+		data = c.comments.Before(data)
+	}
+	return data, err
+}
+
+func (c *Cursor) atComment() bool {
+	if c.comments == nil {
+		return false
+	}
+	_, _ = c.peek() // past the rest of a CRLF; a failure comes again
+	return c.comments.AreNext(c.in)
+}
+
+// place adds the next line to an error of Comments, if it is about that.
+func (c *Cursor) place(err error) error { return Place(err, c.Where) }
 
 // peek is that of the stream, past the second half of a CRLF.
 func (c *Cursor) peek() ([]byte, error) {

@@ -1,6 +1,6 @@
 // Package textio has what the formats with an element on each line share: a
-// cursor over whole lines, the lines of --header, and parsing and printing keys
-// on all workers. Text is lent from the stream's chunks; only a line that spans
+// cursor over whole lines, the lines that are not data, and parsing and printing
+// keys on all workers. Text is lent from the stream's chunks; only a line that spans
 // two is copied.
 package textio
 
@@ -17,6 +17,23 @@ type Ends struct {
 	Terminator byte
 	// CR lets CR and CRLF end a line too. The Terminator is then LF.
 	CR bool
+}
+
+func (e Ends) isEnd(c byte) bool { return c == e.Terminator || e.CR && c == '\r' }
+
+// Take consumes the line end that a stream is at, and returns it. A failure of
+// the stream stays there for the next Peek.
+func (e Ends) Take(in *stream.Stream) string {
+	switch {
+	case e.CR && in.StartsWith("\r\n"):
+		in.Skip(len("\r\n"))
+		return "\r\n"
+	case e.CR && in.StartsWith("\r"):
+		in.Skip(1)
+		return "\r"
+	}
+	in.Skip(1)
+	return string(e.Terminator)
 }
 
 // index returns the place of the first byte that ends a line, or -1.

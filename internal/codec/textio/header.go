@@ -29,12 +29,9 @@ func NewHeader(lines int, env codec.Env) *Header {
 func (h *Header) Text() []byte { return h.text }
 
 // Read keeps the first lines of the first input that has any. The other inputs
-// lose theirs only as far as they repeat those. c must be new.
+// lose theirs only as far as they repeat those. c must have lent no Text.
 func (h *Header) Read(c *Cursor) error {
-	switch {
-	case c.in.IsPart():
-		return nil
-	case len(h.text) > 0:
+	if len(h.text) > 0 {
 		return h.dropRepeat(c)
 	}
 	for range h.lines {

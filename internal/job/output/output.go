@@ -24,6 +24,8 @@ type Output struct {
 	Compression compress.Format
 	// Bare leaves out what a file of the format starts with.
 	Bare bool
+	// Aside, if not nil, goes around the elements.
+	Aside *codec.Aside
 
 	name    string // empty for the standard output
 	bytes   io.Writer
@@ -101,7 +103,7 @@ func (o *Output) NeedsCount(c codec.Codec) bool {
 // Encode writes what produce puts out, in c's format and through stage. count, unless
 // nil, knows the number of the elements by the time that the first comes.
 func (o *Output) Encode(c codec.Codec, stage budget.Region, count func() int64, produce func(codec.Writer) error) error {
-	target := codec.Output{Writer: o.bytes, Count: count}
+	target := codec.Output{Writer: o.bytes, Aside: o.Aside, Count: count}
 	if count == nil {
 		target.Patch = o.File.Patch
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"strings"
+	"sync"
 	"testing"
 
 	"emsort/internal/budget"
@@ -97,9 +98,17 @@ func NewRun(t testing.TB, memory int64) *Run {
 // NewSerialRun is NewRun with one worker.
 func NewSerialRun(memory int64) *Run {
 	r := &Run{Env: codec.Env{Stats: new(stats.Run), Memory: memory, Take: func(c budget.Claim) budget.Region { return Memory(max(c.Least, c.Wish)) }}}
+	r.Aside = sync.OnceValue(func() *codec.Aside { return &codec.Aside{Top: newSpool(), Bottom: newSpool()} })
 	r.Note = func(note string) { r.notes = append(r.notes, note) }
 	return r
 }
+
+// newSpool returns one that spills soon.
+func newSpool() *codec.Spool { return codec.NewSpool(make([]byte, 16), new(spill)) }
+
+type spill struct{ bytes.Buffer }
+
+func (s *spill) Reread() (io.Reader, error) { return s, nil }
 
 // Notes returns the notes so far, one a line.
 func (r *Run) Notes() string { return strings.Join(r.notes, "\n") }
