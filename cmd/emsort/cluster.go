@@ -15,7 +15,6 @@ import (
 
 	"emsort/internal/cli/process"
 	"emsort/internal/cluster"
-	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/key/sortkey"
 )
@@ -34,7 +33,7 @@ var localFlags = []string{"merge", "check", "quiet-check", "explain"}
 // clusterDataFlags lists the flags for the data that cluster carries out, beside
 // the orderings. It refuses any other, so that a new one cannot go unheeded.
 var clusterDataFlags = []string{
-	"unique", "stable", "zero-terminated", "count", "header",
+	"unique", "stable", "zero-terminated", "count", "limit", "header", "csv", "by", "date-format", "list",
 	"lines", "key", "field-separator", "sort", "random-source", "locale", "batch-size",
 	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
 }
@@ -106,13 +105,10 @@ func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args
 	case r.Workers > cluster.MaxWorkers:
 		return false, fmt.Errorf("--workers can be %d at most", cluster.MaxWorkers)
 	}
-	if _, err := s.data.options(f, a.Note); err != nil {
+	var spec job.Spec
+	if spec.Data, err = s.data.options(f, a.Note); err != nil {
 		return false, err
 	}
-	if slices.ContainsFunc(s.data.order.given.Keys, func(k sortkey.Key) bool { return k.Extended != "" }) {
-		return false, errors.New("cluster does not take the modifiers t and L; only a local sort does")
-	}
-	var spec job.Spec
 	if inOut, err = s.operands(f, args, &spec); err != nil {
 		return false, err
 	}
@@ -120,7 +116,13 @@ func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args
 		return false, errors.New("cluster needs files: IN OUT, or -o OUT and the inputs, as line mode always does")
 	}
 	r.Inputs, r.Output, r.Format, r.Flags = spec.Inputs, *spec.Output, s.data.Format, append(dataWords(given), s.data.order.locale.pin()...)
-	sorter.Seed, err = process.Seed(s.data.order.randomSource)
+	seed, err := process.Seed(s.data.order.randomSource)
+	sorter.Survey = func(res job.Resources, sys job.System) (cluster.Premises, error) {
+		spec.Resources = res
+		premises, err := s.data.order.readings.survey(spec, sys)
+		premises.Seed = seed
+		return premises, err
+	}
 	return inOut, cmp.Or(err, s.report.Check(spec))
 }
 
@@ -145,13 +147,17 @@ func dataWords(given []givenFlag) (words []string) {
 }
 
 // dataOf is the cluster.DataFunc that reads dataWords.
-func dataOf(format codec.Format, words []string, seed sortkey.Seed) (job.Data, error) {
+func dataOf(r cluster.Request, premises cluster.Premises, res job.Resources, sys job.System) (_ job.Data, err error) {
 	d, f := newDataFlags()
-	if err := f.Flags().Parse(words); err != nil {
+	if err := f.Flags().Parse(r.Flags); err != nil {
 		return job.Data{}, err
 	}
-	d.Format, d.order.seed = format, &seed
-	return d.options(f, func(string) {}) // the command line has had its notes
+	d.Format, d.order.seed = r.Format, &premises.Seed
+	spec := job.Spec{Resources: res}
+	if spec.Data, err = d.options(f, func(string) {}); err == nil { // the command line has had its notes
+		err = d.order.readings.assume(premises, &spec, sys)
+	}
+	return spec.Data, err
 }
 
 func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags) error {

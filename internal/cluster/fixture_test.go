@@ -17,6 +17,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/codec"
 	"emsort/internal/codec/compress/codecs"
+	"emsort/internal/codec/table"
 	"emsort/internal/job"
 	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
@@ -25,10 +26,12 @@ import (
 )
 
 // testData is a DataFunc for the few flags that these tests use.
-func testData(format codec.Format, flags []string, seed sortkey.Seed) (job.Data, error) {
-	o := codec.Options{Format: format, OutputFormat: codec.Auto}
-	rules, lines := sortkey.Options{Separator: sortkey.NoSeparator, Settings: sortkey.Settings{Seed: seed}}, false
-	for _, flag := range flags {
+func testData(r Request, p Premises, _ job.Resources, _ job.System) (job.Data, error) {
+	o := codec.Options{Format: r.Format, OutputFormat: codec.Auto}
+	rules, lines := sortkey.Options{Separator: sortkey.NoSeparator, Settings: sortkey.Settings{Seed: p.Seed}}, false
+	var limit int64
+	isTable := false
+	for _, flag := range r.Flags {
 		name, value, _ := strings.Cut(flag, "=")
 		number, _ := strconv.Atoi(value)
 		switch name {
@@ -50,6 +53,16 @@ func testData(format codec.Format, flags []string, seed sortkey.Seed) (job.Data,
 			o.KeyType = codec.KeyType(value)
 		case "--output-format":
 			o.OutputFormat = codec.Format(value)
+		case "--limit":
+			o.Limited, limit = true, int64(number)
+		case "--csv":
+			isTable = true
+		case "--by":
+			key, err := sortkey.ParseBy(value)
+			if err != nil {
+				return job.Data{}, err
+			}
+			rules.Keys, isTable = append(rules.Keys, key), true
 		case "--lines":
 			lines = true
 		case "-n":
@@ -64,10 +77,16 @@ func testData(format codec.Format, flags []string, seed sortkey.Seed) (job.Data,
 			return job.Data{}, errors.New("unknown flag " + flag)
 		}
 	}
-	if lines {
-		return job.Lines(o, rules), nil
+	data := job.Keys(o)
+	if isTable {
+		data = job.Data{Options: o, IsText: true, NewCodec: func(_ codec.Options, env codec.Env) codec.Codec {
+			return table.New(table.Options{Options: o, Rules: rules}, env)
+		}}
+	} else if lines {
+		data = job.Lines(o, rules)
 	}
-	return job.Keys(o), nil
+	data.Limit = limit
+	return data, nil
 }
 
 func newSystem() job.System {
@@ -162,8 +181,10 @@ func (f *fixture) read(name string) []byte {
 // nothing else.
 func (f *fixture) run(l *localScheduler) (report stats.Report, err error) {
 	f.t.Helper()
+	premises := Premises{Seed: sortkey.Seed{1, 2}}
 	s := &Sorter{
-		Request: f.request, Data: testData, Seed: sortkey.Seed{1, 2}, WorkDir: f.path("work"), Scheduler: l, System: newSystem(),
+		Survey:  func(job.Resources, job.System) (Premises, error) { return premises, nil },
+		Request: f.request, Data: testData, WorkDir: f.path("work"), Scheduler: l, System: newSystem(),
 		Resources: job.Resources{Algo: job.Auto, Memory: f.memory, TempDirs: []string{f.dir}, Direct: blockfile.DirectAuto, Workers: 1},
 	}
 	s.System.Note = func(note string) { f.notes = append(f.notes, note) }
@@ -177,7 +198,7 @@ func (f *fixture) run(l *localScheduler) (report stats.Report, err error) {
 	local := f.path("local")
 	spec := job.Spec{Resources: s.Resources, Inputs: f.request.Inputs, Output: &local}
 	spec.Memory = 16 << 20
-	spec.Data, _ = testData(f.request.Format, f.request.Flags, s.Seed)
+	spec.Data, _ = testData(f.request, premises, spec.Resources, s.System)
 	want, err := job.Sort(spec, newSystem())
 	sorttest.Must(f.t, err)
 	sorttest.Equal(f.t, f.read(f.request.Output), f.read(local))

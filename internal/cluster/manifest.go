@@ -20,6 +20,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/codec"
 	"emsort/internal/job"
+	"emsort/internal/key/datetime"
 	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
 	"emsort/internal/storage/publish"
@@ -27,7 +28,7 @@ import (
 
 // formatVersion covers every file of a work directory; docs/cluster.md describes
 // them. A release that changes one must still read the earlier versions.
-const formatVersion = 2
+const formatVersion = 3
 
 // A Request is what decides the work files and the result. A sort resumes only
 // for an equal one.
@@ -41,22 +42,37 @@ type Request struct {
 	Workers int      `json:"workers"`
 }
 
-// A DataFunc turns a Request's Format and Flags into what they describe. seed is
-// for -R, and is the same in all tasks.
-type DataFunc func(format codec.Format, flags []string, seed sortkey.Seed) (job.Data, error)
+// Premises are what the order depends on beside a Request. They are found once, and
+// are the same for all tasks.
+type Premises struct {
+	// Seed is for -R. A sort that resumes keeps the one it began with.
+	Seed sortkey.Seed `json:"seed"`
+	// Dates has, for each key that is a time, whether the day or the month comes first.
+	Dates []datetime.Findings `json:"dates,omitempty"`
+	// List is the absolute path of --list, and ListDigest stands for its names.
+	List       string `json:"list,omitempty"`
+	ListDigest string `json:"list_digest,omitempty"`
+}
+
+// A DataFunc returns what a Request and its Premises describe, for a run with these
+// resources.
+type DataFunc func(Request, Premises, job.Resources, job.System) (job.Data, error)
 
 // A manifest is the plan that all tasks follow.
 type manifest struct {
 	Version int `json:"version"`
 	// ID tells this sort's jobs and results from those of any other.
-	ID         string       `json:"id"`
-	Request    Request      `json:"request"`
-	Seed       sortkey.Seed `json:"seed"`
-	Identities []identity   `json:"input_identities"`
+	ID      string  `json:"id"`
+	Request Request `json:"request"`
+	Premises
+	Identities []identity `json:"input_identities"`
 	// Layout is that of the inputs that are cut into spans.
 	Layout layout `json:"layout"`
 	// Slices has what each partition task reads. Together they are the inputs, in order.
 	Slices [][]span `json:"slices"`
+	// Reviewed is set if the results of stagePartition must be reviewed before any is
+	// used: the cuts are guesses, or values bear on each other.
+	Reviewed bool `json:"reviewed,omitempty"`
 	// Split is nil until the inputs have been sampled.
 	Split *split `json:"split"`
 	// Placed is set if the output needs stagePlace.
@@ -175,8 +191,8 @@ const (
 	stageSample    Stage = "sample"
 	stagePartition Stage = "partition"
 	stageSort      Stage = "sort"
-	// stagePlace copies the sorted ranges to the output. -u, --count and
-	// compression need it, as then their sizes are not known before they are sorted.
+	// stagePlace copies the sorted ranges to the output. -u, --count, --limit
+	// and compression need it, as then their sizes are not known before they are sorted.
 	stagePlace Stage = "place"
 )
 
@@ -204,8 +220,17 @@ type result struct {
 	Subsets  []tally   `json:"subsets,omitempty"`
 	Segments []segment `json:"segments,omitempty"`
 	Loads    int64     `json:"loads,omitempty"`
-	// Share is what a sort task was given.
-	Share *tally `json:"share,omitempty"`
+	// Dropped counts the elements that it has found to be past the limit.
+	Dropped int64 `json:"dropped,omitempty"`
+	// These are for the review: what the task has read, learnt and failed on. OpenEnd
+	// says that its slice ends within quotes.
+	Slice   []span   `json:"slice,omitempty"`
+	Lessons []lesson `json:"lessons,omitempty"`
+	Failure string   `json:"failure,omitempty"`
+	OpenEnd bool     `json:"open_end,omitempty"`
+	// Share is what a sort task was given. Under a limit, Written counts its results.
+	Share   *tally `json:"share,omitempty"`
+	Written int64  `json:"written,omitempty"`
 	// Edges are what the task has left for the commit to write to the output.
 	Edges []publish.Piece `json:"edges,omitempty"`
 	Notes []string        `json:"notes,omitempty"`

@@ -3,10 +3,13 @@ package cluster
 import (
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"io"
 	"slices"
+	"sync/atomic"
 
 	"emsort/internal/budget"
+	"emsort/internal/codec"
 	"emsort/internal/kernel/ram"
 )
 
@@ -25,6 +28,8 @@ type partitioner struct {
 	segments [][]segment
 	// read is the bytes of all elements so far.
 	read int64
+	// dropped counts those that are past the limit.
+	dropped atomic.Int64
 }
 
 // partition splits a slice of the input over the splitters.
@@ -45,15 +50,21 @@ func (t *task) partition() (*result, error) {
 		rows: make([][]byte, t.ties().row(subsets)), segments: make([][]segment, subsets),
 	}
 	err = t.read(t.m.Slices[t.index], func(in ram.Source) error { return p.writeLoads(in, t.kind.NewSplitter(bounds)) })
-	if err != nil {
+	var open *codec.OpenEnd
+	switch {
+	case err != nil && t.m.Reviewed:
+		return &result{Slice: t.m.Slices[t.index], Failure: err.Error(), OpenEnd: errors.As(err, &open)}, nil
+	case err != nil:
 		return nil, err
+	case t.m.Reviewed:
+		p.result.Slice, p.result.Lessons = t.m.Slices[t.index], t.journal.lessons
 	}
 	for _, row := range p.rows {
 		if err := p.write(row); err != nil {
 			return nil, err
 		}
 	}
-	p.result.Segments = slices.Concat(p.segments...)
+	p.result.Segments, p.result.Dropped = slices.Concat(p.segments...), p.dropped.Load()
 	return &p.result, out.Commit()
 }
 
@@ -76,7 +87,12 @@ func (p *partitioner) writeLoads(in ram.Source, splitter ram.Splitter) error {
 		}
 		clear(groups)
 		p.read += int64(n)
+		useful := p.usefulSubsets(tallies)
 		err = splitter.Split(load[:n], scratch, func(subset int, group ram.Batch) error {
+			if subset >= useful {
+				p.dropped.Add(int64(p.kind.Count(group)))
+				return nil
+			}
 			groups[subset] = group
 			p.enter(&tallies[subset], group)
 			return nil

@@ -21,12 +21,18 @@ type planner struct {
 	scratch budget.Region
 }
 
-// withPlanner returns the statistics of the process, up to the end of work.
-func (s *Sorter) withPlanner(m *manifest, work func(*planner) error) (stats.Report, error) {
+// here returns what the submitting process runs with.
+func (s *Sorter) here() (job.Resources, job.System) {
 	res := job.Resources{Algo: job.Auto, Block: 64 << 10, Direct: s.Resources.Direct, Workers: 1}
 	res.Memory = max(min(s.Resources.Memory, budget.SystemLimits().Default()), leastPlanMemory)
 	sys := s.System
 	sys.Note = s.noteOnce
+	return res, sys
+}
+
+// withPlanner returns the statistics of the process, up to the end of work.
+func (s *Sorter) withPlanner(m *manifest, work func(*planner) error) (stats.Report, error) {
+	res, sys := s.here()
 	session, err := startSession(m, s.Data, res, sys)
 	if err != nil {
 		return stats.Report{}, err
@@ -87,6 +93,7 @@ func (p *planner) sliceable(r codec.Reader) codec.File {
 	if own != p.m.Layout {
 		return nil
 	}
+	p.m.Reviewed = p.m.Reviewed || l.Quoted
 	return file
 }
 

@@ -36,7 +36,7 @@ func (s *Sorter) sum(report *stats.Report) (size int64, err error) {
 	for _, stage := range stages {
 		size = 0
 		err = cmp.Or(err, s.dir.eachResult(s.m, stage, func(task int, r *result) error {
-			size += r.Bytes
+			size, report.Keys = size+r.Bytes, report.Keys+r.Dropped
 			if stage == stageSort {
 				addShare(report, c, task, r)
 			}

@@ -19,23 +19,25 @@ import (
 // would have. That settles the kind of element, the output's format and the header.
 type session struct {
 	*job.Run
-	m     *manifest
-	data  job.Data
-	kind  ram.Kind
-	stats *stats.Run
+	m       *manifest
+	data    job.Data
+	kind    ram.Kind
+	stats   *stats.Run
+	journal *journal
 }
 
 // startSession returns a session, which must be closed.
 func startSession(m *manifest, describe DataFunc, res job.Resources, sys job.System) (*session, error) {
-	data, err := describe(m.Request.Format, m.Request.Flags, m.Seed)
+	data, err := describe(m.Request, m.Premises, res, sys)
 	if err != nil {
 		return nil, err
 	}
-	run, err := job.Start(res, m.Layout.forSpans(data), m.inputBytes()/int64(m.Request.Workers), sys)
+	j := new(journal)
+	run, err := job.Start(res, j.watching(m.Layout.forSpans(data)), m.inputBytes()/int64(m.Request.Workers), sys)
 	if err != nil {
 		return nil, err
 	}
-	s := &session{Run: run, m: m, data: data, stats: sys.Stats}
+	s := &session{Run: run, m: m, data: data, stats: sys.Stats, journal: j}
 	if err := s.seeStart(); err != nil {
 		run.Close()
 		return nil, err

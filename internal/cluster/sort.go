@@ -9,6 +9,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/compress"
 	"emsort/internal/engine"
+	"emsort/internal/engine/reduce"
 	"emsort/internal/job/output"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/publish"
@@ -26,15 +27,20 @@ type shareWriter struct {
 	ring, carry budget.Region
 }
 
-// sort sorts one worker's share, and writes it at its offset in the output, or
-// to a data file if that offset is not known yet.
-func (t *task) sort() (*result, error) {
+func (t *task) sort() (*result, error) { return t.sortShare(stageSort, t.limit()) }
+
+// sortShare sorts one worker's share, and writes up to most results: at their offset
+// in the output, or to the stage's data file if that offset is not known yet.
+func (t *task) sortShare(stage Stage, most int64) (*result, error) {
 	c, err := t.dir.takeCensus(t.m, t.m.tiesAt(t.index), t.m.tiesAt(t.index+1))
 	if err != nil {
 		return nil, err
 	}
 	mine := c.share(t.index, t.ties())
 	w := &shareWriter{task: t, census: c, splitters: t.holdSplitters(), ring: t.TakeRing(), carry: t.Take("element", max(t.kind.Longest(), readBytes))}
+	if !t.reduces() {
+		most = min(most, t.limit()-mine.before.Count)
+	}
 	r := &result{Share: &mine.tally}
 	write := func(file *publish.Output) error {
 		compression, err := compress.ForOutput(t.m.Request.Output)
@@ -42,10 +48,20 @@ func (t *task) sort() (*result, error) {
 			return err
 		}
 		out := &output.Output{File: file, Compression: compression, Bare: t.index > 0 || t.isCounted()}
-		return t.Write(out, func(to codec.Writer) error { return w.write(mine.pieces, to) })
+		return t.Write(out, func(to codec.Writer) error {
+			if !t.data.Limited {
+				return w.write(mine.pieces, to)
+			}
+			limited := &limitWriter{Writer: to, kind: t.kind, most: most}
+			for i := 0; i < len(mine.pieces) && !limited.isFull() && err == nil; i++ {
+				err = w.write(mine.pieces[i:i+1], limited)
+			}
+			r.Written = limited.written
+			return err
+		})
 	}
 	if t.m.Placed {
-		file, err := t.createData(stageSort)
+		file, err := t.createData(stage)
 		if err != nil {
 			return nil, err
 		}
@@ -149,7 +165,15 @@ func (w *shareWriter) copyTies(p piece, out codec.Writer) error {
 	for _, s := range segments {
 		w.stats.KeysIn.Add(s.Count)
 	}
-	return w.Reduce(func(env *engine.Env, sink ram.Sink) error { return w.drain(p.subset, segments, env.Mem, sink) }, out)
+	return w.Reduce(func(env *engine.Env, sink ram.Sink) error {
+		return w.drain(p.subset, segments, env.Mem, ram.SinkFunc(func(b ram.Batch) error {
+			// Past a limit it reads on, since only the last bytes prove the checksum.
+			if err := sink.Write(b); !errors.Is(err, reduce.ErrEnough) {
+				return err
+			}
+			return nil
+		}))
+	}, out)
 }
 
 // writeOneTie writes the first of the ties of a splitter, for -u or --count.

@@ -18,7 +18,6 @@ import (
 	"emsort/internal/codec/compress"
 	"emsort/internal/job"
 	"emsort/internal/kernel/ram"
-	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
 	"emsort/internal/storage/publish"
 )
@@ -30,8 +29,8 @@ const MaxWorkers = ram.MaxBounds / 2
 type Sorter struct {
 	Request Request
 	Data    DataFunc
-	// Seed is for -R. A sort that resumes keeps the one it began with.
-	Seed      sortkey.Seed
+	// Survey finds the Premises. It may read the inputs, which are regular files.
+	Survey    func(job.Resources, job.System) (Premises, error)
 	Resources job.Resources
 	WorkDir   string
 	Scheduler Scheduler
@@ -74,7 +73,14 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 			return report, err
 		}
 	}
-	if err := s.runTasks(s.m.stages()...); err != nil {
+	stages := s.m.stages()
+	if s.m.Reviewed {
+		if err := s.partitionAndReview(); err != nil {
+			return report, err
+		}
+		stages = stages[1:]
+	}
+	if err := s.runTasks(s.System.Note, stages...); err != nil {
 		return report, err
 	}
 	size, err := s.sum(&report)
@@ -138,7 +144,7 @@ func (s *Sorter) lock() (unlock func(), err error) {
 // plan checks the inputs, and returns the manifest for a sort that starts now,
 // as far as its Split.
 func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
-	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Seed: s.Seed}
+	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request}
 	compression, err := compress.ForOutput(s.Request.Output)
 	if err != nil {
 		return nil, report, err
@@ -150,6 +156,9 @@ func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
 		}
 		m.Identities = append(m.Identities, id)
 	}
+	if m.Premises, err = s.Survey(s.here()); err != nil {
+		return nil, report, err
+	}
 	report, err = s.withPlanner(m, func(p *planner) error {
 		layout, err := p.Codec().Output()
 		if err != nil {
@@ -158,7 +167,8 @@ func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
 		if layout.Format.IsCounted() && compression != compress.None {
 			return fmt.Errorf("%s: cluster cannot compress %s, which starts with a count; use --output-format bin, or compress it afterwards", s.Request.Output, layout.Format)
 		}
-		m.Placed = p.reduces() || compression != compress.None
+		m.Placed = p.reduces() || p.data.Limited || compression != compress.None
+		m.Reviewed = len(p.journal.learners) > 0
 		return p.slice()
 	})
 	return m, report, err
@@ -189,7 +199,7 @@ func (s *Sorter) prepare(fresh *manifest) (err error) {
 // split completes the manifest.
 func (s *Sorter) split() (report stats.Report, err error) {
 	if s.m.needsSampling() {
-		if err := s.runTasks(stageSample); err != nil {
+		if err := s.runTasks(s.System.Note, stageSample); err != nil {
 			return report, err
 		}
 	}
@@ -240,6 +250,8 @@ func difference(old, fresh *manifest) string {
 		return "--workers"
 	case a.Format != b.Format && old.format() != fresh.format():
 		return "--format"
+	case old.List != fresh.List || old.ListDigest != fresh.ListDigest:
+		return "the --list"
 	case slices.Equal(a.Flags, b.Flags):
 		return ""
 	}

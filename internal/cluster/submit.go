@@ -18,10 +18,16 @@ exec "$@" >>"$log" 2>&1
 
 func (m *manifest) jobs() Jobs { return Jobs{Name: "emsort-" + m.ID, Cluster: m.Cluster} }
 
-// runTasks submits the tasks that have no result, and waits for them.
-func (s *Sorter) runTasks(stages ...Stage) error {
+// runTasks submits the tasks that have no result, and waits for them. note is told
+// if there are others.
+func (s *Sorter) runTasks(note func(string), stages ...Stage) error {
 	tasks, err := s.submit(stages)
 	if err == nil {
+		total := len(stages) * s.Request.Workers
+		s.Total.Store(int64(total))
+		if len(tasks) < total {
+			note(fmt.Sprintf("resuming: %d of %d tasks are done already", total-len(tasks), total))
+		}
 		err = s.follow(tasks)
 	}
 	if err != nil {
@@ -71,11 +77,6 @@ func (s *Sorter) submit(stages []Stage) (tasks []*pending, err error) {
 		for _, task := range a.Tasks {
 			tasks = append(tasks, &pending{stage: stage, slot: slot{after, task}})
 		}
-	}
-	total := len(stages) * s.Request.Workers
-	s.Total.Store(int64(total))
-	if len(tasks) < total {
-		s.System.Note(fmt.Sprintf("resuming: %d of %d tasks are done already", total-len(tasks), total))
 	}
 	return tasks, nil
 }

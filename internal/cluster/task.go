@@ -8,6 +8,7 @@ import (
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
+	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/job/plan"
 	"emsort/internal/kernel/ram"
@@ -103,6 +104,10 @@ func (t *task) read(spans []span, use func(ram.Source) error) error {
 	in, err := t.Open(paths...)
 	if err == nil {
 		err = cmp.Or(use(in), in.Close())
+		var open *codec.OpenEnd
+		if errors.As(err, &open) && in.Index() < len(spans)-1 {
+			err = open.Err // only the last span can end at a cut
+		}
 	}
 	return cmp.Or(check(), err)
 }
@@ -119,7 +124,7 @@ func (t *task) writePart(r *result, offset, size, total int64, write func(*publi
 	var header []byte
 	if t.isCounted() {
 		layout, _ := t.Codec().Output()
-		header = t.Codec().Preamble(total / int64(layout.Width))
+		header = t.Codec().Preamble(min(total/int64(layout.Width), t.limit()))
 	}
 	part, err := t.m.output().OpenPart(t.Disk(), int64(len(header))+offset, size)
 	if err != nil {
@@ -139,20 +144,30 @@ func (t *task) writePart(r *result, offset, size, total int64, write func(*publi
 // place copies a sorted range to its offset in the output.
 func (t *task) place() (*result, error) {
 	var offset, size, total int64
+	var own, left int64 = 0, t.limit() // its results, and those that the earlier ranges leave
 	err := t.dir.eachResult(t.m, stageSort, func(task int, r *result) error {
-		if task == t.index {
-			offset, size = total, r.Bytes
+		if task < t.index {
+			left -= r.Written
+		} else if task == t.index {
+			offset, size, own = total, r.Bytes, r.Written
 		}
 		total += r.Bytes
 		return nil
 	})
-	if err != nil {
-		return nil, err
+	r, from := new(result), stageSort
+	if err != nil || left < 0 {
+		return r, err
 	}
-	r := new(result)
+	if own > left { // a range that is encoded cannot be cut, so it is sorted once more
+		shorter, err := t.sortShare(stagePlace, left)
+		if err != nil {
+			return nil, err
+		}
+		size, from = shorter.Bytes, stagePlace
+	}
 	return r, t.writePart(r, offset, size, total, func(out *publish.Output) error {
 		out.Start(t.TakeRing())
-		err := t.Disk().Scan(t.dir.taskFile(stageSort, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing(), func(data []byte) error {
+		err := t.Disk().Scan(t.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing(), func(data []byte) error {
 			_, err := out.Write(data)
 			return err
 		})

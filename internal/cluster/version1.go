@@ -9,7 +9,7 @@ import (
 )
 
 // Version 1 sorted one file of bare u64 keys. Its data files and results are what
-// version 2 has for those, but for some fields, so it is converted as it is read.
+// later versions have for those, but for some fields, so it is converted as it is read.
 
 type manifest1 struct {
 	version

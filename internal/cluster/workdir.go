@@ -77,8 +77,10 @@ func (d workDir) loadManifest() (m *manifest, err error) {
 	case err != nil:
 	case v.Version > formatVersion:
 		err = fmt.Errorf("%s: its format version, %d, is from a later emsort; use that, or another --work-dir", name, v.Version)
-	case v.Version == formatVersion:
-		m, err = load[manifest](name)
+	case v.Version >= 2: // version 3 has only added fields
+		if m, err = load[manifest](name); err == nil {
+			m.Version = formatVersion
+		}
 	case v.Version == 1:
 		var old *manifest1
 		if old, err = load[manifest1](name); err == nil {
@@ -97,6 +99,9 @@ func (d workDir) loadResult(m *manifest, s Stage, task int) (*result, error) {
 	r, err := load[result](name)
 	if err == nil && r.ID != m.ID {
 		return nil, fmt.Errorf("%s: from another sort: %w", name, os.ErrNotExist)
+	}
+	if err == nil && s == stagePartition && m.isStale(task, r) {
+		return nil, fmt.Errorf("%s: for another slice: %w", name, os.ErrNotExist)
 	}
 	return r, err
 }

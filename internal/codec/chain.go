@@ -55,6 +55,9 @@ func (c *Chain) Current() (Reader, error) {
 // Len returns the number of inputs.
 func (c *Chain) Len() int { return c.inputs }
 
+// Index returns which input was opened last, from 0.
+func (c *Chain) Index() int { return c.opened - 1 }
+
 // File returns that of the first input, or nil. It must come before any Read. A
 // Sample of it stands for the Chain only if Len is 1.
 func (c *Chain) File() File { return c.current.File() }

@@ -14,9 +14,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
-	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
-	"emsort/internal/key"
 	"emsort/internal/stats"
 )
 
@@ -39,17 +37,9 @@ type Env struct {
 	// Disk, if not nil, lets a message about a part of a file count the lines
 	// that come before that part.
 	Disk *blockfile.Disk
-	// Watch, if not nil, is given the Validator of each key that has one, in the
-	// order of the keys, and returns what readers are to use in its place.
-	Watch func(key.Validator) key.Validator
-}
-
-// CheckOf is key.CheckOf, with the Validator that Watch returns.
-func (e Env) CheckOf(k order.Key) (c key.Check, needed bool) {
-	if c, needed = key.CheckOf(k); needed && e.Watch != nil {
-		c.Validator = e.Watch(c.Validator)
-	}
-	return c, needed
+	// Watch, if not nil, is given every Learner of the keys, and returns what Readers
+	// are to call in its place.
+	Watch func(Learner) Learner
 }
 
 // TakeText is Take for a buffer of just that size, which is filled from the front

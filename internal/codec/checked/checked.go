@@ -30,6 +30,8 @@ type checkedCodec struct {
 	codec.Codec
 	options Options
 	env     codec.Env
+	// learners has one for each Rule.
+	learners []codec.Learner
 
 	settled, concluded bool
 	dropped            int64
@@ -45,7 +47,11 @@ func New(lines codec.Codec, o Options, env codec.Env) codec.Codec {
 	if len(o.Rules) == 0 {
 		return lines
 	}
-	return &checkedCodec{Codec: lines, options: o, env: env}
+	c := &checkedCodec{Codec: lines, options: o, env: env}
+	for _, rule := range o.Rules {
+		c.learners = append(c.learners, env.Watched(rule))
+	}
+	return c
 }
 
 func (c *checkedCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
@@ -92,8 +98,8 @@ func (c *checkedCodec) Conclude() error {
 	if c.concluded {
 		return nil
 	}
-	for _, rule := range c.options.Rules {
-		if err := rule.Finish(c.env.Note); err != nil {
+	for _, l := range c.learners {
+		if err := l.Finish(c.env.Note); err != nil {
 			return err
 		}
 	}

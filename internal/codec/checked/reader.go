@@ -75,19 +75,19 @@ func (r *reader) takeLine(text []byte) error {
 	c, p := r.codec, &r.last
 	line, size := r.cursor.Cut(text[p.read:])
 	number, _ := r.Reader.Locate(p.kept+p.dropped, text[p.read:][:size])
-	where := r.cursor.WhereLine(number)
+	where := r.cursor.WhereLine(number, textio.HurriedLimit)
 	for _, rule := range c.options.Rules {
 		if rule.Judge(line) != key.Bad {
 			continue
 		}
 		if !c.options.SkipBad {
-			return fmt.Errorf("%s: %s%s", where, rule.Fault(line), r.remedy(number))
+			return fmt.Errorf("%s: %s%s", r.cursor.WhereLine(number, textio.CountLimit), rule.Fault(line), r.remedy(number))
 		}
 		c.firstDropped = where // the workers drop it now
 		return nil
 	}
-	for _, rule := range c.options.Rules {
-		if err := rule.Learn(line, where); err != nil {
+	for _, l := range c.learners {
+		if err := l.Learn(line, where); err != nil {
 			return err
 		}
 	}

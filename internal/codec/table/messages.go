@@ -8,15 +8,12 @@ import (
 	"emsort/internal/key/delimited"
 )
 
-// hurriedLimit is the furthest into a file that lines are counted when nothing has failed.
-const hurriedLimit = 16 << 20
-
 // line returns the number of the line that the reader is at, after so much of its
 // row. It is not known far into a file of which only a part is read.
 func (p *position) line(before []byte) (number int64, known bool) {
 	limit := int64(textio.CountLimit)
 	if p.hurried {
-		limit = hurriedLimit
+		limit = textio.HurriedLimit
 	}
 	earlier, known := textio.Ends{Terminator: '\n', CR: true}.LinesBefore(p.input, p.disk, limit)
 	return earlier + p.lines + 1 + int64(delimited.CountBreaks(before)), known

@@ -234,11 +234,12 @@ func (c *Cursor) TooLong(start []byte, taken int64) *codec.TooLong {
 func (c *Cursor) Started() []byte { return c.started }
 
 // Where names the next line.
-func (c *Cursor) Where() string { return c.WhereLine(c.lines + 1) }
+func (c *Cursor) Where() string { return c.WhereLine(c.lines+1, CountLimit) }
 
-// WhereLine names a line that was lately consumed, by its number from 1.
-func (c *Cursor) WhereLine(line int64) string {
-	before, ok := c.LinesBefore(c.in, c.Disk, CountLimit)
+// WhereLine names a line that was lately consumed, by its number from 1. limit is as for
+// LinesBefore.
+func (c *Cursor) WhereLine(line, limit int64) string {
+	before, ok := c.LinesBefore(c.in, c.Disk, limit)
 	if !ok {
 		return fmt.Sprintf("%s: near byte %d", c.in.Name(), c.in.Start()+c.Offset())
 	}
@@ -250,8 +251,8 @@ func (c *Cursor) Fail(line []byte, cause string) error {
 	return fmt.Errorf("%s: %s %s", c.Where(), codec.Quote(line), cause)
 }
 
-// CountLimit is the furthest into a file that lines are counted for an error.
-const CountLimit = 4 << 30
+// The furthest into a file that lines are counted: for an error, and when nothing has failed.
+const CountLimit, HurriedLimit = 4 << 30, 16 << 20
 
 // LinesBefore returns the lines of its file that come before an input, unless they
 // take more than limit bytes, or counting them fails.

@@ -1,0 +1,83 @@
+package cluster
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+)
+
+const tableHeader = "name,n,text\n"
+
+// row has line ends and doubled quotes in its last cell.
+func row(rng *rand.Rand, i int) string {
+	return fmt.Sprintf("w%d,%d.5,\"%d%s\"\n", rng.IntN(300), rng.IntN(5000), i, strings.Repeat("\n\"\"a\"\", b", rng.IntN(3)))
+}
+
+// plainRows returns n rows that all have this number.
+func plainRows(n int, number string) []byte {
+	return made(n, func(rng *rand.Rand, _ int) string { return fmt.Sprintf("w%d,%s,x\n", rng.Uint32(), number) })
+}
+
+func tableOf(rows ...[]byte) []byte { return append([]byte(tableHeader), slices.Concat(rows...)...) }
+
+func TestTablesComeOutAsFromALocalSort(t *testing.T) {
+	for _, flags := range []string{"--by=n:n", "--by=name -s", "--by=name --by=n:nr -u", "--by=name --count", "--csv --header=1 --key=3", "--by=n:n --limit=4000"} {
+		for _, end := range []string{"\n", "\r\n", "\r"} {
+			t.Run(fmt.Sprintf("%s %q", flags, end), func(t *testing.T) {
+				text := "\ufeffA title\n\n" + string(tableOf(made(6000, row)))
+				newFixture(t, 5, flags).add("in", []byte(strings.ReplaceAll(text, "\n", end))).sort()
+			})
+		}
+	}
+	t.Run("evenly", func(t *testing.T) { newFixture(t, 6, "--by=n:n").add("in", tableOf(made(12_000, row))).sortEvenly() })
+	t.Run("several", func(t *testing.T) {
+		f := newFixture(t, 4, "--by=name -s").add("empty", nil).add("a.gz", tableOf(made(3000, row))).add("header", tableOf())
+		f.add("b", tableOf(made(5000, row), []byte("w1,2,unended"))).add("headless", made(4000, row)).sort()
+	})
+	for _, text := range []string{"", "n", "n\n", "n\n2\n1"} {
+		t.Run(fmt.Sprintf("%q", text), func(t *testing.T) { newFixture(t, 3, "--by=n:n").add("in", []byte(text)).sort() })
+	}
+}
+
+// Each cell holds lines that are like the rows, or like bad ones, so most cuts are wrong.
+func TestACutWithinQuotesIsMoved(t *testing.T) {
+	for _, line := range []string{"w,1,x\n", "w,bad,x\n"} {
+		t.Run(line, func(t *testing.T) {
+			nested := func(rng *rand.Rand, i int) string {
+				return fmt.Sprintf("w%d,%d,\"\n%s\"\n", i, rng.IntN(900), strings.Repeat(line, 12))
+			}
+			f, l := newFixture(t, 8, "--by=n:n").add("in", tableOf(made(2000, nested))), new(localScheduler)
+			if _, err := f.run(l); err != nil || len(l.ran) <= 2*8 || len(f.notes) > 0 {
+				t.Errorf("error %v, after the tasks %v, with the notes %q", err, l.ran, f.notes)
+			}
+		})
+	}
+}
+
+// These inputs are too large for the planner to read, so only the tasks can tell.
+func TestATableIsJudgedAsAWhole(t *testing.T) {
+	const n = 1500
+	filler := made(4500, func(_ *rand.Rand, i int) string { return fmt.Sprintf("w,%d,%4000s\n", i, "") })
+	for name, c := range map[string]struct{ early, late, failure string }{
+		"a mark that another slice confirms": {`"1,234"`, "1.5", ""},
+		"a mark that none confirms":          {`"1,234"`, "7", "may be thousands or a fraction"},
+		"two currencies":                     {"$1", "€1", "another currency"},
+		"the first bad row":                  {"few", "many", fmt.Sprintf("in:%d: ", n+2)},
+		"a quote that never closes":          {"1", `"`, "quote"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t, 4, "--by=n:n").add("in", tableOf(plainRows(n, "1"), plainRows(1, c.early), filler, plainRows(1, c.late), plainRows(9, "2")))
+			f.memory = 4 << 20
+			for range 2 { // a second attempt must not take a failed task for done
+				_, err := f.run(new(localScheduler))
+				if c.failure == "" && err == nil {
+					return
+				}
+				f.expect(err, cmp.Or(c.failure, "no error"))
+			}
+		})
+	}
+}
