@@ -33,7 +33,7 @@ var localFlags = []string{"merge", "check", "quiet-check", "explain"}
 // clusterDataFlags lists the flags for the data that cluster carries out, beside
 // the orderings. It refuses any other, so that a new one cannot go unheeded.
 var clusterDataFlags = []string{
-	"unique", "stable", "zero-terminated", "count", "limit", "header", "csv", "by", "date-format", "list",
+	"unique", "stable", "zero-terminated", "count", "limit", "header", "csv", "json", "by", "date-format", "list",
 	"lines", "key", "field-separator", "sort", "random-source", "locale", "batch-size",
 	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
 }

@@ -29,3 +29,6 @@ func Shorts[T ~uint16](w []uint64) []T {
 func Bytes(w []uint64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(w))), 8*len(w))
 }
+
+// String views b as a string, which must not be kept once b may change.
+func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }

@@ -21,13 +21,20 @@ type Chain struct {
 	current Reader // nil between inputs
 }
 
-// NewChain opens the first of so many inputs. open returns the i-th.
+// NewChain opens the first of so many inputs that shows their Kind. open returns the i-th.
 func NewChain(c Codec, inputs int, open func(i int) (*stream.Stream, error), stage budget.Region) (*Chain, error) {
 	chain := &Chain{codec: c, stage: stage, open: open, inputs: inputs}
-	if _, err := chain.Current(); err != nil {
-		return nil, err
+	for chooser, chooses := c.(Chooser); ; {
+		if _, err := chain.Current(); err != nil {
+			return nil, err
+		}
+		if !chooses || chooser.HasChosen() || chain.opened == inputs {
+			return chain, nil
+		}
+		if err := chain.Close(); err != nil {
+			return nil, err
+		}
 	}
-	return chain, nil
 }
 
 // Current returns the Reader that is open, or else opens the next. After the

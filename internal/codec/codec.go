@@ -149,6 +149,12 @@ type Writer interface {
 	Close() error
 }
 
+// A Chooser is a Codec that takes its format from the first input that is not blank.
+type Chooser interface {
+	// HasChosen is false as long as all inputs that were opened are blank.
+	HasChosen() bool
+}
+
 // A Concluder is a Codec that can tell only from all its inputs together that
 // the order is not what was meant. Chain, Check and Frame ask it at their end.
 type Concluder interface {

@@ -14,13 +14,16 @@ type Room struct {
 	long []byte
 }
 
-// NewRoom takes a buffer that is twice as long as the longest element. Only what
-// is used of it is touched.
+// NewRoom takes a buffer for two of the longest elements that need room. Only what
+// is used of it is touched. Any that are longer after all use the heap.
 func NewRoom(long []byte) *Room { return &Room{long: long} }
 
 func (r *Room) borrow(size int) *[]byte {
 	if size > shortText {
 		r.turn.Lock()
+		if size > len(r.long) {
+			r.long = make([]byte, size)
+		}
 		return &r.long
 	}
 	if room, ok := r.short.Get().(*[]byte); ok {

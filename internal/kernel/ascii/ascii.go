@@ -89,6 +89,12 @@ func IsBlank(c byte) bool { return c <= ' ' && (c == ' ' || c == '\t' || c == '\
 // IsDigit is true of 0 to 9.
 func IsDigit(c byte) bool { return c-'0' < 10 }
 
+// IsHexDigit is true of 0 to 9, and of A to F in either case.
+func IsHexDigit(c byte) bool { return IsDigit(c) || (c|0x20)-'a' < 6 }
+
+// HexValue returns that of a hexadecimal digit.
+func HexValue(c byte) byte { return c&0xf + c>>6*9 }
+
 // IsLetter is true of A to Z, in either case.
 func IsLetter(c byte) bool { return (c|0x20)-'a' < 26 }
 

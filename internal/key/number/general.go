@@ -80,7 +80,7 @@ func (g General) anyDigit(text []byte, depth int) (uint64, bool) {
 	negative, text := cutSign(text)
 	var p position
 	switch {
-	case len(text) > 2 && text[1]|0x20 == 'x' && text[0] == '0' && g.startsWithFigure(text[2:], isHexDigit):
+	case len(text) > 2 && text[1]|0x20 == 'x' && text[0] == '0' && g.startsWithFigure(text[2:], ascii.IsHexDigit):
 		x := g.readHexadecimal(text[2:])
 		p = x.position(x.estimate())
 	case g.startsWithFigure(text, ascii.IsDigit):
@@ -108,8 +108,6 @@ func cutSign(text []byte) (negative bool, rest []byte) {
 	return negative, text[ascii.Bit(negative)|ascii.Bit(text[0] == '+'):]
 }
 
-func isHexDigit(c byte) bool { return ascii.IsDigit(c) || (c|0x20)-'a' < 6 }
-
 // startsWithFigure allows a point before the figure.
 func (g General) startsWithFigure(text []byte, isFigure func(byte) bool) bool {
 	return len(text) > 0 && isFigure(text[0]) || len(text) > 1 && text[0] == g.point() && isFigure(text[1])
@@ -124,8 +122,8 @@ func hasPrefixFold(text []byte, word string) bool {
 func (g General) readHexadecimal(text []byte) longDouble {
 	var high, low uint64 // the first figures, and in the last bit whether others follow
 	twos, inFraction := 0, false
-	for ; len(text) > 0 && (isHexDigit(text[0]) || text[0] == g.point() && !inFraction); text = text[1:] {
-		switch figure := uint64(text[0]&0xf + text[0]>>6*9); {
+	for ; len(text) > 0 && (ascii.IsHexDigit(text[0]) || text[0] == g.point() && !inFraction); text = text[1:] {
+		switch figure := uint64(ascii.HexValue(text[0])); {
 		case text[0] == g.point():
 			inFraction = true
 			continue

@@ -110,3 +110,6 @@ func (m Modifiers) Check() error {
 
 // IsText reports whether the key compares character by character.
 func (m Modifiers) IsText() bool { return m.letters("ghMnRV") == "" }
+
+// IsPlain reports whether no modifier but r is on.
+func (m Modifiers) IsPlain() bool { return m == Modifiers{Reverse: m.Reverse, level: m.level} }

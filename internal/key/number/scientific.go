@@ -1,0 +1,45 @@
+package number
+
+import (
+	"bytes"
+	"cmp"
+)
+
+// Scientific is the reading of numbers as JSON has them: a minus sign, digits, a
+// fraction and an exponent. Its first digits leave 2^60 free at either end.
+type Scientific struct{}
+
+func (Scientific) read(text []byte) value {
+	negative, text := cutSign(text)
+	v, end := Marks{}.scan(text, 0)
+	v.negative, v.exponent = negative, v.exponent+int64(readExponent(text[end:], 'e'))
+	v.normalize()
+	return v
+}
+
+// IsExact reports whether the exponent of a number is short enough to be read.
+func (Scientific) IsExact(text []byte) bool {
+	if len(text) <= mostExponentDigits {
+		return true
+	}
+	e := max(bytes.IndexByte(text, 'e'), bytes.IndexByte(text, 'E'))
+	return e < 0 || len(bytes.TrimLeft(text[e+1:], "+-0")) <= mostExponentDigits
+}
+
+// Digit implements order.Key.
+func (s Scientific) Digit(text []byte, depth int) (uint64, bool) {
+	if digit, end := shortNumber(text, '.'); end == len(text) && digit != zeroDigit {
+		return signed(normalized(digit, farExponent), digit < zeroDigit), false
+	}
+	v := s.read(text)
+	return scale{farExponent, farExponent}.digit(&v, depth)
+}
+
+// Compare implements order.Key.
+func (s Scientific) Compare(a, b []byte) int {
+	first, more := s.Digit(a, 0)
+	if second, _ := s.Digit(b, 0); first != second || !more {
+		return cmp.Compare(first, second)
+	}
+	return compareFigures(s.read(a), s.read(b))
+}
