@@ -48,7 +48,7 @@ var (
 
 // All returns every shape.
 func All() []Shape {
-	return []Shape{Intervals, Edges, URLs, Words, Hashes, Scores, Events, PValues, Sizes, Quoted, Unquoted, Pairs, Records100, Records3000}
+	return []Shape{Intervals, Edges, URLs, Words, Hashes, Scores, Events, PValues, Sizes, Quoted, Unquoted, Accented, Cyrillic, CJK, Variants, Pairs, Records100, Records3000}
 }
 
 // Named returns the shape of that name.
