@@ -13,6 +13,9 @@ func record() {
 	findEnds()
 	gatherShort()
 	compareNeighbours()
+	partitionRows()
+	rankRows()
+	searchRows()
 }
 
 func findEnds() {

@@ -20,6 +20,14 @@ type descent struct {
 
 // classify finds the subset of each of a batch of spans.
 func (c *classifier) classify(w *worker, subsets []outcome, text []byte, spans []order.Span) {
+	if c.wide != nil && !c.anyHuge(spans) {
+		c.classifyByRows(w, subsets, text, spans)
+	} else {
+		c.classifyByTrie(w, subsets, text, spans)
+	}
+}
+
+func (c *classifier) classifyByTrie(w *worker, subsets []outcome, text []byte, spans []order.Span) {
 	subsets = subsets[:len(spans)]
 	if len(c.levels) == 0 { // there are no bounds
 		clear(subsets)

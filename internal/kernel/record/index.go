@@ -20,23 +20,24 @@ type index struct {
 	number int // of the worker
 	text   []byte
 	spans  []order.Span
-	// digits, entries and spare are as long as spans, and a run uses its own part.
-	digits, entries, spare []uint64
-	// top is where the first of the runs that are yet to be sorted starts, or noRun.
-	top int
+	// stack has the runs that are yet to be sorted, and room for workWords for each span.
+	stack []uint64
 	// huge has the bodies that are too long for their spans, once they are found.
 	huge map[order.Span][]byte
 }
 
-// indexWords is the memory of an index for each element.
-const indexWords = 4
+const (
+	workWords = order.NarrowRow
+	// indexWords is the memory of an index for each element.
+	indexWords = 1 + workWords
+)
 
 // newIndex returns an empty index of as many elements as mem allows.
 func (k *Kind) newIndex(worker int, text []byte, mem []uint64) *index {
 	n := len(mem) / indexWords
 	return &index{
-		Kind: k, worker: k.worker(worker), number: worker, text: text, top: noRun,
-		spans: mem[:0:n], digits: mem[n : 2*n], entries: mem[2*n : 3*n], spare: mem[3*n : 4*n],
+		Kind: k, worker: k.worker(worker), number: worker, text: text,
+		spans: mem[:0:n], stack: mem[n : n : indexWords*n],
 	}
 }
 
@@ -84,18 +85,20 @@ func (x *index) sort(p place) {
 	if len(x.spans) > 1 {
 		x.push(run{0, len(x.spans), p, false})
 	}
-	for x.top != noRun {
+	for len(x.stack) > 0 {
 		switch r := x.pop(); {
 		case x.areIdentical(r):
 		case r.stuck && x.skipShared(r):
 		case r.at.depth >= x.deepest(r.at.key):
 			x.sortByComparing(r)
+		case x.paysForRows(r):
+			x.sortByRows(r)
 		case r.size() > shortRun:
 			x.sortRun(r)
 		default:
 			x.enlist(r)
 		}
-		if x.top == noRun {
+		if len(x.stack) == 0 {
 			x.sortEnlisted()
 		}
 	}
@@ -111,25 +114,24 @@ type run struct {
 
 func (r run) size() int { return r.to - r.from }
 
-// noRun is above every position in an index.
-const noRun = 1<<(64-depthBits) - 1
-
-// push leaves a run for later. The stack is linked through the first two spare
-// words of each run, so it takes no memory.
+// push leaves a run for later, in two words. With the runs on the stack apart from
+// the one in hand, it never reaches what lend has given that one, and is yet to be read.
 func (x *index) push(r run) {
 	if !x.isEnd(r.at) {
-		x.spare[r.from] = uint64(x.top<<depthBits | r.at.depth)
-		x.spare[r.from+1] = uint64(r.to<<depthBits|r.at.key<<1) | bit(r.stuck)
-		x.top = r.from
+		x.stack = append(x.stack, uint64(r.from<<depthBits|r.at.depth), uint64(r.to<<depthBits|r.at.key<<1)|bit(r.stuck))
 	}
 }
 
 func (x *index) pop() run {
 	const low = 1<<depthBits - 1
-	from, first, second := x.top, x.spare[x.top], x.spare[x.top+1]
-	x.top = int(first >> depthBits)
-	return run{from, int(second >> depthBits), place{int(second & low >> 1), int(first & low)}, second&1 != 0}
+	top := len(x.stack) - 2
+	first, second := x.stack[top], x.stack[top+1]
+	x.stack = x.stack[:top]
+	return run{int(first >> depthBits), int(second >> depthBits), place{int(second & low >> 1), int(first & low)}, second&1 != 0}
 }
+
+// lend returns the memory for a pass over one run: up to workWords for each element.
+func (x *index) lend(words int) []uint64 { return x.stack[cap(x.stack)-words : cap(x.stack)] }
 
 // areIdentical spares repeated elements the rest of their digits.
 func (x *index) areIdentical(r run) bool {
@@ -169,7 +171,8 @@ func (x *index) sortByComparing(r run) {
 
 // sortRun takes one run through a pass.
 func (x *index) sortRun(r run) {
-	spans, digits, entries := x.spans[r.from:r.to], x.digits[r.from:r.to], x.entries[r.from:r.to]
+	spans, n, work := x.spans[r.from:r.to], r.size(), x.lend(3*r.size())
+	digits, entries, spare := work[:n], work[n:2*n], work[2*n:]
 	b := &x.batch
 	for from := 0; from < len(spans); from += order.Batch {
 		n := copy(b.spans[:], spans[from:])
@@ -188,7 +191,7 @@ func (x *index) sortRun(r run) {
 	for i, digit := range digits[:len(entries)] {
 		entries[i] |= (digit - lo) << spread &^ mask
 	}
-	x.sortEntries(entries, x.spare[r.from:r.to], digits, mask, func(from, to int) {
+	x.sortEntries(entries, spare, digits, mask, func(from, to int) {
 		x.push(run{r.from + from, r.from + to, r.at.next(entries[from]&1 != 0), false})
 	})
 	for i, entry := range entries[:len(digits)] {
@@ -256,7 +259,7 @@ func (x *index) sortEnlisted() {
 }
 
 // sortEntries sorts entries, and reports each range of them whose digits tie. mask
-// has the bits below a digit. The spare words of a range are its own from then on.
+// has the bits below a digit.
 func (x *index) sortEntries(entries, spare, digits []uint64, mask uint64, tied func(from, to int)) {
 	x.radix.SortOn(x.number, entries, spare)
 	for to := 1; to < len(entries); to++ {

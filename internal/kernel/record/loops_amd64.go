@@ -6,4 +6,7 @@ func init() {
 	if hasVectors {
 		findEnds, gatherShort, compareNeighbours = findEndsAVX2, gatherShortAVX2, compareNeighboursAVX2
 	}
+	if hasAVX512 {
+		partitionRows, rankRows, searchRows = partitionRowsAVX512, rankRowsAVX512, searchRowsAVX512
+	}
 }

@@ -218,3 +218,392 @@ done:
 	MOVQ DI, n+72(FP)
 	VZEROUPPER
 	RET
+
+// func partitionRowsAVX512(rows []uint64, pivot int) (below int)
+// Requires: AVX, AVX2, AVX512F, AVX512VL, CMOV
+TEXT ·partitionRowsAVX512(SB), NOSPLIT, $0-40
+	MOVQ   rows_base+0(FP), AX
+	MOVQ   rows_len+8(FP), CX
+	MOVQ   pivot+24(FP), DX
+	XORL   BX, BX
+	VPERMQ $0x1b, (AX)(DX*8), Y0
+	XORL   DX, DX
+	TESTQ  CX, CX
+	JZ     row_end
+
+row:
+	VMOVDQU (AX)(DX*8), Y1
+	VPERMQ  $0x1b, Y1, Y2
+	VPCMPUQ $0x06, Y0, Y2, K1
+	VPCMPUQ $0x01, Y0, Y2, K2
+	KMOVW   K1, DI
+	KMOVW   K2, R8
+	VMOVDQU (AX)(BX*8), Y2
+	VMOVDQU Y2, (AX)(DX*8)
+	VMOVDQU Y1, (AX)(BX*8)
+	LEAQ    4(BX), SI
+	CMPQ    DI, R8
+	CMOVQCS SI, BX
+	ADDQ    $0x04, DX
+	CMPQ    DX, CX
+	JB      row
+
+row_end:
+	MOVQ BX, below+32(FP)
+	VZEROUPPER
+	RET
+
+// func rankRowsAVX512(rows []uint64)
+// Requires: AVX, AVX512BW, AVX512F, BMI2, POPCNT
+TEXT ·rankRowsAVX512(SB), NOSPLIT, $512-24
+	MOVQ         rows_base+0(FP), AX
+	MOVQ         rows_len+8(FP), CX
+	MOVQ         $0xffffffffffffffff, DX
+	VMOVDQU64    evenWords<>+0(SB), Z0
+	VMOVDQU64    oddWords<>+0(SB), Z1
+	BZHIQ        CX, DX, BX
+	KMOVQ        BX, K1
+	VPBROADCASTQ DX, Z2
+	VMOVDQU64    (AX), K1, Z2
+	VMOVDQU64    Z2, (SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VPBROADCASTQ DX, Z3
+	VMOVDQU64    64(AX), K1, Z3
+	VMOVDQU64    Z3, 64(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VPBROADCASTQ DX, Z4
+	VMOVDQU64    128(AX), K1, Z4
+	VMOVDQU64    Z4, 128(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VPBROADCASTQ DX, Z5
+	VMOVDQU64    192(AX), K1, Z5
+	VMOVDQU64    Z5, 192(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VMOVDQA64    Z2, Z6
+	VPERMT2Q     Z3, Z0, Z6
+	VPERMT2Q     Z3, Z1, Z2
+	VMOVDQA64    Z4, Z3
+	VPERMT2Q     Z5, Z0, Z3
+	VPERMT2Q     Z5, Z1, Z4
+	VMOVDQA64    Z6, Z5
+	VPERMT2Q     Z3, Z0, Z5
+	VPERMT2Q     Z3, Z1, Z6
+	VMOVDQA64    Z2, Z3
+	VPERMT2Q     Z4, Z0, Z3
+	VPERMT2Q     Z4, Z1, Z2
+	CMPQ         CX, $0x20
+	JA           upTo8_more
+	XORL         DX, DX
+	TESTQ        CX, CX
+	JZ           upTo8_end
+
+upTo8:
+	VPBROADCASTQ 24(SP)(DX*8), Z0
+	VPCMPUQ      $0x01, Z0, Z2, K2
+	VPBROADCASTQ 16(SP)(DX*8), Z0
+	VPCMPUQ      $0x02, Z0, Z6, K2, K2
+	VPCMPUQ      $0x01, Z0, Z6, K4
+	KORW         K4, K2, K2
+	VPBROADCASTQ 8(SP)(DX*8), Z0
+	VPCMPUQ      $0x02, Z0, Z3, K2, K2
+	VPCMPUQ      $0x01, Z0, Z3, K4
+	KORW         K4, K2, K2
+	VPBROADCASTQ (SP)(DX*8), Z0
+	VPCMPUQ      $0x02, Z0, Z5, K2, K2
+	VPCMPUQ      $0x01, Z0, Z5, K4
+	KORW         K4, K2, K2
+	KMOVW        K2, BX
+	POPCNTQ      BX, BX
+	SHLQ         $0x02, BX
+	VMOVDQU      (SP)(DX*8), Y0
+	VMOVDQU      Y0, (AX)(BX*8)
+	ADDQ         $0x04, DX
+	CMPQ         DX, CX
+	JB           upTo8
+
+upTo8_end:
+	VZEROUPPER
+	RET
+
+upTo8_more:
+	VPBROADCASTQ DX, Z4
+	VMOVDQU64    256(AX), K1, Z4
+	VMOVDQU64    Z4, 256(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VPBROADCASTQ DX, Z7
+	VMOVDQU64    320(AX), K1, Z7
+	VMOVDQU64    Z7, 320(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VPBROADCASTQ DX, Z8
+	VMOVDQU64    384(AX), K1, Z8
+	VMOVDQU64    Z8, 384(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VPBROADCASTQ DX, Z9
+	VMOVDQU64    448(AX), K1, Z9
+	VMOVDQU64    Z9, 448(SP)
+	KSHIFTRQ     $0x08, K1, K1
+	VMOVDQA64    Z4, Z10
+	VPERMT2Q     Z7, Z0, Z10
+	VPERMT2Q     Z7, Z1, Z4
+	VMOVDQA64    Z8, Z7
+	VPERMT2Q     Z9, Z0, Z7
+	VPERMT2Q     Z9, Z1, Z8
+	VMOVDQA64    Z10, Z9
+	VPERMT2Q     Z7, Z0, Z9
+	VPERMT2Q     Z7, Z1, Z10
+	VMOVDQA64    Z4, Z7
+	VPERMT2Q     Z8, Z0, Z7
+	VPERMT2Q     Z8, Z1, Z4
+	CMPQ         CX, $0x40
+	JA           upTo16_more
+	XORL         DX, DX
+	TESTQ        CX, CX
+	JZ           upTo16_end
+
+upTo16:
+	VPBROADCASTQ 24(SP)(DX*8), Z0
+	VPCMPUQ      $0x01, Z0, Z2, K2
+	VPCMPUQ      $0x01, Z0, Z4, K3
+	VPBROADCASTQ 16(SP)(DX*8), Z0
+	VPCMPUQ      $0x02, Z0, Z6, K2, K2
+	VPCMPUQ      $0x01, Z0, Z6, K4
+	KORW         K4, K2, K2
+	VPCMPUQ      $0x02, Z0, Z10, K3, K3
+	VPCMPUQ      $0x01, Z0, Z10, K4
+	KORW         K4, K3, K3
+	VPBROADCASTQ 8(SP)(DX*8), Z0
+	VPCMPUQ      $0x02, Z0, Z3, K2, K2
+	VPCMPUQ      $0x01, Z0, Z3, K4
+	KORW         K4, K2, K2
+	VPCMPUQ      $0x02, Z0, Z7, K3, K3
+	VPCMPUQ      $0x01, Z0, Z7, K4
+	KORW         K4, K3, K3
+	VPBROADCASTQ (SP)(DX*8), Z0
+	VPCMPUQ      $0x02, Z0, Z5, K2, K2
+	VPCMPUQ      $0x01, Z0, Z5, K4
+	KORW         K4, K2, K2
+	VPCMPUQ      $0x02, Z0, Z9, K3, K3
+	VPCMPUQ      $0x01, Z0, Z9, K4
+	KORW         K4, K3, K3
+	KUNPCKBW     K2, K3, K2
+	KMOVW        K2, BX
+	POPCNTQ      BX, BX
+	SHLQ         $0x02, BX
+	VMOVDQU      (SP)(DX*8), Y0
+	VMOVDQU      Y0, (AX)(BX*8)
+	ADDQ         $0x04, DX
+	CMPQ         DX, CX
+	JB           upTo16
+
+upTo16_end:
+	VZEROUPPER
+	RET
+
+upTo16_more:
+	VZEROUPPER
+	RET
+
+DATA evenWords<>+0(SB)/8, $0x0000000000000000
+DATA evenWords<>+8(SB)/8, $0x0000000000000002
+DATA evenWords<>+16(SB)/8, $0x0000000000000004
+DATA evenWords<>+24(SB)/8, $0x0000000000000006
+DATA evenWords<>+32(SB)/8, $0x0000000000000008
+DATA evenWords<>+40(SB)/8, $0x000000000000000a
+DATA evenWords<>+48(SB)/8, $0x000000000000000c
+DATA evenWords<>+56(SB)/8, $0x000000000000000e
+GLOBL evenWords<>(SB), RODATA|NOPTR, $64
+
+DATA oddWords<>+0(SB)/8, $0x0000000000000001
+DATA oddWords<>+8(SB)/8, $0x0000000000000003
+DATA oddWords<>+16(SB)/8, $0x0000000000000005
+DATA oddWords<>+24(SB)/8, $0x0000000000000007
+DATA oddWords<>+32(SB)/8, $0x0000000000000009
+DATA oddWords<>+40(SB)/8, $0x000000000000000b
+DATA oddWords<>+48(SB)/8, $0x000000000000000d
+DATA oddWords<>+56(SB)/8, $0x000000000000000f
+GLOBL oddWords<>(SB), RODATA|NOPTR, $64
+
+// func searchRowsAVX512(found []uint16, rows []uint64, bounds []uint64, tie int)
+// Requires: AVX, AVX512F, CMOV
+TEXT ·searchRowsAVX512(SB), NOSPLIT, $0-80
+	VMOVDQU64 reversedWords<>+0(SB), Z0
+	MOVQ      found_len+8(FP), AX
+	XORL      CX, CX
+	TESTQ     AX, AX
+	JZ        rows_end
+
+rows:
+	MOVQ   bounds_len+56(FP), BX
+	IMUL3Q $0x40, CX, DX
+	MOVQ   rows_base+24(FP), SI
+	ADDQ   SI, DX
+	MOVQ   bounds_base+48(FP), SI
+	VPERMQ (DX), Z0, Z1
+	MOVQ   bounds_base+48(FP), DI
+	VPERMQ 64(DX), Z0, Z2
+	MOVQ   bounds_base+48(FP), R8
+	VPERMQ 128(DX), Z0, Z3
+	MOVQ   bounds_base+48(FP), R9
+	VPERMQ 192(DX), Z0, Z4
+	MOVQ   bounds_base+48(FP), R10
+	VPERMQ 256(DX), Z0, Z5
+	MOVQ   bounds_base+48(FP), R11
+	VPERMQ 320(DX), Z0, Z6
+	MOVQ   bounds_base+48(FP), R12
+	VPERMQ 384(DX), Z0, Z7
+	MOVQ   bounds_base+48(FP), R13
+	VPERMQ 448(DX), Z0, Z8
+	SHLQ   $0x03, BX
+
+step:
+	MOVQ     BX, DX
+	SHRQ     $0x01, DX
+	ANDQ     $-64, DX
+	SUBQ     DX, BX
+	VPCMPUQ  $0x06, (SI)(DX*1), Z1, K1
+	VPCMPUQ  $0x01, (SI)(DX*1), Z1, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (SI)(DX*1), R15
+	CMOVQCC  R15, SI
+	VPCMPUQ  $0x06, (DI)(DX*1), Z2, K1
+	VPCMPUQ  $0x01, (DI)(DX*1), Z2, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (DI)(DX*1), R15
+	CMOVQCC  R15, DI
+	VPCMPUQ  $0x06, (R8)(DX*1), Z3, K1
+	VPCMPUQ  $0x01, (R8)(DX*1), Z3, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (R8)(DX*1), R15
+	CMOVQCC  R15, R8
+	VPCMPUQ  $0x06, (R9)(DX*1), Z4, K1
+	VPCMPUQ  $0x01, (R9)(DX*1), Z4, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (R9)(DX*1), R15
+	CMOVQCC  R15, R9
+	VPCMPUQ  $0x06, (R10)(DX*1), Z5, K1
+	VPCMPUQ  $0x01, (R10)(DX*1), Z5, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (R10)(DX*1), R15
+	CMOVQCC  R15, R10
+	VPCMPUQ  $0x06, (R11)(DX*1), Z6, K1
+	VPCMPUQ  $0x01, (R11)(DX*1), Z6, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (R11)(DX*1), R15
+	CMOVQCC  R15, R11
+	VPCMPUQ  $0x06, (R12)(DX*1), Z7, K1
+	VPCMPUQ  $0x01, (R12)(DX*1), Z7, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (R12)(DX*1), R15
+	CMOVQCC  R15, R12
+	VPCMPUQ  $0x06, (R13)(DX*1), Z8, K1
+	VPCMPUQ  $0x01, (R13)(DX*1), Z8, K2
+	KMOVW    K1, R14
+	KMOVW    K2, R15
+	CMPQ     R14, R15
+	LEAQ     (R13)(DX*1), R15
+	CMOVQCC  R15, R13
+	CMPQ     BX, $0x40
+	JA       step
+	VPCMPUQ  $0x04, (SI), Z1, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, SI
+	SHRQ     $0x06, SI
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, SI
+	MOVQ     found_base+0(FP), DX
+	MOVW     SI, (DX)(CX*2)
+	VPCMPUQ  $0x04, (DI), Z2, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, DI
+	SHRQ     $0x06, DI
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, DI
+	MOVQ     found_base+0(FP), DX
+	MOVW     DI, 2(DX)(CX*2)
+	VPCMPUQ  $0x04, (R8), Z3, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, R8
+	SHRQ     $0x06, R8
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, R8
+	MOVQ     found_base+0(FP), DX
+	MOVW     R8, 4(DX)(CX*2)
+	VPCMPUQ  $0x04, (R9), Z4, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, R9
+	SHRQ     $0x06, R9
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, R9
+	MOVQ     found_base+0(FP), DX
+	MOVW     R9, 6(DX)(CX*2)
+	VPCMPUQ  $0x04, (R10), Z5, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, R10
+	SHRQ     $0x06, R10
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, R10
+	MOVQ     found_base+0(FP), DX
+	MOVW     R10, 8(DX)(CX*2)
+	VPCMPUQ  $0x04, (R11), Z6, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, R11
+	SHRQ     $0x06, R11
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, R11
+	MOVQ     found_base+0(FP), DX
+	MOVW     R11, 10(DX)(CX*2)
+	VPCMPUQ  $0x04, (R12), Z7, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, R12
+	SHRQ     $0x06, R12
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, R12
+	MOVQ     found_base+0(FP), DX
+	MOVW     R12, 12(DX)(CX*2)
+	VPCMPUQ  $0x04, (R13), Z8, K1
+	MOVQ     bounds_base+48(FP), DX
+	SUBQ     DX, R13
+	SHRQ     $0x06, R13
+	KORTESTW K1, K1
+	MOVQ     tie+72(FP), DX
+	CMOVQEQ  DX, R13
+	MOVQ     found_base+0(FP), DX
+	MOVW     R13, 14(DX)(CX*2)
+	ADDQ     $0x08, CX
+	CMPQ     CX, AX
+	JB       rows
+
+rows_end:
+	VZEROUPPER
+	RET
+
+DATA reversedWords<>+0(SB)/8, $0x0000000000000007
+DATA reversedWords<>+8(SB)/8, $0x0000000000000006
+DATA reversedWords<>+16(SB)/8, $0x0000000000000005
+DATA reversedWords<>+24(SB)/8, $0x0000000000000004
+DATA reversedWords<>+32(SB)/8, $0x0000000000000003
+DATA reversedWords<>+40(SB)/8, $0x0000000000000002
+DATA reversedWords<>+48(SB)/8, $0x0000000000000001
+DATA reversedWords<>+56(SB)/8, $0x0000000000000000
+GLOBL reversedWords<>(SB), RODATA|NOPTR, $64

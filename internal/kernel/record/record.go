@@ -18,6 +18,8 @@ import (
 // A Kind is the kernels for one layout and one order.
 type Kind struct {
 	order order.Order
+	// rows has for each key how it derives several digits at once, or nil.
+	rows  []order.RowsFunc
 	team  *ram.Team
 	radix *ram.Keys
 	// width is that of a record, or 0 for lines, which stop at end.
@@ -49,7 +51,7 @@ func Fixed(team *ram.Team, o order.Order, width int) *Kind {
 
 func newKind(team *ram.Team, o order.Order, longest int) *Kind {
 	return &Kind{
-		order: o, team: team, radix: ram.NewKeys(team), longest: longest,
+		order: o, rows: rowsOf(o), team: team, radix: ram.NewKeys(team), longest: longest,
 		workers: make([]*worker, team.Size()), table: new(table),
 	}
 }
@@ -58,6 +60,7 @@ func newKind(team *ram.Team, o order.Order, longest int) *Kind {
 type worker struct {
 	batch
 	descent
+	rowSearch
 	roster roster
 	// queue is made by the first merge.
 	queue *queue

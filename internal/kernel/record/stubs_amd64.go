@@ -9,6 +9,9 @@ import "golang.org/x/sys/cpu"
 // hasVectors says that the CPU can run the functions below, bar any for AVX-512.
 var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
 
+// hasAVX512 says that the CPU can run the functions for AVX-512.
+var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
+
 // findEndsAVX2 takes 64 bytes at a time, while ends has room for their offsets.
 // It writes four offsets at a time, wanted or not, to spare a branch for each.
 //
@@ -26,3 +29,18 @@ func gatherShortAVX2(dst []byte, text []byte, spans []uint64, trailer int) (n in
 //
 //go:noescape
 func compareNeighboursAVX2(steps []uint64, text []byte, spans []uint64) (n int)
+
+// partitionRowsAVX512 is Lomuto's partition, without a branch.
+//
+//go:noescape
+func partitionRowsAVX512(rows []uint64, pivot int) (below int)
+
+// rankRowsAVX512 counts for each row those below it, eight at a time, and moves it there.
+//
+//go:noescape
+func rankRowsAVX512(rows []uint64)
+
+// searchRowsAVX512 takes eight rows at a time, so found and rows need room for a multiple of that.
+//
+//go:noescape
+func searchRowsAVX512(found []uint16, rows []uint64, bounds []uint64, tie int)

@@ -26,6 +26,8 @@ type classifier struct {
 	// common has for each subset a place before which its bounds agree, and so all
 	// of its elements.
 	common []place
+	// wide, if not nil, has the rows of the bounds, which are searched before the trie.
+	wide []uint64
 }
 
 // An outcome is where an element goes next: the number of a subset, or of a node
@@ -95,6 +97,7 @@ func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
 		c.addLevel(at, c.nodes[start:])
 		buds = later
 	}
+	c.wide = c.boundRows()
 	return c
 }
 

@@ -53,6 +53,17 @@ const (
 	// shortRun is the longest run of an index that shares a pass with others.
 	shortRun = 32
 
+	// leastForRows is the shortest run that is worth a pass of its own by rows.
+	leastForRows = 2
+
+	// A run of probedRun elements is sorted by rows if, of runProbes of its elements,
+	// tiedProbes repeat a digit that has more. One pass by digits is faster.
+	probedRun, runProbes, tiedProbes = 512, 64, 3
+
+	// A search by rows takes as long as leastTrieDepth halves of a level of the trie
+	// beyond its first. An element that it leaves to the trie loses undecidedCost levels.
+	leastTrieDepth, undecidedCost = 2, 2
+
 	// leastSkip is the fewest shared digits that cost more to derive than to find.
 	leastSkip = 2
 

@@ -1,0 +1,9 @@
+//go:build !purego
+
+package order
+
+func init() {
+	if hasAVX512 {
+		stringRows = stringRowsAVX512
+	}
+}
