@@ -7,7 +7,11 @@
 // as a cell with doubled quotes, is put together in a Room each time.
 package key
 
-import "emsort/internal/kernel/order"
+import (
+	"slices"
+
+	"emsort/internal/kernel/order"
+)
 
 // A Reading orders the text that a Place has cut. It includes the direction,
 // since some keep missing values last either way; the others can use Reversed.
@@ -23,23 +27,37 @@ func At(place Place, reading Reading, room *Room) order.Key {
 			return twin.AsBytes(asBytes.Reverse)
 		}
 	}
-	return &placed{place, reading, room}
+	k := &placed{place, reading, room}
+	if _, skips := reading.(order.PrefixKey); skips {
+		return placedPrefix{k}
+	}
+	return k
 }
 
 // Batched is the Digits of the key that At would return if place had no AsBytes,
 // for the use of that twin. single derives the digits of what place misses.
 func Batched(place Place, reading, single Reading, digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	narrowed(place, text, spans, func(from, to int) {
+		order.Digits(reading, digits[from:to], more[from:to], text, spans[from:to], depth)
+	}, func(i int, elem []byte) {
+		digits[i], more[i] = single.Digit(elem, depth)
+	})
+}
+
+// narrowed narrows spans to a place. It reports each range of them that it has found,
+// and each element that it has missed.
+func narrowed(place Place, text []byte, spans []order.Span, found func(from, to int), missed func(i int, elem []byte)) {
 	if Narrow(place, text, spans) == 0 {
-		order.Digits(reading, digits, more, text, spans, depth)
+		found(0, len(spans))
 		return
 	}
 	for from := 0; from < len(spans); from++ {
 		if to := from + firstMissed(spans[from:]); to > from {
-			order.Digits(reading, digits[from:to], more[from:to], text, spans[from:to], depth)
+			found(from, to)
 			from = to
 		}
 		if from < len(spans) {
-			digits[from], more[from] = single.Digit(order.Cut(text, spans[from]&^Missed), depth)
+			missed(from, order.Cut(text, spans[from]&^Missed))
 		}
 	}
 }
@@ -64,6 +82,24 @@ func (k *placed) Digits(digits []uint64, more []bool, text []byte, spans []order
 	Batched(k.place, k.reading, k, digits, more, text, spans, depth)
 }
 
+func (k *placed) Rows() order.RowsFunc {
+	read := order.Rows(k.reading)
+	if read == nil {
+		return nil
+	}
+	return func(rows []uint64, width int, text []byte, spans []order.Span, depth int) {
+		narrowed(k.place, text, spans, func(from, to int) {
+			read(rows[width*from:], width, text, spans[from:to], depth)
+		}, func(i int, elem []byte) {
+			room := k.room.borrow(len(elem))
+			defer k.room.giveBack(room)
+			whole, _ := k.place.Cut(elem, *room)
+			spans[i] = order.NewSpan(0, len(whole))
+			read(rows[width*i:], width, whole, spans[i:i+1], depth)
+		})
+	}
+}
+
 func (k *placed) Compare(a, b []byte) int {
 	x, foundX := k.place.Cut(a, nil)
 	y, foundY := k.place.Cut(b, nil)
@@ -75,6 +111,18 @@ func (k *placed) Compare(a, b []byte) int {
 	x, _ = k.place.Cut(a, *room)
 	y, _ = k.place.Cut(b, (*room)[len(a):])
 	return k.reading.Compare(x, y)
+}
+
+// A placedPrefix is a placed whose reading can skip shared digits.
+type placedPrefix struct{ *placed }
+
+func (k placedPrefix) Shared(a, b []byte) int {
+	x, foundX := k.place.Cut(a, nil)
+	y, foundY := k.place.Cut(b, nil)
+	if !foundX || !foundY {
+		return 0
+	}
+	return order.Shared(k.reading, x, y)
 }
 
 // Reversed returns the reading that goes the other way.
@@ -96,6 +144,21 @@ func (r reversed) Digits(digits []uint64, more []bool, text []byte, spans []orde
 	order.Digits(r.ascending, digits, more, text, spans, depth)
 	for i, digit := range digits {
 		digits[i] = ^digit
+	}
+}
+
+func (r reversed) Rows() order.RowsFunc {
+	read := order.Rows(r.ascending)
+	if read == nil {
+		return nil
+	}
+	return func(rows []uint64, width int, text []byte, spans []order.Span, depth int) {
+		read(rows, width, text, spans, depth)
+		for row := range slices.Chunk(rows[:width*len(spans)], width) {
+			for i, digit := range row[:width-1] {
+				row[i] = ^digit
+			}
+		}
 	}
 }
 

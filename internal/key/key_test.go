@@ -65,3 +65,32 @@ func TestAnyPlaceGoesWithAnyReading(t *testing.T) {
 		}
 	}
 }
+
+// wideBytes hides that it is order.Bytes, so that no twin takes its place.
+type wideBytes struct{ order.Bytes }
+
+func TestAPlacedKeyHasTheRowsAndPrefixesOfItsText(t *testing.T) {
+	stem := strings.Repeat("common ", 5)
+	texts := []string{"", stem, stem + `"quoted"`, stem + "plain", `"`, stem + stem}
+	room := key.NewRoom(make([]byte, 64<<10))
+	for name, w := range wrappings() {
+		var all, bare []byte
+		var spans, bareSpans []order.Span
+		for _, text := range texts {
+			spans, all = append(spans, order.NewSpan(len(all), len(w.wrap(text)))), append(all, w.wrap(text)...)
+			bareSpans, bare = append(bareSpans, order.NewSpan(len(bare), len(text))), append(bare, text...)
+		}
+		if got := order.Shared(key.At(w.place, wideBytes{}, room), order.Cut(all, spans[3]), order.Cut(all, spans[5])); got != 5 {
+			t.Errorf("%s: %d digits are shared, want 5", name, got)
+		}
+		rows := order.Rows(key.At(w.place, key.Reversed(wideBytes{}), room))
+		if rows == nil {
+			continue // on this CPU
+		}
+		got, want := make([]uint64, order.WideRow*len(texts)), make([]uint64, order.WideRow*len(texts))
+		rows(got, order.WideRow, all, spans, 0)
+		if (order.Bytes{Reverse: true}).Rows()(want, order.WideRow, bare, bareSpans, 0); !slices.Equal(got, want) {
+			t.Errorf("%s: the rows are %#x, want %#x", name, got, want)
+		}
+	}
+}

@@ -54,3 +54,31 @@ func TestABatchHasTheDigitsOfItsElements(t *testing.T) {
 		}
 	}
 }
+
+func TestARowHasTheDigitsOfItsElement(t *testing.T) {
+	if Rows(Bytes{}) == nil {
+		t.Skip("no rows on this CPU")
+	}
+	text := make([]byte, 400)
+	for i := range text {
+		text[i] = byte(i * 73)
+	}
+	for k, pastTheEnd := range map[Bytes]uint64{{}: 0, {Reverse: true}: 1<<64 - 1} {
+		for _, width := range []int{NarrowRow, WideRow} {
+			for from := range text {
+				elem, depth := text[from:], min(from%3, len(text[from:])/8)
+				want, more := slices.Repeat([]uint64{pastTheEnd}, width+1), true
+				for i := 0; i < width-1 && more; i++ {
+					want[i], more = k.Digit(elem, depth+i)
+				}
+				if want[width-1], want[width] = 0, 42; more {
+					want[width-1] = 1
+				}
+				got := slices.Repeat([]uint64{42}, width+1)
+				if k.Rows()(got, width, text, []Span{NewSpan(from, len(elem))}, depth); !slices.Equal(got, want) {
+					t.Fatalf("%v: %d bytes at depth %d have %#x, want %#x", k, len(elem), depth, got, want)
+				}
+			}
+		}
+	}
+}

@@ -36,6 +36,12 @@ var shapes = map[string]func(rng *rand.Rand, i int) (line []byte, more bool){
 		}
 		return random(rng, 5), i < 30_000
 	},
+	"paths of a few words": func(rng *rand.Rand, i int) (line []byte, more bool) {
+		for range rng.IntN(14) {
+			line = append(line, "/usr/share\x00\xfflib"[rng.IntN(3):][:1+rng.IntN(4)*4]...)
+		}
+		return line, i < 30_000
+	},
 	"every length": func(rng *rand.Rand, i int) ([]byte, bool) { return random(rng, rng.IntN(1<<rng.IntN(15))), i < 3000 },
 }
 
@@ -58,7 +64,7 @@ func TestLinesOfEveryShape(t *testing.T) {
 	for name, shape := range shapes {
 		for stable, team := range map[bool]*ram.Team{false: few, true: many} {
 			t.Run(fmt.Sprintf("%s/stable=%v", name, stable), func(t *testing.T) {
-				if stable || name != "every length" && name != "empty and tiny" {
+				if stable || name != "every length" && name != "empty and tiny" && name != "paths of a few words" {
 					sorttest.SkipIfShort(t)
 				}
 				rng := rand.New(rand.NewPCG(1, 2))

@@ -37,7 +37,8 @@ func rowsOf(o order.Order) []order.RowsFunc {
 	return rows
 }
 
-// paysForRows reports whether the next digit of a run is likely to leave it tied.
+// paysForRows reports whether a row is likely to tell apart what the next digit of a run
+// would leave tied.
 func (x *index) paysForRows(r run) bool {
 	const narrow = order.NarrowRow - 1
 	if x.rows[r.at.key] == nil || r.size() < leastForRows || r.at.depth+narrow > x.deepest(r.at.key) || x.anyHuge(x.spans[r.from:r.to]) {
@@ -46,42 +47,49 @@ func (x *index) paysForRows(r run) bool {
 	if r.size() < probedRun {
 		return r.at.depth > 0
 	}
-	b := &x.batch
-	for i := range runProbes {
-		b.spans[i] = x.spans[r.from+r.size()*i/runProbes]
+	probes := x.tiedSpans[:runProbes]
+	for i := range probes {
+		probes[i] = x.spans[r.from+r.size()*i/runProbes]
 	}
-	x.deriveBatch(runProbes, r.at)
-	open := b.digits[:0]
-	for i, digit := range b.digits[:runProbes] {
-		if b.more[i] {
-			open = append(open, digit)
+	rows, parted, tied := x.sortedRows(probes, r.at), 0, 0
+	for i := 1; i < runProbes; i++ {
+		if a, b := rowAt(rows, i-1), rowAt(rows, i); haveSameDigits(a, b) {
+			tied++
+		} else if a[0] == b[0] {
+			parted++
 		}
 	}
-	x.radix.SortOn(x.number, open, b.spans[:len(open)])
-	return len(open)-len(slices.Compact(open)) >= tiedProbes
+	return parted >= max(partedProbes, tied)
 }
 
-// sortByRows is sortRun for the digits of a narrow row. The last word of a row takes
-// the span, which makes it unlike all others and keeps the sort stable.
-func (x *index) sortByRows(r run) {
+// sortedRows returns the narrow rows of some spans at p, in order. The last word of
+// a row takes the span, which makes it unlike all others and keeps the sort stable.
+func (x *index) sortedRows(spans []order.Span, p place) []uint64 {
 	const width = order.NarrowRow
-	spans, rows, b := x.spans[r.from:r.to], x.lend(width*r.size()), &x.batch
+	rows, b := x.lend(width*len(spans)), &x.batch
 	for from := 0; from < len(spans); from += order.Batch {
 		n := copy(b.spans[:], spans[from:])
 		part := rows[width*from:][:width*n]
-		x.rows[r.at.key](part, width, x.text, b.spans[:n], r.at.depth)
+		x.rows[p.key](part, width, x.text, b.spans[:n], p.depth)
 		for i, s := range spans[from:][:n] {
 			part[width*i+width-1] |= s << 1
 		}
 	}
 	sortRows(rows)
-	last := place{r.at.key, r.at.depth + width - 2}
+	return rows
+}
+
+// sortByRows is sortRun for the digits of a narrow row.
+func (x *index) sortByRows(r run) {
+	spans := x.spans[r.from:r.to]
+	rows := x.sortedRows(spans, r.at)
+	last := place{r.at.key, r.at.depth + order.NarrowRow - 2}
 	for to := 0; to < len(spans); {
 		from, first := to, rowAt(rows, to)
 		spans[to] = first[3] >> 1
 		for to++; to < len(spans); to++ {
 			row := rowAt(rows, to)
-			if (row[0]^first[0])|(row[1]^first[1])|(row[2]^first[2]) != 0 {
+			if !haveSameDigits(row, first) {
 				break
 			}
 			spans[to] = row[3] >> 1
@@ -95,6 +103,8 @@ func (x *index) sortByRows(r run) {
 type narrowRow = [order.NarrowRow]uint64
 
 func rowAt(rows []uint64, i int) *narrowRow { return (*narrowRow)(rows[order.NarrowRow*i:]) }
+
+func haveSameDigits(a, b *narrowRow) bool { return (a[0]^b[0])|(a[1]^b[1])|(a[2]^b[2]) == 0 }
 
 // sortRows is quicksort. Its pivots are random, so no input is its worst case.
 func sortRows(rows []uint64) {

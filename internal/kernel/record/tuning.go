@@ -56,9 +56,9 @@ const (
 	// leastForRows is the shortest run that is worth a pass of its own by rows.
 	leastForRows = 2
 
-	// A run of probedRun elements is sorted by rows if, of runProbes of its elements,
-	// tiedProbes repeat a digit that has more. One pass by digits is faster.
-	probedRun, runProbes, tiedProbes = 512, 64, 3
+	// A run of probedRun elements is sorted by rows if those part partedProbes of
+	// runProbes of its elements that tie in one digit. One pass by digits is faster.
+	probedRun, runProbes, partedProbes = 256, 48, 2
 
 	// A search by rows takes as long as leastTrieDepth halves of a level of the trie
 	// beyond its first. An element that it leaves to the trie loses undecidedCost levels.
