@@ -33,7 +33,8 @@ var localFlags = []string{"merge", "check", "quiet-check", "explain"}
 // clusterDataFlags lists the flags for the data that cluster carries out, beside
 // the orderings. It refuses any other, so that a new one cannot go unheeded.
 var clusterDataFlags = []string{
-	"unique", "stable", "zero-terminated", "count", "limit", "header", "csv", "json", "by", "date-format", "list",
+	"unique", "stable", "zero-terminated", "count", "limit", "header", "comment", "footer",
+	"csv", "json", "by", "date-format", "list",
 	"lines", "key", "field-separator", "sort", "random-source", "locale", "batch-size",
 	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
 }
@@ -114,6 +115,9 @@ func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args
 	}
 	if spec.Output == nil || slices.Contains(spec.Inputs, job.Stdio) {
 		return false, errors.New("cluster needs files: IN OUT, or -o OUT and the inputs, as line mode always does")
+	}
+	if i := slices.IndexFunc(given, func(g givenFlag) bool { return g.word() == "--header=1" }); i >= 0 && !s.data.table.given() && s.data.Comments == nil {
+		given[i].value = findHeader // it means the same here, and is so spelled in work directories of version 2
 	}
 	r.Inputs, r.Output, r.Format, r.Flags = spec.Inputs, *spec.Output, s.data.Format, append(dataWords(given), s.data.order.locale.pin()...)
 	seed, err := process.Seed(s.data.order.randomSource)

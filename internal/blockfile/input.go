@@ -89,6 +89,8 @@ type Input struct {
 	*Handle
 	path   Path
 	ranges []Range // nil for a pipe
+	// stopsShort is set if the file goes on after the last range.
+	stopsShort bool
 	// The next request is for ranges[next], after its first done bytes.
 	next    int
 	done    int64
@@ -139,6 +141,9 @@ func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 		return nil, cmp.Or(in.Fail("cannot read", err), in.Release())
 	}
 	in.mem, in.ring = mem, d.newRing(mem)
+	if n := len(p.Ranges); n > 0 {
+		in.stopsShort = p.Ranges[n-1].Offset+p.Ranges[n-1].Length < info.Size()
+	}
 	if in.ranges = p.ranges(info); in.ranges == nil {
 		in.lane = d.newLane(len(in.ring))
 		widenPipe(in.OS())
@@ -164,6 +169,9 @@ func (in *Input) Size() int64 {
 // IsPart reports whether the input is only some Ranges of its file, and so has
 // none of what the file starts with.
 func (in *Input) IsPart() bool { return in.path.Ranges != nil }
+
+// EndsFile reports whether the input goes on to the end of its file.
+func (in *Input) EndsFile() bool { return !in.stopsShort }
 
 // Start returns the offset in its file of an input that is a regular one.
 func (in *Input) Start() int64 { return in.ranges[0].Offset }

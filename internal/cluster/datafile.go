@@ -13,9 +13,9 @@ import (
 )
 
 // A partition task writes one data file, however many workers there are. It
-// holds one memory load after another, each grouped by subset. A table follows
-// with a row for each subset that is stored, which says where that subset's group
-// of each load is: two little-endian words, offset and length.
+// holds one memory load after another, each grouped by subset, and then any
+// excerpts. A table follows with a row for each subset that is stored, which says
+// where that subset's group of each load is: two little-endian words, offset and length.
 const tableEntry = 16
 
 // row returns the row of a subset, or for the number of subsets, the number of rows.
@@ -76,8 +76,8 @@ type subsetReader struct {
 	rest []byte
 }
 
-func (r *subsetReader) damaged() error {
-	return fmt.Errorf("%s: checksum mismatch: the partitioned data is damaged; empty the directory, and run the command again", r.dir)
+func (d workDir) damaged() error {
+	return fmt.Errorf("%s: checksum mismatch: the partitioned data is damaged; empty the directory, and run the command again", d)
 }
 
 // ranges looks an extent up in its file's table.
@@ -96,7 +96,7 @@ func (r *subsetReader) ranges(e extent) (ranges []blockfile.Range, err error) {
 	for ; len(row) >= tableEntry && err == nil; row = row[tableEntry:] {
 		offset, length := binary.LittleEndian.Uint64(row), binary.LittleEndian.Uint64(row[8:])
 		if max(offset, length, offset+length) > uint64(table) {
-			return nil, r.damaged()
+			return nil, r.dir.damaged()
 		}
 		skipped := min(e.skip, int64(length))
 		taken := min(e.length, int64(length)-skipped)
@@ -126,7 +126,7 @@ func (r *subsetReader) open() error {
 		r.left, r.sum = r.in.Size(), 0
 		return nil
 	}
-	return r.damaged() // more was to come
+	return r.dir.damaged() // more was to come
 }
 
 // fill fetches the next bytes. An engine that knows the size need not read on to
@@ -148,7 +148,7 @@ func (r *subsetReader) fill() (err error) {
 		err = r.close() // which leaves the bytes in the ring
 	}
 	if r.got.Held >= r.want.Held && (r.left > 0 || r.got.Held > r.want.Held || r.got.Sum != r.want.Sum) {
-		return r.damaged()
+		return r.dir.damaged()
 	}
 	return err
 }

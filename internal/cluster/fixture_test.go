@@ -55,6 +55,10 @@ func testData(r Request, p Premises, _ job.Resources, _ job.System) (job.Data, e
 			o.OutputFormat = codec.Format(value)
 		case "--limit":
 			o.Limited, limit = true, int64(number)
+		case "--comment":
+			o.Comments = append(o.Comments, value)
+		case "--footer":
+			o.Footer = number
 		case "--csv":
 			isTable = true
 		case "--by":

@@ -71,8 +71,12 @@ type manifest struct {
 	// Slices has what each partition task reads. Together they are the inputs, in order.
 	Slices [][]span `json:"slices"`
 	// Reviewed is set if the results of stagePartition must be reviewed before any is
-	// used: the cuts are guesses, or values bear on each other.
+	// used: the cuts are guesses, values bear on each other, or the output is Framed.
 	Reviewed bool `json:"reviewed,omitempty"`
+	// Framed is set if the format can have comments or footers. Frame is then nil
+	// until the review is done.
+	Framed bool   `json:"framed,omitempty"`
+	Frame  *frame `json:"frame,omitempty"`
 	// Split is nil until the inputs have been sampled.
 	Split *split `json:"split"`
 	// Placed is set if the output needs stagePlace.
@@ -179,6 +183,11 @@ func (m *manifest) isSound() bool {
 	return len(at) > 0 && len(at) == r.Workers-1 && slices.IsSorted(at) && at[0] >= 0 && at[len(at)-1] < len(m.Split.Splitters)
 }
 
+// isReadyFor reports whether m has all that a stage needs.
+func (m *manifest) isReadyFor(s Stage) bool {
+	return s == stageSample || m.Split != nil && (s == stagePartition || !m.Framed || m.Frame != nil)
+}
+
 func (m *manifest) output() publish.Shared {
 	return publish.Shared{Name: m.Request.Output, Staged: m.Staged}
 }
@@ -220,6 +229,9 @@ type result struct {
 	Subsets  []tally   `json:"subsets,omitempty"`
 	Segments []segment `json:"segments,omitempty"`
 	Loads    int64     `json:"loads,omitempty"`
+	// Comments has those of each of its spans.
+	Comments []excerpt `json:"comments,omitempty"`
+	Footers  excerpt   `json:"footers,omitzero"`
 	// Dropped counts the elements that it has found to be past the limit.
 	Dropped int64 `json:"dropped,omitempty"`
 	// These are for the review: what the task has read, learnt and failed on. OpenEnd

@@ -59,6 +59,9 @@ func (t *task) partition() (*result, error) {
 	case t.m.Reviewed:
 		p.result.Slice, p.result.Lessons = t.m.Slices[t.index], t.journal.lessons
 	}
+	if err := p.storeAside(); err != nil {
+		return nil, err
+	}
 	for _, row := range p.rows {
 		if err := p.write(row); err != nil {
 			return nil, err

@@ -6,6 +6,7 @@ import (
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
+	"emsort/internal/codec/textio"
 	"emsort/internal/job"
 	"emsort/internal/stats"
 )
@@ -21,9 +22,13 @@ type planner struct {
 	scratch budget.Region
 }
 
+func newPlanner(s *session) *planner {
+	return &planner{s, s.Take("probes", spotsPerWorker*budget.Align)}
+}
+
 // here returns what the submitting process runs with.
 func (s *Sorter) here() (job.Resources, job.System) {
-	res := job.Resources{Algo: job.Auto, Block: 64 << 10, Direct: s.Resources.Direct, Workers: 1}
+	res := job.Resources{Algo: job.Auto, Block: 64 << 10, TempDirs: []string{job.DefaultTempDir()}, Direct: s.Resources.Direct, Workers: 1}
 	res.Memory = max(min(s.Resources.Memory, budget.SystemLimits().Default()), leastPlanMemory)
 	sys := s.System
 	sys.Note = s.noteOnce
@@ -38,7 +43,7 @@ func (s *Sorter) withPlanner(m *manifest, work func(*planner) error) (stats.Repo
 		return stats.Report{}, err
 	}
 	defer session.Close()
-	err = work(&planner{session, session.Take("probes", spotsPerWorker*budget.Align)})
+	err = work(newPlanner(session))
 	return session.Report(), err
 }
 
@@ -82,10 +87,13 @@ func (p *planner) slice() error {
 }
 
 // sliceable returns nil if r must be read whole: it is compressed or transcoded,
-// or its layout is not that of the first input that can be cut.
+// or its layout is not that of the first input that can be cut, or it may be all footer.
 func (p *planner) sliceable(r codec.Reader) codec.File {
 	file, l := r.File(), r.Layout()
 	if file == nil {
+		return nil
+	}
+	if start, end := file.Extent(); end-start < p.leastTail() {
 		return nil
 	}
 	own := layout{l.Format, l.KeyType, l.Endian}
@@ -95,6 +103,14 @@ func (p *planner) sliceable(r codec.Reader) codec.File {
 	}
 	p.m.Reviewed = p.m.Reviewed || l.Quoted
 	return file
+}
+
+// leastTail returns the bytes that the last span of an input needs, to have all its footer.
+func (p *planner) leastTail() int64 {
+	if p.data.Footer == 0 {
+		return 0
+	}
+	return int64(textio.LongestFooter(p.m.Resources.Memory)) + 1
 }
 
 // cut shares out a file that comes after so many bytes, for tasks of each bytes.
@@ -107,7 +123,9 @@ func (p *planner) cut(input int, file codec.File, before, each int64) (err error
 				return err
 			}
 		}
-		to = min(to, end)
+		if to > end-p.leastTail() {
+			to = end
+		}
 		if to > from {
 			p.m.Slices[task] = append(p.m.Slices[task], span{Input: input, Offset: from, Length: to - from})
 		}

@@ -65,18 +65,31 @@ func addShare(report *stats.Report, c *census, task int, r *result) {
 	}
 }
 
+// commit completes an output of which the tasks have written so many bytes.
+func (s *Sorter) commit(written int64) error {
+	size := written
+	if s.m.Framed {
+		size += s.m.Frame.Top + s.m.Frame.Bottom
+	}
+	return s.m.output().Commit(s.System.FS, s.System.Guard, size, func(yield func(publish.Piece, error) bool) {
+		if s.edges(yield) {
+			s.framePieces(written, yield)
+		}
+	})
+}
+
 // edges yields what the tasks that write the output have left out of it.
-func (s *Sorter) edges(yield func(publish.Piece, error) bool) {
+func (s *Sorter) edges(yield func(publish.Piece, error) bool) (more bool) {
 	for task := range s.m.Request.Workers {
 		r, err := s.dir.loadResult(s.m, s.m.lastStage(), task)
 		if err != nil {
-			yield(publish.Piece{}, err)
-			return
+			return yield(publish.Piece{}, err)
 		}
 		for _, piece := range r.Edges {
 			if !yield(piece, nil) {
-				return
+				return false
 			}
 		}
 	}
+	return true
 }

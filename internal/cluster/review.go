@@ -20,7 +20,8 @@ func (s *Sorter) partitionAndReview() error {
 		}
 		var results []*result
 		err := s.dir.eachResult(s.m, stagePartition, func(_ int, r *result) error {
-			results = append(results, &result{Failure: r.Failure, OpenEnd: r.OpenEnd, Lessons: r.Lessons})
+			r.Subsets, r.Segments = nil, nil // all tasks' would take much memory
+			results = append(results, r)
 			return nil
 		})
 		if err != nil {
@@ -66,7 +67,7 @@ func (m *manifest) double(task int) (last int) {
 	return last
 }
 
-// review returns the first failure in the order of the input.
+// review returns the first failure in the order of the input, or else writes the frame.
 func (s *Sorter) review(results []*result) (failure error) {
 	var lessons []lesson
 	for task, r := range results {
@@ -79,8 +80,10 @@ func (s *Sorter) review(results []*result) (failure error) {
 	if failure != nil {
 		return failure
 	}
-	_, err := s.withPlanner(s.m, func(p *planner) error { return p.journal.judge(lessons, s.noteOnce) })
-	return err
+	if _, err := s.withPlanner(s.m, func(p *planner) error { return p.journal.judge(lessons, s.noteOnce) }); err != nil {
+		return err
+	}
+	return s.writeFrame(results)
 }
 
 // isStale reports whether a result of stagePartition is of a slice that has changed since.

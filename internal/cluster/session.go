@@ -23,27 +23,34 @@ type session struct {
 	data    job.Data
 	kind    ram.Kind
 	stats   *stats.Run
-	journal *journal
+	journal journal
+	// openings has one for each time that an input was opened, if there is an Aside.
+	openings []opening
 }
 
 // startSession returns a session, which must be closed.
 func startSession(m *manifest, describe DataFunc, res job.Resources, sys job.System) (*session, error) {
-	data, err := describe(m.Request, m.Premises, res, sys)
+	s, err := newSession(m, describe, res, sys)
 	if err != nil {
 		return nil, err
 	}
-	j := new(journal)
-	run, err := job.Start(res, j.watching(m.Layout.forSpans(data)), m.inputBytes()/int64(m.Request.Workers), sys)
-	if err != nil {
-		return nil, err
-	}
-	s := &session{Run: run, m: m, data: data, stats: sys.Stats, journal: j}
 	if err := s.seeStart(); err != nil {
-		run.Close()
+		s.Close()
 		return nil, err
 	}
-	s.kind = run.Codec().Kind()
+	s.kind = s.Codec().Kind()
 	return s, nil
+}
+
+// newSession returns one that has seen no input yet.
+func newSession(m *manifest, describe DataFunc, res job.Resources, sys job.System) (s *session, err error) {
+	s = &session{m: m, stats: sys.Stats}
+	if s.data, err = describe(m.Request, m.Premises, res, sys); err != nil {
+		return nil, err
+	}
+	data := s.notingOpenings(s.journal.watching(m.Layout.forSpans(s.data)))
+	s.Run, err = job.Start(res, data, m.inputBytes()/int64(m.Request.Workers), sys)
+	return s, err
 }
 
 // seeStart reads the inputs up to their first element.

@@ -47,7 +47,7 @@ func (t *task) sortShare(stage Stage, most int64) (*result, error) {
 		if err != nil {
 			return err
 		}
-		out := &output.Output{File: file, Compression: compression, Bare: t.index > 0 || t.isCounted()}
+		out := &output.Output{File: file, Compression: compression, Bare: t.index > 0 || !t.writesPreamble()}
 		return t.Write(out, func(to codec.Writer) error {
 			if !t.data.Limited {
 				return w.write(mine.pieces, to)
@@ -71,13 +71,16 @@ func (t *task) sortShare(stage Stage, most int64) (*result, error) {
 		return r, err
 	}
 	offset, size := mine.before.Bytes, mine.Bytes
-	if header := int64(len(t.Codec().Preamble(0))); !t.isCounted() && t.index == 0 {
+	if header := int64(len(t.Codec().Preamble(0))); t.writesPreamble() && t.index == 0 {
 		size += header
-	} else if !t.isCounted() {
+	} else if t.writesPreamble() {
 		offset += header
 	}
 	return r, t.writePart(r, offset, size, c.before[len(c.subsets)].Bytes, write)
 }
+
+// writesPreamble reports whether that is the start of the first share.
+func (t *task) writesPreamble() bool { return !t.isCounted() && !t.m.Framed }
 
 func (w *shareWriter) write(pieces []piece, out codec.Writer) (err error) {
 	for _, p := range pieces {
@@ -108,7 +111,7 @@ func (w *shareWriter) read(subset int, extents []extent, want tally, use func(ra
 	}
 	err := use(countingSource{ram.Whole(w.kind, r, w.carry), w.session})
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = r.damaged()
+		err = w.dir.damaged()
 	}
 	return cmp.Or(err, r.close())
 }

@@ -84,10 +84,10 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 		return report, err
 	}
 	size, err := s.sum(&report)
-	if err != nil {
-		return report, err
+	if err == nil {
+		err = s.commit(size)
 	}
-	if err := s.m.output().Commit(s.System.FS, s.System.Guard, size, s.edges); err != nil {
+	if err != nil {
 		return report, err
 	}
 	if err := s.dir.clear(s.m); err != nil {
@@ -144,7 +144,7 @@ func (s *Sorter) lock() (unlock func(), err error) {
 // plan checks the inputs, and returns the manifest for a sort that starts now,
 // as far as its Split.
 func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
-	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request}
+	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Resources: resources(s.Resources)}
 	compression, err := compress.ForOutput(s.Request.Output)
 	if err != nil {
 		return nil, report, err
@@ -168,7 +168,8 @@ func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
 			return fmt.Errorf("%s: cluster cannot compress %s, which starts with a count; use --output-format bin, or compress it afterwards", s.Request.Output, layout.Format)
 		}
 		m.Placed = p.reduces() || p.data.Limited || compression != compress.None
-		m.Reviewed = len(p.journal.learners) > 0
+		m.Framed = p.Aside() != nil
+		m.Reviewed = m.Framed || len(p.journal.learners) > 0
 		return p.slice()
 	})
 	return m, report, err

@@ -41,7 +41,7 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 	if err != nil {
 		return err
 	}
-	if m.ID != id || work[stage] == nil || index < 0 || index >= m.Request.Workers || m.Split == nil && stage != stageSample {
+	if m.ID != id || work[stage] == nil || index < 0 || index >= m.Request.Workers || !m.isReadyFor(stage) {
 		return fmt.Errorf("%s: task %s %d is not of the sort that is there now", dir, stage, index)
 	}
 	if _, err := t.dir.loadResult(m, stage, index); !errors.Is(err, os.ErrNotExist) {
@@ -125,6 +125,9 @@ func (t *task) writePart(r *result, offset, size, total int64, write func(*publi
 	if t.isCounted() {
 		layout, _ := t.Codec().Output()
 		header = t.Codec().Preamble(min(total/int64(layout.Width), t.limit()))
+	}
+	if t.m.Framed {
+		offset += t.m.Frame.Top
 	}
 	part, err := t.m.output().OpenPart(t.Disk(), int64(len(header))+offset, size)
 	if err != nil {

@@ -18,6 +18,8 @@ const (
 	manifestFile = "manifest.json"
 	scriptFile   = "emsort-task.sh"
 	stagedFile   = "emsort-output"
+	topFile      = "emsort-top"
+	bottomFile   = "emsort-bottom"
 )
 
 // The files that each task can have.
@@ -137,7 +139,7 @@ func (d workDir) taskFiles() (names []string, err error) {
 // clear removes all that belongs to a sort, its manifest last.
 func (d workDir) clear(m *manifest) error {
 	names, err := d.taskFiles()
-	for _, name := range append(names, m.Staged, d.file(scriptFile), d.file(manifestFile)) {
+	for _, name := range append(names, m.Staged, d.file(topFile), d.file(bottomFile), d.file(scriptFile), d.file(manifestFile)) {
 		if err == nil {
 			if err = os.Remove(name); os.IsNotExist(err) {
 				err = nil

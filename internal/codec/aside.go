@@ -32,13 +32,13 @@ func (a *Aside) WriteTop(w io.Writer, preamble []byte) error {
 		_, err := w.Write(preamble)
 		return err
 	}
-	if err := a.Top.copyUpTo(w, a.preambleAt); err != nil {
+	if err := a.Top.CopyUpTo(w, a.preambleAt); err != nil {
 		return err
 	}
 	if _, err := w.Write(preamble); err != nil {
 		return err
 	}
-	return a.Top.copyUpTo(w, a.Top.Len())
+	return a.Top.CopyUpTo(w, a.Top.Len())
 }
 
 // WriteBottom writes all that comes after the elements, once. a may be nil.
@@ -46,7 +46,7 @@ func (a *Aside) WriteBottom(w io.Writer) error {
 	if a == nil || a.Bottom == nil {
 		return nil
 	}
-	return a.Bottom.copyUpTo(w, a.Bottom.Len())
+	return a.Bottom.CopyUpTo(w, a.Bottom.Len())
 }
 
 // A Spill is where a Spool keeps what its buffer has no room for.
@@ -99,8 +99,8 @@ func (s *Spool) withdraw(from int64) {
 	}
 }
 
-// copyUpTo goes on reading up to an offset that is in no gap.
-func (s *Spool) copyUpTo(w io.Writer, to int64) error {
+// CopyUpTo goes on reading, up to an offset within nothing that was withdrawn.
+func (s *Spool) CopyUpTo(w io.Writer, to int64) error {
 	for ; len(s.gaps) > 0 && s.gaps[0].from < to; s.gaps = s.gaps[1:] {
 		if err := s.advance(w, s.gaps[0].from); err != nil {
 			return err

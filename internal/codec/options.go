@@ -63,7 +63,7 @@ func (o Options) LineFlag() string {
 
 // Parts returns o for reading parts of a file with this layout.
 func (l Layout) Parts(o Options) Options {
-	o.Format, o.KeyType, o.Endian, o.Header, o.Footer = l.Format, l.KeyType, l.Endian, 0, 0
+	o.Format, o.KeyType, o.Endian, o.Header = l.Format, l.KeyType, l.Endian, 0
 	if l.Format.IsCounted() {
 		o.Format = Bin
 	}

@@ -22,6 +22,7 @@ type Input interface {
 	Next() ([]byte, error)
 	ProbeSpans(offsets []int64, span int, mem budget.Region) (spans [][]byte, err error)
 	IsPart() bool
+	EndsFile() bool
 	Start() int64
 	Close() error
 }
@@ -108,6 +109,9 @@ func (s *Stream) Size() int64 {
 // IsPart reports whether the input is only some ranges of a file, and so has
 // none of what the file starts with.
 func (s *Stream) IsPart() bool { return s.input.IsPart() }
+
+// EndsFile reports whether the input has what its file ends with.
+func (s *Stream) EndsFile() bool { return s.input.EndsFile() }
 
 // Start returns the offset in its file of a Stream that IsPart.
 func (s *Stream) Start() int64 { return s.input.Start() }

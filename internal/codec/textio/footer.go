@@ -35,15 +35,15 @@ func NewFooters(count int, env codec.Env) *Footers {
 	if count == 0 {
 		return nil
 	}
-	f := &Footers{count: count, aside: env.Aside(), longest: max(codec.LongestLine(env.Memory), asideLeast)}
+	f := &Footers{count: count, aside: env.Aside(), longest: LongestFooter(env.Memory)}
 	if !f.aside.Streaming {
 		f.room = env.Take(budget.Claim{Name: "footer", Why: "the lines that may be the last", Least: f.longest + footerStep})
 	}
 	return f
 }
 
-// asideLeast is the longest footer under a small M.
-const asideLeast = 64 << 10
+// LongestFooter returns the most bytes that one input's may have.
+func LongestFooter(memory int64) int { return max(codec.LongestLine(memory), 64<<10) }
 
 // A Grammar is what Footers need to know of a format.
 type Grammar struct {
@@ -56,9 +56,10 @@ type Grammar struct {
 }
 
 // Hold takes over in, which is at the start of an element, and returns it without
-// its footer. That goes to the bottom of the output when the result is closed.
+// its footer. That goes to the bottom of the output when the result is closed. A part
+// that ends its file must be longer than the footer.
 func (f *Footers) Hold(in *stream.Stream, g Grammar) *stream.Stream {
-	if f == nil || in.IsPart() {
+	if f == nil || !in.EndsFile() {
 		return in
 	}
 	h := &holder{Footers: f, Grammar: g, in: in, text: f.room[:0], step: footerStep}
@@ -77,8 +78,9 @@ type holder struct {
 	// text is what has left the input. The front of it has been passed on.
 	text   []byte
 	passed int
-	ended  bool
-	footer []byte
+	// hadData is set once any text has been passed on.
+	hadData, ended bool
+	footer         []byte
 }
 
 func (h *holder) next() ([]byte, error) {
@@ -94,8 +96,11 @@ func (h *holder) next() ([]byte, error) {
 		}
 		h.passed = h.Last(h.text, h.count)
 	}
-	if !h.ended {
+	if h.hadData = h.hadData || h.passed > 0; !h.ended {
 		return h.text[:h.passed], nil
+	}
+	if !h.hadData && h.in.IsPart() {
+		return nil, fmt.Errorf("%s: --footer %d takes more of it than the last task has; start again in an empty --work-dir, with a larger -M", h.in.Name(), h.count)
 	}
 	var ok bool
 	if h.footer, ok = h.Finish(h.text[h.passed:]); !ok {

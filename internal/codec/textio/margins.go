@@ -31,11 +31,8 @@ func NewMargins(o codec.Options, ends Ends, env codec.Env) *Margins {
 // Read takes a new Cursor to the first line of data. From then on that yields only data.
 func (m *Margins) Read(c *Cursor) error {
 	c.comments = m.comments
-	if c.in.IsPart() {
-		return nil
-	}
 	read := m.readTop
-	if m.comments == nil {
+	if m.comments == nil || c.in.IsPart() {
 		read = m.Header.Read
 	}
 	if err := read(c); err != nil {

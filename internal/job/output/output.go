@@ -90,6 +90,9 @@ func (o *Output) Compress(codecs compress.Codecs, room compress.Room) {
 	o.bytes, o.encoder = encoder, encoder
 }
 
+// Bytes returns what takes text that is no element, once the output has started.
+func (o *Output) Bytes() io.Writer { return o.bytes }
+
 // IsPlainFile reports whether the bytes lie in a regular file as they were written.
 func (o *Output) IsPlainFile() bool { return o.File.Seekable() && o.Compression == compress.None }
 

@@ -45,10 +45,11 @@ type opened struct {
 	buf []byte
 }
 
-func (o *opened) Name() string { return o.Named }
-func (o *opened) IsPart() bool { return o.Part }
-func (o *opened) Start() int64 { return 0 }
-func (o *opened) Close() error { return nil }
+func (o *opened) Name() string   { return o.Named }
+func (o *opened) IsPart() bool   { return o.Part }
+func (o *opened) EndsFile() bool { return !o.Part }
+func (o *opened) Start() int64   { return 0 }
+func (o *opened) Close() error   { return nil }
 
 func (o *opened) Size() int64 {
 	if o.Pipe {
