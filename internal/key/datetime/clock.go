@@ -1,6 +1,10 @@
 package datetime
 
-import "bytes"
+import (
+	"bytes"
+
+	"emsort/internal/kernel/ascii"
+)
 
 // clockIfAny reads the time of day after a date, if there is one.
 func (p *parser) clockIfAny() bool {
@@ -20,7 +24,7 @@ func (p *parser) clockIfAny() bool {
 		p.takeAny(":,;|-")
 		p.blanks()
 	}
-	if !isFigure(p.peek()) && (p.takeWord("at") || p.take('-')) {
+	if !ascii.IsDigit(p.peek()) && (p.takeWord("at") || p.take('-')) {
 		p.blanks()
 	}
 	if p.clockIsNext() {
@@ -46,20 +50,24 @@ func (p *parser) clockIsNext() bool {
 // clock reads a time of day with marks between its parts, and its zone.
 func (p *parser) clock() bool {
 	hour, ok := p.small()
+	p.mark(hourPart, 1)
 	var minute, second, figures int
 	if mark := p.peek(); mark == ':' || mark == '.' {
 		p.at++
 		minute, figures = p.number()
+		p.mark(minutePart, 1)
 		ok = ok && figures == 2
-		if p.peek() == mark && isFigure(p.peekAt(1)) {
+		if p.peek() == mark && ascii.IsDigit(p.peekAt(1)) {
 			p.at++
 			second, figures = p.number()
+			p.mark(secondPart, 1)
 			ok = ok && figures == 2
 			p.fraction()
 		}
 	}
 	if start, has := p.halfOfDay(); has {
 		hour, ok = start+hour%12, ok && hour <= 12
+		p.layout.halves, p.layout.shift = true, int32(start*60*60)
 	}
 	return ok && p.setClock(hour, minute, second) && p.zone()
 }
@@ -67,6 +75,7 @@ func (p *parser) clock() bool {
 // bareClock reads 15, 1504 or 150405, and its zone.
 func (p *parser) bareClock() bool {
 	n, figures := p.number()
+	p.mark(hourPart, min(figures/2, 3))
 	switch figures {
 	case 2:
 		n *= 1e4
@@ -92,12 +101,15 @@ func (p *parser) setClock(hour, minute, second int) bool {
 
 // fraction reads that of a second, if there is one.
 func (p *parser) fraction() {
-	if p.peek() != '.' && p.peek() != ',' || !isFigure(p.peekAt(1)) {
+	if p.peek() != '.' && p.peek() != ',' || !ascii.IsDigit(p.peekAt(1)) {
 		return
 	}
 	p.at++
+	start := p.at
 	p.micro = p.places(microPlaces)
-	if isFigure(p.peek()) {
+	p.layout.fraction, p.layout.places = uint8(start), uint8(p.at-start)
+	if ascii.IsDigit(p.peek()) {
+		p.layout.rare = true
 		p.finer = p.places(finerPlaces)
 		p.number()
 	}
@@ -107,7 +119,7 @@ func (p *parser) fraction() {
 func (s *scanner) places(count int) (n uint64) {
 	for range count {
 		n *= 10
-		if c := s.peek(); isFigure(c) {
+		if c := s.peek(); ascii.IsDigit(c) {
 			n += uint64(c - '0')
 			s.at++
 		}
@@ -149,6 +161,7 @@ func (p *parser) zone() bool {
 	if p.atEnd() {
 		return true
 	}
+	p.layout.rare = p.layout.rare || p.layout.ends[offsetHourPart] != 0 // a second zone
 	before := p.at
 	apart := p.blanks()
 	name := p.word()
@@ -156,20 +169,22 @@ func (p *parser) zone() bool {
 	if isName {
 		p.at += len(name)
 	}
-	if sign := p.peek(); (sign == '+' || sign == '-') && isFigure(p.peekAt(1)) && minutes == 0 {
+	if sign := p.peek(); (sign == '+' || sign == '-') && ascii.IsDigit(p.peekAt(1)) && minutes == 0 {
 		start := p.at
 		offset, ok := p.offset()
 		// Among other text, "-12" is likelier a number.
 		if isText := p.openEnded && apart && !isName && (!ok || p.at-start <= len("-12") || !p.atBoundary()); isText {
-			p.at = before
+			p.at, p.layout.rare = before, true
 			return true
 		}
 		p.second -= 60 * offset
+		p.layout.west = sign == '-'
 		p.remarkOnZone()
 		return ok
 	}
 	if isName && p.atBoundary() {
 		p.second -= 60 * minutes
+		p.layout.shift -= int32(60 * minutes)
 	} else {
 		p.at = before
 	}
@@ -181,12 +196,15 @@ func (p *parser) offset() (minutes int, ok bool) {
 	west := p.peek() == '-'
 	p.at++
 	hours, figures := p.number()
+	p.mark(offsetHourPart, 1)
 	switch {
 	case figures == 4:
+		p.mark(offsetHourPart, 2)
 		hours, minutes, ok = hours/100, hours%100, true
-	case figures <= 2 && p.peek() == ':' && isFigure(p.peekAt(1)):
+	case figures <= 2 && p.peek() == ':' && ascii.IsDigit(p.peekAt(1)):
 		p.at++
 		minutes, figures = p.number()
+		p.mark(offsetMinutePart, 1)
 		ok = figures == 2
 	default:
 		ok = figures <= 2

@@ -5,8 +5,8 @@
 // Each value is read by itself, except one such as 01/02/2020, which has two
 // readings. Other values of its column settle that, and it is an error if none does.
 //
-// A time is one digit, or two if it is finer than microseconds. Nothing is
-// allocated, except under a Pattern.
+// A time is one digit, or two if it is finer than microseconds. The parser runs
+// once for each form that the values have, and a Column holds up to 200 KiB of those.
 package datetime
 
 import (
@@ -38,6 +38,7 @@ type Column struct {
 	// a digit depends on it. So no digit ever changes. Until then the guess stands in.
 	used  atomic.Uint32
 	guess traits
+	forms forms
 	evidence
 }
 
@@ -56,9 +57,6 @@ func (c *Column) read(text []byte, decide bool) (first, second uint64, t traits)
 	if len(c.options.Patterns) > 0 {
 		return c.readByPattern(text)
 	}
-	if digit, ok := plain(text); ok {
-		return digit, 0, dated
-	}
 	p := parser{scanner: scanner{text: text}, openEnded: c.options.OpenEnded}
 	if !p.parse() {
 		return 0, 0, 0
@@ -66,6 +64,7 @@ func (c *Column) read(text []byte, decide bool) (first, second uint64, t traits)
 	if decide && p.traits&eitherFirst != 0 && c.use(c.guess) == dayFirst {
 		p.month, p.day = p.day, p.month
 	}
+	c.forms.add(&p, c.firstForForms())
 	first, second = p.digits()
 	return first, second, p.traits
 }
@@ -77,6 +76,14 @@ func (c *Column) readByPattern(text []byte) (first, second uint64, t traits) {
 		}
 	}
 	return 0, 0, 0
+}
+
+// firstForForms returns what comes first from now on, or 0 if each date must be looked at.
+func (c *Column) firstForForms() traits {
+	if c.fixed {
+		return 0
+	}
+	return traits(c.used.Load())
 }
 
 // use returns the reading that is in use, which is this one if none was.
@@ -92,6 +99,9 @@ const missingDigit = math.MaxUint64
 
 // Digit implements order.Key.
 func (c *Column) Digit(text []byte, depth int) (digit uint64, more bool) {
+	if digit, t := c.forms.read(text); t != 0 {
+		return digit ^ c.flip, false
+	}
 	switch first, second, t := c.read(text, true); {
 	case t == 0:
 		return missingDigit, false

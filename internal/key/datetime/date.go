@@ -1,9 +1,13 @@
 package datetime
 
+import "emsort/internal/kernel/ascii"
+
 // A parser reads one time, in whichever form it has.
 type parser struct {
 	scanner
 	moment
+	// layout is a by-product, for the faster twin.
+	layout layout
 	// openEnded lets other text follow the time.
 	openEnded bool
 }
@@ -38,10 +42,10 @@ func (p *parser) parse() bool {
 
 func (p *parser) time() bool {
 	p.month, p.day = 1, 1
-	if isLetter(p.peek()) && p.name(weekdays) > 0 {
+	if ascii.IsLetter(p.peek()) && p.name(weekdays) > 0 {
 		p.gap()
 	}
-	if isLetter(p.peek()) {
+	if ascii.IsLetter(p.peek()) {
 		return p.fromMonthName()
 	}
 	start := p.at
@@ -53,20 +57,42 @@ func (p *parser) time() bool {
 		p.at, p.traits = start, clockOnly
 		return p.clock()
 	case len("2006"):
-		p.year = n
+		p.setYear(n)
 		return p.fromYear()
 	case len("2006002"):
 		p.year = n / 1000
 		return p.setDayOfYear(n%1000) && p.clockIfAny()
 	case len("20060102"):
-		p.year, p.month, p.day = n/1e4, n/100%100, n%100
+		p.setBareDate(n)
 		return p.clockIfAny()
 	case len("20060102150405"):
-		p.year, p.month, p.day = n/1e10, n/1e8%100, n/1e6%100
 		p.at = start + len("20060102")
+		p.setBareDate(n / 1e6)
 		return p.bareClock()
 	}
 	return false
+}
+
+// mark says that so many parts, of two figures each, have just been read.
+func (p *parser) mark(first part, count int) {
+	for i := range count {
+		p.layout.ends[first+part(i)] = uint8(p.at - 2*(count-1-i))
+	}
+}
+
+func (p *parser) setYear(year int) {
+	p.year = year
+	p.mark(centuryPart, 2)
+}
+
+func (p *parser) setDay(day int) {
+	p.day = day
+	p.mark(dayPart, 1)
+}
+
+func (p *parser) setBareDate(n int) {
+	p.year, p.month, p.day = n/1e4, n/100%100, n%100
+	p.mark(centuryPart, 4)
 }
 
 // gap passes over what stands between a name and a number.
@@ -85,7 +111,7 @@ func (p *parser) fromYear() bool {
 		p.month = month
 		p.gap()
 		if day, ok := p.small(); ok {
-			p.day = day
+			p.setDay(day)
 			return p.clockIfAny()
 		}
 		p.at = afterMonth
@@ -104,12 +130,13 @@ func (p *parser) fromYear() bool {
 	if figures == 3 && mark == '-' {
 		return p.setDayOfYear(n) && p.clockIfAny()
 	}
+	p.mark(monthPart, 1)
 	if p.month = n; !p.take(mark) {
 		return figures == 2 || figures == 1 && mark != '.'
 	}
 	p.blanksAfter(mark)
 	day, ok := p.small()
-	p.day = day
+	p.setDay(day)
 	return figures <= 2 && ok && p.clockIfAny()
 }
 
@@ -122,7 +149,7 @@ func (p *parser) blanksAfter(mark byte) {
 
 // setDayOfYear keeps the first of January, and adds the days to its seconds.
 func (p *parser) setDayOfYear(day int) bool {
-	p.second = (day - 1) * secondsPerDay
+	p.second, p.layout.rare = (day-1)*secondsPerDay, true
 	return day >= 1 && days(p.year, 1, day) < days(p.year+1, 1, 1)
 }
 
@@ -146,10 +173,11 @@ func (p *parser) week() bool {
 
 // fromSmallNumber reads what follows a day or a month that comes first.
 func (p *parser) fromSmallNumber(first int) bool {
+	p.setDay(first)
 	mark := p.peek()
 	if mark == '/' || mark == '.' || mark == '-' {
 		p.at++
-		if p.blanksAfter(mark); isFigure(p.peek()) {
+		if p.blanksAfter(mark); ascii.IsDigit(p.peek()) {
 			return p.numbers(first, mark)
 		}
 	} else {
@@ -158,7 +186,7 @@ func (p *parser) fromSmallNumber(first int) bool {
 		p.takeWord("of")
 		p.blanks()
 	}
-	p.day, p.month = first, p.name(months)
+	p.month = p.name(months)
 	p.gap()
 	return p.yearAndClock()
 }
@@ -167,11 +195,15 @@ func (p *parser) ordinalSuffix() { p.takeWord("st", "nd", "rd", "th") }
 
 // numbers reads the rest of a date that has no names, and its year last.
 func (p *parser) numbers(first int, mark byte) bool {
+	ends := &p.layout.ends
+	ends[monthPart], ends[dayPart] = ends[dayPart], 0
 	second, figures := p.number()
 	if figures == len("2006") {
-		p.month, p.year = first, second
+		p.month, p.day = first, 1
+		p.setYear(second)
 		return true
 	}
+	p.mark(dayPart, 1)
 	if figures > 2 || !p.take(mark) {
 		return false
 	}
@@ -190,24 +222,27 @@ func (p *parser) numbers(first int, mark byte) bool {
 	return p.lastYear() && p.clockIfAny()
 }
 
-// lastYear reads a year. One of two figures is from 1969 to 2068, as in POSIX.
+// lastYear reads a year of two figures or four.
 func (p *parser) lastYear() bool {
 	year, figures := p.number()
-	if p.year = year; figures == 2 {
-		p.year, p.traits = 1969+(year+31)%100, p.traits|shortYear
+	if p.setYear(year); figures == 2 {
+		p.year, p.traits = widen(year), p.traits|shortYear
 	}
 	return figures == 2 || figures == 4
 }
+
+// widen returns the year from 1969 to 2068 that ends in two figures, as POSIX has it.
+func widen(year int) int { return 1969 + (year+31)%100 }
 
 func (p *parser) fromMonthName() bool {
 	p.month = p.name(months)
 	p.gap()
 	n, figures := p.number()
 	if figures == len("2006") {
-		p.year = n
+		p.setYear(n)
 		return true
 	}
-	p.day = n
+	p.setDay(n)
 	p.ordinalSuffix()
 	p.gap()
 	return figures <= 2 && p.yearAndClock()
@@ -225,7 +260,7 @@ func (p *parser) yearAndClock() bool {
 	afterClock := p.at
 	p.blanks()
 	if year, figures := p.number(); figures == len("2006") && p.atBoundary() {
-		p.year = year
+		p.setYear(year)
 		return p.zone()
 	}
 	p.at, p.traits = afterClock, yearless

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 )
@@ -220,13 +222,59 @@ func TestTheEdgesOfPatterns(t *testing.T) {
 	}
 }
 
+// withFigures returns text with its figures replaced by some, in turn.
+func withFigures(text, figures []byte) []byte {
+	text = slices.Clone(text)
+	for i, c := range text {
+		if ascii.IsDigit(c) && len(figures) > 0 {
+			text[i] = '0' + figures[i%len(figures)]%10
+		}
+	}
+	return text
+}
+
+// A form that one value has shown must read all of its shape as the parser does, and
+// judge them alike.
+func TestFormsAgreeWithTheParser(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 4))
+	samples := []string{
+		"2019-12-31T13:05:00.25+01:00", "2019-12-31Z", "2019-12-31-05:00", "20191231130500", "20191231T13-0130", "1/2/20 1:05 PM", "01.02.2020 10.00.00",
+		"1/2020", "2020-1", "2020-032", "2020-W01-1", "Feb 29 10:00:00", "29 Feb 20 12 a.m. EST", "10:00:00,1234567", "2020-01-01 10:00 -2500",
+		"Jan 1 10:00 +01:30 2020 -02", "Jan 1 1:00 PM CET 2020 EST", "[31/Dec/2019:10:00:00", "2020 Feb 29", "2020-01-01 10:00 GMT+1 (1)", "Feb 2020", "2020",
+	}
+	for _, o := range []Options{{}, {OpenEnded: true}} {
+		for _, first := range []Findings{DayFirst, MonthFirst} {
+			for _, sample := range samples {
+				c := fixedColumn(first, o)
+				for range 1500 {
+					text, figures := []byte(sample), make([]byte, len(sample))
+					for i := range figures {
+						figures[i] = []byte{0, 1, 2, byte(r.IntN(10)), text[i] - '0'}[min(r.IntN(12), 4)]
+					}
+					text = withFigures(text, figures)
+					got, _ := c.Digit(text, 0)
+					want, _, traits := c.read(text, true)
+					isKnown := c.inspect(text)&^c.seen == 0 && traits != 0
+					if traits == 0 {
+						want = missingDigit
+					}
+					if verdict := c.Judge(text); got != want || (verdict == key.Ordinary) != isKnown {
+						t.Fatalf("%q has the digit %#x and the verdict %d; want %#x", text, got, verdict, want)
+					}
+					c.seen |= traits &^ knownFirst
+				}
+			}
+		}
+	}
+}
+
 // The twins agree, and any value can be learnt and described.
 func FuzzTime(f *testing.F) {
 	for _, text := range append(noTimes, "2019-12-31T13:05:00.25+01:00", "01/02/2020 10:00:00", "1/2/20 1:05 PM", "[31/Dec/2019:10:00:00 +0100] x", "Dec 31 10:00:00") {
-		f.Add([]byte(text), true)
-		f.Add([]byte(text), false)
+		f.Add([]byte(text), []byte{1}, true)
+		f.Add([]byte(text), []byte{0, 1}, false)
 	}
-	f.Fuzz(func(t *testing.T, text []byte, openEnded bool) {
+	f.Fuzz(func(t *testing.T, text, figures []byte, openEnded bool) {
 		text = text[:min(len(text), 1000)]
 		p := parser{scanner: scanner{text: text}, openEnded: openEnded}
 		want, finer, verdict := uint64(missingDigit), uint64(0), key.Novel
@@ -236,6 +284,7 @@ func FuzzTime(f *testing.F) {
 			verdict = key.Bad
 		}
 		c := fixedColumn(MonthFirst, Options{OpenEnded: openEnded})
+		c.Digit(withFigures(text, figures), 0) // another value of its shape comes first
 		digits, more := []uint64{0}, []bool{false}
 		c.Digits(digits, more, append(text[:len(text):len(text)], strings.Repeat("0", 64)...), []order.Span{order.NewSpan(0, len(text))}, 0)
 		if alone, _ := c.Digit(text, 0); alone != want || digits[0] != want || more[0] != (finer != 0) {

@@ -64,8 +64,12 @@ func (c *Column) InDoubt() bool {
 	return c.started && len(c.options.Patterns) == 0 && c.seen&knownFirst == 0 && (c.seen == 0 || c.seen&(eitherFirst|sameFirst) != 0)
 }
 
+// inspect returns the traits of a value that still matter.
 func (c *Column) inspect(text []byte) traits {
 	_, _, t := c.read(text, false)
+	if c.seen&knownFirst != 0 && !c.fixed {
+		t &^= eitherFirst | sameFirst
+	}
 	return t
 }
 
@@ -107,6 +111,9 @@ func (c *Column) Settle(first [][]byte, _ byte) {
 
 // Judge implements key.Validator.
 func (c *Column) Judge(value []byte) key.Verdict {
+	if _, t := c.forms.read(value); t != 0 && t&^c.seen == 0 {
+		return key.Ordinary
+	}
 	switch t := c.inspect(value); {
 	case t == 0 && !c.isMissing(value):
 		return key.Bad

@@ -3,6 +3,8 @@ package datetime
 import (
 	"bytes"
 	"strings"
+
+	"emsort/internal/kernel/ascii"
 )
 
 // A scanner reads the numbers and words of a time.
@@ -57,7 +59,7 @@ func (s *scanner) blanks() (some bool) {
 // number reads all the figures that are next. Past 18, n is of no use.
 func (s *scanner) number() (n, figures int) {
 	at := s.at
-	for ; at < len(s.text) && isFigure(s.text[at]); at++ {
+	for ; at < len(s.text) && ascii.IsDigit(s.text[at]); at++ {
 		n = 10*n + int(s.text[at]-'0')
 	}
 	figures, s.at = at-s.at, at
@@ -70,12 +72,10 @@ func (s *scanner) small() (n int, ok bool) {
 	return n, figures == 1 || figures == 2
 }
 
-func isLetter(c byte) bool { return (c|0x20)-'a' < 26 }
-
 // word returns the letters that are next, and does not pass over them.
 func (s *scanner) word() []byte {
 	n := 0
-	for isLetter(s.peekAt(n)) {
+	for ascii.IsLetter(s.peekAt(n)) {
 		n++
 	}
 	return s.text[s.at:][:n]
@@ -121,6 +121,6 @@ func (s *scanner) atBoundary() bool {
 	case '.', ':', '/', '-', '+', '_':
 		return s.peekAt(1) == ' ' || s.peekAt(1) == end
 	default:
-		return !isLetter(c) && !isFigure(c)
+		return !ascii.IsLetter(c) && !ascii.IsDigit(c)
 	}
 }
