@@ -99,8 +99,9 @@ const missingDigit = math.MaxUint64
 
 // Digit implements order.Key.
 func (c *Column) Digit(text []byte, depth int) (digit uint64, more bool) {
-	if digit, t := c.forms.read(text); t != 0 {
-		return digit ^ c.flip, false
+	var s split
+	if f := c.forms.match(text, &s); f != nil {
+		return f.digit(text, &s) ^ c.flip, false
 	}
 	switch first, second, t := c.read(text, true); {
 	case t == 0:
@@ -114,8 +115,14 @@ func (c *Column) Digit(text []byte, depth int) (digit uint64, more bool) {
 
 // Digits implements order.BatchKey.
 func (c *Column) Digits(digits []uint64, more []bool, text []byte, values []order.Span, depth int) {
-	for i, value := range values {
-		digits[i], more[i] = c.Digit(order.Cut(text, value), depth)
+	var s split
+	for i, span := range values {
+		value := order.Cut(text, span)
+		if f := c.forms.match(value, &s); f != nil {
+			digits[i], more[i] = f.digit(value, &s)^c.flip, false
+		} else {
+			digits[i], more[i] = c.Digit(value, depth)
+		}
 	}
 }
 

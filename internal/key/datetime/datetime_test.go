@@ -254,11 +254,11 @@ func TestFormsAgreeWithTheParser(t *testing.T) {
 					text = withFigures(text, figures)
 					got, _ := c.Digit(text, 0)
 					want, _, traits := c.read(text, true)
-					isKnown := c.inspect(text)&^c.seen == 0 && traits != 0
+					ordinary := c.CountOrdinary(text, []order.Span{order.NewSpan(0, len(text))})
 					if traits == 0 {
 						want = missingDigit
 					}
-					if verdict := c.Judge(text); got != want || (verdict == key.Ordinary) != isKnown {
+					if verdict := c.Judge(text); got != want || (verdict == key.Ordinary) != (ordinary == 1) {
 						t.Fatalf("%q has the digit %#x and the verdict %d; want %#x", text, got, verdict, want)
 					}
 					c.seen |= traits &^ knownFirst
@@ -313,4 +313,22 @@ func FuzzPattern(f *testing.F) {
 			t.Fatalf("under %q, %q has the digit %#x, but is judged %d", format, text, digit, c.Judge(text))
 		}
 	})
+}
+
+func BenchmarkDigits(b *testing.B) {
+	for _, layout := range []string{time.RFC3339, "1/2/2006 3:04 PM", time.RFC1123Z, "Monday, January 2, 2006 at 15:04:05 -0700"} {
+		b.Run(layout, func(b *testing.B) {
+			r, c := rand.New(rand.NewPCG(5, 5)), fixedColumn(MonthFirst, Options{})
+			var text []byte
+			var spans []order.Span
+			for range order.Batch {
+				value := randomTime(r, 2000, 25).Format(layout)
+				spans, text = append(spans, order.NewSpan(len(text), len(value))), append(text, value...)
+			}
+			digits, more := make([]uint64, order.Batch), make([]bool, order.Batch)
+			for i := 0; i < b.N; i += order.Batch {
+				c.Digits(digits, more, text, spans, 0)
+			}
+		})
+	}
 }

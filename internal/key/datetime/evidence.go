@@ -111,9 +111,6 @@ func (c *Column) Settle(first [][]byte, _ byte) {
 
 // Judge implements key.Validator.
 func (c *Column) Judge(value []byte) key.Verdict {
-	if _, t := c.forms.read(value); t != 0 && t&^c.seen == 0 {
-		return key.Ordinary
-	}
 	switch t := c.inspect(value); {
 	case t == 0 && !c.isMissing(value):
 		return key.Bad
@@ -133,8 +130,10 @@ func (c *Column) isMissing(value []byte) bool {
 
 // CountOrdinary implements key.Validator.
 func (c *Column) CountOrdinary(text []byte, values []order.Span) int {
-	for i, value := range values {
-		if c.Judge(order.Cut(text, value)) != key.Ordinary {
+	var s split
+	for i, span := range values {
+		value := order.Cut(text, span)
+		if f := c.forms.match(value, &s); (f == nil || f.traits&^c.seen != 0) && c.Judge(value) != key.Ordinary {
 			return i
 		}
 	}

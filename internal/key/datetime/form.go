@@ -63,40 +63,67 @@ type form struct {
 	layout
 	// month and day are 0 unless the shape tells them, by a name or by leaving them out.
 	month, day int
+	lastHour   int
 	traits     traits
 }
 
 // forms is a hash table that all workers add to. Nothing leaves it.
 type forms [1 << formBits]atomic.Pointer[form]
 
-// split finds the shape and the numbers of a text of up to longestShape bytes.
-func split(text []byte, s *shape, n *numbers) (hash uint64) {
-	size := len(text)
-	if cap(text) < longestShape {
-		text = append(make([]byte, 0, longestShape), text...)
-	}
-	padded, words := (*[longestShape]byte)(text[:longestShape]), shortWords
-	if size > 8*shortWords {
-		words = longWords
-	}
-	var before uint64
-	for i := range s[:words] {
-		word := binary.LittleEndian.Uint64(padded[8*i:]) & binary.LittleEndian.Uint64(fronts[longestShape-size+8*i:])
-		figures := word & (ascii.MarkRange(word, '0', '9') >> 7 * 0x0f)
-		binary.LittleEndian.PutUint64(n[8*i+1:], figures+10*(figures<<8|before>>56))
-		s[i], before = word^figures, figures
-		hash = (hash ^ hash>>32 ^ s[i]) * 0x9e3779b97f4a7c15
-	}
-	return hash >> (64 - formBits)
+// A split is a value as its shape and its numbers.
+type split struct {
+	shape   shape
+	numbers numbers
+	// These are set by match.
+	year, month, day int
 }
 
-// fronts has longestShape bytes of ones and then as many of zeros, to cut masks from.
-var fronts = func() (masks [2 * longestShape]byte) {
-	for i := range longestShape {
-		masks[i] = 0xff
+// fronts has the masks of the words of a value of each size.
+var fronts = func() (masks [longestShape + 1]shape) {
+	for size := range masks {
+		for i := range size {
+			masks[size][i/8] |= 0xff << (i % 8 * 8)
+		}
 	}
 	return masks
 }()
+
+// find splits a text of up to longestShape bytes into r. It returns the form of that
+// shape, or else a slot for it, if one is free.
+func (t *forms) find(text []byte, r *split) (f *form, free *atomic.Pointer[form]) {
+	size, masks := len(text), &fronts[len(text)]
+	if cap(text) < longestShape {
+		text = append(make([]byte, 0, longestShape), text...)
+	}
+	padded := (*[longestShape]byte)(text[:longestShape])
+	s, before := &r.shape, uint64(0)
+	splitWord := func(i int) {
+		word := binary.LittleEndian.Uint64(padded[8*i:]) & masks[i]
+		marks := ascii.MarkRange(word, '0', '9')
+		figures := word & (marks>>3 - marks>>7)
+		binary.LittleEndian.PutUint64(r.numbers[8*i+1:], figures+10*(figures<<8|before>>56))
+		s[i], before = word^figures, figures
+	}
+	splitWord(0)
+	splitWord(1)
+	splitWord(2)
+	if s[3], s[4] = 0, 0; size > 8*shortWords {
+		splitWord(3)
+		splitWord(4)
+	}
+	const odd = 0x9e3779b97f4a7c15
+	hash := (s[0] + 3*s[1] + 9*s[2] + 5*s[3] + s[4]) * odd >> (64 - formBits)
+	for i := range uint64(formProbes) {
+		slot := &t[(hash+i)%uint64(len(t))]
+		if f = slot.Load(); f == nil {
+			return nil, slot
+		}
+		if (f.shape[0]^s[0])|(f.shape[1]^s[1])|(f.shape[2]^s[2])|(f.shape[3]^s[3])|(f.shape[4]^s[4])|uint64(f.size^size) == 0 {
+			return f, nil
+		}
+	}
+	return nil, nil
+}
 
 // add keeps the form of the value that p has read. first, unless 0, says how all dates
 // that start with two small numbers are read.
@@ -105,7 +132,12 @@ func (t *forms) add(p *parser, first traits) {
 	if len(p.text) > longestShape || p.layout.rare || !p.atEnd() || p.traits&ordered != 0 && first == 0 {
 		return
 	}
-	f := form{size: len(p.text), layout: p.layout, traits: p.traits}
+	var r split
+	_, free := t.find(p.text, &r)
+	if free == nil {
+		return
+	}
+	f := &form{shape: r.shape, size: len(p.text), layout: p.layout, traits: p.traits, lastHour: 23}
 	if p.traits&ordered != 0 {
 		if f.traits = f.traits&^ordered | first; first == dayFirst {
 			f.ends[monthPart], f.ends[dayPart] = f.ends[dayPart], f.ends[monthPart]
@@ -117,70 +149,48 @@ func (t *forms) add(p *parser, first traits) {
 	if f.ends[dayPart] == 0 {
 		f.day = p.day
 	}
-	hash := split(p.text, &f.shape, new(numbers))
-	for i := range uint64(formProbes) {
-		slot := &t[(hash+i)%uint64(len(t))]
-		if held := slot.Load(); held == nil {
-			kept := f
-			slot.CompareAndSwap(nil, &kept)
-			return
-		} else if held.has(&f.shape, f.size) {
-			return
-		}
+	if f.halves {
+		f.lastHour = 12
 	}
+	free.CompareAndSwap(nil, f)
 }
 
-func (f *form) has(s *shape, size int) bool {
-	return (f.shape[0]^s[0])|(f.shape[1]^s[1])|(f.shape[2]^s[2])|(f.shape[3]^s[3])|(f.shape[4]^s[4])|uint64(f.size^size) == 0
-}
-
-// read returns the only digit of a value, going upwards, and the traits of its form. It
-// returns no traits for what it leaves to the parser: a new shape, or a number that is
-// out of its usual range.
-func (t *forms) read(text []byte) (digit uint64, _ traits) {
+// match splits a value into r, and returns its form. It returns nil for what it leaves
+// to the parser: a new shape, or a number that is out of its usual range.
+func (t *forms) match(text []byte, r *split) *form {
 	if len(text) > longestShape {
-		return 0, 0
+		return nil
 	}
-	var s shape
-	var n numbers
-	hash := split(text, &s, &n)
-	for i := range uint64(formProbes) {
-		f := t[(hash+i)%uint64(len(t))].Load()
-		if f == nil {
-			break
-		}
-		if f.has(&s, len(text)) {
-			return f.read(text, &n)
-		}
+	f, _ := t.find(text, r)
+	if f == nil {
+		return nil
 	}
-	return 0, 0
+	spare := (f.lastHour - f.get(r, hourPart)) | (59 - f.get(r, minutePart)) | (59 - f.get(r, secondPart)) |
+		(23 - f.get(r, offsetHourPart)) | (59 - f.get(r, offsetMinutePart))
+	if r.year, r.month, r.day = 100*f.get(r, centuryPart)+f.get(r, yearPart), f.month+f.get(r, monthPart), f.day+f.get(r, dayPart); f.traits&shortYear != 0 {
+		r.year = widen(f.get(r, yearPart))
+	}
+	if spare < 0 || !exists(r.year, r.month, r.day) {
+		return nil
+	}
+	return f
 }
 
-func (f *form) read(text []byte, n *numbers) (digit uint64, _ traits) {
-	get := func(p part) int { return int(n[f.ends[p]%uint8(len(n))]) }
-	year, month, day := 100*get(centuryPart)+get(yearPart), f.month+get(monthPart), f.day+get(dayPart)
-	if f.traits&shortYear != 0 {
-		year = widen(get(yearPart))
+func (f *form) get(r *split, p part) int { return int(r.numbers[f.ends[p]%uint8(len(r.numbers))]) }
+
+// digit returns the only one, going upwards, of a value that has matched.
+func (f *form) digit(text []byte, r *split) uint64 {
+	hour := f.get(r, hourPart)
+	hour -= 12 * int(ascii.Bit(hour == 12)&ascii.Bit(f.halves))
+	minutes := 60*hour + f.get(r, minutePart)
+	if f.ends[offsetHourPart] != 0 {
+		minutes += (60*f.get(r, offsetHourPart) + f.get(r, offsetMinutePart)) * (2*int(ascii.Bit(f.west)) - 1)
 	}
-	hour, minute, second := get(hourPart), get(minutePart), get(secondPart)
-	offsetHour, offsetMinute := get(offsetHourPart), get(offsetMinutePart)
-	lastHour := 23
-	if f.halves {
-		lastHour = 12
-	}
-	if (lastHour-hour)|(59-minute)|(59-second)|(23-offsetHour)|(59-offsetMinute) < 0 || !exists(year, month, day) {
-		return 0, 0
-	}
-	if f.halves {
-		hour = int(uint8(hour) % 12)
-	}
-	offset := 60*offsetHour + offsetMinute
-	offset -= 2 * offset * int(ascii.Bit(f.west))
 	var micro uint64
 	for i := range f.places {
 		micro += uint64(text[f.fraction+i]-'0') * placeMicros[i]
 	}
-	return firstDigit(days(year, month, day)*secondsPerDay+int64(60*(60*hour+minute-offset)+second)+int64(f.shift), micro), f.traits
+	return firstDigit(days(r.year, r.month, r.day)*secondsPerDay+int64(60*minutes+f.get(r, secondPart))+int64(f.shift), micro)
 }
 
 // placeMicros is the microseconds in each decimal place of a second.
