@@ -48,7 +48,9 @@ func (l *level) distribute(src ram.Source) error {
 func (l *level) resume() (engine.Bench, ram.Splitter) {
 	mem := l.shelf.Free()
 	buffers := min(len(mem)-l.bench, (l.partition.Streams()+1)*l.Block+2*l.Depth(len(mem)))
-	l.Store.Team.Touch(mem[:buffers+l.bench])
+	if l.Store.Memory == nil { // else the buffers may never be used
+		l.Store.Team.Touch(mem[:buffers+l.bench])
+	}
 	l.partition.Open(l.Store.NewPool(mem.Take(buffers)))
 	return l.TakeBench(&mem, l.load, l.longest), l.Kind.NewSplitter(l.partition.Bounds)
 }

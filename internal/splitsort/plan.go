@@ -11,8 +11,10 @@ const (
 	// spread is how many subsets the default makes for each that it needs. The
 	// extra ones absorb the sample's error, sort in cache, and pack tighter.
 	spread = 4
-	// blindFanOut is the most subsets for an input of unknown size.
-	blindFanOut = 256
+	// cheapFanOut subsets cost little more than a few. It is the most for an input
+	// of unknown size. However large M is, they are worth making until each has
+	// cachedSubset bytes, and is sorted in the last level of cache.
+	cheapFanOut, cachedSubset = 256, 4 << 20
 	// spotsPerSubset is how many places are sampled for each subset. If the
 	// elements of a place are alike, a subset is off by about 1/√spotsPerSubset.
 	spotsPerSubset = 6
@@ -58,10 +60,11 @@ func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 	lazy := int64(streams) * int64(min(mem, shape.Asked.M)) / 2
 
 	// Each online split takes half of a subset of that size, and a buffer.
-	splits, wanted := min(shape.Splitters(), streams/4), blindFanOut
+	splits, wanted := min(shape.Splitters(), streams/4), cheapFanOut
 	if size.Bytes > 0 {
 		splits = int(min(int64(splits), max(2*size.Bytes/lazy-1, 0)))
 		wanted = int(min(math.Ceil(shape.Loads(size))*spread, engine.MaxFanOut))
+		wanted = max(wanted, int(min(size.Bytes/cachedSubset, cheapFanOut)))
 	}
 	fanOut := max(min(wanted, streams-splits), 3)
 	return params{load: load, bench: bench, streams: streams, fanOut: fanOut, s: shape.Splitters(), lazy: lazy}

@@ -20,6 +20,9 @@ import (
 
 // Sort is an engine.Sorter.
 func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
+	if resident := e.Resident(in); resident != nil {
+		return sortInput(resident, in, nil, out)
+	}
 	head, done, err := e.SortInMemory(in, out)
 	if done || err != nil {
 		return err
@@ -35,6 +38,11 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	if head != nil && in.Size.Bytes <= int64(head.N) {
 		in.Size = ram.Size{} // the estimate was wrong
 	}
+	return sortInput(e, in, head, out)
+}
+
+// sortInput is the first level. head is what has been read of the input, if anything.
+func sortInput(e *engine.Env, in engine.Input, head *engine.Head, out ram.Sink) error {
 	l := newLevel(e, e.Mem, in.Size, e.Kind.Longest())
 	if err := l.seed(in, head); err != nil {
 		return err
@@ -63,7 +71,9 @@ func (l *level) sort(src ram.Source, depth int, out ram.Sink) error {
 	if err := l.distribute(src); err != nil {
 		return err
 	}
-	l.Stats.CountLevel(depth, l.partition.Streams())
+	if l.Store.Memory == nil || l.Store.InUse() > 0 { // else the sort is in memory after all
+		l.Stats.CountLevel(depth, l.partition.Streams())
+	}
 	return l.partition.Finish(out, func(s *temp.Stream) error { return sortStream(l.Env, s, depth+1, out) })
 }
 

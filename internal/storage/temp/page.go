@@ -56,12 +56,24 @@ type block struct {
 	stream *Stream
 	at     int64
 	parts  []extent
-	place  int // the position of buf in its Pool
+	place  int  // the position of buf in its Pool
+	stays  bool // the pages are resident
 }
 
 // aim sets b to move n bytes of s from offset at.
 func (b *block) aim(s *Stream, at int64, n int) {
 	b.stream, b.at, b.data, b.parts = s, at, b.buf[:n], s.locate(b.parts[:0], at, n)
+}
+
+// read starts reading up to limit bytes of s from offset at.
+func (b *block) read(s *Stream, at int64, limit int) {
+	b.aim(s, at, s.span(at, limit))
+	pages := b.parts[0].resident()
+	if b.stays = pages != nil; b.stays {
+		b.data = pages
+	} else {
+		b.start()
+	}
 }
 
 // start queues the transfer that b is aimed at.
@@ -83,11 +95,11 @@ func (b *block) page(i int) page {
 // verify checks page i. Like seal, it is left to the worker that is about to
 // use the page, and so has to bring it into its cache anyway.
 func (b *block) verify(i int) error {
+	if b.stays {
+		return nil
+	}
 	t, p := b.stream.space, b.page(i)
 	at := b.at + int64(i*t.page)
-	if at >= b.stream.length {
-		return nil // it never left memory
-	}
 	if p.used() > len(p.body()) || uint32(p[pageSum]) != p.checksum(b.stream.id, at) {
 		e := b.parts[sort.Search(len(b.parts), func(i int) bool { return b.parts[i].start > at })-1]
 		return fmt.Errorf("%s: checksum mismatch at byte %d: the disk or memory has corrupted data; give another directory with -T",

@@ -46,7 +46,7 @@ func (s *Store) NewReader(mem budget.Region, consume bool, streams ...*Stream) *
 
 // more reports whether anything is left to request.
 func (r *Reader) more() bool {
-	for len(r.streams) > 0 && r.at == r.streams[0].length+int64(len(r.streams[0].resident)) {
+	for len(r.streams) > 0 && r.at == r.streams[0].length {
 		r.streams, r.at = r.streams[1:], 0
 	}
 	return len(r.streams) > 0
@@ -57,15 +57,7 @@ func (r *Reader) request(b *block, limit int) bool {
 	if !r.more() {
 		return false
 	}
-	if s := r.streams[0]; r.at < s.length {
-		if odd := s.extents[0].length % int64(limit); r.at == 0 && odd > 0 && !r.shared {
-			limit = int(odd) // so that the blocks are read as they were written, each in one piece
-		}
-		b.aim(s, r.at, int(min(s.length-r.at, int64(limit))))
-		b.start()
-	} else {
-		b.stream, b.at, b.data = s, r.at, s.resident
-	}
+	b.read(r.streams[0], r.at, limit)
 	r.at += int64(len(b.data))
 	r.queue = append(r.queue, b)
 	return true

@@ -13,7 +13,7 @@ import (
 // hold a Grain, and returns their bytes. The places are spread evenly at random,
 // and read through ring. Each gives the elements that start within a window, so
 // every byte of the stream is as likely to be taken as any other. The sample is
-// not empty if the stream has a page on disk and dst can hold its Longest.
+// not empty if the stream has a page and dst can hold its Longest.
 func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand, ring budget.Region) (n int, err error) {
 	pages := stream.length / int64(s.page)
 	if pages == 0 {
@@ -37,19 +37,14 @@ func (s *Store) Sample(stream *Stream, dst ram.Batch, spots int, rng *rand.Rand,
 		err = cmp.Or(err, b.Wait())
 		if i < count && err == nil {
 			from, to := pages*int64(turns[i])/int64(count), pages*int64(turns[i]+1)/int64(count)
-			b.readFrom(stream, (from+rng.Int64N(to-from))*int64(s.page))
+			b.read(stream, (from+rng.Int64N(to-from))*int64(s.page), span)
 		}
 	}
 	if n == 0 && err == nil { // every window fell within an element
-		blocks[0].readFrom(stream, 0)
+		blocks[0].read(stream, 0, span)
 		return w.take(dst, blocks[0])
 	}
 	return n, err
-}
-
-func (b *block) readFrom(s *Stream, at int64) {
-	b.aim(s, at, int(min(int64(len(b.buf)), s.length-at)))
-	b.start()
 }
 
 // A window is the part of a stream that one place of a sample stands for: up to
@@ -89,7 +84,7 @@ func (w window) take(dst ram.Batch, b *block) (n int, err error) {
 			return whole, nil
 		}
 		if i == b.pages() {
-			b.readFrom(b.stream, next)
+			b.read(b.stream, next, len(b.buf))
 			i = 0
 		}
 	}

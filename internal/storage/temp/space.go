@@ -37,6 +37,8 @@ type extent struct {
 	volume *volume
 }
 
+func (e extent) end() int64 { return e.start + e.length }
+
 // New returns temp space in dirs, used in turn. page is a multiple of
 // budget.Align, and at most the Disk's block.
 func New(d *blockfile.Disk, dirs []string, page int) *Space {
@@ -125,6 +127,8 @@ func (t *Space) allocate(v *volume, want, least int64) (extent, error) {
 }
 
 func (t *Space) release(v *volume, g gap) {
-	t.inUse.Add(-g.length)
-	v.release(g)
+	if v.mem == nil {
+		t.inUse.Add(-g.length)
+		v.release(g)
+	}
 }

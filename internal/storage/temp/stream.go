@@ -19,6 +19,8 @@ type Store struct {
 	Compress bool
 	// Block is the size of its buffers: whole pages, at most the Disk's block.
 	Block int
+	// Memory, if set, takes the place of the disk while it lasts.
+	Memory *Memory
 }
 
 // staggered returns the i-th of n lengths, in pages, that are spread up to a block.
@@ -33,10 +35,8 @@ type Stream struct {
 	space   *Space
 	id      uint64
 	extents []extent
-	length  int64 // the bytes of the pages that were sent to the disk
+	length  int64 // the bytes of its pages
 	longest int   // of the elements that were cut into several frames
-	// resident holds last pages that stayed in memory; see Pool.Retain.
-	resident []byte
 }
 
 // NewStream returns an empty stream. It holds no space until it is written.
@@ -86,13 +86,33 @@ func (s *Stream) capacity() int64 {
 	if len(s.extents) == 0 {
 		return 0
 	}
-	last := s.extents[len(s.extents)-1]
-	return last.start + last.length
+	return s.extents[len(s.extents)-1].end()
+}
+
+// extentAt returns the index of the extent that holds offset at.
+func (s *Stream) extentAt(at int64) int {
+	return sort.Search(len(s.extents), func(i int) bool { return s.extents[i].start > at }) - 1
+}
+
+// span returns how many bytes from offset at to read as one block, up to limit. It
+// enters a further extent only to take all of it, so that the blocks are read as
+// they were written, each in one piece. Resident pages come by themselves.
+func (s *Stream) span(at int64, limit int) int {
+	most := min(at+int64(limit), s.length)
+	extents := s.extents[s.extentAt(at):]
+	end := min(extents[0].end(), most)
+	for _, e := range extents[1:] {
+		if end == most || min(e.end(), s.length) > most || e.resident() != nil || extents[0].resident() != nil {
+			break
+		}
+		end = min(e.end(), s.length)
+	}
+	return int(end - at)
 }
 
 // locate appends to parts the places of n bytes from offset at.
 func (s *Stream) locate(parts []extent, at int64, n int) []extent {
-	i := sort.Search(len(s.extents), func(i int) bool { return s.extents[i].start > at }) - 1
+	i := s.extentAt(at)
 	for end := at + int64(n); at < end; i++ {
 		e := s.extents[i]
 		skip := at - e.start
@@ -123,7 +143,7 @@ func (s *Stream) Free() {
 }
 
 // AppendState appends all that RestoreStream needs to take the place of s, so
-// that s itself can be dropped. s must be flushed, unread and not retained.
+// that s itself can be dropped. s must be flushed, unread and not resident.
 func (s *Stream) AppendState(dst []byte) []byte {
 	for _, n := range []int64{int64(s.id), s.Size.Bytes, s.Size.Count, s.length, int64(s.longest), int64(len(s.extents))} {
 		dst = binary.AppendVarint(dst, n)

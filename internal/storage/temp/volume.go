@@ -19,10 +19,11 @@ const (
 	maxGaps = 16 << 10
 )
 
-// A volume is the file of temp space in one directory.
+// A volume is the file of temp space in one directory, or else a stretch of memory.
 type volume struct {
 	dir   string
 	index int
+	mem   []byte
 
 	mu   sync.Mutex
 	file *blockfile.Scratch // nil until it is needed

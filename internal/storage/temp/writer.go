@@ -1,9 +1,6 @@
 package temp
 
 import (
-	"cmp"
-	"slices"
-
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/kernel/ram"
@@ -50,29 +47,6 @@ func (p *Pool) waitFor(n int) {
 	for _, b := range blocks {
 		p.free <- b
 	}
-}
-
-// Retain ends the pool. It flushes the writers, except that up to limit bytes
-// of what they hold stay in memory, at the front of the pool's, and are read
-// from there. It returns how many. Their streams take no more writes.
-func (p *Pool) Retain(writers []*Writer, limit int) (kept int, err error) {
-	var keep []*Writer
-	for _, w := range writers {
-		if n := w.held(); n > 0 && kept+n <= limit {
-			keep, kept = append(keep, w), kept+n
-		} else {
-			err = cmp.Or(err, w.Flush())
-		}
-	}
-	p.waitFor(cap(p.free) - len(keep))
-	// In the order of their places, each moves down and overwrites no other.
-	slices.SortFunc(keep, func(a, b *Writer) int { return a.block.place - b.block.place })
-	front := p.mem
-	for _, w := range keep {
-		w.stream.resident = front.Take(w.held())
-		copy(w.stream.resident, w.block.buf)
-	}
-	return kept, cmp.Or(err, p.store.Err())
 }
 
 // A Writer appends to a Stream. It is a ram.Sink that leaves the batch as it
@@ -127,7 +101,11 @@ func (w *Writer) openPage(b ram.Batch) error {
 		if err := store.Err(); err != nil {
 			return err
 		}
-		w.block = w.pool.take()
+		if w.block = store.Memory.take(store.Block); w.block != nil {
+			w.early = 0
+		} else {
+			w.block = w.pool.take()
+		}
 	}
 	if w.owed == 0 && store.Kind != nil {
 		w.prefix = store.Kind.Prefix(b)
@@ -153,10 +131,13 @@ func (w *Writer) fill(b ram.Batch) int {
 }
 
 func (w *Writer) closePage() {
-	if w.page != nil {
-		w.page.seal(w.stream, w.stream.length+int64(w.filled))
-		w.page, w.filled, w.count = nil, w.held(), w.count+w.page.count()
+	if w.page == nil {
+		return
 	}
+	if !w.block.stays {
+		w.page.seal(w.stream, w.stream.length+int64(w.filled))
+	}
+	w.page, w.filled, w.count = nil, w.held(), w.count+w.page.count()
 }
 
 // held returns the bytes of the pages that w has not yet sent.
@@ -168,9 +149,13 @@ func (w *Writer) Flush() error {
 		return nil
 	}
 	w.closePage()
-	w.pool.store.disk.Stats.CountTempWrite(w.count, w.filled)
-	b, n := w.block, w.filled
+	b, n, count := w.block, w.filled, w.count
 	w.block, w.filled, w.count, w.early = nil, 0, 0, 0
+	if b.stays {
+		w.stream.addResident(b, n)
+		return nil
+	}
+	w.pool.store.disk.Stats.CountTempWrite(count, n)
 	at, err := w.stream.grow(n)
 	if err != nil {
 		w.pool.store.fail(err)
