@@ -96,7 +96,7 @@ func pastLast(separators reg.Register, unusual string) reg.GPVirtual {
 }
 
 func findRows() {
-	function("findRowsAVX2", "func(rows []uint64, text []byte, from, width int, separator uint64) (count int)",
+	function("findRowsAVX2", "func(rows []uint64, text []byte, from, width int, separator, quote uint64) (count int)",
 		"findRowsAVX2 lists the spans of the rows of text from an offset on, each with the",
 		"CR of its CRLF. It stops when rows is full,",
 		"near the end of text, and at a row that has not width cells, or has a cell longer",
@@ -105,7 +105,7 @@ func findRows() {
 	text, start, count := base("text"), value("from"), zero()
 	lastWindow := length("text")
 	b.SUBQ(imm(rowWindow+1), lastWindow)
-	separator, quote := everyByte(value("separator")), everyByte(constant('"'))
+	separator, quote := everyByte(value("separator")), everyByte(value("quote"))
 	lf, cr := everyByte(constant('\n')), everyByte(constant('\r'))
 	cursor, left := b.GP64(), b.GP64()
 
@@ -172,13 +172,13 @@ func findRows() {
 }
 
 func cutCells() {
-	function("cutCellsAVX2", "func(cells, rows []uint64, text []byte, column int, separator uint64) (missed int)",
+	function("cutCellsAVX2", "func(cells, rows []uint64, text []byte, column int, separator, quote uint64) (missed int)",
 		"cutCellsAVX2 gives the span of a column's content in each of the rows, none of",
 		"which is empty. It gives all ones, and counts those, near the end of text, for a",
 		"row with a quote that is not as in RFC 4180 or with a cell longer than a window,",
 		"and for a cell that is missing or holds a quote.")
 	text, missed := base("text"), zero()
-	separator, quote := everyByte(value("separator")), everyByte(constant('"'))
+	separator, quote := everyByte(value("separator")), everyByte(value("quote"))
 	forEach("row", length("rows"), 1, func(i reg.Register) {
 		cursor, size, column := b.GP64(), b.GP64(), value("column")
 		b.MOVQ(indexed(base("rows"), i, 8), cursor)

@@ -34,7 +34,7 @@ var localFlags = []string{"merge", "check", "quiet-check", "explain"}
 // the orderings. It refuses any other, so that a new one cannot go unheeded.
 var clusterDataFlags = []string{
 	"unique", "stable", "zero-terminated", "count", "limit", "header", "comment", "footer",
-	"csv", "json", "by", "date-format", "list",
+	"csv", "json", "by", "quotes", "decimal", "missing", "date-format", "list",
 	"lines", "key", "field-separator", "sort", "random-source", "locale", "batch-size",
 	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
 }

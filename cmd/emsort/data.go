@@ -83,7 +83,7 @@ func (d *dataFlags) options(f flags, note func(string)) (data job.Data, err erro
 	o.Limited = f.Flags().Changed("limit")
 	if d.isLineMode() {
 		data, err = d.lineData(o, f, note)
-	} else {
+	} else if _, err = d.table.cells(sortkey.Options{}, false); err == nil {
 		data, err = keyData(o)
 	}
 	data.Limit = int64(d.limit)
@@ -126,6 +126,9 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 		}
 	}
 	rules, err := d.order.rules(o, d.table.given(), note)
+	if err == nil {
+		rules.Cells, err = d.table.cells(rules, o.SkipBadLines)
+	}
 	if err == nil {
 		err = d.order.readings.apply(&rules, d.table.given())
 	}

@@ -78,7 +78,7 @@ func (r *readingFlags) listReading(k sortkey.Key) key.Reading {
 // apply checks the flags against the keys. Where cells or a separator tell the end of
 // a value, a key with no end field gets that one.
 func (r *readingFlags) apply(rules *sortkey.Options, hasCells bool) error {
-	rules.Keys = slices.Clone(rules.Keys)
+	rules.Keys, r.missing = slices.Clone(rules.Keys), rules.Cells.Missing
 	delimited := hasCells || rules.Separator != sortkey.NoSeparator && rules.Separator != ' '
 	for i, k := range rules.Keys {
 		if k.Extended != "" && k.EndField == sortkey.ToEnd && delimited {

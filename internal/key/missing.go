@@ -19,10 +19,11 @@ var (
 // Has reports whether a value is missing.
 func (m Missing) Has(value []byte) bool {
 	value = bytes.TrimSpace(value)
-	return isAmong(value, alwaysMissing) || !m.Strict && isAmong(value, commonMissing) || isAmong(value, m.Also)
+	return IsSpelled(value, alwaysMissing) || !m.Strict && IsSpelled(value, commonMissing) || IsSpelled(value, m.Also)
 }
 
-func isAmong(value []byte, spellings []string) bool {
+// IsSpelled reports whether a value is one of the spellings, in any case.
+func IsSpelled(value []byte, spellings []string) bool {
 	for _, s := range spellings {
 		if len(s) == len(value) && bytes.EqualFold(value, []byte(s)) {
 			return true

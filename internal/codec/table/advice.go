@@ -18,16 +18,16 @@ func (r *reader) adviseOn(c column, rows []headRow) {
 	if !c.IsText() || !c.HasWholeFields() {
 		return
 	}
-	cell := *c.cells
+	cell, cells := *c.cells, r.options.Rules.Cells
 	cell.Count, cell.KeepDoubled = 1, true
 	var values [][]byte
 	for _, row := range rows {
-		if value, _ := cell.Cut(row.text, nil); !(key.Missing{}).Has(value) {
+		if value, _ := cell.Cut(row.text, nil); !cells.Missing.Has(value) {
 			values = append(values, value)
 		}
 	}
 	slices.SortFunc(values, bytes.Compare)
-	for _, v := range []key.Validator{number.NewColumn(false), datesWith(datetime.MonthFirst), datesWith(datetime.DayFirst)} {
+	for _, v := range []key.Validator{number.NewColumn(cells, false), datesWith(datetime.MonthFirst), datesWith(datetime.DayFirst)} {
 		if len(values) == 0 || v.Judge(values[0]) == key.Bad {
 			continue
 		}

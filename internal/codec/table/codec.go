@@ -9,9 +9,9 @@
 // every row has its keys' columns, every cell under n is a number or missing, and
 // quotes are closed.
 //
-// The files read in this order, and each uses only those after it: codec; file
-// and open; reader and writer; table; convert and messages; carry, columns and
-// layout; options.
+// The files read in this order, and each uses mostly those after it: codec; file,
+// open, later and titles; reader, writer and advice; table; convert, repeats, footer and
+// messages; carry, columns and layout; head, names and options.
 //
 // It takes two buffers of M/16, for the start of the first input and for a row
 // that spans chunks. An ordering other than by bytes or numbers takes two more,
@@ -27,19 +27,22 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
+	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ram"
 )
 
 // New returns the Codec for options that have passed Check.
 func New(o Options, env codec.Env) codec.Codec {
-	if o.hasNames() {
-		o.Header = max(o.Header, 1)
+	if o.hasNames() && o.Header == 0 {
+		o.Header, o.ExactHeader = 1, false
 	}
 	longest := codec.LongestLine(env.Memory)
 	room := budget.AlignUp(max(longest, headBytes))
 	t := &table{options: o, env: env, head: env.TakeText("header", "the rows that stay on top", room)}
 	t.carry.room = env.TakeText("row", "one that spans two reads", room)
-	t.checker = checker{Dialect: &t.Dialect, longest: longest, skipBad: o.SkipBadLines}
+	t.comments, t.footers = textio.NewComments(o.Comments, lineEnds, env), textio.NewFooters(o.Footer, env)
+	t.Quotes, t.comments.KeepEnds = o.Quotes, true
+	t.checker = checker{Dialect: &t.Dialect, longest: longest, comments: o.Comments, skipBad: o.SkipBadLines, trustQuotes: o.QuotesGiven}
 	t.takeRoom = sync.OnceValue(func() []byte {
 		return env.Take(budget.Claim{Name: "cells", Why: "two long ones, without their quotes", Least: 2 * longest})
 	})
@@ -56,10 +59,8 @@ func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, erro
 	case in.IsPart() && t.settled:
 	case in.IsPart():
 		err = errors.New(in.Name() + ": a part of a table cannot be read before its start")
-	case t.settled:
-		err = r.skipRepeatedHeader()
 	default:
-		err = r.settle()
+		err = r.goToRows()
 	}
 	if err != nil {
 		_ = in.Close() // the first failure says more
@@ -80,6 +81,12 @@ func (t *table) NewWriter(w io.Writer, stage budget.Region) codec.Writer {
 }
 
 func (t *table) Finish() {
+	switch {
+	case t.repeated == 1:
+		t.env.Note("dropped a row that repeats the header, at " + t.firstRepeated)
+	case t.repeated > 1:
+		t.env.Note(fmt.Sprintf("dropped %d rows that repeat the header or its titles, the first at %s", t.repeated, t.firstRepeated))
+	}
 	switch {
 	case t.dropped == 1:
 		t.env.Note("dropped 1 bad row, at " + t.firstDropped)

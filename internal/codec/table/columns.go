@@ -49,11 +49,12 @@ func newOrder(o Options, d *delimited.Dialect, checkOf func(order.Key) (key.Chec
 // separator. A number is in the first cell alone.
 func placeOf(k sortkey.Key, d *delimited.Dialect) (key.Place, *delimited.Cells) {
 	cells := &delimited.Cells{Dialect: d, First: k.StartField, Count: delimited.AllCells}
-	if k.Numeric && k.EndField != k.StartField {
+	isNumber := k.Numeric || k.General
+	if isNumber && k.EndField != k.StartField {
 		k.EndField, k.EndChar = k.StartField, 0
 	}
 	if k.EndField != sortkey.ToEnd {
-		cells.Count, cells.KeepDoubled = k.EndField-k.StartField+1, k.Numeric
+		cells.Count, cells.KeepDoubled = k.EndField-k.StartField+1, isNumber && d.Quotes != delimited.Backslash
 		k.EndField = max(cells.Count-1, 0)
 	}
 	if k.StartField = 0; k.HasWholeFields() {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"sync"
 
+	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
@@ -24,9 +25,14 @@ type checker struct {
 	least, width int
 	// columns are those that have a check.
 	columns []column
-	skipBad bool
-	// These are set once the first wide row and the first bad one have been seen.
-	allowWide, dropBad bool
+	// Rows that are comments or repeats are left to the reader.
+	comments textio.Prefixes
+	repeats  repeats
+	// trustQuotes lets a quote between tabs join lines that are each a whole row.
+	skipBad, trustQuotes bool
+	// These are set once the first has been seen of the wide rows, the short ones that
+	// start with #, and the bad ones.
+	allowWide, allowHash, dropBad bool
 }
 
 // A verdict is what is to be done with a row.
@@ -38,14 +44,24 @@ const (
 	novel
 	blank
 	bad
+	// A foreign row is a comment, or repeats the header.
+	foreign
 )
 
 // judge takes a row without its line end.
 func (c *checker) judge(row []byte, cells int) verdict {
+	if c.comments.Start(row) || c.repeats.has(row) {
+		return foreign
+	}
+	return c.judgeCells(row, cells)
+}
+
+// judgeCells is judge for a row that is not foreign.
+func (c *checker) judgeCells(row []byte, cells int) verdict {
 	if cells == 1 && c.IsBlank(row) {
 		return blank
 	}
-	if cells < c.least {
+	if cells < c.least || c.Gap > 0 && cells != c.width {
 		return bad
 	}
 	result := good
@@ -57,7 +73,7 @@ func (c *checker) judge(row []byte, cells int) verdict {
 			result = novel
 		}
 	}
-	if cells > c.width && !c.allowWide && c.isWide(row) {
+	if cells > c.width && !c.allowWide && c.isWide(row) || cells < c.width && !c.allowHash && hashTitles.Start(row) {
 		return novel
 	}
 	return result
@@ -76,6 +92,12 @@ func (c *checker) goodRows(b *rowBatch, text []byte, from, most int) []order.Spa
 	}
 	text = text[:from+min(len(text)-from, c.longest)]
 	rows := b.rows[:c.FindRows(b.rows[:most], text, from, c.width)]
+	for i, span := range rows {
+		if row := delimited.WithoutCR(order.Cut(text, span)); c.comments.Start(row) || c.repeats.has(row) {
+			rows = rows[:i]
+			break
+		}
+	}
 	for _, column := range c.columns {
 		if len(rows) > 0 {
 			rows = rows[:column.check.CountOrdinaryElements(text, append(b.values[:0], rows...))]
@@ -92,6 +114,20 @@ func (c *checker) isWide(row []byte) bool {
 		}
 	}
 	return false
+}
+
+// joinsRows reports whether a row with line breaks in quotes may as well be several.
+// Cells between tabs are seldom quoted, and often start with a quote.
+func (c *checker) joinsRows(row []byte) bool {
+	if c.Separator != '\t' || c.trustQuotes {
+		return false
+	}
+	for line := range bytes.FieldsFuncSeq(row, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if 1+bytes.Count(line, []byte{c.Separator}) != c.width {
+			return false
+		}
+	}
+	return true
 }
 
 // progress is how far a conversion got.
@@ -141,7 +177,6 @@ func (v *conversion) keep(rows []order.Span) {
 	if len(rows) == 0 {
 		return
 	}
-	endOf := func(row order.Span) int { return int(row>>order.SizeBits + row&order.HugeSize) }
 	gap := v.read - v.written
 	v.move(endOf(rows[len(rows)-1]) + 1)
 	for _, row := range rows {
@@ -150,6 +185,8 @@ func (v *conversion) keep(rows []order.Span) {
 	v.rows += len(rows)
 	v.lines += len(rows)
 }
+
+func endOf(row order.Span) int { return int(row>>order.SizeBits + row&order.HugeSize) }
 
 // move puts the text up to an offset in its place in dst.
 func (v *conversion) move(next int) {
@@ -167,7 +204,7 @@ func (v *conversion) takeRow() bool {
 		return false
 	}
 	next := end + delimited.LineEndSize(v.all[end:])
-	if next == end || next > len(v.text) || next-v.read > v.longest {
+	if next == end || next > len(v.text) || next-v.read > v.longest || lines > 1 && v.joinsRows(v.text[v.read:end]) {
 		return false
 	}
 	switch verdict := v.judge(v.text[v.read:end], cells); {
@@ -200,7 +237,7 @@ func (v *conversion) measureRow() (end, cells, lines int) {
 		v.nextQuote = ascii.Find(text, start, '"')
 	}
 	end, lines = min(v.nextLF, v.nextCR), 1
-	if v.nextQuote >= end {
+	if v.IsSimple() && (v.nextQuote >= end || v.Quotes == delimited.None) {
 		return end, 1 + bytes.Count(text[start:end], []byte{v.Separator}), lines
 	}
 	var s delimited.Scan

@@ -48,7 +48,7 @@ func (f file) Estimate(bytes int64) (size ram.Size, exact bool) {
 func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error) {
 	offsets := stream.Spots(f.start, f.in.Size(), spots, rng)
 	// What is new to the reader is no reason to leave a row out here.
-	lenient := checker{Dialect: &f.Dialect, longest: f.checker.longest, least: f.checker.least, width: f.checker.width, allowWide: true, dropBad: true}
+	lenient := checker{Dialect: &f.Dialect, longest: f.checker.longest, least: f.checker.least, width: f.checker.width, allowWide: true, allowHash: true, dropBad: true, trustQuotes: true}
 	// A span of three rows' length is likely to hold one whole.
 	size := max(budget.Align, int(3*f.rowBytes))
 	var sum progress

@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
-	"strings"
 
-	"emsort/internal/codec"
 	"emsort/internal/key/delimited"
 	"emsort/internal/key/number"
 	"emsort/internal/key/sortkey"
@@ -21,8 +19,6 @@ const (
 	sampleRows = 64
 	// mostTitles is the most rows above a header, blank ones aside.
 	mostTitles = 20
-	// listedNames is the most columns that a message lists.
-	listedNames = 100
 )
 
 // separators are those that are found without -t.
@@ -31,69 +27,20 @@ const separators = ",;\t|"
 // A layout is what the start of a table shows.
 type layout struct {
 	delimited.Dialect
-	// preamble is all that stays on top, with a line end.
+	// preamble is what stays on top below the titles of #, with a line end.
 	preamble []byte
-	// names is the cells of the header, if there is one.
-	names []string
+	// header is the row that names the columns, if there is one, and inTitle says that
+	// it is the last of those titles. names has one for each column.
+	header  []byte
+	inTitle bool
+	names   []string
+	// hashRows says that the first row starts with #.
+	hashRows bool
 	// lineEnd is that of the first row, or LF.
 	lineEnd string
 }
 
-// A headRow is a row near the start of a table.
-type headRow struct {
-	text  []byte
-	cells int
-	// next is the offset after its line end, and line is its first line.
-	next, line int
-	// beforeBlank says that a blank line follows.
-	beforeBlank bool
-}
-
-// A head is the start of an input, or all of it if whole is set.
-type head struct {
-	text  []byte
-	whole bool
-}
-
-// rows returns up to most rows from an offset on, blank ones aside. It stops at
-// one that is not whole. Text after a closing quote counts as a row of no cells.
-func (h head) rows(d delimited.Dialect, from, most int) (rows []headRow) {
-	line := 1 + delimited.CountBreaks(h.text[:from])
-	for at := from; at < len(h.text) && len(rows) < most; {
-		var s delimited.Scan
-		end := d.ScanRow(h.text[at:], &s)
-		row := headRow{text: h.text[at : at+s.At], cells: s.Separators + 1, next: delimited.AfterLineEnd(h.text, at+s.At), line: line}
-		if end == delimited.OutOfText && s.InQuotes() || row.next == len(h.text) && !h.whole {
-			break
-		}
-		if end == delimited.AtStrayText {
-			row.cells = 0
-		}
-		if !d.IsBlank(row.text) {
-			rows = append(rows, row)
-		} else if len(rows) > 0 {
-			rows[len(rows)-1].beforeBlank = true
-		}
-		line += delimited.CountBreaks(h.text[at:row.next])
-		at = row.next
-	}
-	return rows
-}
-
-// declaredSeparator reads Excel's first line, such as "sep=;", and returns its size.
-func (h head) declaredSeparator() (separator byte, size int) {
-	size = delimited.AfterLineEnd(h.text, 0)
-	line := bytes.TrimRight(h.text[:size], "\r\n")
-	if len(line) > 2 && line[0] == '"' && line[len(line)-1] == '"' {
-		line = line[1 : len(line)-1]
-	}
-	if len(line) != len("sep=;") || !bytes.EqualFold(line[:4], []byte("sep=")) || line[4] == '"' || line[4] == delimited.Terminator {
-		return 0, 0
-	}
-	return line[4], size
-}
-
-// A reading is the first rows under one separator.
+// A reading is the first rows in one dialect.
 type reading struct {
 	delimited.Dialect
 	rows []headRow
@@ -101,26 +48,34 @@ type reading struct {
 	width int
 	// top is how many of the rows stay on top. One of those is the header.
 	top, header int
+	// rowNames says that the header has no cell for the first column, as in R.
+	rowNames bool
 }
 
-func (h head) read(separator byte, from int, o Options) reading {
-	r := reading{Dialect: delimited.Dialect{Separator: separator}}
-	r.rows = h.rows(r.Dialect, from, sampleRows+o.Header)
-	count := map[int]int{}
-	for _, row := range r.rows {
-		count[row.cells]++
-		if count[row.cells] >= count[r.width] {
-			r.width = row.cells
-		}
-	}
+func (h head) read(d delimited.Dialect, from int, o Options) reading {
+	r := reading{Dialect: d, rows: h.sample(d, from, o.Header, sampleRows+o.Header, o.Footer)}
+	r.width = usualWidth(r.rows)
 	switch {
 	case o.Header == 0 || len(r.rows) == 0:
-	case o.Header == 1:
+		return r
+	case o.Header == 1 && !o.ExactHeader:
 		r.findHeader(o)
 	default:
 		r.countHeader(o)
 	}
+	r.findRowNames(o)
 	return r
+}
+
+func usualWidth(rows []headRow) (width int) {
+	count := map[int]int{}
+	for _, row := range rows {
+		count[row.cells]++
+		if count[row.cells] >= count[width] {
+			width = row.cells
+		}
+	}
+	return width
 }
 
 // isTitle reports whether a row can be told from a header by its shape: it has
@@ -165,6 +120,9 @@ func (r *reading) countHeader(o Options) {
 	}
 	r.top = max(r.top, 1)
 	r.header = r.top - 1
+	if r.top < len(r.rows) {
+		r.width = usualWidth(r.rows[r.top:])
+	}
 	for i, row := range slices.Backward(r.rows[:r.top]) {
 		if r.namesKeys(row, o) && (i == r.top-1 || !r.isTitle(row)) {
 			r.header = i
@@ -173,10 +131,53 @@ func (r *reading) countHeader(o Options) {
 	}
 }
 
+// findRowNames looks for a header that is a cell short because each row starts with
+// its name. One of a single cell has so far passed for a title.
+func (r *reading) findRowNames(o Options) {
+	header := r.header
+	if header > 0 && !o.ExactHeader && r.rows[header-1].cells == 1 && !r.isNamed(o) && r.hasNumber(r.rows[header]) {
+		header--
+	}
+	names, rows := r.rows[header], r.rows[r.top-(r.header-header):]
+	if len(rows) == 0 || !haveWidth(rows, names.cells+1) || hashTitles.Start(names.text) || o.hasNames() && !r.namesKeys(names, o) {
+		return
+	}
+	// A lone name may also be a title, or stand above numbers with a decimal comma.
+	if names.cells < 2 && !(isQuoted(names) && every(rows, isQuoted)) && (r.Separator != '\t' || !o.hasNames()) {
+		return
+	}
+	seen, endInSeparator := map[string]bool{}, true
+	for _, row := range rows {
+		cells := r.Split(row.text)
+		seen[cells[0]], endInSeparator = true, endInSeparator && cells[len(cells)-1] == ""
+	}
+	if len(seen) == len(rows) && !endInSeparator {
+		r.top, r.header, r.rowNames = len(r.rows)-len(rows), header, true
+	}
+}
+
+func isQuoted(row headRow) bool { return bytes.HasPrefix(row.text, []byte(`"`)) }
+
+// columns returns how many the table has: as many as the header, unless the lines of
+// --header=N are evidently none.
+func (r *reading) columns(o Options) int {
+	if len(r.rows) == 0 {
+		return 0
+	}
+	switch header := r.rows[r.header]; {
+	case r.rowNames:
+		return header.cells + 1
+	case o.ExactHeader && r.top < len(r.rows) && o.Header > 0 && !r.isNamed(o) && (r.width == 1 || r.isTitle(header)):
+		return r.width
+	default:
+		return header.cells
+	}
+}
+
 // laterHeader returns the line of a row below the header that has the names which
 // the header lacks, or 0.
 func (r *reading) laterHeader(o Options) int {
-	if r.namesKeys(r.rows[r.header], o) {
+	if r.isNamed(o) {
 		return 0
 	}
 	for _, row := range r.rows[r.top:min(len(r.rows), r.top+mostTitles)] {
@@ -194,6 +195,17 @@ func (r *reading) isAllNumbers(row headRow) bool {
 	})
 }
 
+// hasNumber reports whether some cell is a number, and not a missing one.
+func (r *reading) hasNumber(row headRow) bool {
+	return slices.ContainsFunc(r.Split(row.text), func(cell string) bool {
+		traits, _ := number.Inspect([]byte(cell))
+		return traits != 0
+	})
+}
+
+// isNamed reports whether there are keys by name, and the header has them all.
+func (r *reading) isNamed(o Options) bool { return len(r.rows) > 0 && r.namesKeys(r.rows[r.header], o) }
+
 // namesKeys reports whether there are keys by name, and a row has all their names.
 func (r *reading) namesKeys(row headRow, o Options) bool {
 	names := r.Split(row.text)
@@ -203,21 +215,22 @@ func (r *reading) namesKeys(row headRow, o Options) bool {
 	})
 }
 
-// score is higher for a likelier separator, and 0 for one that the header lacks.
-// Having the names counts above all; then come the rows that have the header's
+// score is higher for a likelier dialect, and 0 for one that makes a single column.
+// Having the names counts above all; then come the rows that have the table's
 // width, less those that do not.
 func (r *reading) score(o Options) int {
-	if len(r.rows) == 0 || r.rows[r.header].cells < 2 {
+	columns := r.columns(o)
+	if columns < 2 {
 		return 0
 	}
 	span := 2 * (sampleRows + o.Header)
 	score := span
-	if r.namesKeys(r.rows[r.header], o) {
+	if r.isNamed(o) {
 		score += 2 * span
 	}
 	for _, row := range r.rows[r.header:] {
 		switch {
-		case row.cells == r.rows[r.header].cells:
+		case row.cells == columns:
 			score++
 		case row.cells != r.width:
 			score--
@@ -226,98 +239,76 @@ func (r *reading) score(o Options) int {
 	return score
 }
 
-// bestReading finds the separator, unless -t or the first line gives it.
-func (h head) bestReading(o Options) (best reading, from int, err error) {
-	declared, from := h.declaredSeparator()
-	switch {
+// bestReading finds the separator of the rows from an offset on, unless -t or the
+// first line gives it. It returns where they start.
+func (h head) bestReading(from int, o Options) (best reading, start int, err error) {
+	declared, size := h.declaredSeparator()
+	switch from = max(from, size); {
 	case o.Rules.Separator != sortkey.NoSeparator:
-		return h.read(byte(o.Rules.Separator), from, o), from, nil
-	case from > 0:
-		return h.read(declared, from, o), from, nil
+		return h.read(o.dialect(byte(o.Rules.Separator)), from, o), from, nil
+	case size > 0:
+		return h.read(o.dialect(declared), from, o), from, nil
 	}
 	bestScore := 0
 	for _, separator := range []byte(separators) {
-		r := h.read(separator, 0, o)
+		r := h.read(o.dialect(separator), from, o)
 		switch score := r.score(o); {
 		case score > bestScore:
 			best, bestScore, err = r, score, nil
 		case score == bestScore && score > 0:
-			err = fmt.Errorf("its cells may be separated by %s or by %s; say which with -t", nameOf(best.Separator), nameOf(separator))
+			err = fmt.Errorf("its cells may be separated by %s or by %s; say which with -t", nameOf(best.Dialect), nameOf(r.Dialect))
 		}
 	}
 	switch {
-	case bestScore > 0:
-		return best, 0, err
-	case o.Header > 0:
-		return h.read(delimited.Terminator, 0, o), 0, nil
+	case bestScore == 0 && o.Header > 0:
+		best = h.read(o.dialect(delimited.Terminator), from, o)
+	case bestScore == 0:
+		best = h.read(o.dialect(','), from, o)
 	}
-	return h.read(',', 0, o), 0, nil
+	if best.isNamed(o) && best.width > 0 { // or else most rows have text after a quote
+		return best, from, err
+	}
+	if aligned := h.readAligned(from, o); aligned.score(o) > 0 && (aligned.isNamed(o) || bestScore == 0 && aligned.isMeant(o)) {
+		return aligned, from, nil
+	}
+	return best, from, err
 }
 
-// nameOf names a separator in a message.
-func nameOf(separator byte) string {
-	if separator == '\t' {
+// readAligned returns the better reading with blanks between the cells. Where it takes
+// two spaces, a cell can hold one.
+func (h head) readAligned(from int, o Options) reading {
+	narrow := h.read(delimited.Dialect{Separator: ' ', Quotes: o.Quotes, Gap: 1}, from, o)
+	wide := h.read(delimited.Dialect{Separator: ' ', Quotes: o.Quotes, Gap: 2}, from, o)
+	if wide.score(o) > narrow.score(o) {
+		return wide
+	}
+	return narrow
+}
+
+// isMeant reports whether blanks set off columns, and are not just within the text of
+// a single one: the keys need that, or the rows are padded to one shape.
+func (r *reading) isMeant(o Options) bool {
+	keys, rows := o.Rules.EffectiveKeys(), r.rows[r.top:]
+	if slices.ContainsFunc(keys, func(k sortkey.Key) bool { return k.StartField > 0 }) {
+		return true
+	}
+	single := reading{Dialect: o.dialect(delimited.Terminator)}
+	if !haveWidth(rows, r.columns(o)) || every(rows, single.isAllNumbers) {
+		return false
+	}
+	isPadded := func(row headRow) bool { return row.text[0] == ' ' || bytes.Contains(row.text, []byte("  ")) }
+	return keys[0].Numeric && !o.hasNames() || r.rowNames && isQuoted(r.rows[r.header]) || slices.ContainsFunc(rows, isPadded)
+}
+
+// nameOf names the separator of a dialect in a message.
+func nameOf(d delimited.Dialect) string {
+	switch {
+	case d.Gap == 1:
+		return "blanks"
+	case d.Gap == 2:
+		return "two or more blanks"
+	case d.Separator == '\t':
 		return "tabs"
 	}
-	return fmt.Sprintf("%q", rune(separator))
+	return fmt.Sprintf("%q", rune(d.Separator))
 }
-
-func sameName(a, b string) bool {
-	a, b = strings.TrimSpace(a), strings.TrimSpace(b)
-	// To EqualFold, all bytes that are not UTF-8 are alike.
-	return strings.EqualFold(a, b) && (!strings.ContainsRune(a, '\ufffd') || sameBytesButCase(a, b))
-}
-
-func sameBytesButCase(a, b string) bool {
-	return slices.EqualFunc([]byte(a), []byte(b), func(x, y byte) bool { return x == y || x < 0x80 && y < 0x80 })
-}
-
-// matches returns the columns that have exactly this name, or else those that
-// have it apart from case and outer blanks.
-func matches(names []string, name string) []int {
-	var exact, loose []int
-	for i, have := range names {
-		if have == name {
-			exact = append(exact, i)
-		} else if sameName(have, name) {
-			loose = append(loose, i)
-		}
-	}
-	if len(exact) > 0 {
-		return exact
-	}
-	return loose
-}
-
-// column returns that of a key by name.
-func (l *layout) column(k sortkey.Key) (int, error) {
-	found := matches(l.names, k.Name)
-	isName := k.Name != k.Spec && len(matches(l.names, k.Spec)) > 0
-	switch {
-	case isName:
-		return 0, fmt.Errorf("%q is a column's name, and also a name with modifiers; add a colon to mean that column, or use -k; %s", k.Spec, l.listColumns())
-	case len(found) == 0:
-		return 0, fmt.Errorf("no column is named %q; %s", k.Name, l.listColumns())
-	case len(found) > 1:
-		return 0, fmt.Errorf("columns %d and %d are both named %q, so choose one with -k; %s", found[0]+1, found[1]+1, k.Name, l.listColumns())
-	}
-	return found[0], nil
-}
-
-func (l *layout) listColumns() string {
-	var quoted []string
-	for _, name := range l.names[:min(len(l.names), listedNames)] {
-		quoted = append(quoted, codec.Quote([]byte(name)))
-	}
-	list := strings.Join(quoted, ", ")
-	switch {
-	case len(l.names) > listedNames:
-		return fmt.Sprintf("the columns are %s, and %d more", list, len(l.names)-listedNames)
-	case len(l.names) == 1:
-		return "the only column is " + list + " (-t gives the separator, and --header=N the header's line)"
-	}
-	return "the columns are " + list
-}
-
-// foldName maps most names that are the same to one.
-func foldName(name string) string { return strings.ToLower(strings.TrimSpace(name)) }

@@ -124,6 +124,7 @@ func TestAgainstEncodingCSV(t *testing.T) {
 		r := rand.New(rand.NewPCG(uint64(seed), 14))
 		s := style{r, pick(r, []byte(separators)...), pick(r, "\n", "\n", "\r\n", "\r"), pick(r, 1, 10, 1000)}
 		tr := newTrial(t, 0, pick(r, []string{"size:n"}, []string{"size:nr", "name"}, []string{"name:r", "size:n"}, []string{"remark:f"}, []string{"remark"})...)
+		tr.QuotesGiven = true // some cells hold lines that look like rows
 		tr.Stable = r.IntN(3) > 0
 		tr.algo, tr.memory = []job.Algo{job.Split, job.Merge, job.Dist, job.PQ}[seed%4], pick[int64](r, 128<<10, 512<<10)
 

@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/ram"
-	"emsort/internal/key"
 	"emsort/internal/key/delimited"
 )
 
@@ -22,6 +23,13 @@ type reader struct {
 	start int64
 	position
 	failure error
+	// titles counts the lines of # above the header.
+	titles int
+	// reach is how much text the next conversion is given. It follows how far the last
+	// one got, so that little is done in vain where many rows need care.
+	reach int
+	// lastRow is the front of the last row that was kept.
+	lastRow []byte
 
 	// lastText is the rows of the last Read, unless that was of pending.
 	// lastLines is the line ends before them.
@@ -67,6 +75,9 @@ func (r *reader) read(dst []byte, aligned bool) (int, error) {
 	return n, nil
 }
 
+// leastReach is the least of reach.
+const leastReach = 4 << 10
+
 // advance consumes at least one row. It writes elements to dst, or leaves one
 // pending, or drops rows.
 func (r *reader) advance(dst []byte) (written int, err error) {
@@ -76,8 +87,11 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 	} else if err != nil {
 		return 0, err
 	}
-	text = text[:min(len(text), len(dst))]
+	text = text[:min(len(text), len(dst), max(r.reach, leastReach))]
 	p := r.convertShares(dst, text)
+	if r.reach = 4 * p.read; len(text)-p.read < leastReach { // it has met no such row
+		r.reach = math.MaxInt
+	}
 	r.lastText, r.lastLines = text[:p.read], r.lines
 	if p.read == 0 {
 		return 0, r.takeRow()
@@ -86,6 +100,9 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 	r.lines += int64(p.lines)
 	r.dropped += int64(p.dropped)
 	r.count(p.rows)
+	if p.written > 0 {
+		r.remember(dst[ascii.LastIndex(dst[:p.written-1], delimited.Terminator)+1 : p.written-1])
+	}
 	return p.written, nil
 }
 
@@ -96,6 +113,7 @@ func (r *reader) count(rows int) {
 
 // end returns io.EOF, unless the values leave the order in doubt.
 func (r *reader) end() error {
+	r.noteTotal()
 	for _, column := range r.checker.columns {
 		if err := column.check.Finish(r.env.Note); err != nil {
 			return err
@@ -135,12 +153,21 @@ func (r *reader) convertShares(dst, text []byte) (sum progress) {
 
 // takeRow consumes the next row, whatever it is, and leaves it pending if it is good.
 func (r *reader) takeRow() error {
+	if r.comments.AreNext(r.in) {
+		err := r.place(r.comments.Take(r.in))
+		r.lines++
+		return err
+	}
 	row, cells, lineEnd, err := r.gatherRow()
 	if err != nil {
 		return err
 	}
-	switch r.checker.judge(row, cells) {
+	switch r.judge(row, cells) {
 	case blank:
+	case foreign:
+		if r.repeated++; r.repeated == 1 {
+			r.firstRepeated = r.soon().where(nil)
+		}
 	case bad:
 		if !r.checker.skipBad {
 			return r.errBad(row, cells)
@@ -153,39 +180,13 @@ func (r *reader) takeRow() error {
 		err = r.learn(row, cells)
 		fallthrough
 	case good:
+		r.remember(row)
 		r.pending = append(row, lineEnd...) //nolint:gocritic // the row is the front of the carry
 		r.pending[len(r.pending)-1] = delimited.Terminator
 		r.count(1)
 	}
 	r.lines += 1 + int64(delimited.CountBreaks(row))
 	return err
-}
-
-// errBad says why the current row is bad.
-func (r *reader) errBad(row []byte, cells int) error {
-	// Dropping rows is no remedy if the first is bad already: all may be.
-	isFirst := r.env.Stats.KeysIn.Load() == 0 && !r.in.IsPart()
-	if cells < r.checker.least {
-		remedy := "--skip-bad-lines drops such rows"
-		switch {
-		case r.checker.least > r.checker.width && r.names != nil:
-			remedy = r.listColumns()
-		case isFirst && r.names == nil:
-			remedy = fmt.Sprintf("its cells are taken to be separated by %s, which -t changes, and --header keeps a title and a header on top", nameOf(r.Separator))
-		}
-		return fmt.Errorf("%s: %s has no %s; %s", r.where(nil), codec.Quote(row), r.columnName(r.checker.least-1), remedy)
-	}
-	c := r.checker.columns[slices.IndexFunc(r.checker.columns, func(c column) bool { return c.check.JudgeElement(row) == key.Bad })]
-	noun, modifier := c.check.Wants()
-	cause := r.describe(&r.position, row, c) + " is not " + noun
-	switch {
-	case isFirst && r.names == nil:
-		return fmt.Errorf("%s; use --header if this is the header", cause)
-	case isFirst:
-		return fmt.Errorf("%s; --header=%d keeps this row on top, an empty cell or NA goes last, and without %c the column is text",
-			cause, r.lines+1, modifier)
-	}
-	return fmt.Errorf("%s; --skip-bad-lines drops such rows, and an empty cell or NA goes last", cause)
 }
 
 // gatherRow moves the next row from the stream to the carry.
@@ -215,6 +216,8 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 		return nil, 0, "", r.errNUL(row[:at])
 	case end == delimited.AtStrayText:
 		return nil, 0, "", r.errStray(row)
+	case delimited.CountBreaks(row) > 0 && !s.InQuotes() && r.checker.joinsRows(row):
+		return nil, 0, "", r.errJoined(row)
 	case end == delimited.OutOfText && s.InQuotes() && len(row) < r.checker.longest:
 		return nil, 0, "", &codec.OpenEnd{Err: r.errUnclosed(row, r.From(row, s.Separators), "never closes")}
 	case end == delimited.OutOfText && s.InQuotes():
@@ -222,7 +225,7 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 	}
 	lineEnd = r.lineEnd
 	if end == delimited.AtLineEnd {
-		lineEnd = r.takeLineEnd()
+		lineEnd = lineEnds.Take(r.in)
 	}
 	if len(row)+len(lineEnd) > r.checker.longest {
 		length := int64(len(row) + len(lineEnd) - 1)
@@ -232,22 +235,6 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 		return nil, 0, "", &codec.TooLong{Where: r.where(nil), Start: codec.Quote(row), Length: length, AtLeast: true}
 	}
 	return row, s.Separators + 1, lineEnd, nil
-}
-
-// takeLineEnd consumes the line end that the stream is at. A failure of the
-// stream stays there for the next Peek.
-func (r *reader) takeLineEnd() string {
-	data, _ := r.in.Peek()
-	isLF := data[0] == '\n'
-	r.in.Skip(1)
-	if isLF {
-		return "\n"
-	}
-	if data, _ = r.in.Peek(); len(data) == 0 || data[0] != '\n' {
-		return "\r"
-	}
-	r.in.Skip(1)
-	return "\r\n"
 }
 
 // measureLine reads on to the end of a line that is too long, but not for ever.
@@ -267,15 +254,18 @@ func (r *reader) measureLine(seen int) (length int64) {
 
 // learn takes in what a novel row shows, so that others like it are ordinary.
 func (r *reader) learn(row []byte, cells int) error {
-	c, at := &r.checker, r.position
-	at.hurried = true
+	c, at := &r.checker, r.soon()
+	if cells < c.width && !c.allowHash && hashTitles.Start(row) {
+		c.allowHash = true
+		r.env.Note(fmt.Sprintf("%s: %s is sorted as a row; --comment '#' moves such lines to the top", at.where(nil), codec.Quote(row)))
+	}
 	if cells > c.width && !c.allowWide && c.isWide(row) {
 		c.allowWide = true
 		r.env.Note(fmt.Sprintf("%s: %s has %d cells, but the table has %d columns; a cell that holds the separator needs quotes",
 			at.where(nil), codec.Quote(row), cells, c.width))
 	}
 	for _, column := range c.columns {
-		if err := column.check.Learn(column.check.Value(row), r.describe(&at, row, column)); err != nil {
+		if err := column.check.Learn(column.check.Value(row), r.describe(at, row, column)); err != nil {
 			return err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
+	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/kernel/record"
@@ -30,8 +31,13 @@ type table struct {
 	head  []byte
 	carry carry
 
-	dropped      int64
-	firstDropped string
+	comments *textio.Comments
+	footers  *textio.Footers
+
+	// dropped counts the bad rows, and repeated those that repeat the header.
+	dropped, repeated           int64
+	firstDropped, firstRepeated string
+	notedTotal                  bool
 }
 
 // compile makes the order of rows from the options.

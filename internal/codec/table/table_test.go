@@ -87,8 +87,8 @@ func TestNumberColumns(t *testing.T) {
 		{"German", 0, "n:n", "n;a\n1.234;\n987,5;\n1,234;\n", "n;a\n1,234;\n987,5;\n1.234;\n", ""},
 		{"either way the same", 0, "n:n", "n;a\n12.000;\n9.500;\n", "n;a\n9.500;\n12.000;\n", ""},
 		{"unconfirmed comma", 0, "n:n", "n,a\n987,\n\"1,234\",\n", "", `a:3: "1,234" in column 1 ("n") may be thousands`},
-		{"unconfirmed point with semicolons", 0, "n:n", "n;a\n987;\n1.234;\n", "", "use the modifier g"},
-		{"that advice", 0, "n:g", "n;a\n987;\n1.234;\n", "n;a\n1.234;\n987;\n", ""},
+		{"unconfirmed point with semicolons", 0, "n:n", "n;a\n987;\n1.234;\n", "", "with --decimal . or --decimal ,"},
+		{"a point under g", 0, "n:g", "n;a\n987;\n1.234;\n", "n;a\n1.234;\n987;\n", ""},
 		{"unconfirmed point", 0, "n:n", "n,a\n987,\n1.234,\n", "n,a\n1.234,\n987,\n", "read as a decimal point"},
 		{"contradicted late", 0, "n:n", "a,n\nx,1.234\n" + filler + "x,\"1,5\"\n", "", `a:65539: "1,5"`},
 		{"two currencies", 0, "n:n", "n\n$5\n6\n€4\n", "", `a:4: "€4" in column 1 ("n") is in another currency than a:2`},
@@ -97,7 +97,7 @@ func TestNumberColumns(t *testing.T) {
 
 func TestBadRows(t *testing.T) {
 	runCases(t, asIs, []tableCase{
-		{"word", 0, "n:n", "a,n\n\"1\n2\",1\n\"3\r\n4\",many\n", "", `a:5: "many" in column 2 ("n") is not a number; --skip-bad-lines`},
+		{"word", 0, "n:n", "a,n\n\"1\n2\",1\n\"3\r\n4\",many\n", "", `a:5: "many" in column 2 ("n") is not a number; if it stands for no value, name it with --missing, which puts it last; --skip-bad-lines`},
 		{"header as a row", 0, "-k2,2n", "a,n\nx,1\n", "", "use --header"},
 		{"short row", 0, "n", "a,n\nx,1\ny\nz,2\n", "", `a:3: "y" has no column 2 ("n")`},
 		{"no such column", 1, "-k3,3", "a,n\nx,1\n", "", `the columns are "a", "n"`},
@@ -107,7 +107,7 @@ func TestBadRows(t *testing.T) {
 		{"open quote in the header", 0, "a", "\"a,n\nx,1\n", "", "never closes"},
 		{"long row", 0, "a", "a,n\nx,1\n" + strings.Repeat("z", 300_000) + ",1\n", "", "needs at least -M 5M"},
 	})
-	runCases(t, func(tr *trial) { tr.SkipBadLines = true }, []tableCase{
+	runCases(t, func(tr *trial) { tr.SkipBadLines, tr.Rules.Cells.Missing.Strict = true, true }, []tableCase{
 		{"dropped", 0, "n:n", "a,n\nx,2\ny\nz,many\nw,1\nv,?", "a,n\nw,1\nx,2\n", "dropped 3 bad rows, the first at a:3"},
 		{"quotes are never skipped", 0, "n:n", "a,n\nw,0\n\"x\"y,2\nz,1\n", "", "text after a closing quote"},
 	})

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
@@ -29,7 +30,7 @@ func (d Dialect) content(row []byte, count int) content {
 
 // whole returns the content if it is one piece.
 func (c *content) whole() (text []byte, ok bool) {
-	return c.cell.text, !c.cell.doubled && (c.left == 0 || len(c.rest) == 0)
+	return c.cell.text, !c.cell.escaped && (c.left == 0 || len(c.rest) == 0)
 }
 
 // next returns the next piece, which is empty only at the end.
@@ -42,7 +43,10 @@ func (c *content) next() []byte {
 		*c = c.content(c.rest[1:], c.left)
 		return betweenCells
 	}
-	if c.cell.doubled {
+	if c.cell.escaped && c.Quotes == Backslash {
+		return c.nextUnescaped()
+	}
+	if c.cell.escaped {
 		if quote := bytes.IndexByte(text, '"'); quote >= 0 {
 			c.cell.text = text[quote+2:]
 			return text[:quote+1]
@@ -50,6 +54,20 @@ func (c *content) next() []byte {
 	}
 	c.cell.text = nil
 	return text
+}
+
+// nextUnescaped is next within a cell that has backslashes.
+func (c *content) nextUnescaped() []byte {
+	text := c.cell.text
+	from, to := 0, ascii.Find(text, 0, '\\')
+	if to == 0 {
+		to = min(2, len(text))
+		if b := text[to-1]; to == 2 && (b == '\\' || b == '"' || b == '\n' || b == '\r' || b == c.Separator) {
+			from = 1
+		}
+	}
+	c.cell.text = text[to:]
+	return text[from:to]
 }
 
 // appendTo appends the content, which is no longer than its row.

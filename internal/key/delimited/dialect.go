@@ -24,14 +24,46 @@ const Terminator = 0
 // any other cell, a quote is an ordinary character. Outside quotes, LF, CRLF and
 // CR end a row.
 type Dialect struct {
-	// Separator is the Terminator in a table of one column.
+	// Separator is the Terminator in a table of one column, and a space if there is a Gap.
 	Separator byte
+	Quotes    Quotes
+	// Gap is 0, or else 1 or 2 for cells that are set off by a tab or by at least so
+	// many spaces. Blanks before and after a row then mean nothing.
+	Gap uint8
 }
+
+// Quotes says how a cell holds a separator, a line end or a quote.
+type Quotes uint8
+
+// The values of --quotes.
+const (
+	// Double has them within quotes, and each quote there twice.
+	Double Quotes = iota
+	// Backslash has them after a backslash, or but for a quote, within quotes. Two
+	// backslashes stand for one, and one before any other byte for itself.
+	Backslash
+	// None has no way. A quote is an ordinary character.
+	None
+)
+
+// quote returns the byte that quotes a cell, or one that no row holds.
+func (d Dialect) quote() byte {
+	if d.Quotes == None {
+		return Terminator
+	}
+	return '"'
+}
+
+// IsSimple reports whether a row without a quote is cut at every Separator.
+func (d Dialect) IsSimple() bool { return d.Gap == 0 && d.Quotes != Backslash }
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 
 // A Scan is a pass over one row, which can go on when more of the row has come.
 type Scan struct {
 	At         int
 	state      scanState
+	escaped    bool // the last byte was a backslash that takes the next
 	Separators int
 }
 
@@ -43,10 +75,12 @@ const (
 	inQuotes
 	afterQuote // which closes the cell, unless another follows
 	afterCell
+	afterSpace // in a bare cell, where it takes two to make a Gap
+	inGap      // which separates cells only if another follows
 )
 
-// InQuotes reports whether the scan has stopped within quotes.
-func (s *Scan) InQuotes() bool { return s.state == inQuotes }
+// InQuotes reports whether the scan has stopped within quotes, or after a backslash.
+func (s *Scan) InQuotes() bool { return s.state == inQuotes || s.escaped }
 
 // A ScanEnd says why a scan stopped.
 type ScanEnd uint8
@@ -60,25 +94,25 @@ const (
 
 // ScanRow advances s through text, which starts with the row.
 func (d Dialect) ScanRow(text []byte, s *Scan) ScanEnd {
+	isSimple, quote := d.IsSimple(), d.quote()
 	for ; s.At < len(text); s.At++ {
-		if s.state == inQuotes {
-			length := bytes.IndexByte(text[s.At:], '"')
-			if length < 0 {
-				s.At = len(text)
-				break
-			}
-			s.At += length
-			s.state = afterQuote
+		c := text[s.At]
+		if !isSimple && d.scanUnusual(c, s) {
 			continue
 		}
-		switch c := text[s.At]; {
+		switch {
+		case s.state == inQuotes:
+			if s.At = ascii.Find(text, s.At, quote); s.At == len(text) {
+				return OutOfText
+			}
+			s.state = afterQuote
 		case c == d.Separator:
 			s.Separators++
 			s.state = atCell
 		case c == '\n' || c == '\r':
 			return AtLineEnd
 		case s.state == inBareCell:
-		case c == '"' && s.state != afterCell:
+		case c == quote && s.state != afterCell:
 			s.state = inQuotes
 		case c == ' ' && s.state == atCell:
 		case c == ' ':
@@ -92,13 +126,47 @@ func (d Dialect) ScanRow(text []byte, s *Scan) ScanEnd {
 	return OutOfText
 }
 
+// scanUnusual is the part of ScanRow for gaps and backslashes. It reports whether
+// that is all that there is to the next byte.
+func (d Dialect) scanUnusual(c byte, s *Scan) (done bool) {
+	isEscape := c == '\\' && d.Quotes == Backslash
+	switch {
+	case s.escaped:
+		s.escaped = false
+		return true
+	case s.state == inQuotes && d.Quotes == Backslash:
+		if s.escaped = isEscape; c == '"' {
+			s.state = afterCell
+		}
+		return true
+	case s.state == inQuotes || c == '\n' || c == '\r':
+		return false
+	case d.Gap > 0 && isBlank(c):
+		if d.Gap == 2 && c == ' ' && s.state == inBareCell {
+			s.state = afterSpace
+		} else if s.state != atCell {
+			s.state = inGap
+		}
+		return true
+	case s.state == afterSpace:
+		s.state = inBareCell
+	case s.state == inGap:
+		s.Separators++
+		s.state = atCell
+	}
+	if isEscape && (s.state == atCell || s.state == inBareCell) {
+		s.state, s.escaped = inBareCell, true
+	}
+	return s.escaped
+}
+
 // FindRows lists some of the rows from an offset on, or none, as long as they have
 // width cells. Each is shorter than order.HugeSize, and has the CR of its CRLF.
 func (d Dialect) FindRows(rows []order.Span, text []byte, from, width int) (count int) {
-	if !hasVectors {
+	if !hasVectors || !d.IsSimple() {
 		return 0
 	}
-	return findRowsAVX2(rows, text[:min(len(text), from+order.HugeSize)], from, width, uint64(d.Separator))
+	return findRowsAVX2(rows, text[:min(len(text), from+order.HugeSize)], from, width, uint64(d.Separator), uint64(d.quote()))
 }
 
 // LineEndSize returns the size of the line end that text starts with, or 0 if
@@ -144,7 +212,7 @@ func CountBreaks(row []byte) int {
 // IsBlank reports whether a row has no cell at all. Ctrl-Z ends DOS files.
 func (d Dialect) IsBlank(row []byte) bool {
 	for _, c := range row {
-		if c == d.Separator || c != ' ' && c != '\t' && c != 0x1a {
+		if c == d.Separator && d.Gap == 0 || !isBlank(c) && c != 0x1a {
 			return false
 		}
 	}
@@ -154,33 +222,88 @@ func (d Dialect) IsBlank(row []byte) bool {
 // A cell is the text between two separators, or between its quotes.
 type cell struct {
 	text []byte
-	// doubled says that each quote of the content is in text twice.
-	doubled bool
+	// escaped says that text has doubled quotes, or backslashes.
+	escaped bool
 }
 
 // cutCell returns the first cell of a row, and the offset of the separator after
 // it, or the row's length.
 func (d Dialect) cutCell(row []byte) (c cell, end int) {
-	open := 0
-	for open < len(row) && row[open] == ' ' && d.Separator != ' ' {
-		open++
+	if !d.IsSimple() {
+		return d.cutUnusual(row)
 	}
-	if open == len(row) || row[open] != '"' {
+	open := d.skipPadding(row, 0)
+	if open == len(row) || row[open] != d.quote() {
 		end = ascii.Find(row, open, d.Separator)
 		return cell{text: row[:end]}, end
 	}
-	for end = open + 1; ; end += 2 {
-		length := bytes.IndexByte(row[end:], '"')
-		if length < 0 {
-			return cell{text: row[open+1:], doubled: c.doubled}, len(row)
-		}
-		end += length
-		if end+1 == len(row) || row[end+1] != '"' {
-			c.text = row[open+1 : end]
-			return c, ascii.Find(row, end, d.Separator)
-		}
-		c.doubled = true
+	c, end = cutDoubled(row, open)
+	return c, ascii.Find(row, end, d.Separator)
+}
+
+// skipPadding passes over the blanks that may stand around a quoted cell.
+func (d Dialect) skipPadding(row []byte, at int) int {
+	for at < len(row) && (row[at] == ' ' && d.Separator != ' ' || d.Gap > 0 && isBlank(row[at])) {
+		at++
 	}
+	return at
+}
+
+// cutDoubled returns the cell in the quotes that open at an offset, and where they close.
+func cutDoubled(row []byte, open int) (c cell, end int) {
+	for end = open + 1; ; end += 2 {
+		if end = ascii.Find(row, end, '"'); end+1 >= len(row) || row[end+1] != '"' {
+			c.text = row[open+1 : end]
+			return c, end
+		}
+		c.escaped = true
+	}
+}
+
+// cutUnusual is cutCell for gaps and backslashes.
+func (d Dialect) cutUnusual(row []byte) (c cell, end int) {
+	open := d.skipPadding(row, 0)
+	isQuoted := open < len(row) && row[open] == d.quote()
+	switch {
+	case isQuoted && d.Quotes == Double:
+		c, end = cutDoubled(row, open)
+	case isQuoted:
+		c, end = d.cutEscaped(row, open+1, true)
+	case d.Gap > 0:
+		c, end = d.cutEscaped(row, open, false)
+	default:
+		return d.cutEscaped(row, 0, false)
+	}
+	if d.Gap == 0 {
+		return c, ascii.Find(row, end, d.Separator)
+	}
+	if end = min(end+int(ascii.Bit(isQuoted)), len(row)); d.skipPadding(row, end) == len(row) {
+		return c, len(row)
+	}
+	return c, end
+}
+
+// cutEscaped returns the text from an offset up to a closing quote, or if it is bare
+// up to a separator; and the offset of that. One after a backslash does not count.
+func (d Dialect) cutEscaped(row []byte, from int, isQuoted bool) (c cell, end int) {
+	for end = from; end < len(row); end++ {
+		if row[end] == '\\' && d.Quotes == Backslash {
+			c.escaped = true
+			end++
+		} else if isQuoted && row[end] == '"' || !isQuoted && d.separatesAt(row, end) {
+			break
+		}
+	}
+	end = min(end, len(row))
+	c.text = row[from:end]
+	return c, end
+}
+
+func (d Dialect) separatesAt(row []byte, at int) bool {
+	if d.Gap == 0 {
+		return row[at] == d.Separator
+	}
+	return isBlank(row[at]) && (d.Gap == 1 || row[at] == '\t' || at+1 == len(row) || isBlank(row[at+1]))
 }
 
 // From returns a row from the start of a column, counting from 0. It is empty if
@@ -197,10 +320,10 @@ func (d Dialect) From(row []byte, column int) []byte {
 // time, as long as it sees no quote.
 func (d Dialect) cell(row []byte, column int) cell {
 	separators := uint64(d.Separator) * ascii.Ones
-	start := 0
-	for at := 0; ascii.HasChunk(row, at); at += ascii.ChunkBytes {
+	quotes, start := uint64(d.quote())*ascii.Ones, 0
+	for at := 0; d.IsSimple() && ascii.HasChunk(row, at); at += ascii.ChunkBytes {
 		first, second := ascii.LoadChunk(row, at)
-		if ascii.MarkZeros(first^'"'*ascii.Ones)|ascii.MarkZeros(second^'"'*ascii.Ones) != 0 {
+		if ascii.MarkZeros(first^quotes)|ascii.MarkZeros(second^quotes) != 0 {
 			break
 		}
 		ends := ascii.Gather(ascii.MarkZeros(first^separators), ascii.MarkZeros(second^separators))
@@ -230,10 +353,8 @@ func (d Dialect) cell(row []byte, column int) cell {
 func (d Dialect) Split(row []byte) (cells []string) {
 	for {
 		c, end := d.cutCell(row)
-		if c.doubled {
-			c.text = bytes.ReplaceAll(c.text, []byte(`""`), []byte(`"`))
-		}
-		cells = append(cells, string(c.text))
+		text := content{Dialect: d, cell: c}
+		cells = append(cells, string(text.appendTo(nil)))
 		if end == len(row) {
 			return cells
 		}

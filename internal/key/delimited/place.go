@@ -19,8 +19,8 @@ type Cells struct {
 	*Dialect
 	// First counts from 0. A Count under 1 makes the text empty.
 	First, Count int
-	// KeepDoubled leaves the quotes within one cell doubled, so that it needs no
-	// room. That suits a reading to which text with a quote is bad anyway.
+	// KeepDoubled leaves one cell's quotes doubled and its backslashes in, so that it
+	// needs no room. That suits a reading to which text with a quote is bad anyway.
 	KeepDoubled bool
 }
 
@@ -39,7 +39,7 @@ func (p *Cells) content(elem []byte) content {
 // Cut implements key.Place.
 func (p *Cells) Cut(elem, room []byte) (text []byte, ok bool) {
 	if p.Count == 1 {
-		if c := p.cell(WithoutCR(elem), p.First); !c.doubled || p.KeepDoubled {
+		if c := p.cell(WithoutCR(elem), p.First); !c.escaped || p.KeepDoubled {
 			return c.text, true
 		}
 	}
@@ -57,8 +57,8 @@ const missedCell = ^order.Span(0)
 func (p *Cells) Narrow(text []byte, rows []order.Span) (missed int) {
 	var batch [order.Batch]order.Span
 	cells := batch[:len(rows)]
-	tried := hasVectors && p.Count == 1
-	if tried && cutCellsAVX2(cells, rows, text, p.First, uint64(p.Separator)) == 0 {
+	tried := hasVectors && p.Count == 1 && p.IsSimple()
+	if tried && cutCellsAVX2(cells, rows, text, p.First, uint64(p.Separator), uint64(p.quote())) == 0 {
 		copy(rows, cells)
 		return 0
 	}
@@ -91,7 +91,7 @@ func (k *cellBytes) Digit(elem []byte, depth int) (uint64, bool) {
 }
 
 func (k *cellBytes) ascendingDigit(elem []byte, depth int) (uint64, bool) {
-	if k.Count == AllCells {
+	if k.Count == AllCells && k.IsSimple() {
 		if rest := k.From(WithoutCR(elem), k.First); bytes.IndexByte(rest, '"') < 0 {
 			digit, more := order.StringDigit(rest, depth)
 			const count = 0xff // the byte of a digit that is not text

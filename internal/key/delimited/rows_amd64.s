@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func findRowsAVX2(rows []uint64, text []byte, from int, width int, separator uint64) (count int)
+// func findRowsAVX2(rows []uint64, text []byte, from int, width int, separator uint64, quote uint64) (count int)
 // Requires: AVX, AVX2, BMI, PCLMULQDQ, POPCNT
-TEXT ·findRowsAVX2(SB), NOSPLIT, $0-80
+TEXT ·findRowsAVX2(SB), NOSPLIT, $0-88
 	MOVQ         text_base+24(FP), AX
 	MOVQ         from+48(FP), CX
 	XORL         DX, DX
@@ -15,7 +15,7 @@ TEXT ·findRowsAVX2(SB), NOSPLIT, $0-80
 	MOVQ         separator+64(FP), SI
 	VMOVQ        SI, X0
 	VPBROADCASTB X0, Y0
-	MOVQ         $0x0000000000000022, SI
+	MOVQ         quote+72(FP), SI
 	VMOVQ        SI, X1
 	VPBROADCASTB X1, Y1
 	MOVQ         $0x000000000000000a, SI
@@ -114,19 +114,19 @@ list:
 	JMP  row
 
 done:
-	MOVQ DX, count+72(FP)
+	MOVQ DX, count+80(FP)
 	VZEROUPPER
 	RET
 
-// func cutCellsAVX2(cells []uint64, rows []uint64, text []byte, column int, separator uint64) (missed int)
+// func cutCellsAVX2(cells []uint64, rows []uint64, text []byte, column int, separator uint64, quote uint64) (missed int)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, PCLMULQDQ, POPCNT
-TEXT ·cutCellsAVX2(SB), NOSPLIT, $0-96
+TEXT ·cutCellsAVX2(SB), NOSPLIT, $0-104
 	MOVQ         text_base+48(FP), AX
 	XORL         CX, CX
 	MOVQ         separator+80(FP), DX
 	VMOVQ        DX, X0
 	VPBROADCASTB X0, Y0
-	MOVQ         $0x0000000000000022, DX
+	MOVQ         quote+88(FP), DX
 	VMOVQ        DX, X1
 	VPBROADCASTB X1, Y1
 	MOVQ         rows_len+32(FP), DX
@@ -240,7 +240,7 @@ store:
 	JB   row
 
 row_end:
-	MOVQ CX, missed+88(FP)
+	MOVQ CX, missed+96(FP)
 	VZEROUPPER
 	RET
 

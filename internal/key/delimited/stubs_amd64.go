@@ -16,7 +16,7 @@ var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86
 // A row must be shorter than order.HugeSize.
 //
 //go:noescape
-func findRowsAVX2(rows []uint64, text []byte, from int, width int, separator uint64) (count int)
+func findRowsAVX2(rows []uint64, text []byte, from int, width int, separator uint64, quote uint64) (count int)
 
 // cutCellsAVX2 gives the span of a column's content in each of the rows, none of
 // which is empty. It gives all ones, and counts those, near the end of text, for a
@@ -24,7 +24,7 @@ func findRowsAVX2(rows []uint64, text []byte, from int, width int, separator uin
 // and for a cell that is missing or holds a quote.
 //
 //go:noescape
-func cutCellsAVX2(cells []uint64, rows []uint64, text []byte, column int, separator uint64) (missed int)
+func cutCellsAVX2(cells []uint64, rows []uint64, text []byte, column int, separator uint64, quote uint64) (missed int)
 
 // restoreLFAVX2 replaces every NUL by LF. The length of text must be a multiple of 32.
 //

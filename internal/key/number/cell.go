@@ -3,13 +3,15 @@ package number
 import (
 	"bytes"
 	"math/bits"
+	"slices"
 
 	"emsort/internal/kernel/ascii"
+	"emsort/internal/key"
 )
 
 // A cell is a number as a spreadsheet writes it: signed, with an exponent, a
 // decimal point or comma, thousands separators, a currency sign or a percent sign,
-// and blanks around them. Each is read by itself, except one such as 1,234 or
+// and blanks around them; or as accountants do, with brackets or a last minus. Each is read by itself, except one such as 1,234 or
 // 1.234, which has two readings. Traits tell which one its column supports.
 
 // Traits are what cells show about the way their column is written.
@@ -42,22 +44,21 @@ var (
 	currencies = []string{"$", "€", "£", "¥", "₹", "₩", "₽", "₺", "₪", "\x80", "\xa3", "\xa5"}
 	blanks     = []string{" ", "\t", "\u00a0", "\u202f", "\xa0"}
 	groupMarks = []string{",", ".", "'", "’", " ", "\u00a0", "\u202f", "\xa0"}
-	signs      = []string{"+", "-", "−"}
+	signs      = []string{"+", "-", "−", "–", "－"}
+	infinities = []string{"inf", "infinity", "∞"}
 )
 
 // mostExponentDigits keeps an exponent within the figures of a digit.
 const mostExponentDigits = 14
 
+// infinite is beyond any other value, since no line has so many figures.
+var infinite = value{figures: []byte("1"), exponent: figuresLimit - 1}
+
 // Inspect returns the traits of a cell. ok is false unless it is a number or is
 // missing: empty, NA or NULL. It may read up to the capacity of cell.
 func Inspect(cell []byte) (t Traits, ok bool) {
 	_, t = parse(cell, false)
-	return t, t != 0 || isMissing(cell)
-}
-
-func isMissing(cell []byte) bool {
-	cell = trimBlanks(cell)
-	return len(cell) == 0 || bytes.EqualFold(cell, []byte("NA")) || bytes.EqualFold(cell, []byte("NULL"))
+	return t, t != 0 || key.Missing{Strict: true}.Has(trimBlanks(cell))
 }
 
 func countDigits(s []byte) int { return ascii.SkipDigits(s, 0) }
@@ -99,38 +100,87 @@ func trimBlanks(s []byte) []byte {
 	return s
 }
 
+// affixes are what stands around the figures of a cell.
+type affixes struct {
+	// signs and units count those, since a number has one of each at most.
+	signs, units      int
+	negative, percent bool
+	currency          Traits
+}
+
+// cut returns s without its affixes, in any order, and the blanks among them.
+func (a *affixes) cut(s []byte) []byte {
+	for before := -1; len(s) != before && a.signs <= 1 && a.units <= 1; {
+		s = trimBlanks(s)
+		before = len(s)
+		s = a.cutBack(a.cutFront(s))
+	}
+	return s
+}
+
+func (a *affixes) cutFront(s []byte) []byte {
+	if len(s) > 2 && s[0] == '(' && s[len(s)-1] == ')' {
+		a.addSign(true)
+		return s[1 : len(s)-1]
+	}
+	if rest, sign := cutPrefix(s, signs); sign >= 0 {
+		a.addSign(sign > 0)
+		return rest
+	}
+	return a.addCurrency(cutPrefix(s, currencies))
+}
+
+func (a *affixes) cutBack(s []byte) []byte {
+	if rest, minus := cutSuffix(s, signs[1:]); minus >= 0 { // 5+ is a bound, and no number
+		a.addSign(true)
+		return rest
+	}
+	if len(s) > 0 && s[len(s)-1] == '%' {
+		a.units, a.percent = a.units+1, true
+		return s[:len(s)-1]
+	}
+	return a.addCurrency(cutSuffix(s, currencies))
+}
+
+func (a *affixes) addSign(negative bool) { a.signs, a.negative = a.signs+1, negative }
+
+func (a *affixes) addCurrency(rest []byte, currency int) []byte {
+	if currency >= 0 {
+		a.units, a.currency = a.units+1, firstCurrency<<currency
+	}
+	return rest
+}
+
 // parse returns no traits unless cell is a number. decimalComma chooses between
 // two readings.
 func parse(cell []byte, decimalComma bool) (v value, t Traits) {
-	s, sign := cutPrefix(trimBlanks(cell), signs)
-	s, currency := cutPrefix(s, currencies)
-	if currency >= 0 && sign < 0 {
-		s, sign = cutPrefix(trimBlanks(s), signs)
-	}
-	if currency < 0 {
-		s, currency = cutSuffix(s, currencies)
-	}
-	percent := false
-	if currency < 0 {
-		s, percent = bytes.CutSuffix(s, []byte("%"))
-	}
-	if currency >= 0 || percent {
-		s = trimBlanks(s)
+	var a affixes
+	s := a.cut(cell)
+	switch {
+	case a.signs > 1 || a.units > 1:
+		return value{}, 0
+	case len(s) == 0 && a.negative && a.currency != 0: // the accountant's zero
+		return value{}, Certain | a.currency
+	case a.units == 0 && isInfinity(s):
+		v = infinite
+		v.negative = a.negative
+		return v, Certain
 	}
 	s, exponent, hasExponent := cutExponent(s)
 	whole, t := readMarks(s, hasExponent, decimalComma)
 	if t == 0 {
 		return value{}, 0
 	}
-	if currency >= 0 {
-		t |= firstCurrency << currency
-	}
-	if percent {
+	if a.percent {
 		exponent -= 2
 	}
-	v = value{negative: sign > 0, figures: trimZeros(s), exponent: exponent + int64(whole)}
+	v = value{negative: a.negative, figures: trimZeros(s), exponent: exponent + int64(whole)}
 	v.normalize()
-	return v, t
+	return v, t | a.currency
+}
+
+func isInfinity(s []byte) bool {
+	return len(s) > 0 && s[0] > '9' && slices.ContainsFunc(infinities, func(word string) bool { return len(s) == len(word) && hasPrefixFold(s, word) })
 }
 
 // cutExponent leaves s as it is unless it ends in an exponent.

@@ -6,6 +6,7 @@ import (
 
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
+	"emsort/internal/key"
 )
 
 const (
@@ -20,6 +21,12 @@ type Ordering struct {
 	// DecimalComma reads 1,234 as a fraction and 1.234 as thousands.
 	DecimalComma bool
 	Reverse      bool
+	// named are spellings of a missing value that may also read as numbers, as -999 does.
+	named []string
+}
+
+func (o Ordering) isNamedMissing(cell []byte) bool {
+	return len(o.named) > 0 && key.IsSpelled(trimBlanks(cell), o.named)
 }
 
 func (o Ordering) point() byte {
@@ -38,7 +45,7 @@ func (o Ordering) read(cell []byte) (v value, isNumber bool) {
 
 func (o Ordering) anyDigit(cell []byte, depth int) (uint64, bool) {
 	v, isNumber := o.read(cell)
-	if !isNumber {
+	if !isNumber || o.isNamedMissing(cell) {
 		return missingDigit, false
 	}
 	return scale{farExponent, farExponent}.digit(&v, depth)
@@ -59,7 +66,7 @@ func (o Ordering) plainDigit(digit uint64) uint64 {
 
 // Digit implements order.Key.
 func (o Ordering) Digit(cell []byte, depth int) (digit uint64, more bool) {
-	if depth == 0 {
+	if depth == 0 && o.named == nil {
 		if digit, end := shortNumber(cell, o.point()); isPlain(cell, end) {
 			return o.plainDigit(digit), false
 		}
@@ -70,7 +77,7 @@ func (o Ordering) Digit(cell []byte, depth int) (digit uint64, more bool) {
 // Digits implements order.BatchKey.
 func (o Ordering) Digits(digits []uint64, more []bool, text []byte, cells []order.Span, depth int) {
 	var ends shortEnds
-	if depth == 0 {
+	if depth == 0 && o.named == nil {
 		ends.read(digits, text, cells, o.point())
 	}
 	for i, s := range cells {

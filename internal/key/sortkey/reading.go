@@ -13,8 +13,10 @@ type Settings struct {
 	Seed Seed
 	// Locale is nil for C.
 	Locale *locale.Locale
-	// Spreadsheet has n read numbers as spreadsheets write them, and not as GNU sort does.
+	// Spreadsheet has n and g read numbers as spreadsheets write them, and not as GNU
+	// sort does. Cells then says more of those.
 	Spreadsheet bool
+	Cells       number.ColumnOptions
 	// Extensions are those that the keys were parsed with.
 	Extensions []Extension
 }
@@ -42,7 +44,9 @@ func (s Settings) Reading(k Key) key.Reading {
 	case m.Extended != "":
 		return findExtension(s.Extensions, m.Extended[0]).Reading(k)
 	case m.Numeric && s.Spreadsheet:
-		return number.NewColumn(m.Reverse)
+		return number.NewColumn(s.Cells, m.Reverse)
+	case m.General && s.Spreadsheet:
+		return number.NewFloatColumn(s.Cells, m.Reverse)
 	case m.Reverse:
 		return key.Reversed(s.ascending(m))
 	}

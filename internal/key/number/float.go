@@ -1,0 +1,136 @@
+package number
+
+import (
+	"bytes"
+	"cmp"
+
+	"emsort/internal/kernel/ascii"
+	"emsort/internal/kernel/order"
+	"emsort/internal/key"
+)
+
+// A FloatColumn is the key.Validator of cells under g. One that is all a number to
+// General, or not at all, is read by that. Any other is held to the rules of a
+// Column, since General would drop the rest of 1,5 or 5.00- without a word.
+type FloatColumn struct {
+	// column learns from all the cells that are numbers to it.
+	column  Column
+	reverse uint64 // all ones or zero
+}
+
+// NewFloatColumn returns a FloatColumn that has seen no cell.
+func NewFloatColumn(o ColumnOptions, reverse bool) *FloatColumn {
+	c := &FloatColumn{column: *NewColumn(o, false), reverse: -ascii.Bit(reverse)}
+	c.column.pointIsLikely = true
+	return c
+}
+
+// Wants implements key.Validator.
+func (c *FloatColumn) Wants() (noun string, modifier byte) { return "a number", 'g' }
+
+// Settle implements key.Validator.
+func (c *FloatColumn) Settle(first [][]byte, separator byte) { c.column.Settle(first, separator) }
+
+// Learn implements key.Validator.
+func (c *FloatColumn) Learn(cell []byte, described string) error {
+	return c.column.Learn(cell, described)
+}
+
+// Finish implements key.Validator.
+func (c *FloatColumn) Finish(note func(string)) error { return c.column.Finish(note) }
+
+// Judge implements key.Validator.
+func (c *FloatColumn) Judge(cell []byte) key.Verdict {
+	verdict := c.column.Judge(cell)
+	if verdict != key.Bad {
+		return verdict
+	}
+	if length, isAll := generalLength(cell); length > 0 && !isAll {
+		return key.Bad
+	}
+	return key.Ordinary
+}
+
+// CountOrdinary implements key.Validator.
+func (c *FloatColumn) CountOrdinary(text []byte, cells []order.Span) int {
+	return countOrdinary(c, c.column.countKnown(text, cells, c.column.traits), text, cells)
+}
+
+// Digit implements order.Key.
+func (c *FloatColumn) Digit(cell []byte, depth int) (digit uint64, more bool) {
+	if c.column.isNamedMissing(cell) {
+		return missingDigit, false
+	}
+	if _, isAll := generalLength(cell); !isAll || c.column.DecimalComma {
+		if v, isNumber := c.column.read(cell); isNumber {
+			digit, more = v.position(depth).digit(v.negative, depth)
+			return digit ^ c.reverse, more
+		}
+	}
+	digit, more = General{}.Digit(cell, depth)
+	return digit ^ c.reverse, more
+}
+
+// Digits implements order.BatchKey.
+func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []order.Span, depth int) {
+	if depth > 0 || c.column.DecimalComma || len(c.column.named) > 0 {
+		order.EachDigit(c, digits, more, text, cells, depth)
+		return
+	}
+	var ends shortEnds
+	ends.read(digits, text, cells, '.')
+	for i, s := range cells {
+		if cell, end := order.Cut(text, s), ends[i]; end > 0 && ascii.IsDigit(cell[end-1]) && end+exponentLength(cell[end:], 'e') == len(cell) {
+			digits[i], more[i] = General{}.firstDigit(cell, digits[i], end)
+			digits[i] ^= c.reverse
+		} else {
+			digits[i], more[i] = c.Digit(cell, 0)
+		}
+	}
+}
+
+// Compare implements order.Key.
+func (c *FloatColumn) Compare(a, b []byte) int {
+	x, more := c.Digit(a, 0)
+	y, _ := c.Digit(b, 0)
+	if x == y && more {
+		x, _ = c.Digit(a, 1)
+		y, _ = c.Digit(b, 1)
+	}
+	return cmp.Compare(x, y)
+}
+
+// generalLength returns how much of a cell General reads, after any sign, and whether
+// that is all of it but for blanks.
+func generalLength(cell []byte) (length int, isAll bool) {
+	_, text := cutSign(bytes.TrimSpace(cell))
+	switch g := (General{}); {
+	case len(text) > 2 && text[1]|0x20 == 'x' && text[0] == '0' && g.startsWithFigure(text[2:], ascii.IsHexDigit):
+		const hexDigits = "0123456789abcdefABCDEF"
+		rest := bytes.TrimLeft(text[2:], hexDigits)
+		rest = bytes.TrimLeft(bytes.TrimPrefix(rest, []byte(".")), hexDigits)
+		length = len(text) - len(rest) + exponentLength(rest, 'p')
+	case g.startsWithFigure(text, ascii.IsDigit):
+		_, length = g.scan(text, 0)
+		length += exponentLength(text[length:], 'e')
+	case hasPrefixFold(text, "INFINITY"):
+		length = len("INFINITY")
+	case hasPrefixFold(text, "NAN("):
+		length = max(bytes.IndexByte(text, ')')+1, len("NAN"))
+	case hasPrefixFold(text, "INF"), hasPrefixFold(text, "NAN"):
+		length = len("INF")
+	}
+	return length, length > 0 && length == len(text)
+}
+
+// exponentLength returns that of what readExponent reads.
+func exponentLength(text []byte, letter byte) int {
+	if len(text) == 0 || text[0]|0x20 != letter {
+		return 0
+	}
+	_, rest := cutSign(text[1:])
+	if digits := countDigits(rest); digits > 0 {
+		return len(text) - len(rest) + digits
+	}
+	return 0
+}
