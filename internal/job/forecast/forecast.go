@@ -73,8 +73,8 @@ func (o Outlook) Cost(model Model, transfer int) (c Cost, err error) {
 
 // headIOs is about how many short transfers it costs a subset that the sort starts
 // with a full memory, as it does after dropping what it can. That load is written
-// in pieces, and the blocks after those straddle the stream's extents.
-const headIOs = 10
+// in pieces.
+const headIOs = 4
 
 // ReadShare guesses what part of a sort's time it takes to read the input: that
 // is one pass of them all.
