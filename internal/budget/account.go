@@ -1,6 +1,7 @@
 package budget
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -20,7 +21,19 @@ const (
 
 	// All is the Wish of a part that can use whatever is left.
 	All = math.MaxInt / 2
+
+	// textGrowth allows for two copies of text that was UTF-16.
+	textGrowth = 4
 )
+
+// A Share is a part of some memory. Each is a constant with a name and a reason.
+type Share int
+
+// Whole is all of it. Any likely fraction of this is exact.
+const Whole Share = 256 * 9 * 25
+
+// Of returns that part of so many bytes.
+func (s Share) Of(bytes int) int { return bytes/int(Whole)*int(s) + bytes%int(Whole)*int(s)/int(Whole) }
 
 // A Claim is what one user of memory asks for, in bytes.
 type Claim struct {
@@ -31,6 +44,9 @@ type Claim struct {
 	Least, Wish int
 	// Covered is how much of it the Overhead pays for.
 	Covered int
+	// Text says that the buffer is written only from the front, and with no more than
+	// textGrowth bytes for each that has come from the inputs.
+	Text bool
 }
 
 // A Part is what a Claim was granted: so much of M, and so much beyond it.
@@ -52,27 +68,44 @@ type Account struct {
 	free  Region // the end of it
 	// outgrown holds the arenas before it, whose regions are still in use.
 	outgrown []*Arena
+	// texts are the buffers of Text claims, which are open up to textOpen bytes.
+	texts    []span
+	textOpen int
 }
 
-// NewAccount maps the memory for an M, which must be released.
-func NewAccount(m int) (*Account, error) {
+// A span is a part of an arena.
+type span struct {
+	arena        *Arena
+	offset, size int
+}
+
+func (s span) open(size int) error { return s.arena.open(s.offset, min(size, s.size)) }
+
+// NewAccount maps the memory for an M, which must be released. inSteps leaves each
+// part unmapped until it is needed: see Expect and Open.
+func NewAccount(m int, inSteps bool) (*Account, error) {
 	a := new(Account)
-	return a, a.Raise(m)
+	return a, a.mapFor(m, inSteps)
+}
+
+func (a *Account) mapFor(m int, inSteps bool) error {
+	// What is mapped past M is touched only when M is small.
+	arena, err := mapArena(m+SmallM, inSteps)
+	if err == nil {
+		a.m, a.arena, a.free = m, arena, arena.Region()
+	}
+	return err
 }
 
 // Raise goes on with a larger M. The parts stay where they are, but what the last
 // one holds is lost.
 func (a *Account) Raise(m int) error {
-	// What is mapped past M is touched only when M is small.
-	arena, err := NewArena(m + SmallM)
-	if err != nil {
+	old, free := a.arena, a.free
+	if err := a.mapFor(m, false); err != nil {
 		return err
 	}
-	if a.arena != nil {
-		_ = unix.Madvise(a.free, unix.MADV_DONTNEED) // a refusal only costs memory
-		a.outgrown = append(a.outgrown, a.arena)
-	}
-	a.m, a.arena, a.free = m, arena, arena.Region()
+	_ = unix.Madvise(free, unix.MADV_DONTNEED) // a refusal only costs memory
+	a.outgrown = append(a.outgrown, old)
 	return nil
 }
 
@@ -83,14 +116,22 @@ func (a *Account) Release() {
 	}
 }
 
-// Expect says that the input has at least so many bytes.
-func (a *Account) Expect(input int64) {
+// Expect says that the inputs have at least so many bytes. It must come before those
+// are put in the buffer of a Text claim.
+func (a *Account) Expect(input int64) (err error) {
 	const hugeInput = 4 << 20 // from which huge pages repay their first touch
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if input >= hugeInput && a.m >= SmallM {
 		a.arena.UseHugePages()
 	}
+	if need := textGrowth * int(min(input, int64(a.m))); need > a.textOpen {
+		a.textOpen = 2 * need
+		for _, text := range a.texts {
+			err = cmp.Or(err, text.open(a.textOpen))
+		}
+	}
+	return err
 }
 
 // Keep sets the least of the last part aside from all later wishes.
@@ -119,12 +160,31 @@ func (a *Account) grantBeforeLast(c Claim, left int) (p Part, size int) {
 	return a.grant(c, left, a.keep)
 }
 
-// Take grants a buffer, for the rest of the run.
+// Take grants a buffer, for the rest of the run. Like make, it panics if the system
+// has no memory left at all.
 func (a *Account) Take(c Claim) Region {
 	part, size := a.grantBeforeLast(c, a.left())
 	a.parts = append(a.parts, part)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	place, open := a.front(size), size
+	if c.Text {
+		a.texts, open = append(a.texts, place), a.textOpen
+		if a.last != (Part{}) { // most of it will never be used again
+			_ = unix.Madvise(a.free[:size], unix.MADV_DONTNEED)
+		}
+	}
+	if err := place.open(open); err != nil {
+		panic(err)
+	}
 	return a.free.Take(size)
 }
+
+// front returns the next bytes that no part has taken.
+func (a *Account) front(size int) span { return span{a.arena, len(a.arena.mem) - len(a.free), size} }
+
+// Open makes the first bytes of the Rest usable, in an Account that is in steps.
+func (a *Account) Open(size int) error { return a.front(size).open(size) }
 
 // Reserve grants memory outside the arena, as on the heap, and returns its size.
 // Claims of one name take turns in the same memory.

@@ -2,6 +2,8 @@
 // and an Account divides M among them. Buffers are regions of one aligned mapping
 // outside the garbage collector's heap. A page costs nothing until it is touched,
 // so a small input stays small under a large M.
+//
+// It also knows the system's Limits, and what is Free under them.
 package budget
 
 import (
@@ -14,6 +16,8 @@ import (
 // Align is the alignment of every region, and so of every direct transfer.
 const Align = 4096
 
+const hugePage, readWrite = 2 << 20, unix.PROT_READ | unix.PROT_WRITE
+
 // AlignDown rounds n down to a multiple of Align.
 func AlignDown[T int | int64](n T) T { return n &^ (Align - 1) }
 
@@ -22,20 +26,40 @@ func AlignUp[T int | int64](n T) T { return AlignDown(n + Align - 1) }
 
 // An Arena is the mapping that all regions of a run are cut from.
 type Arena struct {
-	mem  []byte
-	huge bool
-	end  int // of the part that is in use
+	mem          []byte
+	closed, huge bool
+	end          int // of the part that is in use
 }
 
 // NewArena maps size bytes, rounded up to Align. That may be more than the
 // machine has, for a caller that will touch less.
-func NewArena(size int) (*Arena, error) {
-	mem, err := unix.Mmap(-1, 0, AlignUp(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_NORESERVE)
+func NewArena(size int) (*Arena, error) { return mapArena(size, false) }
+
+// mapArena maps an arena that may be closed. No part of one counts as memory, even
+// where overcommit is off, or can be used, before it is opened.
+func mapArena(size int, closed bool) (*Arena, error) {
+	access := readWrite
+	if closed {
+		access = unix.PROT_NONE
+	}
+	mem, err := unix.Mmap(-1, 0, AlignUp(size), access, unix.MAP_PRIVATE|unix.MAP_ANON|unix.MAP_NORESERVE)
 	if err != nil {
 		return nil, fmt.Errorf("cannot get %s of memory: %w; lower -M", humanize.IBytes(uint64(size)), err)
 	}
 	advise(mem, false)
-	return &Arena{mem: mem, end: len(mem)}, nil
+	return &Arena{mem: mem, closed: closed, end: len(mem)}, nil
+}
+
+// open makes so many bytes from an offset usable, and the huge pages that they lie in.
+func (a *Arena) open(offset, size int) error {
+	if !a.closed {
+		return nil
+	}
+	from, to := max(offset-hugePage, 0)&^(hugePage-1), min(offset+size+hugePage, len(a.mem))
+	if err := unix.Mprotect(a.mem[from:to], readWrite); err != nil {
+		return fmt.Errorf("cannot get %s more of memory: %w", humanize.IBytes(uint64(size)), err)
+	}
+	return nil
 }
 
 // UseHugePages speeds up scatters and direct transfers from now on, but makes

@@ -65,9 +65,10 @@ func TestLimits(t *testing.T) {
 		wantDefault  int64
 		refusedNames string
 	}{
-		{Limits{16 * gib, unlimited, unlimited}, 4 * gib, "machine"},
-		{Limits{16 * gib, 144 << 20, unlimited}, 64 << 20, "cgroup"},
-		{Limits{16 * gib, 8 * gib, gib}, gib / 2, "ulimit"},
+		{Limits{16 * gib, unlimited, unlimited, 0}, 4 * gib, "machine"},
+		{Limits{16 * gib, 144 << 20, unlimited, 0}, 64 << 20, "cgroup"},
+		{Limits{16 * gib, unlimited, unlimited, 144 << 20}, 64 << 20, "machine"},
+		{Limits{16 * gib, 8 * gib, gib, 0}, gib / 2, "ulimit"},
 	} {
 		if got := c.limits.Default(); got != c.wantDefault || c.limits.Check(got) != nil {
 			t.Errorf("%+v: the default is %d, want %d", c.limits, got, c.wantDefault)

@@ -1,10 +1,11 @@
 package budget
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"sync"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sys/unix"
 )
@@ -22,11 +23,14 @@ type Limits struct {
 	Machine int64 // physical memory
 	Cgroup  int64 // the tightest memory limit of the cgroup, v1 or v2
 	Ulimit  int64 // what ulimit -v and ulimit -d leave for an arena
+	High    int64 // past which the cgroup is throttled, or 0
 }
+
+var ownCgroups = sync.OnceValue(func() []cgroup { return limitingCgroups("") })
 
 // SystemLimits reads the limits in force.
 func SystemLimits() Limits {
-	l := Limits{Machine: limitFrom(memlimit.FromSystem), Cgroup: cgroupLimit(), Ulimit: unlimited}
+	l := limitsOf(machineMemory(), ownCgroups())
 	space, data := rlimit(unix.RLIMIT_AS), rlimit(unix.RLIMIT_DATA)
 	if space < unlimited || data < unlimited {
 		usedSpace, usedData := mapped()
@@ -36,12 +40,12 @@ func SystemLimits() Limits {
 	return l
 }
 
-func limitFrom(provider memlimit.Provider) int64 {
-	n, err := provider()
-	if err != nil || n == 0 || n > unlimited {
-		return unlimited
+func limitsOf(machine int64, groups []cgroup) Limits {
+	l := Limits{Machine: machine, Cgroup: unlimited, Ulimit: unlimited, High: unlimited}
+	for _, g := range groups {
+		l.Cgroup, l.High = min(l.Cgroup, g.max), min(l.High, g.high)
 	}
-	return int64(n)
+	return l
 }
 
 func rlimit(resource int) int64 {
@@ -55,10 +59,11 @@ func rlimit(resource int) int64 {
 // AddressSpaceIsLimited reports whether there is a ulimit -v.
 func AddressSpaceIsLimited() bool { return rlimit(unix.RLIMIT_AS) < unlimited }
 
-// Default is M when the user gives none: a quarter of a machine, which others
-// share, or half of a limit that was set for this job.
+// Default is what M may grow to when the user gives none: a quarter of a machine,
+// which others share, or half of a limit that was set for this job.
 func (l Limits) Default() int64 {
-	m := min(l.Machine/4, (l.Cgroup-Overhead)/2, l.Ulimit/2)
+	cgroup := min(l.Cgroup, cmp.Or(l.High, unlimited))
+	m := min(l.Machine/4, (cgroup-Overhead)/2, l.Ulimit/2)
 	if m >= unlimited/4 {
 		m = 1 << 30 // nothing could be read
 	}

@@ -5,7 +5,6 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
 	"golang.org/x/sys/unix"
 )
 
@@ -18,7 +17,13 @@ func advise(mem []byte, huge bool) {
 	_ = unix.Madvise(mem, advice)
 }
 
-func cgroupLimit() int64 { return limitFrom(memlimit.FromCgroup) }
+func machineMemory() int64 {
+	var info unix.Sysinfo_t
+	if unix.Sysinfo(&info) != nil {
+		return unlimited
+	}
+	return int64(info.Totalram) * int64(info.Unit)
+}
 
 // mapped returns the bytes that already count against ulimit -v and ulimit -d.
 func mapped() (all, data int64) {

@@ -2,9 +2,17 @@
 
 package budget
 
+import "golang.org/x/sys/unix"
+
 func advise([]byte, bool) {}
 
-func cgroupLimit() int64 { return unlimited }
+func machineMemory() int64 {
+	size, err := unix.SysctlUint64("hw.memsize")
+	if err != nil {
+		return unlimited
+	}
+	return int64(size)
+}
 
 func mapped() (all, data int64) { return 0, 0 }
 

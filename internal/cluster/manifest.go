@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/key/datetime"
@@ -131,6 +132,7 @@ type resources struct {
 	Direct       blockfile.DirectMode `json:"direct"`
 	Workers      int                  `json:"threads"`
 	CompressTemp bool                 `json:"compress_temp"`
+	Free         func() budget.Free   `json:"-"`
 }
 
 // An identity changes when a file does.

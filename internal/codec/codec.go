@@ -43,9 +43,9 @@ type Env struct {
 }
 
 // TakeText is Take for a buffer of just that size, which is filled from the front
-// with text of the inputs.
+// with text of the inputs: see budget.Claim.Text.
 func (e Env) TakeText(name, why string, size int) []byte {
-	return e.Take(budget.Claim{Name: name, Why: why, Least: size})[:size:size]
+	return e.Take(budget.Claim{Name: name, Why: why, Least: size, Text: true})[:size:size]
 }
 
 // A Codec reads and writes one format for one run. Only one of its Readers and

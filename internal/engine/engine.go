@@ -109,6 +109,14 @@ func (s Shape) InMemory(size ram.Size) bool {
 	return s.CanSort(size, s.Memory-headBlocks*s.Block-loadSlack)
 }
 
+// MayFit reports whether an input may turn out to be InMemory.
+func (s Shape) MayFit(in Input) bool {
+	if !in.Exact {
+		in.Size = Scale(in.Size, 0.5) // an estimate may be twice too high
+	}
+	return s.InMemory(in.Size)
+}
+
 // IsBaseCase reports whether a subset ends the recursion: it can be sorted beside
 // the buffers that read it.
 func (s Shape) IsBaseCase(size ram.Size) bool { return s.CanSort(size, s.Memory-s.Depth(s.Memory)) }
@@ -126,7 +134,32 @@ type Env struct {
 	Store *temp.Store
 	Stats *stats.Run
 	Rand  *rand.Rand
+	// Supply is nil, unless Mem can still grow. An engine must Settle before it makes
+	// plans for temp space.
+	Supply Supply
 }
+
+// A Supply gives an engine more memory while it reads its input.
+type Supply interface {
+	// Most returns the Shape that it can lead to.
+	Most() Shape
+	// Grow adds to e's memory until that has so many bytes, or no more can be had. Mem
+	// keeps its place and content, but all of Shape may change: a Source that has
+	// found Kind.Longest too short makes progress after the next Grow.
+	Grow(e *Env, bytes int)
+}
+
+// Grow asks the Supply for so many bytes in all, and reports whether it got any.
+func (e *Env) Grow(bytes int) bool {
+	before := e.Memory
+	if e.Supply != nil {
+		e.Supply.Grow(e, bytes)
+	}
+	return e.Memory > before
+}
+
+// Settle does without any further memory.
+func (e *Env) Settle() { e.Supply = nil }
 
 // Without returns an Env that lacks the last bytes of e's memory, and those
 // bytes. What is left must be at least LeastMemory.

@@ -32,28 +32,26 @@ type Head struct {
 // SortInMemory sorts an input that fits in memory, and reports done. Otherwise
 // it returns the elements that are in memory by then, or nil if there are none.
 func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err error) {
-	mem := e.Mem
-	area, n := ram.Batch(mem.Take(len(mem)-headBlocks*e.Block)), in.Loaded
-	least := in.Size
-	if !in.Exact {
-		least = Scale(least, 0.5) // an estimate may be twice too high
-	}
-	if e.InMemory(least) {
+	defer e.Settle()
+	area := func() ram.Batch { return ram.Batch(e.Mem[: e.Memory-headBlocks*e.Block : e.Memory-headBlocks*e.Block]) }
+	n := in.Loaded
+	for more := e.Supply != nil || e.MayFit(in); more; more = e.Grow(e.Memory + 1) {
 		e.Stats.Enter(PhaseRead)
 		var eof bool
-		if n, eof, err = e.topUp(in, area, n, len(area)); err != nil {
+		if n, eof, err = e.topUp(in, area(), n, e.Memory); err != nil {
 			return nil, false, err
 		}
 		if eof || in.Exact && int64(n) == in.Size.Bytes {
 			e.Stats.Enter(PhaseSort)
-			useful := e.UsefulArea(int64(n))
-			return nil, true, e.Kind.Sort(area[:min(int64(len(area)), useful)], n, out)
+			useful := int(e.UsefulArea(int64(n)))
+			e.Grow(useful)
+			return nil, true, e.Kind.Sort(area()[:min(len(area()), useful)], n, out)
 		}
 	}
 	if n == 0 {
 		return nil, false, nil
 	}
-	return &Head{area, n, e.Store.NewPool(mem)}, false, nil
+	return &Head{area(), n, e.Store.NewPool(e.Mem[len(area()):])}, false, nil
 }
 
 // Save appends the head to s as it is.

@@ -8,6 +8,7 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/compress"
+	"emsort/internal/engine/reduce"
 	"emsort/internal/job/forecast"
 	"emsort/internal/job/input"
 	"emsort/internal/kernel/ram"
@@ -86,7 +87,7 @@ func (e *explanation) explainEngine() (Algo, error) {
 	var start ram.Batch
 	if a.Source != nil {
 		var err error
-		if start, err = res.Algo.peek(e.run.envFor(a.kind).Shape, &a.Input); err != nil {
+		if start, err = res.Algo.peek(e.run.aim(a.kind, a.Input), &a.Input); err != nil {
 			return "", err
 		}
 	}
@@ -110,7 +111,7 @@ func (e *explanation) explainSort() error {
 	where := " in " + strings.Join(r.res.TempDirs, ", ")
 	if e.inputs.Size() < 0 || a.file == nil {
 		e.row("fan-out", "decided as the input arrives")
-		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(forecast.MostInMemory(r.envFor(a.kind).Shape)))+", else 2 or more")
+		e.row("passes", "1 if the input fits in about "+humanize.IBytes(uint64(forecast.MostInMemory(r.plan.Whole(a.kind))))+", else 2 or more")
 		e.row("expected I/Os", "2 for each block of input and pass")
 		e.row("temp space", "none if it fits, else about the size of the input,"+where)
 		return nil
@@ -130,7 +131,7 @@ func (e *explanation) explainSort() error {
 	ios, temp := humanize.Comma(o.AllIOs), "about "+humanize.IBytes(uint64(o.TempBytes))+where
 	if r.reduction().Any() {
 		ios += ", less what is dropped early"
-		temp += "; none if the result fits in " + humanize.IBytes(uint64(r.plan.Memory/2))
+		temp += "; none if the result fits in " + humanize.IBytes(uint64(reduce.Promised.Of(int(r.plan.Memory))))
 	}
 	e.row("fan-out", fmt.Sprintf("%d, levels %d", o.FanOut, o.Levels))
 	e.row("passes", humanize.FtoaWithDigits(o.Moves/2, 1))

@@ -18,6 +18,7 @@ import (
 // keys that it pops.
 func Queue(spec Spec, sys System) (stats.Report, error) {
 	spec.Data = Keys(codec.Options{Format: codec.Text, OutputFormat: codec.Text, Verbatim: true})
+	spec.Free = nil // a queue lays out all its memory at the start
 	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		r.ran = PQ
 		sys.Stats.Enter("queue")

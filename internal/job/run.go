@@ -32,7 +32,12 @@ type Run struct {
 	// aside is nil unless the codec has asked for it.
 	aside *codec.Aside
 
-	ran    Algo // the engine of the last sort
+	// filter is that of reduce.Options.
+	filter budget.Region
+
+	// ran and engine are those of the last sort.
+	ran    Algo
+	engine *engine.Env
 	ledger ledger
 }
 
@@ -73,7 +78,7 @@ func Start(res Resources, data Data, inputSize int64, sys System) (*Run, error) 
 
 func newRun(res Resources, data Data, inputSize int64, merging bool, sys System) (*Run, error) {
 	p, err := plan.New(plan.Request{
-		Memory: res.Memory, Block: res.Block, Workers: res.Workers,
+		Memory: res.Memory, Block: res.Block, Workers: res.Workers, Textbook: res.Textbook, Free: res.Free,
 		InputSize: inputSize, RecordSize: data.RecordSize, IsText: data.IsText, Merging: merging,
 	})
 	if err != nil {
@@ -81,6 +86,10 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 	}
 	for _, claim := range data.Reserved {
 		p.Reserve(claim)
+	}
+	var filter budget.Region
+	if data.Unique || data.Count {
+		filter = p.TakeFilter()
 	}
 	if res.Textbook {
 		sys.Seed = 0 // its counts are for comparing, so they should repeat
@@ -95,7 +104,7 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 		FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: res.Direct, Block: p.Transfer, Stride: p.Stride, Threads: p.Threads,
 	})
 	return &Run{
-		res: res, data: data, sys: sys, ran: res.Algo,
+		res: res, data: data, sys: sys, ran: res.Algo, filter: filter,
 		plan: p, team: sys.NewTeam(p.Workers), disk: disk, temp: temp.New(disk, res.TempDirs, p.Page), rand: rand.New(rand.NewPCG(sys.Seed, 0)),
 	}, nil
 }
@@ -138,26 +147,6 @@ func (r *Run) Take(name string, size int) budget.Region {
 
 // TakeRing is Take for the read-ahead or write-behind of one more file.
 func (r *Run) TakeRing() budget.Region { return r.plan.TakeRing() }
-
-// Env returns the surroundings for an engine, with all the memory that is left.
-// Only one may be in use at a time.
-func (r *Run) Env() *engine.Env { return r.envFor(r.codec.Kind()) }
-
-func (r *Run) envFor(kind ram.Kind) *engine.Env {
-	env, _ := r.envBeside(kind, 0)
-	return env
-}
-
-// envBeside also returns so many bytes that the engine does without.
-func (r *Run) envBeside(kind ram.Kind, bytes int) (*engine.Env, budget.Region) {
-	shape, mem, side := r.plan.Engine(kind, bytes)
-	shape.Textbook = r.res.Textbook
-	store := &temp.Store{
-		Space: r.temp, Kind: kind, Team: r.team, Block: shape.Block,
-		Pack: ram.IsBare(kind) && !r.res.Textbook, Compress: r.res.CompressTemp,
-	}
-	return &engine.Env{Shape: shape, Mem: mem, Store: store, Stats: r.sys.Stats, Rand: r.rand}, side
-}
 
 // Report returns the statistics of the run so far.
 func (r *Run) Report() stats.Report {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 
+	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/engine"
 	"emsort/internal/job/forecast"
@@ -73,13 +74,13 @@ func (r *Run) firstAttempt(list input.List, chain *codec.Chain) (attempt, error)
 
 func (r *Run) outlook(list input.List, a attempt) forecast.Outlook {
 	return forecast.Outlook{
-		Env: r.envFor(a.kind), Codec: r.codec, Inputs: list, First: a.file, Size: a.Size, Exact: a.Exact,
+		Env: r.envFor(a.kind), Shape: r.aim(a.kind, a.Input), Codec: r.codec, Inputs: list, First: a.file, Size: a.Size, Exact: a.Exact,
 		Reduces: r.reduction().Any(), SkipsLines: r.data.SkipBadLines,
 	}
 }
 
 // A sorting is a sort that may have to change its ways in mid-run: when lines
-// stop being plain numbers, or one is too long for M. The input is then cut short
+// stop being plain numbers, or one is too long for the memory. The input is then cut short
 // there. What was read is sorted to a spool, and the next attempt takes that and
 // the rest. No input is read twice, so pipes do as well as files.
 type sorting struct {
@@ -87,6 +88,7 @@ type sorting struct {
 	inputs    *codec.Chain
 	out       *output.Output
 	anyLength bool
+	longLine  budget.Region // where one waits for the next attempt
 }
 
 func (s *sorting) sort(a attempt) error {
@@ -99,8 +101,8 @@ func (s *sorting) sort(a attempt) error {
 		}
 		a = attempt{Input: engine.Input{Source: cut.Resume(kept)}, kind: r.codec.Kind()}
 	}
-	if s.anyLength {
-		return s.sortAnyLength(a)
+	if s.anyLength || r.plan.Grows() && a.kind.Width() == 0 {
+		return s.sortLongLines(a)
 	}
 	return r.encode(s.out, r.codec, !r.reduction().Any(), func(w codec.Writer) error { return r.Sort(a.Input, w) })
 }
@@ -123,6 +125,7 @@ func (s *sorting) try(a attempt, c codec.Codec, wasCut func() bool) (ram.Source,
 	if !errors.Is(err, errCutShort) {
 		return nil, err
 	}
+	r.ledger.dropped -= kept.count() - r.ledger.written.Count // what was counted is back
 	r.ledger.written = ram.Size{}
 	r.sys.Stats.KeysOut.Store(0)
 	return kept.reread()
@@ -141,4 +144,11 @@ func (f fork) Write(b ram.Batch) error {
 		return f.kept.Write(b)
 	}
 	return f.Writer.Write(b)
+}
+
+func (f fork) WriteCounted(b ram.Batch, counts []int64) error {
+	if f.wasCut() {
+		return f.kept.WriteCounted(b, counts)
+	}
+	return f.Writer.WriteCounted(b, counts)
 }

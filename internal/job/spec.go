@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
+	"emsort/internal/budget"
 	"emsort/internal/codec/compress"
 	"emsort/internal/job/plan"
 	"emsort/internal/kernel/ram"
@@ -31,6 +32,9 @@ type Resources struct {
 	Workers       int
 	// CompressTemp trades CPU time for less temp space.
 	CompressTemp bool
+	// Free, if not nil, makes M the most that a sort or merge takes. It takes that in
+	// steps, and asks Free before each.
+	Free func() budget.Free
 }
 
 // Validate checks M and B against each other.

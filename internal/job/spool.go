@@ -1,9 +1,10 @@
 package job
 
 import (
-	"errors"
+	"slices"
 
 	"emsort/internal/budget"
+	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/temp"
 )
@@ -16,6 +17,7 @@ type spool struct {
 	pool   *temp.Pool
 	stream *temp.Stream
 	mem    budget.Region
+	copies ram.Batch
 }
 
 // newSpool must come before an engine gets its memory.
@@ -27,8 +29,17 @@ func (r *Run) newSpool(kind ram.Kind) *spool {
 	return s
 }
 
-func (s *spool) WriteCounted(ram.Batch, []int64) error {
-	return errors.New("internal error: counts cannot be spooled")
+// WriteCounted keeps as many copies of each element as it stands for.
+func (s *spool) WriteCounted(b ram.Batch, counts []int64) error {
+	for _, count := range counts {
+		elem := s.store.Kind.First(b)
+		s.copies = slices.Grow(s.copies[:0], max(len(elem), s.store.Block))
+		if err := engine.Repeat(elem, count, s.copies[:cap(s.copies)], s); err != nil {
+			return err
+		}
+		b = b[len(elem):]
+	}
+	return nil
 }
 
 func (s *spool) Close() error { return nil }

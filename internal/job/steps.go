@@ -52,7 +52,7 @@ func (r *Run) chain(inputs *input.Set) (*codec.Chain, error) {
 // reduction returns what -u, --count and --limit ask for.
 func (r *Run) reduction() reduce.Options {
 	d := r.data
-	return reduce.Options{Unique: d.Unique, Count: d.Count, Limited: d.Limited, Limit: d.Limit, Canonical: r.codec.Canonical()}
+	return reduce.Options{Unique: d.Unique, Count: d.Count, Limited: d.Limited, Limit: d.Limit, Canonical: r.codec.Canonical(), Filter: r.filter}
 }
 
 // Sort sorts in to out, and applies -u, --count and --limit to that much of the
@@ -62,15 +62,16 @@ func (r *Run) Sort(in engine.Input, out reduce.Writer) error {
 }
 
 func (r *Run) sortKind(kind ram.Kind, in engine.Input, out reduce.Writer) error {
-	env := r.envFor(kind)
-	start, err := r.res.Algo.peek(env.Shape, &in)
+	env, aim := r.envToSort(kind, in), r.aim(kind, in)
+	r.engine = env
+	start, err := r.res.Algo.peek(aim, &in)
 	if err != nil {
 		return r.blameTemp(err)
 	}
 	r.ran, _ = r.res.Algo.choose(kind, start)
 	sort, model := r.ran.engine()
 	if r.sys.Planned != nil {
-		r.sys.Planned(model.ReadShare(env.Shape, in.Size))
+		r.sys.Planned(model.ReadShare(aim, in.Size))
 	}
 	reduction := r.reduction()
 	if !reduction.Any() {
@@ -87,7 +88,7 @@ func (r *Run) sortKind(kind ram.Kind, in engine.Input, out reduce.Writer) error 
 // Reduce is Sort for elements that produce puts out in order already.
 func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Writer) error {
 	kind, reduction := r.codec.Kind(), r.reduction()
-	env, mem := r.envBeside(kind, reduce.SinkBytes(kind, reduction))
+	env, mem := r.envBeside(kind, func(k ram.Kind) int { return reduce.SinkBytes(k, reduction) })
 	if !reduction.Any() {
 		return r.blameTemp(produce(env, tally{r, kind, out, true}))
 	}

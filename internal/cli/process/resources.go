@@ -51,6 +51,9 @@ func (w *Wishes) resolve(limits budget.Limits) (job.Resources, error) {
 	switch {
 	case res.Memory == 0:
 		res.Memory = limits.Default()
+		if !res.Textbook { // whose counts should repeat
+			res.Free = budget.FreeNow
+		}
 	case w.Memory == 0: // to GNU sort, -S is only an upper limit
 		res.Memory = min(res.Memory, limits.Most())
 	}

@@ -23,6 +23,8 @@ const (
 type Room struct {
 	// Bytes bounds its heap, which must come out of M.
 	Bytes int
+	// Reserve is the part of those that a reader uses for a window, but not for speed.
+	Reserve int
 	// Workers bounds the goroutines that it keeps busy.
 	Workers int
 	// M is the memory of the whole run, for the advice of a RoomError.

@@ -44,7 +44,7 @@ func New(o Options, env codec.Env) codec.Codec {
 	t.Quotes, t.comments.KeepEnds = o.Quotes, true
 	t.checker = checker{Dialect: &t.Dialect, longest: longest, comments: o.Comments, skipBad: o.SkipBadLines, trustQuotes: o.QuotesGiven}
 	t.takeRoom = sync.OnceValue(func() []byte {
-		return env.Take(budget.Claim{Name: "cells", Why: "two long ones, without their quotes", Least: 2 * longest})
+		return env.TakeText("cells", "two long ones, without their quotes", 2*longest)
 	})
 	t.compile()
 	return t

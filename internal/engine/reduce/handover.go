@@ -34,9 +34,9 @@ func (r *reducer) handOver(sort engine.Sorter, in engine.Input, out Writer) erro
 	cuts := r.options.Limited && (in.Size.Count == 0 || r.options.Limit < in.Size.Count/2)
 	bitmapBytes := 0
 	if cuts && r.options.distinct() {
-		bitmapBytes = budget.AlignUp(len(r.env.Mem) / 32)
+		bitmapBytes = budget.AlignUp(bitmapShare.Of(r.env.Memory))
 	}
-	sinkBytes := SinkBytes(r.Kind, r.options)
+	sinkBytes := SinkBytes(r.env.Kind, r.options)
 	own := sinkBytes + saved.bytes() + bitmapBytes
 
 	held := r.results.Plus(r.load)

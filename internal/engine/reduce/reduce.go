@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"io"
 
+	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
@@ -30,6 +31,9 @@ type Options struct {
 	// Canonical, if not nil, maps bare keys that are neighbours in the order and
 	// have one value to one of them. The least that the input has is kept.
 	Canonical func(key uint64) uint64
+	// Filter is FilterBytes of memory for the hash filter, if the engine's can grow.
+	// Otherwise the filter takes the end of that.
+	Filter budget.Region
 }
 
 // Any reports whether o leaves anything out.
@@ -47,7 +51,7 @@ type Writer interface {
 	WriteCounted(b ram.Batch, counts []int64) error
 }
 
-// Sort stands in for sort(e, in, out), and uses no memory but e's. It calls sort
+// Sort stands in for sort(e, in, out), and uses no memory but e's and o's. It calls sort
 // at most once, with less of that. It reads all of the input before it writes.
 //
 // It returns how many elements it left out. Each step counts its own, so the
@@ -58,10 +62,12 @@ func Sort(e *engine.Env, sort engine.Sorter, in engine.Input, o Options, out Wri
 	}
 	e.Stats.Enter(engine.PhaseRead)
 	if o.Limited && o.Limit == 0 {
+		e.Settle()
 		return dropAll(e, in)
 	}
 	r := newReducer(e, o)
 	whole, err := r.collect(in)
+	e.Settle()
 	if err != nil {
 		return 0, err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
@@ -21,8 +20,6 @@ type reducer struct {
 	filtersTried int
 	// shrinks is set if the last load lost a good part when it was absorbed.
 	shrinks bool
-	// firstLoad is how much is read before anything is sorted, unless a limit asks sooner.
-	firstLoad int
 
 	seen    ram.Size
 	dropped int64
@@ -31,12 +28,16 @@ type reducer struct {
 func newReducer(e *engine.Env, o Options) *reducer {
 	r := &reducer{env: e}
 	r.values, r.mem = newValues(e.Kind, e.Store.Team, o), ram.Batch(e.Mem)
-	// It has to be well over M/2, to show that the values take more than that,
-	// and should be no more than an engine can take over.
-	rest := e.Shape
-	rest.Memory -= SinkBytes(e.Kind, o)
-	r.firstLoad = max(min(e.Asked.M/8*5, rest.MostLoaded()), e.Asked.M/16*9)
 	return r
+}
+
+// firstLoad returns how much is read before anything is sorted, unless a limit asks
+// sooner. It has to be well over the promised results, to show that the values take
+// more than that, and should be no more than an engine can take over.
+func (r *reducer) firstLoad() int {
+	rest := r.env.Shape
+	rest.Memory -= SinkBytes(rest.Kind, r.options)
+	return max(min(mostFirstLoad.Of(rest.Asked.M), rest.MostLoaded()), leastFirstLoad.Of(rest.Asked.M))
 }
 
 // collect reports whether it has read all of the input. Either way, the filter's
@@ -47,7 +48,11 @@ func (r *reducer) collect(src ram.Source) (whole bool, err error) {
 		switch {
 		case err == io.EOF:
 			return true, r.dropFilter()
+		case errors.Is(err, io.ErrShortBuffer) && r.env.Grow(r.env.Memory+1):
+			r.resize(r.env.Mem)
+			err = nil
 		case errors.Is(err, io.ErrShortBuffer):
+			r.env.Settle()
 			err = r.makeRoom()
 		case err == nil:
 			err = r.review()
@@ -64,15 +69,15 @@ func (r *reducer) collect(src ram.Source) (whole bool, err error) {
 // ceiling returns where the load must end.
 func (r *reducer) ceiling() int {
 	// What stays free can absorb any element, and a useful piece of short ones.
-	longest := ram.Footprint(r.Kind, int64(r.Longest()))
-	reserve := max(int(longest)+ram.Grain, len(r.env.Mem)/8)
+	longest := ram.Footprint(r.Kind, int64(r.env.Kind.Longest()))
+	reserve := max(int(longest)+ram.Grain, absorbing.Of(r.env.Memory))
 	ceiling := len(r.mem) - r.countBytes - r.countRoom(r.load) - reserve
 	if !r.shrinks {
-		return min(ceiling, r.firstLoad)
+		return min(ceiling, r.firstLoad())
 	}
 	// A load that will shrink is best absorbed as one piece.
 	results := int(r.results.Bytes)
-	return min(ceiling, results+max((len(r.mem)-r.countBytes-results)*3/8, r.Longest()))
+	return min(ceiling, results+max(onePiece.Of(len(r.mem)-r.countBytes-results), r.env.Kind.Longest()))
 }
 
 // read adds one step of the input to the load.
@@ -127,11 +132,11 @@ func (r *reducer) absorbLoad() error {
 
 // makeRoom returns errNoRoom if the results are too many for the memory.
 func (r *reducer) makeRoom() error {
-	promised := r.env.Asked.M / 2
+	promised := Promised.Of(r.env.Asked.M)
 	if r.filter != nil {
 		stuck := r.load.Bytes == 0
 		err := r.absorbLoad()
-		if err == nil && (stuck || r.used() > len(r.mem)*2/3) { // the results need the filter's memory
+		if err == nil && (stuck || r.used() > crowded.Of(len(r.mem))) { // the results need the filter's memory
 			err = r.dropFilter()
 		}
 		return err
@@ -173,14 +178,17 @@ func (r *reducer) surelyExceeds(bytes int) (bool, error) {
 }
 
 func (r *reducer) startFilter() {
-	r.filtersTried++
-	size := budget.AlignDown(min(len(r.mem)/filterShare, mostFilter))
-	if !r.options.distinct() || size < leastFilter || len(r.free()) < 2*size {
+	if r.filtersTried++; !r.options.distinct() {
 		return
 	}
-	mem := r.env.Mem
-	r.resize(mem.Take(len(mem) - size))
-	r.filter = newHashFilter(r.values, mem)
+	mem := r.options.Filter
+	if size := FilterBytes(len(r.mem)); mem == nil && size > 0 && len(r.free()) >= 2*size {
+		mem = r.env.Mem
+		r.resize(mem.Take(len(mem) - size))
+	}
+	if len(mem) > 0 {
+		r.filter = newHashFilter(r.values, mem)
+	}
 }
 
 // dropFilter gives the filter's memory to the set, and adds its counts to the set's.
@@ -230,7 +238,7 @@ func (r *reducer) absorbCopies() error {
 // errNoRoom, it has written none.
 func (r *reducer) finish(out Writer) error {
 	r.env.Stats.Enter(engine.PhaseSort)
-	area, sinkMem := spare(r.env, SinkBytes(r.Kind, r.options))
+	area, sinkMem := spare(r.env, SinkBytes(r.env.Kind, r.options))
 	if r.results.Count == 0 && ram.Footprint(r.Kind, r.load.Bytes) <= int64(len(area.Mem)) {
 		return r.through(NewSink(r.Kind, r.team, r.options, sinkMem, out), func(sink ram.Sink) error {
 			return r.Sort(ram.Batch(area.Mem), r.used(), sink)

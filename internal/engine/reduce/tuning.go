@@ -6,6 +6,22 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
+// How the engine's memory is shared.
+const (
+	// Promised is the part of M up to which results need no temp space.
+	Promised = budget.Whole / 2
+	// The first load lies between these parts of M.
+	leastFirstLoad, mostFirstLoad = budget.Whole * 9 / 16, budget.Whole * 5 / 8
+	// absorbing stays free, to sort a useful piece of the load in.
+	absorbing = budget.Whole / 8
+	// onePiece of what the results leave can be absorbed at once.
+	onePiece = budget.Whole * 3 / 8
+	// The filter has filterShare, until the results are more than crowded of the rest.
+	filterShare, crowded = budget.Whole / 4, budget.Whole * 2 / 3
+	// stepShare bounds one read, and bitmapShare tells a cut-off's values apart.
+	stepShare, bitmapShare = budget.Whole / 32, budget.Whole / 32
+)
+
 const (
 	// workerStep is how much each worker gets of one read: what its L2 cache holds
 	// beside the hot part of the filter.
@@ -18,10 +34,9 @@ const (
 	// heap, where budget.Overhead covers them.
 	mostCounts = 128 << 10
 
-	// The filter has 1/filterShare of the memory. Under leastFilter it would hold
-	// too few values to matter, and over mostFilter it would be no faster than
-	// the sort, for every look-up would miss the cache.
-	filterShare = 4
+	// Under leastFilter the filter would hold too few values to matter, and over
+	// mostFilter it would be no faster than the sort, for every look-up would miss
+	// the cache.
 	leastFilter = 256 << 10
 	mostFilter  = 64 << 20
 
@@ -56,5 +71,13 @@ const (
 
 // stepBytes returns how much is read and thinned at a time.
 func stepBytes(e *engine.Env) int {
-	return max(budget.AlignDown(min(e.Workers*workerStep, len(e.Mem)/32)), ram.Grain)
+	return max(budget.AlignDown(min(e.Workers*workerStep, stepShare.Of(e.Memory))), ram.Grain)
+}
+
+// FilterBytes returns the size of the hash filter for so much memory, or 0.
+func FilterBytes(memory int) int {
+	if size := budget.AlignDown(min(filterShare.Of(memory), mostFilter)); size >= leastFilter {
+		return size
+	}
+	return 0
 }

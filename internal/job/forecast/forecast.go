@@ -22,8 +22,9 @@ type Model struct {
 
 // An Outlook is a sort whose input has been looked at.
 type Outlook struct {
-	// Env is the engine's. A sample overwrites its memory.
+	// Env is the engine's, which may grow to Shape. A sample overwrites its memory.
 	Env    *engine.Env
+	Shape  engine.Shape
 	Codec  codec.Codec
 	Inputs input.List
 	// First is the first input, if any part of that can be read.
@@ -45,25 +46,25 @@ type Cost struct {
 
 // Cost needs inputs of known size, and a First. transfer is the longest I/O.
 func (o Outlook) Cost(model Model, transfer int) (c Cost, err error) {
-	env, inputBytes, outputBytes := o.Env, o.Inputs.Size(), o.Inputs.Size()
+	shape, inputBytes, outputBytes := o.Shape, o.Inputs.Size(), o.Inputs.Size()
 	if layout, err := o.Codec.Output(); err == nil && layout.Width > 0 {
 		outputBytes = o.Size.Count * int64(layout.Width)
 	}
 	unit := int64(transfer)
 	c.AllIOs = (inputBytes+unit-1)/unit + (outputBytes+unit-1)/unit
-	if env.InMemory(o.Size) {
+	if shape.InMemory(o.Size) {
 		return c, nil
 	}
-	c.Plan = model.Plan(env.Shape, o.Size)
-	s, err := takeSample(env, o.First)
+	c.Plan = model.Plan(shape, o.Size)
+	s, err := takeSample(o.Env, o.First)
 	share := s.shareInSubsets(c.FanOut)
 	if model.SortsLoads {
-		share = s.shareInRuns(int64(float64(o.Size.Count) / env.Loads(o.Size)))
+		share = s.shareInRuns(int64(float64(o.Size.Count) / shape.Loads(o.Size)))
 	}
 	stored := share * float64(o.Size.Bytes)
 	c.TempBytes = int64(c.Temp * stored)
 	// What is saved is whole blocks; the ends of streams and the sample stay.
-	saved := (c.Moves - 2) * (float64(o.Size.Bytes) - stored) / float64(env.Block)
+	saved := (c.Moves - 2) * (float64(o.Size.Bytes) - stored) / float64(shape.Block)
 	c.AllIOs += int64(max(c.IOs-saved, 0))
 	if o.Reduces && model.SplitsHead {
 		c.AllIOs += headIOs * int64(c.FanOut)

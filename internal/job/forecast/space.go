@@ -30,7 +30,7 @@ func (o Outlook) CheckSpace(out *output.Output, tempDirs []string) error {
 		return fmt.Errorf("%s: not enough space: the output needs %s beside any old one, and %s are free; write it elsewhere (-T moves only the temp space)",
 			out.File.Name(), bytesOf(need), bytesOf(outFree))
 	}
-	if o.Size.Bytes > 0 && !o.Env.Store.Compress && !o.Env.InMemory(o.Size) {
+	if o.Size.Bytes > 0 && !o.Env.Store.Compress && !o.Shape.InMemory(o.Size) {
 		free, devices := freeTempSpace(tempDirs)
 		if known && slices.Contains(devices, outDevice) && !out.File.CanPunch() {
 			free -= need
@@ -89,7 +89,7 @@ func (o Outlook) checkTemp(dir string, free int64) error {
 	if err != nil {
 		return err
 	}
-	least := int64(s.leastShare(max(size.Count, o.Size.Count))*float64(size.Bytes)) - int64(o.Env.Asked.M)
+	least := int64(s.leastShare(max(size.Count, o.Size.Count))*float64(size.Bytes)) - int64(o.Shape.Asked.M)
 	if least <= free {
 		return nil
 	}

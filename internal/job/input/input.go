@@ -74,7 +74,7 @@ type Config struct {
 	IsText  bool
 	Note    func(string)
 	// Expect is told how many bytes have arrived in all, before anything else sees them.
-	Expect func(bytes int64)
+	Expect func(bytes int64) error
 }
 
 // A Set is inputs that are opened in order. It must be closed.
@@ -164,7 +164,9 @@ func (s *Set) Close() {
 }
 
 func (s *Set) watch(chunk []byte, err error) ([]byte, error) {
-	s.config.Expect(s.arrived.Add(int64(len(chunk))))
+	if err := s.config.Expect(s.arrived.Add(int64(len(chunk)))); err != nil {
+		return nil, err
+	}
 	return chunk, err
 }
 

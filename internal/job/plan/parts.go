@@ -6,6 +6,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/compress"
 	"emsort/internal/engine"
+	"emsort/internal/engine/reduce"
 	"emsort/internal/kernel/ram"
 )
 
@@ -19,6 +20,8 @@ const (
 	windowShare = 4
 	// The engine has M/engineShare, whatever the others need.
 	engineShare = 8
+	// That of a merge which was given no M has half of what the merge goes by.
+	mergeEngineShare = 2
 )
 
 const (
@@ -48,7 +51,7 @@ func (p *Plan) claimCommonParts() {
 	p.Ring = p.TakeRing()
 	p.Stage = p.Take(budget.Claim{
 		Name: "stage", Why: "text that is being decoded or printed",
-		Least: leastBuffer, Wish: min(m/stageShare, p.Workers*workerStage),
+		Least: leastBuffer, Wish: min(p.share/stageShare, p.Workers*workerStage),
 	})
 	p.Reserve(budget.Claim{
 		Name: "workers", Why: "their counters and stacks",
@@ -59,7 +62,7 @@ func (p *Plan) claimCommonParts() {
 		Least: p.Threads * blockfile.ThreadBytes, Covered: blockfile.LeastThreads * blockfile.ThreadBytes,
 	})
 	p.Reserve(engine.Bookkeeping(m, p.Transfer))
-	if p.InputSize >= p.Memory && m >= roomyMemory {
+	if !p.Grows() && p.InputSize >= p.Memory && m >= roomyMemory {
 		p.Reserve(budget.Claim{Name: "headroom", Why: "left alone, to keep the whole process nearer to M", Least: headroom})
 	}
 }
@@ -69,7 +72,7 @@ func (p *Plan) TakeRing() budget.Region {
 	return p.Take(budget.Claim{
 		Name: "ring", Why: "reading ahead, then writing behind",
 		Least: max(leastRing*p.Transfer, leastBuffer),
-		Wish:  min(int(p.Memory)/ringShare, max(ringBlocks*p.Transfer, ringStrides*p.Stride, fullRing)),
+		Wish:  min(p.share/ringShare, max(ringBlocks*p.Transfer, ringStrides*p.Stride, fullRing)),
 	})
 }
 
@@ -83,25 +86,25 @@ func (p *Plan) TakeSpool() budget.Region {
 func (p *Plan) TakeSlots(inputs int) (mem budget.Region, slots int) {
 	mem = p.Take(budget.Claim{
 		Name: "inputs", Why: "reading ahead in each that is open",
-		Least: min(leastSlots*minSlot, inputs*2*len(p.Ring)), Wish: min(int(p.Memory)/slotsShare, inputs*2*len(p.Ring)),
+		Least: min(leastSlots*minSlot, inputs*2*len(p.Ring)), Wish: min(p.share/slotsShare, inputs*2*len(p.Ring)),
 	})
 	return mem, min(inputs, len(mem)/minSlot)
 }
 
-// compressionMemory returns the M that decoders and an encoder each go by. In a
+// perCoder returns the part of an M that decoders and an encoder each go by. In a
 // merge they are at work together.
-func (p *Plan) compressionMemory() int64 {
+func (p *Plan) perCoder(m int64) int64 {
 	if p.Merging {
-		return p.Memory / 2
+		return m / 2
 	}
-	return p.Memory
+	return m
 }
 
 // SettleLines decides how long a line may be beside a decoder that needs so much,
 // and keeps the engine what it needs for that. It returns the M for a codec.Env.
 func (p *Plan) SettleLines(need int) int64 {
 	m, longest := p.Memory, p.RecordSize
-	if p.ShortLines = p.IsText && int64(need) > max(p.compressionMemory()/windowShare, compress.LeastRoom); p.ShortLines {
+	if p.ShortLines = p.IsText && int64(need) > max(p.perCoder(m)/windowShare, compress.LeastRoom); p.ShortLines {
 		m /= 2
 	}
 	if p.IsText {
@@ -122,7 +125,7 @@ func compression(least, wish int) budget.Claim {
 
 // Encoder claims the room of the output's encoder.
 func (p *Plan) Encoder() compress.Room {
-	return p.room(p.Reserve(compression(compress.LeastWriteRoom, compress.WriteRoom(p.compressionMemory(), p.Workers))))
+	return p.room(p.Reserve(compression(compress.LeastWriteRoom, compress.WriteRoom(p.perCoder(int64(p.share)), p.Workers))))
 }
 
 // Decoders claims room for up to so many decoders at once, the largest of which
@@ -138,12 +141,24 @@ func (p *Plan) Decoders(count, need int) (each compress.Room, open int) {
 	}
 	all := p.Reserve(claim)
 	open = max(min(count, all/max(need, 1)), 1)
-	return p.room(min(all/open, wish)), open
+	each = p.room(min(all/open, wish))
+	if p.Grows() { // only a large window makes a decoder take more than its share
+		each.Reserve = max(each.Bytes-compress.ReadRoom(int64(p.share), need)/open, 0)
+	}
+	return each, open
 }
 
-// Engine lends an engine the rest of M, less so many bytes beside it. Only one may
-// be at work at a time.
-func (p *Plan) Engine(kind ram.Kind, beside int) (shape engine.Shape, mem, side budget.Region) {
+// TakeFilter claims the hash filter of -u and --count, if the engine's memory grows
+// and so has no end to put it at.
+func (p *Plan) TakeFilter() budget.Region {
+	if !p.Grows() || p.Merging {
+		return nil
+	}
+	return p.Take(budget.Claim{Name: "filter", Why: "values that have been seen", Wish: reduce.FilterBytes(p.share)})
+}
+
+// whole lends an engine the rest of M. The shape is that of all but so many bytes.
+func (p *Plan) whole(kind ram.Kind, beside int) (engine.Shape, budget.Region) {
 	claim := budget.Claim{
 		Name: "engine", Why: "loads, their scratch, and the buffers of temp space",
 		Least: max(budget.AlignDown(int(p.Memory)/engineShare), engine.LeastMemory(p.Page, kind.Longest())) + beside, Wish: budget.All,
@@ -151,10 +166,29 @@ func (p *Plan) Engine(kind ram.Kind, beside int) (shape engine.Shape, mem, side 
 	if p.raised {
 		claim.Wish = engine.LeastMemory(p.Transfer, kind.Longest()) + beside
 	}
-	side = p.Rest(claim)
-	mem = side.Take(len(side) - beside)
+	mem := p.Rest(claim)
+	size := len(mem) - beside
 	return engine.Shape{
-		Kind: kind, Memory: len(mem), Block: engine.BlockFor(len(mem), p.Transfer, p.Page),
-		Asked: engine.Model{M: int(p.Memory), B: int(p.Block)}, Workers: p.Workers,
-	}, mem, side
+		Kind: kind, Memory: size, Block: engine.BlockFor(size, p.Transfer, p.Page),
+		Asked: engine.Model{M: int(p.Memory), B: int(p.Block)}, Workers: p.Workers, Textbook: p.Textbook,
+	}, mem
+}
+
+// Whole returns the shape of an engine that has all the rest of M.
+func (p *Plan) Whole(kind ram.Kind) engine.Shape {
+	shape, _ := p.whole(kind, 0)
+	return shape
+}
+
+// Engine lends an engine the rest of M, or what it has grown to, and a side of as
+// many bytes as its kind needs beside it. Only one may be at work at a time.
+func (p *Plan) Engine(kind ram.Kind, beside func(ram.Kind) int) (shape engine.Shape, mem, side budget.Region) {
+	shape, mem = p.whole(kind, beside(kind))
+	p.held = max(p.held, engine.LeastMemory(p.Page, p.RecordSize))
+	shape = p.scaled(shape, p.held)
+	side = mem[shape.Memory:][:beside(shape.Kind)]
+	if err := p.Open(shape.Memory + len(side)); err != nil {
+		panic(err) // as in Take
+	}
+	return shape, mem.Take(shape.Memory), side
 }

@@ -3,7 +3,7 @@
 //
 // A Plan follows from the request and from what the inputs are seen to be, and
 // touches no file. The parts are in parts.go. A format adds its own, through
-// codec.Env, and the engine gets the rest.
+// codec.Env, and the engine gets the rest: at once, or as growth.go says.
 package plan
 
 import (
@@ -67,6 +67,7 @@ type Request struct {
 	// Memory is M. Block is B, or 0 to have it chosen.
 	Memory, Block int64
 	Workers       int
+	Textbook      bool
 	// InputSize is in bytes, and negative if unknown.
 	InputSize int64
 	// RecordSize is that of records. IsText is set for lines and tables.
@@ -74,6 +75,9 @@ type Request struct {
 	IsText     bool
 	// Merging says that inputs are read side by side, while the output is written.
 	Merging bool
+	// Free, if not nil, makes M the most that the run may grow to. It tells what is
+	// free each time that it is called.
+	Free func() budget.Free
 }
 
 // A Plan is the memory of one run, and how it is used. Sizes are in bytes.
@@ -93,7 +97,11 @@ type Plan struct {
 	// ShortLines halves the longest line, to make room for a decoder's window.
 	ShortLines bool
 
-	raised bool // M is more than was asked for
+	// share is the M that buffers go by, and held the most that the engine has so
+	// far. They are M and no limit, unless the run Grows.
+	share, held int
+	choseBlock  bool // none was asked for
+	raised      bool // M is more than was asked for
 }
 
 // New returns a Plan with the parts that every run has. It must be released.
@@ -104,24 +112,24 @@ func New(r Request) (*Plan, error) {
 	if least := codec.MemoryFor(int64(r.RecordSize)); least > r.Memory {
 		return nil, fmt.Errorf("records of %d bytes need -M %s", r.RecordSize, budget.FormatSize(budget.AlignUp(least)))
 	}
-	m, block := int(r.Memory), int(budget.AlignDown(r.Block))
-	if block == 0 {
-		block = chooseBlock(m, r.InputSize)
+	m := int(r.Memory)
+	p := &Plan{Request: r, share: m, held: budget.All, choseBlock: r.Block == 0}
+	if p.Block = budget.AlignDown(r.Block); p.choseBlock {
+		p.Block = int64(chooseBlock(m, r.InputSize))
 	}
-	r.Block = int64(block)
-	r.Workers = max(min(r.Workers, max(m/workerShare, freeWorkers), maxWorkers), 1)
-	account, err := budget.NewAccount(m)
-	if err != nil {
+	if p.Grows() {
+		p.startGrowing()
+	}
+	p.Workers = max(min(r.Workers, max(p.share/workerShare, freeWorkers), maxWorkers), 1)
+	p.Transfer = max(min(int(p.Block), budget.AlignDown(p.share/roomyBlocks)), budget.Align)
+	p.Page, p.Stride = choosePage(p.share, p.Transfer), p.Workers*workerStride
+	p.Threads = min(max(p.share/threadShare, blockfile.LeastThreads), blockfile.MostInFlight)
+	var err error
+	if p.Account, err = budget.NewAccount(m, p.Grows()); err != nil {
 		return nil, err
 	}
-	transfer := max(min(block, budget.AlignDown(m/roomyBlocks)), budget.Align)
-	p := &Plan{
-		Request: r, Account: account, Transfer: transfer, Page: choosePage(m, transfer), Stride: r.Workers * workerStride,
-		Threads: min(max(m/threadShare, blockfile.LeastThreads), blockfile.MostInFlight),
-	}
 	p.claimCommonParts()
-	p.Expect(r.InputSize)
-	return p, nil
+	return p, p.Expect(r.InputSize) // which has no buffer to fail on yet
 }
 
 // Raise goes on with an M that a long line needs.
@@ -129,7 +137,7 @@ func (p *Plan) Raise(m int64) error {
 	if err := p.Account.Raise(int(m)); err != nil {
 		return err
 	}
-	p.Memory, p.raised = m, true
+	p.Memory, p.raised, p.Free, p.held = m, true, nil, budget.All
 	return nil
 }
 

@@ -69,6 +69,9 @@ func (k *Keys) On(worker int) *Keys { return &Keys{workers: k.workers[worker:][:
 // Longest implements Kind.
 func (*Keys) Longest() int { return Grain }
 
+// Within implements Kind.
+func (k *Keys) Within(int) Kind { return k }
+
 // Stable implements Kind.
 func (*Keys) Stable() bool { return false }
 

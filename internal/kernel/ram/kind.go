@@ -65,6 +65,9 @@ type Kind interface {
 	// Longest is the room with which a Source always makes progress: that of the
 	// longest element there can be, and at least a Grain.
 	Longest() int
+	// Within returns the Kind for those of the elements that have up to so many bytes,
+	// if they differ in length. It shares its scratch with this one.
+	Within(bytes int) Kind
 	// Stable reports whether ties can differ, so that an engine must keep them in
 	// input order. Otherwise they are identical, and any number of them can be
 	// replaced by one and a count.

@@ -108,6 +108,13 @@ func (k *Kind) Order() order.Order { return k.order }
 // Longest implements ram.Kind.
 func (k *Kind) Longest() int { return max(k.longest, ram.Grain) }
 
+// Within implements ram.Kind.
+func (k *Kind) Within(bytes int) ram.Kind {
+	shorter := *k
+	shorter.longest = max(min(k.longest, bytes), k.width)
+	return &shorter
+}
+
 // Stable implements ram.Kind.
 func (k *Kind) Stable() bool { return k.order.Stable }
 

@@ -312,9 +312,10 @@ func (r *reader) startLanes() {
 	}
 	c := codecOf(r.format)
 	r.window, r.quit = r.span.window, make(chan struct{})
-	count := int(int64(r.room.Bytes) / (int64(need(c, r.window)) + r.span.content*3/2))
+	room := r.room.Bytes - r.room.Reserve
+	count := int(int64(room) / (int64(need(c, r.window)) + r.span.content*3/2))
 	count = max(min(count, r.room.Workers), 1)
-	pieces := leastPieces + max(r.room.Bytes/count-need(c, r.window), 0)/pieceBytes
+	pieces := leastPieces + max(room/count-need(c, r.window), 0)/pieceBytes
 	for range count {
 		r.lanes = append(r.lanes, newLane(min(pieces, mostPieces), r.quit))
 	}
