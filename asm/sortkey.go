@@ -15,6 +15,7 @@ const (
 func sortkey() {
 	findFields()
 	narrowSpans()
+	passFields()
 }
 
 func loadVector(from operand.Mem) reg.VecVirtual {
@@ -152,4 +153,52 @@ func narrowSpans() {
 		b.ORQ(end, start)
 		b.MOVQ(start, indexed(spans, i, 8))
 	})
+}
+
+func passFields() {
+	function("passFieldsAVX2", "func(text []byte, n int, layout *[9]uint64) (at, left int)",
+		"passFieldsAVX2 returns the end of the nth field, and none left. If that is not in the",
+		"whole blocks of 64 bytes of text, it returns their end, and how many fields are left.")
+	layout, text, size, n := value("layout"), base("text"), length("text"), value("n")
+	enders, lowBits, blanks := loadVector(at(layout, 0)), broadcast(constant(0x0f0f0f0f0f0f0f0f)), b.GP64()
+	b.MOVQ(at(layout, 32), blanks)
+	b.ANDQ(operand.I8(-64), size)
+	enderBits := func(from operand.Mem) reg.GPVirtual {
+		bytes, entries := loadVector(from), b.YMM()
+		b.VPAND(lowBits, bytes, entries)
+		b.VPSHUFB(entries, enders, entries)
+		return equalBytes(entries, bytes)
+	}
+	// last has the mark of the byte before a block. The blanks that a field starts with end nothing.
+	i, last, ends := zero(), constant(1), b.GP64()
+	b.Label("loop")
+	b.CMPQ(i, size)
+	b.JAE(to("stop"))
+	marks, high, afterBlank, count := enderBits(indexed(text, i, 1)), enderBits(indexed(text, i, 1).Offset(32)), b.GP64(), b.GP64()
+	b.SHLQ(imm(32), high)
+	b.ORQ(high, marks)
+	b.LEAQ(indexed(last, marks, 2), afterBlank)
+	b.ANDQ(blanks, afterBlank)
+	b.RORXQ(imm(63), marks, last)
+	b.ANDQ(imm(1), last)
+	b.ANDNQ(marks, afterBlank, ends)
+	b.POPCNTQ(ends, count)
+	b.CMPQ(n, count)
+	b.JLE(to("found"))
+	b.SUBQ(count, n)
+	b.ADDQ(imm(64), i)
+	b.JMP(to("loop"))
+
+	b.Label("found")
+	nth := constant(1)
+	b.DECQ(n)
+	b.SHLXQ(n, nth, nth)
+	b.PDEPQ(ends, nth, nth)
+	b.TZCNTQ(nth, nth)
+	b.ADDQ(nth, i)
+	b.XORQ(n, n)
+	b.Label("stop")
+	b.Store(i, b.Return("at"))
+	b.Store(n, b.Return("left"))
+	leaveAVX()
 }

@@ -100,6 +100,8 @@ func (k *placed) Rows() order.RowsFunc {
 	}
 }
 
+func (k *placed) Deepest() int { return order.Deepest(k.reading) }
+
 func (k *placed) Compare(a, b []byte) int {
 	x, foundX := k.place.Cut(a, nil)
 	y, foundY := k.place.Cut(b, nil)
@@ -161,5 +163,7 @@ func (r reversed) Rows() order.RowsFunc {
 		}
 	}
 }
+
+func (r reversed) Deepest() int { return order.Deepest(r.ascending) }
 
 func (r reversed) Compare(a, b []byte) int { return r.ascending.Compare(b, a) }

@@ -25,6 +25,25 @@ type Key interface {
 	Compare(a, b []byte) int
 }
 
+// A ShallowKey is a Key that should be asked for fewer digits than MaxDepth.
+type ShallowKey interface {
+	Key
+	// Deepest returns the depth from which elements are better compared.
+	Deepest() int
+}
+
+// ShallowDepth suits a key that goes through all of the digits before the one that it
+// derives, so that a long common prefix would cost the square of its length.
+const ShallowDepth = 8
+
+// Deepest is ShallowKey.Deepest for any key.
+func Deepest(k Key) int {
+	if shallow, ok := k.(ShallowKey); ok {
+		return shallow.Deepest()
+	}
+	return MaxDepth
+}
+
 // An Order compares elements by each of its keys in turn. It has at least one.
 type Order struct {
 	Keys []Key

@@ -19,9 +19,11 @@ import (
 type Kind struct {
 	order order.Order
 	// rows has for each key how it derives several digits at once, or nil.
-	rows  []order.RowsFunc
-	team  *ram.Team
-	radix *ram.Keys
+	rows []order.RowsFunc
+	// depths has order.Deepest of each key.
+	depths []int
+	team   *ram.Team
+	radix  *ram.Keys
 	// width is that of a record, or 0 for lines, which stop at end.
 	width int
 	end   byte
@@ -50,8 +52,12 @@ func Fixed(team *ram.Team, o order.Order, width int) *Kind {
 }
 
 func newKind(team *ram.Team, o order.Order, longest int) *Kind {
+	depths := make([]int, len(o.Keys))
+	for i, key := range o.Keys {
+		depths[i] = order.Deepest(key)
+	}
 	return &Kind{
-		order: o, rows: rowsOf(o), team: team, radix: ram.NewKeys(team), longest: longest,
+		order: o, rows: rowsOf(o), depths: depths, team: team, radix: ram.NewKeys(team), longest: longest,
 		workers: make([]*worker, team.Size()), table: new(table),
 	}
 }
@@ -95,7 +101,7 @@ func (k *Kind) firstDifference(a, b []byte) (p place) {
 		x, more := key.Digit(a, p.depth)
 		y, _ := key.Digit(b, p.depth)
 		next := p.next(more)
-		if x != y || k.isEnd(next) || next.depth == order.MaxDepth {
+		if x != y || k.isEnd(next) || next.depth == k.depths[next.key] {
 			return p
 		}
 		p = next
@@ -219,7 +225,7 @@ func (k *Kind) deepest(key int) int {
 	if _, whole := k.order.Keys[key].(order.Bytes); whole {
 		return 1<<depthBits - 1
 	}
-	return order.MaxDepth
+	return k.depths[key]
 }
 
 // shared is order.Shared for two bodies that agree before p.

@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
 
@@ -110,7 +109,7 @@ func (c *classifier) grow(buds []bud, b bud) []bud {
 	switch {
 	case b.from == b.to || c.isEnd(b.at):
 		o = outcome(c.search(b.branch, nil))
-	case b.at.depth == order.MaxDepth || b.lone > loneDigits || len(c.nodes) == maxNodes:
+	case b.at.depth >= c.depths[b.at.key] || b.lone > loneDigits || len(c.nodes) == maxNodes:
 		o = undecidedFlag | outcome(len(c.undecided))
 		c.undecided = append(c.undecided, b.branch)
 	default:

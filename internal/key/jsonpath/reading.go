@@ -46,6 +46,8 @@ func (r missingLast) Digit(value []byte, depth int) (uint64, bool) {
 	return r.present.Digit(value, depth)
 }
 
+func (r missingLast) Deepest() int { return order.Deepest(r.present) }
+
 func (r missingLast) Compare(a, b []byte) int {
 	switch x, y := IsMissing(a), IsMissing(b); {
 	case x && y:

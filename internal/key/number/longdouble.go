@@ -21,6 +21,9 @@ const (
 	leastExponent    = -16445
 	greatestExponent = 16320
 
+	// half is that of a last place, in the word that follows a mantissa.
+	half = 1 << 63
+
 	// Within 10^±normalExponent every number is finite, and has an exponent over
 	// the least; beyond 10^±extremeExponent it is infinite or zero.
 	normalExponent  = 4930
@@ -55,6 +58,9 @@ func (v value) round() longDouble {
 	if x, sure := approximate(first, second, int(v.exponent)); sure {
 		return x
 	}
+	if high, low, ok := v.integer(); ok { // as nearly all are that lie just halfway
+		return roundBinary(high, low, 0)
+	}
 	var figures []byte
 	for _, c := range v.figures {
 		if len(figures) == decidingFigures {
@@ -68,26 +74,43 @@ func (v value) round() longDouble {
 	return round(n, 0, int(v.exponent)-len(figures))
 }
 
+// integer returns v in two words, if it is whole and has up to 32 figures.
+func (v value) integer() (high, low uint64, ok bool) {
+	if v.exponent <= perDigit || v.exponent > 2*perDigit {
+		return 0, 0, false
+	}
+	first, _ := v.next()
+	second, more := v.next()
+	padding := ascii.PowersOfTen[2*perDigit-v.exponent]
+	high, low = bits.Mul64(first, figuresLimit/padding)
+	low, carry := bits.Add64(low, second/padding, 0)
+	return high + carry, low, !more && second%padding == 0
+}
+
 // roundBinary returns the long double nearest to two words × 2^twos.
 func roundBinary(high, low uint64, twos int) longDouble {
-	zeros := bits.LeadingZeros64(low)
-	switch {
-	case high|low == 0 || twos < leastExponent-129:
-		return longDouble{}
-	case twos > greatestExponent+64:
-		return longDouble{1 << 63, twos}
-	case high == 0 && twos-zeros >= leastExponent:
-		return longDouble{low << zeros, twos - zeros}
+	if high == 0 {
+		high, low, twos = low, 0, twos-64
 	}
-	n := new(big.Int).SetUint64(high)
-	return round(n.Lsh(n, 64).Or(n, new(big.Int).SetUint64(low)), twos, 0)
+	zeros := bits.LeadingZeros64(high)
+	x := longDouble{high<<zeros | low>>(64-zeros), twos + 64 - zeros}
+	switch rest := low << zeros; {
+	case high == 0 || x.exponent < leastExponent-65:
+		return longDouble{}
+	case x.exponent < leastExponent:
+		n := new(big.Int).SetUint64(high)
+		return round(n.Lsh(n, 64).Or(n, new(big.Int).SetUint64(low)), twos, 0)
+	case rest > half || rest == half && x.mantissa%2 == 1:
+		return x.up()
+	}
+	return x
 }
 
 // approximate is the tuned twin of round, for 0.first second × 10^tens, where each
 // has 16 figures and more may follow. It works in 128 bits, and is not sure of a
 // number that what it leaves out could take past halfway.
 func approximate(first, second uint64, tens int) (x longDouble, sure bool) {
-	const half, doubt = 1 << 63, 1 << 27 // 2^128 / 10^31 is under 2^25
+	const doubt = 1 << 27 // 2^128 / 10^31 is under 2^25
 	high, low := bits.Mul64(first, figuresLimit)
 	low, carry := bits.Add64(low, second, 0)
 	high += carry

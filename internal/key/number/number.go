@@ -4,7 +4,7 @@
 // usual number of up to 16 figures.
 //
 // They order exactly at any length, and allocate nothing, except under -g for a
-// number that is all but halfway between two long doubles, or near their least.
+// fraction that is all but halfway between two long doubles, or near their least.
 // The memory for that does not grow with the number.
 package number
 

@@ -151,3 +151,61 @@ stop:
 	MOVQ BX, done+56(FP)
 	VZEROUPPER
 	RET
+
+// func passFieldsAVX2(text []byte, n int, layout *[9]uint64) (at int, left int)
+// Requires: AVX, AVX2, BMI, BMI2, POPCNT
+TEXT ·passFieldsAVX2(SB), NOSPLIT, $0-56
+	MOVQ         layout+32(FP), AX
+	MOVQ         text_base+0(FP), CX
+	MOVQ         text_len+8(FP), DX
+	MOVQ         n+24(FP), BX
+	VMOVDQU      (AX), Y0
+	MOVQ         $0x0f0f0f0f0f0f0f0f, SI
+	VMOVQ        SI, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         32(AX), AX
+	ANDQ         $-64, DX
+	XORL         SI, SI
+	MOVQ         $0x0000000000000001, DI
+
+loop:
+	CMPQ      SI, DX
+	JAE       stop
+	VMOVDQU   (CX)(SI*1), Y2
+	VPAND     Y1, Y2, Y3
+	VPSHUFB   Y3, Y0, Y3
+	VPCMPEQB  Y3, Y2, Y2
+	VPMOVMSKB Y2, R8
+	VMOVDQU   32(CX)(SI*1), Y2
+	VPAND     Y1, Y2, Y3
+	VPSHUFB   Y3, Y0, Y3
+	VPCMPEQB  Y3, Y2, Y2
+	VPMOVMSKB Y2, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R8
+	LEAQ      (DI)(R8*2), R9
+	ANDQ      AX, R9
+	RORXQ     $0x3f, R8, DI
+	ANDQ      $0x01, DI
+	ANDNQ     R8, R9, R8
+	POPCNTQ   R8, R9
+	CMPQ      BX, R9
+	JLE       found
+	SUBQ      R9, BX
+	ADDQ      $0x40, SI
+	JMP       loop
+
+found:
+	MOVQ   $0x0000000000000001, AX
+	DECQ   BX
+	SHLXQ  BX, AX, AX
+	PDEPQ  R8, AX, AX
+	TZCNTQ AX, AX
+	ADDQ   AX, SI
+	XORQ   BX, BX
+
+stop:
+	MOVQ SI, at+40(FP)
+	MOVQ BX, left+48(FP)
+	VZEROUPPER
+	RET

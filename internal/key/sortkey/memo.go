@@ -26,6 +26,8 @@ func newMemo(k order.Key) *memo {
 	return &memo{Key: k, tables: sync.Pool{New: func() any { return new(memoTable) }}}
 }
 
+func (m *memo) Deepest() int { return order.Deepest(m.Key) }
+
 func (m *memo) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
 	if depth > 0 {
 		order.Digits(m.Key, digits, more, text, spans, depth)

@@ -45,6 +45,8 @@ func (r *random) Digit(text []byte, depth int) (uint64, bool) {
 	return r.text.Digit(text, depth-1)
 }
 
+func (r *random) Deepest() int { return order.Deepest(r.text) }
+
 func (r *random) Compare(a, b []byte) int {
 	if x, y := r.hash(a), r.hash(b); x != y {
 		return cmp.Compare(x, y)

@@ -174,6 +174,23 @@ func TestFieldsAreCutAsGNUCutsThem(t *testing.T) {
 	}
 }
 
+func TestLateFieldsAreCutAsGNUCutsThem(t *testing.T) {
+	gnu := gnutest.Sort(t)
+	for seed := range uint64(24) {
+		d := gnutest.NewDice(seed)
+		lines := make([][]byte, 100)
+		for i := range lines {
+			lines[i] = []byte(d.Join(400, " ", " ", "\t", "\n", ",", ",", "1", "20", "a", "\xac", "\xa0", "\xff", "\x89", "      "))
+		}
+		spec := fmt.Sprint(1+d.IntN(60), d.Pick("", ".2b"), d.Pick("", ",70", ",40.3"))
+		args, separator := []string{"-k" + spec}, NoSeparator
+		if s := d.Pick("", "", ",", "\xac", "\xff"); s != "" {
+			args, separator = append(args, "-t"+s), int(s[0])
+		}
+		checkAgainstGNU(t, gnu, compile(t, spec, separator), lines, args...)
+	}
+}
+
 func TestRandomOrder(t *testing.T) {
 	shuffle := func(m Modifiers, seed Seed) (words [][]byte) {
 		for i := range 300 {

@@ -16,8 +16,9 @@ type span struct {
 	// separators is the separator in every byte, and gap is 1; or gap is 0.
 	separators uint64
 	gap        int
-	// layout is nil unless the assembly can find the key.
-	layout *layout
+	layout     layout
+	// isNear says that findFieldsAVX2 can find the key in some lines.
+	isNear bool
 }
 
 // A layout describes a run of whole fields: twice, a table of the bytes that end
@@ -42,9 +43,8 @@ func (k Key) Place(separator int) key.Place {
 	if last == ToEnd {
 		last = k.StartField
 	}
-	if k.HasWholeFields() && k.StartField <= last && last < vectorReach && separator < 0x80 && !k.isWholeLine() {
-		s.setLayout(last)
-	}
+	s.isNear = hasVectors && k.HasWholeFields() && k.StartField <= last && last < vectorReach && separator < 0x80 && !k.isWholeLine()
+	s.setLayout(last)
 	return s
 }
 
@@ -58,14 +58,22 @@ func (s *span) setLayout(last int) {
 		table[c%16] = c
 	}
 	low, high := ascii.LoadChunk(table[:], 0)
-	s.layout = &layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, ascii.Bit(s.EndField == ToEnd)}
+	s.layout = layout{low, high, low, high, blanks, uint64(s.gap), 1 << s.StartField, 1 << last, ascii.Bit(s.EndField == ToEnd)}
 }
 
 // fieldEnd returns the end of the nth field, counting the one that starts at
 // from as the first; or the end of the line.
 func (s *span) fieldEnd(line []byte, from, n int) int {
-	afterBlank := uint32(1) // the blanks that a field starts with end nothing
-	for at := from; at < len(line); at += ascii.ChunkBytes {
+	at := from
+	if hasVectors {
+		passed, left := passFieldsAVX2(line[from:min(len(line)+vectorSlack-1, cap(line))], n, &s.layout)
+		if at, n = from+passed, left; n == 0 || at >= len(line) {
+			return min(at, len(line))
+		}
+	}
+	// The blanks that a field starts with end nothing.
+	afterBlank := uint32(ascii.Bit(at == from || ascii.IsBlank(line[at-1])))
+	for ; at < len(line); at += ascii.ChunkBytes {
 		var first, second uint64
 		if ascii.HasChunk(line, at) {
 			first, second = ascii.LoadChunk(line, at)
@@ -80,12 +88,14 @@ func (s *span) fieldEnd(line []byte, from, n int) int {
 			ends = blanks &^ (blanks<<1 | afterBlank)
 			afterBlank = blanks >> (ascii.ChunkBytes - 1)
 		}
-		for ; ends != 0; ends &= ends - 1 {
-			if n == 1 {
-				return min(at+bits.TrailingZeros32(ends), len(line))
-			}
-			n--
+		if count := bits.OnesCount32(ends); count < n {
+			n -= count
+			continue
 		}
+		for range n - 1 {
+			ends &= ends - 1
+		}
+		return min(at+bits.TrailingZeros32(ends), len(line))
 	}
 	return len(line)
 }
@@ -99,8 +109,8 @@ func (s *span) fieldStart(line []byte, field int) int {
 }
 
 func (s *span) Cut(line, _ []byte) ([]byte, bool) {
-	if s.layout != nil && hasVectors && cap(line)-len(line) >= vectorSlack {
-		if start, end := findFieldsAVX2(&line[:1][0], len(line), s.layout); end >= 0 {
+	if s.isNear && cap(line)-len(line) >= vectorSlack {
+		if start, end := findFieldsAVX2(&line[:1][0], len(line), &s.layout); end >= 0 {
 			return line[start:end], true
 		}
 	}
@@ -110,8 +120,8 @@ func (s *span) Cut(line, _ []byte) ([]byte, bool) {
 
 func (s *span) Narrow(text []byte, spans []order.Span) (missed int) {
 	for i := 0; i < len(spans); i++ {
-		if s.layout != nil && hasVectors {
-			i += narrowSpansAVX2(text, spans[i:], s.layout)
+		if s.isNear {
+			i += narrowSpansAVX2(text, spans[i:], &s.layout)
 			if i == len(spans) {
 				break
 			}

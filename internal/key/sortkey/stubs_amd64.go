@@ -7,7 +7,7 @@ package sortkey
 import "golang.org/x/sys/cpu"
 
 // hasVectors says that the CPU can run the functions below, bar any for AVX-512.
-var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasSSE42
+var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
 
 // findFieldsAVX2 finds a run of whole fields. The end is -1 if the last is missing or
 // out of reach. It reads up to 64 bytes past the line.
@@ -20,3 +20,9 @@ func findFieldsAVX2(line *byte, size int, layout *[9]uint64) (start int, end int
 //
 //go:noescape
 func narrowSpansAVX2(text []byte, spans []uint64, layout *[9]uint64) (done int)
+
+// passFieldsAVX2 returns the end of the nth field, and none left. If that is not in the
+// whole blocks of 64 bytes of text, it returns their end, and how many fields are left.
+//
+//go:noescape
+func passFieldsAVX2(text []byte, n int, layout *[9]uint64) (at int, left int)

@@ -34,7 +34,14 @@ func (f folded) Digits(digits []uint64, more []bool, text []byte, spans []order.
 	}
 }
 
+// afterShared returns two texts without the bytes that both start with.
+func afterShared(a, b []byte) (restA, restB []byte) {
+	n := order.SharedBytes(a, b)
+	return a[n:], b[n:]
+}
+
 func (f folded) Compare(a, b []byte) int {
+	a, b = afterShared(a, b)
 	for ; len(a) >= 8 && len(b) >= 8; a, b = a[8:], b[8:] {
 		x, y := f.word(binary.BigEndian.Uint64(a)), f.word(binary.BigEndian.Uint64(b))
 		if x != y {
@@ -68,7 +75,10 @@ func (f filtered) Digit(text []byte, depth int) (uint64, bool) {
 	return digit << (8 * room), room == 0
 }
 
+func (filtered) Deepest() int { return order.ShallowDepth }
+
 func (f filtered) Compare(a, b []byte) int {
+	a, b = afterShared(a, b)
 	i, j := f.Next(a, 0), f.Next(b, 0)
 	for ; i < len(a) && j < len(b); i, j = f.Next(a, i+1), f.Next(b, j+1) {
 		if x, y := f.Value[a[i]], f.Value[b[j]]; x != y {

@@ -8,3 +8,4 @@ var hasVectors = false
 
 func findFieldsAVX2(*byte, int, *layout) (start, end int) { panic("no AVX2") }
 func narrowSpansAVX2([]byte, []uint64, *layout) int       { panic("no AVX2") }
+func passFieldsAVX2([]byte, int, *layout) (at, left int)  { panic("no AVX2") }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"emsort/internal/kernel/ascii"
+	"emsort/internal/kernel/order"
 )
 
 // version is -V. Text is runs of other bytes with numbers between them. In a
@@ -214,10 +215,24 @@ func (v *version) stem(text []byte) []byte {
 	return text
 }
 
+func (*version) Deepest() int { return order.ShallowDepth }
+
+// afterShared leaves out what two texts start with, up to a byte that can be in no
+// number and no suffix. That byte stays, so that a run goes on.
+func (v *version) afterShared(a, b []byte) (restA, restB []byte) {
+	for n := order.SharedBytes(a, b) - 1; n > 0; n-- {
+		if token := v.tokens[a[n]]; token >= tokenOthers && token != tokenIgnored && a[n] != '.' {
+			return a[n:], b[n:]
+		}
+	}
+	return a, b
+}
+
 func (v *version) Compare(a, b []byte) int {
 	if c := cmp.Compare(v.class(a), v.class(b)); c != 0 {
 		return c
 	}
+	a, b = v.afterShared(a, b)
 	stemA, stemB := v.stem(a), v.stem(b)
 	if c := v.compareRuns(stemA, stemB); c != 0 || len(stemA) == len(a) && len(stemB) == len(b) {
 		return c
