@@ -265,9 +265,10 @@ func TestWorkDirectoriesOfEveryVersionResume(t *testing.T) {
 		flags, left string
 		input       []byte
 	}{
-		"work-v1":      {"", "sort-0 sort-1 sort-2", asSaved(keys)},
-		"work-v1-ties": {"-r", "sort-1", printed(tied, "\n")},
-		"work-v2":      {"--key=1,1n -s", "sort-1", pairs},
+		"work-v1":        {"", "sort-0 sort-1 sort-2", asSaved(keys)},
+		"work-v1-ties":   {"-r", "sort-1", printed(tied, "\n")},
+		"work-v2":        {"--key=1,1n -s", "sort-1", pairs},
+		"work-v2-placed": {"--count --header --key=1,1nr", "place-1", pairs},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t, 3, c.flags).add("in", c.input)

@@ -44,7 +44,7 @@ func testData(r Request, p Premises, _ job.Resources, _ job.System) (job.Data, e
 		case "--count":
 			o.Count, rules.Stable = true, true
 		case "--header":
-			o.Header = number
+			o.Header = max(number, 1)
 		case "--record-size":
 			o.RecordSize = number
 		case "--key-size":
