@@ -140,11 +140,17 @@ func TestSignalsEndTheRunAndClearTheBar(t *testing.T) {
 func TestBinaryIsNotWrittenToATerminal(t *testing.T) {
 	t.Parallel()
 	_, tty := gnutest.OpenTerminal(t)
-	var stderr bytes.Buffer
-	cmd := newPlace(t).command("emsort", "gen", "--keys=1", "--format=bin")
-	cmd.Stdout, cmd.Stderr = tty, &stderr
-	if status := exitStatus(cmd.Run()); status != 2 || !strings.Contains(stderr.String(), "--output-format text") {
-		t.Errorf("got %d, %q", status, stderr.String())
+	p := newPlace(t)
+	p.write("records", []byte("0123456789"))
+	for advice, args := range map[string][]string{
+		"--output-format text": {"gen", "--keys=1", "--format=bin"}, "records to a terminal; use -o": {"--record-size=10", "records"},
+	} {
+		var stderr bytes.Buffer
+		cmd := p.command("emsort", args...)
+		cmd.Stdout, cmd.Stderr = tty, &stderr
+		if status := exitStatus(cmd.Run()); status != 2 || !strings.Contains(stderr.String(), advice) {
+			t.Errorf("got %d, %q", status, stderr.String())
+		}
 	}
 }
 

@@ -20,3 +20,24 @@ func TestANULIsRefusedPastTheHead(t *testing.T) {
 		{"in a later input", 0, "a", "a,n\nx,1\n\fa,n\ny,\x00\n", "", "b:2: there is a NUL byte"},
 	})
 }
+
+func TestWhatLaterInputsStartWith(t *testing.T) {
+	runCases(t, asIs, []tableCase{
+		{"another declared separator", 0, "a", "sep=;\na;b\n2;x\n\fsep=,\na;b\n1;y\n", "", "unlike those of the first input"},
+		{"units below a header in other letters", 2, "b:n", "a,b\n-,kg\nx,2\n\fA,B\n-,kg\ny,1\n", "a,b\n-,kg\ny,1\nx,2\n", ""},
+	})
+}
+
+func TestNamesThatAreNotUTF8StayApart(t *testing.T) {
+	runCases(t, asIs, []tableCase{{"but for case", 0, "A\xe4", "a\xf6,a\xe4\n1,z\n2,y\n", "a\xf6,a\xe4\n2,y\n1,z\n", ""}})
+}
+
+func TestARowKeepsItsCRLFAmongThoseThatEndInCR(t *testing.T) {
+	runCases(t, asIs, []tableCase{{"mixed", 0, "a", "a,b\r2,x\r\n1,y\r", "a,b\r1,y\r2,x\r\n", ""}})
+}
+
+func TestALongRowIsRefusedAlsoWithinOneRead(t *testing.T) {
+	runCases(t, func(tr *trial) { tr.memory = 256 << 10 }, []tableCase{
+		{"quoted", 0, "a", "a,b\nx,1\ny,\"" + strings.Repeat("z", 17<<10) + "\"\nw,2\n", "", "is too long"},
+	})
+}

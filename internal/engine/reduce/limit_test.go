@@ -73,3 +73,10 @@ func TestALimitOfZeroStillReadsTheInput(t *testing.T) {
 	c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", 5000, 1))
 	reduce(t, c, nil, 24, splitsort.Sort, engine.Input{Source: c.Pipe()}, Options{}.limitedTo(0))
 }
+
+// Nothing lies before the least key, and one less than that is the greatest.
+func TestABoundAtTheLeastKeyKeepsNothing(t *testing.T) {
+	if kept := (keyLoops{}).KeepBefore(ram.KeyBatch([]uint64{3, 1, 2}), ram.Bound{Elem: ram.KeyBatch([]uint64{0})}); len(kept) > 0 {
+		t.Errorf("it kept %v", kept.Keys())
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"emsort/internal/kernel/order"
@@ -47,5 +48,14 @@ func TestFirstDisorder(t *testing.T) {
 		if got := record.Lines(nil, by, 0, width).FirstDisorder(slices.Concat(lines...), strict); got != want*width {
 			t.Fatalf("round %d: line %d of %d is out of order, not %d", round, want, len(lines), got/width)
 		}
+	}
+}
+
+// The length of these does not fit in a span, and they differ only at their ends.
+func TestDisorderAmongHugeLines(t *testing.T) {
+	line := func(last string) []byte { return []byte(strings.Repeat("x", order.HugeSize+100) + last + "\n") }
+	lines := record.Lines(nil, order.Order{Keys: []order.Key{order.Bytes{}}}, '\n', 1<<20)
+	if got, want := lines.FirstDisorder(slices.Concat(line("a"), line("c"), line("b")), false), 2*len(line("a")); got != want {
+		t.Errorf("the disorder is at %d, want %d", got, want)
 	}
 }

@@ -154,6 +154,9 @@ func TestFitAndSkipFindEveryBoundary(t *testing.T) {
 		sorttest.Equal(t, k.Skip(text, n), ram.Batch(rest))
 		_, rest, _ = bytes.Cut(rest, []byte{'\n'})
 	}
+	if left := len(k.Skip(bytes.Repeat([]byte{'\n'}, 100), 60)); left != 40 {
+		t.Errorf("%d of 100 empty lines are left after 60", left)
+	}
 }
 
 func BenchmarkSort(b *testing.B) {

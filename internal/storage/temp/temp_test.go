@@ -335,7 +335,9 @@ func TestAForecastReadsTheRunThatEndsFirst(t *testing.T) {
 	c := uniformKeys(30_000)
 	r := newRig(t, c.Kind, 1)
 	half := len(c.Order) / 2
-	high, low := r.write(c.Order[half:]), r.write(c.Order[:half])
+	// The higher run starts with the least key, so only the ends of their blocks tell.
+	runs := []ram.Batch{slices.Concat(c.Order[:ram.KeyBytes], c.Order[half:]), c.Order[ram.KeyBytes:half]}
+	high, low := r.write(runs[0]), r.write(runs[1])
 	f := r.NewForecast(blocks(3), []*temp.Stream{high, low})
 	got := make([]sorttest.Collector, 2)
 	buf := ram.Batch(blocks(1))[:ram.Grain]
@@ -355,5 +357,5 @@ func TestAForecastReadsTheRunThatEndsFirst(t *testing.T) {
 	for i, reader := range f.Readers {
 		sorttest.Must(t, ram.Drain(reader, buf, &got[i]))
 	}
-	sorttest.Equal(t, slices.Concat(got[1].Got, got[0].Got), c.Order)
+	sorttest.Equal(t, slices.Concat(got[1].Got, got[0].Got), slices.Concat(runs[1], runs[0]))
 }
