@@ -44,7 +44,7 @@ func testData(r Request, p Premises, _ job.Resources, _ job.System) (job.Data, e
 		case "--count":
 			o.Count, rules.Stable = true, true
 		case "--header":
-			o.Header = max(number, 1)
+			o.Header, o.ExactHeader = max(number, 1), number > 1
 		case "--record-size":
 			o.RecordSize = number
 		case "--key-size":
@@ -181,15 +181,28 @@ func (f *fixture) read(name string) []byte {
 	return data
 }
 
+var testPremises = Premises{Seed: sortkey.Seed{1, 2}}
+
+func (f *fixture) resources(memory int64) job.Resources {
+	return job.Resources{Algo: job.Auto, Memory: memory, TempDirs: []string{f.dir}, Direct: blockfile.DirectAuto, Workers: 1}
+}
+
+// sortLocally writes the file "local".
+func (f *fixture) sortLocally() (stats.Report, error) {
+	local := f.path("local")
+	spec := job.Spec{Resources: f.resources(16 << 20), Inputs: f.request.Inputs, Output: &local}
+	spec.Data, _ = testData(f.request, testPremises, spec.Resources, job.System{})
+	return job.Sort(spec, newSystem())
+}
+
 // run checks that a sort that succeeds gives what a local one does, and leaves
 // nothing else.
 func (f *fixture) run(l *localScheduler) (report stats.Report, err error) {
 	f.t.Helper()
-	premises := Premises{Seed: sortkey.Seed{1, 2}}
 	s := &Sorter{
-		Survey:  func(job.Resources, job.System) (Premises, error) { return premises, nil },
+		Survey:  func(job.Resources, job.System) (Premises, error) { return testPremises, nil },
 		Request: f.request, Data: testData, WorkDir: f.path("work"), Scheduler: l, System: newSystem(),
-		Resources: job.Resources{Algo: job.Auto, Memory: f.memory, TempDirs: []string{f.dir}, Direct: blockfile.DirectAuto, Workers: 1},
+		Resources: f.resources(f.memory),
 	}
 	s.System.Note = func(note string) { f.notes = append(f.notes, note) }
 	synctest.Test(f.t, func(*testing.T) { report, err = s.Run() }) // so that waiting takes no time
@@ -200,10 +213,7 @@ func (f *fixture) run(l *localScheduler) (report stats.Report, err error) {
 		return report, err
 	}
 	local := f.path("local")
-	spec := job.Spec{Resources: s.Resources, Inputs: f.request.Inputs, Output: &local}
-	spec.Memory = 16 << 20
-	spec.Data, _ = testData(f.request, premises, spec.Resources, s.System)
-	want, err := job.Sort(spec, newSystem())
+	want, err := f.sortLocally()
 	sorttest.Must(f.t, err)
 	sorttest.Equal(f.t, f.read(f.request.Output), f.read(local))
 	if f.want != nil {

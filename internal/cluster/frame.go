@@ -51,6 +51,9 @@ type notingCodec struct {
 	session *session
 }
 
+// Finish is left to the partition tasks, which have read what it speaks of.
+func (notingCodec) Finish() {}
+
 func (c notingCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	aside := c.session.Aside()
 	if aside == nil {

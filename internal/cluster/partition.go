@@ -59,6 +59,7 @@ func (t *task) partition() (*result, error) {
 	case t.m.Reviewed:
 		p.result.Slice, p.result.Lessons = t.m.Slices[t.index], t.journal.lessons
 	}
+	t.Codec().(notingCodec).Codec.Finish()
 	if err := p.storeAside(); err != nil {
 		return nil, err
 	}

@@ -57,6 +57,9 @@ func newSession(m *manifest, describe DataFunc, res job.Resources, sys job.Syste
 func (s *session) seeStart() error {
 	defer s.stats.KeysIn.Store(0)
 	buf := ram.KeyBatch(make([]uint64, ram.Grain/ram.KeyBytes))
+	if s.data.IsText { // so that no note counts more rows twice than it must
+		buf = buf[:ram.KeyBytes]
+	}
 	for i, name := range s.m.Request.Inputs {
 		if err := s.m.checkInput(i); err != nil {
 			return err

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"emsort/internal/testkit/sorttest"
 )
 
 const tableHeader = "name,n,text\n"
@@ -39,6 +41,41 @@ func TestTablesComeOutAsFromALocalSort(t *testing.T) {
 	})
 	for _, text := range []string{"", "n", "n\n", "n\n2\n1"} {
 		t.Run(fmt.Sprintf("%q", text), func(t *testing.T) { newFixture(t, 3, "--by=n:n").add("in", []byte(text)).sort() })
+	}
+}
+
+// A task opens the first input once more, and must find its rows where they were.
+func TestEveryTopOfATableIsReadAsLocally(t *testing.T) {
+	lines := []string{"##x\n", "# a title\n", "#name,n\n", "#c,1\n", "\n", "sep=,\n", "Title\n", "name,n\n", "name,n\n", "-,kg\n", "w,7\n"}
+	seeds := uint64(40)
+	if sorttest.Thorough() {
+		seeds = 200
+	}
+	for seed := range seeds {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		flags := []string{"--by=name", "--csv", "--csv --header", "--csv --header=2"}[rng.IntN(4)] + []string{"", " --comment=#", " --footer=1"}[rng.IntN(3)]
+		t.Run(fmt.Sprint(seed, flags), func(t *testing.T) {
+			f := newFixture(t, 2, flags)
+			for i := range 1 + rng.IntN(2) {
+				var text string
+				for range rng.IntN(6) {
+					text += lines[rng.IntN(len(lines))]
+				}
+				f.add(fmt.Sprint(i, []string{"", ".gz"}[rng.IntN(2)]), []byte(text+"z,3\ny,2\nx,1\n"[4*rng.IntN(4):]))
+			}
+			if _, err := f.run(new(localScheduler)); err != nil {
+				if _, localErr := f.sortLocally(); localErr == nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+}
+
+func TestNotesOnRowsComeFromTheTasks(t *testing.T) {
+	f := newFixture(t, 3, "--by=n:n").add("in", tableOf(plainRows(9, "1"), tableOf(plainRows(5000, "2")), []byte("Total,9,\n")))
+	if f.sort(); len(f.notes) != 2 || !strings.Contains(strings.Join(f.notes, ""), "dropped a row that repeats") || !strings.Contains(strings.Join(f.notes, ""), "--footer 1") {
+		t.Errorf("the notes are %q", f.notes)
 	}
 }
 

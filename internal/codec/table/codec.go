@@ -57,6 +57,7 @@ func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, erro
 	switch {
 	case err != nil:
 	case in.IsPart() && t.settled:
+		r.holdFooter()
 	case in.IsPart():
 		err = errors.New(in.Name() + ": a part of a table cannot be read before its start")
 	default:

@@ -38,6 +38,6 @@ func TestARowKeepsItsCRLFAmongThoseThatEndInCR(t *testing.T) {
 
 func TestALongRowIsRefusedAlsoWithinOneRead(t *testing.T) {
 	runCases(t, func(tr *trial) { tr.memory = 256 << 10 }, []tableCase{
-		{"quoted", 0, "a", "a,b\nx,1\ny,\"" + strings.Repeat("z", 17<<10) + "\"\nw,2\n", "", "is too long"},
+		{"quoted", 0, "a", "a,b\nx,1\ny,\"" + strings.Repeat("z", 17<<10) + "\"\nw,2\n", "", "raise -M"},
 	})
 }

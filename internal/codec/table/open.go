@@ -56,9 +56,14 @@ func (r *reader) goToRows() error {
 		}
 	}
 	lead.End(r.Name())
+	r.holdFooter()
+	return nil
+}
+
+// holdFooter must come at the first row.
+func (r *reader) holdFooter() {
 	r.in = r.footers.Hold(r.in, textio.Grammar{Last: r.checker.lastRows, Finish: r.finishFooter})
 	r.input, r.start = r.in, r.in.Offset()
-	return nil
 }
 
 // readFirstHead returns enough of the input to find its layout in.
