@@ -113,7 +113,7 @@ func TestPlanIsWithinAQuarter(t *testing.T) {
 			c := sorttest.BareKeys.Case(nil, sorttest.Keys("uniform", s.loads*s.blocks*sorttest.Block/ram.KeyBytes, 1))
 			in, n := c.File(), float64(len(c.Input))
 			e, got := sortCase(t, c, in, s.blocks, textbook)
-			plan := Plan(e.Shape, in.Size)
+			plan := Cost(e.Shape, in.Size)
 			for name, pair := range map[string][2]float64{
 				"moves": {plan.Moves, 2 + float64(got.IO.BytesRead+got.IO.BytesWritten)/n},
 				"I/Os":  {plan.IOs, float64(got.IO.Reads + got.IO.Writes)},

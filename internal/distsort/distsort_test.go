@@ -81,7 +81,7 @@ func TestLoadsOfFewElementsTakeOneLevel(t *testing.T) {
 	}
 	c := sorttest.Shuffled(1000, bytes)
 	e := sorttest.NewEnv(t, c.Kind, nil, blocks, false)
-	if got := c.Run(t, Sort, e, c.File()); got.Levels != 1 || Plan(e.Shape, c.File().Size).Levels != 1 || got.TempPeakBytes > int64(bytes)*115/100 {
+	if got := c.Run(t, Sort, e, c.File()); got.Levels != 1 || Cost(e.Shape, c.File().Size).Levels != 1 || got.TempPeakBytes > int64(bytes)*115/100 {
 		t.Errorf("%d levels, in %d bytes of temp space", got.Levels, got.TempPeakBytes)
 	}
 }

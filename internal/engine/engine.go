@@ -127,6 +127,21 @@ func (s Shape) Loads(size ram.Size) float64 {
 	return 2 * float64(size.Bytes) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.Asked.M))
 }
 
+// LargestLike returns the bytes of the largest load of elements like those of
+// an input that can be sorted in an area of mem bytes.
+func (s Shape) LargestLike(input ram.Size, mem int) float64 {
+	load := Scale(input, float64(mem)/float64(max(input.Bytes, 1)))
+	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load.Bytes), 1)), float64(s.Asked.M))
+}
+
+// Scale returns the size of so many times the elements.
+func Scale(size ram.Size, times float64) ram.Size {
+	return ram.Size{Bytes: int64(float64(size.Bytes) * times), Count: int64(math.Ceil(float64(size.Count) * times))}
+}
+
+// MeanLength returns the bytes of an average element, and at least 1.
+func MeanLength(size ram.Size) int { return int(max(size.Bytes/max(size.Count, 1), 1)) }
+
 // An Env is everything that an engine works with. It has all of Mem to itself.
 type Env struct {
 	Shape

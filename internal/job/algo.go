@@ -31,13 +31,13 @@ var Algos = []Algo{Auto, Split, Merge, Dist, PQ}
 func (a Algo) engine() (engine.Sorter, forecast.Model) {
 	switch a {
 	case Merge:
-		return mergesort.Sort, forecast.Model{Plan: mergesort.Plan, SortsLoads: true}
+		return mergesort.Sort, forecast.Model{Cost: mergesort.Cost, SortsLoads: true}
 	case Dist:
-		return distsort.Sort, forecast.Model{Plan: distsort.Plan, SortsLoads: true, SplitsHead: true}
+		return distsort.Sort, forecast.Model{Cost: distsort.Cost, SortsLoads: true, SplitsHead: true}
 	case PQ:
-		return bufpq.Sort, forecast.Model{Plan: bufpq.Plan, SplitsHead: true}
+		return bufpq.Sort, forecast.Model{Cost: bufpq.Cost, SplitsHead: true}
 	}
-	return splitsort.Sort, forecast.Model{Plan: splitsort.Plan, SplitsHead: true}
+	return splitsort.Sort, forecast.Model{Cost: splitsort.Cost, SplitsHead: true}
 }
 
 // peekBytes is how much of an input that cannot be sampled Auto looks at.

@@ -14,7 +14,7 @@ import (
 
 // A Model is how an engine's cost is reckoned.
 type Model struct {
-	Plan func(engine.Shape, ram.Size) engine.Plan
+	Cost func(engine.Shape, ram.Size) engine.Cost
 	// SortsLoads is set if it first writes sorted loads, and SplitsHead if it writes
 	// a full memory that it starts with to many streams.
 	SortsLoads, SplitsHead bool
@@ -38,8 +38,8 @@ type Outlook struct {
 
 // A Cost allows for nothing that -u, --count or --limit drop.
 type Cost struct {
-	// Plan has no Levels if the input fits in memory.
-	engine.Plan
+	// Cost has no Levels if the input fits in memory.
+	engine.Cost
 	// AllIOs include those of the input and the output.
 	TempBytes, AllIOs int64
 }
@@ -55,7 +55,7 @@ func (o Outlook) Cost(model Model, transfer int) (c Cost, err error) {
 	if shape.InMemory(o.Size) {
 		return c, nil
 	}
-	c.Plan = model.Plan(shape, o.Size)
+	c.Cost = model.Cost(shape, o.Size)
 	s, err := takeSample(o.Env, o.First)
 	share := s.shareInSubsets(c.FanOut)
 	if model.SortsLoads {
@@ -87,7 +87,7 @@ func (m Model) ReadShare(shape engine.Shape, size ram.Size) float64 {
 	case shape.InMemory(size):
 		return oneLevel / 2 // all the sorting is still to come
 	}
-	return min(2/m.Plan(shape, size).Moves, oneLevel)
+	return min(2/m.Cost(shape, size).Moves, oneLevel)
 }
 
 // MostInMemory returns the bytes of the largest input that needs no temp space.

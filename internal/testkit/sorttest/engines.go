@@ -82,7 +82,7 @@ func SortingBound(e *engine.Env, bytes int) float64 {
 
 // CheckPlan fails the test unless the transfers and the temp space of a sort of
 // size are within a quarter of its plan. The sort must not have packed.
-func CheckPlan(t testing.TB, plan engine.Plan, size ram.Size, got stats.Report) {
+func CheckPlan(t testing.TB, plan engine.Cost, size ram.Size, got stats.Report) {
 	t.Helper()
 	n := float64(size.Bytes)
 	for _, figure := range []struct {
@@ -103,7 +103,7 @@ func CheckPlan(t testing.TB, plan engine.Plan, size ram.Size, got stats.Report) 
 
 // CheckPlans holds an engine to its plans with both parameter sets, for short
 // and long elements, and inputs from just over M to several levels.
-func CheckPlans(t *testing.T, sort engine.Sorter, plan func(engine.Shape, ram.Size) engine.Plan) {
+func CheckPlans(t *testing.T, sort engine.Sorter, plan func(engine.Shape, ram.Size) engine.Cost) {
 	type setting struct{ length, blocks, block, kib int }
 	settings := []setting{{8, 64, Block, 500}, {8, 32, Block, 3000}, {100, 64, 4 * Block, 4000}}
 	if Thorough() {

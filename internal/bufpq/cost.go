@@ -12,8 +12,8 @@ import (
 // half whenever they overflow.
 const fullness = math.Ln2
 
-// Plan says what Sort expects to do.
-func Plan(s engine.Shape, size ram.Size) engine.Plan {
+// Cost foretells what Sort will do, for --explain. Nothing in Sort depends on it.
+func Cost(s engine.Shape, size ram.Size) engine.Cost {
 	p, _ := sortParams(s, size)
 	f := &forecast{params: p, block: float64(s.Block), n: float64(size.Bytes)}
 	if s.Textbook {
@@ -21,7 +21,7 @@ func Plan(s engine.Shape, size ram.Size) engine.Plan {
 	} else {
 		f.cutLeaves(float64(writeRoom(s, s.Memory)))
 	}
-	return engine.Plan{
+	return engine.Cost{
 		FanOut: int(min(f.leaves, float64(p.fanOut))),
 		Levels: f.levels(),
 		Moves:  2 + f.bytes/f.n,

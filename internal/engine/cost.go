@@ -9,9 +9,9 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A Plan is what an engine expects to do with an input that is not InMemory, if
+// A Cost is what an engine expects to do with an input that is not InMemory, if
 // its elements are distinct and shuffled. Nothing in it allows for packing.
-type Plan struct {
+type Cost struct {
 	FanOut, Levels int
 	// Moves is the data read and written, the input and output too, and Temp the
 	// most temp space, both in multiples of the input.
@@ -34,14 +34,14 @@ type LevelCost struct {
 // normalDeciles are the middles of the ten tenths of a normal distribution.
 var normalDeciles = [...]float64{-1.64, -1.04, -0.67, -0.39, -0.13, 0.13, 0.39, 0.67, 1.04, 1.64}
 
-// PlanLevels adds up the levels of a distribution, given the cost of each.
-func (s Shape) PlanLevels(input ram.Size, cost func(set ram.Size, depth int) LevelCost) Plan {
+// CostOfLevels adds up the levels of a distribution, given the cost of each.
+func (s Shape) CostOfLevels(input ram.Size, cost func(set ram.Size, depth int) LevelCost) Cost {
 	const (
 		steps      = 50   // sizes are rounded to 1/steps of their logarithm
 		notable    = 0.25 // a level that less of the input reaches is not named,
 		negligible = 1e-4 // and a size that less of it has is not followed
 	)
-	plan, n := Plan{Moves: 2, Temp: 1}, float64(input.Bytes)
+	total, n := Cost{Moves: 2, Temp: 1}, float64(input.Bytes)
 	// shares says how much of the input is in sets of each size, at one depth.
 	shares := map[int]float64{0: 1}
 	for depth := 1; len(shares) > 0; depth++ {
@@ -53,11 +53,11 @@ func (s Shape) PlanLevels(input ram.Size, cost func(set ram.Size, depth int) Lev
 			}
 			level := cost(set, depth)
 			if depth == 1 {
-				plan.FanOut = level.FanOut
+				total.FanOut = level.FanOut
 			}
 			reached += share
-			plan.Moves += share * level.Moves
-			plan.IOs += share * n * (level.Moves/float64(s.Block) + level.ShortIOs/float64(max(set.Bytes, 1)))
+			total.Moves += share * level.Moves
+			total.IOs += share * n * (level.Moves/float64(s.Block) + level.ShortIOs/float64(max(set.Bytes, 1)))
 			// An element is more likely to be in a large subset than in a small one.
 			mean := level.Unevenness*level.Unevenness/2 - math.Log(float64(level.FanOut))
 			for _, z := range normalDeciles {
@@ -66,15 +66,15 @@ func (s Shape) PlanLevels(input ram.Size, cost func(set ram.Size, depth int) Lev
 			}
 		}
 		if reached > notable {
-			plan.Levels = depth
+			total.Levels = depth
 		}
 		shares = deeper
 	}
-	plan.IOs = s.WithScatter(plan.IOs, plan.Moves)
-	return plan
+	total.IOs = s.WithScatter(total.IOs, total.Moves)
+	return total
 }
 
-// WithScatter adds to the I/Os of a plan with so many Moves. After the first
+// WithScatter adds to the I/Os of a sort with so many Moves. After the first
 // writing and reading, data goes to temp space that was freed, which is in pieces:
 // about every sixth block then takes two transfers, unless it is a single page.
 func (s Shape) WithScatter(ios, moves float64) float64 {
@@ -106,21 +106,6 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 	sample := spots * float64(max(ram.Grain, mean)) / float64(set.Bytes)
 	return sample + 1 + kept*(1+s.SelectMoves(Scale(set, kept), alike))
 }
-
-// LargestLike returns the bytes of the largest load of elements like those of
-// an input that can be sorted in an area of mem bytes.
-func (s Shape) LargestLike(input ram.Size, mem int) float64 {
-	load := Scale(input, float64(mem)/float64(max(input.Bytes, 1)))
-	return min(float64(mem)*float64(load.Bytes)/float64(max(ram.Footprint(s.Kind, load.Bytes), 1)), float64(s.Asked.M))
-}
-
-// Scale returns the size of so many times the elements.
-func Scale(size ram.Size, times float64) ram.Size {
-	return ram.Size{Bytes: int64(float64(size.Bytes) * times), Count: int64(math.Ceil(float64(size.Count) * times))}
-}
-
-// MeanLength returns the bytes of an average element, and at least 1.
-func MeanLength(size ram.Size) int { return int(max(size.Bytes/max(size.Count, 1), 1)) }
 
 // Affordable returns how many of fanOut subsets Splitters will make if their
 // bounds have so many bytes, and share mem with their buffers.

@@ -6,4 +6,4 @@ import (
 	"emsort/internal/testkit/sorttest"
 )
 
-func TestPlansComeTrue(t *testing.T) { sorttest.CheckPlans(t, Sort, Plan) }
+func TestPlansComeTrue(t *testing.T) { sorttest.CheckPlans(t, Sort, Cost) }
