@@ -20,7 +20,7 @@ import (
 func main() {
 	set := flag.String("set", "", "the package to generate for")
 	flag.Parse()
-	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack, "temp": checksum, "record": record, "order": stringRows, "decimal": decimal, "sortkey": sortkey,
+	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack, "temp": checksum, "record": record, "order": stringKeys, "decimal": decimal, "sortkey": sortkey,
 		"collate": collate, "delimited": delimited, "number": number}[*set]
 	if !ok {
 		log.Fatalf("unknown -set %q", *set)

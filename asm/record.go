@@ -11,6 +11,7 @@ const sizeBits = 16
 
 func record() {
 	findEnds()
+	cutLines()
 	gatherShort()
 	compareNeighbours()
 	partitionRows()
@@ -69,18 +70,94 @@ func findEnds() {
 	leaveAVX()
 }
 
+func cutLines() {
+	function("cutLinesAVX512", "func(spans []uint64, text []byte, from int, end byte) (n, to int)",
+		"cutLinesAVX512 takes 64 bytes at a time, while spans has room for their lines and seven more.",
+		"It writes where they end, eight at a time, and then turns those offsets into spans.")
+	spans, room, text, size, i := base("spans"), length("spans"), base("text"), length("text"), value("from")
+	places := wordsOf("placesInBlock", func(i int) uint64 { return 0x0706050403020100 + uint64(8*i)*0x0101010101010101 })
+	c, n, ones, wanted, block, stride := b.GP64(), zero(), constant(1<<64-1), b.ZMM(), b.ZMM(), b.ZMM()
+	b.Load(b.Param("end"), c.As32())
+	b.VPBROADCASTB(c.As32(), wanted)
+	b.VPBROADCASTQ(i, block)
+	b.VPBROADCASTQ(constant(64), stride)
+	b.SUBQ(imm(8), room)
+	b.SUBQ(imm(64), size)
+
+	b.Label("block")
+	b.CMPQ(i, size)
+	b.JG(to("last"))
+	b.PREFETCHT0(indexed(text, i, 1).Offset(1024))
+	b.VPCMPEQB(indexed(text, i, 1), wanted, reg.K1)
+	b.Label("found")
+	count, found, ends := b.GP64(), b.ZMM(), b.ZMM()
+	b.KMOVQ(reg.K1, count)
+	b.POPCNTQ(count, count)
+	b.ADDQ(n, count)
+	b.CMPQ(count, room)
+	b.JG(to("spans"))
+	b.VPCOMPRESSB_Z(places, reg.K1, found)
+	b.Label("eight")
+	b.VPMOVZXBQ(found.AsX(), ends)
+	b.VPADDQ(block, ends, ends)
+	b.VMOVDQU64(ends, word(spans, n, 0))
+	b.VALIGNQ(imm(1), found, found, found)
+	b.ADDQ(imm(8), n)
+	b.CMPQ(n, count)
+	b.JB(to("eight"))
+	b.MOVQ(count, n)
+	b.VPADDQ(stride, block, block)
+	b.ADDQ(imm(64), i)
+	b.JMP(to("block"))
+
+	b.Label("last")
+	left := length("text")
+	b.SUBQ(i, left)
+	b.JLE(to("spans"))
+	lowBits(reg.K1, left, ones)
+	b.VPCMPEQB(indexed(text, i, 1), wanted, reg.K1, reg.K1)
+	b.JMP(to("found"))
+
+	b.Label("spans")
+	last := value("from")
+	b.TESTQ(n, n)
+	b.JZ(to("none"))
+	b.MOVQ(word(spans, n, -1), last)
+	b.INCQ(last)
+	b.Label("none")
+	b.Store(last, b.Return("to"))
+	before, one, huge := b.ZMM(), b.ZMM(), b.ZMM()
+	b.VPBROADCASTQ(value("from"), before)
+	b.VPBROADCASTQ(constant(1), one)
+	b.VPBROADCASTQ(constant(1<<sizeBits-1), huge)
+	forEach("span", n, 8, func(j reg.Register) {
+		next, starts, sizes := b.ZMM(), b.ZMM(), b.ZMM()
+		b.VMOVDQU64(word(spans, j, 0), sizes)
+		b.VPADDQ(one, sizes, next)
+		b.VALIGNQ(imm(7), before, next, starts)
+		b.VMOVDQA64(next, before)
+		b.VPSUBQ(starts, sizes, sizes)
+		b.VPMINUQ(huge, sizes, sizes)
+		b.VPSLLQ(imm(sizeBits), starts, starts)
+		b.VPORQ(starts, sizes, sizes)
+		b.VMOVDQU64(sizes, word(spans, j, 0))
+	})
+	b.Store(n, b.Return("n"))
+	leaveAVX()
+}
+
 func gatherShort() {
 	// Past longest, the runtime's copy is as fast.
-	const longest = 1024
+	const step, longest = 128, 1024
 	function("gatherShortAVX2", "func(dst, text []byte, spans []uint64, trailer int) (n, size int)",
-		"gatherShortAVX2 copies up to 64 bytes at a time, and stops before an element that is",
+		"gatherShortAVX2 copies up to 128 bytes at a time, and stops before an element that is",
 		"long, or for which that could pass the end of dst or text.")
 	dst, room, text, textSize := base("dst"), length("dst"), base("text"), length("text")
 	spans, total := base("spans"), length("spans")
 	trailer := value("trailer")
 	n, size := zero(), zero()
-	b.SUBQ(imm(64), room)
-	b.SUBQ(imm(64), textSize)
+	b.SUBQ(imm(step), room)
+	b.SUBQ(imm(step), textSize)
 
 	nextElement := func(label string) (from, bytes reg.Register) {
 		b.Label(label)
@@ -95,22 +172,30 @@ func gatherShort() {
 	}
 	// Each loop runs until an element is too long for it, and never again, so
 	// that mixed lengths cost no mispredictions.
-	narrowLoop := func(label, wider string, v reg.VecVirtual) {
+	move := func(from reg.Register, vectors ...reg.VecVirtual) {
+		for i, v := range vectors {
+			b.VMOVDQU(indexed(text, from, 1).Offset(32*i), v)
+		}
+		for i, v := range vectors {
+			b.VMOVDQU(v, indexed(dst, size, 1).Offset(32*i))
+		}
+	}
+	narrowLoop := func(label, wider string, vectors ...reg.VecVirtual) {
 		from, bytes := nextElement(label)
-		b.CMPQ(bytes, imm(int(v.Size())))
+		b.CMPQ(bytes, imm(len(vectors)*int(vectors[0].Size())))
 		b.JA(to(wider))
 		b.CMPQ(from, textSize)
 		b.JG(to("done"))
 		b.CMPQ(size, room)
 		b.JG(to("done"))
-		b.VMOVDQU(indexed(text, from, 1), v)
-		b.VMOVDQU(v, indexed(dst, size, 1))
+		move(from, vectors...)
 		b.ADDQ(bytes, size)
 		b.INCQ(n)
 		b.JMP(to(label))
 	}
 	narrowLoop("upTo16", "upTo32", b.XMM())
-	narrowLoop("upTo32", "element", b.YMM())
+	narrowLoop("upTo32", "upTo64", b.YMM())
+	narrowLoop("upTo64", "element", b.YMM(), b.YMM())
 
 	from, bytes := nextElement("element")
 	end, next := b.GP64(), b.GP64()
@@ -123,13 +208,9 @@ func gatherShort() {
 	b.CMPQ(next, room)
 	b.JG(to("done"))
 	b.Label("copy")
-	low, high := b.YMM(), b.YMM()
-	b.VMOVDQU(indexed(text, from, 1), low)
-	b.VMOVDQU(indexed(text, from, 1).Offset(32), high)
-	b.VMOVDQU(low, indexed(dst, size, 1))
-	b.VMOVDQU(high, indexed(dst, size, 1).Offset(32))
-	b.ADDQ(imm(64), from)
-	b.ADDQ(imm(64), size)
+	move(from, b.YMM(), b.YMM(), b.YMM(), b.YMM())
+	b.ADDQ(imm(step), from)
+	b.ADDQ(imm(step), size)
 	b.CMPQ(from, end)
 	b.JB(to("copy"))
 	b.MOVQ(next, size)

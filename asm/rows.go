@@ -47,6 +47,60 @@ func compareRows(x, y operand.Op) (greater, less reg.Register) {
 	return g, l
 }
 
+func stringKeys() {
+	stringRows()
+	stringDigits()
+}
+
+func stringDigits() {
+	function("innerDigitsAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, skip int, flip uint64) (n int)",
+		"innerDigitsAVX512 takes eight spans at a time, and leaves the rest.")
+	digits, more, text, spans, total := base("digits"), base("more"), base("text"), base("spans"), length("spans")
+	swap := wordsOf("swappedBytes", func(i int) uint64 { return 0x0001020304050607 + uint64(8*(i%2))*0x0101010101010101 })
+	each := func(r reg.Register) reg.VecVirtual {
+		v := b.ZMM()
+		b.VPBROADCASTQ(r, v)
+		return v
+	}
+	skip, flip, size := each(value("skip")), each(value("flip")), each(length("text"))
+	sizeMask, eight, ones, count := each(constant(1<<sizeBits-1)), each(constant(8)), each(constant(1<<64-1)), each(constant(0xff))
+	b.VPSUBQ(eight, size, size)
+	b.SUBQ(imm(8), total)
+	n := zero()
+
+	b.Label("eight")
+	b.CMPQ(n, total)
+	b.JG(to("done"))
+	from, have, words, beyond := b.ZMM(), b.ZMM(), b.ZMM(), b.ZMM()
+	b.VMOVDQU64(word(spans, n, 0), have)
+	b.VPSRLQ(imm(sizeBits), have, from)
+	b.VPADDQ(skip, from, from)
+	b.VPCMPGTQ(size, from, reg.K1)
+	b.KORTESTW(reg.K1, reg.K1)
+	b.JNZ(to("done"))
+	b.KXNORW(reg.K1, reg.K1, reg.K1)
+	b.VPXORQ(words, words, words)
+	b.VPGATHERQQ(indexed(text, from, 1), reg.K1, words)
+	b.VPSHUFB(swap, words, words)
+	b.VPANDQ(sizeMask, have, have)
+	b.VPSUBQ(skip, have, have)
+	b.VPMINUQ(eight, have, have)
+	b.VPSLLQ(imm(3), have, beyond)
+	b.VPSRLVQ(beyond, ones, beyond)
+	b.VPTERNLOGQ(operand.U8(0x10), beyond, count, words) // words, and neither of the others
+	b.VPTERNLOGQ(operand.U8(0x96), have, flip, words)
+	b.VMOVDQU64(words, word(digits, n, 0))
+	b.VPSRLQ(imm(3), have, have)
+	b.VPMOVQB(have, have.AsX())
+	b.VMOVQ(have.AsX(), indexed(more, n, 1))
+	b.ADDQ(imm(8), n)
+	b.JMP(to("eight"))
+
+	b.Label("done")
+	b.Store(n, b.Return("n"))
+	leaveAVX()
+}
+
 func stringRows() {
 	function("stringRowsAVX512", "func(rows []uint64, width int, text []byte, spans []uint64, skip int, flip uint64)",
 		"stringRowsAVX512 loads only the bytes of each span, which must have at least skip.")

@@ -48,30 +48,37 @@ func EachDigit(k Key, digits []uint64, more []bool, text []byte, spans []Span, d
 	}
 }
 
+// Digits implements BatchKey.
+func (k Bytes) Digits(digits []uint64, more []bool, text []byte, spans []Span, depth int) {
+	digits, more = digits[:len(spans)], more[:len(spans)]
+	for i := 0; i < len(spans); i++ {
+		if i += innerDigits(digits[i:], more[i:], text, spans[i:], DigitBytes*depth, k.flip()); i < len(spans) {
+			digits[i], more[i] = k.Digit(Cut(text, spans[i]), depth)
+		}
+	}
+}
+
+// innerDigits is Bytes.Digits up to a digit within a word of the end of text. It
+// returns how many it has done.
+var innerDigits = innerDigitsGo
+
+func innerDigitsGo(digits []uint64, more []bool, text []byte, spans []Span, skip int, flip uint64) int {
+	digits, more = digits[:len(spans)], more[:len(spans)]
+	for i, s := range spans {
+		at := s>>SizeBits + uint64(skip)
+		if at+8 > uint64(len(text)) {
+			return i
+		}
+		// The lesser of what is left and 8. Since it leads to a load, min would branch.
+		beyond := int64(s&HugeSize) - int64(skip) - 8
+		have := uint64(beyond&(beyond>>63) + 8)
+		digits[i], more[i] = (binary.BigEndian.Uint64(text[at:at+8])&digitMasks[have&15]|have)^flip, beyond >= 0
+	}
+	return len(spans)
+}
+
 // digitMasks[n] keeps what a digit holds of a string with n bytes left.
 var digitMasks = [16]uint64{
 	0, 0xff << 56, 0xffff << 48, 0xffffff << 40, 0xffffffff << 32, 0xffffffffff << 24,
 	0xffffffffffff << 16, 0xffffffffffffff << 8, 0xffffffffffffff << 8,
-}
-
-// Digits implements BatchKey.
-func (k Bytes) Digits(digits []uint64, more []bool, text []byte, spans []Span, depth int) {
-	var flip uint64
-	if k.Reverse {
-		flip = ^flip
-	}
-	digits, more = digits[:len(spans)], more[:len(spans)]
-	skip := uint64(DigitBytes * depth)
-	for i, s := range spans {
-		at, have := s>>SizeBits+skip, min(s&HugeSize-skip, 8)
-		var word uint64
-		if at+8 <= uint64(len(text)) {
-			word = binary.BigEndian.Uint64(text[at : at+8])
-		} else {
-			for j, c := range text[at:] {
-				word |= uint64(c) << (56 - 8*j)
-			}
-		}
-		digits[i], more[i] = (word&digitMasks[have&15]|have)^flip, have > DigitBytes
-	}
 }

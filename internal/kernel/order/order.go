@@ -84,10 +84,15 @@ type Bytes struct{ Reverse bool }
 // Digit implements Key.
 func (k Bytes) Digit(elem []byte, depth int) (uint64, bool) {
 	digit, more := StringDigit(elem, depth)
+	return digit ^ k.flip(), more
+}
+
+// flip is what the digits are xored with.
+func (k Bytes) flip() uint64 {
 	if k.Reverse {
-		digit = ^digit
+		return 1<<64 - 1
 	}
-	return digit, more
+	return 0
 }
 
 // Compare implements Key.

@@ -43,11 +43,15 @@ func TestABatchHasTheDigitsOfItsElements(t *testing.T) {
 	for _, k := range []Key{Bytes{}, Bytes{Reverse: true}, struct{ Key }{Bytes{}}} {
 		for depth := range 3 {
 			for from := range text {
+				var spans []Span
 				for to := from + DigitBytes*depth; to <= len(text); to++ {
-					digits, more := make([]uint64, 1), make([]bool, 1)
-					Digits(k, digits, more, text, []Span{NewSpan(from, to-from)}, depth)
-					if want, wantMore := k.Digit(text[from:to], depth); digits[0] != want || more[0] != wantMore {
-						t.Fatalf("%q at depth %d has %#x, %v; want %#x, %v", text[from:to], depth, digits[0], more[0], want, wantMore)
+					spans = append(spans, NewSpan(from, to-from))
+				}
+				digits, more := make([]uint64, len(spans)), make([]bool, len(spans))
+				Digits(k, digits, more, text, slices.Clone(spans), depth)
+				for i, s := range spans {
+					if want, wantMore := k.Digit(Cut(text, s), depth); digits[i] != want || more[i] != wantMore {
+						t.Fatalf("%q at depth %d has %#x, %v; want %#x, %v", Cut(text, s), depth, digits[i], more[i], want, wantMore)
 					}
 				}
 			}

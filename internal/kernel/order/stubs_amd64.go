@@ -13,3 +13,8 @@ var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && c
 //
 //go:noescape
 func stringRowsAVX512(rows []uint64, width int, text []byte, spans []uint64, skip int, flip uint64)
+
+// innerDigitsAVX512 takes eight spans at a time, and leaves the rest.
+//
+//go:noescape
+func innerDigitsAVX512(digits []uint64, more []bool, text []byte, spans []uint64, skip int, flip uint64) (n int)

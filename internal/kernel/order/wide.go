@@ -34,11 +34,7 @@ func (k Bytes) Rows() RowsFunc {
 	if stringRows == nil {
 		return nil
 	}
-	var flip uint64
-	if k.Reverse {
-		flip = ^flip
-	}
 	return func(rows []uint64, width int, text []byte, spans []Span, depth int) {
-		stringRows(rows[:width*len(spans)], width, text, spans, DigitBytes*depth, flip)
+		stringRows(rows[:width*len(spans)], width, text, spans, DigitBytes*depth, k.flip())
 	}
 }

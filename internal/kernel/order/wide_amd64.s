@@ -81,3 +81,72 @@ DATA startsOfDigits<>+40(SB)/8, $0x0000000000000023
 DATA startsOfDigits<>+48(SB)/8, $0x000000000000002a
 DATA startsOfDigits<>+56(SB)/8, $0x0000000000000031
 GLOBL startsOfDigits<>(SB), RODATA|NOPTR, $64
+
+// func innerDigitsAVX512(digits []uint64, more []bool, text []byte, spans []uint64, skip int, flip uint64) (n int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·innerDigitsAVX512(SB), NOSPLIT, $0-120
+	MOVQ         digits_base+0(FP), AX
+	MOVQ         more_base+24(FP), CX
+	MOVQ         text_base+48(FP), DX
+	MOVQ         spans_base+72(FP), BX
+	MOVQ         spans_len+80(FP), SI
+	VMOVDQU64    swappedBytes<>+0(SB), Z0
+	MOVQ         skip+96(FP), DI
+	VPBROADCASTQ DI, Z1
+	MOVQ         flip+104(FP), DI
+	VPBROADCASTQ DI, Z2
+	MOVQ         text_len+56(FP), DI
+	VPBROADCASTQ DI, Z3
+	MOVQ         $0x000000000000ffff, DI
+	VPBROADCASTQ DI, Z4
+	MOVQ         $0x0000000000000008, DI
+	VPBROADCASTQ DI, Z5
+	MOVQ         $0xffffffffffffffff, DI
+	VPBROADCASTQ DI, Z6
+	MOVQ         $0x00000000000000ff, DI
+	VPBROADCASTQ DI, Z7
+	VPSUBQ       Z5, Z3, Z3
+	SUBQ         $0x08, SI
+	XORL         DI, DI
+
+eight:
+	CMPQ       DI, SI
+	JG         done
+	VMOVDQU64  (BX)(DI*8), Z9
+	VPSRLQ     $0x10, Z9, Z8
+	VPADDQ     Z1, Z8, Z8
+	VPCMPGTQ   Z3, Z8, K1
+	KORTESTW   K1, K1
+	JNZ        done
+	KXNORW     K1, K1, K1
+	VPXORQ     Z10, Z10, Z10
+	VPGATHERQQ (DX)(Z8*1), K1, Z10
+	VPSHUFB    Z0, Z10, Z10
+	VPANDQ     Z4, Z9, Z9
+	VPSUBQ     Z1, Z9, Z9
+	VPMINUQ    Z5, Z9, Z9
+	VPSLLQ     $0x03, Z9, Z8
+	VPSRLVQ    Z8, Z6, Z8
+	VPTERNLOGQ $0x10, Z8, Z7, Z10
+	VPTERNLOGQ $0x96, Z9, Z2, Z10
+	VMOVDQU64  Z10, (AX)(DI*8)
+	VPSRLQ     $0x03, Z9, Z9
+	VPMOVQB    Z9, X9
+	VMOVQ      X9, (CX)(DI*1)
+	ADDQ       $0x08, DI
+	JMP        eight
+
+done:
+	MOVQ DI, n+112(FP)
+	VZEROUPPER
+	RET
+
+DATA swappedBytes<>+0(SB)/8, $0x0001020304050607
+DATA swappedBytes<>+8(SB)/8, $0x08090a0b0c0d0e0f
+DATA swappedBytes<>+16(SB)/8, $0x0001020304050607
+DATA swappedBytes<>+24(SB)/8, $0x08090a0b0c0d0e0f
+DATA swappedBytes<>+32(SB)/8, $0x0001020304050607
+DATA swappedBytes<>+40(SB)/8, $0x08090a0b0c0d0e0f
+DATA swappedBytes<>+48(SB)/8, $0x0001020304050607
+DATA swappedBytes<>+56(SB)/8, $0x08090a0b0c0d0e0f
+GLOBL swappedBytes<>(SB), RODATA|NOPTR, $64

@@ -6,9 +6,8 @@ import "emsort/internal/kernel/order"
 // callers go on from there. Each has a twin in assembly, generated from
 // asm/record.go.
 var (
-	// findEnds writes the offsets of the first bytes of text that are end, and
-	// returns how many. All of ends may be overwritten.
-	findEnds = func(_ []uint64, _ []byte, _ byte) (n int) { return 0 }
+	// cutLines does the first of cut for lines. All of spans may be overwritten.
+	cutLines = func(_ []order.Span, _ []byte, from int, _ byte) (n, to int) { return 0, from }
 
 	gatherShort = gatherShortGo
 

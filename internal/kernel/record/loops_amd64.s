@@ -63,6 +63,109 @@ done:
 	VZEROUPPER
 	RET
 
+// func cutLinesAVX512(spans []uint64, text []byte, from int, end byte) (n int, to int)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, BMI2, MMX+, POPCNT
+TEXT ·cutLinesAVX512(SB), NOSPLIT, $0-80
+	MOVQ         spans_base+0(FP), AX
+	MOVQ         spans_len+8(FP), CX
+	MOVQ         text_base+24(FP), DX
+	MOVQ         text_len+32(FP), BX
+	MOVQ         from+48(FP), SI
+	VMOVDQU64    placesInBlock<>+0(SB), Z0
+	XORL         R8, R8
+	MOVQ         $0xffffffffffffffff, R9
+	MOVBLZX      end+56(FP), DI
+	VPBROADCASTB DI, Z1
+	VPBROADCASTQ SI, Z2
+	MOVQ         $0x0000000000000040, DI
+	VPBROADCASTQ DI, Z3
+	SUBQ         $0x08, CX
+	SUBQ         $0x40, BX
+
+block:
+	CMPQ       SI, BX
+	JG         last
+	PREFETCHT0 1024(DX)(SI*1)
+	VPCMPEQB   (DX)(SI*1), Z1, K1
+
+found:
+	KMOVQ         K1, DI
+	POPCNTQ       DI, DI
+	ADDQ          R8, DI
+	CMPQ          DI, CX
+	JG            spans
+	VPCOMPRESSB.Z Z0, K1, Z4
+
+eight:
+	VPMOVZXBQ X4, Z5
+	VPADDQ    Z2, Z5, Z5
+	VMOVDQU64 Z5, (AX)(R8*8)
+	VALIGNQ   $0x01, Z4, Z4, Z4
+	ADDQ      $0x08, R8
+	CMPQ      R8, DI
+	JB        eight
+	MOVQ      DI, R8
+	VPADDQ    Z3, Z2, Z2
+	ADDQ      $0x40, SI
+	JMP       block
+
+last:
+	MOVQ     text_len+32(FP), DI
+	SUBQ     SI, DI
+	JLE      spans
+	BZHIQ    DI, R9, DI
+	KMOVQ    DI, K1
+	VPCMPEQB (DX)(SI*1), Z1, K1, K1
+	JMP      found
+
+spans:
+	MOVQ  from+48(FP), CX
+	TESTQ R8, R8
+	JZ    none
+	MOVQ  -8(AX)(R8*8), CX
+	INCQ  CX
+
+none:
+	MOVQ         CX, to+72(FP)
+	MOVQ         from+48(FP), CX
+	VPBROADCASTQ CX, Z0
+	MOVQ         $0x0000000000000001, CX
+	VPBROADCASTQ CX, Z1
+	MOVQ         $0x000000000000ffff, CX
+	VPBROADCASTQ CX, Z2
+	XORL         CX, CX
+	TESTQ        R8, R8
+	JZ           span_end
+
+span:
+	VMOVDQU64 (AX)(CX*8), Z5
+	VPADDQ    Z1, Z5, Z3
+	VALIGNQ   $0x07, Z0, Z3, Z4
+	VMOVDQA64 Z3, Z0
+	VPSUBQ    Z4, Z5, Z5
+	VPMINUQ   Z2, Z5, Z5
+	VPSLLQ    $0x10, Z4, Z4
+	VPORQ     Z4, Z5, Z5
+	VMOVDQU64 Z5, (AX)(CX*8)
+	ADDQ      $0x08, CX
+	CMPQ      CX, R8
+	JB        span
+
+span_end:
+	MOVQ R8, n+64(FP)
+	VZEROUPPER
+	RET
+
+DATA placesInBlock<>+0(SB)/8, $0x0706050403020100
+DATA placesInBlock<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA placesInBlock<>+16(SB)/8, $0x1716151413121110
+DATA placesInBlock<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+DATA placesInBlock<>+32(SB)/8, $0x2726252423222120
+DATA placesInBlock<>+40(SB)/8, $0x2f2e2d2c2b2a2928
+DATA placesInBlock<>+48(SB)/8, $0x3736353433323130
+DATA placesInBlock<>+56(SB)/8, $0x3f3e3d3c3b3a3938
+GLOBL placesInBlock<>(SB), RODATA|NOPTR, $64
+
 // func gatherShortAVX2(dst []byte, text []byte, spans []uint64, trailer int) (n int, size int)
 // Requires: AVX
 TEXT ·gatherShortAVX2(SB), NOSPLIT, $0-96
@@ -75,8 +178,8 @@ TEXT ·gatherShortAVX2(SB), NOSPLIT, $0-96
 	MOVQ trailer+72(FP), R8
 	XORL R9, R9
 	XORL R10, R10
-	SUBQ $0x40, CX
-	SUBQ $0x40, BX
+	SUBQ $0x00000080, CX
+	SUBQ $0x00000080, BX
 
 upTo16:
 	CMPQ    R9, DI
@@ -105,7 +208,7 @@ upTo32:
 	ADDQ    R8, R12
 	SHRQ    $0x10, R11
 	CMPQ    R12, $0x20
-	JA      element
+	JA      upTo64
 	CMPQ    R11, BX
 	JG      done
 	CMPQ    R10, CX
@@ -115,6 +218,27 @@ upTo32:
 	ADDQ    R12, R10
 	INCQ    R9
 	JMP     upTo32
+
+upTo64:
+	CMPQ    R9, DI
+	JAE     done
+	MOVQ    (SI)(R9*8), R11
+	MOVWLZX R11, R12
+	ADDQ    R8, R12
+	SHRQ    $0x10, R11
+	CMPQ    R12, $0x40
+	JA      element
+	CMPQ    R11, BX
+	JG      done
+	CMPQ    R10, CX
+	JG      done
+	VMOVDQU (DX)(R11*1), Y0
+	VMOVDQU 32(DX)(R11*1), Y1
+	VMOVDQU Y0, (AX)(R10*1)
+	VMOVDQU Y1, 32(AX)(R10*1)
+	ADDQ    R12, R10
+	INCQ    R9
+	JMP     upTo64
 
 element:
 	CMPQ    R9, DI
@@ -135,10 +259,14 @@ element:
 copy:
 	VMOVDQU (DX)(R11*1), Y0
 	VMOVDQU 32(DX)(R11*1), Y1
+	VMOVDQU 64(DX)(R11*1), Y2
+	VMOVDQU 96(DX)(R11*1), Y3
 	VMOVDQU Y0, (AX)(R10*1)
 	VMOVDQU Y1, 32(AX)(R10*1)
-	ADDQ    $0x40, R11
-	ADDQ    $0x40, R10
+	VMOVDQU Y2, 64(AX)(R10*1)
+	VMOVDQU Y3, 96(AX)(R10*1)
+	ADDQ    $0x00000080, R11
+	ADDQ    $0x00000080, R10
 	CMPQ    R11, R13
 	JB      copy
 	MOVQ    R14, R10

@@ -147,15 +147,16 @@ func isBelow(a, b *narrowRow) (borrow uint64) {
 // unless their trie is deep, and yet a wide row tells most of them apart.
 func (c *classifier) boundRows() []uint64 {
 	const width = order.WideRow
-	derive, depths := c.rows[c.start.key], 0
-	for _, p := range c.common {
-		if p.key != c.start.key || p.depth >= c.start.depth+width-1 {
-			depths -= undecidedCost
-		} else {
-			depths += p.depth - c.start.depth
+	derive, gain := c.rows[c.start.key], 0
+	for i := range c.bounds {
+		// A bound leaves the trie where it differs from both of its neighbours.
+		levels := max(c.levelsTo(c.common[i]), c.levelsTo(c.common[i+1]))
+		if levels >= width {
+			levels = 0 // its ties take both ways
 		}
+		gain += 2*levels - rowSearchHalves
 	}
-	if derive == nil || depths < len(c.bounds)*leastTrieDepth/2 || c.start.depth+width-1 > c.deepest(c.start.key) {
+	if derive == nil || gain <= 0 || c.start.depth+width-1 > c.deepest(c.start.key) {
 		return nil
 	}
 	rows := make([]uint64, width*(1+len(c.bounds)))
@@ -168,6 +169,14 @@ func (c *classifier) boundRows() []uint64 {
 		slices.Reverse(row)
 	}
 	return rows
+}
+
+// levelsTo returns how many digits lead to p, itself included, or else a row's width.
+func (c *classifier) levelsTo(p place) int {
+	if p.key != c.start.key {
+		return order.WideRow
+	}
+	return p.depth - c.start.depth + 1
 }
 
 // classifyByRows is classify, which leaves to the trie only what ties with a bound.

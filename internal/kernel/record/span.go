@@ -56,9 +56,7 @@ func (k *Kind) cut(spans []order.Span, text []byte, from int) (n, end int) {
 		}
 		return n, from + n*k.width
 	}
-	n = findEnds(spans, text[from:], k.end)
-	end = endsToSpans(spans[:n], from)
-	for ; n < len(spans); n++ {
+	for n, end = cutLines(spans, text, from, k.end); n < len(spans); n++ {
 		size := k.sizeOfFirst(text[end:])
 		if size == 0 {
 			break
@@ -66,18 +64,6 @@ func (k *Kind) cut(spans []order.Span, text []byte, from int) (n, end int) {
 		spans[n], end = order.NewSpan(end, size-1), end+size
 	}
 	return n, end
-}
-
-// endsToSpans turns the offsets of terminators, counted from an offset, into the
-// spans of their lines, and returns where those end.
-//
-//go:noinline
-func endsToSpans(spans []order.Span, from int) int {
-	base, start := order.NewSpan(from, 0), uint64(0)
-	for i, end := range spans {
-		spans[i], start = base+start<<order.SizeBits+min(end-start, order.HugeSize), end+1
-	}
-	return from + int(start)
 }
 
 // gather copies elements to dst, which has room for them, and returns their bytes.

@@ -10,7 +10,7 @@ import "golang.org/x/sys/cpu"
 var hasVectors = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
 
 // hasAVX512 says that the CPU can run the functions for AVX-512.
-var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
+var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && cpu.X86.HasAVX512VBMI2 && cpu.X86.HasAVX512VL && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT && cpu.X86.HasSSE42
 
 // findEndsAVX2 takes 64 bytes at a time, while ends has room for their offsets.
 // It writes four offsets at a time, wanted or not, to spare a branch for each.
@@ -18,7 +18,13 @@ var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX2 && cpu.X86.HasAVX512BW && cpu.
 //go:noescape
 func findEndsAVX2(ends []uint64, text []byte, end byte) (n int)
 
-// gatherShortAVX2 copies up to 64 bytes at a time, and stops before an element that is
+// cutLinesAVX512 takes 64 bytes at a time, while spans has room for their lines and seven more.
+// It writes where they end, eight at a time, and then turns those offsets into spans.
+//
+//go:noescape
+func cutLinesAVX512(spans []uint64, text []byte, from int, end byte) (n int, to int)
+
+// gatherShortAVX2 copies up to 128 bytes at a time, and stops before an element that is
 // long, or for which that could pass the end of dst or text.
 //
 //go:noescape

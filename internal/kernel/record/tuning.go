@@ -60,9 +60,8 @@ const (
 	// runProbes of its elements that tie in one digit. One pass by digits is faster.
 	probedRun, runProbes, partedProbes = 256, 48, 2
 
-	// A search by rows takes as long as leastTrieDepth halves of a level of the trie
-	// beyond its first. An element that it leaves to the trie loses undecidedCost levels.
-	leastTrieDepth, undecidedCost = 2, 2
+	// rowSearchHalves is what a search by rows costs, in half levels of the trie.
+	rowSearchHalves = 3
 
 	// leastSkip is the fewest shared digits that cost more to derive than to find.
 	leastSkip = 2
