@@ -2,6 +2,9 @@ module emsort
 
 go 1.26.0
 
+// Both programs set GOMAXPROCS themselves, so they need no goroutine that follows the CPU quota.
+godebug updatemaxprocs=0
+
 require (
 	github.com/dustin/go-humanize v1.1.0
 	github.com/itchyny/timefmt-go v0.1.9

@@ -176,7 +176,7 @@ func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags
 			a.Say(err.Error())
 		}
 	}
-	sorter.Scheduler, sorter.Command, sorter.System = slurm, []string{self, taskCommand}, a.system(1)
+	sorter.Scheduler, sorter.Command, sorter.System = slurm, []string{self, taskCommand}, a.system(job.Resources{Workers: 1})
 	a.showProgress(false, func(elapsed time.Duration) progress {
 		return countProgress("cluster", sorter.Done.Load(), sorter.Total.Load(), "tasks", elapsed)
 	})
@@ -206,7 +206,7 @@ func (a *app) taskCommand() *cobra.Command {
 				if *res, err = (&process.Wishes{Resources: *res}).Resolve(); err != nil {
 					return sys, err
 				}
-				return a.system(res.Workers), nil
+				return a.system(*res), nil
 			}
 			return cluster.Node{Data: dataOf, Start: start}.RunTask(args[0], args[1], cluster.Stage(args[2]), index)
 		},

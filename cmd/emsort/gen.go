@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"math"
-	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -12,6 +11,7 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/codec/keygen"
+	"emsort/internal/inherit"
 	"emsort/internal/job"
 )
 
@@ -45,12 +45,12 @@ one it is bin for a file and text for the standard output.`,
 			if err != nil {
 				return err
 			}
-			workers := runtime.GOMAXPROCS(0)
+			workers := inherit.Threads().Workers(0)
 			a.showProgress(output == nil, func(elapsed time.Duration) progress {
 				return countProgress("generate", a.Stats.KeysOut.Load(), count, "keys", elapsed)
 			})
 			defer a.EndStatus()
-			return job.Generate(keys, count, f, output, workers, a.system(workers))
+			return job.Generate(keys, count, f, output, workers, a.system(job.Resources{Workers: workers}))
 		},
 	}
 	set := flags{cmd}

@@ -20,8 +20,8 @@ func main() {
 }
 
 // system readies the process for a job that reads and writes every compression.
-func (a *app) system(workers int) job.System {
-	sys := a.System(workers)
+func (a *app) system(res job.Resources) job.System {
+	sys := a.System(res)
 	sys.Codecs = codecs.All{}
 	return sys
 }

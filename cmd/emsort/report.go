@@ -28,7 +28,7 @@ func (a *app) runJob(work work, spec job.Spec, r *reportFlags, byDefault bool) e
 	if err := r.Check(spec); err != nil {
 		return err
 	}
-	sys := a.system(spec.Workers)
+	sys := a.system(spec.Resources)
 	typed := slices.Contains(spec.Inputs, job.Stdio) && blockfile.IsTerminal(os.Stdin)
 	if !typed {
 		meter := newSortMeter(a.Stats)

@@ -116,7 +116,7 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	}
 	readings := &s.data.order.readings
 	if spec.Resources, err = s.resources.Resolve(); err == nil && readings.list != nil {
-		err = readings.loadList(&spec, a.system(spec.Workers))
+		err = readings.loadList(&spec, a.system(spec.Resources))
 	}
 	work := job.Sort
 	switch {
@@ -129,7 +129,7 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	case s.check != "" && spec.Data.Limited:
 		return errors.New("-c and -C write nothing, so they exclude --limit")
 	case s.explain:
-		plan, err := job.Explain(spec, a.system(spec.Workers), s.merge || s.check != "")
+		plan, err := job.Explain(spec, a.system(spec.Resources), s.merge || s.check != "")
 		if err == nil {
 			_, err = fmt.Fprint(f.OutOrStdout(), plan)
 		}

@@ -77,7 +77,10 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 	case c.merge:
 		work = job.MergeSorted
 	}
-	system := p.System(spec.Workers)
+	system := p.SmallSystem()
+	if !c.wishes.Small {
+		system = p.System(spec.Resources)
+	}
 	system.Note = func(string) {}
 	result, err := work(spec, system)
 	switch {
@@ -114,6 +117,7 @@ func (c *command) spec(report process.Reporting) (spec job.Spec, err error) {
 		return spec, err
 	}
 	c.wishes.CompressTemp = c.compressProgram != nil
+	c.wishes.Small = os.Getenv(extrasVariable) == "" && process.AreSmall(spec.Inputs)
 	spec.Resources, err = c.wishes.Resolve()
 	if err != nil {
 		return spec, err

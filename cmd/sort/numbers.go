@@ -89,7 +89,7 @@ func unitFactors(unit string) (factors []uint64, known bool) {
 	case "b":
 		return nil, true
 	case "%":
-		return []uint64{uint64(budget.SystemLimits().Machine / 100)}, true
+		return []uint64{uint64(budget.OwnLimits().Machine / 100)}, true
 	case "":
 		unit = "K"
 	case "k", "m", "g", "t":

@@ -9,6 +9,7 @@ package blockfile
 
 import (
 	"cmp"
+	"context"
 	"sync"
 	"sync/atomic"
 
@@ -39,6 +40,9 @@ type Config struct {
 	// Threads limits the transfers of all files together, from LeastThreads up to
 	// MostInFlight, which is the default.
 	Threads int
+	// Foreground has each transfer done by whoever asks for it, so it takes no thread.
+	// Nothing is then read ahead or written behind.
+	Foreground bool
 }
 
 // A Disk performs the transfers of one run.
@@ -47,6 +51,10 @@ type Disk struct {
 	async   *async
 	servers sync.WaitGroup
 	threads chan struct{} // holds one for each server that may run
+	// doomed ends when a write to a pipe or device has failed. Nobody then waits
+	// for a pipe's writer.
+	doomed context.Context
+	doom   context.CancelCauseFunc
 	// blocked counts the requests on pipes and devices that have not returned.
 	blocked                   atomic.Int64
 	usedDirect, refusedDirect atomic.Bool
@@ -55,7 +63,9 @@ type Disk struct {
 // NewDisk returns a Disk, which must be closed.
 func NewDisk(c Config) *Disk {
 	c.Threads = cmp.Or(c.Threads, MostInFlight)
-	return &Disk{Config: c, async: newAsync(), threads: make(chan struct{}, c.Threads)}
+	d := &Disk{Config: c, async: newAsync(), threads: make(chan struct{}, c.Threads)}
+	d.doomed, d.doom = context.WithCancelCause(context.Background())
+	return d
 }
 
 // Close waits for the transfers on files. It reports whether the buffers are

@@ -23,8 +23,10 @@ type Path struct {
 	File *os.File
 	// Ranges, if not nil, are the parts of a regular file to read, in order.
 	Ranges []Range
-	// Eager hands on what a pipe has, without waiting for a buffer to fill.
+	// Eager hands on what a pipe has, without waiting for a buffer to fill. Only the
+	// first chunk waits, for Head bytes.
 	Eager bool
+	Head  int
 }
 
 // A Range is a part of a file.
@@ -117,6 +119,9 @@ func (d *Disk) ChunkBytes(mem int) int {
 func (d *Disk) newRing(mem budget.Region) (ring []*chunk) {
 	for size := d.ChunkBytes(len(mem)); len(mem) >= size; {
 		ring = append(ring, &chunk{request: newRequest(), buf: mem.Take(size)})
+		if d.Foreground {
+			break // more would only be more pages to touch
+		}
 	}
 	return ring
 }
@@ -151,6 +156,10 @@ func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 		if err := in.GoDirect(); err != nil {
 			return nil, cmp.Or(err, in.Release())
 		}
+	}
+	if d.Foreground || in.lane != nil && IsTerminal(in.OS()) { // which another Input may be reading
+		in.lent = len(in.ring) // so that Next starts the reading
+		return in, nil
 	}
 	for _, c := range in.ring {
 		in.request(c)
@@ -203,7 +212,11 @@ func (in *Input) startRead(r *request, buf []byte, offset int64, need int) {
 // fill reads a pipe, in the background. Unless it is Eager, only the last chunk
 // is short.
 func (in *Input) fill(c *chunk) error {
-	for c.n = 0; c.n < len(c.buf) && !in.drained && (c.n == 0 || !in.path.Eager); {
+	enough := len(c.buf)
+	if in.path.Eager {
+		enough, in.path.Head = min(max(in.path.Head, 1), enough), 0
+	}
+	for c.n = 0; c.n < enough && !in.drained; {
 		n, err := in.ReadAt(c.buf[c.n:min(c.n+in.disk.Block, len(c.buf))], Sequential)
 		if err != nil {
 			return in.Fail("read", err)

@@ -19,6 +19,7 @@ type Output struct {
 	offset   int64 // the bytes handed to the disk
 	// neighbour is nil once it has been asked for room.
 	neighbour Neighbour
+	eager     bool
 }
 
 // NewOutput writes a regular file from its start, several blocks at a time. If
@@ -41,6 +42,10 @@ func (o *Output) Start(mem budget.Region) {
 		widenPipe(o.file.OS())
 	}
 }
+
+// BeEager has an output that is not Seekable pass bytes on without waiting for a
+// buffer to fill.
+func (o *Output) BeEager() { o.eager = !o.seekable }
 
 // IsTerminal reports whether the bytes would go to a screen.
 func (o *Output) IsTerminal() bool { return !o.seekable && IsTerminal(o.file.OS()) }
@@ -136,7 +141,7 @@ func (o *Output) Advance(n int) {
 		c := o.ring[o.head]
 		taken := min(n, len(c.buf)-c.n)
 		c.n, n = c.n+taken, n-taken
-		if c.n == len(c.buf) {
+		if c.n == len(c.buf) || o.eager {
 			o.makeRoom(o.offset + int64(c.n))
 			o.send(c, c.n)
 		}

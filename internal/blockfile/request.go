@@ -1,5 +1,7 @@
 package blockfile
 
+import "context"
+
 // A direction is that of a transfer.
 type direction int
 
@@ -65,9 +67,12 @@ func (r *request) finish(err error) {
 // thread of f's queue.
 func (f *Handle) start(r *request, parts ...part) {
 	r.parts, r.pending = append(r.parts[:0], parts...), r.end == nil
-	if f.lane != nil {
+	switch {
+	case f.lane != nil:
 		f.lane.start(r)
-	} else if !f.disk.async.submit(r) {
+	case f.disk.Foreground:
+		r.finish(r.perform())
+	case !f.disk.async.submit(r):
 		f.queue.start(f.disk, r)
 	}
 }
@@ -77,16 +82,28 @@ func (d *Disk) wait(r *request) error {
 	if !r.pending {
 		return nil
 	}
-	r.pending = false
-	return Await(d, r.done)
+	var stop <-chan struct{}
+	if r.run != nil { // a pipe's writer can take for ever
+		stop = d.doomed.Done()
+	}
+	err, ended := await(d, r.done, stop)
+	if r.pending = !ended; !ended {
+		return context.Cause(d.doomed)
+	}
+	return err
 }
 
 // Await receives from a channel that the end of a transfer sends to, and charges
 // the time that this takes to I/O. Some transfers end only while somebody awaits.
 func Await[T any](d *Disk, c chan T) T {
+	v, _ := await(d, c, nil)
+	return v
+}
+
+func await[T any](d *Disk, c chan T, stop <-chan struct{}) (v T, received bool) {
 	select {
 	case v := <-c:
-		return v
+		return v, true
 	default:
 	}
 	d.Stats.BeginWait()
@@ -94,7 +111,9 @@ func Await[T any](d *Disk, c chan T) T {
 	for {
 		select {
 		case v := <-c:
-			return v
+			return v, true
+		case <-stop:
+			return v, false
 		case <-d.async.turn:
 			d.async.collect(len(c) == 0)
 		}
@@ -106,24 +125,37 @@ func Await[T any](d *Disk, c chan T) T {
 type lane struct {
 	disk  *Disk
 	queue chan *request
+	err   error
 }
 
 func (d *Disk) newLane(depth int) *lane {
-	l := &lane{d, make(chan *request, depth)}
-	go func() {
-		var err error
-		for r := range l.queue {
-			if err == nil {
-				err = r.perform()
+	l := &lane{disk: d, queue: make(chan *request, depth)}
+	if !d.Foreground {
+		go func() {
+			for r := range l.queue {
+				l.serve(r)
 			}
-			d.blocked.Add(-1)
-			r.finish(err)
-		}
-	}()
+		}()
+	}
 	return l
 }
 
 func (l *lane) start(r *request) {
 	l.disk.blocked.Add(1)
-	l.queue <- r
+	if l.disk.Foreground {
+		l.serve(r)
+	} else {
+		l.queue <- r
+	}
+}
+
+func (l *lane) serve(r *request) {
+	if l.err == nil {
+		l.err = r.perform()
+	}
+	if l.err != nil && r.run == nil {
+		l.disk.doom(l.err)
+	}
+	l.disk.blocked.Add(-1)
+	r.finish(l.err)
 }

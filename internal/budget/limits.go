@@ -29,8 +29,13 @@ type Limits struct {
 var ownCgroups = sync.OnceValue(func() []cgroup { return limitingCgroups("") })
 
 // SystemLimits reads the limits in force.
-func SystemLimits() Limits {
-	l := limitsOf(machineMemory(), ownCgroups())
+func SystemLimits() Limits { return limitsWithin(ownCgroups()) }
+
+// OwnLimits is SystemLimits without the cgroup's, which take far longer to read.
+func OwnLimits() Limits { return limitsWithin(nil) }
+
+func limitsWithin(groups []cgroup) Limits {
+	l := limitsOf(machineMemory(), groups)
 	space, data := rlimit(unix.RLIMIT_AS), rlimit(unix.RLIMIT_DATA)
 	if space < unlimited || data < unlimited {
 		usedSpace, usedData := mapped()

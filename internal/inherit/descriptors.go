@@ -71,7 +71,7 @@ func reserveForRuntime() error {
 // closeCPUQuota closes the cgroup's files that the runtime keeps open to follow
 // the CPU quota. It reads them no more once GOMAXPROCS has been set.
 func closeCPUQuota() {
-	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	runtime.GOMAXPROCS(Threads().Workers(0))
 	for fd := 3; fd < min(limit(), scarce); fd++ {
 		flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0)
 		if inherited := flags&unix.FD_CLOEXEC == 0; err != nil || inherited {

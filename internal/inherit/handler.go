@@ -5,7 +5,6 @@ package inherit
 import (
 	"os/signal"
 	"syscall"
-	"unsafe"
 )
 
 // The handlers are in assembly, because os/signal cannot catch every signal, cannot
@@ -49,13 +48,6 @@ func restoreSignals() {
 
 // noDefer is C's SA_NODEFER. It lets a handler die of its own signal.
 const noDefer = 0x40000000
-
-// swapAction sets the action of sig, unless that is nil, and returns the old one.
-func swapAction(sig syscall.Signal, action *sigaction) (old sigaction) {
-	_, _, _ = syscall.RawSyscall6(syscall.SYS_RT_SIGACTION, uintptr(sig),
-		uintptr(unsafe.Pointer(action)), uintptr(unsafe.Pointer(&old)), unsafe.Sizeof(old.mask), 0, 0)
-	return old
-}
 
 func setDefault(sig syscall.Signal) bool {
 	swapAction(sig, &sigaction{})

@@ -1,7 +1,7 @@
 // Package inherit recovers what the process was started with, where the Go
 // runtime hides it: closed standard descriptors, which the runtime opens on
 // /dev/null, and the actions of signals, which it ignores or answers with a
-// trace. It also makes a low ulimit -n go as far as it can.
+// trace. It also makes a low ulimit -n or -u go as far as it can.
 //
 // What was closed, ignored or blocked can be seen only before the runtime starts.
 // That takes Linux, and a program linked with
@@ -15,6 +15,7 @@ package inherit
 // and any timer is set. It fails if there are too few descriptors to run at all.
 func Restore() error {
 	restoreSignals()
+	restoreEnvironment()
 	if err := restoreClosed(); err != nil {
 		return err
 	}

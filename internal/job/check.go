@@ -15,6 +15,7 @@ func Check(spec Spec, sys System) (stats.Report, error) {
 	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		r.ran = checking
 		sys.Stats.Enter("check")
+		inputs.BeEager()
 		chain, err := r.chain(inputs)
 		if err != nil {
 			return err

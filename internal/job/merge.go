@@ -1,6 +1,7 @@
 package job
 
 import (
+	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/compress"
@@ -25,6 +26,10 @@ func MergeSorted(spec Spec, sys System) (stats.Report, error) {
 			return err
 		}
 		defer out.File.Close()
+		if inputs.Size() == blockfile.UnknownSize {
+			inputs.BeEager()
+			out.File.BeEager()
+		}
 		mem, width := r.planSlots(inputs)
 		slots, err := inputs.Slots(r.codec, mem, width)
 		if err != nil {

@@ -22,7 +22,7 @@ func Queue(spec Spec, sys System) (stats.Report, error) {
 	return withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		r.ran = PQ
 		sys.Stats.Enter("queue")
-		inputs.List[0].Path.Eager = true
+		inputs.BeEager()
 		if err := inputs.Open(1, input.Through(r.plan.Ring)); err != nil {
 			return err
 		}

@@ -102,6 +102,7 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 	}
 	disk := blockfile.NewDisk(blockfile.Config{
 		FS: sys.FS, Stats: sys.Stats, Guard: sys.Guard, Direct: res.Direct, Block: p.Transfer, Stride: p.Stride, Threads: p.Threads,
+		Foreground: sys.Foreground,
 	})
 	return &Run{
 		res: res, data: data, sys: sys, ran: res.Algo, filter: filter,

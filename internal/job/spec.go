@@ -46,6 +46,8 @@ type System struct {
 	Guard         *blockfile.Guard
 	Stats         *stats.Run
 	Stdin, Stdout *os.File
+	// Foreground is as in blockfile.Config.
+	Foreground bool
 	// Codecs is nil if nothing is to be decompressed or compressed.
 	Codecs compress.Codecs
 	// Note receives remarks for the user.

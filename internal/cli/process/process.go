@@ -2,8 +2,8 @@
 // resources against the machine, readies the runtime, cleans up after signals,
 // prints messages and statistics, and turns the outcome into an exit status.
 //
-// It parses no command line. It costs a short run nothing: the runtime is tuned
-// only once a run has lasted a few milliseconds.
+// It parses no command line. A run on small inputs need not pay for any of the
+// resolving and readying.
 package process
 
 import (
@@ -108,30 +108,45 @@ func exitStatus(err error) (status int, silent bool) {
 	return ExitError, false
 }
 
-// settleIn is how long a run lasts before it is worth the millisecond that
-// tuning the runtime takes.
-const settleIn = 5 * time.Millisecond
+// A run needs the Overhead kept down only when it has filled its M, and so has lasted
+// for a while. Until then it is spared the millisecond that this takes.
+const (
+	settleIn = 5 * time.Millisecond
+	// fillRate is more bytes a second than any run fills.
+	fillRate = 50e9
+)
 
-// System readies the process for a job with so many workers.
-func (p *Process) System(workers int) job.System {
+// System readies the process for a job that has res.
+func (p *Process) System(res job.Resources) job.System {
 	if p.OnSignal != nil {
 		p.signals.Hold()
 	}
+	scarce := inherit.Threads().AreScarce()
+	processors := min(res.Workers, runtime.NumCPU())
+	if !scarce { // a goroutine that waits for the disk must not keep a worker off its CPU
+		processors += 2*blockfile.InFlight + 1
+	}
+	runtime.GOMAXPROCS(processors)
 	settle := func() {
-		// A goroutine that waits for the disk must not keep a worker off its CPU.
-		runtime.GOMAXPROCS(min(workers, runtime.NumCPU()) + 2*blockfile.InFlight + 1)
 		// The heap holds only bookkeeping, so collecting it often is cheap, and
 		// it keeps the garbage within the allowance above M.
 		debug.SetGCPercent(25)
 		budget.ShedProgram()
 	}
-	if inherit.Scarce() {
-		settle() // it opens a file, which must not take the place of one of the job's
+	if scarce || inherit.Scarce() {
+		settle() // later it would take a thread and a descriptor that the job may need
 	} else {
-		time.AfterFunc(settleIn, settle)
+		time.AfterFunc(max(settleIn, time.Duration(float64(res.Memory)/fillRate*float64(time.Second))), settle)
 	}
+	sys := p.SmallSystem()
+	sys.Foreground = scarce
+	return sys
+}
+
+// SmallSystem is System for inputs that AreSmall. It starts no thread, and no timer.
+func (p *Process) SmallSystem() job.System {
 	return job.System{
-		FS: blockfile.System{}, Guard: &p.guard, Stats: p.Stats,
+		FS: blockfile.System{}, Guard: &p.guard, Stats: p.Stats, Foreground: true,
 		Stdin: os.Stdin, Stdout: os.Stdout, Note: p.Note, Seed: rand.Uint64(),
 	}
 }

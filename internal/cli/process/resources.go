@@ -1,9 +1,8 @@
 package process
 
 import (
-	"runtime"
-
 	"emsort/internal/budget"
+	"emsort/internal/inherit"
 	"emsort/internal/job"
 	"emsort/internal/job/plan"
 )
@@ -16,6 +15,8 @@ const raisedBuffer = 1 << 20
 // for Memory, Block and Workers, and nil for TempDirs.
 type Wishes struct {
 	job.Resources
+	// Small is for inputs that AreSmall. They get one worker, and little memory.
+	Small bool
 
 	bufferSize    int64
 	hasBufferSize bool
@@ -24,7 +25,7 @@ type Wishes struct {
 // SetBufferSize takes the value of an -S. As in GNU sort, the largest counts.
 // Memory overrides it.
 func (w *Wishes) SetBufferSize(text string) error {
-	size, err := budget.ParseBufferSize(text, budget.SystemLimits().Machine)
+	size, err := budget.ParseBufferSize(text, budget.OwnLimits().Machine)
 	w.bufferSize, w.hasBufferSize = max(w.bufferSize, size), true
 	return err
 }
@@ -44,7 +45,16 @@ func (w *Wishes) Given() job.Resources {
 }
 
 // Resolve fills in the defaults for this machine, and checks that M can be had.
-func (w *Wishes) Resolve() (job.Resources, error) { return w.resolve(budget.SystemLimits()) }
+func (w *Wishes) Resolve() (job.Resources, error) {
+	if w.Small {
+		res, err := w.resolve(budget.OwnLimits())
+		res.Memory, res.Workers = min(res.Memory, smallMemory), 1
+		return res, err
+	}
+	res, err := w.resolve(budget.SystemLimits())
+	res.Workers = inherit.Threads().Workers(res.Workers)
+	return res, err
+}
 
 func (w *Wishes) resolve(limits budget.Limits) (job.Resources, error) {
 	res := w.Given()
@@ -59,9 +69,6 @@ func (w *Wishes) resolve(limits budget.Limits) (job.Resources, error) {
 	}
 	if len(res.TempDirs) == 0 {
 		res.TempDirs = []string{job.DefaultTempDir()}
-	}
-	if res.Workers == 0 {
-		res.Workers = runtime.GOMAXPROCS(0)
 	}
 	if err := res.Validate(); err != nil {
 		return res, err

@@ -34,13 +34,13 @@ type Input struct {
 // A List is the inputs of a job, in order.
 type List []Input
 
-// Check makes sure that every path can be read. The standard input can be read
-// only once, so it is left out when it comes again.
+// Check makes sure that every path can be read. The standard input is left out when
+// it comes again, since it will be at its end; but on a terminal more can be typed.
 func Check(paths []blockfile.Path) (list List, err error) {
 	stdinSeen := false
 	for _, path := range paths {
 		isStdin := path.File != nil
-		if isStdin && stdinSeen {
+		if isStdin && stdinSeen && !blockfile.IsTerminal(path.File) {
 			continue
 		}
 		stdinSeen = stdinSeen || isStdin
@@ -107,6 +107,19 @@ func NewSet(list List, c Config) (*Set, error) {
 		}
 	}
 	return s, nil
+}
+
+// BeEager is for a job that answers while it reads. Pipes then yield what they have,
+// once there is enough to tell their format by. It must come before Open.
+func (s *Set) BeEager() {
+	for i := range s.List {
+		path := &s.List[i].Path
+		// A terminal may come again, and its first part must have ended by then.
+		path.Eager = len(s.List) == 1 || path.File == nil || !blockfile.IsTerminal(path.File)
+		if !s.config.Options.Verbatim {
+			path.Head = max(compress.HeadBytes, stream.HeadBytes)
+		}
+	}
 }
 
 // Open opens the inputs before end that have not been, each through its ring. It

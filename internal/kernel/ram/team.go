@@ -41,14 +41,9 @@ type stretch struct {
 	_    [48]byte // the rest of a cache line
 }
 
-// NewTeam starts size-1 helpers, which run until Close.
-func NewTeam(size int) *Team {
-	t := &Team{size: size, wake: make(chan struct{}, size)}
-	for worker := 1; worker < size; worker++ {
-		go t.help(worker)
-	}
-	return t
-}
+// NewTeam returns a team of size-1 helpers, which run from the first loop that has
+// work for them until Close.
+func NewTeam(size int) *Team { return &Team{size: size, wake: make(chan struct{}, size)} }
 
 // Close ends the helpers.
 func (t *Team) Close() { close(t.wake) }
@@ -92,7 +87,11 @@ func (t *Team) Do(n int, body func(worker, i int)) {
 		l.stretches[i].next.Store(int64(n * i / len(l.stretches)))
 		l.stretches[i].end = int64(n * (i + 1) / len(l.stretches))
 	}
-	t.loop.Store(l)
+	if t.loop.Swap(l) == nil {
+		for worker := 1; worker < t.size; worker++ {
+			go t.help(worker)
+		}
+	}
 	for range min(n, t.size) - 1 {
 		select {
 		case t.wake <- struct{}{}:

@@ -131,4 +131,7 @@ func (t *Space) release(v *volume, g gap) {
 		t.inUse.Add(-g.length)
 		v.release(g)
 	}
+	if t.disk.Foreground {
+		v.idle()
+	}
 }

@@ -1,11 +1,12 @@
 package gnutest
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"syscall"
@@ -97,15 +98,18 @@ func (s scenario) run(t *testing.T, sort, script string) (output string, err err
 	if script == "" {
 		return "", nil
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "env", "--default-signal", "bash", "-c", script)
 	cmd.Dir = t.TempDir()
 	cmd.Env = append(os.Environ(), "LC_ALL=C", "SORT="+sort, "TMPDIR=tmp")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
-	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-	var out bytes.Buffer
-	cmd.Stdout, cmd.Stderr = &out, &out
+	out, err := os.Create(filepath.Join(t.TempDir(), "output"))
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = out.Close() }()
+	cmd.Stdout, cmd.Stderr = out, out
 	if s.typed != "" {
 		screen, tty := OpenTerminal(t)
 		defer func() { _ = tty.Close() }()
@@ -114,6 +118,9 @@ func (s scenario) run(t *testing.T, sort, script string) (output string, err err
 		}
 		cmd.Stdin = tty
 	}
-	err = cmd.Run()
-	return out.String(), err
+	if err = cmd.Run(); cmd.Process != nil {
+		_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) // what the script has left running
+	}
+	text, unread := os.ReadFile(out.Name())
+	return string(text), cmp.Or(err, unread)
 }

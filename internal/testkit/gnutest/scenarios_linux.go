@@ -18,6 +18,11 @@ const asNobody = `cp ${SORT%% *} program; SORT=./program${SORT#${SORT%% *}}; chm
 	nobody() { setpriv --reuid $((70000 + $$)) --regid 70000 --clear-groups "$@"; }
 `
 
+// stalled has a writer that stops after the output of a command, and outlasts the
+// scenario. So whatever waits for the end of its input fails.
+const stalled = `stall() { "$@"; exec sleep 600; }
+`
+
 var scenarios = []scenario{
 	{name: "signals", script: `WITH=--default-signal` + everySignal, shows: "3: 131\n4: 132\n"},
 	{name: "ignored signals", script: `WITH=--ignore-signal` + everySignal, shows: "8: 0\n9: 137\n10: 0\n"},
@@ -37,6 +42,22 @@ var scenarios = []scenario{
 	{name: "names of descriptors", shows: "a\nb\nt\n", script: `{ $SORT -o /dev/stdout /dev/fd/3; echo t; } 3<f >>o; cat o`},
 	{name: "two FIFOs with one writer", shows: "a\na\nb\nb\n", script: `mkfifo p q; { cat f >p; cat f >q; } & $SORT p q`},
 
+	{name: "a check of a pipe that stalls", shows: "status 1 and a message\nstatus 1\nstatus 1 and a message\n", script: stalled + `
+		try $SORT -c < <(stall seq 100000); try $SORT -Cu <(stall seq -f %.0e 10000); try $SORT -cn <(stall seq 10000 -1 1)`},
+	{name: "a merge of pipes that stall", shows: "05000\n5000\n05000\n", script: stalled + `
+		at() { sed -n "$1{p;q}"; }; seq -w 10000 >file
+		at 10000 < <($SORT -m <(stall seq -w 10000) <(stall seq -w 10000))
+		at 5000 < <(stall seq 10000 | $SORT -mnu - <(stall seq 10000))
+		at 10000 < <($SORT -ms -k1,1 file <(stall seq -w 10000))`},
+	{name: "an error beside a pipe that stalls", shows: "status 2 and a message\nstatus 2 and a message\nstatus 2 and a message\n", script: stalled + `
+		try $SORT <(stall true) none; try $SORT -o none/o <(stall true); try $SORT -m <(stall seq -w 10000) >/dev/full`},
+	{name: "a reader that stalls", shows: "200000\n", script: `seq 200000 | $SORT -n | { sleep 0.2; tail -1; }`},
+
+	{name: "a terminal", typed: "b\na\n\x04left\n", shows: "a\nb\nleft\n", script: `$SORT; head -1`},
+	{name: "a terminal, twice", typed: "d\nb\x04\x04c\na\n\x04left\n", shows: "a\na\nb\nb\nc\nd\nleft\n", script: `$SORT - f -; head -1`},
+	{name: "a terminal, twice in a merge", typed: "a\nc\n\x04b\n\x04left\n", shows: "a\nb\nc\nleft\n", script: `$SORT -m - -; head -1`},
+	{name: "names from a terminal", typed: "f\x00\x04\x04", shows: "a\nb\n", script: `$SORT --files0-from=-`},
+
 	{name: "links", shows: "a\nb\na\nb\n", script: `ln f hard; ln -s f soft; ln -s new dangling; $SORT -o soft f; $SORT -o dangling f; cat hard new`},
 	{name: "modes", shows: "./new f 640", script: `umask 027; chmod 604 f; $SORT -o f f; $SORT -o new f`},
 	{name: "an output that is being appended to", shows: "a\nb\nt\n", script: `{ $SORT -o o f; echo t; } >>o; cat o`},
@@ -54,5 +75,10 @@ var scenarios = []scenario{
 	{name: "no temp directory for what needs one", shows: "status 2 and a message", script: `seq 500000 | TMPDIR=/none try $SORT -S 1M`},
 	{name: "ulimit -f", onlyDropIn: true, shows: "status 153\nstatus 2 and a message\nstatus 0\n", script: `
 		seq 100000 >big; ulimit -f 100; try $SORT big >o; (trap '' XFSZ; try $SORT big >o); head -c 102390 big | try $SORT -o o`},
+	{name: "ulimit -u", needs: "setpriv --reuid 70000 true", shows: "status 0\n", script: asNobody + `
+		seq 200000 >big; split -n r/20 big; chmod 777 .
+		for n in 5 6 8 12 40; do for args in f '-S 1M --parallel 8 -o o big' '-mn x*' '-cn big' '-rn -o o -'; do
+			cat big | try nobody prlimit --nproc=$n $SORT $args | cksum
+		done; done; cksum o; rm program o x*`},
 	{name: "ulimit -n", shows: "status 0\n", script: `seq 30000 | split -n r/20; try bash -c 'exec 8>&- 9>&-; ulimit -n 7; $SORT -nm x* >o'`},
 }

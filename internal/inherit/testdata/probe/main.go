@@ -35,6 +35,8 @@ func main() {
 		}
 		fmt.Fprint(out, " waited ")
 		inherit.ReleaseSignals()
+	case "threads":
+		fmt.Fprint(out, inherit.Threads().Workers(3), inherit.Threads().AreScarce(), os.Args[2:], os.Environ())
 	case "bug":
 		defer func() { fmt.Fprint(out, recover()) }()
 		var nowhere *int
