@@ -1,5 +1,7 @@
 package blockfile
 
+import "time"
+
 // A Scratch is a file of temp space. It has no name, and only we can read it.
 // Its transfers must be aligned, and may run at the same time.
 type Scratch struct{ file *Handle }
@@ -9,6 +11,25 @@ func (d *Disk) OpenScratch(dir string) (*Scratch, error) {
 	f, hidden, err := d.CreateTemp(dir)
 	d.Guard.Remove(hidden)
 	return &Scratch{f}, err
+}
+
+// WriteTime returns how long the disk of dir takes to write a MiB, by writing data. It
+// returns 0 unless that is a local disk, is written directly, and has room for so
+// many bytes and as many more.
+func (d *Disk) WriteTime(dir string, data []byte, room int64) time.Duration {
+	s, err := d.OpenScratch(dir)
+	if err != nil {
+		return 0
+	}
+	defer s.Close()
+	if !s.file.async || !hasFree(dir, 2*room) || s.file.Allocate(0, room) != nil {
+		return 0
+	}
+	start := time.Now()
+	if s.file.WriteFull(data, 0) != nil {
+		return 0
+	}
+	return time.Since(start) << 20 / time.Duration(len(data))
 }
 
 // Name returns what messages call the file.

@@ -119,10 +119,15 @@ func (a *Account) Release() {
 // Expect says that the inputs have at least so many bytes. It must come before those
 // are put in the buffer of a Text claim.
 func (a *Account) Expect(input int64) (err error) {
-	const hugeInput = 4 << 20 // from which huge pages repay their first touch
+	// From these sizes on, huge pages repay their first touch, and a copy of the small
+	// pages that were touched before.
+	const hugeInput, gatherInput = 4 << 20, 32 << 20
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if input >= hugeInput && a.m >= SmallM {
+		if input >= gatherInput && a.arena.huge { // so the input has come bit by bit
+			a.arena.gather()
+		}
 		a.arena.UseHugePages()
 	}
 	if need := textGrowth * int(min(input, int64(a.m))); need > a.textOpen {

@@ -26,9 +26,9 @@ func AlignUp[T int | int64](n T) T { return AlignDown(n + Align - 1) }
 
 // An Arena is the mapping that all regions of a run are cut from.
 type Arena struct {
-	mem          []byte
-	closed, huge bool
-	end          int // of the part that is in use
+	mem                    []byte
+	closed, huge, gathered bool
+	end                    int // of the part that is in use
 }
 
 // NewArena maps size bytes, rounded up to Align. That may be more than the
@@ -71,6 +71,15 @@ func (a *Arena) UseHugePages() {
 	}
 }
 
+// gather replaces the small pages that were touched before UseHugePages. Among those
+// are the buffers of the output, and a direct transfer from them takes twice as long.
+func (a *Arena) gather() {
+	if !a.gathered {
+		a.gathered = true
+		collapse(a.mem[:a.end])
+	}
+}
+
 // disown says that rest, the end of the arena, will not be used, so that no huge
 // page reaches into it.
 func (a *Arena) disown(rest Region) {
@@ -99,6 +108,13 @@ func (r *Region) Take(size int) Region {
 	part := (*r)[:size:size]
 	*r = (*r)[size:]
 	return part
+}
+
+// Touch has the system supply every page of r now, and may overwrite it.
+func (r Region) Touch() {
+	for i := 0; i < len(r); i += Align {
+		r[i] = 0
+	}
 }
 
 // TakeWords is Take for n 8-byte words.

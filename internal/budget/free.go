@@ -1,6 +1,10 @@
 package budget
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+	"time"
+)
 
 // reserveShare is the part of the machine, and of each cgroup, that a growing run
 // leaves free: for the runs that have yet to start, and for the page cache.
@@ -32,4 +36,20 @@ func freeUnder(root string, machine int64, groups []cgroup) Free {
 		within(limit, limit-g.used())
 	}
 	return f
+}
+
+// PageTime returns how long the system takes to supply a MiB of fresh memory. It
+// touches a few huge pages of that and goes by the fastest, as any may be interrupted.
+func PageTime(fresh Region) time.Duration {
+	const tries = 3
+	var times []time.Duration
+	for ; len(times) < tries && len(fresh) >= hugePage; fresh = fresh[hugePage:] {
+		start := time.Now()
+		fresh[:hugePage].Touch()
+		times = append(times, time.Since(start)/(hugePage>>20))
+	}
+	if len(times) < tries {
+		return 0
+	}
+	return slices.Min(times)
 }

@@ -17,6 +17,9 @@ func advise(mem []byte, huge bool) {
 	_ = unix.Madvise(mem, advice)
 }
 
+// collapse moves what has been touched of mem to huge pages, from Linux 6.1 on.
+func collapse(mem []byte) { _ = unix.Madvise(mem, unix.MADV_COLLAPSE) }
+
 func machineMemory() int64 {
 	var info unix.Sysinfo_t
 	if unix.Sysinfo(&info) != nil {

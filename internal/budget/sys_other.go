@@ -6,6 +6,8 @@ import "golang.org/x/sys/unix"
 
 func advise([]byte, bool) {}
 
+func collapse([]byte) {}
+
 func machineMemory() int64 {
 	size, err := unix.SysctlUint64("hw.memsize")
 	if err != nil {

@@ -195,8 +195,7 @@ type Input struct {
 	// nothing is known.
 	Size  ram.Size
 	Exact bool
-	// Sample is nil if the input cannot be sampled. Unless something is Loaded,
-	// it is called before the first Read.
+	// Sample is nil if the input cannot be sampled.
 	Sample Sampler
 }
 

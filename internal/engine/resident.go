@@ -15,8 +15,6 @@ const (
 	workspaceSquare = 16
 	// residentBlock is small, since each subset leaves half of one unused.
 	residentBlock = 256 << 10
-	// residentStep is how much memory the subsets get at a time.
-	residentStep = 32 << 20
 )
 
 // Resident returns an Env for an input that is large and fits in memory with room
@@ -27,18 +25,30 @@ const (
 // load: they are split while they arrive, and the scratch is that of a subset.
 // Lines gain nothing by it.
 func (e *Env) Resident(in Input) *Env {
+	most := e.Shape
+	if e.Supply != nil {
+		most = e.Supply.Most()
+	}
 	block := min(e.Block, max(residentBlock, e.Store.Page()))
-	if e.Textbook || in.Sample == nil || in.Loaded > 0 || in.Size.Bytes < leastWorkspace || e.Kind.Longest() > block {
+	if e.Textbook || in.Sample == nil || in.Loaded > 0 || in.Size.Bytes < leastWorkspace || most.Kind.Longest() > block {
 		return nil
 	}
 	workspace := budget.AlignUp(max(int(math.Sqrt(workspaceSquare*float64(in.Size.Bytes)*float64(block))), leastWorkspace))
 	// Half as much again allows for an estimate, and for the ends of the subsets.
-	if int64(workspace)+in.Size.Bytes*3/2 > int64(e.Memory) {
+	if int64(workspace)+in.Size.Bytes*3/2 > int64(most.Memory) {
 		return nil
 	}
-	small, rest := e.Without(e.Memory - workspace)
-	store := *e.Store
-	store.Memory = temp.NewMemory(func() budget.Region { return rest.Take(min(residentStep, len(rest))) })
-	small.Store, small.Block, store.Block = &store, block, block
+	if e.Grow(workspace); e.Memory < workspace {
+		return nil
+	}
+	small, _ := e.Without(e.Memory - workspace)
+	store, given := *e.Store, workspace
+	store.Memory = temp.NewMemory(func() budget.Region {
+		e.Grow(given + 1)
+		step := e.Mem[given:]
+		given = e.Memory
+		return step
+	})
+	small.Store, small.Supply, small.Block, store.Block = &store, nil, block, block
 	return small
 }

@@ -39,7 +39,7 @@ func (r *Run) aim(kind ram.Kind, in engine.Input) engine.Shape {
 func (r *Run) envToSort(kind ram.Kind, in engine.Input) *engine.Env {
 	env := r.envFor(kind)
 	if most := r.aim(kind, in); most.Memory > env.Memory {
-		env.Supply = supply{r, kind, most}
+		env.Supply = supply{r, kind, most, r.newBargain(in)}
 		if !r.reduction().Any() && !most.MayFit(in) {
 			env.Grow(most.Memory)
 			env.Settle()
@@ -50,15 +50,16 @@ func (r *Run) envToSort(kind ram.Kind, in engine.Input) *engine.Env {
 
 // A supply is an engine.Supply.
 type supply struct {
-	run  *Run
-	kind ram.Kind
-	most engine.Shape
+	run     *Run
+	kind    ram.Kind
+	most    engine.Shape
+	bargain *bargain
 }
 
 func (s supply) Most() engine.Shape { return s.most }
 
 func (s supply) Grow(e *engine.Env, bytes int) {
-	s.run.plan.Grow(s.kind, bytes)
+	s.run.plan.Grow(s.kind, bytes, s.bargain.takes)
 	grown := s.run.envFor(s.kind)
 	e.Shape, e.Mem, e.Store.Block = grown.Shape, grown.Mem, grown.Block
 }

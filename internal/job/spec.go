@@ -10,6 +10,7 @@ package job
 
 import (
 	"os"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -55,6 +56,8 @@ type System struct {
 	// Planned, if set, is told what part of the run's time will have passed, as a
 	// guess, when its input has been read.
 	Planned func(readShare float64)
+	// PageTime, if set, lets a run whose memory grows weigh that against temp space.
+	PageTime func(fresh budget.Region) time.Duration
 	// NewTeam, if set, makes the workers in place of ram.NewTeam.
 	NewTeam func(size int) *ram.Team
 	// Seed decides where the default engines sample. If it cannot be guessed,

@@ -67,7 +67,7 @@ func (l *level) boundsFromSample(sample engine.Sampler) ([]ram.Bound, error) {
 func (l *level) boundsBesideHead(in engine.Input, head *engine.Head) ([]ram.Bound, error) {
 	best := head.Area[:head.N]
 	free := budget.Region(head.Area[min(budget.AlignUp(head.N), len(head.Area)):])
-	if in.Loaded > 0 && in.Sample != nil && len(free) >= 4*ram.Grain {
+	if in.Sample != nil && len(free) >= 4*ram.Grain {
 		places, scratch := spots(l.Shape, l.size, l.fanOut), free.Take(len(free)/4)
 		dst := ram.Batch(free[:min(len(free), places*2*budget.AlignUp(engine.MeanLength(l.size)))])
 		n, err := in.Sample(dst, places, scratch)

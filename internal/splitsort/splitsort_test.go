@@ -71,3 +71,13 @@ func TestTiesNeedNoSecondLevel(t *testing.T) {
 		t.Errorf("short copies took %d bytes of temp space", got.TempPeakBytes)
 	}
 }
+
+func TestTheHeadOfAFileThatDidNotFitMisleadsNoSplitter(t *testing.T) {
+	sorttest.SkipIfShort(t)
+	c := sorttest.BareKeys.Case(nil, sorttest.Keys("sorted", 1_200_000, 1))
+	checkOneLevel(t, c, 128, 16<<10, func(e *engine.Env) engine.Input {
+		in := c.FileIn(e)
+		in.Size, in.Exact = engine.Scale(in.Size, 0.4), false
+		return in
+	})
+}

@@ -147,6 +147,6 @@ func (p *Process) System(res job.Resources) job.System {
 func (p *Process) SmallSystem() job.System {
 	return job.System{
 		FS: blockfile.System{}, Guard: &p.guard, Stats: p.Stats, Foreground: true,
-		Stdin: os.Stdin, Stdout: os.Stdout, Note: p.Note, Seed: rand.Uint64(),
+		Stdin: os.Stdin, Stdout: os.Stdout, Note: p.Note, Seed: rand.Uint64(), PageTime: budget.PageTime,
 	}
 }

@@ -25,10 +25,13 @@ const (
 	// A step of mostStep is touched before the read-ahead has run dry.
 	leastStep, mostStep = 4 << 20, 32 << 20
 
-	// An input that cannot fit anyway has no use for more than its size divided by
-	// spillShare, with which it takes two passes at full speed.
-	spillShare = 64
+	// An input that spills takes two passes at full speed in its size divided by
+	// spillShare, and at least leastToSpill.
+	spillShare, leastToSpill = 64, 64 << 20
 )
+
+// ToSpill returns the memory past which an input that spills has little use for more.
+func ToSpill(input int64) int { return budget.AlignUp(max(int(input/spillShare), leastToSpill)) }
 
 // Grows reports whether the engine's memory comes in steps.
 func (p *Plan) Grows() bool { return p.Free != nil }
@@ -69,12 +72,12 @@ func (p *Plan) Aim(kind ram.Kind, in engine.Input) engine.Shape {
 	if !p.Grows() || whole.MayFit(in) {
 		return whole
 	}
-	return p.scaled(whole, max(p.held, budget.AlignUp(max(p.share, int(in.Size.Bytes/spillShare)))))
+	return p.scaled(whole, max(p.held, budget.AlignUp(p.share), ToSpill(in.Size.Bytes)))
 }
 
 // Grow adds steps to the engine's memory until that has so many bytes, it is whole,
-// or no more is spare. The next call of Engine has them.
-func (p *Plan) Grow(kind ram.Kind, bytes int) {
+// no more is spare, or a step is not wanted. The next call of Engine has them.
+func (p *Plan) Grow(kind ram.Kind, bytes int, wanted func(held, step budget.Region) bool) {
 	_, mem := p.whole(kind, 0)
 	for p.held < min(bytes, len(mem)) {
 		free, step := p.Free(), 0
@@ -86,7 +89,7 @@ func (p *Plan) Grow(kind ram.Kind, bytes int) {
 			step = clampStep(free.Spare / stepShare)
 		}
 		to := min(p.held+step, len(mem))
-		if step == 0 || p.Open(to) != nil {
+		if step == 0 || p.Open(to) != nil || !wanted(mem[:p.held], mem[p.held:to]) {
 			return
 		}
 		if !isSmall {
@@ -100,11 +103,7 @@ func (p *Plan) Grow(kind ram.Kind, bytes int) {
 func touch(step budget.Region, workers int) {
 	var all sync.WaitGroup
 	for part := range slices.Chunk(step, budget.AlignUp(max(len(step)/workers, leastStep))) {
-		all.Go(func() {
-			for i := 0; i < len(part); i += budget.Align {
-				part[i] = 0
-			}
-		})
+		all.Go(part.Touch)
 	}
 	all.Wait()
 }
