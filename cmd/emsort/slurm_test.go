@@ -57,6 +57,11 @@ func TestSlurmSortsLinesAndRecords(t *testing.T) {
 		"words":     {"emsort gen --keys 2e6 --dist zipf --format text | tr 0-9 a-j > in", "--lines --count", "in", "sort in | uniq -c"},
 		"ties":      {intervals + " | sed 's/^chr1[0-9]/chr1/' > in", "-s -k1,1", "in", "sort -s -k1,1 in"},
 		"records":   {"emsort gen --keys 5e6 --format bin > in", "--record-size 100 --key-size 10", "in", ""},
+		"table": {
+			intervals + ` | awk 'NR == 1 { print "# title\nc,n,text" } { print $1 "," $2 ",\"" $3 "\nmore\"" } END { print "Total,0," }' > in`,
+			"--by n:n --footer 1", "in", "",
+		},
+		"JSON": {intervals + ` | awk '{ print "{\"c\":\"" $1 "\",\"at\":{\"n\":" $2 "}}" }' > in`, "--by c:V --by at.n -u --limit 700000", "in", ""},
 		"compressed": {
 			intervals + " | split -n r/4 --filter '(echo head; cat) | gzip -1 > $FILE.gz'", "--header -u -k2,2n", "x*.gz",
 			"{ echo head; zcat x*.gz | grep -vx head | sort -u -k2,2n; }",

@@ -257,9 +257,14 @@ func (f *fixture) restore(name string) {
 func TestWorkDirectoriesOfEveryVersionResume(t *testing.T) {
 	var keys, tied []uint64
 	var pairs []byte
+	table := []byte("# title\nname,n\n")
 	for i := range uint64(100) {
 		keys, tied = append(keys, i*37%100), append(tied, max(i*37%100, 60))
 		pairs = fmt.Appendln(pairs, tied[i], keys[i])
+		if i%40 == 39 {
+			table = fmt.Appendln(table, "# note", i)
+		}
+		table = fmt.Appendf(table, "\"w\n%d\",%d.5\n", keys[i], tied[i])
 	}
 	for name, c := range map[string]struct {
 		flags, left string
@@ -269,6 +274,7 @@ func TestWorkDirectoriesOfEveryVersionResume(t *testing.T) {
 		"work-v1-ties":   {"-r", "sort-1", printed(tied, "\n")},
 		"work-v2":        {"--key=1,1n -s", "sort-1", pairs},
 		"work-v2-placed": {"--count --header --key=1,1nr", "place-1", pairs},
+		"work-v3":        {"--by=n:n --comment=# --limit=50", "place-1", table},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t, 3, c.flags).add("in", c.input)

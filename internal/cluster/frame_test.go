@@ -26,7 +26,7 @@ func TestCommentsAndFootersComeOutAsFromALocalSort(t *testing.T) {
 	for flags, element := range map[string]func(*rand.Rand, int) string{
 		"--key=2,2n --comment=#": commented(interval), "--key=1,1 -u --footer=2": interval, "--comment=# --footer=1": commented(number),
 		"--key=1,1 -s --header=1 --comment=# --footer=3 --limit=15000": commented(interval),
-		"--csv --key=2,2n --comment=# --footer=2": commented(row), "--csv --header=1 --key=1,1 -u --footer=1": row,
+		"--csv --key=2,2n --comment=# --footer=2":                      commented(row), "--csv --header=1 --key=1,1 -u --footer=1": row,
 	} {
 		input := func(lead string, n int) []byte { return append([]byte(lead), made(n, element)...) }
 		lead, other := "# one\n# two\n", "# another\n"

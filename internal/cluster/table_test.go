@@ -79,6 +79,11 @@ func TestNotesOnRowsComeFromTheTasks(t *testing.T) {
 	}
 }
 
+func TestLineEndsInTheFirstCellMisleadNoCut(t *testing.T) {
+	address := func(rng *rand.Rand, i int) string { return fmt.Sprintf("\"%d Long Street\nTown\",%d,x\n", i, rng.IntN(900)) }
+	newFixture(t, 4, "--by=n:n").add("in", tableOf(made(999, address))).expectToRun("partition-0 partition-1 partition-2 partition-3 sort-0 sort-1 sort-2 sort-3")
+}
+
 // Each cell holds lines that are like the rows, or like bad ones, so most cuts are wrong.
 func TestACutWithinQuotesIsMoved(t *testing.T) {
 	for _, line := range []string{"w,1,x\n", "w,bad,x\n"} {

@@ -32,6 +32,10 @@ func (f file) Boundary(at int64, scratch budget.Region) (_ int64, err error) {
 		err = f.in.Visit([]int64{at}, 2*guessBytes, scratch, func(_ int, span stream.Span) error {
 			text := span.Data[at-span.Offset:]
 			start := f.checker.guessRowStart(text)
+			// The end of a row with line ends can look like a whole one, but the next is real.
+			if later, _ := f.checker.skipRows(text, start, guessRows); later < len(text) {
+				start = later
+			}
 			at, found = at+int64(start), start < len(text)
 			return nil
 		})
