@@ -81,7 +81,7 @@ func (t *tree) cutLeaf(v *node, i, pieces int) error {
 // bytes, or fewer if they are long. It takes the room for long ones from mem.
 func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) ([]ram.Bound, error) {
 	rest := *mem
-	shelf := ram.TakeBatch(&rest, min(t.boundRoom(), (pieces-1)*leaf.Longest()))[:0]
+	copies := ram.TakeBatch(&rest, min(t.boundRoom(), (pieces-1)*leaf.Longest()))[:0]
 	area := ram.Batch(rest)
 
 	// A sample of more than a quarter would cost more than uneven pieces do.
@@ -93,7 +93,7 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 		return nil, err
 	}
 	if longest := longestIn(t.Kind, area[:n]); longest > shortBound {
-		pieces = min(pieces, cap(shelf)/longest+1)
+		pieces = min(pieces, cap(copies)/longest+1)
 	}
 
 	var bounds []ram.Bound
@@ -107,8 +107,8 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 		case len(elem) <= shortBound:
 			bounds = append(bounds, ram.Bound{Elem: slices.Clone(elem)})
 		default:
-			shelf = append(shelf, elem...)
-			bounds = append(bounds, ram.Bound{Elem: shelf[len(shelf)-len(elem):]})
+			copies = append(copies, elem...)
+			bounds = append(bounds, ram.Bound{Elem: copies[len(copies)-len(elem):]})
 		}
 	}
 	next, passed := 1, 0
@@ -120,7 +120,7 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 		passed += len(b)
 		return nil
 	}))
-	mem.Take(len(shelf))
+	mem.Take(len(copies))
 	return bounds, err
 }
 

@@ -10,7 +10,7 @@ import (
 
 // Sort is an engine.Sorter that pushes everything, and then pops it.
 func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
-	head, done, err := e.SortInMemory(in, out)
+	first, done, err := e.SortInMemory(in, out)
 	if done || err != nil {
 		return err
 	}
@@ -19,8 +19,8 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	mem := e.Mem
 	room := ram.TakeBatch(&mem, mini)
 	q := newQueue(e, p, room, mem)
-	if head != nil {
-		if err := head.Save(q.tree.root.data); err != nil {
+	if first != nil {
+		if err := first.Save(q.tree.root.data); err != nil {
 			return err
 		}
 		if err := q.tree.settleRoot(pushing); err != nil {

@@ -23,13 +23,13 @@ import (
 
 // Sort is an engine.Sorter.
 func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
-	head, done, err := e.SortInMemory(in, out)
+	first, done, err := e.SortInMemory(in, out)
 	if done || err != nil {
 		return err
 	}
 	l := newLevel(e, 1)
-	if head != nil {
-		if err := l.sampleHead(head); err != nil {
+	if first != nil {
+		if err := l.sampleFirst(first); err != nil {
 			return err
 		}
 	}
@@ -70,13 +70,13 @@ func newLevel(e *engine.Env, depth int) *level {
 
 // sort follows the first pass with the rest of the level.
 func (l *level) sort(out ram.Sink) error {
-	p, shelf := newParams(l.Shape, l.data.Size, l.data.Longest()), l.NewShelf(l.Mem)
-	bounds, err := l.selectSplitters(p, shelf)
+	p, boundStore := newParams(l.Shape, l.data.Size, l.data.Longest()), l.NewBoundStore(l.Mem)
+	bounds, err := l.selectSplitters(p, boundStore)
 	if err != nil {
 		return err
 	}
 	partition := l.NewPartition(bounds)
-	if err := l.distribute(partition, p, shelf); err != nil {
+	if err := l.distribute(partition, p, boundStore); err != nil {
 		return err
 	}
 	l.Stats.CountLevel(l.depth, partition.Streams())
@@ -84,9 +84,9 @@ func (l *level) sort(out ram.Sink) error {
 }
 
 // distribute is the second pass.
-func (l *level) distribute(partition *engine.Partition, p params, shelf *engine.Shelf) error {
+func (l *level) distribute(partition *engine.Partition, p params, boundStore *engine.BoundStore) error {
 	l.Stats.Enter(engine.PhaseDistribute)
-	mem, ahead := shelf.Free(), l.Depth(l.Memory)
+	mem, ahead := boundStore.Free(), l.Depth(l.Memory)
 	partition.Open(l.Store.NewPool(mem.Take(len(mem) - ahead - p.area)))
 	src := l.Store.NewReader(mem.Take(ahead), temp.Consume, l.data)
 	cut := ram.SinkFunc(func(b ram.Batch) error { return l.cut(partition, b) })

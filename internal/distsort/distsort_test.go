@@ -19,7 +19,7 @@ func firstPass(t *testing.T, c sorttest.Case, blocks int, textbook bool) *level 
 
 // subsets returns the bytes of c between the splitters that l selects.
 func subsets(t *testing.T, l *level, c sorttest.Case) (sizes []int) {
-	bounds, err := l.selectSplitters(newParams(l.Shape, l.data.Size, l.data.Longest()), l.NewShelf(l.Mem))
+	bounds, err := l.selectSplitters(newParams(l.Shape, l.data.Size, l.data.Longest()), l.NewBoundStore(l.Mem))
 	sorttest.Must(t, err)
 	before := 0
 	for _, b := range bounds {

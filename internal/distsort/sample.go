@@ -9,12 +9,12 @@ import (
 	"emsort/internal/storage/temp"
 )
 
-// sampleHead is the first pass for a load that is in memory already.
-func (l *level) sampleHead(head *engine.Head) error {
+// sampleFirst is the first pass for a load that is in memory already.
+func (l *level) sampleFirst(first *engine.FirstLoad) error {
 	l.Stats.Enter(engine.PhaseSample)
-	data, sample := head.Pool.NewWriter(l.data), head.Pool.NewWriter(l.sample)
-	err := l.EachLoad(head, func(area ram.Batch, n int) error { return l.sampleLoad(area, n, data, sample) })
-	return cmp.Or(err, data.Flush(), sample.Flush(), head.Pool.Wait())
+	data, sample := first.Pool.NewWriter(l.data), first.Pool.NewWriter(l.sample)
+	err := l.EachLoad(first, func(area ram.Batch, n int) error { return l.sampleLoad(area, n, data, sample) })
+	return cmp.Or(err, data.Flush(), sample.Flush(), first.Pool.Wait())
 }
 
 // sampleLoads is the first pass.

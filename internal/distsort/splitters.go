@@ -12,17 +12,17 @@ import (
 const phaseSelect = "select"
 
 // selectSplitters finds the quantiles of the sample, and frees it. The bounds
-// are on the shelf.
-func (l *level) selectSplitters(p params, shelf *engine.Shelf) ([]ram.Bound, error) {
+// are in the store.
+func (l *level) selectSplitters(p params, boundStore *engine.BoundStore) ([]ram.Bound, error) {
 	l.Stats.Enter(phaseSelect)
 	if l.sample.Size.Count == 0 {
 		return nil, nil
 	}
 	// Long bounds leave memory to find the next one in.
-	longest, free := l.sample.Longest(), shelf.Free()
-	room := min(len(free)-shelf.FreeAfter(p.fanOut*longest), len(free)/2, len(free)-l.MedianBytes(longest))
-	room = budget.AlignDown(max(room, min(len(free)-shelf.FreeAfter(2*longest), len(free)/2)))
-	splitters := l.NewSplitters(shelf, p.fanOut, room, l.BufferRoom(p.buffers))
+	longest, free := l.sample.Longest(), boundStore.Free()
+	room := min(len(free)-boundStore.FreeAfter(p.fanOut*longest), len(free)/2, len(free)-l.MedianBytes(longest))
+	room = budget.AlignDown(max(room, min(len(free)-boundStore.FreeAfter(2*longest), len(free)/2)))
+	splitters := l.NewSplitters(boundStore, p.fanOut, room, l.BufferRoom(p.buffers))
 	find := l.sortSample
 	if l.Textbook {
 		find = l.selectEach
@@ -65,7 +65,7 @@ func (l *level) thinSample(mem budget.Region) error {
 	dense := l.sample
 	g := max(int(math.Ceil(3*float64(dense.Size.Bytes)/float64(min(len(mem), l.Asked.M)))), 2)
 	l.sample = l.Store.NewStream()
-	mem = l.Mem // no bound is on the shelf yet
+	mem = l.Mem // no bound is in the store yet
 	src := l.Open(&mem, temp.Consume, dense)
 	return engine.Append(l.Store.NewPool(mem.Take(l.Block)), l.sample, func(w ram.Sink) error {
 		return l.eachLoadOf(src, ram.Batch(mem), func(area ram.Batch, n int) error {

@@ -110,6 +110,6 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 // Affordable returns how many of fanOut subsets Splitters will make if their
 // bounds have so many bytes, and share mem with their buffers.
 func (s Shape) Affordable(fanOut, length, mem int) int {
-	withBuffers := (s.shelfHeap() + s.BufferRoom(mem) + length) / (length + s.Block)
-	return max(min(fanOut, withBuffers, (s.shelfHeap()+s.Memory/2)/length+1), minStreams)
+	withBuffers := (s.boundHeap() + s.BufferRoom(mem) + length) / (length + s.Block)
+	return max(min(fanOut, withBuffers, (s.boundHeap()+s.Memory/2)/length+1), minStreams)
 }

@@ -46,12 +46,12 @@ const streamHeap, freeStreams = 8 << 10, 256
 // mostStreams is the widest fan-out whose lists take no more than an eighth of M.
 func mostStreams(m, block int) int { return min(m/block-2, freeStreams+m/8/streamHeap, MaxFanOut) }
 
-// Bookkeeping returns what an engine keeps on the heap: those lists, and a Shelf.
+// Bookkeeping returns what an engine keeps on the heap: those lists, and a BoundStore.
 func Bookkeeping(m, block int) budget.Claim {
-	shelf := Shape{Memory: m}.shelfHeap()
+	boundStore := Shape{Memory: m}.boundHeap()
 	return budget.Claim{
 		Name: "bookkeeping", Why: "the engine's lists of extents, and short splitters",
-		Least: mostStreams(m, block)*streamHeap + shelf, Covered: freeStreams*streamHeap + shelf,
+		Least: mostStreams(m, block)*streamHeap + boundStore, Covered: freeStreams*streamHeap + boundStore,
 	}
 }
 
@@ -106,7 +106,7 @@ func (s Shape) CanSort(size ram.Size, mem int) bool {
 
 // InMemory reports whether a whole input is sorted without temp space.
 func (s Shape) InMemory(size ram.Size) bool {
-	return s.CanSort(size, s.Memory-headBlocks*s.Block-loadSlack)
+	return s.CanSort(size, s.Memory-firstLoadBlocks*s.Block-loadSlack)
 }
 
 // MayFit reports whether an input may turn out to be InMemory.

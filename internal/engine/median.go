@@ -54,15 +54,15 @@ type medianSplit struct {
 	median          ram.Batch
 	low, ties, high *Subset
 	ring            budget.Region
-	bench           Bench
+	splitArea       SplitArea
 }
 
 func (e *Env) splitAround(s *temp.Stream, all budget.Region) (*medianSplit, error) {
-	shelf, m := e.NewShelf(all), new(medianSplit)
-	mem := all[:shelf.FreeAfter(s.Longest())]
+	boundStore, m := e.NewBoundStore(all), new(medianSplit)
+	mem := all[:boundStore.FreeAfter(s.Longest())]
 	pool := e.Store.NewPool(mem.Take(minStreams*e.Block + e.Depth(len(mem))/4/e.Block*e.Block))
 	m.ring = mem.Take(e.Depth(len(mem)))
-	m.bench = e.TakeBench(&mem, e.CacheLoad(len(mem)), s.Longest())
+	m.splitArea = e.TakeSplitArea(&mem, e.CacheLoad(len(mem)), s.Longest())
 
 	var src ram.Source
 	if area := ram.Batch(mem); e.CanSort(s.Size, len(area)) { // then it is read only once
@@ -70,21 +70,21 @@ func (e *Env) splitAround(s *temp.Stream, all budget.Region) (*medianSplit, erro
 		if err != nil {
 			return nil, err
 		}
-		m.median = shelf.Keep(e.selectInMemory(area, n, n/2))
+		m.median = boundStore.Keep(e.selectInMemory(area, n, n/2))
 		src = &ram.BatchSource{Kind: e.Kind, Rest: area[:n]}
 	} else {
 		median, err := e.Select(s, s.Size.Bytes/2, all)
 		if err != nil {
 			return nil, err
 		}
-		m.median = shelf.Keep(median)
+		m.median = boundStore.Keep(median)
 		src = e.Store.NewReader(m.ring, temp.Consume, s)
 	}
 
 	m.Partition = e.NewPartition(around(m.median))
 	m.low, m.ties, m.high = m.Subsets[0], m.Subsets[1], m.Subsets[2]
 	m.Open(pool)
-	return m, e.Distribute(src, e.Kind.NewSplitter(m.Bounds), m.bench, m.Add)
+	return m, e.Distribute(src, e.Kind.NewSplitter(m.Bounds), m.splitArea, m.Add)
 }
 
 // shareTies ends the split. It appends the first ties, within so many bytes, to
@@ -106,6 +106,6 @@ func (m *medianSplit) shareTies(toLow int64) (Halves, error) {
 		}
 		r = e.Store.NewReader(m.ring, temp.Consume, m.ties.Stream)
 	}
-	err := cmp.Or(m.ties.sendTies(r, m.bench.whole, share), m.Close())
+	err := cmp.Or(m.ties.sendTies(r, m.splitArea.whole, share), m.Close())
 	return Halves{Low: m.low.Stream, High: m.high.Stream, Median: m.median}, err
 }

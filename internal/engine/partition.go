@@ -24,7 +24,7 @@ type Subset struct {
 }
 
 // longestCounted is the longest element whose copies are counted. It stays on
-// the heap through all the levels below, where a shelf does not.
+// the heap through all the levels below, where a store of bounds does not.
 const longestCounted = 256
 
 // Size measures the subset.

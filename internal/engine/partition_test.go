@@ -18,7 +18,7 @@ func TestOnlyShortCopiesAreCounted(t *testing.T) {
 		if ties := p.Subsets[1]; (ties.Stream == nil) != counted || ties.Size() != (ram.Size{Bytes: 3 * int64(length), Count: 3}) {
 			t.Errorf("copies of %d bytes: %+v", length, ties)
 		}
-		clear(bound) // as the memory of a shelf is
+		clear(bound) // as the memory of a store of bounds is
 		var out sorttest.Collector
 		sorttest.Must(t, p.Finish(&out, nil))
 		sorttest.Equal(t, out.Got, bytes.Repeat(elem, 3))

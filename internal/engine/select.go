@@ -38,15 +38,15 @@ func (e *Env) Select(s *temp.Stream, offset int64, mem budget.Region) (ram.Batch
 		}
 		return e.selectInMemory(ram.Batch(mem), n, int(offset)), nil
 	}
-	shelf := e.NewShelf(mem)
-	bounds, err := e.enclose(s, offset, shelf)
+	boundStore := e.NewBoundStore(mem)
+	bounds, err := e.enclose(s, offset, boundStore)
 	if err != nil {
 		return nil, err
 	}
 	// The subsets alternate between ranges and the ties of a bound. The offset is
 	// likely in the range that follows the first bound's ties.
 	const between = 2
-	kept, sizes, err := e.filter(s, bounds, between, shelf.Free())
+	kept, sizes, err := e.filter(s, bounds, between, boundStore.Free())
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (e *Env) Select(s *temp.Stream, offset int64, mem budget.Region) (ram.Batch
 	}
 	if subset != between { // the sample misled
 		kept.Free()
-		if kept, _, err = e.filter(s, bounds, subset, shelf.Free()); err != nil {
+		if kept, _, err = e.filter(s, bounds, subset, boundStore.Free()); err != nil {
 			return nil, err
 		}
 	}
@@ -80,12 +80,12 @@ func (e *Env) selectInMemory(area ram.Batch, n, offset int) ram.Batch {
 
 // enclose returns both bounds of two elements of s that are likely to have the
 // offset between them. It makes do with one near it if two are too long.
-func (e *Env) enclose(s *temp.Stream, offset int64, shelf *Shelf) ([]ram.Bound, error) {
+func (e *Env) enclose(s *temp.Stream, offset int64, boundStore *BoundStore) ([]ram.Bound, error) {
 	elems, longest := 2, s.Longest()
-	if shelf.FreeAfter(2*longest) < min(e.MedianBytes(longest), len(shelf.Free())) {
+	if boundStore.FreeAfter(2*longest) < min(e.MedianBytes(longest), len(boundStore.Free())) {
 		elems = 1
 	}
-	mem := shelf.Free()[:shelf.FreeAfter(elems*longest)]
+	mem := boundStore.Free()[:boundStore.FreeAfter(elems*longest)]
 	ring := mem.Take(e.Depth(len(mem)))
 	area, mean := ram.Batch(mem), MeanLength(s.Size)
 	spots := selectionSpots(s.Size, max(e.Store.Page(), mean), len(area)/2)
@@ -105,7 +105,7 @@ func (e *Env) enclose(s *temp.Stream, offset int64, shelf *Shelf) ([]ram.Bound, 
 	var bounds []ram.Bound
 	err = e.pick(area, n, offsets, func(elem ram.Batch) {
 		if bounds == nil || e.Kind.Compare(bounds[0].Elem, elem) != 0 {
-			bounds = append(bounds, around(shelf.Keep(elem))...)
+			bounds = append(bounds, around(boundStore.Keep(elem))...)
 		}
 	})
 	return bounds, err
@@ -131,9 +131,9 @@ func (e *Env) filter(s *temp.Stream, bounds []ram.Bound, keep int, mem budget.Re
 	kept, sizes := e.Store.NewStream(), make([]int64, len(bounds)+1)
 	pool := e.Store.NewPool(mem.Take(2 * e.Block))
 	r := e.Open(&mem, temp.Keep, s)
-	bench := e.TakeBench(&mem, e.CacheLoad(len(mem)), s.Longest())
+	splitArea := e.TakeSplitArea(&mem, e.CacheLoad(len(mem)), s.Longest())
 	return kept, sizes, Append(pool, kept, func(w ram.Sink) error {
-		return e.Distribute(r, e.Kind.NewSplitter(bounds), bench, func(i int, part ram.Batch) error {
+		return e.Distribute(r, e.Kind.NewSplitter(bounds), splitArea, func(i int, part ram.Batch) error {
 			sizes[i] += int64(len(part))
 			if i != keep {
 				return nil

@@ -16,19 +16,19 @@ type Splitters struct {
 	// Parts is one more than the number of candidates that Add is to get.
 	Parts int
 
-	env   *Env
-	shelf *Shelf
-	// heap and room are what the shelf may take from the heap and from its region.
+	env        *Env
+	boundStore *BoundStore
+	// heap and room are what the store of bounds may take from the heap and from its region.
 	// spare is what that region has for it and the subsets' buffers together.
 	heap, room, spare int
 	offered, bytes    int
 }
 
 // NewSplitters prepares for up to fanOut subsets. Their bounds may take room
-// bytes of the region of an empty shelf, and spare bytes with their buffers.
+// bytes of the region of an empty store of bounds, and spare bytes with their buffers.
 // The first two fit if room holds them, and spare three buffers more.
-func (e *Env) NewSplitters(shelf *Shelf, fanOut, room, spare int) *Splitters {
-	return &Splitters{Parts: max(fanOut, minStreams), env: e, shelf: shelf, heap: shelf.heap, room: room, spare: spare}
+func (e *Env) NewSplitters(boundStore *BoundStore, fanOut, room, spare int) *Splitters {
+	return &Splitters{Parts: max(fanOut, minStreams), env: e, boundStore: boundStore, heap: boundStore.heap, room: room, spare: spare}
 }
 
 // Offsets returns where the candidates lie in a sorted set of so many bytes.
@@ -50,7 +50,7 @@ func (s *Splitters) Add(elem ram.Batch) {
 		return
 	}
 	if s.affords(len(elem)) {
-		s.Bounds = append(s.Bounds, ram.Bound{Elem: s.shelf.Keep(elem)})
+		s.Bounds = append(s.Bounds, ram.Bound{Elem: s.boundStore.Keep(elem)})
 		s.bytes += len(elem)
 	}
 }
@@ -58,7 +58,7 @@ func (s *Splitters) Add(elem ram.Batch) {
 // affords reports whether there is memory for another bound of so many bytes.
 func (s *Splitters) affords(bytes int) bool {
 	block := s.env.Block
-	taken := len(s.shelf.mem) - s.shelf.FreeAfter(bytes)
+	taken := len(s.boundStore.mem) - s.boundStore.FreeAfter(bytes)
 	buffers := (len(s.Bounds) + 1) * block // of the subsets that end at a bound
 	if taken > s.room || taken+buffers+block > max(s.spare, minStreams*block) {
 		return false

@@ -43,7 +43,7 @@ func TestSplittersTakeWhatTheyCanAffordEvenly(t *testing.T) {
 		{tenths, 128 * kib, 1024 * kib, 256*kib + 5*block, "002 004 006 008 "},
 	} {
 		e := linesEnv(t, 512)
-		s := e.NewSplitters(e.NewShelf(e.Mem), len(test.ranks)+1, test.room, test.spare)
+		s := e.NewSplitters(e.NewBoundStore(e.Mem), len(test.ranks)+1, test.room, test.spare)
 		for _, rank := range test.ranks {
 			s.Add(line(rank, test.length))
 		}
@@ -59,7 +59,7 @@ func TestQuantilesAreByBytes(t *testing.T) {
 		sample = append(sample, line(rank, 40+rank/90*1040)...)
 	}
 	e := linesEnv(t, 64)
-	sorting, marking := e.NewSplitters(e.NewShelf(e.Mem), 4, 0, e.Memory), e.NewSplitters(e.NewShelf(e.Mem), 4, 0, e.Memory)
+	sorting, marking := e.NewSplitters(e.NewBoundStore(e.Mem), 4, 0, e.Memory), e.NewSplitters(e.NewBoundStore(e.Mem), 4, 0, e.Memory)
 	sorttest.Must(t, sorting.AddQuantiles(ram.Batch(e.Mem), copy(e.Mem, sample)))
 	before := slices.Clone(sample)
 	marking.AddQuantilesOf(sample)
@@ -69,22 +69,22 @@ func TestQuantilesAreByBytes(t *testing.T) {
 	}
 }
 
-func TestAShelfGrowsFromTheEndOnceTheHeapIsFull(t *testing.T) {
+func TestABoundStoreGrowsFromTheEndOnceTheHeapIsFull(t *testing.T) {
 	const length = 100 << 10
 	e := linesEnv(t, 256)
-	shelf := e.NewShelf(e.Mem)
+	boundStore := e.NewBoundStore(e.Mem)
 	var kept []ram.Batch
 	for i, want := range []int{e.Memory, e.Memory, e.Memory - length, e.Memory - 2*length} {
-		free := shelf.Free()
+		free := boundStore.Free()
 		elem := ram.Batch(free[len(free)-length-10:][:length]) // it may overlap its new place
 		copy(elem, line(i, length))
-		promised := shelf.FreeAfter(length)
-		kept = append(kept, shelf.Keep(elem))
-		if len(shelf.Free()) != want || promised != want {
-			t.Errorf("after %d: %d bytes are free, and %d were promised; want %d", i+1, len(shelf.Free()), promised, want)
+		promised := boundStore.FreeAfter(length)
+		kept = append(kept, boundStore.Keep(elem))
+		if len(boundStore.Free()) != want || promised != want {
+			t.Errorf("after %d: %d bytes are free, and %d were promised; want %d", i+1, len(boundStore.Free()), promised, want)
 		}
 	}
-	clear(shelf.Free())
+	clear(boundStore.Free())
 	for i, elem := range kept {
 		sorttest.Equal(t, elem, line(i, length))
 	}

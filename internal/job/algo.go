@@ -33,11 +33,11 @@ func (a Algo) engine() (engine.Sorter, forecast.Model) {
 	case Merge:
 		return mergesort.Sort, forecast.Model{Cost: mergesort.Cost, SortsLoads: true}
 	case Dist:
-		return distsort.Sort, forecast.Model{Cost: distsort.Cost, SortsLoads: true, SplitsHead: true}
+		return distsort.Sort, forecast.Model{Cost: distsort.Cost, SortsLoads: true, SplitsFirstLoad: true}
 	case PQ:
-		return bufpq.Sort, forecast.Model{Cost: bufpq.Cost, SplitsHead: true}
+		return bufpq.Sort, forecast.Model{Cost: bufpq.Cost, SplitsFirstLoad: true}
 	}
-	return splitsort.Sort, forecast.Model{Cost: splitsort.Cost, SplitsHead: true}
+	return splitsort.Sort, forecast.Model{Cost: splitsort.Cost, SplitsFirstLoad: true}
 }
 
 // peekBytes is how much of an input that cannot be sampled Auto looks at.

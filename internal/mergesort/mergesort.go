@@ -52,14 +52,14 @@ func newSorter(e *engine.Env) *sorter {
 }
 
 func (s *sorter) sort(in engine.Input, out ram.Sink) error {
-	head, done, err := s.SortInMemory(in, out)
+	first, done, err := s.SortInMemory(in, out)
 	if done || err != nil {
 		return err
 	}
-	if head != nil {
+	if first != nil {
 		s.Stats.Enter(phaseRuns)
-		err := s.EachLoad(head, func(area ram.Batch, n int) error {
-			return s.addRun(head.Pool, 0, func(w ram.Sink) error { return s.SortLoad(area, n, w) })
+		err := s.EachLoad(first, func(area ram.Batch, n int) error {
+			return s.addRun(first.Pool, 0, func(w ram.Sink) error { return s.SortLoad(area, n, w) })
 		})
 		if err != nil {
 			return err

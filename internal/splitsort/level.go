@@ -16,43 +16,43 @@ type level struct {
 	params
 	size    ram.Size // as far as it is known
 	longest int      // no element is longer
-	// shelf holds the splitters. What it leaves Free is the level's memory.
-	shelf     *engine.Shelf
-	partition *engine.Partition
+	// boundStore holds the splitters. What it leaves Free is the level's memory.
+	boundStore *engine.BoundStore
+	partition  *engine.Partition
 }
 
 func newLevel(e *engine.Env, mem budget.Region, size ram.Size, longest int) *level {
-	return &level{Env: e, params: newParams(e.Shape, len(mem), longest, size), size: size, longest: longest, shelf: e.NewShelf(mem)}
+	return &level{Env: e, params: newParams(e.Shape, len(mem), longest, size), size: size, longest: longest, boundStore: e.NewBoundStore(mem)}
 }
 
 // distribute sends all of src to the subsets.
 func (l *level) distribute(src ram.Source) error {
 	l.Stats.Enter(engine.PhaseDistribute)
-	bench, splitter := l.resume()
+	splitArea, splitter := l.resume()
 	for eof := false; !eof; {
 		var err error
-		if eof, err = l.SplitNext(src, splitter, bench, l.partition.Add); err != nil {
+		if eof, err = l.SplitNext(src, splitter, splitArea, l.partition.Add); err != nil {
 			return err
 		}
 		for i := l.overfull(); i >= 0; i = l.overfull() {
 			if err := l.splitAtMedian(i); err != nil {
 				return err
 			}
-			bench, splitter = l.resume()
+			splitArea, splitter = l.resume()
 		}
 	}
 	return nil
 }
 
 // resume lays out the memory to distribute over the splitters that there are now.
-func (l *level) resume() (engine.Bench, ram.Splitter) {
-	mem := l.shelf.Free()
-	buffers := min(len(mem)-l.bench, (l.partition.Streams()+1)*l.Block+2*l.Depth(len(mem)))
+func (l *level) resume() (engine.SplitArea, ram.Splitter) {
+	mem := l.boundStore.Free()
+	buffers := min(len(mem)-l.splitArea, (l.partition.Streams()+1)*l.Block+2*l.Depth(len(mem)))
 	if l.Store.Memory == nil { // else the buffers may never be used
-		l.Store.Team.Touch(mem[:buffers+l.bench])
+		l.Store.Team.Touch(mem[:buffers+l.splitArea])
 	}
 	l.partition.Open(l.Store.NewPool(mem.Take(buffers)))
-	return l.TakeBench(&mem, l.load, l.longest), l.Kind.NewSplitter(l.partition.Bounds)
+	return l.TakeSplitArea(&mem, l.load, l.longest), l.Kind.NewSplitter(l.partition.Bounds)
 }
 
 // overfull returns a subset that has reached 2N/s and can be split, or -1. For a
@@ -73,8 +73,8 @@ func (l *level) overfull() int {
 // longest bytes, and to keep it and the buffers of its ties and of a half.
 func (l *level) canSplit(longest int) bool {
 	streams := l.partition.Streams() + 2
-	return streams <= l.streams && l.MedianBytes(longest) <= len(l.shelf.Free()) &&
-		streams*l.Block+l.bench <= l.shelf.FreeAfter(longest)
+	return streams <= l.streams && l.MedianBytes(longest) <= len(l.boundStore.Free()) &&
+		streams*l.Block+l.splitArea <= l.boundStore.FreeAfter(longest)
 }
 
 // splitAtMedian pauses the distribution, and replaces subset i by its halves.
@@ -83,11 +83,11 @@ func (l *level) splitAtMedian(i int) error {
 		return err
 	}
 	defer l.Stats.Enter(l.Stats.Enter(phaseMedian))
-	halves, err := l.SplitAtMedian(l.partition.Subsets[i].Stream, l.shelf.Free())
+	halves, err := l.SplitAtMedian(l.partition.Subsets[i].Stream, l.boundStore.Free())
 	if err != nil {
 		return err
 	}
-	halves.Median = l.shelf.Keep(halves.Median)
+	halves.Median = l.boundStore.Keep(halves.Median)
 	l.partition.Replace(i, halves)
 	return nil
 }

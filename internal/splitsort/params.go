@@ -25,12 +25,12 @@ const (
 
 // params are the numbers that tell the two parameter sets apart.
 type params struct {
-	load    int   // the bytes distributed at a time
-	bench   int   // and the memory that this takes
-	streams int   // the most subsets that can have a buffer
-	fanOut  int   // the subsets to start with
-	s       int   // a subset is split when it has 2N/s of the N bytes,
-	lazy    int64 // unless it has fewer bytes than this
+	load      int   // the bytes distributed at a time
+	splitArea int   // and the memory that this takes
+	streams   int   // the most subsets that can have a buffer
+	fanOut    int   // the subsets to start with
+	s         int   // a subset is split when it has 2N/s of the N bytes,
+	lazy      int64 // unless it has fewer bytes than this
 }
 
 // newParams plans a level in mem bytes, for elements of up to longest bytes. A
@@ -45,16 +45,16 @@ func newParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 func textbookParams(shape engine.Shape, mem, longest int) params {
 	m := min(mem, shape.Asked.M) / 2 // the paper's M
 	load := m / 2
-	bench := engine.BenchBytes(load, longest)
-	streams := shape.Streams(mem - bench)
-	return params{load: load, bench: bench, streams: streams, fanOut: 1, s: min(shape.Splitters(), streams-1)}
+	splitArea := engine.SplitAreaBytes(load, longest)
+	streams := shape.Streams(mem - splitArea)
+	return params{load: load, splitArea: splitArea, streams: streams, fanOut: 1, s: min(shape.Splitters(), streams-1)}
 }
 
 func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 	// A load stays in cache, unless each subset's part would not fill a frame.
 	load := max(shape.CacheLoad(mem), min(shape.Streams(mem)*ram.Grain, mem/16))
-	bench := engine.BenchBytes(load, longest)
-	streams := shape.Streams(mem - bench)
+	splitArea := engine.SplitAreaBytes(load, longest)
+	streams := shape.Streams(mem - splitArea)
 	// A median split costs more than a level does, so it waits until a subset
 	// is too large for one more level to finish it.
 	lazy := int64(streams) * int64(min(mem, shape.Asked.M)) / 2
@@ -67,7 +67,7 @@ func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 		wanted = max(wanted, int(min(size.Bytes/cachedSubset, cheapFanOut)))
 	}
 	fanOut := max(min(wanted, streams-splits), 3)
-	return params{load: load, bench: bench, streams: streams, fanOut: fanOut, s: shape.Splitters(), lazy: lazy}
+	return params{load: load, splitArea: splitArea, streams: streams, fanOut: fanOut, s: shape.Splitters(), lazy: lazy}
 }
 
 // elemsPerSubset returns how many elements of a set to sample for each of fanOut

@@ -23,28 +23,28 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	if resident := e.Resident(in); resident != nil {
 		return sortInput(resident, in, nil, out)
 	}
-	head, done, err := e.SortInMemory(in, out)
+	first, done, err := e.SortInMemory(in, out)
 	if done || err != nil {
 		return err
 	}
-	if e.Textbook && (head != nil || !in.Exact) {
+	if e.Textbook && (first != nil || !in.Exact) {
 		// 2N/s needs N, so an input of unknown length is counted first.
-		s, err := spool(e, head, in)
+		s, err := spool(e, first, in)
 		if err != nil {
 			return err
 		}
 		return sortStream(e, s, 1, out)
 	}
-	if head != nil && in.Size.Bytes <= int64(head.N) {
+	if first != nil && in.Size.Bytes <= int64(first.N) {
 		in.Size = ram.Size{} // the estimate was wrong
 	}
-	return sortInput(e, in, head, out)
+	return sortInput(e, in, first, out)
 }
 
-// sortInput is the first level. head is what has been read of the input, if anything.
-func sortInput(e *engine.Env, in engine.Input, head *engine.Head, out ram.Sink) error {
+// sortInput is the first level. first is what has been read of the input, if anything.
+func sortInput(e *engine.Env, in engine.Input, first *engine.FirstLoad, out ram.Sink) error {
 	l := newLevel(e, e.Mem, in.Size, e.Kind.Longest())
-	if err := l.seed(in, head); err != nil {
+	if err := l.seed(in, first); err != nil {
 		return err
 	}
 	return l.sort(in, 1, out)
@@ -77,12 +77,12 @@ func (l *level) sort(src ram.Source, depth int, out ram.Sink) error {
 	return l.partition.Finish(out, func(s *temp.Stream) error { return sortStream(l.Env, s, depth+1, out) })
 }
 
-// spool copies head, if any, and the rest of the input to a stream.
-func spool(e *engine.Env, head *engine.Head, in engine.Input) (*temp.Stream, error) {
+// spool copies first, if any, and the rest of the input to a stream.
+func spool(e *engine.Env, first *engine.FirstLoad, in engine.Input) (*temp.Stream, error) {
 	e.Stats.Enter(engine.PhaseRead)
 	s, mem := e.Store.NewStream(), e.Mem
-	if head != nil {
-		if err := head.Save(s); err != nil {
+	if first != nil {
+		if err := first.Save(s); err != nil {
 			return nil, err
 		}
 	}

@@ -38,7 +38,7 @@ func TestSixteenTimesTheMemoryTakesOneLevel(t *testing.T) {
 	checkOneLevel(t, c, 50, block, c.FileIn)
 }
 
-func TestALoadedHeadMisleadsNoSplitter(t *testing.T) {
+func TestALoadedStartMisleadsNoSplitter(t *testing.T) {
 	sorttest.SkipIfShort(t)
 	for name, c := range map[string]sorttest.Case{
 		"sorted":                 sorttest.BareKeys.Case(nil, sorttest.Keys("sorted", 600_000, 1)),
@@ -72,7 +72,7 @@ func TestTiesNeedNoSecondLevel(t *testing.T) {
 	}
 }
 
-func TestTheHeadOfAFileThatDidNotFitMisleadsNoSplitter(t *testing.T) {
+func TestTheStartOfAFileThatDidNotFitMisleadsNoSplitter(t *testing.T) {
 	sorttest.SkipIfShort(t)
 	c := sorttest.BareKeys.Case(nil, sorttest.Keys("sorted", 1_200_000, 1))
 	checkOneLevel(t, c, 128, 16<<10, func(e *engine.Env) engine.Input {

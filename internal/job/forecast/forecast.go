@@ -15,9 +15,9 @@ import (
 // A Model is how an engine's cost is reckoned.
 type Model struct {
 	Cost func(engine.Shape, ram.Size) engine.Cost
-	// SortsLoads is set if it first writes sorted loads, and SplitsHead if it writes
+	// SortsLoads is set if it first writes sorted loads, and SplitsFirstLoad if it writes
 	// a full memory that it starts with to many streams.
-	SortsLoads, SplitsHead bool
+	SortsLoads, SplitsFirstLoad bool
 }
 
 // An Outlook is a sort whose input has been looked at.
@@ -66,16 +66,16 @@ func (o Outlook) Cost(model Model, transfer int) (c Cost, err error) {
 	// What is saved is whole blocks; the ends of streams and the sample stay.
 	saved := (c.Moves - 2) * (float64(o.Size.Bytes) - stored) / float64(shape.Block)
 	c.AllIOs += int64(max(c.IOs-saved, 0))
-	if o.Reduces && model.SplitsHead {
-		c.AllIOs += headIOs * int64(c.FanOut)
+	if o.Reduces && model.SplitsFirstLoad {
+		c.AllIOs += firstLoadIOs * int64(c.FanOut)
 	}
 	return c, err
 }
 
-// headIOs is about how many short transfers it costs a subset that the sort starts
+// firstLoadIOs is about how many short transfers it costs a subset that the sort starts
 // with a full memory, as it does after dropping what it can. That load is written
 // in pieces.
-const headIOs = 4
+const firstLoadIOs = 4
 
 // ReadShare guesses what part of a sort's time it takes to read the input: that
 // is one pass of them all.

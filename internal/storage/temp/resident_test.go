@@ -57,7 +57,7 @@ func TestBlocksAreReadAsTheyWereWritten(t *testing.T) {
 	for at := 0; at < len(c.Input); at += 1000 {
 		for _, w := range writers {
 			sorttest.Must(t, w.Write(c.Input[at:][:1000]))
-			if at < 5000 { // as when a head is distributed
+			if at < 5000 { // as when a first load is distributed
 				sorttest.Must(t, w.Flush())
 			}
 		}

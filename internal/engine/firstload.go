@@ -5,12 +5,14 @@ import (
 	"emsort/internal/storage/temp"
 )
 
-// headBlocks are kept free beside the first load, to write it out with.
-const headBlocks = 2
+// firstLoadBlocks are kept free beside the first load, to write it out with.
+const firstLoadBlocks = 2
 
 // MostLoaded returns the largest Input.Loaded. It leaves room to sort the load
 // in a handful of pieces.
-func (s Shape) MostLoaded() int { return s.Memory - headBlocks*s.Block - max(s.Memory/16, 4*ram.Grain) }
+func (s Shape) MostLoaded() int {
+	return s.Memory - firstLoadBlocks*s.Block - max(s.Memory/16, 4*ram.Grain)
+}
 
 // UsefulArea returns the memory past which one sort of a whole input gets no
 // faster. Scratch is touched for the first time then, and the page faults of more
@@ -20,9 +22,9 @@ func (s Shape) UsefulArea(bytes int64) int64 {
 	return bytes + max(s.Kind.Scratch(bytes), bytes/4, cheapScratch)
 }
 
-// A Head is the start of an input that turned out not to fit in memory. It has
+// A FirstLoad is the start of an input that turned out not to fit in memory. It has
 // the engine's memory, and must be written out before anything else.
-type Head struct {
+type FirstLoad struct {
 	// Area[:N] holds the elements; the rest is scratch.
 	Area ram.Batch
 	N    int
@@ -31,9 +33,11 @@ type Head struct {
 
 // SortInMemory sorts an input that fits in memory, and reports done. Otherwise
 // it returns the elements that are in memory by then, or nil if there are none.
-func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err error) {
+func (e *Env) SortInMemory(in Input, out ram.Sink) (first *FirstLoad, done bool, err error) {
 	defer e.Settle()
-	area := func() ram.Batch { return ram.Batch(e.Mem[: e.Memory-headBlocks*e.Block : e.Memory-headBlocks*e.Block]) }
+	area := func() ram.Batch {
+		return ram.Batch(e.Mem[: e.Memory-firstLoadBlocks*e.Block : e.Memory-firstLoadBlocks*e.Block])
+	}
 	n := in.Loaded
 	for more := e.Supply != nil || e.MayFit(in); more; more = e.Grow(e.Memory + 1) {
 		e.Stats.Enter(PhaseRead)
@@ -51,19 +55,19 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (head *Head, done bool, err e
 	if n == 0 {
 		return nil, false, nil
 	}
-	return &Head{area(), n, e.Store.NewPool(e.Mem[len(area()):])}, false, nil
+	return &FirstLoad{area(), n, e.Store.NewPool(e.Mem[len(area()):])}, false, nil
 }
 
-// Save appends the head to s as it is.
-func (h *Head) Save(s *temp.Stream) error {
-	return Append(h.Pool, s, func(w ram.Sink) error { return w.Write(h.Area[:h.N]) })
+// Save appends the first load to s as it is.
+func (f *FirstLoad) Save(s *temp.Stream) error {
+	return Append(f.Pool, s, func(w ram.Sink) error { return w.Write(f.Area[:f.N]) })
 }
 
-// EachLoad uses up the head, and hands it to sort in order, in loads that
+// EachLoad uses up the first load, and hands it to sort in order, in loads that
 // SortLoad can sort. Only what was Loaded can take more than one.
-func (e *Env) EachLoad(h *Head, sort func(area ram.Batch, n int) error) error {
-	for ram.Footprint(e.Kind, int64(h.N)) > int64(len(h.Area)) {
-		rest, free := h.Area[:h.N], h.Area[h.N:]
+func (e *Env) EachLoad(f *FirstLoad, sort func(area ram.Batch, n int) error) error {
+	for ram.Footprint(e.Kind, int64(f.N)) > int64(len(f.Area)) {
+		rest, free := f.Area[:f.N], f.Area[f.N:]
 		load := e.Kind.Fit(rest, max(sortableIn(len(free)), 0))
 		var err error
 		if len(load) > 0 {
@@ -75,9 +79,9 @@ func (e *Env) EachLoad(h *Head, sort func(area ram.Batch, n int) error) error {
 		if err != nil {
 			return err
 		}
-		h.N = copy(h.Area, rest[len(load):])
+		f.N = copy(f.Area, rest[len(load):])
 	}
-	return sort(h.Area, h.N)
+	return sort(f.Area, f.N)
 }
 
 // SortLoad is Kind.Sort, but needs no scratch for one element alone.

@@ -7,27 +7,29 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A Shelf holds copies of elements, such as the splitters of a level. The first
+// A BoundStore holds copies of elements, such as the splitters of a level. The first
 // go to the heap, so short ones cost no memory; the others to the end of a region.
-type Shelf struct {
+type BoundStore struct {
 	mem  budget.Region
 	used int // at the end of mem
 	heap int // what the heap may still take
 }
 
-// shelfHeap returns what a Shelf may keep on the heap, which budget.Overhead
+// boundHeap returns what a BoundStore may keep on the heap, which budget.Overhead
 // covers. The least is the widest split's worth of 256-byte lines.
-func (s Shape) shelfHeap() int { return min(max(s.Memory/32, 256<<10), 1<<20) }
+func (s Shape) boundHeap() int { return min(max(s.Memory/32, 256<<10), 1<<20) }
 
-// NewShelf returns an empty shelf that may grow from the end of mem.
-func (s Shape) NewShelf(mem budget.Region) *Shelf { return &Shelf{mem: mem, heap: s.shelfHeap()} }
+// NewBoundStore returns an empty store of bounds that may grow from the end of mem.
+func (s Shape) NewBoundStore(mem budget.Region) *BoundStore {
+	return &BoundStore{mem: mem, heap: s.boundHeap()}
+}
 
 // Free returns the memory that lies before the elements.
-func (s *Shelf) Free() budget.Region { return s.mem[:s.FreeAfter(0):s.FreeAfter(0)] }
+func (s *BoundStore) Free() budget.Region { return s.mem[:s.FreeAfter(0):s.FreeAfter(0)] }
 
 // FreeAfter returns how much would be Free once so many more bytes are kept. It
 // is negative if they do not fit.
-func (s *Shelf) FreeAfter(bytes int) int {
+func (s *BoundStore) FreeAfter(bytes int) int {
 	if bytes <= s.heap {
 		bytes = 0
 	}
@@ -35,7 +37,7 @@ func (s *Shelf) FreeAfter(bytes int) int {
 }
 
 // Keep returns a copy of elem, which must fit and may lie in Free.
-func (s *Shelf) Keep(elem ram.Batch) ram.Batch {
+func (s *BoundStore) Keep(elem ram.Batch) ram.Batch {
 	if len(elem) <= s.heap {
 		s.heap -= len(elem)
 		return slices.Clone(elem)

@@ -5,30 +5,30 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A Bench is where loads are split: room for one, and the scratch for it. An
+// A SplitArea is where loads are split: room for one, and the scratch for it. An
 // element that is longer than a load takes the place of both.
-type Bench struct {
+type SplitArea struct {
 	Load, Scratch ram.Batch
 	whole         ram.Batch
 }
 
-// BenchBytes returns the memory that TakeBench takes.
-func BenchBytes(load, longest int) int {
+// SplitAreaBytes returns the memory that TakeSplitArea takes.
+func SplitAreaBytes(load, longest int) int {
 	return max(budget.AlignUp(load)+budget.AlignUp(ram.SplitScratch(load)), budget.AlignUp(longest))
 }
 
-// TakeBench takes from mem a bench for loads, and for elements, of up to so
+// TakeSplitArea takes from mem a split area for loads, and for elements, of up to so
 // many bytes.
-func (e *Env) TakeBench(mem *budget.Region, load, longest int) Bench {
-	whole := ram.Batch(mem.Take(BenchBytes(load, longest)))
-	return Bench{Load: whole[:load:load], Scratch: whole[budget.AlignUp(load):], whole: whole}
+func (e *Env) TakeSplitArea(mem *budget.Region, load, longest int) SplitArea {
+	whole := ram.Batch(mem.Take(SplitAreaBytes(load, longest)))
+	return SplitArea{Load: whole[:load:load], Scratch: whole[budget.AlignUp(load):], whole: whole}
 }
 
-// LargestLoad returns the bytes of the largest load whose bench fits in mem.
+// LargestLoad returns the bytes of the largest load whose split area fits in mem.
 func LargestLoad(mem int) int { return budget.AlignDown((mem - budget.Align) * 4 / 9) }
 
 // CacheLoad returns the bytes of a load that is split within the workers'
-// caches, with a bench that takes a small part of mem.
+// caches, with a split area that takes a small part of mem.
 func (s Shape) CacheLoad(mem int) int {
 	return max(budget.AlignDown(min(s.Workers*512<<10, mem/16)), ram.Grain)
 }
@@ -37,7 +37,7 @@ func (s Shape) CacheLoad(mem int) int {
 type Emitter = func(subset int, part ram.Batch) error
 
 // Distribute splits all of src, a load at a time.
-func (e *Env) Distribute(src ram.Source, s ram.Splitter, b Bench, emit Emitter) (err error) {
+func (e *Env) Distribute(src ram.Source, s ram.Splitter, b SplitArea, emit Emitter) (err error) {
 	for eof := false; !eof && err == nil; {
 		eof, err = e.SplitNext(src, s, b, emit)
 	}
@@ -45,7 +45,7 @@ func (e *Env) Distribute(src ram.Source, s ram.Splitter, b Bench, emit Emitter) 
 }
 
 // SplitNext splits the next load of src.
-func (e *Env) SplitNext(src ram.Source, s ram.Splitter, b Bench, emit Emitter) (eof bool, err error) {
+func (e *Env) SplitNext(src ram.Source, s ram.Splitter, b SplitArea, emit Emitter) (eof bool, err error) {
 	n, eof, err := e.Fill(src, b.Load)
 	if err != nil {
 		return false, err
