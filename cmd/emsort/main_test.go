@@ -32,6 +32,8 @@ func TestScripts(t *testing.T) {
 		Dir: "../../testdata", RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Values[ownTest{}] = env.T()
+			docs, err := filepath.Abs("../../docs")
+			env.Setenv("DOCS", docs)
 			env.Setenv("PYTHON", numpyPython())
 			env.Setenv("EMSORT_THOROUGH", os.Getenv("EMSORT_THOROUGH"))
 			// Direct I/O in blocks of 4 KiB is most of the time of a sweep at a tiny M.
@@ -40,7 +42,7 @@ func TestScripts(t *testing.T) {
 				env.Setenv("DIRECT", "--direct=auto")
 			}
 			env.Setenv("GORACE", os.Getenv("GORACE"))
-			return nil
+			return err
 		},
 		Condition: func(name string) (bool, error) {
 			if name != "numpy" {
