@@ -190,7 +190,7 @@ func (r *reader) settleKeys(data head) error {
 		}
 		r.checker.least = max(r.checker.least, c.cells.First+1)
 		if i < len(r.options.Rules.Keys) {
-			r.adviseOn(c, rows)
+			r.adviseOn(c, rows, data.whole)
 		}
 		if c.check == nil {
 			continue

@@ -1,6 +1,10 @@
 package datetime
 
-import "emsort/internal/kernel/ascii"
+import (
+	"bytes"
+
+	"emsort/internal/kernel/ascii"
+)
 
 // A parser reads one time, in whichever form it has.
 type parser struct {
@@ -10,6 +14,12 @@ type parser struct {
 	layout layout
 	// openEnded lets other text follow the time.
 	openEnded bool
+}
+
+// HasYearLast reports whether text is a date whose year does not lead.
+func HasYearLast(text []byte) bool {
+	p := parser{scanner: scanner{text: bytes.TrimLeft(text, " [")}}
+	return p.parse() && p.traits&dated != 0 && int(p.layout.ends[yearPart]) > len("2006")
 }
 
 // parse reports whether the text is a time.
