@@ -167,11 +167,12 @@ func (p *parser) setDayOfYear(day int) bool {
 func (p *parser) week() bool {
 	week, figures := p.number()
 	weekday := 1
-	if figures == 3 {
+	switch {
+	case figures == 3:
 		week, weekday = week/10, week%10
-	} else if figures != 2 {
+	case figures != 2:
 		return false
-	} else if p.take('-') {
+	case p.take('-'):
 		weekday, _ = p.number()
 	}
 	const thursday = 4 // as the first day of 1970 was
