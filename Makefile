@@ -92,7 +92,8 @@ test-install: dist
 FUZZTIME ?= 3m
 fuzz:
 	for t in codec/keyfile:Text codec/keyfile:NpyHeader codec/commands:Command key/sortkey:Keys budget:Sizes \
-		key/datetime:Time key/datetime:Pattern key/listed:List key/jsonpath:Path codec/table:Rows codec/compress/codecs:Reader; do \
+		key/datetime:Time key/datetime:Pattern key/listed:List key/jsonpath:Path codec/table:Rows codec/table:Table codec/textio:Margins key/number:Cell \
+		codec/compress/codecs:Reader; do \
 		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
 
 $(LINT):

@@ -11,6 +11,9 @@ type Missing struct {
 	Strict bool
 }
 
+// MissingAdvice is for a value that is bad, and comes before any advice that drops it.
+const MissingAdvice = "if it stands for no value, name it with --missing, which puts it last"
+
 var (
 	alwaysMissing = []string{"", "NA", "NULL"}
 	commonMissing = []string{"N/A", "#N/A", "NaN", `\N`, "None", ".", "..", "-", ":", "?"}

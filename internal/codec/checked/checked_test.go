@@ -10,6 +10,7 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/checked"
 	"emsort/internal/codec/lines"
+	"emsort/internal/key"
 	"emsort/internal/key/sortkey"
 	"emsort/internal/testkit/codectest"
 )
@@ -74,7 +75,7 @@ func TestWhatIsWrongIsNamed(t *testing.T) {
 	for input, want := range map[string]string{
 		"a|2\nb|1\n":              "",
 		"a|x\n":                   `in:1: "x" in field 2 is not a number`,
-		many + "a|x\n" + many:     `in:30001: "x" in field 2 is not a number; --skip-bad-lines`,
+		many + "a|x\n" + many:     `in:30001: "x" in field 2 is not a number; ` + key.MissingAdvice + "; --skip-bad-lines",
 		"a|$1\n" + many + "a|£1":  `in:30002: "£1" in field 2 is in another currency than in:1: "$1" in field 2`,
 		many + "a|1,234\n" + many: `in:30001: "1,234" in field 2 may be thousands or a fraction`,
 	} {

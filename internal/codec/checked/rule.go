@@ -68,7 +68,7 @@ func (v Value) Learn(line []byte, where string) error {
 // Fault implements Rule.
 func (v Value) Fault(line []byte) string {
 	noun, _ := v.Wants()
-	return v.describe(line) + " is not " + noun
+	return v.describe(line) + " is not " + noun + "; " + key.MissingAdvice
 }
 
 func (v Value) describe(line []byte) string {

@@ -141,7 +141,6 @@ func (r *reader) faultOfShape(row []byte, cells int, isFirst bool) (cause, remed
 func (r *reader) faultOfValue(row []byte, cells int, isFirst bool) (cause, remedy string) {
 	c := r.checker.columns[slices.IndexFunc(r.checker.columns, func(c column) bool { return c.check.JudgeElement(row) == key.Bad })]
 	noun, modifier := c.check.Wants()
-	const missing = "if it stands for no value, name it with --missing, which puts it last"
 	switch {
 	case cells > r.checker.width && r.checker.isWide(row):
 		remedy = fmt.Sprintf("its row has %d cells, but the table has %d columns; a cell that holds the separator needs quotes", cells, r.checker.width)
@@ -149,11 +148,11 @@ func (r *reader) faultOfValue(row []byte, cells int, isFirst bool) (cause, remed
 			remedy += ", or a backslash before that and --quotes backslash"
 		}
 	case isFirst && r.names == nil:
-		remedy = "use --header if this is the header; " + missing
+		remedy = "use --header if this is the header; " + key.MissingAdvice
 	case isFirst:
-		remedy = fmt.Sprintf("%s; if it is of the header, --header=%d keeps this row on top; without %c the column is text", missing, r.lines+1, modifier)
+		remedy = fmt.Sprintf("%s; if it is of the header, --header=%d keeps this row on top; without %c the column is text", key.MissingAdvice, r.lines+1, modifier)
 	default:
-		remedy = missing + "; " + skipAdvice
+		remedy = key.MissingAdvice + "; " + skipAdvice
 	}
 	return r.describe(&r.position, row, c) + " is not " + noun, remedy
 }

@@ -16,11 +16,20 @@ import (
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
+// dialects starts with that of RFC 4180.
+var dialects = []delimited.Dialect{
+	{Separator: ','}, {Separator: ',', Quotes: delimited.Backslash}, {Separator: ',', Quotes: delimited.None},
+	{Separator: ' ', Gap: 1}, {Separator: ' ', Gap: 1, Quotes: delimited.Backslash}, {Separator: ' ', Gap: 1, Quotes: delimited.None},
+	{Separator: ' ', Gap: 2}, {Separator: ' ', Gap: 2, Quotes: delimited.Backslash},
+}
+
 // checkRows holds the readers of a row to each other: the batches, the scan, the
 // cells and the fast cuts. Where encoding/csv takes text, they must agree with it.
-func checkRows(t *testing.T, text []byte, width int) {
-	d := delimited.Dialect{Separator: ','}
-	single := checker{Dialect: &d, longest: math.MaxInt, allowWide: true}
+func checkRows(t *testing.T, d delimited.Dialect, text []byte, width int) {
+	single := checker{Dialect: &d, longest: math.MaxInt, allowWide: true, allowHash: true}
+	if d.Gap > 0 { // where rows of another width are bad
+		single.width, single.dropBad = width, true
+	}
 	dst := make([]byte, len(text), len(text)+100)
 	p := single.convert(dst, text)
 	single.guessRowStart(text)
@@ -45,7 +54,7 @@ func checkRows(t *testing.T, text []byte, width int) {
 	r.FieldsPerRecord = -1
 	want, err := r.ReadAll()
 	// It keeps a lone CR, changes CRLF in quotes, and has other rules for blanks.
-	alike := err == nil && !bytes.ContainsAny(text, "\r\x00 \t\x1a") && bytes.HasSuffix(text, []byte("\n"))
+	alike := d == dialects[0] && err == nil && !bytes.ContainsAny(text, "\r\x00 \t\x1a") && bytes.HasSuffix(text, []byte("\n"))
 	if alike && !slices.EqualFunc(got, want, slices.Equal) {
 		t.Fatalf("got %q, want %q", got, want)
 	}
@@ -88,13 +97,18 @@ func TestReadersOfRowsAgree(t *testing.T) {
 			}
 			text += strings.Join(cells, ",") + pick(r, "\n", "\n", "\r\n", "\r")
 		}
-		checkRows(t, []byte(text), width)
+		checkRows(t, dialects[0], []byte(text), width)
+		d := pick(r, dialects[1:]...)
+		gap := pick(r, " ", "  ", " \t")
+		checkRows(t, d, []byte(strings.NewReplacer(",", map[bool]string{true: gap, false: ","}[d.Gap > 0], "1", pick(r, `\`, `\"`, `\\`, "1 1")).Replace(text)), width)
 	}
 }
 
 func FuzzRows(f *testing.F) {
 	for _, seed := range []string{"a,b\n", "\"a,\"\"\n\",b,,\r\n\n1,2\n", " \"a\" ,5\" disk\rx\n", "a,\"b\"c\n"} {
-		f.Add([]byte(strings.Repeat(seed, 20)), uint8(2))
+		f.Add([]byte(strings.Repeat(seed, 20)), uint8(2), uint8(0))
 	}
-	f.Fuzz(func(t *testing.T, text []byte, width uint8) { checkRows(t, text, int(width)) })
+	f.Fuzz(func(t *testing.T, text []byte, width, dialect uint8) {
+		checkRows(t, dialects[int(dialect)%len(dialects)], text, int(width))
+	})
 }

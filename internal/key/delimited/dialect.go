@@ -63,8 +63,10 @@ func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 type Scan struct {
 	At         int
 	state      scanState
-	escaped    bool // the last byte was a backslash that takes the next
 	Separators int
+	// escaped is set after a backslash, which takes the next byte, and escapedCR after
+	// a CR so taken, which takes an LF.
+	escaped, escapedCR bool
 }
 
 type scanState uint8
@@ -130,9 +132,10 @@ func (d Dialect) ScanRow(text []byte, s *Scan) ScanEnd {
 // that is all that there is to the next byte.
 func (d Dialect) scanUnusual(c byte, s *Scan) (done bool) {
 	isEscape := c == '\\' && d.Quotes == Backslash
+	isEscaped := s.escaped || s.escapedCR && c == '\n'
+	s.escaped, s.escapedCR = false, s.escaped && c == '\r'
 	switch {
-	case s.escaped:
-		s.escaped = false
+	case isEscaped:
 		return true
 	case s.state == inQuotes && d.Quotes == Backslash:
 		if s.escaped = isEscape; c == '"' {

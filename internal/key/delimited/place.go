@@ -31,7 +31,7 @@ func (p *Cells) content(elem []byte) content {
 	case p.Count < 1:
 		return content{}
 	case p.Count == 1:
-		return content{cell: p.cell(row, p.First)}
+		return content{Dialect: *p.Dialect, cell: p.cell(row, p.First)}
 	}
 	return p.Dialect.content(p.From(row, p.First), p.Count)
 }

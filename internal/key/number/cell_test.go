@@ -11,6 +11,7 @@ import (
 
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
+	"emsort/internal/key"
 )
 
 // forms returns a cell with and without the capacity that the assembly needs.
@@ -149,4 +150,58 @@ func TestAgainstExactArithmetic(t *testing.T) {
 		checkOrder(t, Ordering{}, a, b, x.Cmp(y))
 		checkOrder(t, Ordering{Reverse: true}, a, b, y.Cmp(x))
 	}
+}
+
+func TestFloatColumns(t *testing.T) {
+	ascending := [][]string{
+		{"", "NA", "word", "-"}, {"nan"}, {"-inf"}, {"-5", "(5)", "5-", "−5", "-$5", "-0x5p0"}, {"0", "$-", "1e-9999"},
+		{"0.125", "0,125", "12.5%", " 1.25e-1 "}, {"1.234"}, {"1234", "1 234", "1.234e3"}, {"inf", "1e9999", "∞"},
+	}
+	for _, reverse := range []bool{false, true} {
+		c := NewFloatColumn(ColumnOptions{}, reverse)
+		for i, same := range ascending {
+			for j, others := range ascending {
+				for _, a := range same {
+					checkFloat(t, c, a)
+					for _, b := range others {
+						if got := c.Compare([]byte(a), []byte(b)); got != cmp.Compare(i, j)*(1-2*int(ascii.Bit(reverse))) || c.Judge([]byte(a)) == key.Bad {
+							t.Errorf("reverse %v: %q is bad, or against %q is %d", reverse, a, b, got)
+						}
+					}
+				}
+			}
+		}
+	}
+	for _, cell := range []string{"12 kg", "1e", "1.2.3", "0x1g", "2020-01-02", "info", "nancy"} {
+		if NewFloatColumn(ColumnOptions{}, false).Judge([]byte(cell)) != key.Bad {
+			t.Errorf("%q is only partly a number, but passes", cell)
+		}
+	}
+}
+
+// checkFloat holds the code for batches to that for one cell.
+func checkFloat(t *testing.T, c *FloatColumn, cell string) {
+	t.Helper()
+	text, spans := []byte(cell+"7"+strings.Repeat("7", vectorSlack)), slices.Repeat([]order.Span{order.NewSpan(0, len(cell))}, cells)
+	digits, more := make([]uint64, cells), make([]bool, cells)
+	c.Digits(digits, more, text, spans, 0)
+	if digit, hasMore := c.Digit([]byte(cell), 0); digit != digits[1] || hasMore != more[1] {
+		t.Fatalf("under g, %q has the digit %x, but %x in a batch", cell, digit, digits[1])
+	}
+}
+
+func FuzzCell(f *testing.F) {
+	for _, seed := range []string{"($1,234.50)", "5,00 €-", "+ $5", "-inf", "1.5e-3", "0x1p3", "$-"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, cell string) {
+		if len(cell) >= order.HugeSize {
+			return
+		}
+		checkOrder(t, Ordering{}, cell, " "+cell+" ", 0)
+		checkFloat(t, NewFloatColumn(ColumnOptions{}, true), cell)
+		if v, isNumber := (Ordering{}).read([]byte(cell)); isNumber && !v.negative && !strings.Contains(cell, "+") {
+			checkOrder(t, Ordering{}, "("+cell+")", "-"+cell, 0)
+		}
+	})
 }
