@@ -286,18 +286,23 @@ func (h head) readAligned(from int, o Options) reading {
 }
 
 // isMeant reports whether blanks set off columns, and are not just within the text of
-// a single one: the keys need that, or the rows are padded to one shape.
+// a single one: the keys need that, or most rows are padded to one shape.
 func (r *reading) isMeant(o Options) bool {
 	keys, rows := o.Rules.EffectiveKeys(), r.rows[r.top:]
 	if slices.ContainsFunc(keys, func(k sortkey.Key) bool { return k.StartField > 0 }) {
 		return true
 	}
 	single := reading{Dialect: o.dialect(delimited.Terminator)}
-	if !haveWidth(rows, r.columns(o)) || every(rows, single.isAllNumbers) {
+	if r.header > 0 && !o.ExactHeader || !haveWidth(rows, r.columns(o)) || every(rows, single.isAllNumbers) {
 		return false
 	}
-	isPadded := func(row headRow) bool { return row.text[0] == ' ' || bytes.Contains(row.text, []byte("  ")) }
-	return keys[0].Numeric && !o.hasNames() || r.rowNames && isQuoted(r.rows[r.header]) || slices.ContainsFunc(rows, isPadded)
+	padded := 0
+	for _, row := range rows {
+		if row.text[0] == ' ' || bytes.Contains(row.text, []byte("  ")) {
+			padded++
+		}
+	}
+	return keys[0].Numeric && !o.hasNames() || r.rowNames && isQuoted(r.rows[r.header]) || 2*padded > len(rows)
 }
 
 // nameOf names the separator of a dialect in a message.

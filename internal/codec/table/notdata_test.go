@@ -91,6 +91,8 @@ func TestNamesOfRowsAndBlanks(t *testing.T) {
 		{"no header", 0, "-k2,2n", "x   10\nyy  9\n", "yy  9\nx   10\n", ""},
 		{"commas in the cells", 0, "n:n", "a    n\nx,y  10\nz,w  9\n", "a    n\nz,w  9\nx,y  10\n", ""},
 		{"thousands", 0, "-k1,1n", " 2 000\n10 000\n 2 001\n", " 2 000\n 2 001\n10 000\n", ""},
+		{"a stray space in one column", 0, "-k1,1", "b c\n d e\n", " d e\nb c\n", ""},
+		{"one column of two words", 1, "-k1,1", "city\nSan  Jose\nNew  York\n", "city\nNew  York\nSan  Jose\n", ""},
 		{"a wrong name", 0, "m", "a   n\nx   1\n", "", `the columns are "a", "n"`},
 	})
 }
