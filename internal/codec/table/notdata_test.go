@@ -15,11 +15,13 @@ import (
 
 func TestTitlesOfHashes(t *testing.T) {
 	many := strings.Repeat("#title, \"one\n", 20_000)
+	prose := strings.Repeat("#title, two\n", 2000)
 	runCases(t, asIs, []tableCase{
 		{"above the header", 0, "n:n", many + "a,n\nx,2\ny,1\n", many + "a,n\ny,1\nx,2\n", `a:20001: "a,n" is taken for the header`},
 		{"the last is the header", 0, "a", many + "#a,n\r\ny,1\r\nx,2", many + "#a,n\r\nx,2\r\ny,1\r\n", `a:20001: "#a,n" is taken`},
 		{"only a header", 0, "a", "##x\n#a\tn\n", "##x\n#a\tn\n", "a:2:"},
-		{"only titles", 0, "a", "# x\n\n# y\fa\n2\n1\n", "# x\n\n# y\na\n1\n2\n", ""},
+		{"only titles", 0, "a", "# x\n\n# y\fa\n2\n1\n", "# x\n\n# y\na\n1\n2\n", "are taken for titles"},
+		{"many, with no name to go by", 1, "-k2,2n", prose + "a,n\nx,2\ny,1\n", prose + "a,n\ny,1\nx,2\n", "a:2001:"},
 		{"lines are counted", 0, "n:n", "# x\n\n#a,n\nx,2\ny,z\n", "", `a:5: "z"`},
 		{"a header with no name to go by", 1, "-k2,2n", "# x\n#a,n\nx,2\ny,1\n", "# x\n#a,n\ny,1\nx,2\n", "a:2:"},
 		{"prose with a comma", 1, "-k2,2", "# Towns, 2020\na,b\nx,z\ny,w\n", "# Towns, 2020\na,b\ny,w\nx,z\n", `a:2: "a,b"`},

@@ -94,6 +94,7 @@ func (r *reader) settle(lead *textio.Lead) error {
 	case r.inTitle:
 		r.titles = max(r.titles-1, 0)
 	case h.from(h.title).isBlank():
+		r.noteTitles()
 		return nil
 	case err != nil:
 		return fmt.Errorf("%s: %w", r.Name(), err)
@@ -106,8 +107,8 @@ func (r *reader) settle(lead *textio.Lead) error {
 		if top, err = r.takeHeader(h, found, top); err != nil {
 			return err
 		}
-	} else if r.titles > 0 {
-		r.env.Note(r.Name() + ": the lines of # at its start are taken for titles, and stay on top; --header=0 sorts them as rows")
+	} else {
+		r.noteTitles()
 	}
 	r.preamble = h.text[h.title:top:top]
 	if top > 0 && h.text[top-1] != '\n' && h.text[top-1] != '\r' {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 
 	"emsort/internal/codec"
@@ -89,9 +88,7 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 	}
 	text = text[:min(len(text), len(dst), max(r.reach, leastReach))]
 	p := r.convertShares(dst, text)
-	if r.reach = 4 * p.read; len(text)-p.read < leastReach { // it has met no such row
-		r.reach = math.MaxInt
-	}
+	r.reach = max(4*p.read, r.reach/2)
 	r.lastText, r.lastLines = text[:p.read], r.lines
 	if p.read == 0 {
 		return 0, r.takeRow()

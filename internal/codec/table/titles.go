@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"slices"
 
@@ -55,6 +56,13 @@ func (r *reader) takeTitles(lead *textio.Lead, room []byte) (h head, err error) 
 	}
 }
 
+// noteTitles tells of those that have no header below them.
+func (r *reader) noteTitles() {
+	if r.titles > 0 {
+		r.env.Note(fmt.Sprintf("%s: the lines of # at its start are taken for titles, and stay on top; --header=%d sorts them as rows", r.Name(), r.options.Header))
+	}
+}
+
 // A titleCopy keeps a line, unless its text has no room for that.
 type titleCopy struct {
 	text    []byte
@@ -76,28 +84,34 @@ func (c *titleCopy) Write(p []byte) (int, error) {
 // of colours are, or of ranks below the header "#,name".
 func (r *reader) hashesStartRows() bool {
 	h, o := r.peekHead(), r.options
-	for _, separator := range o.separators() {
+	return r.hashRows || slices.ContainsFunc(o.separators(), func(separator byte) bool {
 		lines := reading{Dialect: o.dialect(separator)}
-		rows := h.rows(lines.Dialect, 0, sampleRows)
-		run := slices.IndexFunc(rows, func(row headRow) bool { return !isHashRow(row) })
-		if len(rows) < 2 || run == 1 && o.hasNames() {
-			continue
-		}
-		recurs := run > 0 && slices.ContainsFunc(rows[run:], isHashRow)
-		isAll := run < 0 && (h.whole || rows[0].cells > 1)
-		switch {
-		case o.hasNames() && lines.namesKeys(rows[0], o) && rows[1].cells == rows[0].cells:
-			return true
-		case o.hasNames() || !haveWidth(rows, rows[0].cells) || rows[0].cells == 1 && slices.ContainsFunc(rows, hasBlank):
-		case rows[0].cells > 1 && (recurs || isAll), !bytes.ContainsAny(h.text, separators) && (recurs || isAll):
-			return true
-		}
+		lines.rows = h.rows(lines.Dialect, 0, sampleRows)
+		return len(lines.rows) > 1 && lines.hasHashRows(h, o)
+	})
+}
+
+// hasHashRows is hashesStartRows under one separator.
+func (r *reading) hasHashRows(h head, o Options) bool {
+	first := r.rows[0]
+	if o.hasNames() {
+		return r.namesKeys(first, o) && isHashRow(r.rows[1]) && r.rows[1].cells == first.cells
 	}
-	return r.hashRows
+	if !haveWidth(r.rows, first.cells) || r.isProse(first) || first.cells == 1 && bytes.ContainsAny(h.text, separators+" ") {
+		return false
+	}
+	if others := slices.IndexFunc(r.rows, func(row headRow) bool { return !isHashRow(row) }); others >= 0 {
+		return slices.ContainsFunc(r.rows[others:], isHashRow)
+	}
+	return h.whole || first.cells > 1
 }
 
 func isHashRow(row headRow) bool { return hashTitles.Start(row.text) && !sureTitles.Start(row.text) }
-func hasBlank(row headRow) bool  { return bytes.IndexByte(row.text, ' ') >= 0 }
+
+// isProse reports whether the separators of a row are more likely blanks and commas of a sentence.
+func (r *reading) isProse(row headRow) bool {
+	return r.Gap > 0 || bytes.Contains(row.text, []byte{r.Separator, ' '})
+}
 
 // titleAsHeader returns the reading that has the title of h for its header, if that
 // names the columns better than the header of below, which leaves the title out.
@@ -122,7 +136,7 @@ func (h head) titleAsHeader(below reading, o Options) (_ reading, ok bool) {
 	case slices.ContainsFunc(rows, r.hasNumber):
 		ok = r.hasNumber(rows[0])
 	default:
-		ok = r.Gap == 0 && !bytes.Contains(title.text, []byte{r.Separator, ' '}) // as prose would
+		ok = !r.isProse(title)
 	}
 	if !ok {
 		return below, false
