@@ -69,11 +69,7 @@ func whereIs(window operand.Mem, wanted ...reg.VecVirtual) reg.GPVirtual {
 // those from separators. It jumps to unusual if an odd quote neither starts a
 // cell nor doubles the one before it.
 func withinQuotes(quotes, separators reg.Register, unusual string) reg.GPVirtual {
-	product, all, inside := b.XMM(), b.XMM(), b.GP64()
-	b.VMOVQ(quotes, product)
-	b.VPCMPEQB(product, product, all)
-	b.VPCLMULQDQ(imm(0), all, product, product)
-	b.VMOVQ(product, inside)
+	inside := prefixParity(quotes)
 	b.ANDNQ(separators, inside, separators)
 
 	mayOpen := copyOf(separators)
@@ -254,4 +250,15 @@ func cutCells() {
 	})
 	b.Store(missed, b.Return("missed"))
 	leaveAVX()
+}
+
+// prefixParity returns for each bit the parity of those up to it, which is their
+// product with all ones, without carries.
+func prefixParity(bits reg.Register) reg.GPVirtual {
+	product, all, parity := b.XMM(), b.XMM(), b.GP64()
+	b.VMOVQ(bits, product)
+	b.VPCMPEQB(product, product, all)
+	b.VPCLMULQDQ(imm(0), all, product, product)
+	b.VMOVQ(product, parity)
+	return parity
 }

@@ -70,6 +70,15 @@ func TestBadLinesAreDroppedAndTheOthersKeepTheirNumbers(t *testing.T) {
 	}
 }
 
+func TestASampleHasNoBadLines(t *testing.T) {
+	reader, _ := newCodec(codectest.NewRun(t, 1<<20), true).Open(codectest.Input{Data: strings.Repeat("a|1\nb|x\n", 30000)}.Open(), nil)
+	sample := codectest.Memory(8 << 10)
+	n, err := reader.File().Sample([]byte(sample), 20, codectest.Memory(64<<10), rand.New(rand.NewPCG(1, 2)))
+	if got := string(sample[:n]); n == 0 || got != strings.Repeat("a|1\n", n/4) || err != nil {
+		t.Errorf("the sample is %.40q, %v", got, err)
+	}
+}
+
 func TestWhatIsWrongIsNamed(t *testing.T) {
 	many := strings.Repeat("a|1\n", 30000)
 	for input, want := range map[string]string{

@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"slices"
 
+	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ram"
@@ -111,6 +113,32 @@ func (r *reader) Locate(i int, line ram.Batch) (int64, []byte) {
 		}
 	}
 	return r.Reader.Locate(i+dropped, line)
+}
+
+func (r *reader) File() codec.File {
+	if f := r.Reader.File(); f != nil {
+		return file{f, r}
+	}
+	return nil
+}
+
+// A file keeps bad lines out of its samples, so that no key ever sees one.
+type file struct {
+	codec.File
+	reader *reader
+}
+
+func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error) {
+	n, err := f.File.Sample(dst, spots, scratch, rng)
+	var p progress
+	for p.read < n {
+		if line, size := f.reader.cursor.Cut(dst[p.read:n]); f.reader.codec.judge(line) == key.Bad {
+			p.read += size
+		} else {
+			p.keep(dst, size, 1)
+		}
+	}
+	return p.written, err
 }
 
 func (r *reader) Unaligned() ram.Source { return &unaligned{reader: r} }

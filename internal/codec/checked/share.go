@@ -69,11 +69,7 @@ func (s *share) cut(lines []order.Span, ends textio.Ends) []order.Span {
 // takeLine keeps or drops the next line, or else reports false.
 func (s *share) takeLine(c *checkedCodec, ends textio.Ends) bool {
 	line, size := ends.Cut(s.text[s.read:])
-	verdict := key.Ordinary
-	for _, rule := range c.options.Rules {
-		verdict = max(verdict, rule.Judge(line))
-	}
-	switch {
+	switch verdict := c.judge(line); {
 	case verdict == key.Ordinary:
 		s.kept++
 	case verdict == key.Bad && c.options.DropBlank && len(bytes.Trim(line, " \t\r\x1a")) == 0:
@@ -86,6 +82,13 @@ func (s *share) takeLine(c *checkedCodec, ends textio.Ends) bool {
 	}
 	s.read += size
 	return true
+}
+
+func (c *checkedCodec) judge(line []byte) (verdict key.Verdict) {
+	for _, rule := range c.options.Rules {
+		verdict = max(verdict, rule.Judge(line))
+	}
+	return verdict
 }
 
 func (s *share) drop(size int) {

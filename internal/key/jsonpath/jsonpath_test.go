@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,11 +50,12 @@ func check(t *testing.T, path string, line []byte) {
 	if !bytes.Equal(got, plain) || (err == nil) != (plainErr == nil) {
 		t.Fatalf("%s in %q is %q, %v; in the plain way %q, %v", path, line, got, err, plain, plainErr)
 	}
-	cut, _ := p.Cut(line, nil)
-	if err == nil && !bytes.Equal(cut, got) {
-		t.Fatalf("%s in %q is cut as %q, and found as %q", path, line, cut, got)
+	followed := append(bytes.Clone(line), strings.Repeat(`,"id":0}]`, vectorSlack/8)...)[:len(line)]
+	for _, same := range [][]byte{slices.Clip(line), followed} {
+		if cut, _ := p.Cut(same, nil); err == nil && !bytes.Equal(cut, got) {
+			t.Fatalf("%s in %q is cut as %q, and found as %q", path, line, cut, got)
+		}
 	}
-	ByType(order.Bytes{}, key.NewRoom(nil), false).Digit(cut, 0) // a sample may hold any line
 	if !json.Valid(line) {
 		return
 	}
@@ -79,6 +81,39 @@ func TestTwinsAgreeOnDamagedLines(t *testing.T) {
 				check(t, path, []byte(sample[:at]+junk[r.IntN(len(junk)):][:r.IntN(2)]+sample[at+r.IntN(2):]))
 			}
 		}
+	}
+}
+
+func TestTwinsAgreeAtEveryOffset(t *testing.T) {
+	for _, member := range []string{
+		`"\u0069d":1`, `"i\u0064"  :1`, `"x":"id"`, `"x":["id",{"id":1}]`, `"x":"\"id\":1"`, `"x":"\\"`, `"x":"\\\"}"`, `"id\\":1`, `"\\":{"id":1}`, `"ix":1`,
+		`"x":"\n` + strings.Repeat("{", 130) + `"`, `"\u0069` + strings.Repeat("d", 100) + `":1`, strings.Repeat(" ", 70) + `"id"` + strings.Repeat(" ", 70) + ":1",
+	} {
+		for pad := range 130 {
+			for _, last := range []string{`,"id":2}`, `},"id":3`} {
+				object := `{"p":"` + strings.Repeat("p", pad) + `",` + member + last
+				for _, path := range []string{"user.id", "user.i" + strings.Repeat("d", 100), `user.id\\`} {
+					check(t, path, []byte(`{"user":`+object+"}"))
+				}
+			}
+		}
+	}
+}
+
+func BenchmarkPath(b *testing.B) {
+	p, line := Parse("user.id"), make([]byte, 0, 1<<10)
+	line = append(line, `{"id":"9f86d081884c7d65","type":"push","created_at":"2024-03-01T12:00:00Z","tags":["one","another"],"user":{"name":"Ada Byron","verified":true,"id":123456789}}`...)
+	b.Run("Cut", func(b *testing.B) {
+		for b.Loop() {
+			p.Cut(line, nil)
+		}
+	})
+	for name, find := range map[string]func([]byte) ([]byte, error){"Find": p.Find, "plain": p.findPlainly} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				_, _ = find(line)
+			}
+		})
 	}
 }
 

@@ -4,7 +4,8 @@
 // A value is found whenever it is needed, by a pass over the line as far as its
 // end. gjson finds it in the plain way, and encoding/json says whether the line is
 // JSON. Their tuned twin does both at once and allocates nothing. It leaves them
-// only the lines that are not JSON, or are nested very deeply.
+// only the lines that are not JSON, or are nested very deeply. Once a line has been
+// checked, vector instructions pass over 64 bytes of it at a time.
 package jsonpath
 
 import (
@@ -22,6 +23,8 @@ type step struct {
 	name string
 	// index is negative unless the name is a number.
 	index int
+	// quoted is nil unless the name is short, and needs no escape.
+	quoted *[vectorBytes]byte
 }
 
 // Parse reads names with dots between them. A backslash before a dot or another
@@ -43,10 +46,16 @@ func Parse(path string) (p Path) {
 }
 
 func newStep(name string) step {
+	s := step{name: name, index: -1}
 	if index, err := strconv.Atoi(name); err == nil && strconv.Itoa(index) == name {
-		return step{name, index}
+		s.index = index
 	}
-	return step{name, -1}
+	quoted := []byte(`"` + name + `"`)
+	if end, escaped := skipString(quoted, 0); end == len(quoted) && end <= vectorBytes && !escaped {
+		s.quoted = new([vectorBytes]byte)
+		copy(s.quoted[:], quoted)
+	}
+	return s
 }
 
 // spell writes a name as Parse reads it.
@@ -55,9 +64,9 @@ var spell = strings.NewReplacer(`\`, `\\`, `.`, `\.`).Replace
 // StartsWithIndex reports whether the path can lead into a line that is an array.
 func (p Path) StartsWithIndex() bool { return p[0].index >= 0 }
 
-// Cut implements key.Place.
+// Cut implements key.Place, for a line that has passed Find.
 func (p Path) Cut(line, _ []byte) (value []byte, ok bool) {
-	if value, sure := p.walk(line); sure {
+	if value, sure := p.walk(line, hasVectors && cap(line)-len(line) >= vectorSlack); sure {
 		return value, true
 	}
 	return p.lookUp(line), true
@@ -66,7 +75,7 @@ func (p Path) Cut(line, _ []byte) (value []byte, ok bool) {
 // Find is Cut for a line that may be bad. It fails unless the line is JSON up to
 // the comma or bracket after the value, or to its end if it has no value there.
 func (p Path) Find(line []byte) (value []byte, err error) {
-	if value, sure := p.walk(line); sure && (len(value) > 0 || isOneValue(line)) {
+	if value, sure := p.walk(line, false); sure && (len(value) > 0 || isOneValue(line)) {
 		return value, nil
 	}
 	return p.findPlainly(line)

@@ -1,6 +1,7 @@
 package jsonpath
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math/bits"
 
@@ -26,14 +27,30 @@ func skipSpace(line []byte, i int) int {
 	return i
 }
 
+// These are for findMemberAVX2: its longest name with the quotes, how far past a line
+// it may read, and what it returns for no offset.
+const (
+	vectorBytes, vectorSlack = 32, 128
+	noMember, leftToGo       = -1, -2
+)
+
 // walk is the tuned twin of lookUp. If it is sure of a value, the line is JSON up to
-// the comma or bracket after that.
-func (p Path) walk(line []byte) (value []byte, sure bool) {
+// the comma or bracket after that. With vectors it takes that on trust.
+func (p Path) walk(line []byte, vectors bool) (value []byte, sure bool) {
 	i, closer := skipSpace(line, 0), byte(0)
-	for _, s := range p {
+	for n := range p {
+		s := &p[n]
 		closer = at(line, i) + 2
 		if closer != '}' && (closer != ']' || s.index < 0) {
 			return nil, true
+		}
+		if vectors && closer == '}' && s.quoted != nil {
+			if colon := findMemberAVX2(line[i:], s.quoted, len(s.name)+2); colon == noMember {
+				return nil, true
+			} else if colon != leftToGo {
+				i = skipSpace(line, i+colon+1)
+				continue
+			}
 		}
 		var found bool
 		if i, found = s.enter(line, i, closer); !found {
@@ -48,7 +65,7 @@ func (p Path) walk(line []byte) (value []byte, sure bool) {
 }
 
 // enter returns the offset of the step's value in an object or array.
-func (s step) enter(line []byte, i int, closer byte) (next int, found bool) {
+func (s *step) enter(line []byte, i int, closer byte) (next int, found bool) {
 	if i = skipSpace(line, i+1); at(line, i) == closer {
 		return i, false
 	}
@@ -59,14 +76,21 @@ func (s step) enter(line []byte, i int, closer byte) (next int, found bool) {
 			if end == unsure {
 				return unsure, false
 			}
-			name := line[i+1 : end-1]
-			found = !escaped && string(name) == s.name || escaped && unescapesTo(name, s.name)
-			i = skipColon(line, end)
+			found = !escaped && string(line[i+1:end-1]) == s.name || escaped && unescapesTo(line[i+1:end-1], s.name)
+			if i = skipSpace(line, end); at(line, i) != ':' {
+				return unsure, false
+			}
+			i = skipSpace(line, i+1)
 		}
 		if found {
 			return i, true
 		}
-		switch i = skipSpace(line, skipValue(line, i)); at(line, i) {
+		if at(line, i) == '"' {
+			i, _ = skipString(line, i)
+		} else {
+			i = skipValue(line, i)
+		}
+		switch i = skipSpace(line, i); at(line, i) {
 		case ',':
 			i = skipSpace(line, i+1)
 		case closer:
@@ -75,14 +99,6 @@ func (s step) enter(line []byte, i int, closer byte) (next int, found bool) {
 			return unsure, false
 		}
 	}
-}
-
-// skipColon passes over the space around it too.
-func skipColon(line []byte, i int) int {
-	if i = skipSpace(line, i); at(line, i) != ':' {
-		return unsure
-	}
-	return skipSpace(line, i+1)
 }
 
 // isOneValue reports whether a line is sure to be JSON.
@@ -109,7 +125,9 @@ func skipValue(line []byte, i int) int {
 			}
 			if i = skipSpace(line, i+1); at(line, i) != c+2 {
 				open = open<<1 | ascii.Bit(c == '{')
-				i = skipName(line, i, open)
+				if c == '{' {
+					i = skipName(line, i)
+				}
 				continue
 			}
 			i++
@@ -127,17 +145,19 @@ func skipValue(line []byte, i int) int {
 		if at(line, i) != ',' {
 			return unsure
 		}
-		i = skipName(line, skipSpace(line, i+1), open)
+		if i = skipSpace(line, i+1); open&1 != 0 {
+			i = skipName(line, i)
+		}
 	}
 }
 
-// skipName passes over a name and its colon, if what is open is an object.
-func skipName(line []byte, i int, open uint64) int {
-	if open&1 == 0 {
-		return i
-	}
+// skipName passes over a name and its colon.
+func skipName(line []byte, i int) int {
 	end, _ := skipString(line, i)
-	return skipColon(line, end)
+	if i = skipSpace(line, end); at(line, i) != ':' {
+		return unsure
+	}
+	return skipSpace(line, i+1)
 }
 
 func skipWord(line []byte, i int, word string) int {
@@ -177,31 +197,33 @@ func skipString(line []byte, i int) (end int, escaped bool) {
 	if at(line, i) != '"' {
 		return unsure, false
 	}
-	for i++; ; escaped = true {
-		switch i = skipOrdinary(line, i); at(line, i) {
-		case '"':
-			return i + 1, escaped
-		case '\\':
-			if _, size := readEscape(line[i:]); size > 0 {
-				i += size
+	for i++; i < len(line); {
+		if i+8 <= cap(line) {
+			marks := markSpecial(binary.LittleEndian.Uint64(line[i : i+8]))
+			if marks == 0 {
+				i += 8
 				continue
 			}
+			i += bits.TrailingZeros64(marks) >> 3
 		}
-		return unsure, false
+		switch c := at(line, i); {
+		case c == '"':
+			return i + 1, escaped
+		case c < ' ':
+			return unsure, false
+		case c != '\\':
+			i++
+		default:
+			_, size := readEscape(line[i:])
+			i, escaped = i+cmp.Or(size, unsure), true
+		}
 	}
+	return unsure, false
 }
 
-// skipOrdinary goes to the next quote, backslash or control character.
-func skipOrdinary(line []byte, i int) int {
-	for ; i+8 <= len(line); i += 8 {
-		// A byte that is sought borrows from those after it, so only the first mark counts.
-		w := binary.LittleEndian.Uint64(line[i:])
-		if marks := ((w ^ '"'*ascii.Ones - ascii.Ones) | (w ^ '\\'*ascii.Ones - ascii.Ones) | (w - ' '*ascii.Ones)) &^ w & (0x80 * ascii.Ones); marks != 0 {
-			return i + bits.TrailingZeros64(marks)/8
-		}
-	}
-	for i < len(line) && line[i] != '"' && line[i] != '\\' && line[i] >= ' ' {
-		i++
-	}
-	return i
+// markSpecial marks the first quote, backslash or control character in a word, and
+// any bytes after that.
+func markSpecial(w uint64) uint64 {
+	const swap = ('"' ^ ' ') * ascii.Ones // makes a quote the next after the controls
+	return ((w ^ swap - '!'*ascii.Ones) | (w ^ '\\'*ascii.Ones - ascii.Ones)) &^ w & (0x80 * ascii.Ones)
 }

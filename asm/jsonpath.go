@@ -1,0 +1,173 @@
+package main
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// These must agree with package jsonpath.
+const noMember, leftToGo = -1, -2
+
+func jsonpath() { findMember() }
+
+func vectorOf(c byte) reg.VecVirtual { return splat(uint64(c) * eachByte) }
+
+// blockBits returns a bit for each of 64 bytes, from a test of the 32 at an offset.
+func blockBits(test func(offset int, result reg.VecVirtual)) reg.GPVirtual {
+	low, high, result := b.GP64(), b.GP64(), b.YMM()
+	test(0, result)
+	b.VPMOVMSKB(result, low.As32())
+	test(32, result)
+	b.VPMOVMSKB(result, high.As32())
+	b.SHLQ(imm(32), high)
+	b.ORQ(high, low)
+	return low
+}
+
+// A stringFinder follows the strings of JSON from block to block. Its state is on the stack.
+type stringFinder struct {
+	// inString is all ones in a string, and hasEscape once that has had an escape.
+	// afterBackslash is 1 if the next byte is escaped.
+	inString, afterBackslash, hasEscape operand.Mem
+}
+
+func newStringFinder() stringFinder {
+	s := stringFinder{b.AllocLocal(8), b.AllocLocal(8), b.AllocLocal(8)}
+	for _, state := range []operand.Mem{s.inString, s.afterBackslash, s.hasEscape} {
+		b.MOVQ(operand.U32(0), state)
+	}
+	return s
+}
+
+// next returns the bits from each opening quote up to the closing one, and the closing
+// quotes of strings with escapes. It takes the escaped ones out of quotes.
+func (s stringFinder) next(quotes, backslashes reg.GPVirtual) (inside, escapedEnds reg.GPVirtual) {
+	escaped, rest := b.GP64(), b.GP64()
+	b.MOVQ(s.afterBackslash, escaped)
+	b.MOVQ(operand.U32(0), s.afterBackslash)
+	b.MOVQ(backslashes, rest)
+	b.Label("escape")
+	b.ANDNQ(quotes, escaped, quotes)
+	b.ANDNQ(rest, escaped, rest)
+	b.JZ(to("escapesDone"))
+	b.BLSIQ(rest, escaped)
+	b.XORQ(escaped, rest)
+	b.ADDQ(escaped, escaped)
+	b.SETCS(s.afterBackslash)
+	b.JMP(to("escape"))
+	b.Label("escapesDone")
+
+	inside, escapedEnds = prefixParity(quotes), b.GP64()
+	b.XORQ(s.inString, inside)
+	b.MOVQ(inside, rest)
+	b.SARQ(imm(63), rest)
+	b.MOVQ(rest, s.inString)
+
+	// Added to the bits of its string, a backslash carries to the end of that.
+	b.MOVQ(s.hasEscape, rest)
+	b.NEGQ(rest)
+	b.MOVQ(inside, escapedEnds)
+	b.ADCQ(backslashes, escapedEnds)
+	b.SBBQ(rest, rest)
+	b.MOVQ(rest, s.hasEscape)
+	b.ANDNQ(escapedEnds, inside, escapedEnds)
+	return inside, escapedEnds
+}
+
+func findMember() {
+	function("findMemberAVX2", "func(object []byte, quoted *[32]byte, size int) (colon int)",
+		"findMemberAVX2 returns the offset of the colon after a name of the object that the text",
+		"starts with, or else noMember, or leftToGo. The name has its quotes, and size bytes with",
+		"them. The text must be JSON that far. It reads up to 128 bytes past the text.")
+	text, size, quoted := base("object"), value("size"), value("quoted")
+	end := b.AllocLocal(8)
+	b.MOVQ(length("object"), end)
+	name, initial := loadVector(at(quoted, 0)), b.YMM()
+	b.VPBROADCASTB(at(quoted, 1), initial)
+	quote, backslash, lowerCase, opener, closer := vectorOf('"'), vectorOf('\\'), vectorOf(0x20), vectorOf('{'), vectorOf('}')
+	strings := newStringFinder()
+	block, depth := b.GP64(), zero()
+	b.MOVQ(text, block)
+	b.ADDQ(text, end)
+
+	b.Label("block")
+	equal := func(c reg.VecVirtual) reg.GPVirtual {
+		return blockBits(func(offset int, result reg.VecVirtual) { b.VPCMPEQB(at(block, offset), c, result) })
+	}
+	quotes := equal(quote)
+	inside, events := strings.next(quotes, equal(backslash))
+	brackets := func(c reg.VecVirtual) reg.GPVirtual {
+		bits := blockBits(func(offset int, result reg.VecVirtual) {
+			b.VPOR(at(block, offset), lowerCase, result) // makes square brackets curly
+			b.VPCMPEQB(result, c, result)
+		})
+		b.ANDNQ(bits, inside, bits)
+		return bits
+	}
+	opens, closes := brackets(opener), brackets(closer)
+	likely := blockBits(func(offset int, result reg.VecVirtual) {
+		last := b.YMM()
+		b.VPCMPEQB(at(block, offset+1), initial, result)
+		b.VPCMPEQB(indexed(block, size, 1).Offset(offset-1), quote, last)
+		b.VPAND(last, result, result)
+	})
+	b.ANDQ(quotes, likely)
+	b.ANDQ(inside, likely)
+	b.ORQ(likely, events)
+	b.ORQ(closes, events)
+
+	// depth counts the brackets that opened before the block, less all that have closed.
+	b.Label("event")
+	bit, level, next := b.GP64(), b.GP64(), b.GP64()
+	b.TZCNTQ(events, bit)
+	b.JCS(to("nextBlock"))
+	b.BLSRQ(events, events)
+	b.BZHIQ(bit, opens, level)
+	b.POPCNTQ(level, level)
+	b.ADDQ(depth, level)
+	b.BTQ(bit, closes)
+	b.SBBQ(imm(0), depth)
+	b.CMPQ(level, imm(1))
+	b.JNE(to("event"))
+	b.BTQ(bit, closes)
+	b.JCS(to("absent"))
+	b.LEAQ(indexed(block, bit, 1), next)
+	b.BTQ(bit, likely)
+	b.JCC(to("space"))
+	differs := equalBytes(loadVector(at(next, 0)), name)
+	b.NOTQ(differs)
+	b.BZHIQ(size, differs, differs)
+	b.JNZ(to("event"))
+	b.LEAQ(indexed(next, size, 1).Offset(-1), next)
+
+	// A string is a name if a colon follows it.
+	b.Label("space")
+	b.INCQ(next)
+	b.CMPQ(next, end)
+	b.JAE(to("leave"))
+	b.CMPB(at(next, 0), imm(' '))
+	b.JBE(to("space"))
+	b.CMPB(at(next, 0), imm(':'))
+	b.JNE(to("event"))
+	b.BTQ(bit, likely)
+	b.JCC(to("leave")) // the name has escapes
+	b.SUBQ(base("object"), next)
+	b.Store(next, b.Return("colon"))
+	leaveAVX()
+
+	b.Label("nextBlock")
+	b.POPCNTQ(opens, opens)
+	b.ADDQ(opens, depth)
+	b.ADDQ(imm(64), block)
+	b.CMPQ(block, end)
+	b.JB(to("block"))
+	for _, exit := range []struct {
+		label  string
+		result int
+	}{{"leave", leftToGo}, {"absent", noMember}} {
+		b.Label(exit.label)
+		b.Store(constant(uint64(exit.result)), b.Return("colon"))
+		leaveAVX()
+	}
+}
