@@ -70,6 +70,7 @@ func New(o Options, env codec.Env) codec.Codec {
 func (c *jsonCodec) newOrder() order.Order {
 	rules, size := c.options.Rules, codec.LongestLine(c.env.Memory)
 	rules.Spreadsheet, rules.Stable = true, true
+	rules.Cells.Decimal = cmp.Or(rules.Cells.Decimal, '.')
 	room := key.NewRoom(c.env.TakeText("keys", "two long ones, without their escapes", size))
 	var o order.Order
 	for _, k := range rules.Criteria() {
