@@ -8,15 +8,23 @@ import (
 
 // collate generates the digits of one level of a collation, for ASCII.
 func collate() {
+	collateAny()
+	collateShort()
+}
+
+func collateAny() {
 	function("deriveAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit, units, skip, enough int) (left int)",
 		"deriveAVX512 looks up the unit of each byte of a span, drops those that are 0,",
 		"and packs so many units, after skip others, into a digit. It reads on until it",
 		"has over enough. If it meets a hard byte first, the digit is all ones, and counts",
-		"as left. units is at most 32. It reads nothing outside the spans.")
+		"as left. It passes over a span unless its digit is one less than that. units is",
+		"at most 32. It reads nothing outside the spans.")
 	c := newCollator()
 	left := b.AllocLocal(8)
 	b.MOVQ(operand.U32(0), left)
 	forEach("span", length("spans"), 1, func(i reg.Register) {
+		b.CMPQ(word(base("digits"), i, 0), operand.I8(-2))
+		b.JNE(to("next"))
 		text, size, have, window := base("spans"), b.GP64(), value("skip"), b.ZMM()
 		b.MOVQ(word(text, i, 0), text)
 		b.MOVWQZX(text.(reg.GPVirtual).As16(), size)
@@ -53,6 +61,7 @@ func collate() {
 		b.MOVB(more.As8(), indexed(base("more"), i, 1))
 		b.Label("store")
 		b.MOVQ(digit, word(base("digits"), i, 0))
+		b.Label("next")
 	})
 	result := b.GP64()
 	b.MOVQ(left, result)
@@ -64,13 +73,81 @@ func collate() {
 // A byte's unit can depend on the next two.
 const collateStride = 62
 
-// A collator is what deriveAVX512 keeps from span to span.
-type collator struct {
+// asciiTables are the tables of a level, in registers.
+type asciiTables struct {
 	units, flags [2]reg.VecVirtual
 	// These have one flag in every byte.
 	hard, contracts, joins, backward reg.VecVirtual
-	// lanes has the number of each byte, and found the units of a block.
-	lanes, found reg.VecVirtual
+	// found has some bytes, and then their units.
+	found reg.VecVirtual
+}
+
+func newASCIITables() *asciiTables {
+	t, tables := &asciiTables{found: b.ZMM()}, value("tables")
+	for i, table := range []*reg.VecVirtual{&t.units[0], &t.units[1], &t.flags[0], &t.flags[1]} {
+		*table = loadZMM(at(tables, 64*i))
+	}
+	for i, flag := range []*reg.VecVirtual{&t.hard, &t.contracts, &t.joins, &t.backward} {
+		*flag = b.ZMM()
+		b.VPBROADCASTB(constant(1<<i).As32(), *flag)
+	}
+	return t
+}
+
+// translate turns found into units. valid marks the bytes that are text, and is
+// all of inText and perhaps more; the others are 0. It returns, of the bytes that
+// count, a bit for each that has a unit, and for each that is hard.
+func (t *asciiTables) translate(valid reg.OpmaskVirtual, inText, counts reg.Register) (kept, hard reg.GPVirtual) {
+	high, flags := b.K(), b.ZMM()
+	b.VPMOVB2M(t.found, high)
+	b.VMOVDQA64(t.found, flags)
+	b.VPERMI2B(t.units[1], t.units[0], t.found)
+	b.VPERMI2B(t.flags[1], t.flags[0], flags)
+	test := func(x, y reg.VecVirtual) reg.OpmaskVirtual {
+		k := b.K()
+		b.VPTESTMB(x, y, valid, k)
+		return k
+	}
+
+	stops := test(flags, t.joins)
+	b.KORQ(high, stops, stops)
+	b.KSHIFTRQ(imm(1), stops, stops)
+	b.KANDQ(test(flags, t.contracts), stops, stops)
+	b.KORQ(test(flags, t.hard), stops, stops)
+	b.KORQ(high, stops, stops)
+	kept, hard = b.GP64(), b.GP64()
+	b.KMOVQ(stops, hard)
+	b.ANDQ(counts, hard)
+
+	// The last but one of a backward run is lost if a forward byte follows.
+	backward, lost := b.GP64(), b.GP64()
+	b.KMOVQ(test(flags, t.backward), backward)
+	b.ANDQ(inText, backward)
+	b.ANDNQ(inText, backward, lost)
+	for range 2 {
+		b.SHRQ(imm(1), lost)
+		b.ANDQ(backward, lost)
+	}
+	b.KMOVQ(test(t.found, t.found), kept)
+	b.ANDNQ(kept, lost, kept)
+	b.ANDQ(counts, kept)
+	return kept, hard
+}
+
+// digitMask returns the bits that the units of a digit fill.
+func digitMask() reg.Register {
+	width, mask := value("units"), b.GP64()
+	b.IMULQ(value("unit"), width)
+	b.SHRXQ(width, constant(1<<64-1), mask)
+	b.NOTQ(mask)
+	return mask
+}
+
+// A collator is what deriveAVX512 keeps from span to span.
+type collator struct {
+	*asciiTables
+	// lanes has the number of each byte.
+	lanes reg.VecVirtual
 	// unitMask has the bits of a unit in each byte, and digitMask those of a digit.
 	// step is the bits of eight units, and unpacked is room for 32.
 	unitMask, digitMask, step, unpacked operand.Mem
@@ -78,32 +155,14 @@ type collator struct {
 
 func newCollator() *collator {
 	c := &collator{
-		lanes: b.ZMM(), found: b.ZMM(),
+		asciiTables: newASCIITables(), lanes: loadZMM(vectorOf("lanes", func(i int) int { return i })),
 		unpacked: b.AllocLocal(32), unitMask: b.AllocLocal(8), digitMask: b.AllocLocal(8), step: b.AllocLocal(8),
 	}
-	tables := value("tables")
-	for i, table := range []*reg.VecVirtual{&c.units[0], &c.units[1], &c.flags[0], &c.flags[1]} {
-		*table = b.ZMM()
-		b.VMOVDQU8(at(tables, 64*i), *table)
-	}
-	for i, flag := range []*reg.VecVirtual{&c.hard, &c.contracts, &c.joins, &c.backward} {
-		*flag = b.ZMM()
-		b.VPBROADCASTB(constant(1<<i).As32(), *flag)
-	}
-	numbers := b.GLOBL("lanes", b.RODATA|b.NOPTR)
-	for i := range 8 {
-		b.DATA(8*i, operand.U64(0x0706050403020100+0x0808080808080808*uint64(i)))
-	}
-	b.VMOVDQU8(numbers, c.lanes)
-
-	unit, width, mask := value("unit"), value("units"), constant(1<<64-1)
+	unit, mask := value("unit"), constant(1<<64-1)
 	b.BZHIQ(unit, mask, mask)
 	b.IMULQ(constant(0x0101010101010101), mask)
 	b.MOVQ(mask, c.unitMask)
-	b.IMULQ(unit, width)
-	b.SHRXQ(width, constant(1<<64-1), mask)
-	b.NOTQ(mask)
-	b.MOVQ(mask, c.digitMask)
+	b.MOVQ(digitMask(), c.digitMask)
 	b.SHLQ(imm(3), unit)
 	b.MOVQ(unit, c.step)
 	return c
@@ -117,40 +176,10 @@ func (c *collator) lookUp(text, size reg.Register) (kept, hard reg.GPVirtual) {
 	b.CMOVQLS(size, n)
 	b.CMOVQLS(inText, counts)
 	b.BZHIQ(n, inText, inText)
-	valid, high, flags := b.K(), b.K(), b.ZMM()
+	valid := b.K()
 	b.KMOVQ(inText, valid)
 	b.VMOVDQU8_Z(at(text, 0), valid, c.found)
-	b.VPMOVB2M(c.found, high)
-	b.VMOVDQA64(c.found, flags)
-	b.VPERMI2B(c.units[1], c.units[0], c.found)
-	b.VPERMI2B(c.flags[1], c.flags[0], flags)
-	test := func(x, y reg.VecVirtual) reg.OpmaskVirtual {
-		k := b.K()
-		b.VPTESTMB(x, y, valid, k)
-		return k
-	}
-
-	stops := test(flags, c.joins)
-	b.KORQ(high, stops, stops)
-	b.KSHIFTRQ(imm(1), stops, stops)
-	b.KANDQ(test(flags, c.contracts), stops, stops)
-	b.KORQ(test(flags, c.hard), stops, stops)
-	b.KORQ(high, stops, stops)
-	kept, hard = b.GP64(), b.GP64()
-	b.KMOVQ(stops, hard)
-	b.ANDQ(counts, hard)
-
-	// The last but one of a backward run is lost if a forward byte follows.
-	backward, lost := b.GP64(), b.GP64()
-	b.KMOVQ(test(flags, c.backward), backward)
-	b.ANDNQ(inText, backward, lost)
-	for range 2 {
-		b.SHRQ(imm(1), lost)
-		b.ANDQ(backward, lost)
-	}
-	b.KMOVQ(test(c.found, c.found), kept)
-	b.ANDNQ(kept, lost, kept)
-	b.ANDQ(counts, kept)
+	kept, hard = c.translate(valid, inText, counts)
 	before := b.GP64()
 	b.LEAQ(at(hard, -1), before)
 	b.ANDNQ(before, hard, before)
@@ -174,8 +203,7 @@ func (c *collator) place(window reg.VecVirtual, kept, have reg.Register) {
 	b.VPBROADCASTB(from.As32(), sources)
 	b.VPBROADCASTB(count.As32(), limit)
 	b.VPSUBB(sources, c.lanes, sources)
-	const less = 1
-	b.VPCMPUB(imm(less), limit, sources, mask)
+	b.VPCMPUB(imm(cmpLess), limit, sources, mask)
 	b.VPERMB(c.found, sources, mask, window)
 	b.ADDQ(count, have)
 }

@@ -8,31 +8,32 @@
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, AVX512VL, BMI, BMI2, CMOV, POPCNT
 TEXT ·deriveAVX512(SB), NOSPLIT, $64-144
 	MOVQ         tables+96(FP), AX
-	VMOVDQU8     (AX), Z2
-	VMOVDQU8     64(AX), Z3
-	VMOVDQU8     128(AX), Z4
-	VMOVDQU8     192(AX), Z5
+	VMOVDQU8     (AX), Z1
+	VMOVDQU8     64(AX), Z2
+	VMOVDQU8     128(AX), Z3
+	VMOVDQU8     192(AX), Z4
 	MOVQ         $0x0000000000000001, AX
-	VPBROADCASTB AX, Z6
+	VPBROADCASTB AX, Z5
 	MOVQ         $0x0000000000000002, AX
-	VPBROADCASTB AX, Z7
+	VPBROADCASTB AX, Z6
 	MOVQ         $0x0000000000000004, AX
-	VPBROADCASTB AX, Z8
+	VPBROADCASTB AX, Z7
 	MOVQ         $0x0000000000000008, AX
-	VPBROADCASTB AX, Z9
-	VMOVDQU8     lanes<>+0(SB), Z0
+	VPBROADCASTB AX, Z8
+	VMOVDQU8     lanes<>+0(SB), Z9
 	MOVQ         unit+104(FP), AX
+	MOVQ         $0xffffffffffffffff, CX
+	BZHIQ        AX, CX, CX
+	MOVQ         $0x0101010101010101, DX
+	IMULQ        DX, CX
+	MOVQ         CX, 32(SP)
 	MOVQ         units+112(FP), CX
+	MOVQ         unit+104(FP), DX
+	IMULQ        DX, CX
 	MOVQ         $0xffffffffffffffff, DX
-	BZHIQ        AX, DX, DX
-	MOVQ         $0x0101010101010101, BX
-	IMULQ        BX, DX
-	MOVQ         DX, 32(SP)
-	IMULQ        AX, CX
-	MOVQ         $0xffffffffffffffff, DX
-	SHRXQ        CX, DX, DX
-	NOTQ         DX
-	MOVQ         DX, 40(SP)
+	SHRXQ        CX, DX, CX
+	NOTQ         CX
+	MOVQ         CX, 40(SP)
 	SHLQ         $0x03, AX
 	MOVQ         AX, 48(SP)
 	MOVQ         $0x00000000, 56(SP)
@@ -42,6 +43,9 @@ TEXT ·deriveAVX512(SB), NOSPLIT, $64-144
 	JZ           span_end
 
 span:
+	MOVQ    digits_base+0(FP), DX
+	CMPQ    (DX)(CX*8), $-2
+	JNE     next
 	MOVQ    spans_base+72(FP), DX
 	MOVQ    skip+120(FP), SI
 	MOVQ    (DX)(CX*8), DX
@@ -61,29 +65,30 @@ block:
 	CMOVQLS      DI, R8
 	BZHIQ        R9, DI, DI
 	KMOVQ        DI, K1
-	VMOVDQU8.Z   (DX), K1, Z1
-	VPMOVB2M     Z1, K2
-	VMOVDQA64    Z1, Z11
-	VPERMI2B     Z3, Z2, Z1
-	VPERMI2B     Z5, Z4, Z11
-	VPTESTMB     Z11, Z8, K1, K3
+	VMOVDQU8.Z   (DX), K1, Z0
+	VPMOVB2M     Z0, K2
+	VMOVDQA64    Z0, Z11
+	VPERMI2B     Z2, Z1, Z0
+	VPERMI2B     Z4, Z3, Z11
+	VPTESTMB     Z11, Z7, K1, K3
 	KORQ         K2, K3, K3
 	KSHIFTRQ     $0x01, K3, K3
-	VPTESTMB     Z11, Z7, K1, K4
-	KANDQ        K4, K3, K3
 	VPTESTMB     Z11, Z6, K1, K4
+	KANDQ        K4, K3, K3
+	VPTESTMB     Z11, Z5, K1, K4
 	KORQ         K4, K3, K3
 	KORQ         K2, K3, K3
 	KMOVQ        K3, R9
 	ANDQ         R8, R9
-	VPTESTMB     Z11, Z9, K1, K2
+	VPTESTMB     Z11, Z8, K1, K2
 	KMOVQ        K2, R10
+	ANDQ         DI, R10
 	ANDNQ        DI, R10, DI
 	SHRQ         $0x01, DI
 	ANDQ         R10, DI
 	SHRQ         $0x01, DI
 	ANDQ         R10, DI
-	VPTESTMB     Z1, Z1, K1, K1
+	VPTESTMB     Z0, Z0, K1, K1
 	KMOVQ        K1, R10
 	ANDNQ        R10, DI, R10
 	ANDQ         R8, R10
@@ -92,7 +97,7 @@ block:
 	ANDQ         DI, R10
 	MOVQ         $0x0000000000000040, DI
 	KMOVQ        R10, K1
-	VPCOMPRESSB  Z1, K1, Z1
+	VPCOMPRESSB  Z0, K1, Z0
 	POPCNTQ      R10, R8
 	CMPQ         SI, DI
 	CMOVQLT      SI, DI
@@ -101,9 +106,9 @@ block:
 	CMOVQLT      R10, DI
 	VPBROADCASTB DI, Z11
 	VPBROADCASTB R8, Z12
-	VPSUBB       Z11, Z0, Z11
+	VPSUBB       Z11, Z9, Z11
 	VPCMPUB      $0x01, Z12, Z11, K1
-	VPERMB       Z1, Z11, K1, Z10
+	VPERMB       Z0, Z11, K1, Z10
 	ADDQ         R8, SI
 	MOVQ         enough+128(FP), DI
 	CMPQ         SI, DI
@@ -153,6 +158,8 @@ eight:
 store:
 	MOVQ digits_base+0(FP), BX
 	MOVQ DX, (BX)(CX*8)
+
+next:
 	ADDQ $0x01, CX
 	CMPQ CX, AX
 	JB   span
@@ -172,3 +179,277 @@ DATA lanes<>+40(SB)/8, $0x2f2e2d2c2b2a2928
 DATA lanes<>+48(SB)/8, $0x3736353433323130
 DATA lanes<>+56(SB)/8, $0x3f3e3d3c3b3a3938
 GLOBL lanes<>(SB), RODATA|NOPTR, $64
+
+// func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, AVX512VL, BMI, BMI2
+TEXT ·deriveFoursAVX512(SB), NOSPLIT, $0-138
+	MOVQ           tables+96(FP), AX
+	VMOVDQU8       (AX), Z1
+	VMOVDQU8       64(AX), Z2
+	VMOVDQU8       128(AX), Z3
+	VMOVDQU8       192(AX), Z4
+	MOVQ           $0x0000000000000001, AX
+	VPBROADCASTB   AX, Z5
+	MOVQ           $0x0000000000000002, AX
+	VPBROADCASTB   AX, Z6
+	MOVQ           $0x0000000000000004, AX
+	VPBROADCASTB   AX, Z7
+	MOVQ           $0x0000000000000008, AX
+	VPBROADCASTB   AX, Z8
+	VMOVDQU8       inLane<>+0(SB), Z9
+	VMOVDQU8       sizeOfLane<>+0(SB), Z10
+	VMOVDQU8       evens<>+0(SB), Z11
+	MOVQ           unit+104(FP), AX
+	IMUL3Q         $0x01, AX, AX
+	MOVQ           $0x0000000000000001, CX
+	SHLXQ          AX, CX, AX
+	MOVQ           $0x0000000000000100, CX
+	ADDQ           CX, AX
+	VPBROADCASTW   AX, Z12
+	MOVQ           unit+104(FP), AX
+	IMUL3Q         $0x02, AX, AX
+	MOVQ           $0x0000000000000001, CX
+	SHLXQ          AX, CX, AX
+	MOVQ           $0x0000000000010000, CX
+	ADDQ           CX, AX
+	VPBROADCASTD   AX, Z13
+	MOVQ           unit+104(FP), AX
+	IMUL3Q         $0x04, AX, AX
+	MOVQ           $0x0000000000000001, CX
+	SHLXQ          AX, CX, AX
+	MOVQ           $0x0000000000000000, CX
+	ADDQ           CX, AX
+	VPBROADCASTQ   AX, Z14
+	MOVQ           unit+104(FP), AX
+	SHLQ           $0x03, AX
+	MOVQ           $0x00000000000000aa, CX
+	KMOVQ          CX, K1
+	VPBROADCASTQ.Z AX, K1, Z15
+	MOVQ           $0x0000000000000040, CX
+	SUBQ           AX, CX
+	VPBROADCASTQ   CX, Z16
+	MOVQ           units+112(FP), AX
+	MOVQ           unit+104(FP), CX
+	IMULQ          CX, AX
+	MOVQ           $0xffffffffffffffff, CX
+	SHRXQ          AX, CX, AX
+	NOTQ           AX
+	VPBROADCASTQ   AX, Z17
+	MOVQ           skip+120(FP), AX
+	VPBROADCASTB   AX, Z18
+	VPADDB         Z9, Z18, Z18
+	VPMINUB        fifteens<>+0(SB), Z18, Z18
+	MOVQ           units+112(FP), AX
+	MOVQ           skip+120(FP), CX
+	ADDQ           CX, AX
+	VPBROADCASTQ   AX, Z19
+	MOVQ           enough+128(FP), AX
+	MOVQ           skip+120(FP), CX
+	ADDQ           CX, AX
+	VPBROADCASTQ   AX, Z20
+	MOVQ           text_len+56(FP), AX
+	SUBQ           $0x0f, AX
+	SHLQ           $0x10, AX
+	DECQ           AX
+	VPBROADCASTQ   AX, Z21
+	MOVQ           $0xfffffffffffffffe, AX
+	VPBROADCASTQ   AX, Z22
+	KXORQ          K2, K2, K2
+	KXORQ          K3, K3, K3
+	MOVQ           spans_base+72(FP), AX
+	MOVQ           text_base+48(FP), CX
+	MOVQ           digits_base+0(FP), DX
+	MOVQ           more_base+24(FP), BX
+	MOVQ           spans_len+80(FP), SI
+	XORL           DI, DI
+	TESTQ          SI, SI
+	JZ             four_end
+
+four:
+	VMOVDQU64 (AX)(DI*8), Y23
+	VPCMPUQ   $0x06, Y21, Y23, K1
+	KORTESTW  K1, K1
+	JZ        load
+	KORQ      K1, K2, K2
+	VMOVDQA64 Z22, Z24
+	JMP       store
+
+load:
+	MOVQ         (AX)(DI*8), R8
+	SHRQ         $0x10, R8
+	VMOVDQU8     (CX)(R8*1), X0
+	MOVQ         8(AX)(DI*8), R8
+	SHRQ         $0x10, R8
+	VINSERTI32X4 $0x01, (CX)(R8*1), Z0, Z0
+	MOVQ         16(AX)(DI*8), R8
+	SHRQ         $0x10, R8
+	VINSERTI32X4 $0x02, (CX)(R8*1), Z0, Z0
+	MOVQ         24(AX)(DI*8), R8
+	SHRQ         $0x10, R8
+	VINSERTI32X4 $0x03, (CX)(R8*1), Z0, Z0
+	VPMINUW      sixteenWords<>+0(SB), Z23, Z23
+	VPERMB       Z23, Z10, Z23
+	VPCMPUB      $0x01, Z23, Z9, K1
+	KMOVQ        K1, R8
+	MOVQ         $0x7fff7fff7fff7fff, R9
+	ANDQ         R9, R8
+	VMOVDQU8.Z   Z0, K1, Z0
+	VPMOVB2M     Z0, K4
+	VMOVDQA64    Z0, Z24
+	VPERMI2B     Z2, Z1, Z0
+	VPERMI2B     Z4, Z3, Z24
+	VPTESTMB     Z24, Z7, K1, K5
+	KORQ         K4, K5, K5
+	KSHIFTRQ     $0x01, K5, K5
+	VPTESTMB     Z24, Z6, K1, K6
+	KANDQ        K6, K5, K5
+	VPTESTMB     Z24, Z5, K1, K6
+	KORQ         K6, K5, K5
+	KORQ         K4, K5, K5
+	KMOVQ        K5, R10
+	ANDQ         R8, R10
+	VPTESTMB     Z24, Z8, K1, K4
+	KMOVQ        K4, R9
+	ANDQ         R8, R9
+	ANDNQ        R8, R9, R11
+	SHRQ         $0x01, R11
+	ANDQ         R9, R11
+	SHRQ         $0x01, R11
+	ANDQ         R9, R11
+	VPTESTMB     Z0, Z0, K1, K1
+	KMOVQ        K1, R9
+	ANDNQ        R9, R11, R9
+	ANDQ         R8, R9
+	KMOVQ        R9, K1
+	KMOVQ        R10, K4
+	VMOVDQU8.Z   Z5, K1, Z25
+	VPADDB       sixteens<>+0(SB), Z25, K4, Z25
+	VPXORQ       Z26, Z26, Z26
+	VPSADBW      Z26, Z25, Z25
+	VPSHUFD      $0x4e, Z25, Z26
+	VPADDQ       Z26, Z25, Z25
+	VPXORQ       Z26, Z26, Z26
+	VPSHUFB      Z26, Z25, Z26
+	VPANDQ       fifteens<>+0(SB), Z26, Z26
+	VPCMPUB      $0x01, Z26, Z9, K4
+	VPCOMPRESSB  Z0, K1, Z0
+	VPEXPANDB.Z  Z0, K4, Z0
+	VPSHUFB      Z18, Z0, Z24
+	VPMADDUBSW   Z24, Z12, Z24
+	VPMADDWD     Z13, Z24, Z24
+	VPSRLQ       $0x20, Z24, Z27
+	VPMULUDQ     Z14, Z24, Z24
+	VPORQ        Z27, Z24, Z24
+	VPSLLVQ      Z16, Z24, Z24
+	VPSRLVQ      Z15, Z24, Z24
+	VPSHUFD      $0x4e, Z24, Z27
+	VPORQ        Z27, Z24, Z24
+	VPANDQ       Z17, Z24, Z24
+	VPCMPUQ      $0x06, Z19, Z25, K1
+	VPORQ        oneWords<>+0(SB), Z24, K1, Z24
+	VPTESTMQ     sixteens<>+0(SB), Z23, K1
+	VPCMPUQ      $0x02, Z20, Z25, K1, K1
+	VMOVDQA64    Z22, K1, Z24
+	KORQ         K1, K2, K2
+	VPTESTMQ     hardCounts<>+0(SB), Z25, K1
+	VPTERNLOGQ   $0xff, Z24, Z24, K1, Z24
+	KORQ         K1, K3, K3
+	VPERMQ       Z24, Z11, Z24
+
+store:
+	VMOVDQU64 Y24, (DX)(DI*8)
+	VPANDQ    oneWords<>+0(SB), Y24, Y24
+	VPMOVQB   Y24, (BX)(DI*1)
+	ADDQ      $0x04, DI
+	CMPQ      DI, SI
+	JB        four
+
+four_end:
+	KORTESTQ K2, K2
+	SETNE    AL
+	MOVB     AL, anyLong+136(FP)
+	KORTESTQ K3, K3
+	SETNE    AL
+	MOVB     AL, anyHard+137(FP)
+	VZEROUPPER
+	RET
+
+DATA inLane<>+0(SB)/8, $0x0706050403020100
+DATA inLane<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA inLane<>+16(SB)/8, $0x0706050403020100
+DATA inLane<>+24(SB)/8, $0x0f0e0d0c0b0a0908
+DATA inLane<>+32(SB)/8, $0x0706050403020100
+DATA inLane<>+40(SB)/8, $0x0f0e0d0c0b0a0908
+DATA inLane<>+48(SB)/8, $0x0706050403020100
+DATA inLane<>+56(SB)/8, $0x0f0e0d0c0b0a0908
+GLOBL inLane<>(SB), RODATA|NOPTR, $64
+
+DATA sizeOfLane<>+0(SB)/8, $0x0000000000000000
+DATA sizeOfLane<>+8(SB)/8, $0x0000000000000000
+DATA sizeOfLane<>+16(SB)/8, $0x0808080808080808
+DATA sizeOfLane<>+24(SB)/8, $0x0808080808080808
+DATA sizeOfLane<>+32(SB)/8, $0x1010101010101010
+DATA sizeOfLane<>+40(SB)/8, $0x1010101010101010
+DATA sizeOfLane<>+48(SB)/8, $0x1818181818181818
+DATA sizeOfLane<>+56(SB)/8, $0x1818181818181818
+GLOBL sizeOfLane<>(SB), RODATA|NOPTR, $64
+
+DATA evens<>+0(SB)/8, $0x0000000000000000
+DATA evens<>+8(SB)/8, $0x0000000000000002
+DATA evens<>+16(SB)/8, $0x0000000000000004
+DATA evens<>+24(SB)/8, $0x0000000000000006
+DATA evens<>+32(SB)/8, $0x0000000000000008
+DATA evens<>+40(SB)/8, $0x000000000000000a
+DATA evens<>+48(SB)/8, $0x000000000000000c
+DATA evens<>+56(SB)/8, $0x000000000000000e
+GLOBL evens<>(SB), RODATA|NOPTR, $64
+
+DATA fifteens<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+24(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+32(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+40(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+48(SB)/8, $0x0f0f0f0f0f0f0f0f
+DATA fifteens<>+56(SB)/8, $0x0f0f0f0f0f0f0f0f
+GLOBL fifteens<>(SB), RODATA|NOPTR, $64
+
+DATA sixteenWords<>+0(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+8(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+16(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+24(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+32(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+40(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+48(SB)/8, $0x0010001000100010
+DATA sixteenWords<>+56(SB)/8, $0x0010001000100010
+GLOBL sixteenWords<>(SB), RODATA|NOPTR, $64
+
+DATA sixteens<>+0(SB)/8, $0x1010101010101010
+DATA sixteens<>+8(SB)/8, $0x1010101010101010
+DATA sixteens<>+16(SB)/8, $0x1010101010101010
+DATA sixteens<>+24(SB)/8, $0x1010101010101010
+DATA sixteens<>+32(SB)/8, $0x1010101010101010
+DATA sixteens<>+40(SB)/8, $0x1010101010101010
+DATA sixteens<>+48(SB)/8, $0x1010101010101010
+DATA sixteens<>+56(SB)/8, $0x1010101010101010
+GLOBL sixteens<>(SB), RODATA|NOPTR, $64
+
+DATA oneWords<>+0(SB)/8, $0x0000000000000001
+DATA oneWords<>+8(SB)/8, $0x0000000000000001
+DATA oneWords<>+16(SB)/8, $0x0000000000000001
+DATA oneWords<>+24(SB)/8, $0x0000000000000001
+DATA oneWords<>+32(SB)/8, $0x0000000000000001
+DATA oneWords<>+40(SB)/8, $0x0000000000000001
+DATA oneWords<>+48(SB)/8, $0x0000000000000001
+DATA oneWords<>+56(SB)/8, $0x0000000000000001
+GLOBL oneWords<>(SB), RODATA|NOPTR, $64
+
+DATA hardCounts<>+0(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+8(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+16(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+24(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+32(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+40(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+48(SB)/8, $0xf0f0f0f0f0f0f0f0
+DATA hardCounts<>+56(SB)/8, $0xf0f0f0f0f0f0f0f0
+GLOBL hardCounts<>(SB), RODATA|NOPTR, $64

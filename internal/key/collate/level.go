@@ -94,7 +94,7 @@ func (l *level) writeRest(w *window, text []byte, end int, noWeights bool) {
 func (l *level) Digit(text []byte, depth int) (uint64, bool) {
 	var digit [1]uint64
 	var more [1]bool
-	if len(text) >= order.HugeSize || l.vector.derive(digit[:], more[:], text, []order.Span{order.NewSpan(0, len(text))}, depth) > 0 {
+	if len(text) >= order.HugeSize || l.vector.derive(digit[:], more[:], text, []order.Span{order.NewSpan(0, len(text))}, depth) {
 		digit[0] = l.digit(text, mark{}, depth)
 	}
 	return digit[0], digit[0]&1 != 0
@@ -106,7 +106,7 @@ const deepFrom = 2
 // Digits implements order.BatchKey. Texts that get to a deep digit mostly start
 // like the one before, so they go on from a mark in that, and do not start again.
 func (l *level) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
-	if l.vector.derive(digits, more, text, spans, depth) == 0 {
+	if !l.vector.derive(digits, more, text, spans, depth) {
 		return
 	}
 	var last []byte

@@ -12,7 +12,15 @@ var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && c
 // deriveAVX512 looks up the unit of each byte of a span, drops those that are 0,
 // and packs so many units, after skip others, into a digit. It reads on until it
 // has over enough. If it meets a hard byte first, the digit is all ones, and counts
-// as left. units is at most 32. It reads nothing outside the spans.
+// as left. It passes over a span unless its digit is one less than that. units is
+// at most 32. It reads nothing outside the spans.
 //
 //go:noescape
 func deriveAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (left int)
+
+// deriveFoursAVX512 is deriveAVX512 for four spans at a time, from the first 15 bytes
+// of each. If one of those is hard, the digit is all ones. If they do not settle it,
+// it is one less. unit is at most 7, skip under 15, and text at least 16 bytes.
+//
+//go:noescape
+func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)

@@ -7,8 +7,15 @@ import (
 	"emsort/internal/kernel/order"
 )
 
-// undone stands for a digit that the vector code has left to the plain code.
-const undone = math.MaxUint64
+// These stand for digits that are yet to be derived: by the plain code, and by the
+// vector code for texts of any length. A true digit that looks so is derived again.
+const (
+	undone  = math.MaxUint64
+	tooLong = undone - 1
+)
+
+// shortBytes is how much of a text deriveFoursAVX512 goes by.
+const shortBytes = 15
 
 // A vectorPlan is a level's code for ASCII, as deriveAVX512 takes it.
 type vectorPlan struct {
@@ -64,15 +71,36 @@ func (l *level) planVectors() {
 	}
 }
 
-// derive is Digits for the texts that suit vectors. It returns how many it has
-// left undone.
-func (v *vectorPlan) derive(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) (left int) {
+// derive is Digits for the texts that suit vectors. It reports whether it has
+// left any undone.
+func (v *vectorPlan) derive(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) (anyLeft bool) {
 	digits, more = digits[:len(spans)], more[:len(spans)]
-	if hasAVX512 {
-		return deriveAVX512(digits, more, text, spans, &v.tables, v.unit, v.units, v.units*depth, v.enough)
+	if !hasAVX512 {
+		fill(digits, undone)
+		return true
 	}
+	skip, n, anyLong := v.units*depth, 0, false
+	if len(spans) >= 4 && len(text) > shortBytes && v.unit < 8 && skip < shortBytes && v.suitsShort(spans, skip) {
+		n = len(spans) &^ 3
+		anyLong, anyLeft = deriveFoursAVX512(digits, more, text, spans[:n], &v.tables, v.unit, v.units, skip, v.enough)
+	}
+	fill(digits[n:], tooLong)
+	if anyLong {
+		n = 0
+	}
+	if n < len(spans) && deriveAVX512(digits[n:], more[n:], text, spans[n:], &v.tables, v.unit, v.units, skip, v.enough) > 0 {
+		return true
+	}
+	return anyLeft
+}
+
+// suitsShort guesses whether the starts of most texts settle a digit.
+func (v *vectorPlan) suitsShort(spans []order.Span, skip int) bool {
+	return v.enough < shortBytes-skip || max(spans[0]&order.HugeSize, spans[len(spans)-1]&order.HugeSize) <= shortBytes
+}
+
+func fill(digits []uint64, with uint64) {
 	for i := range digits {
-		digits[i] = undone
+		digits[i] = with
 	}
-	return len(digits)
 }

@@ -8,3 +8,7 @@ var hasAVX512 = false
 func deriveAVX512([]uint64, []bool, []byte, []uint64, *[256]byte, int, int, int, int) int {
 	panic("no AVX-512")
 }
+
+func deriveFoursAVX512([]uint64, []bool, []byte, []uint64, *[256]byte, int, int, int, int) (bool, bool) {
+	panic("no AVX-512")
+}

@@ -1,0 +1,224 @@
+package main
+
+import (
+	"encoding/binary"
+
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The predicates of VPCMP.
+const cmpLess, cmpAtMost, cmpAbove = 1, 2, 6
+
+// collateShort generates the twin of deriveAVX512 that has a text in each quarter
+// of a vector.
+func collateShort() {
+	function("deriveFoursAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit, units, skip, enough int) (anyLong, anyHard bool)",
+		"deriveFoursAVX512 is deriveAVX512 for four spans at a time, from the first 15 bytes",
+		"of each. If one of those is hard, the digit is all ones. If they do not settle it,",
+		"it is one less. unit is at most 7, skip under 15, and text at least 16 bytes.")
+	s := newShortCollator()
+	anyLong, anyHard := b.K(), b.K()
+	b.KXORQ(anyLong, anyLong, anyLong)
+	b.KXORQ(anyHard, anyHard, anyHard)
+	spans, text, digits, more := base("spans"), base("text"), base("digits"), base("more")
+	forEach("four", length("spans"), 4, func(i reg.Register) {
+		sizes, digit, k := b.ZMM(), b.ZMM(), b.K()
+		b.VMOVDQU64(word(spans, i, 0), sizes.AsY())
+		b.VPCMPUQ(imm(cmpAbove), s.lastSpan.AsY(), sizes.AsY(), k)
+		b.KORTESTW(k, k)
+		b.JZ(to("load"))
+		b.KORQ(k, anyLong, anyLong)
+		b.VMOVDQA64(s.long, digit)
+		b.JMP(to("store"))
+
+		b.Label("load")
+		for lane := range 4 {
+			offset := b.GP64()
+			b.MOVQ(word(spans, i, lane), offset)
+			b.SHRQ(imm(16), offset)
+			if lane == 0 {
+				b.VMOVDQU8(indexed(text, offset, 1), s.found.AsX())
+			} else {
+				b.VINSERTI32X4(imm(lane), indexed(text, offset, 1), s.found, s.found)
+			}
+		}
+		b.VPMINUW(vectorOf("sixteenWords", func(i int) int { return 16 * (1 - i%2) }), sizes, sizes)
+		b.VPERMB(sizes, s.sizeOfLane, sizes)
+		counts := s.keep(sizes)
+		s.packLanes(digit)
+
+		b.VPCMPUQ(imm(cmpAbove), s.moreFrom, counts, k)
+		b.VPORQ(s.oneWord(), digit, k, digit)
+		b.VPTESTMQ(s.sixteens(), sizes, k)
+		b.VPCMPUQ(imm(cmpAtMost), s.settledFrom, counts, k, k)
+		b.VMOVDQA64(s.long, k, digit)
+		b.KORQ(k, anyLong, anyLong)
+		b.VPTESTMQ(vectorOf("hardCounts", func(i int) int { return 0xf0 }), counts, k)
+		b.VPTERNLOGQ(operand.U8(0xff), digit, digit, k, digit)
+		b.KORQ(k, anyHard, anyHard)
+		b.VPERMQ(digit, s.evens, digit)
+
+		b.Label("store")
+		b.VMOVDQU64(digit.AsY(), word(digits, i, 0))
+		b.VPANDQ(s.oneWord(), digit.AsY(), digit.AsY())
+		b.VPMOVQB(digit.AsY(), indexed(more, i, 1))
+	})
+	for i, k := range []reg.OpmaskVirtual{anyLong, anyHard} {
+		is := b.GP8()
+		b.KORTESTQ(k, k)
+		b.SETNE(is)
+		b.Store(is, b.ReturnIndex(i))
+	}
+	leaveAVX()
+}
+
+// A shortCollator is what deriveFoursAVX512 keeps from turn to turn.
+type shortCollator struct {
+	*asciiTables
+	// inLane numbers the bytes of each quarter, and sizeOfLane finds its span.
+	inLane, sizeOfLane, evens reg.VecVirtual
+	// skipping moves the units of the digit to the front.
+	skipping reg.VecVirtual
+	// Units are joined by twos, fours and eights, and then moved up and down.
+	twos, fours, eights, up, down, digitMask reg.VecVirtual
+	// A text with more units than these has another digit, and has settled this one.
+	moreFrom, settledFrom reg.VecVirtual
+	// lastSpan is the greatest from which 16 bytes can be loaded.
+	lastSpan, long reg.VecVirtual
+}
+
+var vectors = map[string]operand.Mem{}
+
+// vectorOf returns a constant of 64 bytes.
+func vectorOf(name string, byteAt func(i int) int) operand.Mem {
+	if _, ok := vectors[name]; !ok {
+		vectors[name] = b.GLOBL(name, b.RODATA|b.NOPTR)
+		var data [64]byte
+		for i := range data {
+			data[i] = byte(byteAt(i))
+		}
+		for i := 0; i < len(data); i += 8 {
+			b.DATA(i, operand.U64(binary.LittleEndian.Uint64(data[i:])))
+		}
+	}
+	return vectors[name]
+}
+
+func loadZMM(from operand.Mem) reg.VecVirtual {
+	v := b.ZMM()
+	b.VMOVDQU8(from, v)
+	return v
+}
+
+func (*shortCollator) oneWord() operand.Mem {
+	return vectorOf("oneWords", func(i int) int { return 1 - min(i%8, 1) })
+}
+func (*shortCollator) fifteens() operand.Mem {
+	return vectorOf("fifteens", func(int) int { return 15 })
+}
+func (*shortCollator) sixteens() operand.Mem {
+	return vectorOf("sixteens", func(int) int { return 16 })
+}
+
+func newShortCollator() *shortCollator {
+	s := &shortCollator{
+		asciiTables: newASCIITables(),
+		inLane:      loadZMM(vectorOf("inLane", func(i int) int { return i % 16 })),
+		sizeOfLane:  loadZMM(vectorOf("sizeOfLane", func(i int) int { return i / 16 * 8 })),
+		evens:       loadZMM(vectorOf("evens", func(i int) int { return i / 8 * 2 * (1 - min(i%8, 1)) })),
+	}
+	spread := func(instruction func(...operand.Op), r reg.Register) reg.VecVirtual {
+		v := b.ZMM()
+		instruction(r, v)
+		return v
+	}
+	// power returns 2 to the bits of so many units, plus some more.
+	power := func(units int, plus uint64) reg.GPVirtual {
+		bits, r := b.GP64(), b.GP64()
+		b.IMUL3Q(imm(units), value("unit"), bits)
+		b.SHLXQ(bits, constant(1), r)
+		b.ADDQ(constant(plus), r)
+		return r
+	}
+	s.twos = spread(b.VPBROADCASTW, power(1, 1<<8).As32())
+	s.fours = spread(b.VPBROADCASTD, power(2, 1<<16).As32())
+	s.eights = spread(b.VPBROADCASTQ, power(4, 0))
+
+	bits, odds := value("unit"), b.K()
+	b.SHLQ(imm(3), bits)
+	b.KMOVQ(constant(0xaa), odds)
+	s.down = b.ZMM()
+	b.VPBROADCASTQ_Z(bits, odds, s.down)
+	up := constant(64)
+	b.SUBQ(bits, up)
+	s.up = spread(b.VPBROADCASTQ, up)
+	s.digitMask = spread(b.VPBROADCASTQ, digitMask())
+
+	s.skipping = spread(b.VPBROADCASTB, value("skip").(reg.GPVirtual).As32())
+	b.VPADDB(s.inLane, s.skipping, s.skipping)
+	b.VPMINUB(s.fifteens(), s.skipping, s.skipping) // the last byte of a quarter is always 0
+	afterSkip := func(param string) reg.VecVirtual {
+		r := value(param)
+		b.ADDQ(value("skip"), r)
+		return spread(b.VPBROADCASTQ, r)
+	}
+	s.moreFrom, s.settledFrom = afterSkip("units"), afterSkip("enough")
+
+	last := length("text")
+	b.SUBQ(imm(15), last)
+	b.SHLQ(imm(16), last)
+	b.DECQ(last)
+	s.lastSpan, s.long = spread(b.VPBROADCASTQ, last), spread(b.VPBROADCASTQ, constant(1<<64-2))
+	return s
+}
+
+// keep turns the bytes in found into the units that count, at the front of each
+// quarter. It returns in both words there how many they are, plus 16 for each
+// hard byte.
+func (s *shortCollator) keep(sizes reg.VecVirtual) (counts reg.VecVirtual) {
+	valid, counted := b.K(), b.GP64()
+	b.VPCMPUB(imm(cmpLess), sizes, s.inLane, valid)
+	b.KMOVQ(valid, counted)
+	b.ANDQ(constant(0x7fff7fff7fff7fff), counted)
+	b.VMOVDQU8_Z(s.found, valid, s.found)
+	kept, hard := s.translate(valid, counted, counted)
+
+	counts, other := b.ZMM(), b.ZMM()
+	isKept, k := b.K(), b.K()
+	b.KMOVQ(kept, isKept)
+	b.KMOVQ(hard, k)
+	b.VMOVDQU8_Z(s.hard, isKept, counts) // that flag is 1
+	b.VPADDB(s.sixteens(), counts, k, counts)
+	b.VPXORQ(other, other, other)
+	b.VPSADBW(other, counts, counts)
+	b.VPSHUFD(operand.U8(swapWords), counts, other)
+	b.VPADDQ(other, counts, counts)
+
+	b.VPXORQ(other, other, other)
+	b.VPSHUFB(other, counts, other)
+	b.VPANDQ(s.fifteens(), other, other)
+	b.VPCMPUB(imm(cmpLess), other, s.inLane, k)
+	b.VPCOMPRESSB(s.found, isKept, s.found)
+	b.VPEXPANDB_Z(s.found, k, s.found)
+	return counts
+}
+
+const swapWords = 0b01_00_11_10
+
+// packLanes puts the digit of each quarter in both of its words.
+func (s *shortCollator) packLanes(digit reg.VecVirtual) {
+	other := b.ZMM()
+	b.VPSHUFB(s.skipping, s.found, digit)
+	b.VPMADDUBSW(digit, s.twos, digit)
+	b.VPMADDWD(s.fours, digit, digit)
+	b.VPSRLQ(imm(32), digit, other)
+	b.VPMULUDQ(s.eights, digit, digit)
+	b.VPORQ(other, digit, digit)
+	b.VPSLLVQ(s.up, digit, digit)
+	b.VPSRLVQ(s.down, digit, digit)
+	b.VPSHUFD(operand.U8(swapWords), digit, other)
+	b.VPORQ(other, digit, digit)
+	b.VPANDQ(s.digitMask, digit, digit)
+}
