@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"emsort/internal/kernel/ascii"
 )
 
 // A code turns the weights of one level into strings of bits, in the same order.
@@ -62,7 +64,10 @@ func newCode(short []weight, countsPositions bool) code {
 
 // of returns the bits of a weight, and how many they are: at most 30.
 func (c *code) of(w weight) (value uint64, size int) {
-	interval, _ := slices.BinarySearch(c.limits, w+1)
+	interval := 0 // becomes the first whose limit is above w
+	for step := len(c.limits) / 2; step > 0; step /= 2 {
+		interval += step & -int(ascii.Bit(c.limits[interval+step-1] <= w))
+	}
 	start := c.limits[interval-1]
 	extra := bits.Len32(uint32(c.limits[interval] - start - 1))
 	return uint64(interval)<<extra | uint64(w-start), c.unit + extra

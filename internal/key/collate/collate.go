@@ -16,6 +16,7 @@ package collate
 import (
 	"bytes"
 	"cmp"
+	"sync"
 
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
@@ -29,7 +30,7 @@ type Collator struct {
 	isPlain bool
 	// joins marks the bytes before which no element is sure to end.
 	joins  [256]bool
-	levels []*level
+	levels []levelKey
 }
 
 // Collator returns the one for texts whose bytes first go through an alphabet. That
@@ -48,7 +49,7 @@ func (t *Table) Collator(alphabet *ascii.Alphabet) *Collator {
 		c.joins[i] = c.alphabet.Ignored[i] || t.inside[c.alphabet.Value[i]]
 	}
 	for number := range t.parts.Levels {
-		c.levels = append(c.levels, newLevel(c, number))
+		c.levels = append(c.levels, levelKey{sync.OnceValue(func() *level { return newLevel(c, number) })})
 	}
 	return c
 }
@@ -62,7 +63,7 @@ func (c *Collator) Fold(text []byte, state uint64, combine func(state, digit uin
 		for _, l := range c.levels {
 			digit, from := uint64(1), mark{}
 			for depth := 0; digit&1 != 0; depth++ {
-				digit, from = l.partDigit(text, from, depth)
+				digit, from = l.get().partDigit(text, from, depth)
 				state = combine(state, digit)
 			}
 		}
@@ -132,7 +133,7 @@ func (c *Collator) compareRest(a, b []byte) int {
 		partA, _, _ := bytes.Cut(a, []byte{0})
 		partB, _, _ := bytes.Cut(b, []byte{0})
 		for _, l := range c.levels {
-			if result := l.compareParts(partA, partB); result != 0 {
+			if result := l.get().compareParts(partA, partB); result != 0 {
 				return result
 			}
 		}

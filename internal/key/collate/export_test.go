@@ -34,7 +34,7 @@ func (t *Table) Sequences() (all []string) {
 
 // PlainDigit derives a digit of a key's first part with neither pages nor vectors.
 func (c *Collator) PlainDigit(number int, text []byte, depth int) uint64 {
-	l := c.levels[number]
+	l := c.levels[number].get()
 	w := window{room: (depth + 1) * l.width}
 	for at, goesOn := 0, true; goesOn && !w.isFull(); _, goesOn = l.skipIgnored(text, at) {
 		at = l.writeElements(&w, text, at, at)

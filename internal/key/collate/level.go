@@ -8,7 +8,7 @@ import (
 	"emsort/internal/kernel/order"
 )
 
-// A level is the order.Key of one pass of strcoll over the first part of a text.
+// A level is one pass of strcoll over the first part of a text.
 // Its digits are the code of the weights, in the order in which strcoll meets them.
 // The last level goes on with the other parts.
 type level struct {
@@ -43,6 +43,26 @@ func newLevel(c *Collator, number int) *level {
 	l.fillBytes()
 	l.planVectors()
 	return l
+}
+
+// A levelKey makes its level when that is first needed. A short sort needs one.
+type levelKey struct{ get func() *level }
+
+func (k levelKey) Digit(text []byte, depth int) (uint64, bool) { return k.get().oneDigit(text, depth) }
+
+func (k levelKey) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	k.get().digits(digits, more, text, spans, depth)
+}
+
+func (k levelKey) Compare(a, b []byte) int {
+	if bytes.Equal(a, b) {
+		return 0
+	}
+	l := k.get()
+	if result := l.compareParts(a, b); result != 0 || !l.isLast {
+		return result
+	}
+	return l.compareRest(a, b)
 }
 
 // A mark is a place in a text from which a level can go on as from the start, and
@@ -83,15 +103,14 @@ func (l *level) writeRest(w *window, text []byte, end int, noWeights bool) {
 	for end < len(text) && !w.isFull() {
 		text = text[end+1:]
 		for _, each := range l.levels {
-			end, _ = each.write(w, text, 0)
-			w.put(0, each.unit)
+			end, _ = each.get().write(w, text, 0)
+			w.put(0, each.get().unit)
 		}
 		w.put(ascii.Bit(l.startsWithElement(text))<<1|ascii.Bit(end < len(text)), 2)
 	}
 }
 
-// Digit implements order.Key.
-func (l *level) Digit(text []byte, depth int) (uint64, bool) {
+func (l *level) oneDigit(text []byte, depth int) (uint64, bool) {
 	var digit [1]uint64
 	var more [1]bool
 	if len(text) >= order.HugeSize || l.vector.derive(digit[:], more[:], text, []order.Span{order.NewSpan(0, len(text))}, depth) {
@@ -103,9 +122,9 @@ func (l *level) Digit(text []byte, depth int) (uint64, bool) {
 // deepFrom is the depth from which it pays to look for a mark.
 const deepFrom = 2
 
-// Digits implements order.BatchKey. Texts that get to a deep digit mostly start
+// digits is that of order.BatchKey. Texts that get to a deep digit mostly start
 // like the one before, so they go on from a mark in that, and do not start again.
-func (l *level) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+func (l *level) digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
 	if !l.vector.derive(digits, more, text, spans, depth) {
 		return
 	}
@@ -130,17 +149,6 @@ func (l *level) Digits(digits []uint64, more []bool, text []byte, spans []order.
 func (l *level) sharesMark(text, other []byte, m mark) bool {
 	return 0 < m.at && m.at < min(len(text), len(other)) && other[m.at] != 0 &&
 		l.isBoundary(text, m.at) && l.isBoundary(other, m.at) && bytes.Equal(text[:m.at], other[:m.at])
-}
-
-// Compare implements order.Key.
-func (l *level) Compare(a, b []byte) int {
-	if bytes.Equal(a, b) {
-		return 0
-	}
-	if result := l.compareParts(a, b); result != 0 || !l.isLast {
-		return result
-	}
-	return l.compareRest(a, b)
 }
 
 // compareParts orders two texts by this level of their first parts.

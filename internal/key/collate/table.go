@@ -6,6 +6,7 @@ import (
 	"errors"
 	"iter"
 	"sync"
+	"sync/atomic"
 )
 
 // Parts are the items of a compiled LC_COLLATE that strcoll reads. Numbers in
@@ -55,9 +56,8 @@ type Table struct {
 	leads, inside [256]bool
 	// flags has the union of each level's flags.
 	flags [maxLevels]byte
-	// byPair has the sequences by their first two bytes. Only text that is not
-	// plain ASCII needs it.
-	byPair func() map[[2]byte][]sequence
+	// indexes has one for each byte, once a text has needed it.
+	indexes [256]atomic.Pointer[index]
 
 	mu        sync.Mutex
 	collators []*Collator
@@ -86,7 +86,6 @@ func NewTable(p Parts) (*Table, error) {
 		return nil, errDamaged
 	}
 	t := &Table{parts: p}
-	t.byPair = sync.OnceValue(t.index)
 	greatest, ok := t.checkElements(p.Ranges)
 	for first := range 256 {
 		e, sound := t.checkList(byte(first))
@@ -142,7 +141,7 @@ func (t *Table) checkList(first byte) (greatest element, ok bool) {
 	for s := range t.list(first) {
 		if !s.isRange {
 			greatest = max(greatest, element(s.value))
-			if !t.isSound(element(s.value)) {
+			if !t.isSound(t.record(element(s.value)), new(form)) {
 				break
 			}
 		}
@@ -166,130 +165,58 @@ func (t *Table) checkList(first byte) (greatest element, ok bool) {
 	return 0, false
 }
 
-// checkElements checks an array of elements, and returns the greatest. There are
-// some 50,000, so this is most of the time that a locale takes to load.
-func (t *Table) checkElements(elements []byte) (greatest element, ok bool) {
-	weights, levels := t.parts.Weights, t.parts.Levels
-	for ; len(elements) >= 4; elements = elements[4:] {
-		e := element(number(elements, 0))
-		greatest = max(greatest, e)
-		// Most have at each level one weight or none, which one mask can tell.
-		at, odd := e.offset(), uint32(e)>>31
-		if at+4*levels > len(weights) {
-			odd = 1
-		} else {
-			for range levels {
-				word := binary.LittleEndian.Uint32(weights[at : at+4])
-				form := shortForms[word&3]
-				at, odd = at+1+int(word&3), odd|(word&form.mask^form.bits)
-			}
-		}
-		if odd != 0 && !t.isSound(e) {
-			return 0, false
-		}
-	}
-	return greatest, true
+// An index has the sequences that start with one byte, by their second. Those of
+// the byte c are from starts[c] up to starts[c+1].
+type index struct {
+	starts    [257]int32
+	sequences []sequence
 }
 
-// shortForms has, for each length up to 3, the fixed bits of that length and a
-// weight that fills it.
-var shortForms = [4]struct{ mask, bits uint32 }{{0xff, 0}, {0x80ff, 1}, {0xc0e0ff, 0x80c002}, {0xc0c0f0ff, 0x8080e003}}
-
-func (t *Table) isSound(e element) bool {
-	rest := t.parts.Weights[min(e.offset(), len(t.parts.Weights)):]
-	for range t.parts.Levels {
-		if len(rest) == 0 || int(rest[0]) >= len(rest) {
-			return false
-		}
-		size := int(rest[0])
-		for weights := rest[1:][:size]; len(weights) > 0; {
-			_, n := firstWeight(weights)
-			if n == 0 {
-				return false
-			}
-			weights = weights[n:]
-		}
-		rest = rest[1+size:]
+// startingWith returns the sequences that may start with the first two bytes of text.
+func (t *Table) startingWith(text []byte) []sequence {
+	x := t.indexes[text[0]].Load()
+	if x == nil {
+		x = t.newIndex(text[0])
+		t.indexes[text[0]].Store(x)
 	}
-	return e >= 0
+	return x.sequences[x.starts[text[1]]:x.starts[int(text[1])+1]]
 }
 
-// A weight is stored in the form of UTF-8. Here it is a number, in the same order.
-type weight uint32
-
-// weightBases has the least weight of each size, and then the limit of all.
-var weightBases = [...]weight{1: 0, 2: 0x80, 3: 0x880, 4: 0x10880, 5: 0x210880}
-
-// firstWeight returns a size of 0 if stored does not start with a weight.
-func firstWeight(stored []byte) (w weight, size int) {
-	switch lead := stored[0]; {
-	case lead < 0x80:
-		return weight(lead), 1
-	case lead < 0xc0 || lead >= 0xf8:
-		return 0, 0
-	case lead < 0xe0:
-		size = 2
-	case lead < 0xf0:
-		size = 3
-	default:
-		size = 4
-	}
-	if size > len(stored) {
-		return 0, 0
-	}
-	w = weight(stored[0] & (0x7f >> size))
-	for _, c := range stored[1:size] {
-		if c&0xc0 != 0x80 {
-			return 0, 0
-		}
-		w = w<<6 | weight(c&0x3f)
-	}
-	return weightBases[size] + w, size
-}
-
-// weights returns an element's weights at a level, as they are stored. It has
-// none if the level ignores it.
-func (t *Table) weights(e element, level int) []byte {
-	all, at := t.parts.Weights, e.offset()
-	for range level {
-		at += 1 + int(all[at])
-	}
-	return all[at+1:][:all[at]]
-}
-
-func (t *Table) isBackward(e element, level int) bool {
-	return t.parts.Rules[e.rule()*t.parts.Levels+level]&ruleBackward != 0
-}
-
-func (t *Table) index() map[[2]byte][]sequence {
-	byPair := map[[2]byte][]sequence{}
-	for first := range 256 {
-		for s := range t.list(byte(first)) {
-			if len(s.rest) == 0 {
-				break
-			}
-			last := s.rest[0]
-			if len(s.rest) == 1 {
-				last = s.most
-			}
-			for second := int(s.rest[0]); second <= int(last); second++ {
-				pair := [2]byte{byte(first), byte(second)}
-				byPair[pair] = append(byPair[pair], s)
+func (t *Table) newIndex(first byte) *index {
+	each := func(do func(second int, s sequence)) {
+		for s := range t.list(first) {
+			if len(s.rest) > 1 {
+				do(int(s.rest[0]), s)
+			} else if len(s.rest) == 1 {
+				for second := int(s.rest[0]); second <= int(s.most); second++ {
+					do(second, s)
+				}
 			}
 		}
 	}
-	return byPair
+	x := new(index)
+	each(func(second int, _ sequence) { x.starts[second+1]++ })
+	for c := range 256 {
+		x.starts[c+1] += x.starts[c]
+	}
+	x.sequences = make([]sequence, x.starts[256])
+	next := x.starts
+	each(func(second int, s sequence) {
+		x.sequences[next[second]] = s
+		next[second]++
+	})
+	return x
 }
 
 // match returns the element that text starts with, and its size. A byte that
 // starts no known sequence is an element by itself.
 func (t *Table) match(text []byte) (e element, size int) {
 	if len(text) > 1 && t.leads[text[0]] && t.inside[text[1]] {
-		sequences := t.byPair()[[2]byte(text)]
+		sequences := t.startingWith(text)
 		for i := range sequences {
 			s := &sequences[i]
 			n := len(s.rest)
-			if n >= len(text) || text[n] < s.rest[n-1] || text[n] > s.most || !bytes.Equal(text[1:n], s.rest[:n-1]) {
+			if n >= len(text) || text[n] < s.rest[n-1] || text[n] > s.most || n > 1 && (text[n-1] != s.rest[n-2] || !bytes.Equal(text[1:n], s.rest[:n-1])) {
 				continue
 			}
 			if s.isRange {
@@ -306,7 +233,7 @@ func (t *Table) mayGoOn(text []byte) bool {
 	if len(text) == 1 {
 		return t.leads[text[0]]
 	}
-	for _, s := range t.byPair()[[2]byte(text)] {
+	for _, s := range t.startingWith(text) {
 		if len(s.rest) >= len(text) && bytes.HasPrefix(s.rest, text[1:]) {
 			return true
 		}
