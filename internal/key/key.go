@@ -127,6 +127,12 @@ func (k placedPrefix) Shared(a, b []byte) int {
 	return order.Shared(k.reading, x, y)
 }
 
+func (k *placed) Refines() bool { return order.Refines(k.reading) }
+
+func (k *placed) Texts(text []byte, spans []order.Span) bool {
+	return Narrow(k.place, text, spans) == 0
+}
+
 // Reversed returns the reading that goes the other way.
 func Reversed(r Reading) Reading {
 	if asBytes, ok := r.(order.Bytes); ok {
@@ -167,3 +173,7 @@ func (r reversed) Rows() order.RowsFunc {
 func (r reversed) Deepest() int { return order.Deepest(r.ascending) }
 
 func (r reversed) Compare(a, b []byte) int { return r.ascending.Compare(b, a) }
+
+func (r reversed) Refines() bool { return order.Refines(r.ascending) }
+
+func (reversed) Texts([]byte, []order.Span) bool { return true }

@@ -47,6 +47,13 @@ func (c *classifier) classifyByTrie(w *worker, subsets []outcome, text []byte, s
 	for l, waiting := 1, len(spans); l < len(c.levels) && waiting > 0; l++ {
 		var n int
 		n, waiting = w.takeLevel(c.levels[l].end, waiting, subsets, spans)
+		if s := c.levels[l].shortcuts; s != nil && !c.anyHuge(w.spans[:n]) {
+			if all := s.take(w, n, subsets, text); all && n == waiting {
+				l = s.past - 1
+				continue
+			}
+			n, waiting = w.takeLevel(c.levels[l].end, waiting, subsets, spans)
+		}
 		all = c.descend(w, &c.levels[l], text, n)
 		for j, i := range w.current[:n] {
 			subsets[i] = w.reached[j]

@@ -88,6 +88,7 @@ func (x *index) sort(p place) {
 	for len(x.stack) > 0 {
 		switch r := x.pop(); {
 		case x.areIdentical(r):
+		case r.size() > shortRun && x.skipRefiners(r):
 		case r.stuck && x.skipShared(r):
 		case r.at.depth >= x.deepest(r.at.key):
 			x.sortByComparing(r)

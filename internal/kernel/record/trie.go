@@ -68,6 +68,8 @@ type level struct {
 	// table takes their place.
 	steps int
 	table *ram.Table
+	// shortcuts is mostly nil.
+	shortcuts *shortcuts
 }
 
 // A bud is a branch that is yet to become a node.
@@ -96,6 +98,7 @@ func (k *Kind) newClassifier(bounds []ram.Bound) *classifier {
 		c.addLevel(at, c.nodes[start:])
 		buds = later
 	}
+	c.addShortcuts()
 	c.wide = c.boundRows()
 	return c
 }

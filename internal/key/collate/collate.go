@@ -49,7 +49,7 @@ func (t *Table) Collator(alphabet *ascii.Alphabet) *Collator {
 		c.joins[i] = c.alphabet.Ignored[i] || t.inside[c.alphabet.Value[i]]
 	}
 	for number := range t.parts.Levels {
-		c.levels = append(c.levels, levelKey{sync.OnceValue(func() *level { return newLevel(c, number) })})
+		c.levels = append(c.levels, levelKey{sync.OnceValue(func() *level { return newLevel(c, number) }), number})
 	}
 	return c
 }

@@ -45,8 +45,15 @@ func newLevel(c *Collator, number int) *level {
 	return l
 }
 
-// A levelKey makes its level when that is first needed. A short sort needs one.
-type levelKey struct{ get func() *level }
+// A levelKey is an order.Refiner. It makes its level when that is first needed,
+// since a short sort needs only one.
+type levelKey struct {
+	get    func() *level
+	number int
+}
+
+func (k levelKey) Refines() bool                 { return k.number > 0 }
+func (levelKey) Texts([]byte, []order.Span) bool { return true }
 
 func (k levelKey) Digit(text []byte, depth int) (uint64, bool) { return k.get().oneDigit(text, depth) }
 

@@ -65,25 +65,26 @@ const formBytes = 16
 // few forms, and the distance to the next one's weights mostly tells which.
 func (t *Table) checkElements(elements []byte) (greatest element, ok bool) {
 	var forms [256]form
+	var next element
 	for i := range forms {
 		forms[i].bits[0] = 1 // which no record has under that mask
 	}
-	for ; len(elements) >= 4; elements = elements[4:] {
-		e, next := element(number(elements, 0)), byte(0)
-		if len(elements) >= 8 {
-			next = elements[4]
-		}
-		greatest = max(greatest, e)
-		f, record := &forms[0], t.record(e)
-		if len(record) >= formBytes && e >= 0 {
-			f = &forms[(next-byte(e))%formBytes|record[0]*formBytes]
-			if (binary.LittleEndian.Uint64(record)&f.mask[0]^f.bits[0])|(binary.LittleEndian.Uint64(record[8:])&f.mask[1]^f.bits[1]) == 0 {
+	weights := t.parts.Weights
+	for i := len(elements)/4 - 1; i >= 0; i-- {
+		e, f := element(number(elements, i)), &forms[0]
+		if at := e.offset(); at+formBytes <= len(weights) && e >= 0 {
+			record := (*[formBytes]byte)(weights[at : at+formBytes])
+			low, high := binary.LittleEndian.Uint64(record[:]), binary.LittleEndian.Uint64(record[8:])
+			f = &forms[uint8(low)*formBytes|uint8(next-e)%formBytes]
+			if (low&f.mask[0]^f.bits[0])|(high&f.mask[1]^f.bits[1]) == 0 {
+				greatest, next = max(greatest, e), e
 				continue
 			}
 		}
-		if e < 0 || !t.isSound(record, f) {
+		if e < 0 || !t.isSound(t.record(e), f) {
 			return 0, false
 		}
+		greatest, next = max(greatest, e), e
 	}
 	return greatest, true
 }
