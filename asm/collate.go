@@ -6,14 +6,15 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// collate generates the digits of one level of a collation, for ASCII.
+// collate generates the digits of one level of a collation, for ASCII and one other
+// alphabet.
 func collate() {
 	collateAny()
 	collateShort()
 }
 
 func collateAny() {
-	function("deriveAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit, units, skip, enough int) (left int)",
+	function("deriveAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit, units, skip, enough int) (left int)",
 		"deriveAVX512 looks up the unit of each byte of a span, drops those that are 0,",
 		"and packs so many units, after skip others, into a digit. It reads on until it",
 		"has over enough. If it meets a hard byte first, the digit is all ones, and counts",
@@ -35,16 +36,18 @@ func collateAny() {
 
 		digit := b.GP64()
 		b.Label("block")
-		kept, hard := c.lookUp(text, size)
-		c.place(window, kept, have)
+		x := c.lookUp(text, size)
+		c.place(window, x.kept, have)
 		b.CMPQ(have, value("enough"))
 		b.JG(to("pack"))
-		b.TESTQ(hard, hard)
+		b.TESTQ(x.hard, x.hard)
 		b.JNZ(to("hard"))
 		b.CMPQ(size, imm(64))
 		b.JBE(to("pack"))
-		b.ADDQ(imm(collateStride), text)
-		b.SUBQ(imm(collateStride), size)
+		b.SHRQ(imm(collateStride-1), x.cut)
+		b.SUBQ(imm(collateStride), x.cut)
+		b.SUBQ(x.cut, text)
+		b.ADDQ(x.cut, size)
 		b.JMP(to("block"))
 
 		b.Label("hard")
@@ -73,67 +76,6 @@ func collateAny() {
 // A byte's unit can depend on the next two.
 const collateStride = 62
 
-// asciiTables are the tables of a level, in registers.
-type asciiTables struct {
-	units, flags [2]reg.VecVirtual
-	// These have one flag in every byte.
-	hard, contracts, joins, backward reg.VecVirtual
-	// found has some bytes, and then their units.
-	found reg.VecVirtual
-}
-
-func newASCIITables() *asciiTables {
-	t, tables := &asciiTables{found: b.ZMM()}, value("tables")
-	for i, table := range []*reg.VecVirtual{&t.units[0], &t.units[1], &t.flags[0], &t.flags[1]} {
-		*table = loadZMM(at(tables, 64*i))
-	}
-	for i, flag := range []*reg.VecVirtual{&t.hard, &t.contracts, &t.joins, &t.backward} {
-		*flag = b.ZMM()
-		b.VPBROADCASTB(constant(1<<i).As32(), *flag)
-	}
-	return t
-}
-
-// translate turns found into units. valid marks the bytes that are text, and is
-// all of inText and perhaps more; the others are 0. It returns, of the bytes that
-// count, a bit for each that has a unit, and for each that is hard.
-func (t *asciiTables) translate(valid reg.OpmaskVirtual, inText, counts reg.Register) (kept, hard reg.GPVirtual) {
-	high, flags := b.K(), b.ZMM()
-	b.VPMOVB2M(t.found, high)
-	b.VMOVDQA64(t.found, flags)
-	b.VPERMI2B(t.units[1], t.units[0], t.found)
-	b.VPERMI2B(t.flags[1], t.flags[0], flags)
-	test := func(x, y reg.VecVirtual) reg.OpmaskVirtual {
-		k := b.K()
-		b.VPTESTMB(x, y, valid, k)
-		return k
-	}
-
-	stops := test(flags, t.joins)
-	b.KORQ(high, stops, stops)
-	b.KSHIFTRQ(imm(1), stops, stops)
-	b.KANDQ(test(flags, t.contracts), stops, stops)
-	b.KORQ(test(flags, t.hard), stops, stops)
-	b.KORQ(high, stops, stops)
-	kept, hard = b.GP64(), b.GP64()
-	b.KMOVQ(stops, hard)
-	b.ANDQ(counts, hard)
-
-	// The last but one of a backward run is lost if a forward byte follows.
-	backward, lost := b.GP64(), b.GP64()
-	b.KMOVQ(test(flags, t.backward), backward)
-	b.ANDQ(inText, backward)
-	b.ANDNQ(inText, backward, lost)
-	for range 2 {
-		b.SHRQ(imm(1), lost)
-		b.ANDQ(backward, lost)
-	}
-	b.KMOVQ(test(t.found, t.found), kept)
-	b.ANDNQ(kept, lost, kept)
-	b.ANDQ(counts, kept)
-	return kept, hard
-}
-
 // digitMask returns the bits that the units of a digit fill.
 func digitMask() reg.Register {
 	width, mask := value("units"), b.GP64()
@@ -145,7 +87,7 @@ func digitMask() reg.Register {
 
 // A collator is what deriveAVX512 keeps from span to span.
 type collator struct {
-	*asciiTables
+	*translator
 	// lanes has the number of each byte.
 	lanes reg.VecVirtual
 	// unitMask has the bits of a unit in each byte, and digitMask those of a digit.
@@ -155,7 +97,7 @@ type collator struct {
 
 func newCollator() *collator {
 	c := &collator{
-		asciiTables: newASCIITables(), lanes: loadZMM(vectorOf("lanes", func(i int) int { return i })),
+		translator: newTranslator(), lanes: loadZMM(vectorOf("lanes", func(i int) int { return i })),
 		unpacked: b.AllocLocal(32), unitMask: b.AllocLocal(8), digitMask: b.AllocLocal(8), step: b.AllocLocal(8),
 	}
 	unit, mask := value("unit"), constant(1<<64-1)
@@ -168,9 +110,8 @@ func newCollator() *collator {
 	return c
 }
 
-// lookUp finds the units of a block. It returns a bit for each byte that has one
-// and comes before any hard byte, and a bit for each hard byte.
-func (c *collator) lookUp(text, size reg.Register) (kept, hard reg.GPVirtual) {
+// lookUp finds the units of a block. It keeps none after a hard byte.
+func (c *collator) lookUp(text, size reg.Register) translation {
 	inText, counts, n := constant(1<<64-1), constant(1<<collateStride-1), constant(64)
 	b.CMPQ(size, n)
 	b.CMOVQLS(size, n)
@@ -179,12 +120,11 @@ func (c *collator) lookUp(text, size reg.Register) (kept, hard reg.GPVirtual) {
 	valid := b.K()
 	b.KMOVQ(inText, valid)
 	b.VMOVDQU8_Z(at(text, 0), valid, c.found)
-	kept, hard = c.translate(valid, inText, counts)
-	before := b.GP64()
-	b.LEAQ(at(hard, -1), before)
-	b.ANDNQ(before, hard, before)
-	b.ANDQ(before, kept)
-	return kept, hard
+	x, before := c.translate(valid, inText, counts), b.GP64()
+	b.LEAQ(at(x.hard, -1), before)
+	b.ANDNQ(before, x.hard, before)
+	b.ANDQ(before, x.kept)
+	return x
 }
 
 // place puts the kept units into window from byte have on, which may be outside it,

@@ -14,7 +14,7 @@ const cmpLess, cmpAtMost, cmpAbove = 1, 2, 6
 // collateShort generates the twin of deriveAVX512 that has a text in each quarter
 // of a vector.
 func collateShort() {
-	function("deriveFoursAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit, units, skip, enough int) (anyLong, anyHard bool)",
+	function("deriveFoursAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit, units, skip, enough int) (anyLong, anyHard bool)",
 		"deriveFoursAVX512 is deriveAVX512 for four spans at a time, from the first 15 bytes",
 		"of each. If one of those is hard, the digit is all ones. If they do not settle it,",
 		"it is one less. unit is at most 7, skip under 15, and text at least 16 bytes.")
@@ -76,7 +76,7 @@ func collateShort() {
 
 // A shortCollator is what deriveFoursAVX512 keeps from turn to turn.
 type shortCollator struct {
-	*asciiTables
+	*translator
 	// inLane numbers the bytes of each quarter, and sizeOfLane finds its span.
 	inLane, sizeOfLane, evens reg.VecVirtual
 	// skipping moves the units of the digit to the front.
@@ -124,10 +124,10 @@ func (*shortCollator) sixteens() operand.Mem {
 
 func newShortCollator() *shortCollator {
 	s := &shortCollator{
-		asciiTables: newASCIITables(),
-		inLane:      loadZMM(vectorOf("inLane", func(i int) int { return i % 16 })),
-		sizeOfLane:  loadZMM(vectorOf("sizeOfLane", func(i int) int { return i / 16 * 8 })),
-		evens:       loadZMM(vectorOf("evens", func(i int) int { return i / 8 * 2 * (1 - min(i%8, 1)) })),
+		translator: newTranslator(),
+		inLane:     loadZMM(vectorOf("inLane", func(i int) int { return i % 16 })),
+		sizeOfLane: loadZMM(vectorOf("sizeOfLane", func(i int) int { return i / 16 * 8 })),
+		evens:      loadZMM(vectorOf("evens", func(i int) int { return i / 8 * 2 * (1 - min(i%8, 1)) })),
 	}
 	spread := func(instruction func(...operand.Op), r reg.Register) reg.VecVirtual {
 		v := b.ZMM()
@@ -183,12 +183,12 @@ func (s *shortCollator) keep(sizes reg.VecVirtual) (counts reg.VecVirtual) {
 	b.KMOVQ(valid, counted)
 	b.ANDQ(constant(0x7fff7fff7fff7fff), counted)
 	b.VMOVDQU8_Z(s.found, valid, s.found)
-	kept, hard := s.translate(valid, counted, counted)
+	x := s.translate(valid, counted, counted)
 
 	counts, other := b.ZMM(), b.ZMM()
 	isKept, k := b.K(), b.K()
-	b.KMOVQ(kept, isKept)
-	b.KMOVQ(hard, k)
+	b.KMOVQ(x.kept, isKept)
+	b.KMOVQ(x.hard, k)
 	b.VMOVDQU8_Z(s.hard, isKept, counts) // that flag is 1
 	b.VPADDB(s.sixteens(), counts, k, counts)
 	b.VPXORQ(other, other, other)

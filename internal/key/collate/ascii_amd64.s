@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func deriveAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (left int)
+// func deriveAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit int, units int, skip int, enough int) (left int)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, AVX512VL, BMI, BMI2, CMOV, POPCNT
-TEXT ·deriveAVX512(SB), NOSPLIT, $64-144
+TEXT ·deriveAVX512(SB), NOSPLIT, $64-152
 	MOVQ         tables+96(FP), AX
 	VMOVDQU8     (AX), Z1
 	VMOVDQU8     64(AX), Z2
@@ -21,14 +21,14 @@ TEXT ·deriveAVX512(SB), NOSPLIT, $64-144
 	MOVQ         $0x0000000000000008, AX
 	VPBROADCASTB AX, Z8
 	VMOVDQU8     lanes<>+0(SB), Z9
-	MOVQ         unit+104(FP), AX
+	MOVQ         unit+112(FP), AX
 	MOVQ         $0xffffffffffffffff, CX
 	BZHIQ        AX, CX, CX
 	MOVQ         $0x0101010101010101, DX
 	IMULQ        DX, CX
 	MOVQ         CX, 32(SP)
-	MOVQ         units+112(FP), CX
-	MOVQ         unit+104(FP), DX
+	MOVQ         units+120(FP), CX
+	MOVQ         unit+112(FP), DX
 	IMULQ        DX, CX
 	MOVQ         $0xffffffffffffffff, DX
 	SHRXQ        CX, DX, CX
@@ -47,7 +47,7 @@ span:
 	CMPQ    (DX)(CX*8), $-2
 	JNE     next
 	MOVQ    spans_base+72(FP), DX
-	MOVQ    skip+120(FP), SI
+	MOVQ    skip+128(FP), SI
 	MOVQ    (DX)(CX*8), DX
 	MOVWQZX DX, BX
 	SHRQ    $0x10, DX
@@ -57,68 +57,139 @@ span:
 	VPXORQ  Z10, Z10, Z10
 
 block:
-	MOVQ         $0xffffffffffffffff, DI
-	MOVQ         $0x3fffffffffffffff, R8
-	MOVQ         $0x0000000000000040, R9
-	CMPQ         BX, R9
-	CMOVQLS      BX, R9
-	CMOVQLS      DI, R8
-	BZHIQ        R9, DI, DI
-	KMOVQ        DI, K1
-	VMOVDQU8.Z   (DX), K1, Z0
-	VPMOVB2M     Z0, K2
-	VMOVDQA64    Z0, Z11
-	VPERMI2B     Z2, Z1, Z0
-	VPERMI2B     Z4, Z3, Z11
-	VPTESTMB     Z11, Z7, K1, K3
-	KORQ         K2, K3, K3
-	KSHIFTRQ     $0x01, K3, K3
-	VPTESTMB     Z11, Z6, K1, K4
-	KANDQ        K4, K3, K3
-	VPTESTMB     Z11, Z5, K1, K4
-	KORQ         K4, K3, K3
-	KORQ         K2, K3, K3
-	KMOVQ        K3, R9
+	MOVQ       $0xffffffffffffffff, DI
+	MOVQ       $0x3fffffffffffffff, R8
+	MOVQ       $0x0000000000000040, R9
+	CMPQ       BX, R9
+	CMOVQLS    BX, R9
+	CMOVQLS    DI, R8
+	BZHIQ      R9, DI, DI
+	KMOVQ      DI, K1
+	VMOVDQU8.Z (DX), K1, Z0
+	VPMOVB2M   Z0, K2
+	KMOVQ      K2, R9
+	XORL       R10, R10
+	KANDNQ     K1, K2, K2
+	VMOVDQA64  Z0, Z11
+	VMOVDQA64  Z0, Z12
+	VPERMI2B   Z2, Z1, Z0
+	VPERMI2B   Z4, Z3, Z12
+	VPTESTMB   Z12, Z8, K2, K1
+	KMOVQ      K1, R11
+	ANDQ       DI, R11
+	ANDNQ      DI, R11, DI
+	SHRQ       $0x01, DI
+	ANDQ       R11, DI
+	SHRQ       $0x01, DI
+	ANDQ       R11, DI
+	VPTESTMB   Z0, Z0, K2, K1
+	KMOVQ      K1, R11
+	ANDNQ      R11, DI, DI
+	VPTESTMB   Z12, Z7, K2, K1
+	KMOVQ      K1, R11
+	ORQ        R9, R11
+	MOVQ       pairs+104(FP), R12
+	TESTQ      R12, R12
+	JZ         no_pairs
+	VPSUBB     576(R12), Z11, Z13
+	VPCMPUB    $0x01, fours<>+0(SB), Z13, K1
+	KMOVQ      K1, R13
+	VPERMB     512(R12), Z11, Z14
+	VPTESTNMB  Z14, Z14, K1, K1
+	KMOVQ      K1, R10
+	ANDNQ      R11, R10, R11
+	VPCMPB     $0x01, leadBits<>+0(SB), Z11, K1
+	KMOVQ      K1, R10
+	SHRQ       $0x01, R10
+	ANDQ       R10, R13
+	ANDQ       R8, R13
+	ANDNQ      R9, R13, R9
+	MOVQ       R8, R10
+	SHRQ       $0x01, R10
+	ANDNQ      R13, R10, R10
+	XORQ       R10, R13
+	VPSLLW     $0x06, Z13, Z13
+	VMOVDQU8   nextLane<>+0(SB), Z14
+	VPERMB     Z11, Z14, Z14
+	VPTERNLOGQ $0xe4, leadBits<>+0(SB), Z14, Z13
+	VMOVDQA64  Z13, Z11
+	VPMOVB2M   Z13, K1
+	VMOVDQU8   128(R12), Z14
+	VPERMI2B   192(R12), Z14, K1, Z11
+	KNOTQ      K1, K1
+	VMOVDQU8   (R12), Z14
+	VPERMI2B   64(R12), Z14, K1, Z11
+	VMOVDQA64  Z13, Z14
+	VPMOVB2M   Z13, K1
+	VMOVDQU8   384(R12), Z13
+	VPERMI2B   448(R12), Z13, K1, Z14
+	KNOTQ      K1, K1
+	VMOVDQU8   256(R12), Z13
+	VPERMI2B   320(R12), Z13, K1, Z14
+	VPMOVB2M   Z11, K1
+	KMOVQ      K1, R12
+	MOVQ       R11, R14
+	SHRQ       $0x02, R14
+	ANDQ       R14, R12
+	VPTESTNMB  Z11, Z11, K1
+	KMOVQ      K1, R14
+	ORQ        R14, R12
+	ANDQ       R13, R12
+	ORQ        R12, R9
+	ORQ        R13, DI
+	KMOVQ      R13, K1
+	VMOVDQU8   Z11, K1, Z0
+	ADDQ       R13, R13
+	ANDNQ      R9, R13, R9
+	KMOVQ      R13, K1
+	VMOVDQU8   lastLane<>+0(SB), Z11
+	VPERMB     Z14, Z11, K1, Z0
+	VPMOVB2M   Z0, K1
+	KMOVQ      K1, R12
+	ANDQ       R12, R13
+	ORQ        R13, DI
+	VPANDQ     unitBits<>+0(SB), Z0, Z0
+
+no_pairs:
+	SHRQ         $0x01, R11
+	VPTESTMB     Z12, Z6, K2, K1
+	KMOVQ        K1, R12
+	ANDQ         R12, R11
+	ORQ          R11, R9
+	VPTESTMB     Z12, Z5, K2, K1
+	KMOVQ        K1, R11
+	ORQ          R11, R9
 	ANDQ         R8, R9
-	VPTESTMB     Z11, Z8, K1, K2
-	KMOVQ        K2, R10
-	ANDQ         DI, R10
-	ANDNQ        DI, R10, DI
-	SHRQ         $0x01, DI
-	ANDQ         R10, DI
-	SHRQ         $0x01, DI
-	ANDQ         R10, DI
-	VPTESTMB     Z0, Z0, K1, K1
-	KMOVQ        K1, R10
-	ANDNQ        R10, DI, R10
-	ANDQ         R8, R10
-	LEAQ         -1(R9), DI
-	ANDNQ        DI, R9, DI
-	ANDQ         DI, R10
-	MOVQ         $0x0000000000000040, DI
-	KMOVQ        R10, K1
+	ANDQ         R8, DI
+	LEAQ         -1(R9), R8
+	ANDNQ        R8, R9, R8
+	ANDQ         R8, DI
+	MOVQ         $0x0000000000000040, R8
+	KMOVQ        DI, K1
 	VPCOMPRESSB  Z0, K1, Z0
-	POPCNTQ      R10, R8
-	CMPQ         SI, DI
-	CMOVQLT      SI, DI
-	MOVQ         $0xffffffffffffffc0, R10
-	CMPQ         DI, R10
-	CMOVQLT      R10, DI
-	VPBROADCASTB DI, Z11
-	VPBROADCASTB R8, Z12
+	POPCNTQ      DI, DI
+	CMPQ         SI, R8
+	CMOVQLT      SI, R8
+	MOVQ         $0xffffffffffffffc0, R11
+	CMPQ         R8, R11
+	CMOVQLT      R11, R8
+	VPBROADCASTB R8, Z11
+	VPBROADCASTB DI, Z12
 	VPSUBB       Z11, Z9, Z11
 	VPCMPUB      $0x01, Z12, Z11, K1
 	VPERMB       Z0, Z11, K1, Z10
-	ADDQ         R8, SI
-	MOVQ         enough+128(FP), DI
+	ADDQ         DI, SI
+	MOVQ         enough+136(FP), DI
 	CMPQ         SI, DI
 	JG           pack
 	TESTQ        R9, R9
 	JNZ          hard
 	CMPQ         BX, $0x40
 	JBE          pack
-	ADDQ         $0x3e, DX
-	SUBQ         $0x3e, BX
+	SHRQ         $0x3d, R10
+	SUBQ         $0x3e, R10
+	SUBQ         R10, DX
+	ADDQ         R10, BX
 	JMP          block
 
 hard:
@@ -143,12 +214,12 @@ eight:
 	ORQ    R9, DX
 	ADDQ   48(SP), DI
 	ADDQ   $0x08, BX
-	MOVQ   units+112(FP), R9
+	MOVQ   units+120(FP), R9
 	CMPQ   BX, R9
 	JB     eight
 	ANDQ   40(SP), DX
 	XORL   BX, BX
-	MOVQ   units+112(FP), DI
+	MOVQ   units+120(FP), DI
 	CMPQ   SI, DI
 	SETGT  BL
 	ORQ    BX, DX
@@ -166,7 +237,7 @@ next:
 
 span_end:
 	MOVQ 56(SP), AX
-	MOVQ AX, left+136(FP)
+	MOVQ AX, left+144(FP)
 	VZEROUPPER
 	RET
 
@@ -180,9 +251,59 @@ DATA lanes<>+48(SB)/8, $0x3736353433323130
 DATA lanes<>+56(SB)/8, $0x3f3e3d3c3b3a3938
 GLOBL lanes<>(SB), RODATA|NOPTR, $64
 
-// func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)
+DATA fours<>+0(SB)/8, $0x0404040404040404
+DATA fours<>+8(SB)/8, $0x0404040404040404
+DATA fours<>+16(SB)/8, $0x0404040404040404
+DATA fours<>+24(SB)/8, $0x0404040404040404
+DATA fours<>+32(SB)/8, $0x0404040404040404
+DATA fours<>+40(SB)/8, $0x0404040404040404
+DATA fours<>+48(SB)/8, $0x0404040404040404
+DATA fours<>+56(SB)/8, $0x0404040404040404
+GLOBL fours<>(SB), RODATA|NOPTR, $64
+
+DATA leadBits<>+0(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+8(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+16(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+24(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+32(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+40(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+48(SB)/8, $0xc0c0c0c0c0c0c0c0
+DATA leadBits<>+56(SB)/8, $0xc0c0c0c0c0c0c0c0
+GLOBL leadBits<>(SB), RODATA|NOPTR, $64
+
+DATA nextLane<>+0(SB)/8, $0x0807060504030201
+DATA nextLane<>+8(SB)/8, $0x100f0e0d0c0b0a09
+DATA nextLane<>+16(SB)/8, $0x1817161514131211
+DATA nextLane<>+24(SB)/8, $0x201f1e1d1c1b1a19
+DATA nextLane<>+32(SB)/8, $0x2827262524232221
+DATA nextLane<>+40(SB)/8, $0x302f2e2d2c2b2a29
+DATA nextLane<>+48(SB)/8, $0x3837363534333231
+DATA nextLane<>+56(SB)/8, $0x403f3e3d3c3b3a39
+GLOBL nextLane<>(SB), RODATA|NOPTR, $64
+
+DATA lastLane<>+0(SB)/8, $0x06050403020100ff
+DATA lastLane<>+8(SB)/8, $0x0e0d0c0b0a090807
+DATA lastLane<>+16(SB)/8, $0x161514131211100f
+DATA lastLane<>+24(SB)/8, $0x1e1d1c1b1a191817
+DATA lastLane<>+32(SB)/8, $0x262524232221201f
+DATA lastLane<>+40(SB)/8, $0x2e2d2c2b2a292827
+DATA lastLane<>+48(SB)/8, $0x363534333231302f
+DATA lastLane<>+56(SB)/8, $0x3e3d3c3b3a393837
+GLOBL lastLane<>(SB), RODATA|NOPTR, $64
+
+DATA unitBits<>+0(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+8(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+16(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+24(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+32(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+40(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+48(SB)/8, $0x7f7f7f7f7f7f7f7f
+DATA unitBits<>+56(SB)/8, $0x7f7f7f7f7f7f7f7f
+GLOBL unitBits<>(SB), RODATA|NOPTR, $64
+
+// func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, AVX512VL, BMI, BMI2
-TEXT ·deriveFoursAVX512(SB), NOSPLIT, $0-138
+TEXT ·deriveFoursAVX512(SB), NOSPLIT, $0-146
 	MOVQ           tables+96(FP), AX
 	VMOVDQU8       (AX), Z1
 	VMOVDQU8       64(AX), Z2
@@ -199,28 +320,28 @@ TEXT ·deriveFoursAVX512(SB), NOSPLIT, $0-138
 	VMOVDQU8       inLane<>+0(SB), Z9
 	VMOVDQU8       sizeOfLane<>+0(SB), Z10
 	VMOVDQU8       evens<>+0(SB), Z11
-	MOVQ           unit+104(FP), AX
+	MOVQ           unit+112(FP), AX
 	IMUL3Q         $0x01, AX, AX
 	MOVQ           $0x0000000000000001, CX
 	SHLXQ          AX, CX, AX
 	MOVQ           $0x0000000000000100, CX
 	ADDQ           CX, AX
 	VPBROADCASTW   AX, Z12
-	MOVQ           unit+104(FP), AX
+	MOVQ           unit+112(FP), AX
 	IMUL3Q         $0x02, AX, AX
 	MOVQ           $0x0000000000000001, CX
 	SHLXQ          AX, CX, AX
 	MOVQ           $0x0000000000010000, CX
 	ADDQ           CX, AX
 	VPBROADCASTD   AX, Z13
-	MOVQ           unit+104(FP), AX
+	MOVQ           unit+112(FP), AX
 	IMUL3Q         $0x04, AX, AX
 	MOVQ           $0x0000000000000001, CX
 	SHLXQ          AX, CX, AX
 	MOVQ           $0x0000000000000000, CX
 	ADDQ           CX, AX
 	VPBROADCASTQ   AX, Z14
-	MOVQ           unit+104(FP), AX
+	MOVQ           unit+112(FP), AX
 	SHLQ           $0x03, AX
 	MOVQ           $0x00000000000000aa, CX
 	KMOVQ          CX, K1
@@ -228,23 +349,23 @@ TEXT ·deriveFoursAVX512(SB), NOSPLIT, $0-138
 	MOVQ           $0x0000000000000040, CX
 	SUBQ           AX, CX
 	VPBROADCASTQ   CX, Z16
-	MOVQ           units+112(FP), AX
-	MOVQ           unit+104(FP), CX
+	MOVQ           units+120(FP), AX
+	MOVQ           unit+112(FP), CX
 	IMULQ          CX, AX
 	MOVQ           $0xffffffffffffffff, CX
 	SHRXQ          AX, CX, AX
 	NOTQ           AX
 	VPBROADCASTQ   AX, Z17
-	MOVQ           skip+120(FP), AX
+	MOVQ           skip+128(FP), AX
 	VPBROADCASTB   AX, Z18
 	VPADDB         Z9, Z18, Z18
 	VPMINUB        fifteens<>+0(SB), Z18, Z18
-	MOVQ           units+112(FP), AX
-	MOVQ           skip+120(FP), CX
+	MOVQ           units+120(FP), AX
+	MOVQ           skip+128(FP), CX
 	ADDQ           CX, AX
 	VPBROADCASTQ   AX, Z19
-	MOVQ           enough+128(FP), AX
-	MOVQ           skip+120(FP), CX
+	MOVQ           enough+136(FP), AX
+	MOVQ           skip+128(FP), CX
 	ADDQ           CX, AX
 	VPBROADCASTQ   AX, Z20
 	MOVQ           text_len+56(FP), AX
@@ -295,66 +416,135 @@ load:
 	ANDQ         R9, R8
 	VMOVDQU8.Z   Z0, K1, Z0
 	VPMOVB2M     Z0, K4
-	VMOVDQA64    Z0, Z24
-	VPERMI2B     Z2, Z1, Z0
-	VPERMI2B     Z4, Z3, Z24
-	VPTESTMB     Z24, Z7, K1, K5
-	KORQ         K4, K5, K5
-	KSHIFTRQ     $0x01, K5, K5
-	VPTESTMB     Z24, Z6, K1, K6
-	KANDQ        K6, K5, K5
-	VPTESTMB     Z24, Z5, K1, K6
-	KORQ         K6, K5, K5
-	KORQ         K4, K5, K5
-	KMOVQ        K5, R10
-	ANDQ         R8, R10
-	VPTESTMB     Z24, Z8, K1, K4
 	KMOVQ        K4, R9
-	ANDQ         R8, R9
-	ANDNQ        R8, R9, R11
+	XORL         R10, R10
+	KANDNQ       K1, K4, K4
+	VMOVDQA64    Z0, Z24
+	VMOVDQA64    Z0, Z25
+	VPERMI2B     Z2, Z1, Z0
+	VPERMI2B     Z4, Z3, Z25
+	VPTESTMB     Z25, Z8, K4, K1
+	KMOVQ        K1, R10
+	ANDQ         R8, R10
+	ANDNQ        R8, R10, R11
 	SHRQ         $0x01, R11
-	ANDQ         R9, R11
+	ANDQ         R10, R11
 	SHRQ         $0x01, R11
-	ANDQ         R9, R11
-	VPTESTMB     Z0, Z0, K1, K1
-	KMOVQ        K1, R9
-	ANDNQ        R9, R11, R9
-	ANDQ         R8, R9
-	KMOVQ        R9, K1
-	KMOVQ        R10, K4
-	VMOVDQU8.Z   Z5, K1, Z25
-	VPADDB       sixteens<>+0(SB), Z25, K4, Z25
-	VPXORQ       Z26, Z26, Z26
-	VPSADBW      Z26, Z25, Z25
-	VPSHUFD      $0x4e, Z25, Z26
-	VPADDQ       Z26, Z25, Z25
-	VPXORQ       Z26, Z26, Z26
-	VPSHUFB      Z26, Z25, Z26
-	VPANDQ       fifteens<>+0(SB), Z26, Z26
-	VPCMPUB      $0x01, Z26, Z9, K4
-	VPCOMPRESSB  Z0, K1, Z0
-	VPEXPANDB.Z  Z0, K4, Z0
-	VPSHUFB      Z18, Z0, Z24
-	VPMADDUBSW   Z24, Z12, Z24
-	VPMADDWD     Z13, Z24, Z24
-	VPSRLQ       $0x20, Z24, Z27
-	VPMULUDQ     Z14, Z24, Z24
-	VPORQ        Z27, Z24, Z24
-	VPSLLVQ      Z16, Z24, Z24
-	VPSRLVQ      Z15, Z24, Z24
-	VPSHUFD      $0x4e, Z24, Z27
-	VPORQ        Z27, Z24, Z24
-	VPANDQ       Z17, Z24, Z24
-	VPCMPUQ      $0x06, Z19, Z25, K1
-	VPORQ        oneWords<>+0(SB), Z24, K1, Z24
-	VPTESTMQ     sixteens<>+0(SB), Z23, K1
-	VPCMPUQ      $0x02, Z20, Z25, K1, K1
-	VMOVDQA64    Z22, K1, Z24
-	KORQ         K1, K2, K2
-	VPTESTMQ     hardCounts<>+0(SB), Z25, K1
-	VPTERNLOGQ   $0xff, Z24, Z24, K1, Z24
-	KORQ         K1, K3, K3
-	VPERMQ       Z24, Z11, Z24
+	ANDQ         R10, R11
+	VPTESTMB     Z0, Z0, K4, K1
+	KMOVQ        K1, R10
+	ANDNQ        R10, R11, R11
+	VPTESTMB     Z25, Z7, K4, K1
+	KMOVQ        K1, R12
+	ORQ          R9, R12
+	MOVQ         pairs+104(FP), R13
+	TESTQ        R13, R13
+	JZ           no_pairs
+	VPSUBB       576(R13), Z24, Z27
+	VPCMPUB      $0x01, fours<>+0(SB), Z27, K1
+	KMOVQ        K1, R14
+	VPERMB       512(R13), Z24, Z28
+	VPTESTNMB    Z28, Z28, K1, K1
+	KMOVQ        K1, R10
+	ANDNQ        R12, R10, R12
+	VPCMPB       $0x01, leadBits<>+0(SB), Z24, K1
+	KMOVQ        K1, R10
+	SHRQ         $0x01, R10
+	ANDQ         R10, R14
+	ANDQ         R8, R14
+	ANDNQ        R9, R14, R9
+	MOVQ         R8, R10
+	SHRQ         $0x01, R10
+	ANDNQ        R14, R10, R10
+	XORQ         R10, R14
+	VPSLLW       $0x06, Z27, Z27
+	VMOVDQU8     nextLane<>+0(SB), Z28
+	VPERMB       Z24, Z28, Z28
+	VPTERNLOGQ   $0xe4, leadBits<>+0(SB), Z28, Z27
+	VMOVDQA64    Z27, Z24
+	VPMOVB2M     Z27, K1
+	VMOVDQU8     128(R13), Z28
+	VPERMI2B     192(R13), Z28, K1, Z24
+	KNOTQ        K1, K1
+	VMOVDQU8     (R13), Z28
+	VPERMI2B     64(R13), Z28, K1, Z24
+	VMOVDQA64    Z27, Z28
+	VPMOVB2M     Z27, K1
+	VMOVDQU8     384(R13), Z27
+	VPERMI2B     448(R13), Z27, K1, Z28
+	KNOTQ        K1, K1
+	VMOVDQU8     256(R13), Z27
+	VPERMI2B     320(R13), Z27, K1, Z28
+	VPMOVB2M     Z24, K1
+	KMOVQ        K1, R10
+	MOVQ         R12, R13
+	SHRQ         $0x02, R13
+	ANDQ         R13, R10
+	VPTESTNMB    Z24, Z24, K1
+	KMOVQ        K1, R13
+	ORQ          R13, R10
+	ANDQ         R14, R10
+	ORQ          R10, R9
+	ORQ          R14, R11
+	KMOVQ        R14, K1
+	VMOVDQU8     Z24, K1, Z0
+	ADDQ         R14, R14
+	ANDNQ        R9, R14, R9
+	KMOVQ        R14, K1
+	VMOVDQU8     lastLane<>+0(SB), Z24
+	VPERMB       Z28, Z24, K1, Z0
+	VPMOVB2M     Z0, K1
+	KMOVQ        K1, R10
+	ANDQ         R10, R14
+	ORQ          R14, R11
+	VPANDQ       unitBits<>+0(SB), Z0, Z0
+
+no_pairs:
+	SHRQ        $0x01, R12
+	VPTESTMB    Z25, Z6, K4, K1
+	KMOVQ       K1, R10
+	ANDQ        R10, R12
+	ORQ         R12, R9
+	VPTESTMB    Z25, Z5, K4, K1
+	KMOVQ       K1, R10
+	ORQ         R10, R9
+	ANDQ        R8, R9
+	ANDQ        R8, R11
+	KMOVQ       R11, K1
+	KMOVQ       R9, K4
+	VMOVDQU8.Z  Z5, K1, Z25
+	VPADDB      sixteens<>+0(SB), Z25, K4, Z25
+	VPXORQ      Z26, Z26, Z26
+	VPSADBW     Z26, Z25, Z25
+	VPSHUFD     $0x4e, Z25, Z26
+	VPADDQ      Z26, Z25, Z25
+	VPXORQ      Z26, Z26, Z26
+	VPSHUFB     Z26, Z25, Z26
+	VPANDQ      fifteens<>+0(SB), Z26, Z26
+	VPCMPUB     $0x01, Z26, Z9, K4
+	VPCOMPRESSB Z0, K1, Z0
+	VPEXPANDB.Z Z0, K4, Z0
+	VPSHUFB     Z18, Z0, Z24
+	VPMADDUBSW  Z24, Z12, Z24
+	VPMADDWD    Z13, Z24, Z24
+	VPSRLQ      $0x20, Z24, Z27
+	VPMULUDQ    Z14, Z24, Z24
+	VPORQ       Z27, Z24, Z24
+	VPSLLVQ     Z16, Z24, Z24
+	VPSRLVQ     Z15, Z24, Z24
+	VPSHUFD     $0x4e, Z24, Z27
+	VPORQ       Z27, Z24, Z24
+	VPANDQ      Z17, Z24, Z24
+	VPCMPUQ     $0x06, Z19, Z25, K1
+	VPORQ       oneWords<>+0(SB), Z24, K1, Z24
+	VPTESTMQ    sixteens<>+0(SB), Z23, K1
+	VPCMPUQ     $0x02, Z20, Z25, K1, K1
+	VMOVDQA64   Z22, K1, Z24
+	KORQ        K1, K2, K2
+	VPTESTMQ    hardCounts<>+0(SB), Z25, K1
+	VPTERNLOGQ  $0xff, Z24, Z24, K1, Z24
+	KORQ        K1, K3, K3
+	VPERMQ      Z24, Z11, Z24
 
 store:
 	VMOVDQU64 Y24, (DX)(DI*8)
@@ -367,10 +557,10 @@ store:
 four_end:
 	KORTESTQ K2, K2
 	SETNE    AL
-	MOVB     AL, anyLong+136(FP)
+	MOVB     AL, anyLong+144(FP)
 	KORTESTQ K3, K3
 	SETNE    AL
-	MOVB     AL, anyHard+137(FP)
+	MOVB     AL, anyHard+145(FP)
 	VZEROUPPER
 	RET
 

@@ -70,6 +70,9 @@ func (c *code) of(w weight) (value uint64, size int) {
 	}
 	start := c.limits[interval-1]
 	extra := bits.Len32(uint32(c.limits[interval] - start - 1))
+	if extra > 0 {
+		extra = max(extra, c.unit) // so that most letters are whole units, for the vector code
+	}
 	return uint64(interval)<<extra | uint64(w-start), c.unit + extra
 }
 

@@ -129,6 +129,10 @@ func (l *level) oneDigit(text []byte, depth int) (uint64, bool) {
 // deepFrom is the depth from which it pays to look for a mark.
 const deepFrom = 2
 
+// manyLeft is how many of a batch the vector code may leave before it is taught
+// another alphabet.
+const manyLeft = 16
+
 // digits is that of order.BatchKey. Texts that get to a deep digit mostly start
 // like the one before, so they go on from a mark in that, and do not start again.
 func (l *level) digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
@@ -138,9 +142,13 @@ func (l *level) digits(digits []uint64, more []bool, text []byte, spans []order.
 	var last []byte
 	var digit uint64
 	var from mark
+	left := 0
 	for i, s := range spans {
 		if digits[i] != undone {
 			continue
+		}
+		if left++; left == manyLeft && hasAVX512 {
+			l.planPairs(order.Cut(text, s))
 		}
 		if this := order.Cut(text, s); last == nil || !bytes.Equal(this, last) {
 			if depth >= deepFrom && !l.sharesMark(this, last, from) {

@@ -16,11 +16,11 @@ var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && c
 // at most 32. It reads nothing outside the spans.
 //
 //go:noescape
-func deriveAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (left int)
+func deriveAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit int, units int, skip int, enough int) (left int)
 
 // deriveFoursAVX512 is deriveAVX512 for four spans at a time, from the first 15 bytes
 // of each. If one of those is hard, the digit is all ones. If they do not settle it,
 // it is one less. unit is at most 7, skip under 15, and text at least 16 bytes.
 //
 //go:noescape
-func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)
+func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)

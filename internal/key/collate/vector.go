@@ -2,6 +2,7 @@ package collate
 
 import (
 	"math"
+	"sync/atomic"
 
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
@@ -26,9 +27,12 @@ type vectorPlan struct {
 	// enough is how many units from a digit's start settle it. Where a run goes
 	// backward, only the end of the text does.
 	enough int
+	// pairs is nil, or the one of allPairs that has last been of use.
+	pairs    atomic.Pointer[pairPlan]
+	allPairs [8]atomic.Pointer[pairPlan]
 }
 
-// The flags of a byte. asm/collate.go has them too.
+// The flags of a byte. asm/collatebytes.go has them too.
 const (
 	vectorHard = 1 << iota
 	vectorContracts
@@ -79,16 +83,17 @@ func (v *vectorPlan) derive(digits []uint64, more []bool, text []byte, spans []o
 		fill(digits, undone)
 		return true
 	}
+	pairs := v.pairs.Load()
 	skip, n, anyLong := v.units*depth, 0, false
 	if len(spans) >= 4 && len(text) > shortBytes && v.unit < 8 && skip < shortBytes && v.suitsShort(spans, skip) {
 		n = len(spans) &^ 3
-		anyLong, anyLeft = deriveFoursAVX512(digits, more, text, spans[:n], &v.tables, v.unit, v.units, skip, v.enough)
+		anyLong, anyLeft = deriveFoursAVX512(digits, more, text, spans[:n], &v.tables, pairs, v.unit, v.units, skip, v.enough)
 	}
 	fill(digits[n:], tooLong)
 	if anyLong {
 		n = 0
 	}
-	if n < len(spans) && deriveAVX512(digits[n:], more[n:], text, spans[n:], &v.tables, v.unit, v.units, skip, v.enough) > 0 {
+	if n < len(spans) && deriveAVX512(digits[n:], more[n:], text, spans[n:], &v.tables, pairs, v.unit, v.units, skip, v.enough) > 0 {
 		return true
 	}
 	return anyLeft
