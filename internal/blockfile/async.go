@@ -6,6 +6,9 @@ const (
 	// asyncFrom is how far a file is written before transfers go to the kernel.
 	// It takes the kernel some 30 ms to end its queue, which a smaller run would feel.
 	asyncFrom = 32 << 20
+	// asyncUntil is how far before the expected end of an output that begins, so that
+	// it is over when the output is.
+	asyncUntil = 64 << 20
 	// asyncDepth is the most transfers in the kernel's queue. Others get a thread.
 	asyncDepth = 128
 )
@@ -21,9 +24,10 @@ type async struct {
 	// turn holds a token while transfers are in flight and nobody collects them.
 	turn chan struct{}
 
-	mu      sync.Mutex
-	kernel  *kernelQueue // nil until it is of use
-	refused bool
+	mu     sync.Mutex
+	kernel *kernelQueue // nil until it is of use
+	// ended is set once no more transfers go to it.
+	ended bool
 	// flying has the requests in flight by their tags, and spare the other tags.
 	flying [asyncDepth]*request
 	spare  []int
@@ -45,10 +49,13 @@ func (a *async) submit(r *request) bool {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if a.kernel == nil && !a.refused && p.dir == writing && p.offset >= asyncFrom {
+	if p.file.expected > 0 && p.offset+asyncUntil > p.file.expected {
+		a.end()
+	}
+	if a.kernel == nil && !a.ended && p.dir == writing && p.offset >= asyncFrom {
 		a.open()
 	}
-	if len(a.spare) == 0 {
+	if a.ended || len(a.spare) == 0 {
 		return false
 	}
 	tag := a.spare[len(a.spare)-1]
@@ -65,7 +72,7 @@ func (a *async) submit(r *request) bool {
 
 func (a *async) open() {
 	kernel, err := openKernelQueue()
-	if a.refused = err != nil; a.refused {
+	if a.ended = err != nil; a.ended {
 		return // by seccomp, or by the system's limit: threads will do
 	}
 	a.kernel = kernel
@@ -77,10 +84,10 @@ func (a *async) open() {
 // collect finishes the transfers that have ended; if block is set, at least one.
 // The caller has taken the turn.
 func (a *async) collect(block bool) {
-	ended := a.kernel.ended(block)
+	events := a.kernel.ended(block)
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	for _, e := range ended {
+	for _, e := range events {
 		r := a.flying[e.tag]
 		a.flying[e.tag], a.spare = nil, append(a.spare, int(e.tag))
 		if p := r.parts[0]; e.result == int64(len(p.data)) {
@@ -92,26 +99,32 @@ func (a *async) collect(block bool) {
 	}
 	if len(a.spare) < asyncDepth {
 		a.turn <- struct{}{}
-	} else {
-		close(a.landed)
+		return
+	}
+	close(a.landed)
+	if a.ended {
+		a.end()
 	}
 }
 
-// retire ends the kernel's queue in the background, and returns nil. It is for
-// when the run has something else to wait for, such as a sync. But if transfers
-// are in flight, it only returns what tells of their end.
-func (a *async) retire() (landed chan struct{}) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	switch {
-	case a.kernel == nil:
-	case len(a.spare) < asyncDepth:
-		return a.landed
-	default:
+// end lets no more transfers in, and ends the kernel's queue in the background once
+// that is empty. The caller holds mu.
+func (a *async) end() {
+	if a.ended = true; len(a.spare) == asyncDepth {
 		a.retired.Go(a.kernel.close)
 		a.kernel, a.spare = nil, nil
 	}
-	return nil
+}
+
+// retire is end for when the run has something else to wait for, such as a sync. It
+// returns what tells that the transfers in flight have landed, or nil if there are none.
+func (a *async) retire() (landed chan struct{}) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.end(); a.kernel == nil {
+		return nil
+	}
+	return a.landed
 }
 
 // close waits for all transfers.

@@ -68,7 +68,7 @@ func TestMoreTransfersThanTheKernelTakesAtOnce(t *testing.T) {
 	}
 	expectError(t, load(d, s, got[:block], farOut+(count-1)*page), "the file shrank")
 
-	s.Discard() // which ends the kernel's queue, but not its use
+	s.Discard() // after which threads take over
 	must(t, cmp.Or(store(d, s, want[:page], farOut), load(d, s, got[page:block], farOut)))
 	if !bytes.Equal(got[page:block], want[:page]) {
 		t.Error("the page is wrong")
