@@ -18,6 +18,8 @@ type either struct {
 	// lines is nil if the options do not suit JSON lines.
 	lines   codec.Codec
 	decided bool
+	// titles is how many lines come before the first that is JSON, if that is among the first.
+	titles int
 }
 
 // OrElse returns the codec of JSON lines if the inputs start as those, and else that
@@ -58,7 +60,12 @@ func (e *either) Open(in *stream.Stream, stage budget.Region) (codec.Reader, err
 			return nil, cmp.Or(err, in.Close())
 		}
 	}
-	return e.Codec.Open(in, stage)
+	r, err := e.Codec.Open(in, stage)
+	if err != nil && e.titles > 0 {
+		err = fmt.Errorf("%w; it is taken for a table, since JSON starts only in line %d; --json --header=%d keeps what is above on top", err, e.titles+1, e.titles)
+	}
+	e.titles = 0
+	return r, err
 }
 
 func (e *either) choose(in *stream.Stream) error {
@@ -75,6 +82,8 @@ func (e *either) choose(in *stream.Stream) error {
 		}
 	}
 	if e.decided = true; !startOf(head, e.options.Options).isJSON() {
+		lines := bytes.Split(head[:min(len(head), stream.HeadBytes)], []byte("\n"))
+		e.titles = slices.IndexFunc(lines, func(line []byte) bool { return startOf(line, codec.Options{}).isJSON() })
 		return nil
 	}
 	if e.lines == nil {
