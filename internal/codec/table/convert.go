@@ -203,7 +203,7 @@ func (v *conversion) takeRow() bool {
 	if end == len(v.text) {
 		return false
 	}
-	next := end + delimited.LineEndSize(v.all[end:])
+	next := end + textio.AnyEndSize(v.all[end:])
 	if next == end || next > len(v.text) || next-v.read > v.longest || lines > 1 && v.joinsRows(v.text[v.read:end]) {
 		return false
 	}
@@ -245,7 +245,7 @@ func (v *conversion) measureRow() (end, cells, lines int) {
 		return len(text), 0, 0
 	}
 	if start+s.At > end {
-		lines += delimited.CountBreaks(text[start : start+s.At])
+		lines += lineEnds.Count(text[start : start+s.At])
 	}
 	return start + s.At, 1 + s.Separators, lines
 }
@@ -261,9 +261,9 @@ const (
 // length of text. Whether that line is in quotes cannot be known from here, so it
 // prefers one from which rows of the table's width follow.
 func (c *checker) guessRowStart(text []byte) int {
-	first := delimited.AfterLineEnd(text, 0)
+	first := lineEnds.After(text, 0)
 	near := text[:min(len(text), first+guessBytes)]
-	for at, tries := first, 0; at < len(near) && tries < guessLines; at, tries = delimited.AfterLineEnd(near, at), tries+1 {
+	for at, tries := first, 0; at < len(near) && tries < guessLines; at, tries = lineEnds.After(near, at), tries+1 {
 		if c.rowsFollow(near[at:]) {
 			return at
 		}
@@ -281,7 +281,7 @@ func (c *checker) rowsFollow(text []byte) bool {
 		if end == delimited.AtStrayText || s.Separators+1 != c.width {
 			return false
 		}
-		text = text[delimited.AfterLineEnd(text, s.At):]
+		text = text[lineEnds.After(text, s.At):]
 	}
 	return true
 }

@@ -39,7 +39,7 @@ func (c *checker) skipRows(text []byte, at, most int) (next, rows int) {
 		if !c.comments.Start(text[at:]) {
 			c.ScanRow(text[at:], &s)
 		}
-		end := delimited.AfterLineEnd(text, at+s.At)
+		end := lineEnds.After(text, at+s.At)
 		if !c.IsBlank(bytes.TrimRight(text[at:end], "\r\n")) {
 			rows++
 		}
@@ -58,9 +58,9 @@ func (r *reader) finishFooter(text []byte) (footer []byte, ok bool) {
 		if !r.comments.Start(text[at:]) {
 			end = r.ScanRow(text[at:], &s)
 		}
-		next := delimited.AfterLineEnd(text, at+s.At)
+		next := lineEnds.After(text, at+s.At)
 		row := bytes.TrimRight(text[at:next], "\r\n")
-		if delimited.CountBreaks(row) > 0 && (s.InQuotes() || end == delimited.AtStrayText || r.checker.joinsRows(row)) {
+		if lineEnds.Count(row) > 0 && (s.InQuotes() || end == delimited.AtStrayText || r.checker.joinsRows(row)) {
 			return nil, false
 		}
 		if !r.IsBlank(row) {

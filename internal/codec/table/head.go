@@ -43,15 +43,15 @@ type headRow struct {
 // rows returns up to most rows from an offset on, blank ones aside. It stops at
 // one that is not whole. Text after a closing quote counts as a row of no cells.
 func (h head) rows(d delimited.Dialect, from, most int) (rows []headRow) {
-	line := 1 + delimited.CountBreaks(h.text[:from])
+	line := 1 + lineEnds.Count(h.text[:from])
 	for at := from; at < len(h.text) && len(rows) < most; {
 		if at >= h.title && line > h.kept && h.comments.Start(h.text[at:]) {
-			at, line = delimited.AfterLineEnd(h.text, at), line+1
+			at, line = lineEnds.After(h.text, at), line+1
 			continue
 		}
 		var s delimited.Scan
 		end := d.ScanRow(h.text[at:], &s)
-		row := headRow{text: h.text[at : at+s.At], cells: s.Separators + 1, next: delimited.AfterLineEnd(h.text, at+s.At), line: line}
+		row := headRow{text: h.text[at : at+s.At], cells: s.Separators + 1, next: lineEnds.After(h.text, at+s.At), line: line}
 		if end == delimited.OutOfText && s.InQuotes() || row.next == len(h.text) && !h.whole {
 			break
 		}
@@ -63,7 +63,7 @@ func (h head) rows(d delimited.Dialect, from, most int) (rows []headRow) {
 		} else if len(rows) > 0 {
 			rows[len(rows)-1].beforeBlank = true
 		}
-		line += delimited.CountBreaks(h.text[at:row.next])
+		line += lineEnds.Count(h.text[at:row.next])
 		at = row.next
 	}
 	return rows
@@ -80,7 +80,7 @@ func (h head) sample(d delimited.Dialect, from, least, most, footer int) []headR
 
 // declaredSeparator reads Excel's first line, such as "sep=;", and returns its size.
 func (h head) declaredSeparator() (separator byte, size int) {
-	size = delimited.AfterLineEnd(h.text, 0)
+	size = lineEnds.After(h.text, 0)
 	line := bytes.TrimRight(h.text[:size], "\r\n")
 	if len(line) > 2 && line[0] == '"' && line[len(line)-1] == '"' {
 		line = line[1 : len(line)-1]

@@ -12,7 +12,7 @@ import (
 )
 
 // lineEnds are those of rows and comments.
-var lineEnds = textio.Ends{Terminator: '\n', CR: true}
+var lineEnds = textio.AnyEnd
 
 // line returns the number of the line that the reader is at, after so much of its
 // row. It is not known far into a file of which only a part is read.
@@ -22,7 +22,7 @@ func (p *position) line(before []byte) (number int64, known bool) {
 		limit = textio.HurriedLimit
 	}
 	earlier, known := lineEnds.LinesBefore(p.input, p.disk, limit)
-	return earlier + p.lines + 1 + int64(delimited.CountBreaks(before)), known
+	return earlier + p.lines + 1 + int64(lineEnds.Count(before)), known
 }
 
 // where names that line.
@@ -79,7 +79,7 @@ func (r *reader) errStray(before []byte) error {
 		marked = "escaped"
 	}
 	cause := "a quote within quotes must be " + marked
-	if delimited.CountBreaks(before) > 0 {
+	if lineEnds.Count(before) > 0 {
 		later := "a later line"
 		if line, known := r.line(before); known {
 			later = fmt.Sprint("line ", line)
@@ -97,7 +97,7 @@ func (r *reader) errUnclosed(row, open []byte, how string) error {
 // errJoined is for a row that may as well be several.
 func (r *reader) errJoined(row []byte) error {
 	return fmt.Errorf("%s: a quote in %s joins %d lines that are each a whole row; --quotes none reads them as rows, and --quotes double as one",
-		r.where(nil), codec.Quote(row), 1+delimited.CountBreaks(row))
+		r.where(nil), codec.Quote(row), 1+lineEnds.Count(row))
 }
 
 // errBad says why the current row is bad.

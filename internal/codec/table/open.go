@@ -134,7 +134,7 @@ func lineEndOf(text []byte) string {
 
 // resume goes on with rest, after what stays on top or is dropped.
 func (r *reader) resume(top, rest []byte) {
-	r.lines += int64(delimited.CountBreaks(top))
+	r.lines += int64(lineEnds.Count(top))
 	r.in.Unread(rest)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
+	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/key/delimited"
@@ -182,7 +183,7 @@ func (r *reader) takeRow() error {
 		r.pending[len(r.pending)-1] = delimited.Terminator
 		r.count(1)
 	}
-	r.lines += 1 + int64(delimited.CountBreaks(row))
+	r.lines += 1 + int64(lineEnds.Count(row))
 	return err
 }
 
@@ -213,7 +214,7 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 		return nil, 0, "", r.errNUL(row[:at])
 	case end == delimited.AtStrayText:
 		return nil, 0, "", r.errStray(row)
-	case delimited.CountBreaks(row) > 0 && !s.InQuotes() && r.checker.joinsRows(row):
+	case lineEnds.Count(row) > 0 && !s.InQuotes() && r.checker.joinsRows(row):
 		return nil, 0, "", r.errJoined(row)
 	case end == delimited.OutOfText && s.InQuotes() && len(row) < r.checker.longest:
 		return nil, 0, "", &codec.OpenEnd{Err: r.errUnclosed(row, r.From(row, s.Separators), "never closes")}
@@ -227,26 +228,12 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 	if len(row)+len(lineEnd) > r.checker.longest {
 		length := int64(len(row) + len(lineEnd) - 1)
 		if end == delimited.OutOfText && len(row) == r.checker.longest {
-			length = r.measureLine(len(row))
+			rest, _ := lineEnds.Measure(r.in)
+			length = int64(len(row)) + rest + 1 // its end may be CRLF
 		}
 		return nil, 0, "", &codec.TooLong{Where: r.where(nil), Start: codec.Quote(row), Length: length, AtLeast: true}
 	}
 	return row, s.Separators + 1, lineEnd, nil
-}
-
-// measureLine reads on to the end of a line that is too long, but not for ever.
-func (r *reader) measureLine(seen int) (length int64) {
-	const lookAhead = 64 << 20
-	for length = int64(seen); length < int64(seen)+lookAhead; {
-		data, _ := r.in.Peek()
-		n := delimited.AfterLineEnd(data, 0)
-		length += int64(n)
-		if n == 0 || data[n-1] == '\n' || data[n-1] == '\r' {
-			break
-		}
-		r.in.Skip(n)
-	}
-	return length
 }
 
 // learn takes in what a novel row shows, so that others like it are ordinary.
@@ -281,8 +268,8 @@ func (r *reader) Locate(i int, elem ram.Batch) (line int64, text []byte) {
 			}
 			i--
 		}
-		line += 1 + int64(delimited.CountBreaks(rest[:s.At]))
-		rest = rest[s.At+max(delimited.LineEndSize(rest[s.At:]), 1):]
+		line += 1 + int64(lineEnds.Count(rest[:s.At]))
+		rest = rest[s.At+max(textio.AnyEndSize(rest[s.At:]), 1):]
 	}
 	return line, delimited.WithoutCR(elem[:len(elem)-1])
 }

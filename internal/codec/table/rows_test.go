@@ -46,7 +46,7 @@ func checkRows(t *testing.T, d delimited.Dialect, text []byte, width int) {
 		got = append(got, checkCells(t, d, dst[:cap(dst)], at, end))
 		at = end + 1
 	}
-	if len(got) != p.rows || p.lines != delimited.CountBreaks(text[:p.read]) {
+	if len(got) != p.rows || p.lines != lineEnds.Count(text[:p.read]) {
 		t.Fatalf("%d rows and %d lines are counted in %q", p.rows, p.lines, text[:p.read])
 	}
 

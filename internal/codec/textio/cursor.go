@@ -210,22 +210,13 @@ func (c *Cursor) Rest() *stream.Stream {
 	return c.in
 }
 
-// lookAhead is how much of a line that is too long is read to measure it.
-const lookAhead = 64 << 20
-
 // TooLong returns the error for the next line, which has start at its front, and
 // of which taken bytes have left the stream.
 func (c *Cursor) TooLong(start []byte, taken int64) *codec.TooLong {
 	e := &codec.TooLong{Where: c.Where(), Start: codec.Quote(start), Length: taken, AtLeast: true}
-	for !c.Resumable && e.AtLeast && e.Length < taken+lookAhead {
-		data, err := c.in.Peek()
-		if i := c.index(data); i >= 0 || err != nil {
-			data, e.AtLeast = data[:max(i, 0)], err != nil && err != io.EOF
-			e.Length += int64(len(data))
-			break
-		}
-		e.Length += int64(len(data))
-		c.in.Skip(len(data))
+	if !c.Resumable {
+		rest, ended := c.Measure(c.in)
+		e.Length, e.AtLeast = taken+rest, !ended
 	}
 	return e
 }
@@ -270,14 +261,10 @@ func (e Ends) LinesBefore(in *stream.Stream, disk *blockfile.Disk, limit int64) 
 	defer func() { _ = arena.Release() }()
 	afterCR := false
 	err = disk.Scan(in.Name(), blockfile.Range{Length: in.Start()}, arena.Region(), func(data []byte) error {
-		lines += int64(bytes.Count(data, []byte{e.Terminator}))
-		if e.CR {
-			lines += int64(bytes.Count(data, []byte("\r")) - bytes.Count(data, []byte("\r\n")))
-			if afterCR && data[0] == '\n' {
-				lines--
-			}
-			afterCR = data[len(data)-1] == '\r'
+		if lines += int64(e.Count(data)); afterCR && data[0] == '\n' {
+			lines--
 		}
+		afterCR = e.CR && data[len(data)-1] == '\r'
 		return nil
 	})
 	return lines, err == nil

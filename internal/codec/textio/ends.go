@@ -6,6 +6,7 @@ package textio
 
 import (
 	"bytes"
+	"io"
 
 	"emsort/internal/budget"
 	"emsort/internal/codec/stream"
@@ -17,6 +18,32 @@ type Ends struct {
 	Terminator byte
 	// CR lets CR and CRLF end a line too. The Terminator is then LF.
 	CR bool
+}
+
+// AnyEnd is that of lists of keys and of tables.
+var AnyEnd = Ends{Terminator: '\n', CR: true}
+
+// AnyEndSize returns the size of the AnyEnd that text starts with, or 0 if
+// that depends on what follows text.
+func AnyEndSize(text []byte) int {
+	switch {
+	case text[0] == '\n':
+		return 1
+	case len(text) == 1:
+		return 0
+	case text[1] == '\n':
+		return 2
+	}
+	return 1
+}
+
+// Count returns the line ends in text.
+func (e Ends) Count(text []byte) int {
+	count := bytes.Count(text, []byte{e.Terminator})
+	if e.CR && bytes.IndexByte(text, '\r') >= 0 {
+		count += bytes.Count(text, []byte("\r")) - bytes.Count(text, []byte("\r\n"))
+	}
+	return count
 }
 
 func (e Ends) isEnd(c byte) bool { return c == e.Terminator || e.CR && c == '\r' }
@@ -85,13 +112,27 @@ func (e Ends) WholeWithin(text []byte, longest int) []byte {
 	return text[:n+len(e.Whole(text[n:]))]
 }
 
-// After returns the end of the line that holds byte at of whole lines.
+// After returns the end of the line that holds byte at, or else that of text.
 func (e Ends) After(text []byte, at int) int {
-	if at >= len(text) {
-		return len(text)
+	if _, size := e.Cut(text[min(at, len(text)):]); size > 0 {
+		return at + size
 	}
-	_, size := e.Cut(text[at:])
-	return at + size
+	return len(text)
+}
+
+// Measure reads on to the end of a line that is too long, but not for ever. It returns
+// how much of it has come, and whether that is all.
+func (e Ends) Measure(in *stream.Stream) (length int64, ended bool) {
+	const lookAhead = 64 << 20
+	for length < lookAhead {
+		data, err := in.Peek()
+		if i := e.index(data); i >= 0 || err != nil {
+			return length + int64(max(i, 0)), err == nil || err == io.EOF
+		}
+		length += int64(len(data))
+		in.Skip(len(data))
+	}
+	return length, false
 }
 
 // Boundary returns the end of the line of a file that holds byte at.

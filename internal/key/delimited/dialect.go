@@ -7,7 +7,6 @@
 package delimited
 
 import (
-	"bytes"
 	"encoding/binary"
 	"math/bits"
 
@@ -172,44 +171,12 @@ func (d Dialect) FindRows(rows []order.Span, text []byte, from, width int) (coun
 	return findRowsAVX2(rows, text[:min(len(text), from+order.HugeSize)], from, width, uint64(d.Separator), uint64(d.quote()))
 }
 
-// LineEndSize returns the size of the line end that text starts with, or 0 if
-// that depends on what follows text.
-func LineEndSize(text []byte) int {
-	switch {
-	case text[0] == '\n':
-		return 1
-	case len(text) == 1:
-		return 0
-	case text[1] == '\n':
-		return 2
-	}
-	return 1
-}
-
-// AfterLineEnd returns the offset after the next line end, or the length of text.
-func AfterLineEnd(text []byte, from int) int {
-	end := ascii.Find(text[:ascii.Find(text, from, '\n')], from, '\r')
-	if end == len(text) {
-		return end
-	}
-	return end + max(LineEndSize(text[end:]), 1)
-}
-
 // WithoutCR returns the row of an element.
 func WithoutCR(elem []byte) []byte {
 	if last := len(elem) - 1; last >= 0 && elem[last] == '\r' {
 		return elem[:last]
 	}
 	return elem
-}
-
-// CountBreaks returns the line breaks within a row.
-func CountBreaks(row []byte) int {
-	breaks := bytes.Count(row, []byte("\n"))
-	if bytes.IndexByte(row, '\r') >= 0 {
-		breaks += bytes.Count(row, []byte("\r")) - bytes.Count(row, []byte("\r\n"))
-	}
-	return breaks
 }
 
 // IsBlank reports whether a row has no cell at all. Ctrl-Z ends DOS files.

@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 
 	"emsort/internal/kernel/ascii"
@@ -38,12 +39,14 @@ func (p *Cells) content(elem []byte) content {
 
 // Cut implements key.Place.
 func (p *Cells) Cut(elem, room []byte) (text []byte, ok bool) {
-	if p.Count == 1 {
-		if c := p.cell(WithoutCR(elem), p.First); !c.escaped || p.KeepDoubled {
-			return c.text, true
-		}
+	var c content
+	if p.Count != 1 {
+		c = p.content(elem)
+	} else if one := p.cell(WithoutCR(elem), p.First); !one.escaped || p.KeepDoubled {
+		return one.text, true
+	} else {
+		c = content{Dialect: *p.Dialect, cell: one}
 	}
-	c := p.content(elem)
 	if text, ok := c.whole(); ok || room == nil {
 		return text, ok
 	}
@@ -114,10 +117,27 @@ func (k *cellBytes) Digits(digits []uint64, more []bool, text []byte, rows []ord
 	order.EachDigit(k, digits, more, text, rows, depth)
 }
 
+// Deepest implements order.ShallowKey. A digit goes through the cells before it.
+func (k *cellBytes) Deepest() int {
+	if k.Count == AllCells {
+		return order.ShallowDepth
+	}
+	return order.MaxDepth
+}
+
 func (k *cellBytes) Compare(a, b []byte) int {
 	if k.reading.Reverse {
 		a, b = b, a
 	}
+	if k.Count == AllCells && k.IsSimple() {
+		// Where rows first differ in bytes that are content wherever they stand, those decide.
+		x, y := k.From(WithoutCR(a), k.First), k.From(WithoutCR(b), k.First)
+		if n := order.SharedBytes(x, y); n < min(len(x), len(y)) && k.isAlwaysContent(x[n]) && k.isAlwaysContent(y[n]) {
+			return cmp.Compare(x[n], y[n])
+		}
+	}
 	x, y := k.content(a), k.content(b)
 	return x.compare(&y)
 }
+
+func (d Dialect) isAlwaysContent(c byte) bool { return c != d.Separator && c != '"' && c != ' ' }
