@@ -11,7 +11,7 @@ const noMember, leftToGo = -1, -2
 
 func jsonpath() { findMember() }
 
-func vectorOf(c byte) reg.VecVirtual { return splat(uint64(c) * eachByte) }
+func splatByte(c byte) reg.VecVirtual { return splat(uint64(c) * eachByte) }
 
 // blockBits returns a bit for each of 64 bytes, from a test of the 32 at an offset.
 func blockBits(test func(offset int, result reg.VecVirtual)) reg.GPVirtual {
@@ -85,7 +85,7 @@ func findMember() {
 	b.MOVQ(length("object"), end)
 	name, initial := loadVector(at(quoted, 0)), b.YMM()
 	b.VPBROADCASTB(at(quoted, 1), initial)
-	quote, backslash, lowerCase, opener, closer := vectorOf('"'), vectorOf('\\'), vectorOf(0x20), vectorOf('{'), vectorOf('}')
+	quote, backslash, lowerCase, opener, closer := splatByte('"'), splatByte('\\'), splatByte(0x20), splatByte('{'), splatByte('}')
 	strings := newStringFinder()
 	block, depth := b.GP64(), zero()
 	b.MOVQ(text, block)

@@ -160,7 +160,7 @@ func passFields() {
 		"passFieldsAVX2 returns the end of the nth field, and none left. If that is not in the",
 		"whole blocks of 64 bytes of text, it returns their end, and how many fields are left.")
 	layout, text, size, n := value("layout"), base("text"), length("text"), value("n")
-	enders, lowBits, blanks := loadVector(at(layout, 0)), vectorOf(0x0f), b.GP64()
+	enders, lowBits, blanks := loadVector(at(layout, 0)), splatByte(0x0f), b.GP64()
 	b.MOVQ(at(layout, 32), blanks)
 	b.ANDQ(operand.I8(-64), size)
 	enderBits := func(from operand.Mem) reg.GPVirtual {
