@@ -114,7 +114,7 @@ cross:
 
 generate:
 	cd asm && for f in kernel/ram/loops kernel/bitpack/rows kernel/order/wide kernel/record/loops storage/temp/sum codec/decimal/decimal \
-		key/collate/ascii key/delimited/rows key/jsonpath/member key/sortkey/fields key/number/plain; do p=$${f%/*}; \
+		key/collate/ascii key/datetime/form key/delimited/rows key/jsonpath/member key/sortkey/fields key/number/plain; do p=$${f%/*}; \
 		go run . -set $${p##*/} -pkg $${p##*/} -out ../internal/$${f}_amd64.s -stubs ../internal/$$p/stubs_amd64.go || exit; done
 
 dist: share $(NFPM)

@@ -21,7 +21,7 @@ func main() {
 	set := flag.String("set", "", "the package to generate for")
 	flag.Parse()
 	generate, ok := map[string]func(){"ram": ram, "bitpack": bitpack, "temp": checksum, "record": record, "order": stringKeys, "decimal": decimal, "sortkey": sortkey,
-		"collate": collate, "delimited": delimited, "jsonpath": jsonpath, "number": number}[*set]
+		"collate": collate, "datetime": datetime, "delimited": delimited, "jsonpath": jsonpath, "number": number}[*set]
 	if !ok {
 		log.Fatalf("unknown -set %q", *set)
 	}

@@ -6,7 +6,7 @@
 // readings. Other values of its column settle that, and it is an error if none does.
 //
 // A time is one digit, or two if it is finer than microseconds. The parser runs
-// once for each form that the values have, and a Column holds up to 200 KiB of those.
+// once for each form that the values have, and a Column holds up to 150 KiB of those.
 package datetime
 
 import (
@@ -99,9 +99,8 @@ const missingDigit = math.MaxUint64
 
 // Digit implements order.Key.
 func (c *Column) Digit(text []byte, depth int) (digit uint64, more bool) {
-	var s split
-	if f := c.forms.match(text, &s); f != nil {
-		return f.digit(text, &s) ^ c.flip, false
+	if digit = c.forms.one(text); digit != 0 {
+		return digit ^ c.flip, false
 	}
 	switch first, second, t := c.read(text, true); {
 	case t == 0:
@@ -115,13 +114,11 @@ func (c *Column) Digit(text []byte, depth int) (digit uint64, more bool) {
 
 // Digits implements order.BatchKey.
 func (c *Column) Digits(digits []uint64, more []bool, text []byte, values []order.Span, depth int) {
-	var s split
-	for i, span := range values {
-		value := order.Cut(text, span)
-		if f := c.forms.match(value, &s); f != nil {
-			digits[i], more[i] = f.digit(value, &s)^c.flip, false
-		} else {
-			digits[i], more[i] = c.Digit(value, depth)
+	c.forms.digits(digits, text, values, anyTraits)
+	clear(more)
+	for i, digit := range digits {
+		if digits[i] = digit ^ c.flip; digit == 0 {
+			digits[i], more[i] = c.Digit(order.Cut(text, values[i]), depth)
 		}
 	}
 }

@@ -237,13 +237,13 @@ func (p *parser) numbers(first int, mark byte) bool {
 func (p *parser) lastYear() bool {
 	year, figures := p.number()
 	if p.setYear(year); figures == 2 {
-		p.year, p.traits = widen(year), p.traits|shortYear
+		p.year, p.traits = firstShortYear+(year+100-firstShortYear%100)%100, p.traits|shortYear
 	}
 	return figures == 2 || figures == 4
 }
 
-// widen returns the year from 1969 to 2068 that ends in two figures, as POSIX has it.
-func widen(year int) int { return 1969 + (year+31)%100 }
+// A year of two figures is one of the hundred from firstShortYear on, as in POSIX.
+const firstShortYear = 1969
 
 func (p *parser) fromMonthName() bool {
 	p.month = p.name(months)

@@ -241,6 +241,7 @@ func TestFormsAgreeWithTheParser(t *testing.T) {
 		"2019-12-31T13:05:00.25+01:00", "2019-12-31Z", "2019-12-31-05:00", "20191231130500", "20191231T13-0130", "1/2/20 1:05 PM", "01.02.2020 10.00.00",
 		"1/2020", "2020-1", "2020-032", "2020-W01-1", "Feb 29 10:00:00", "29 Feb 20 12 a.m. EST", "10:00:00,1234567", "2020-01-01 10:00 -2500",
 		"Jan 1 10:00 +01:30 2020 -02", "Jan 1 1:00 PM CET 2020 EST", "[31/Dec/2019:10:00:00", "2020 Feb 29", "2020-01-01 10:00 GMT+1 (1)", "Feb 2020", "2020",
+		"2019-12-31T13:05:00.123456+01:00", "2019-12-31 13:05:00.123", "Tue, 31 Dec 2019 08:05:00 -0500", "0000-01-01", "9999-03-01",
 	}
 	for _, o := range []Options{{}, {OpenEnded: true}} {
 		for _, first := range []Findings{DayFirst, MonthFirst} {
@@ -252,9 +253,13 @@ func TestFormsAgreeWithTheParser(t *testing.T) {
 						figures[i] = []byte{0, 1, 2, byte(r.IntN(10)), text[i] - '0'}[min(r.IntN(12), 4)]
 					}
 					text = withFigures(text, figures)
+					text = append(text, "09:59 0123456789 0123456789 01234"...)[:len(text)]
 					got, _ := c.Digit(text, 0)
+					if portable := c.forms.digit(text, anyTraits); portable != c.forms.one(text) {
+						t.Fatalf("%q has the digit %#x, and %#x by the portable twin", text, c.forms.one(text), portable)
+					}
 					want, _, traits := c.read(text, true)
-					ordinary := c.CountOrdinary(text, []order.Span{order.NewSpan(0, len(text))})
+					ordinary := c.CountOrdinary(text[:cap(text)], []order.Span{order.NewSpan(0, len(text))})
 					if traits == 0 {
 						want = missingDigit
 					}
@@ -264,6 +269,17 @@ func TestFormsAgreeWithTheParser(t *testing.T) {
 					c.seen |= traits &^ knownFirst
 				}
 			}
+		}
+	}
+}
+
+func TestFormsReadEveryDay(t *testing.T) {
+	c, text := NewColumn(Options{}), make([]byte, 0, longestShape)
+	for day := time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC); day.Year() < 10000; day = day.AddDate(0, 0, 29) {
+		text = day.AppendFormat(text[:0], time.DateOnly)
+		c.Digit(text, 0)
+		if got := c.forms.one(text); got != digitOf(day) && !strings.HasSuffix(string(text), "02-29") {
+			t.Fatalf("%s has the digit %#x, want %#x", text, got, digitOf(day))
 		}
 	}
 }

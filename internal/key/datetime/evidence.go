@@ -130,10 +130,10 @@ func (c *Column) isMissing(value []byte) bool {
 
 // CountOrdinary implements key.Validator.
 func (c *Column) CountOrdinary(text []byte, values []order.Span) int {
-	var s split
+	var digits [order.Batch]uint64
+	c.forms.digits(digits[:len(values)], text, values, c.seen)
 	for i, span := range values {
-		value := order.Cut(text, span)
-		if f := c.forms.match(value, &s); (f == nil || f.traits&^c.seen != 0) && c.Judge(value) != key.Ordinary {
+		if digits[i] == 0 && c.Judge(order.Cut(text, span)) != key.Ordinary {
 			return i
 		}
 	}

@@ -2,16 +2,18 @@ package datetime
 
 import (
 	"encoding/binary"
+	"math"
 	"sync/atomic"
 
 	"emsort/internal/kernel/ascii"
+	"emsort/internal/kernel/order"
 )
 
 // This file is the faster twin of the parser. The shape of a value is its text with a
 // 0 for each figure. Values of one shape have their numbers in the same places, and
 // agree in all else, so the parser has to see only the first.
 
-// A part is a number of one or two figures.
+// A part is a number of one or two figures. Neighbours are summed in pairs.
 type part uint8
 
 const (
@@ -22,15 +24,17 @@ const (
 	hourPart
 	minutePart
 	secondPart
+	_
 	offsetHourPart
 	offsetMinutePart
-	parts
+	fractionPart // and the next two
+	parts        = 16
 )
 
 // A layout is where the parser has found the numbers of a value, and what its words mean.
 type layout struct {
-	// ends has the offset after each part, or 0 if there is none.
-	ends [parts]uint8
+	// ends has the offset after each whole part, or 0 if there is none.
+	ends [fractionPart]uint8
 	// fraction is the offset of that of a second, which has so many places.
 	fraction, places uint8
 	// halves is set by AM or PM, and west by an offset with a minus.
@@ -42,156 +46,193 @@ type layout struct {
 }
 
 const (
-	// A shape has up to longWords. Most have no more than shortWords, and cost less.
-	shortWords, longWords = 3, 5
-	longestShape          = 8 * longWords
-
+	longestShape = 32
 	// Names of months and weekdays make some hundred shapes of one way to write times.
-	formBits, formProbes = 11, 4
+	mostForms, formBits, formProbes = 700, 10, 8
+	// noFigure is picked for a figure that a part lacks.
+	noFigure = 0xff
 )
 
-type shape [longWords]uint64
+type shape [longestShape / 8]uint64
 
-// numbers holds, at the offset after each figure, what that makes with any figure before
-// it. At offset 0 it holds 0.
-type numbers [64]uint8
-
-// A form reads the values of one shape.
+// A form reads the values of one shape, by the same steps for each part. The assembly
+// relies on the order of its fields.
 type form struct {
 	shape shape
-	size  int
-	layout
-	// month and day are 0 unless the shape tells them, by a name or by leaving them out.
-	month, day int
-	lastHour   int
-	traits     traits
+	// picks has the offsets of the tens and the ones.
+	picks [parts][2]uint8
+	// base is added, so that months and days count from 0, and the sum is at most most.
+	// One below pivot then gets its bump, and all their weights.
+	base, most, pivot, weights [parts]int16
+	size                       int
+	shift                      int64
+	traits                     traits
+}
+
+var (
+	// bumps takes a year of two figures to the next century, and an hour past 12.
+	bumps = [parts]int16{yearPart: 100, hourPart: 12}
+	// dayTable has for each month and day twice the days since March, and 1 if that was
+	// in the year before. It has -1 for a day that not every year has.
+	dayTable = func() (table [12 * 32]int16) {
+		for i := range table {
+			month, day := i/32+1, i%32+1
+			if table[i] = -1; exists(1, month, day) {
+				table[i] = int16(2*(int(daysFromMarch[month])+day-1)) + int16(ascii.Bit(month < 3))
+			}
+		}
+		return table
+	}()
+)
+
+// newForm returns that of the value which p has read. first says how all dates that
+// start with two small numbers are read.
+func newForm(p *parser, first traits) form {
+	f := form{
+		shape: shapeOf(p.text), size: len(p.text), shift: int64(p.layout.shift), traits: p.traits,
+		most:    [parts]int16{99, 99, 11, 30, 23, 59, 59, 0, 23, 59, 99, 99, 99},
+		weights: [parts]int16{100, 1, 32, 1, 3600, 60, 1, 0, -3600, -60, 1e4, 1e2, 1},
+	}
+	ends := p.layout.ends
+	if p.traits&twoSmall != 0 {
+		if f.traits = f.traits&^twoSmall | first; first == dayFirst {
+			ends[monthPart], ends[dayPart] = ends[dayPart], ends[monthPart]
+		}
+	}
+	if p.traits&shortYear != 0 {
+		ends[centuryPart], f.base[centuryPart], f.pivot[yearPart] = 0, firstShortYear/100, firstShortYear%100
+	}
+	if p.layout.halves {
+		f.most[hourPart], f.pivot[hourPart], f.shift = 12, 12, f.shift-12*60*60
+	}
+	if p.layout.west {
+		f.weights[offsetHourPart], f.weights[offsetMinutePart] = 3600, 60
+	}
+	// A name tells a month, and what is left out is the first.
+	f.base[monthPart], f.base[dayPart] = -1, -1
+	if ends[monthPart] == 0 {
+		f.base[monthPart] += int16(p.month)
+	}
+	if ends[dayPart] == 0 {
+		f.base[dayPart] += int16(p.day)
+	}
+	for i := range f.picks {
+		f.picks[i] = [2]uint8{noFigure, noFigure}
+	}
+	for i, end := range ends {
+		for back := uint8(1); back <= min(end, 2) && ascii.IsDigit(p.text[end-back]); back++ {
+			f.picks[i][2-back] = end - back
+		}
+	}
+	for i := range p.layout.places {
+		f.picks[fractionPart+part(i/2)][i%2] = p.layout.fraction + i
+	}
+	return f
+}
+
+func shapeOf(text []byte) (s shape) {
+	var padded [longestShape]byte
+	copy(padded[:], text)
+	for i := range s {
+		word := binary.LittleEndian.Uint64(padded[8*i:])
+		marks := ascii.MarkRange(word, '0', '9')
+		s[i] = word &^ (marks>>3 - marks>>7)
+	}
+	return s
+}
+
+// digit returns the only one of a value, going upwards, or 0 if some number is out of
+// its usual range.
+func (f *form) digit(text []byte) uint64 {
+	var figures [math.MaxUint8 + 1]uint8
+	copy(figures[:], text)
+	var sums [parts / 2]int
+	for i, pick := range f.picks[:fractionPart+microPlaces/2] {
+		n := f.base[i] + int16(figures[pick[0]]&15*10+figures[pick[1]]&15)
+		if uint16(n) > uint16(f.most[i]) {
+			return 0
+		}
+		sums[i/2] += int(n+bumps[i]*int16(ascii.Bit(n < f.pivot[i]))) * int(f.weights[i])
+	}
+	year, day, second, micro := sums[0], sums[1], sums[2]+sums[3]+sums[4], sums[5]+sums[6]
+	if dayTable[day] < 0 {
+		return 0
+	}
+	return firstDigit(days(year, day/32+1, day%32+1)*secondsPerDay+int64(second)+f.shift, uint64(micro))
 }
 
 // forms is a hash table that all workers add to. Nothing leaves it.
-type forms [1 << formBits]atomic.Pointer[form]
-
-// A split is a value as its shape and its numbers.
-type split struct {
-	shape   shape
-	numbers numbers
-	// These are set by match.
-	year, month, day int
+type forms struct {
+	// slots are indexes of held, from 1. They are read and written atomically.
+	slots [1 << formBits]uint32
+	held  [1 + mostForms]form
+	count atomic.Uint32
 }
 
-// fronts has the masks of the words of a value of each size.
-var fronts = func() (masks [longestShape + 1]shape) {
-	for size := range masks {
-		for i := range size {
-			masks[size][i/8] |= 0xff << (i % 8 * 8)
-		}
-	}
-	return masks
-}()
-
-// find splits a text of up to longestShape bytes into r. It returns the form of that
-// shape, or else a slot for it, if one is free.
-func (t *forms) find(text []byte, r *split) (f *form, free *atomic.Pointer[form]) {
-	size, masks := len(text), &fronts[len(text)]
-	if cap(text) < longestShape {
-		text = append(make([]byte, 0, longestShape), text...)
-	}
-	padded := (*[longestShape]byte)(text[:longestShape])
-	s, before := &r.shape, uint64(0)
-	splitWord := func(i int) {
-		word := binary.LittleEndian.Uint64(padded[8*i:]) & masks[i]
-		marks := ascii.MarkRange(word, '0', '9')
-		figures := word & (marks>>3 - marks>>7)
-		binary.LittleEndian.PutUint64(r.numbers[8*i+1:], figures+10*(figures<<8|before>>56))
-		s[i], before = word^figures, figures
-	}
-	splitWord(0)
-	splitWord(1)
-	splitWord(2)
-	if s[3], s[4] = 0, 0; size > 8*shortWords {
-		splitWord(3)
-		splitWord(4)
+// find returns the form of a text, or else a slot for it, if one is free.
+func (t *forms) find(text []byte) (f *form, free *uint32) {
+	if len(text) > longestShape {
+		return nil, nil
 	}
 	const odd = 0x9e3779b97f4a7c15
-	hash := (s[0] + 3*s[1] + 9*s[2] + 5*s[3] + s[4]) * odd >> (64 - formBits)
+	s := shapeOf(text)
+	hash := (s[0] + 3*s[1] + 9*s[2] + 5*s[3]) * odd >> (64 - formBits)
 	for i := range uint64(formProbes) {
-		slot := &t[(hash+i)%uint64(len(t))]
-		if f = slot.Load(); f == nil {
+		slot := &t.slots[(hash+i)%uint64(len(t.slots))]
+		index := atomic.LoadUint32(slot)
+		if index == 0 {
 			return nil, slot
 		}
-		if (f.shape[0]^s[0])|(f.shape[1]^s[1])|(f.shape[2]^s[2])|(f.shape[3]^s[3])|(f.shape[4]^s[4])|uint64(f.size^size) == 0 {
+		if f = &t.held[index]; f.shape == s && f.size == len(text) {
 			return f, nil
 		}
 	}
 	return nil, nil
 }
 
-// add keeps the form of the value that p has read. first, unless 0, says how all dates
-// that start with two small numbers are read.
+// add keeps the form of the value that p has read. first is as for newForm, or 0 while
+// each such date has to be looked at.
 func (t *forms) add(p *parser, first traits) {
-	const ordered = knownFirst | eitherFirst | sameFirst
-	if len(p.text) > longestShape || p.layout.rare || !p.atEnd() || p.traits&ordered != 0 && first == 0 {
+	if p.layout.rare || !p.atEnd() || p.traits&twoSmall != 0 && first == 0 {
 		return
 	}
-	var r split
-	_, free := t.find(p.text, &r)
-	if free == nil {
-		return
-	}
-	f := &form{shape: r.shape, size: len(p.text), layout: p.layout, traits: p.traits, lastHour: 23}
-	if p.traits&ordered != 0 {
-		if f.traits = f.traits&^ordered | first; first == dayFirst {
-			f.ends[monthPart], f.ends[dayPart] = f.ends[dayPart], f.ends[monthPart]
+	if _, free := t.find(p.text); free != nil && t.count.Load() < mostForms {
+		if index := t.count.Add(1); index <= mostForms {
+			t.held[index] = newForm(p, first)
+			atomic.CompareAndSwapUint32(free, 0, index)
 		}
 	}
-	if f.ends[monthPart] == 0 {
-		f.month = p.month
-	}
-	if f.ends[dayPart] == 0 {
-		f.day = p.day
-	}
-	if f.halves {
-		f.lastHour = 12
-	}
-	free.CompareAndSwap(nil, f)
 }
 
-// match splits a value into r, and returns its form. It returns nil for what it leaves
-// to the parser: a new shape, or a number that is out of its usual range.
-func (t *forms) match(text []byte, r *split) *form {
-	if len(text) > longestShape {
-		return nil
+// anyTraits lets digits read every form.
+const anyTraits = ^traits(0)
+
+// digits gives the only digit of each value, going upwards. It gives 0 for what it leaves
+// to the parser, and for a form with traits that are not allowed. It may read all of text.
+func (t *forms) digits(digits []uint64, text []byte, values []order.Span, allowed traits) {
+	if hasVectors {
+		readFormsAVX2(digits, values, text, &t.slots, &t.held[0].shape[0], &dayTable, &bumps, uint64(allowed))
+		return
 	}
-	f, _ := t.find(text, r)
-	if f == nil {
-		return nil
+	for i, span := range values {
+		digits[i] = t.digit(order.Cut(text, span), allowed)
 	}
-	spare := (f.lastHour - f.get(r, hourPart)) | (59 - f.get(r, minutePart)) | (59 - f.get(r, secondPart)) |
-		(23 - f.get(r, offsetHourPart)) | (59 - f.get(r, offsetMinutePart))
-	if r.year, r.month, r.day = 100*f.get(r, centuryPart)+f.get(r, yearPart), f.month+f.get(r, monthPart), f.day+f.get(r, dayPart); f.traits&shortYear != 0 {
-		r.year = widen(f.get(r, yearPart))
-	}
-	if spare < 0 || !exists(r.year, r.month, r.day) {
-		return nil
-	}
-	return f
 }
 
-func (f *form) get(r *split, p part) int { return int(r.numbers[f.ends[p]%uint8(len(r.numbers))]) }
-
-// digit returns the only one, going upwards, of a value that has matched.
-func (f *form) digit(text []byte, r *split) uint64 {
-	hour := f.get(r, hourPart)
-	hour -= 12 * int(ascii.Bit(hour == 12)&ascii.Bit(f.halves))
-	minutes := 60*hour + f.get(r, minutePart)
-	if f.ends[offsetHourPart] != 0 {
-		minutes += (60*f.get(r, offsetHourPart) + f.get(r, offsetMinutePart)) * (2*int(ascii.Bit(f.west)) - 1)
+// one is digits for one value, of any form.
+func (t *forms) one(value []byte) uint64 {
+	if cap(value) < longestShape {
+		return t.digit(value, anyTraits)
 	}
-	var micro uint64
-	for i := range f.places {
-		micro += uint64(text[f.fraction+i]-'0') * placeMicros[i]
-	}
-	return firstDigit(days(r.year, r.month, r.day)*secondsPerDay+int64(60*minutes+f.get(r, secondPart))+int64(f.shift), micro)
+	var digit [1]uint64
+	t.digits(digit[:], value[:cap(value)], []order.Span{order.NewSpan(0, len(value))}, anyTraits)
+	return digit[0]
 }
 
-// placeMicros is the microseconds in each decimal place of a second.
-var placeMicros = [microPlaces]uint64{1e5, 1e4, 1e3, 1e2, 1e1, 1}
+// digit is the portable twin of digits.
+func (t *forms) digit(value []byte, allowed traits) uint64 {
+	if f, _ := t.find(value); f != nil && f.traits&^allowed == 0 {
+		return f.digit(value)
+	}
+	return 0
+}

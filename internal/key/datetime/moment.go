@@ -23,6 +23,7 @@ const (
 
 	kinds      = dated | yearless | clockOnly
 	knownFirst = dayFirst | monthFirst
+	twoSmall   = knownFirst | eitherFirst | sameFirst
 )
 
 // A moment is a time as it was written. One with eitherFirst has its first number
