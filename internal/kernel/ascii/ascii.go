@@ -53,14 +53,15 @@ func MarkBlanks(w uint64) uint64 { return MarkZeros(w^' '*Ones) | MarkRange(w, '
 // LastIndex is bytes.LastIndexByte, by words, and by vectors if c is far.
 func LastIndex(text []byte, c byte) int {
 	const block = 512
-	for len(text) >= block {
-		for stop := len(text) - block; len(text) > stop; text = text[:len(text)-8] {
-			if found := MarkZeros(binary.LittleEndian.Uint64(text[len(text)-8:]) ^ uint64(c)*Ones); found != 0 {
-				return len(text) - 1 - bits.LeadingZeros64(found)/8
+	for stop := len(text) - block; len(text) >= 8; text = text[:len(text)-8] {
+		if len(text) <= stop {
+			for len(text) >= 2*block && bytes.IndexByte(text[len(text)-block:], c) < 0 {
+				text = text[:len(text)-block]
 			}
+			stop = 0
 		}
-		for len(text) >= block && bytes.IndexByte(text[len(text)-block:], c) < 0 {
-			text = text[:len(text)-block]
+		if found := MarkZeros(binary.LittleEndian.Uint64(text[len(text)-8:]) ^ uint64(c)*Ones); found != 0 {
+			return len(text) - 1 - bits.LeadingZeros64(found)/8
 		}
 	}
 	return bytes.LastIndexByte(text, c)

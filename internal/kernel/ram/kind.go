@@ -116,7 +116,7 @@ type Kind interface {
 	// NewSplitter prepares to split over ascending bounds, at most MaxBounds.
 	// Their elements must stay as they are while it is in use.
 	NewSplitter(bounds []Bound) Splitter
-	// Merge merges sorted runs into scratch, which must be twice their total
+	// Merge merges sorted runs into scratch, which must be at least twice their total
 	// size, and returns the result: the run itself, if there is only one. Ties go
 	// to the earlier run. With verify, the runs may be out of order. It then
 	// returns what MergeHeads would give, or else false.

@@ -13,7 +13,7 @@ func (k *Keys) Merge(runs []Batch, scratch Batch, verify bool) (Batch, bool) {
 		if verify && slices.ContainsFunc(runs, func(r Batch) bool { return k.FirstDisorder(r, false) < len(r) }) {
 			return false
 		}
-		mergeTree(dst, tmp, runs)
+		mergeTree(dst, tmp[:len(dst)], runs)
 		return true
 	})
 }
@@ -38,8 +38,8 @@ func (*Keys) MergeHeads(dst Batch, runs []Batch) (n int) {
 	return KeyBytes * n
 }
 
-// A RangeMerger merges runs into dst on one worker, and reports whether they were
-// in order. It may use tmp, which is as long as dst, and destroy its list of runs.
+// A RangeMerger merges one or more runs, none empty, into dst on one worker, and reports
+// whether they were in order. It may destroy their list and tmp, which is no shorter than dst.
 type RangeMerger func(worker int, dst, tmp Batch, runs []Batch) bool
 
 // MergeWide is Kind.Merge. It cuts the runs into ranges that fit the cache, and has
@@ -47,7 +47,7 @@ type RangeMerger func(worker int, dst, tmp Batch, runs []Batch) bool
 // it rises, so the runs are in order if all their ranges are.
 func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, merge RangeMerger) (Batch, bool) {
 	total, longest := 0, Batch(nil)
-	runs = slices.DeleteFunc(slices.Clone(runs), func(r Batch) bool { return len(r) == 0 })
+	runs = withoutEmpty(slices.Clone(runs))
 	for _, r := range runs {
 		if total += len(r); len(r) > len(longest) {
 			longest = r
@@ -57,7 +57,7 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, mer
 		return longest, !verify || FirstDisorderWide(k, team, longest, false) == total
 	}
 	// The longest run is the best sample of all that costs nothing to sort.
-	cuts := CutShares(k, longest, total/max(mergeBytes, 2048*len(runs))+1)
+	cuts := CutShares(k, longest, total/max(mergeBytes, mergePart*len(runs))+1)
 	tasks := len(cuts) - 1
 	parts := make([]Batch, tasks*len(runs))
 	team.Do(len(runs), func(_, r int) {
@@ -65,7 +65,7 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, mer
 		for t := range tasks {
 			n := len(rest)
 			if cuts[t+1] < len(longest) {
-				n = k.Rank(rest, Bound{Elem: longest[cuts[t+1]:]})
+				n = rankNear(k, rest, Bound{Elem: longest[cuts[t+1]:]}, len(rest)/(tasks-t))
 			}
 			parts[t*len(runs)+r], rest = rest[:n], rest[n:]
 		}
@@ -82,23 +82,33 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, mer
 	var fell atomic.Bool
 	team.Do(tasks, func(worker, t int) {
 		from, to := starts[t], starts[t+1]
-		at := from
-		if largest*team.Size() <= len(tmp) {
-			at = largest * worker // the same place every time, so it stays in cache
+		own := tmp[from:to]
+		if each := len(tmp) / min(tasks, team.Size()) &^ (KeyBytes - 1); largest <= each {
+			own = tmp[each*worker:][:each] // the same place every time, so it stays in cache
 		}
-		if !merge(worker, dst[from:to], tmp[at:][:to-from], parts[t*len(runs):][:len(runs)]) {
+		if from < to && !merge(worker, dst[from:to], own, withoutEmpty(parts[t*len(runs):][:len(runs)])) {
 			fell.Store(true)
 		}
 	})
 	return dst, !fell.Load()
 }
 
+func withoutEmpty(runs []Batch) []Batch {
+	return slices.DeleteFunc(runs, func(r Batch) bool { return len(r) == 0 })
+}
+
+// rankNear is Kind.Rank with a guess, which spares it half of its cache misses.
+func rankNear(k Kind, sorted Batch, bound Bound, guess int) int {
+	near := k.Fit(sorted, 2*guess)
+	n := k.Rank(near, bound)
+	if n == len(near) {
+		n += k.Rank(sorted[n:], bound)
+	}
+	return n
+}
+
 // mergeTree merges runs in pairs, back and forth between tmp and dst.
 func mergeTree(dst, tmp Batch, runs []Batch) {
-	runs = slices.DeleteFunc(runs, func(r Batch) bool { return len(r) == 0 })
-	if len(runs) == 0 {
-		return
-	}
 	passes := max(bits.Len(uint(len(runs)-1)), 1)
 	if passes%2 == 0 {
 		dst, tmp = tmp, dst

@@ -3,16 +3,24 @@ package record
 import (
 	"slices"
 
+	"emsort/internal/budget"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
 
-// Merge implements ram.Kind with one loser tree for each range of keys.
+// Merge implements ram.Kind, one range of keys at a time. A loser tree merges that, or
+// else an index sorts it. An index derives digits in batches and waits for no match,
+// so it is up to twice as fast on many runs, or on keys that have to be found: see
+// BenchmarkMerge.
 func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batch, bool) {
-	return ram.MergeWide(k, k.team, runs, scratch, verify, func(worker int, dst, _ ram.Batch, runs []ram.Batch) bool {
-		runs = slices.DeleteFunc(runs, func(r ram.Batch) bool { return len(r) == 0 })
-		if len(runs) == 0 {
-			return true
+	_, whole := k.order.Keys[0].(order.Bytes)
+	return ram.MergeWide(k, k.team, runs, scratch, verify, func(worker int, dst, tmp ram.Batch, runs []ram.Batch) bool {
+		if len(runs) >= indexedRuns || !whole {
+			if x := k.indexOfRuns(worker, runs, tmp); x != nil {
+				x.sort(place{})
+				k.gather(dst, x.text, x.spans)
+				return !verify || x.keptInOrder(runs)
+			}
 		}
 		var first place
 		if !verify {
@@ -22,6 +30,43 @@ func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batc
 		q.merge(dst, false)
 		return !q.fell
 	})
+}
+
+// indexOfRuns copies runs to mem, and returns their index there, or nil if mem is too small.
+func (k *Kind) indexOfRuns(worker int, runs []ram.Batch, mem ram.Batch) *index {
+	var size ram.Size
+	for _, run := range runs {
+		size = size.Plus(ram.SizeOf(k, run))
+	}
+	words := budget.AlignedWords(mem[size.Bytes:])
+	if indexWords*size.Count > int64(len(words)) {
+		return nil
+	}
+	text := mem[:0:size.Bytes]
+	for _, run := range runs {
+		text = append(text, run...)
+	}
+	x := k.newIndex(worker, text, words[:indexWords*size.Count])
+	x.add(fragment{0, len(text)})
+	return x
+}
+
+// keptInOrder reports whether the sort has left the elements of each run in their order,
+// and so whether they were sorted. It overwrites the text, to mark who may come next.
+func (x *index) keptInOrder(runs []ram.Batch) bool {
+	mayCome, at := x.text, 0
+	clear(mayCome)
+	for _, run := range runs {
+		mayCome[at], at = 1, at+len(run)
+	}
+	for _, s := range x.spans {
+		from := int(s >> order.SizeBits)
+		if mayCome[from] == 0 {
+			return false
+		}
+		mayCome[min(from+len(x.bodyOf(s))+x.trailer, len(mayCome)-1)] = 1
+	}
+	return true
 }
 
 // commonPlace returns a place before which all elements of some sorted runs agree.

@@ -66,10 +66,14 @@ func TestMergesTakeTheLeastHeadWhateverIsShared(t *testing.T) {
 	}
 	for round := range 144 {
 		k := record.Lines(nil, order.Order{Keys: orders[round%6], Stable: true}, '\n', 1<<20)
-		longest, runs := []int{6, 30, 700, 70_000}[round/6%4], make([]ram.Batch, 1+rng.IntN(9))
+		longest, runs := []int{6, 30, 700, 70_000}[round/6%4], make([]ram.Batch, 1+rng.IntN(9)+round/96*32)
+		count := min(400, 400_000/longest)
+		if len(runs) > 32 {
+			count = max(count/8, 1)
+		}
 		sorted := round/24%2 == 0
 		for i := range runs {
-			lines := nestedLines(rand.New(rand.NewPCG(uint64(round), 0)), min(400, 400_000/longest), longest)
+			lines := nestedLines(rand.New(rand.NewPCG(uint64(round), 0)), count, longest)
 			lines = slices.DeleteFunc(lines, func([]byte) bool { return rng.IntN(2) == 0 })
 			slices.SortStableFunc(lines, func(a, b []byte) int { return k.Compare(a, b) })
 			for swaps := rng.IntN(1 << rng.IntN(8)); !sorted && swaps > 0 && len(lines) > 0; swaps-- {
@@ -79,8 +83,9 @@ func TestMergesTakeTheLeastHeadWhateverIsShared(t *testing.T) {
 			runs[i] = slices.Concat(lines...)
 		}
 		want := byHeads(k, runs)
-		for _, verify := range []bool{true, !sorted} {
-			if got, ok := k.Merge(runs, make(ram.Batch, 2*len(want)), verify); ok || sorted {
+		for i, verify := range []bool{true, !sorted, true, !sorted} {
+			forIndex := i / 2 * 48 * k.Count(want)
+			if got, ok := k.Merge(runs, make(ram.Batch, 2*len(want)+forIndex), verify); ok || sorted {
 				sorttest.Equal(t, got, want)
 			}
 		}
@@ -106,5 +111,37 @@ func TestACommonPrefixIsNotDerivedAgainAndAgain(t *testing.T) {
 	sorttest.Equal(t, got, want)
 	if derived > 8*count {
 		t.Errorf("a merge derived %d digits for each line", derived/count)
+	}
+	got, derived = make(ram.Batch, len(want)), 0
+	for n := 0; n < len(got); {
+		n += k.MergeHeads(got[n:], runs)
+	}
+	sorttest.Equal(t, got, want)
+	if derived > 8*count {
+		t.Errorf("a queue derived %d digits for each line", derived/count)
+	}
+}
+
+// BenchmarkMerge merges one range: by a tree, since its scratch is the least, and with
+// room for an index.
+func BenchmarkMerge(b *testing.B) {
+	const count = 8000
+	for name, key := range map[string]order.Key{"lines": order.Bytes{}, "keys": struct{ order.BatchKey }{order.Bytes{}}} {
+		for _, n := range []int{2, 32, 256} {
+			k, rng := record.Lines(nil, order.Order{Keys: []order.Key{key}}, '\n', 100), rand.New(rand.NewPCG(1, 1))
+			runs, bytes := make([]ram.Batch, n), 0
+			for i := range count {
+				line, run := fmt.Appendf(nil, "/srv/%04d/%016x\n", i/10, i*i), rng.IntN(n)
+				runs[run], bytes = append(runs[run], line...), bytes+len(line)
+			}
+			for _, times := range []int{2, 8} {
+				b.Run(fmt.Sprintf("%s/runs=%d/scratch=%d", name, n, times), func(b *testing.B) {
+					for scratch := make(ram.Batch, times*bytes); b.Loop(); {
+						k.Merge(runs, scratch, true)
+					}
+					b.ReportMetric(float64(b.Elapsed())/float64(b.N)/count, "ns/element")
+				})
+			}
+		}
 	}
 }

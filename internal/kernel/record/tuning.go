@@ -66,6 +66,9 @@ const (
 	// leastSkip is the fewest shared digits that cost more to derive than to find.
 	leastSkip = 2
 
+	// indexedRuns is the fewest runs of whole lines that an index merges faster than a tree.
+	indexedRuns = 32
+
 	// codedDigits is how many digits of a key a merge derives, unless it can skip
 	// those that are shared. Elements that agree for longer are compared.
 	codedDigits = 4
