@@ -93,7 +93,7 @@ FUZZTIME ?= 3m
 fuzz:
 	for t in codec/keyfile:Text codec/keyfile:NpyHeader codec/commands:Command key/sortkey:Keys budget:Sizes \
 		key/datetime:Time key/datetime:Pattern key/listed:List key/jsonpath:Path codec/table:Rows codec/table:Table codec/textio:Margins key/number:Cell \
-		codec/compress/codecs:Reader; do \
+		codec/compress/codecs:Reader key/locale:Archive key/collate:Table; do \
 		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
 
 $(LINT):

@@ -12,8 +12,6 @@ import (
 	"emsort/internal/budget"
 )
 
-const english = "en_US.UTF-8"
-
 func init() { register(ofMachines, (*lab).sweep) }
 
 // A course is one way to sort one shape, at every size.
@@ -52,8 +50,7 @@ func (l *lab) sweep() error {
 		return nil
 	}
 	locales := []string{"C", english}
-	if l.shell("locale -a | grep -ix en_US.utf-*8") != nil {
-		fmt.Printf("\n%s is skipped: install locales-all.\n", english)
+	if !l.hasEnglish() {
 		locales = locales[:1]
 	}
 	var bouts []bout
