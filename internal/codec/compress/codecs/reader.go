@@ -313,6 +313,7 @@ func (r *reader) startLanes() {
 	c := codecOf(r.format)
 	r.window, r.quit = r.span.window, make(chan struct{})
 	room := r.room.Bytes - r.room.Reserve
+	heapRoom.Store(int64(room))
 	count := int(int64(room) / (int64(need(c, r.window)) + r.span.content*3/2))
 	count = max(min(count, r.room.Workers), 1)
 	pieces := leastPieces + max(room/count-need(c, r.window), 0)/pieceBytes

@@ -65,6 +65,7 @@ type slot struct {
 type writer struct {
 	dst io.Writer
 	encoding
+	room       int
 	chunkBytes int
 	encoders   []encoder
 	slots      []slot
@@ -74,7 +75,7 @@ type writer struct {
 
 // NewWriter implements compress.Codecs.
 func (All) NewWriter(dst io.Writer, f compress.Format, room compress.Room) io.WriteCloser {
-	w := &writer{dst: dst, encoding: encodingOf(f)}
+	w := &writer{dst: dst, encoding: encodingOf(f), room: room.Bytes}
 	chunk, encoders := w.plan(room)
 	w.chunkBytes, w.encoders, w.slots = chunk, make([]encoder, encoders), make([]slot, 2*encoders)
 	return w
@@ -105,6 +106,7 @@ func (w *writer) start() {
 	before := w.slot(w.started + len(w.encoders)).done
 	s.done = make(chan struct{})
 	w.started++
+	heapRoom.Store(int64(w.room))
 	go func() {
 		defer close(s.done)
 		if before != nil {
