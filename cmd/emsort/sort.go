@@ -129,7 +129,7 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	case s.check != "" && spec.Data.Limited:
 		return errors.New("-c and -C write nothing, so they exclude --limit")
 	case s.explain:
-		plan, err := job.Explain(spec, a.system(spec.Resources), s.merge || s.check != "")
+		plan, err := job.Explain(spec, a.system(spec.Resources), s.task())
 		if err == nil {
 			_, err = fmt.Fprint(f.OutOrStdout(), plan)
 		}
@@ -147,4 +147,15 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 		return process.Quietly(err)
 	}
 	return err
+}
+
+// task returns the job that the flags ask for.
+func (s *sortFlags) task() job.Task {
+	switch {
+	case s.check != "":
+		return job.Checking
+	case s.merge:
+		return job.Merging
+	}
+	return job.Sorting
 }

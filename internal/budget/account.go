@@ -16,7 +16,7 @@ const (
 	// Program is the part of the Overhead that the program and the runtime need.
 	Program = 6 << 20
 	// SmallM is the M under which the other parts would crowd out the last. They
-	// are small then, and the Overhead covers them all.
+	// are small then, and the Overhead covers them as far as it lasts.
 	SmallM = 4 << 20
 
 	// All is the Wish of a part that can use whatever is left.
@@ -42,7 +42,7 @@ type Claim struct {
 	// The part cannot work with less than Least, and has no use for more than
 	// Wish, if that is more.
 	Least, Wish int
-	// Covered is how much of it the Overhead pays for.
+	// Covered is how much of it the Overhead pays for, as far as that lasts.
 	Covered int
 	// Text says that the buffer is written only from the front, and with no more than
 	// textGrowth bytes for each that has come from the inputs.
@@ -61,7 +61,7 @@ type Part struct {
 type Account struct {
 	m, keep int
 	parts   []Part
-	last    Part
+	last    []Part
 
 	mu    sync.Mutex // for the arena, since inputs arrive on any goroutine
 	arena *Arena
@@ -139,43 +139,42 @@ func (a *Account) Expect(input int64) (err error) {
 	return err
 }
 
-// Keep sets the least of the last part aside from all later wishes.
+// Keep sets the least of the parts to come aside from all wishes until then.
 func (a *Account) Keep(least int) { a.keep = least }
 
-// left returns the bytes of M that no part but the last has.
-func (a *Account) left() int {
-	left := a.m
+// left returns the bytes of M, and of the Overhead, that no part but the last has.
+func (a *Account) left() (ofM, beyond int) {
+	ofM, beyond = a.m, Overhead-Program
 	for _, p := range a.parts {
-		left -= p.OfM
+		ofM, beyond = ofM-p.OfM, beyond-p.Beyond
 	}
-	return left
+	return ofM, beyond
 }
 
-// grant returns the part that c gets, if so many bytes of M are left.
-func (a *Account) grant(c Claim, left, keep int) (p Part, size int) {
-	size = max(AlignDown(min(c.Wish, left-keep+c.Covered)), AlignUp(c.Least))
-	ofM := min(max(size-c.Covered, 0), AlignDown(left))
-	return Part{c.Name, c.Why, ofM, size - ofM}, size
-}
-
-func (a *Account) grantBeforeLast(c Claim, left int) (p Part, size int) {
-	if a.m < SmallM {
+// grant returns the part that c gets, if it leaves keep bytes of M. A least that M
+// has no room for goes beyond it.
+func (a *Account) grant(c Claim, keep int) (p Part, size int) {
+	left, overhead := a.left()
+	if a.m < SmallM && c.Wish != All {
 		c.Covered = All
 	}
-	return a.grant(c, left, a.keep)
+	covered := max(min(c.Covered, overhead), 0)
+	size = max(AlignDown(min(c.Wish, max(left-keep, 0)+covered)), AlignUp(c.Least))
+	ofM := min(max(size-covered, 0), AlignDown(left), max(AlignDown(left-keep), size-max(overhead, 0), 0))
+	return Part{c.Name, c.Why, ofM, size - ofM}, size
 }
 
 // Take grants a buffer, for the rest of the run. Like make, it panics if the system
 // has no memory left at all.
 func (a *Account) Take(c Claim) Region {
-	part, size := a.grantBeforeLast(c, a.left())
+	part, size := a.grant(c, a.keep)
 	a.parts = append(a.parts, part)
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	place, open := a.front(size), size
 	if c.Text {
 		a.texts, open = append(a.texts, place), a.textOpen
-		if a.last != (Part{}) { // most of it will never be used again
+		if a.last != nil { // most of it will never be used again
 			_ = unix.Madvise(a.free[:size], unix.MADV_DONTNEED)
 		}
 	}
@@ -199,29 +198,32 @@ func (a *Account) Reserve(c Claim) int {
 		i, a.parts = len(a.parts), append(a.parts, Part{Name: c.Name})
 	}
 	old := a.parts[i]
-	part, size := a.grantBeforeLast(c, a.left()+old.OfM)
-	if size > old.OfM+old.Beyond {
+	a.parts[i] = Part{}
+	part, size := a.grant(c, a.keep)
+	if a.parts[i] = old; size > old.OfM+old.Beyond {
 		a.parts[i] = part
 	}
 	return size
 }
 
-// Rest lends the last part its memory, until the next Take or Rest.
-func (a *Account) Rest(c Claim) Region {
-	var size int
-	a.last, size = a.grant(c, a.left(), 0)
+// Rest lends the last part its memory, and grants it heap, until the next Take or Rest.
+func (a *Account) Rest(c, heap Claim) (mem Region, heapSize int) {
+	heapPart, heapSize := a.grant(heap, c.Least)
+	a.parts = append(a.parts, heapPart)
+	part, size := a.grant(c, 0)
+	a.parts, a.last = a.parts[:len(a.parts)-1], []Part{part, heapPart}
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	free := a.free
-	part := free.Take(size)
+	mem = free.Take(size)
 	a.arena.disown(free)
-	return part
+	return mem, heapSize
 }
 
 // Parts returns the division so far. Their OfM add up to M, and their Beyond to
-// the Overhead, unless M is too small for what the parts need.
+// the Overhead, unless the least of the parts is more than both.
 func (a *Account) Parts() []Part {
-	parts := append([]Part{a.last}, a.parts...)
+	parts := slices.Concat(a.last, a.parts)
 	unused := Part{Name: "unused", Why: "no part has a use for it", OfM: a.m}
 	program := Part{Name: "program", Why: "its code, the Go runtime, and garbage", Beyond: Overhead}
 	for _, p := range parts {

@@ -43,15 +43,20 @@ const MaxFanOut = 1024
 // gigabytes. budget.Overhead covers freeStreams of those; M pays for the rest.
 const streamHeap, freeStreams = 8 << 10, 256
 
-// mostStreams is the widest fan-out whose lists take no more than an eighth of M.
-func mostStreams(m, block int) int { return min(m/block-2, freeStreams+m/8/streamHeap, MaxFanOut) }
+// The lists take no more than listShare of M, and are at least those of MinBuffers.
+const listShare = budget.Whole / 8
+
+// mostStreams is the widest fan-out that M has buffers and lists for.
+func mostStreams(m, block int) int {
+	return min(m/block-2, freeStreams+listShare.Of(m)/streamHeap, MaxFanOut)
+}
 
 // Bookkeeping returns what an engine keeps on the heap: those lists, and a BoundStore.
 func Bookkeeping(m, block int) budget.Claim {
-	boundStore := Shape{Memory: m}.boundHeap()
+	bounds := Shape{Memory: m}.boundHeap()
 	return budget.Claim{
 		Name: "bookkeeping", Why: "the engine's lists of extents, and short splitters",
-		Least: mostStreams(m, block)*streamHeap + boundStore, Covered: freeStreams*streamHeap + boundStore,
+		Least: MinBuffers*streamHeap + bounds, Wish: mostStreams(m, block)*streamHeap + bounds, Covered: freeStreams*streamHeap + bounds,
 	}
 }
 
@@ -65,6 +70,8 @@ type Shape struct {
 	Memory int
 	// Block is the size of a buffer, and of the longest transfer.
 	Block int
+	// HeapCut is how much less than its wish the Bookkeeping was granted.
+	HeapCut int
 	// Asked is what the user gave. When its M is so small that Memory had to be
 	// more, it still limits loads and fan-outs.
 	Asked    Model
@@ -96,7 +103,7 @@ const minStreams = 3
 
 // Streams returns how many streams can be written at once in mem.
 func (s Shape) Streams(mem int) int {
-	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.Asked.M, s.Block)), minStreams)
+	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.Asked.M, s.Block)-s.HeapCut/streamHeap), minStreams)
 }
 
 // CanSort reports whether a load and its scratch fit in an area of mem bytes.

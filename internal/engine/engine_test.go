@@ -30,7 +30,7 @@ func TestTheWidestSplitHasItsBuffersAndItsBookkeeping(t *testing.T) {
 	} {
 		s := engine.Shape{Memory: m, Asked: engine.Model{M: m}, Block: sorttest.Block}
 		claim := engine.Bookkeeping(m, s.Block)
-		streams, heap := s.Streams(m), max(claim.Least-claim.Covered, 0)
+		streams, heap := s.Streams(m), max(claim.Wish-claim.Covered, 0)
 		if streams != want.streams || heap != want.heap || streams+s.Depth(m)/s.Block > temp.MaxBuffers {
 			t.Errorf("M = %d: %d streams and %d bytes of heap, want %v", m, streams, heap, want)
 		}

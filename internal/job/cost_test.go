@@ -21,7 +21,7 @@ import (
 func (b *bench) explained() (ios, temp float64) {
 	b.t.Helper()
 	b.sys.Stats = stats.New("start")
-	text, err := Explain(b.spec, b.sys, false)
+	text, err := Explain(b.spec, b.sys, Sorting)
 	sorttest.Must(b.t, err)
 	found := regexp.MustCompile(`expected I/Os +([\d,]+\d).*\ntemp space +about ([\d.]+ \w+)`).FindStringSubmatch(text)
 	if found == nil {

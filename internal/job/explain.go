@@ -7,6 +7,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"emsort/internal/budget"
+	"emsort/internal/codec"
 	"emsort/internal/codec/compress"
 	"emsort/internal/engine/reduce"
 	"emsort/internal/job/forecast"
@@ -14,45 +15,44 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// Explain returns the plan for a sort, or for a merge or check if presorted. It
-// looks at an input that is a file, and touches nothing else.
-func Explain(spec Spec, sys System, presorted bool) (string, error) {
+// A Task is the kind of job that is explained.
+type Task int
+
+// The jobs of Sort, MergeSorted and Check.
+const (
+	Sorting Task = iota
+	Merging
+	Checking
+)
+
+// Explain returns the plan for a task. It looks at an input that is a file, and
+// touches nothing else.
+func Explain(spec Spec, sys System, task Task) (string, error) {
 	e := new(explanation)
-	_, err := withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
+	_, err := withRun(spec, sys, task == Merging, func(r *Run, inputs *input.Set) error {
 		e.run, e.inputs = r, inputs.List
-		format := ""
-		if inputs.List[0].Size >= 0 {
-			chain, err := r.chain(inputs)
-			if err != nil {
-				return err
-			}
-			defer func() { _ = chain.Close() }() // nothing depends on it
-			reader, err := chain.Current()
-			if err != nil {
-				return err
-			}
-			format = ", " + string(reader.Layout().Format)
-			if e.attempt, err = r.firstAttempt(inputs.List, chain); err != nil {
-				return err
-			}
-		} else {
-			_, need := inputs.Decoders()
-			r.makeCodec(need)
-			e.attempt.kind = r.likelyKind()
-		}
+		compression := compress.None
 		if spec.Output != nil && r.sys.Codecs != nil {
-			if f, _ := compress.ForOutput(*spec.Output); f != compress.None {
-				r.plan.Encoder()
-			}
+			compression, _ = compress.ForOutput(*spec.Output) // the run itself says what is wrong with it
 		}
-		e.row("input", e.describeInput()+format)
-		e.row("memory", fmt.Sprintf("M %s, B %s, %d workers", budget.FormatSize(r.plan.Memory), budget.FormatSize(r.plan.Block), r.plan.Workers))
-		if presorted {
+		chain, err := e.claim(inputs, task, compression)
+		if chain != nil {
+			defer func() { _ = chain.Close() }() // nothing depends on it
+			err = e.look(chain)
+		}
+		if err != nil {
+			return err
+		}
+		e.row("input", e.describeInput())
+		e.row("memory", e.describeMemory())
+		if task == Sorting {
+			err = e.explainSort()
+		} else {
 			e.row("engine", "merge, since the input is sorted already")
 			e.row("passes", "1, and one more each time the inputs are too many to have open")
-			return nil
 		}
-		return e.explainSort()
+		e.listParts()
+		return err
 	})
 	return e.text.String(), err
 }
@@ -63,10 +63,43 @@ type explanation struct {
 	inputs input.List
 	// attempt has no Source if the input cannot be looked at.
 	attempt attempt
+	format  string
 	text    strings.Builder
 }
 
 func (e *explanation) row(name, text string) { fmt.Fprintf(&e.text, "%-14s%s\n", name, text) }
+
+// claim takes the memory that the task would, and opens the first input if it is a file.
+func (e *explanation) claim(inputs *input.Set, task Task, compression compress.Format) (chain *codec.Chain, err error) {
+	r := e.run
+	decoders, need := inputs.Decoders()
+	room := compress.Room{}
+	if task == Merging {
+		_, width := r.planSlots(inputs, compression)
+		_, room = r.planCoders(inputs, width, compression)
+	} else {
+		r.makeCodec(need)
+		room, _ = r.plan.Decoders(min(decoders, 1), need)
+	}
+	if compression != compress.None {
+		r.plan.Encoder()
+	}
+	e.attempt.kind = r.likelyKind()
+	if inputs.List[0].Size < 0 {
+		return nil, nil
+	}
+	return inputs.Chain(r.codec, r.plan.Ring, r.plan.Stage, room)
+}
+
+func (e *explanation) look(chain *codec.Chain) error {
+	reader, err := chain.Current()
+	if err != nil {
+		return err
+	}
+	e.format = ", " + string(reader.Layout().Format)
+	e.attempt, err = e.run.firstAttempt(e.inputs, chain)
+	return err
+}
 
 func (e *explanation) describeInput() string {
 	a, what := e.attempt, "records"
@@ -75,11 +108,37 @@ func (e *explanation) describeInput() string {
 	}
 	switch {
 	case a.Exact:
-		return humanize.Comma(a.Size.Count) + " " + what
+		return humanize.Comma(a.Size.Count) + " " + what + e.format
 	case a.Size.Count > 0:
-		return "about " + humanize.Comma(a.Size.Count) + " " + what
+		return "about " + humanize.Comma(a.Size.Count) + " " + what + e.format
 	}
-	return "an unknown number of " + what
+	return "an unknown number of " + what + e.format
+}
+
+func (e *explanation) describeMemory() string {
+	p := e.run.plan
+	text := fmt.Sprintf("M %s, B %s, %d workers", budget.FormatSize(p.Memory), budget.FormatSize(p.Block), p.Workers)
+	if p.Grows() {
+		text += "; M is the most, and is taken in steps while memory is free"
+	}
+	return text
+}
+
+// listParts prints how M and the overhead are divided.
+func (e *explanation) listParts() {
+	e.run.plan.Whole(e.attempt.kind)
+	const columns = "%15s%12s  %s"
+	e.text.WriteString("\n")
+	e.row("part", fmt.Sprintf(columns, "bytes of M", "beyond M", "for"))
+	total := budget.Part{Name: "total", Why: "the most that the process has"}
+	list := func(p budget.Part) {
+		e.row(p.Name, fmt.Sprintf(columns, humanize.Comma(int64(p.OfM)), humanize.Comma(int64(p.Beyond)), p.Why))
+	}
+	for _, p := range e.run.plan.Parts() {
+		list(p)
+		total.OfM, total.Beyond = total.OfM+p.OfM, total.Beyond+p.Beyond
+	}
+	list(total)
 }
 
 func (e *explanation) explainEngine() (Algo, error) {
@@ -104,6 +163,9 @@ func (e *explanation) explainEngine() (Algo, error) {
 
 func (e *explanation) explainSort() error {
 	r, a := e.run, e.attempt
+	if a.shortcut != nil || r.plan.Grows() && a.kind.Width() == 0 {
+		r.plan.TakeSpool()
+	}
 	algo, err := e.explainEngine()
 	if err != nil {
 		return err

@@ -30,7 +30,7 @@ func MergeSorted(spec Spec, sys System) (stats.Report, error) {
 			inputs.BeEager()
 			out.File.BeEager()
 		}
-		mem, width := r.planSlots(inputs)
+		mem, width := r.planSlots(inputs, out.Compression)
 		slots, err := inputs.Slots(r.codec, mem, width)
 		if err != nil {
 			return err
@@ -51,9 +51,10 @@ func MergeSorted(spec Spec, sys System) (stats.Report, error) {
 
 // planSlots makes the codec, and returns the buffers of the inputs, and how many of
 // those can be open at once.
-func (r *Run) planSlots(inputs *input.Set) (mem budget.Region, width int) {
-	_, need := inputs.Decoders()
+func (r *Run) planSlots(inputs *input.Set, f compress.Format) (mem budget.Region, width int) {
+	decoders, need := inputs.Decoders()
 	r.makeCodec(need)
+	r.plan.LeastCoders(decoders > 0, f != compress.None)
 	dirs := len(r.res.TempDirs)
 	descriptors := max(inherit.Available(maxOpen+dirs)-dirs, 1)
 	mem, width = r.plan.TakeSlots(min(len(inputs.List), maxOpen, descriptors))

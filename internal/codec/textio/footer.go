@@ -37,7 +37,7 @@ func NewFooters(count int, env codec.Env) *Footers {
 	}
 	f := &Footers{count: count, aside: env.Aside(), longest: LongestFooter(env.Memory)}
 	if !f.aside.Streaming {
-		f.room = env.Take(budget.Claim{Name: "footer", Why: "the lines that may be the last", Least: f.longest + footerStep})
+		f.room = env.Take(budget.Claim{Name: "footer", Why: "the lines that may be the last", Least: f.longest + footerStep, Text: true})
 	}
 	return f
 }

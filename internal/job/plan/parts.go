@@ -41,30 +41,54 @@ const (
 	// and M is at least roomyMemory.
 	headroom, roomyMemory = 4 << 20, 60 << 20
 
+	// A format takes up to lineBuffers of the longest line: a table has its header, a
+	// row, two cells and a footer. A merge needs mergeLongest: two windows, the scratch
+	// for those, and the last result.
+	lineBuffers, mergeLongest = 5, 5
+
 	// freeHeap is what the Overhead covers of the heap of compression.
 	freeHeap = 1 << 20
 )
 
-// claimCommonParts claims what does not depend on the format of the inputs.
+// claimCommonParts claims what does not depend on the format of the inputs. It
+// settles the numbers of workers and threads.
 func (p *Plan) claimCommonParts() {
-	m := int(p.Memory)
+	longest := p.longest(p.Memory)
+	if p.Keep(p.engineLeast(longest)); p.IsText {
+		p.Keep(p.engineLeast(longest) + lineBuffers*longest)
+	}
 	p.Ring = p.TakeRing()
 	p.Stage = p.Take(budget.Claim{
 		Name: "stage", Why: "text that is being decoded or printed",
 		Least: leastBuffer, Wish: min(p.share/stageShare, p.Workers*workerStage),
 	})
-	p.Reserve(budget.Claim{
-		Name: "workers", Why: "their counters and stacks",
-		Least: p.Workers * ram.WorkerBytes, Covered: freeWorkers * ram.WorkerBytes,
-	})
-	p.Reserve(budget.Claim{
-		Name: "transfers", Why: "a thread for each that is in flight",
-		Least: p.Threads * blockfile.ThreadBytes, Covered: blockfile.LeastThreads * blockfile.ThreadBytes,
-	})
-	p.Reserve(engine.Bookkeeping(m, p.Transfer))
-	if !p.Grows() && p.InputSize >= p.Memory && m >= roomyMemory {
-		p.Reserve(budget.Claim{Name: "headroom", Why: "left alone, to keep the whole process nearer to M", Least: headroom})
+	p.Workers = p.reserveEach("workers", "their counters and stacks", p.Workers, freeWorkers, ram.WorkerBytes)
+	p.Threads = p.reserveEach("transfers", "a thread for each that is in flight", p.Threads, blockfile.LeastThreads, blockfile.ThreadBytes)
+	if !p.Grows() && p.InputSize >= p.Memory && p.Memory >= roomyMemory {
+		p.Reserve(budget.Claim{Name: "headroom", Why: "left alone, to keep the whole process nearer to M", Wish: headroom})
 	}
+}
+
+// reserveEach claims so many bytes for each of up to count, of which the Overhead
+// covers a few. It returns how many have them.
+func (p *Plan) reserveEach(name, why string, count, few, bytes int) int {
+	return p.Reserve(budget.Claim{Name: name, Why: why, Least: min(count, few) * bytes, Wish: count * bytes, Covered: few * bytes}) / bytes
+}
+
+// longest returns the bytes of the longest element, under an M for a codec.Env.
+func (p *Plan) longest(m int64) int {
+	if p.IsText {
+		return codec.LongestLine(m)
+	}
+	return max(p.RecordSize, ram.Grain)
+}
+
+// engineLeast returns the least memory of an engine for elements of up to so many bytes.
+func (p *Plan) engineLeast(longest int) int {
+	if p.Merging {
+		longest = longest * mergeLongest / engine.MinLongest
+	}
+	return max(budget.AlignDown(int(p.Memory)/engineShare), engine.LeastMemory(p.Page, longest))
 }
 
 // TakeRing claims the read-ahead or write-behind of one more file.
@@ -103,14 +127,11 @@ func (p *Plan) perCoder(m int64) int64 {
 // SettleLines decides how long a line may be beside a decoder that needs so much,
 // and keeps the engine what it needs for that. It returns the M for a codec.Env.
 func (p *Plan) SettleLines(need int) int64 {
-	m, longest := p.Memory, p.RecordSize
+	m := p.Memory
 	if p.ShortLines = p.IsText && int64(need) > max(p.perCoder(m)/windowShare, compress.LeastRoom); p.ShortLines {
 		m /= 2
 	}
-	if p.IsText {
-		longest = codec.LongestLine(m)
-	}
-	p.Keep(engine.LeastMemory(p.Page, max(longest, ram.Grain)))
+	p.Keep(p.engineLeast(p.longest(m)))
 	return m
 }
 
@@ -121,6 +142,25 @@ func (p *Plan) room(bytes int) compress.Room {
 // compression is the claim of an encoder, or of decoders that take turns with it.
 func compression(least, wish int) budget.Claim {
 	return budget.Claim{Name: "compression", Why: "windows, and the queues of coders", Least: least, Wish: wish, Covered: freeHeap}
+}
+
+// LeastCoders claims the least of the decoders and the encoder of a merge, if it has
+// those, before anything else wishes for that memory.
+func (p *Plan) LeastCoders(decodes, encodes bool) {
+	if decodes {
+		p.Reserve(p.decompression(0))
+	}
+	if encodes {
+		p.Reserve(compression(compress.LeastWriteRoom, 0))
+	}
+}
+
+func (p *Plan) decompression(wish int) budget.Claim {
+	claim := compression(compress.LeastRoom, wish)
+	if p.Merging {
+		claim.Name = "decompression"
+	}
+	return claim
 }
 
 // Encoder claims the room of the output's encoder.
@@ -135,11 +175,7 @@ func (p *Plan) Decoders(count, need int) (each compress.Room, open int) {
 		return p.room(compress.LeastRoom), 0 // for a file that has changed since it was seen
 	}
 	wish := compress.ReadRoom(p.Memory, need)
-	claim := compression(compress.LeastRoom, min(count*wish, compress.MostRoom(p.Memory)))
-	if p.Merging {
-		claim.Name = "decompression"
-	}
-	all := p.Reserve(claim)
+	all := p.Reserve(p.decompression(min(count*wish, compress.MostRoom(p.Memory))))
 	open = max(min(count, all/max(need, 1)), 1)
 	each = p.room(min(all/open, wish))
 	if p.Grows() { // only a large window makes a decoder take more than its share
@@ -161,15 +197,16 @@ func (p *Plan) TakeFilter() budget.Region {
 func (p *Plan) whole(kind ram.Kind, beside int) (engine.Shape, budget.Region) {
 	claim := budget.Claim{
 		Name: "engine", Why: "loads, their scratch, and the buffers of temp space",
-		Least: max(budget.AlignDown(int(p.Memory)/engineShare), engine.LeastMemory(p.Page, kind.Longest())) + beside, Wish: budget.All,
+		Least: max(p.engineLeast(kind.Longest()), engine.LeastMemory(p.Page, 0)+beside), Wish: budget.All,
 	}
 	if p.raised {
 		claim.Wish = engine.LeastMemory(p.Transfer, kind.Longest()) + beside
 	}
-	mem := p.Rest(claim)
+	lists := engine.Bookkeeping(int(p.Memory), p.Transfer)
+	mem, heap := p.Rest(claim, lists)
 	size := len(mem) - beside
 	return engine.Shape{
-		Kind: kind, Memory: size, Block: engine.BlockFor(size, p.Transfer, p.Page),
+		Kind: kind, Memory: size, Block: engine.BlockFor(size, p.Transfer, p.Page), HeapCut: max(lists.Wish-heap, 0),
 		Asked: engine.Model{M: int(p.Memory), B: int(p.Block)}, Workers: p.Workers, Textbook: p.Textbook,
 	}, mem
 }
