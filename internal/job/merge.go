@@ -13,8 +13,8 @@ import (
 	"emsort/internal/stats"
 )
 
-// maxOpen bounds the threads and decoders of the open inputs.
-const maxOpen = 64
+// maxStreams bounds the open inputs if some may have a thread or a decoder.
+const maxStreams = 64
 
 // MergeSorted merges inputs that are each sorted.
 func MergeSorted(spec Spec, sys System) (stats.Report, error) {
@@ -55,9 +55,12 @@ func (r *Run) planSlots(inputs *input.Set, f compress.Format) (mem budget.Region
 	decoders, need := inputs.Decoders()
 	r.makeCodec(need)
 	r.plan.LeastCoders(decoders > 0, f != compress.None)
-	dirs := len(r.res.TempDirs)
-	descriptors := max(inherit.Available(maxOpen+dirs)-dirs, 1)
-	mem, width = r.plan.TakeSlots(min(len(inputs.List), maxOpen, descriptors))
+	dirs, most := len(r.res.TempDirs), engine.MaxFanOut
+	if decoders > 0 || inputs.Size() == blockfile.UnknownSize {
+		most = maxStreams
+	}
+	most = min(len(inputs.List), most)
+	mem, width = r.plan.TakeSlots(max(inherit.Available(most+dirs)-dirs, 1))
 	// The kind is not known yet, and of its elements only their longest counts.
 	return mem, min(width, max(mergesort.MostInputs(r.envFor(ram.NewKeys(r.team)).Shape), 2))
 }

@@ -14,7 +14,8 @@ import (
 const (
 	ringShare  = 16
 	stageShare = 32
-	slotsShare = 8
+	// The inputs of a merge have the larger share if that is needed for a leanSlot each.
+	slotsShare, manySlotsShare = 8, 3
 	// A window of over M/windowShare does not fit beside an engine, which needs
 	// half of M for the longest lines.
 	windowShare = 4
@@ -35,6 +36,8 @@ const (
 
 	// An open input of a merge has at least minSlot, and any M has leastSlots of those.
 	minSlot, leastSlots = 32 << 10, 16
+	// leanSlot has transfers that keep a disk streaming, if many are in flight.
+	leanSlot = 128 << 10
 
 	// headroom is nearly half of what the program and its heap take. It is left
 	// alone where that costs only a few subsets: when the input cannot fit anyway,
@@ -45,6 +48,9 @@ const (
 	// row, two cells and a footer. A merge needs mergeLongest: two windows, the scratch
 	// for those, and the last result.
 	lineBuffers, mergeLongest = 5, 5
+
+	// In a merge, decoders and an encoder are at work together.
+	mergeCoders = 2
 
 	// freeHeap is what the Overhead covers of the heap of compression.
 	freeHeap = 1 << 20
@@ -108,18 +114,18 @@ func (p *Plan) TakeSpool() budget.Region {
 // TakeSlots claims buffers for up to so many open inputs of a merge, and returns
 // how many they are for.
 func (p *Plan) TakeSlots(inputs int) (mem budget.Region, slots int) {
+	full := inputs * 2 * len(p.Ring)
 	mem = p.Take(budget.Claim{
 		Name: "inputs", Why: "reading ahead in each that is open",
-		Least: min(leastSlots*minSlot, inputs*2*len(p.Ring)), Wish: min(p.share/slotsShare, inputs*2*len(p.Ring)),
+		Least: min(leastSlots*minSlot, full), Wish: max(min(p.share/slotsShare, full), min(p.share/manySlotsShare, inputs*leanSlot)),
 	})
 	return mem, min(inputs, len(mem)/minSlot)
 }
 
-// perCoder returns the part of an M that decoders and an encoder each go by. In a
-// merge they are at work together.
+// perCoder returns the part of an M that decoders and an encoder each go by.
 func (p *Plan) perCoder(m int64) int64 {
 	if p.Merging {
-		return m / 2
+		return m / mergeCoders
 	}
 	return m
 }
