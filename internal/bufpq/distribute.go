@@ -46,7 +46,7 @@ func (t *tree) newDistributor(bounds []ram.Bound, longest int, mem budget.Region
 // room for those, and at the least pages.
 func (t *tree) newPool(mem budget.Region, writers int) *temp.Pool {
 	store, page := *t.Store, t.Store.Page()
-	buffers := writers + max(writeBehind(writers), min(len(mem)/store.Block/4, writers))
+	buffers := writers + max(writeBehind(writers), min(behindShare.Of(len(mem))/store.Block, writers))
 	store.Block = min(max(len(mem)/buffers/page, 1)*page, store.Block)
 	return store.NewPool(mem[:min(len(mem), 2*buffers*store.Block)])
 }

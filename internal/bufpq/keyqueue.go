@@ -46,7 +46,7 @@ const lateShare = 16
 func NewKeyQueue(e *engine.Env) *KeyQueue {
 	q := &KeyQueue{keys: bareKeys(e), ops: stampedOps(e)}
 	q.form, e = q.keys, q.keys.env
-	run := min(e.Memory, e.Asked.M) / 4
+	run := runShare.Of(min(e.Memory, e.Asked.M))
 	if e.Textbook {
 		run = textbookMiniQueue(e.Shape)
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
+	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/temp"
 )
@@ -87,7 +88,7 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 	// A sample of more than a quarter would cost more than uneven pieces do.
 	spot := max(t.Store.Page(), int(leaf.Size.Bytes/leaf.Size.Count))
 	spots := min(spotsPerPiece*pieces, int(leaf.Size.Bytes)/spot/4+1)
-	room := min(spots*spot+leaf.Longest()-ram.Grain, len(area)/2-ram.Grain)
+	room := min(spots*spot+leaf.Longest()-ram.Grain, engine.Half.Of(len(area))-ram.Grain)
 	n, err := t.Store.Sample(leaf, area[:room], spots, t.Rand, t.ahead)
 	if err != nil {
 		return nil, err

@@ -20,6 +20,18 @@ const (
 	leastPages = 8
 )
 
+// How the queue's memory is shared.
+const (
+	// The mini-queue's run has runShare, which leaves the tree room to sort as much.
+	// The textbook's has the paper's M/2. Its M is a third of the memory, which also
+	// has to hold a leaf and the scratch to sort it, or to find a median.
+	runShare, textbookRunShare = budget.Whole / 4, budget.Whole / 6
+	// Of the workspace, which is the rest, boundShare is for long bounds, and loadShare
+	// for what is split at a time. The write-behind goes by behindShare, as it serves
+	// one stream, and is at most as much for many.
+	boundShare, loadShare, behindShare = budget.Whole / 4, budget.Whole / 32, budget.Whole / 4
+)
+
 // params are the numbers that tell the two parameter sets apart. Sizes are in
 // bytes.
 type params struct {
@@ -46,11 +58,10 @@ func newParams(s engine.Shape, mem, mini int) params {
 	return defaultParams(s, mem, mini)
 }
 
-// textbookMiniQueue returns the paper's M/2. Its M is a third of the memory,
-// which also has to hold a leaf and the scratch to sort it, or to find a median.
+// textbookMiniQueue returns the paper's M/2.
 func textbookMiniQueue(s engine.Shape) int {
 	spare := budget.AlignDown(s.Memory - s.Block - s.MedianBytes(s.Kind.Longest()))
-	return max(min(s.Memory/6, s.Asked.M/6, spare), s.Kind.Longest())
+	return max(min(textbookRunShare.Of(min(s.Memory, s.Asked.M)), spare), s.Kind.Longest())
 }
 
 // textbookParams are the paper's, in its letters.
@@ -92,20 +103,20 @@ func (p params) piece() int { return p.leastLeaf * 2 / 3 }
 // rings returns the read-ahead and the write-behind in a workspace of mem bytes.
 // They serve one stream each; a distribution has more buffers to write from.
 func rings(s engine.Shape, mem int) (ahead, behind int) {
-	return s.Depth(mem), s.Depth(mem / 4)
+	return s.Depth(mem), s.Depth(behindShare.Of(mem))
 }
 
 // sortable returns how much can be sorted in a workspace, whatever the elements.
 func sortable(s engine.Shape, mem int) int {
 	ahead, behind := rings(s, mem)
-	return min((mem-ahead-behind)/2-ram.Grain, s.Asked.M)
+	return min(engine.Half.Of(mem-ahead-behind)-ram.Grain, s.Asked.M)
 }
 
 // splitLoad returns how much is split at a time: what the workers' caches hold,
 // within a small part of the workspace.
 func splitLoad(s engine.Shape, mem int) int {
 	const cacheBytes = 512 << 10
-	return max(budget.AlignDown(min(s.Workers*cacheBytes, mem/32)), ram.Grain)
+	return max(budget.AlignDown(min(s.Workers*cacheBytes, loadShare.Of(mem))), ram.Grain)
 }
 
 // writeRoom returns what a workspace has left for write buffers while short

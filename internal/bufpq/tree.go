@@ -88,7 +88,7 @@ func (t *tree) hasTooMuch(v *node) bool {
 
 // boundRoom returns the memory for the long bounds of one node. It holds those
 // of three children, so a node that needs more can be split.
-func (t *tree) boundRoom() int { return max(len(t.workspace)/4, 2*t.Kind.Longest()) }
+func (t *tree) boundRoom() int { return max(boundShare.Of(len(t.workspace)), 2*t.Kind.Longest()) }
 
 // isTooWide reports whether v, whose children are in memory, has to be split.
 func (t *tree) isTooWide(v *node) bool {

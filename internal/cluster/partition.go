@@ -8,8 +8,8 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"emsort/internal/budget"
 	"emsort/internal/codec"
+	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
 
@@ -80,8 +80,7 @@ func (p *partitioner) write(data []byte) error {
 
 func (p *partitioner) writeLoads(in ram.Source, splitter ram.Splitter) error {
 	env := p.Env()
-	// The scratch for a load is a quarter larger than that.
-	load := ram.TakeBatch(&env.Mem, budget.AlignDown((len(env.Mem)-budget.Align)*4/9))
+	load := ram.TakeBatch(&env.Mem, engine.LargestLoad(len(env.Mem)))
 	scratch := ram.Batch(env.Mem)
 	groups, tallies := make([]ram.Batch, len(p.segments)), p.result.Subsets
 	for {

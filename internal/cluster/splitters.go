@@ -22,8 +22,11 @@ const (
 	sampleBytesPerWorker, mostSampleBytes = 4 << 20, 256 << 20
 )
 
-// splitterBytes returns the most that all splitters may take. Every task holds them.
-func splitterBytes(memory int64) int { return int(max(memory/128, 512<<10)) }
+// Every task holds all splitters, so they have only splitterShare of M.
+const splitterShare, leastSplitterBytes = budget.Whole / 128, 512 << 10
+
+// splitterBytes returns the most that all splitters may take.
+func splitterBytes(memory int64) int { return max(splitterShare.Of(int(memory)), leastSplitterBytes) }
 
 // longestSplitter returns the length of the longest element that can be one.
 func (m *manifest) longestSplitter() int {

@@ -80,7 +80,9 @@ func TestNotesOnRowsComeFromTheTasks(t *testing.T) {
 }
 
 func TestLineEndsInTheFirstCellMisleadNoCut(t *testing.T) {
-	address := func(rng *rand.Rand, i int) string { return fmt.Sprintf("\"%d Long Street\nTown\",%d,x\n", i, rng.IntN(900)) }
+	address := func(rng *rand.Rand, i int) string {
+		return fmt.Sprintf("\"%d Long Street\nTown\",%d,x\n", i, rng.IntN(900))
+	}
 	newFixture(t, 4, "--by=n:n").add("in", tableOf(made(999, address))).expectToRun("partition-0 partition-1 partition-2 partition-3 sort-0 sort-1 sort-2 sort-3")
 }
 

@@ -104,7 +104,7 @@ func (l *level) distribute(partition *engine.Partition, p params, boundStore *en
 // sortLoads sends src to out in sorted loads of up to M/2.
 func (l *level) sortLoads(src ram.Source, area ram.Batch, out ram.Sink) error {
 	for {
-		n, eof, err := l.Load(src, area, paperM(l.Shape)/2)
+		n, eof, err := l.Load(src, area, l.PaperM(l.Memory)/2)
 		if err != nil {
 			return err
 		}

@@ -17,10 +17,9 @@ const (
 	// leastStride keeps the default's sample a small part of the temp space when
 	// a load has too few elements for that precision.
 	leastStride = 24
+	// mostArea for the textbook's second pass leaves the rest to the subsets' buffers.
+	mostArea = budget.Whole * 3 / 8
 )
-
-// paperM is the paper's M in bytes: half of the memory.
-func paperM(s engine.Shape) int { return min(s.Memory, s.Asked.M) / 2 }
 
 // params are the numbers that tell the two parameter sets apart.
 type params struct {
@@ -42,8 +41,8 @@ func newParams(s engine.Shape, size ram.Size, longest int) params {
 
 func textbookParams(s engine.Shape, longest int) params {
 	// A load of M/2 and its scratch, or else of one element.
-	area := budget.AlignUp(max(paperM(s)/2, longest)*2 + 2*ram.Grain)
-	area = min(area, max(budget.AlignDown(s.Memory*3/8), budget.AlignUp(2*longest+2*ram.Grain)))
+	area := budget.AlignUp(max(s.PaperM(s.Memory)/2, longest)*2 + 2*ram.Grain)
+	area = min(area, max(budget.AlignDown(mostArea.Of(s.Memory)), budget.AlignUp(2*longest+2*ram.Grain)))
 	buffers := s.Memory - s.Depth(s.Memory) - area
 	return params{fanOut: min(s.Splitters()+1, s.Streams(buffers)), area: area, buffers: buffers}
 }

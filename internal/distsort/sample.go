@@ -31,7 +31,7 @@ func (l *level) eachLoadOf(src ram.Source, area ram.Batch, use func(area ram.Bat
 	for eof := false; !eof; {
 		var n int
 		var err error
-		if n, eof, err = l.Load(src, area, min(paperM(l.Shape), len(area)/2)); err == nil && n > 0 {
+		if n, eof, err = l.Load(src, area, l.PaperM(len(area))); err == nil && n > 0 {
 			err = use(area, n)
 		}
 		if err != nil {

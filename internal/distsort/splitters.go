@@ -20,8 +20,8 @@ func (l *level) selectSplitters(p params, boundStore *engine.BoundStore) ([]ram.
 	}
 	// Long bounds leave memory to find the next one in.
 	longest, free := l.sample.Longest(), boundStore.Free()
-	room := min(len(free)-boundStore.FreeAfter(p.fanOut*longest), len(free)/2, len(free)-l.MedianBytes(longest))
-	room = budget.AlignDown(max(room, min(len(free)-boundStore.FreeAfter(2*longest), len(free)/2)))
+	room := min(len(free)-boundStore.FreeAfter(p.fanOut*longest), engine.BoundsShare.Of(len(free)), len(free)-l.MedianBytes(longest))
+	room = budget.AlignDown(max(room, min(len(free)-boundStore.FreeAfter(2*longest), engine.BoundsShare.Of(len(free)))))
 	splitters := l.NewSplitters(boundStore, p.fanOut, room, l.BufferRoom(p.buffers))
 	find := l.sortSample
 	if l.Textbook {

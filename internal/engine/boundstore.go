@@ -17,7 +17,7 @@ type BoundStore struct {
 
 // boundHeap returns what a BoundStore may keep on the heap, which budget.Overhead
 // covers. The least is the widest split's worth of 256-byte lines.
-func (s Shape) boundHeap() int { return min(max(s.Memory/32, 256<<10), 1<<20) }
+func (s Shape) boundHeap() int { return min(max(shortBoundsShare.Of(s.Memory), 256<<10), 1<<20) }
 
 // NewBoundStore returns an empty store of bounds that may grow from the end of mem.
 func (s Shape) NewBoundStore(mem budget.Region) *BoundStore {

@@ -98,7 +98,7 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 		return 1
 	}
 	mean := MeanLength(set)
-	spots := float64(selectionSpots(set, max(ram.Grain, mean), s.Memory*7/16))
+	spots := float64(selectionSpots(set, max(ram.Grain, mean), Half.Of(s.Memory-depthShare.Of(s.Memory))))
 	kept := 2 * selectionMargin(spots*float64(max(ram.Grain/mean, 1)), spots)
 	if alike { // then a spot is as good as one element, and the margin often fails
 		kept = min(2.4/math.Sqrt(spots), 0.46)
@@ -111,5 +111,5 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 // bounds have so many bytes, and share mem with their buffers.
 func (s Shape) Affordable(fanOut, length, mem int) int {
 	withBuffers := (s.boundHeap() + s.BufferRoom(mem) + length) / (length + s.Block)
-	return max(min(fanOut, withBuffers, (s.boundHeap()+s.Memory/2)/length+1), minStreams)
+	return max(min(fanOut, withBuffers, (s.boundHeap()+BoundsShare.Of(s.Memory))/length+1), minStreams)
 }

@@ -43,9 +43,6 @@ const MaxFanOut = 1024
 // gigabytes. budget.Overhead covers freeStreams of those; M pays for the rest.
 const streamHeap, freeStreams = 8 << 10, 256
 
-// The lists take no more than listShare of M, and are at least those of MinBuffers.
-const listShare = budget.Whole / 8
-
 // mostStreams is the widest fan-out that M has buffers and lists for.
 func mostStreams(m, block int) int {
 	return min(m/block-2, freeStreams+listShare.Of(m)/streamHeap, MaxFanOut)
@@ -79,6 +76,9 @@ type Shape struct {
 	Textbook bool
 }
 
+// PaperM returns the paper's M for so much memory, in bytes.
+func (s Shape) PaperM(mem int) int { return Half.Of(min(mem, s.Asked.M)) }
+
 // Root returns the paper's √(M/B).
 func (s Shape) Root() int { return min(int(math.Sqrt(float64(s.Asked.M/s.Asked.B))), MaxFanOut) }
 
@@ -91,7 +91,7 @@ const mostDepth = 64
 
 // Depth returns the bytes of read-ahead, or of write-behind, to take from mem.
 func (s Shape) Depth(mem int) int {
-	return min(max(mem/s.Block/8, 1), max(mostDepth, 1<<20/s.Block)) * s.Block
+	return min(max(depthShare.Of(mem)/s.Block, 1), max(mostDepth, 1<<20/s.Block)) * s.Block
 }
 
 // BufferRoom returns the part of mem that streams can have for their buffers,

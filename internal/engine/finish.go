@@ -75,8 +75,8 @@ func (p *Partition) divideMemory() (ahead, spare int) {
 			need = max(need, int(max(ram.Footprint(e.Kind, size.Bytes), 2*size.Bytes+2*ram.Grain)))
 		}
 	}
-	if 1 < e.Workers && largest < e.Workers*workerShare && 3*e.Workers*largest < e.Memory*3/4 { // several will be sorted at once
-		need = max(need, min(2*e.Workers*3*largest, e.Memory*3/4))
+	if 1 < e.Workers && largest < e.Workers*workerShare && 3*e.Workers*largest < severalShare.Of(e.Memory) { // several will be sorted at once
+		need = max(need, min(2*e.Workers*3*largest, severalShare.Of(e.Memory)))
 	}
 	spare = e.Memory - budget.AlignUp(need)
 	ahead = max(min(spare, largest, maxAhead*e.Block)/e.Block*e.Block, e.Depth(e.Memory))

@@ -11,7 +11,7 @@ const firstLoadBlocks = 2
 // MostLoaded returns the largest Input.Loaded. It leaves room to sort the load
 // in a handful of pieces.
 func (s Shape) MostLoaded() int {
-	return s.Memory - firstLoadBlocks*s.Block - max(s.Memory/16, 4*ram.Grain)
+	return s.Memory - firstLoadBlocks*s.Block - max(loadedScratch.Of(s.Memory), 4*ram.Grain)
 }
 
 // UsefulArea returns the memory past which one sort of a whole input gets no

@@ -25,12 +25,12 @@ func (e *Env) TakeSplitArea(mem *budget.Region, load, longest int) SplitArea {
 }
 
 // LargestLoad returns the bytes of the largest load whose split area fits in mem.
-func LargestLoad(mem int) int { return budget.AlignDown((mem - budget.Align) * 4 / 9) }
+func LargestLoad(mem int) int { return budget.AlignDown(splitShare.Of(mem - budget.Align)) }
 
 // CacheLoad returns the bytes of a load that is split within the workers'
 // caches, with a split area that takes a small part of mem.
 func (s Shape) CacheLoad(mem int) int {
-	return max(budget.AlignDown(min(s.Workers*512<<10, mem/16)), ram.Grain)
+	return max(budget.AlignDown(min(s.Workers*512<<10, LoadShare.Of(mem))), ram.Grain)
 }
 
 // An Emitter takes the part of a load that belongs to a subset: see ram.Splitter.

@@ -23,9 +23,8 @@ type Inputs interface {
 	AreFiles() bool
 }
 
-// MostInputs returns the largest Width that MergeInputs has windows for, also
-// after some of the memory has gone to other uses.
-func MostInputs(s engine.Shape) int { return s.Memory/2/ram.Grain - 1 }
+// MostInputs returns the largest Width that MergeInputs has windows for.
+func MostInputs(s engine.Shape) int { return windowsShare.Of(s.Memory)/ram.Grain - 1 }
 
 // MergeInputs merges any number of inputs to out. If they cannot all be open at
 // once, neighbours are merged into runs first.
@@ -75,7 +74,7 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 	s.Stats.CountLevel(1, len(sources))
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(min(s.Depth(len(mem)), 2*s.Block)))
-	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(len(mem)/8, 2*roundBytes*s.Workers))))
+	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(resultShare.Of(len(mem)), 2*roundBytes*s.Workers))))
 	m := s.newRawMerger(sources, mem)
 	m.mayWait = !areFiles
 	merge := m.byQueue

@@ -1,8 +1,20 @@
 package mergesort
 
 import (
+	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
+)
+
+// How the memory of a merge is shared.
+const (
+	// easyShare for the runs leaves enough read-ahead for full speed.
+	easyShare = budget.Whole * 7 / 8
+	// aheadShare of what the runs leave reads ahead, and the rest makes rounds longer.
+	aheadShare = budget.Whole * 2 / 3
+	// Inputs count on windowsShare, since some memory may yet go to other uses. What is
+	// merged from them takes up to resultShare.
+	windowsShare, resultShare = budget.Whole / 2, budget.Whole / 8
 )
 
 // leastStep returns the least bytes that a round should take from each run.
@@ -31,13 +43,13 @@ func fanIn(s engine.Shape, mem, longest int) int {
 	return max(min(runsRoom(s, mem)/perRun(s, longest), widest(s)), 2)
 }
 
-// easyRoom is the part of mem for runs that leaves enough read-ahead for full speed.
-func easyRoom(s engine.Shape, mem int) int { return (mem - s.Depth(s.Memory)) * 7 / 8 }
+// easyRoom is the part of mem that runs have at full speed.
+func easyRoom(s engine.Shape, mem int) int { return easyShare.Of(mem - s.Depth(s.Memory)) }
 
 // readBytes returns the part of mem that holds the blocks of so many runs, which
 // need so many bytes in all.
 func readBytes(s engine.Shape, mem, runs, need int) int {
-	spare := (mem - need - ram.Grain) * 2 / 3 / s.Block
+	spare := aheadShare.Of(mem-need-ram.Grain) / s.Block
 	return (runs + min(max(spare, 0), runs+s.Depth(mem)/s.Block)) * s.Block
 }
 
@@ -47,13 +59,13 @@ func readBytes(s engine.Shape, mem, runs, need int) int {
 func runBytes(s engine.Shape, size ram.Size, formed int) int {
 	area := s.Memory - s.Depth(s.Memory)
 	if s.Textbook {
-		return area / 2 // the paper's M
+		return engine.Half.Of(area)
 	}
 	easy := max(min(easyRoom(s, s.Memory)/perRun(s, max(engine.MeanLength(size), ram.Grain)), widest(s)), 1)
 	if formed >= easy || size.Bytes == 0 && formed >= easy/2 {
 		return area
 	}
-	return int(min(max(int64(area/2), size.Bytes/int64(easy)+ram.Grain), int64(area)))
+	return int(min(max(int64(engine.Half.Of(area)), size.Bytes/int64(easy)+ram.Grain), int64(area)))
 }
 
 // canKeep reports whether the last load can be sorted into the end of its area,

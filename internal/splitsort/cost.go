@@ -1,9 +1,14 @@
 package splitsort
 
 import (
+	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
+
+// A split's buffers leave about besideSplit of the memory, and a sample is seldom more
+// than usualSample.
+const besideSplit, usualSample = budget.Whole * 5 / 8, budget.Whole / 4
 
 // Cost foretells what Sort will do, for --explain. Nothing in Sort depends on it.
 func Cost(shape engine.Shape, size ram.Size) engine.Cost {
@@ -31,7 +36,7 @@ func textbookCost(shape engine.Shape, p params, set ram.Size) engine.LevelCost {
 	// A split reads and writes its subset, and selects from it on disk unless it
 	// fits beside the split's buffers.
 	passes := 2.0
-	if subset := engine.Scale(set, full); !shape.CanSort(subset, shape.Memory*5/8) {
+	if subset := engine.Scale(set, full); !shape.CanSort(subset, besideSplit.Of(shape.Memory)) {
 		passes += shape.SelectMoves(subset, false)
 	}
 	// Each split ends the blocks of all subsets, and each pass over them does.
@@ -41,7 +46,7 @@ func textbookCost(shape engine.Shape, p params, set ram.Size) engine.LevelCost {
 
 func defaultCost(shape engine.Shape, p params, set ram.Size, depth int) engine.LevelCost {
 	places, mean := float64(spots(shape, set, p.fanOut)), engine.MeanLength(set)
-	places = min(places, float64(shape.Memory/4/max(ram.Grain, mean)))
+	places = min(places, float64(usualSample.Of(shape.Memory)/max(ram.Grain, mean)))
 	sampled := places * float64(max(ram.Grain/mean, 1))
 	fanOut, unevenness := engine.SampledEvenness(shape.Affordable(p.fanOut, mean, shape.Memory-p.splitArea), sampled)
 	shortIOs := places + float64(fanOut)/2

@@ -3,6 +3,7 @@ package splitsort
 import (
 	"math"
 
+	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
@@ -21,6 +22,15 @@ const (
 	// sampleShare keeps that sample under this fraction of the input. One that
 	// would have too few elements may grow to leanSampleShare.
 	sampleShare, leanSampleShare = 128, 8
+)
+
+// How a level's memory is shared while it looks for splitters.
+const (
+	// A sample is sorted in sampleArea, and read through sampleScratch at the other end.
+	sampleArea, sampleScratch = budget.Whole * 2 / 3, budget.Whole / 4
+	// firstShare is a first load that stands for a sample. It is small enough to be
+	// distributed in one step.
+	firstShare = budget.Whole / 8
 )
 
 // params are the numbers that tell the two parameter sets apart.
@@ -43,8 +53,7 @@ func newParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 }
 
 func textbookParams(shape engine.Shape, mem, longest int) params {
-	m := min(mem, shape.Asked.M) / 2 // the paper's M
-	load := m / 2
+	load := shape.PaperM(mem) / 2
 	splitArea := engine.SplitAreaBytes(load, longest)
 	streams := shape.Streams(mem - splitArea)
 	return params{load: load, splitArea: splitArea, streams: streams, fanOut: 1, s: min(shape.Splitters(), streams-1)}
@@ -52,12 +61,12 @@ func textbookParams(shape engine.Shape, mem, longest int) params {
 
 func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 	// A load stays in cache, unless each subset's part would not fill a frame.
-	load := max(shape.CacheLoad(mem), min(shape.Streams(mem)*ram.Grain, mem/16))
+	load := max(shape.CacheLoad(mem), min(shape.Streams(mem)*ram.Grain, engine.LoadShare.Of(mem)))
 	splitArea := engine.SplitAreaBytes(load, longest)
 	streams := shape.Streams(mem - splitArea)
 	// A median split costs more than a level does, so it waits until a subset
 	// is too large for one more level to finish it.
-	lazy := int64(streams) * int64(min(mem, shape.Asked.M)) / 2
+	lazy := int64(streams) * int64(shape.PaperM(mem))
 
 	// Each online split takes half of a subset of that size, and a buffer.
 	splits, wanted := min(shape.Splitters(), streams/4), cheapFanOut

@@ -45,17 +45,15 @@ func (l *level) newSplitters(room int) *engine.Splitters {
 // boundsFromSample has all of the level's memory. It returns nil if it gets no
 // sample.
 func (l *level) boundsFromSample(sample engine.Sampler) ([]ram.Bound, error) {
-	// The sample and its scratch have two thirds. The rest is for reading it, and
-	// then for the bounds.
 	mem := l.boundStore.Free()
 	area, places := ram.Batch(mem), spots(l.Shape, l.size, l.fanOut)
-	dst := engine.SampleRoomFor(area[:len(area)*2/3], places, engine.MeanLength(l.size), l.longest)
-	n, err := sample(dst, places, mem[budget.AlignDown(len(mem)*3/4):])
+	dst := engine.SampleRoomFor(area[:sampleArea.Of(len(area))], places, engine.MeanLength(l.size), l.longest)
+	n, err := sample(dst, places, mem[budget.AlignDown(len(mem)-sampleScratch.Of(len(mem))):])
 	if n == 0 || err != nil {
 		return nil, err
 	}
 	footprint := int(ram.Footprint(l.Kind, int64(n)))
-	room := budget.AlignDown(min(len(area)/2, len(area)-footprint))
+	room := budget.AlignDown(min(engine.BoundsShare.Of(len(area)), len(area)-footprint))
 	splitters := l.newSplitters(room)
 	err = splitters.AddQuantiles(area[:len(area)-room], n)
 	return splitters.Bounds, err
@@ -68,7 +66,7 @@ func (l *level) boundsBesideFirst(in engine.Input, first *engine.FirstLoad) ([]r
 	best := first.Area[:first.N]
 	free := budget.Region(first.Area[min(budget.AlignUp(first.N), len(first.Area)):])
 	if in.Sample != nil && len(free) >= 4*ram.Grain {
-		places, scratch := spots(l.Shape, l.size, l.fanOut), free.Take(len(free)/4)
+		places, scratch := spots(l.Shape, l.size, l.fanOut), free.Take(sampleScratch.Of(len(free)))
 		dst := ram.Batch(free[:min(len(free), places*2*budget.AlignUp(engine.MeanLength(l.size)))])
 		n, err := in.Sample(dst, places, scratch)
 		if err != nil {
@@ -84,12 +82,12 @@ func (l *level) boundsBesideFirst(in engine.Input, first *engine.FirstLoad) ([]r
 	return splitters.Bounds, nil
 }
 
-// loadFirst reads the start of an input, as its sample. That is a small part of
-// the memory, so that it is distributed in one step.
+// loadFirst reads the start of an input, as its sample.
 func (l *level) loadFirst(in engine.Input) (first *engine.FirstLoad, err error) {
 	mem := l.boundStore.Free()
-	area := ram.Batch(mem.Take(len(mem) / 2))
-	n, _, err := l.Load(in, area, len(area)/4)
+	limit := firstShare.Of(len(mem))
+	area := ram.Batch(mem.Take(engine.Half.Of(len(mem))))
+	n, _, err := l.Load(in, area, limit)
 	return &engine.FirstLoad{Area: area, N: n, Pool: l.Store.NewPool(mem)}, err
 }
 

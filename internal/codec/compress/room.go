@@ -17,6 +17,9 @@ const (
 	// share is the part of M that codecs get without asking. It is their
 	// buffers, and their reserve for frames that need more than the first.
 	share = 8
+	// A window may have windowShare, since an engine can do with the rest. Encoders
+	// come after the windows, and have writeShare.
+	windowShare, writeShare = budget.Whole / 2, budget.Whole / 4
 )
 
 // A Room is what one reader or writer may use.
@@ -39,13 +42,13 @@ func ReadRoom(m int64, need int) int {
 }
 
 // MostRoom returns the most that all the open readers may have together: what
-// a window of M/2 needs.
-func MostRoom(m int64) int { return max(int(m/2)+usualNeed-8<<20, LeastRoom) }
+// the largest window needs.
+func MostRoom(m int64) int { return max(windowShare.Of(int(m))+usualNeed-8<<20, LeastRoom) }
 
 // WriteRoom returns the bytes to set aside for a writer.
 func WriteRoom(m int64, workers int) int {
 	const perWorker = 10 << 20 // the most that an encoder and its buffers can use
-	return max(min(int(m/4), workers*perWorker), LeastWriteRoom)
+	return max(min(writeShare.Of(int(m)), workers*perWorker), LeastWriteRoom)
 }
 
 // A RoomError says that a frame's window is too large for the reader's Room.

@@ -220,7 +220,7 @@ func (r *reducer) absorbCopies() error {
 			}
 			r.weight = r.filter.copies
 		}
-		if int(r.load.Bytes) > len(r.free())/2 {
+		if int(r.load.Bytes) > engine.Half.Of(len(r.free())) {
 			if _, err := r.absorb(); err != nil {
 				return err
 			}

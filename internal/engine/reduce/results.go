@@ -86,8 +86,7 @@ func (s *resultSet) countRoom(piece ram.Size) int {
 // much free memory. Its counts need room twice, to be merged with the others.
 func (s *resultSet) nextPiece(free int) (ram.Size, error) {
 	piece := s.mem[s.results.Bytes:s.used()]
-	// With scratch of half its size, a piece is sorted at nearly full speed.
-	for limit := free * 2 / 3; ; limit = len(piece) * 3 / 4 {
+	for limit := pieceShare.Of(free); ; limit = len(piece) * 3 / 4 {
 		piece = s.front(piece, limit)
 		size := ram.SizeOf(s.Kind, piece)
 		if ram.Footprint(s.Kind, size.Bytes)+int64(2*s.countRoom(size)) <= int64(free) {

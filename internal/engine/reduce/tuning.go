@@ -14,6 +14,8 @@ const (
 	leastFirstLoad, mostFirstLoad = budget.Whole * 9 / 16, budget.Whole * 5 / 8
 	// absorbing stays free, to sort a useful piece of the load in.
 	absorbing = budget.Whole / 8
+	// pieceShare of what is free is sorted at nearly full speed in the rest.
+	pieceShare = budget.Whole * 2 / 3
 	// onePiece of what the results leave can be absorbed at once.
 	onePiece = budget.Whole * 3 / 8
 	// The filter has filterShare, until the results are more than crowded of the rest.

@@ -25,7 +25,7 @@ type values struct {
 func newValues(kind ram.Kind, team *ram.Team, o Options) values {
 	v := values{Kind: kind, options: o, team: team}
 	switch kind := kind.(type) {
-	case *ram.Keys:
+	case ram.Bare:
 		if o.distinct() {
 			v.canonical = o.Canonical
 		}

@@ -65,6 +65,9 @@ func (o *Output) stageIn(dir string) (err error) {
 	return err
 }
 
+// memoryShare of the default M is what an output may take beside the run's own memory.
+const memoryShare = budget.Whole / 2
+
 // stageInMemory is the last resort. noTemp is why, and the error for an output
 // that turns out too large for it.
 func (o *Output) stageInMemory(noTemp error) error {
@@ -73,7 +76,7 @@ func (o *Output) stageInMemory(noTemp error) error {
 		return noTemp
 	}
 	o.staging.dir = ""
-	room := budget.SystemLimits().Default() / 2
+	room := int64(memoryShare.Of(int(budget.SystemLimits().Default())))
 	o.file = o.disk.NewHandle(memoryFile{o.disk.FS.Adopt(f), room, noTemp}, o.staging.name)
 	return nil
 }
