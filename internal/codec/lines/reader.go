@@ -22,7 +22,8 @@ type reader struct {
 	codec *lineCodec
 	lines *textio.Cursor
 	file  file
-	// before is the number of lines before those of the last Read.
+	// runs are the lines of the last Read, and before is the number of those before them.
+	runs   textio.Runs
 	before int64
 	// ifOneLine is what to note if the input turns out to be a single line.
 	ifOneLine string
@@ -54,42 +55,46 @@ func (r *reader) start() error {
 	return nil
 }
 
-func (r *reader) Read(dst ram.Batch) (int, error) {
-	text, err := r.lines.Text()
-	if err != nil {
+func (r *reader) Read(dst ram.Batch) (n int, err error) {
+	if r.runs, err = r.lines.Runs(r.runs, len(dst)); err != nil {
 		return 0, err
 	}
-	if len(text) > len(dst) {
-		text = r.lines.Whole(text[:len(dst)])
+	r.before = r.lines.Lines() - int64(len(r.runs)-1)
+	r.lines.Count(r.codec.take(dst, r.runs...))
+	return sizeOf(r.runs), nil
+}
+
+func sizeOf(runs textio.Runs) (size int) {
+	for _, run := range runs {
+		size += len(run)
 	}
-	if len(text) == 0 {
-		return 0, io.ErrShortBuffer
-	}
-	r.before = r.lines.Lines()
-	r.lines.Consume(len(text), r.codec.take(dst, text))
-	return len(text), nil
+	return size
 }
 
 // take copies text that was read to dst, and returns the lines that end in it.
-func (c *lineCodec) take(dst, text []byte) int {
-	lines := c.copyAndCount(dst, text)
+func (c *lineCodec) take(dst []byte, runs ...[]byte) int {
+	lines := c.copyAndCount(dst, runs...)
 	c.env.Stats.KeysIn.Add(int64(lines))
 	c.env.Stats.CountTransfers(lines)
 	return lines
 }
 
-// copyAndCount copies text to dst, unless that is nil, and counts its terminators.
-func (c *lineCodec) copyAndCount(dst, text []byte) int {
+// copyAndCount joins runs of text in dst, unless that is nil, and counts their terminators.
+func (c *lineCodec) copyAndCount(dst []byte, runs ...[]byte) int {
 	var lines atomic.Int64
-	end, shares := []byte{c.config.Terminator}, c.env.Team.Shares(len(text), shareBytes)
+	size := sizeOf(runs)
+	end, shares := []byte{c.config.Terminator}, c.env.Team.Shares(size, shareBytes)
 	c.env.Team.Do(shares, func(_, i int) {
-		count, to := 0, len(text)*(i+1)/shares
-		for from := len(text) * i / shares; from < to; from += cachedBytes {
-			piece := text[from:min(from+cachedBytes, to)]
-			if dst != nil {
-				copy(dst[from:], piece)
+		count, start, from, to := 0, 0, size*i/shares, size*(i+1)/shares
+		for _, run := range runs {
+			for stop := min(start+len(run), to); from < stop; {
+				piece := run[from-start : min(from+cachedBytes, stop)-start]
+				if dst != nil {
+					copy(dst[from:], piece)
+				}
+				count, from = count+bytes.Count(piece, end), from+len(piece)
 			}
-			count += bytes.Count(piece, end)
+			start += len(run)
 		}
 		lines.Add(int64(count))
 	})
@@ -97,7 +102,13 @@ func (c *lineCodec) copyAndCount(dst, text []byte) int {
 }
 
 func (r *reader) Locate(i int, line ram.Batch) (int64, []byte) {
-	return r.before + int64(i) + 1, line[:len(line)-1]
+	comments := 0
+	for left := i; comments < len(r.runs)-1; comments++ {
+		if left -= bytes.Count(r.runs[comments], []byte{r.codec.config.Terminator}); left < 0 {
+			break
+		}
+	}
+	return r.before + int64(i+comments) + 1, line[:len(line)-1]
 }
 
 func (r *reader) File() codec.File {

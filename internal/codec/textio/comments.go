@@ -45,6 +45,8 @@ type Comments struct {
 	// first stands for the leading comments of the first input that had any.
 	first digest
 	noted bool
+
+	shares []share
 }
 
 type digest struct {
@@ -56,6 +58,9 @@ type digest struct {
 func NewComments(prefixes Prefixes, ends Ends, env codec.Env) *Comments {
 	return &Comments{Prefixes: prefixes, ends: ends, env: env, aside: env.Aside(), LineEnd: string(ends.Terminator), seed: maphash.MakeSeed()}
 }
+
+// fastaMark ends the table of a GFF file.
+const fastaMark = "##FASTA"
 
 var (
 	errStreaming = errors.New("a comment stands among the data, and -m has written the top of the output by then; sort the inputs without -m")
@@ -82,7 +87,7 @@ func Place(err error, where func() string) error {
 
 // move copies the next line to w.
 func (c *Comments) move(in *stream.Stream, w io.Writer) error {
-	if in.StartsWith("##FASTA") {
+	if in.StartsWith(fastaMark) {
 		return errFASTA
 	}
 	end := c.LineEnd

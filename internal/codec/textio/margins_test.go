@@ -55,12 +55,17 @@ func checkMargins(t *testing.T, inputs []string, prefixes []string, footer, chun
 	for _, input := range inputs {
 		c := textio.NewCursor(codectest.Input{Data: input, Chunk: chunk}.Open(), textio.Config{Ends: ends, AnyLength: true})
 		err := margins.Read(c)
-		for err == nil {
+		for turn := 0; err == nil; turn++ {
 			var text []byte
-			if text, err = c.Text(); err == nil {
-				data = append(data, text...)
-				c.Consume(len(text), bytes.Count(text, []byte("\n")))
+			var runs textio.Runs
+			if turn%3 > 0 {
+				runs, err = c.Runs(nil, 100_001)
+				text = bytes.Join(runs, nil)
+			} else if text, err = c.Text(); err == nil {
+				c.Consume(len(text), 0)
 			}
+			data = append(data, text...)
+			c.Count(bytes.Count(text, []byte("\n")))
 		}
 		if err != io.EOF || c.Stream().Close() != nil {
 			t.Fatal(err)
@@ -82,9 +87,9 @@ func checkMargins(t *testing.T, inputs []string, prefixes []string, footer, chun
 func TestCommentsAndFootersAtEveryEdge(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for i := range 600 {
-		lines, chunk, oneIn := r.IntN(30), 1+r.IntN(12), 3
+		lines, chunk, oneIn := r.IntN(30), 1+r.IntN(1+r.IntN(60)), 3
 		if i%60 == 0 { // enough for all the workers
-			lines, chunk, oneIn = 40_000, 300_000, 1+r.IntN(20_000)
+			lines, chunk, oneIn = 40_000, 300_000, 1+r.IntN(2<<r.IntN(14))
 		}
 		inputs := make([]string, 1+r.IntN(3))
 		for i := range inputs {
