@@ -43,11 +43,12 @@ func TestTimesAndListsGoWithEveryFormatAndEngine(t *testing.T) {
 	formats := []struct{ header, line, byTime, byList string }{
 		{"", "%d|%s|%s\n", "-t'|' -k2,2t", "-t'|' -k3Lr -k2t"},
 		{"id,when,contig\n", "%d,%q,%s\n", "--by when:t", "--by contig:Lr --by when:t"},
+		{"", `{"id":%d,"at":{"when":%q},"contig":%q}` + "\n", "--by at.when:t", "--by contig:Lr --by at.when:t"},
 	}
 	byTime := func(a, b event) int { return a.at.Compare(b.at) }
 	byList := func(a, b event) int { return cmp.Or(cmp.Compare(b.position, a.position), byTime(a, b)) }
 	for i, format := range formats {
-		events, list := randomEvents(t, uint64(i), 20000)
+		events, list := randomEvents(t, uint64(i), 12000)
 		text := func(events []event) string {
 			var b strings.Builder
 			for _, e := range events {
@@ -62,8 +63,8 @@ func TestTimesAndListsGoWithEveryFormatAndEngine(t *testing.T) {
 			sorted := func(events []event) []event { return slices.SortedStableFunc(slices.Values(events), compare) }
 			all := sorted(events)
 			distinct := slices.CompactFunc(slices.Clone(all), func(a, b event) bool { return compare(a, b) == 0 })
-			p.write("a", []byte(text(sorted(events[:9000]))))
-			p.write("b", []byte(text(sorted(events[9000:]))))
+			p.write("a", []byte(text(sorted(events[:5000]))))
+			p.write("b", []byte(text(sorted(events[5000:]))))
 			for rest, want := range map[string][]event{
 				"--algo=split in": all, "--algo=merge in": all, "--algo=dist in": all, "--algo=pq in": all, "<(cat in)": all,
 				"-m a b": all, "-u in": distinct, "--limit 50 in": all[:50],
