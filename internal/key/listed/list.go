@@ -114,18 +114,9 @@ func (l *List) Close() error {
 	return nil
 }
 
-// Names returns a file that makes the same List, and holds nothing else.
-func (l *List) Names() []byte {
-	file := []byte("\t\n") // no name, but it tells the form whatever follows
-	for at := 0; at < len(l.text); {
-		name, loose := l.nameAt(at)
-		if file = append(file, name...); !loose {
-			file = append(file, '\t')
-		}
-		file, at = append(file, '\n'), at+len(name)+1
-	}
-	return file
-}
+// Names returns bytes that are the same for two Lists only if their order is. They must
+// not be changed.
+func (l *List) Names() []byte { return l.text }
 
 func (l *List) nameAt(at int) (name []byte, loose bool) {
 	end := at + bytes.IndexAny(l.text[at:], "\t\n")

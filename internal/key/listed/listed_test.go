@@ -89,7 +89,7 @@ func TestAListStaysWithinItsBytes(t *testing.T) {
 	}
 }
 
-// Every name that is read is found, and Names gives the same list again.
+// Every name that is read is found, at its position or an earlier one.
 func FuzzList(f *testing.F) {
 	for _, file := range []string{"a\t1\r\nb c\n,\nA", "@HD\tVN:1\n@SQ\tSN:a b\nr\t0", "##a=b\n##contig=<x=\"\\\",\",ID=@SQ>\n#C"} {
 		f.Add([]byte(file), false)
@@ -99,10 +99,6 @@ func FuzzList(f *testing.F) {
 		list, err := load(file, 4096, anyCase)
 		if err != nil {
 			return
-		}
-		again, err := load(list.Names(), 4096, anyCase)
-		if err != nil || !bytes.Equal(again.text, list.text) {
-			t.Fatalf("%q gives the names %q, which are read otherwise: %v", file, list.Names(), err)
 		}
 		for at := 0; at < len(list.text); {
 			name, _ := list.nameAt(at)
