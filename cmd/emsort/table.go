@@ -37,7 +37,7 @@ func (t *tableFlags) define(f flags, rules *sortkey.Options) {
 		rules.Keys, t.named = append(rules.Keys, k), true
 		return err
 	})
-	choice(f, &t.quotes, "quotes", quoteStyles, `how a cell holds a quote, as "" by default, as \" or as it is`)
+	choice(f, &t.quotes, "quotes", quoteStyles, "how the cells of a table are quoted, by default double")
 	f.parsed("decimal", "", "MARK", "the decimal mark, . or , for a column such as 1,234 that cannot settle it", func(mark string) error {
 		if t.decimal = mark; mark != "." && mark != "," {
 			return errors.New("use . or ,")

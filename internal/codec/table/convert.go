@@ -237,8 +237,10 @@ func (v *conversion) measureRow() (end, cells, lines int) {
 		v.nextQuote = ascii.Find(text, start, '"')
 	}
 	end, lines = min(v.nextLF, v.nextCR), 1
-	if v.IsSimple() && (v.nextQuote >= end || v.Quotes == delimited.None) {
-		return end, 1 + bytes.Count(text[start:end], []byte{v.Separator}), lines
+	if v.nextQuote >= end || v.Quotes == delimited.None {
+		if cells, ok := v.CountCells(text[start:end]); ok {
+			return end, cells, lines
+		}
 	}
 	var s delimited.Scan
 	if v.ScanRow(text[start:], &s) != delimited.AtLineEnd {

@@ -90,7 +90,7 @@ func (r *reader) lastBadRows() int {
 // totalWords are what spreadsheets and reports call their last row.
 var totalWords = []string{
 	"total", "totals", "grand total", "subtotal", "sum", "overall", "summe", "gesamt", "gesamtergebnis", "gesamtsumme", "insgesamt",
-	"total général", "total general", "total geral", "totale", "totaal", "summa", "razem", "итого", "всего", "合計", "総計", "合计", "总计",
+	"total général", "total general", "total geral", "totale", "totaal", "summa", "saldo", "razem", "итого", "всего", "合計", "総計", "合计", "总计",
 }
 
 // isTotal reports whether the first cell of a row that is not empty is one of the totalWords.

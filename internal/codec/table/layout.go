@@ -228,9 +228,9 @@ func (r *reading) score(o Options) int {
 	if r.isNamed(o) {
 		score += 2 * span
 	}
-	for _, row := range r.rows[r.header:] {
+	for i, row := range r.rows[r.header:] {
 		switch {
-		case row.cells == columns:
+		case row.cells == columns, i == 0 && r.rowNames && isQuoted(row):
 			score++
 		case row.cells != r.width:
 			score--

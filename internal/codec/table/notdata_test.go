@@ -87,6 +87,8 @@ func TestNamesOfRowsAndBlanks(t *testing.T) {
 		{"unquoted", 0, "x:n", "x\ty\na\t9\t1\nb\t3\t2\n", "x\ty\nb\t3\t2\na\t9\t1\n", "is a cell short"},
 		{"one name", 0, "x:n", "x\na\t9\nb\t3\n", "x\nb\t3\na\t9\n", "is a cell short"},
 		{"spaces", 0, "y:n", "\"x\" \"y\"\n\"1\" \"a b\" 9\n\"2\" \"c\" 3\n", "\"x\" \"y\"\n\"2\" \"c\" 3\n\"1\" \"a b\" 9\n", ""},
+		{"by position", 1, "-k3,3n", "\"x\" \"y\"\n\"a\" 1 9\n\"b\" 2 3\n", "\"x\" \"y\"\n\"b\" 2 3\n\"a\" 1 9\n", ""},
+		{"no names but cities", 0, "city", "city      n\nSan Jose  1\nNew York  2\n", "city      n\nNew York  2\nSan Jose  1\n", ""},
 		{"several inputs", 0, "y", "\"x\",\"y\"\na,1,9\n\f\"x\",\"y\"\nb,2,3\n", "\"x\",\"y\"\nb,2,3\na,1,9\n", ""},
 		{"names are unique", 0, "x", "x,y\nb,1,z\nb,0,z\na,2,z\n", "x,y\na,2,z\nb,0,z\nb,1,z\n", "has 3 cells"},
 		{"tabs and spaces", 0, "c:n", "a\tb c\n1 2\t9\n 3  4 5\n", "a\tb c\n 3  4 5\n1 2\t9\n", ""},

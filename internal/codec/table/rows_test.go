@@ -99,6 +99,9 @@ func TestReadersOfRowsAgree(t *testing.T) {
 		}
 		checkRows(t, dialects[0], []byte(text), width)
 		d := pick(r, dialects[1:]...)
+		if r.IntN(3) == 0 {
+			text = strings.ReplaceAll(text, `"`, "q")
+		}
 		gap := pick(r, " ", "  ", " \t")
 		checkRows(t, d, []byte(strings.NewReplacer(",", map[bool]string{true: gap, false: ","}[d.Gap > 0], "1", pick(r, `\`, `\"`, `\\`, "1 1")).Replace(text)), width)
 	}

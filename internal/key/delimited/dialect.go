@@ -289,6 +289,11 @@ func (d Dialect) From(row []byte, column int) []byte {
 // cell returns a column's cell. It goes by the separators alone, a chunk at a
 // time, as long as it sees no quote.
 func (d Dialect) cell(row []byte, column int) cell {
+	if d.hasWords() {
+		if text, ok := d.word(row, column); ok {
+			return cell{text: text}
+		}
+	}
 	separators := uint64(d.Separator) * ascii.Ones
 	quotes, start := uint64(d.quote())*ascii.Ones, 0
 	for at := 0; d.IsSimple() && ascii.HasChunk(row, at); at += ascii.ChunkBytes {

@@ -73,14 +73,15 @@ func (c *FloatColumn) Digit(cell []byte, depth int) (digit uint64, more bool) {
 
 // Digits implements order.BatchKey.
 func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []order.Span, depth int) {
-	if depth > 0 || c.column.DecimalComma || len(c.column.named) > 0 {
+	if depth > 0 || c.column.DecimalComma {
 		order.EachDigit(c, digits, more, text, cells, depth)
 		return
 	}
 	var ends shortEnds
 	ends.read(digits, text, cells, '.')
 	for i, s := range cells {
-		if cell, end := order.Cut(text, s), ends[i]; end > 0 && ascii.IsDigit(cell[end-1]) && end+exponentLength(cell[end:], 'e') == len(cell) {
+		if cell, end := order.Cut(text, s), ends[i]; end > 0 && ascii.IsDigit(cell[end-1]) && end+exponentLength(cell[end:], 'e') == len(cell) &&
+			!key.IsSpelled(cell, c.column.named) {
 			digits[i], more[i] = General{}.firstDigit(cell, digits[i], end)
 			digits[i] ^= c.reverse
 		} else {

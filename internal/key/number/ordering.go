@@ -66,8 +66,8 @@ func (o Ordering) plainDigit(digit uint64) uint64 {
 
 // Digit implements order.Key.
 func (o Ordering) Digit(cell []byte, depth int) (digit uint64, more bool) {
-	if depth == 0 && o.named == nil {
-		if digit, end := shortNumber(cell, o.point()); isPlain(cell, end) {
+	if depth == 0 {
+		if digit, end := shortNumber(cell, o.point()); isPlain(cell, end) && !key.IsSpelled(cell, o.named) {
 			return o.plainDigit(digit), false
 		}
 	}
@@ -77,11 +77,11 @@ func (o Ordering) Digit(cell []byte, depth int) (digit uint64, more bool) {
 // Digits implements order.BatchKey.
 func (o Ordering) Digits(digits []uint64, more []bool, text []byte, cells []order.Span, depth int) {
 	var ends shortEnds
-	if depth == 0 && o.named == nil {
+	if depth == 0 {
 		ends.read(digits, text, cells, o.point())
 	}
 	for i, s := range cells {
-		if cell := order.Cut(text, s); isPlain(cell, ends[i]) {
+		if cell := order.Cut(text, s); isPlain(cell, ends[i]) && !key.IsSpelled(cell, o.named) {
 			digits[i], more[i] = o.plainDigit(digits[i]), false
 		} else {
 			digits[i], more[i] = o.anyDigit(cell, depth)
