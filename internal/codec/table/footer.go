@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"emsort/internal/codec"
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key/delimited"
 )
@@ -14,7 +15,7 @@ import (
 // lastRows implements textio.Grammar.Last. Only its start tells which line ends of text
 // are in quotes, so it goes through all the rows, and again through the last few.
 func (c *checker) lastRows(text []byte, count int) int {
-	step := max(count, order.Batch)
+	text, step := c.withoutEmptyRows(text), max(count, order.Batch)
 	// There are between rows from older up to newer.
 	for older, newer, between := 0, 0, 0; ; {
 		next, rows := c.skipRows(text, newer, step)
@@ -24,6 +25,21 @@ func (c *checker) lastRows(text []byte, count int) int {
 		}
 		older, newer, between = newer, next, step
 	}
+}
+
+// withoutEmptyRows returns rows or elements up to the end of the last that holds
+// anything. A spreadsheet may add rows of empty cells below its total.
+func (c *checker) withoutEmptyRows(text []byte) []byte {
+	end := len(text)
+	for i := end - 1; i >= 0; i-- {
+		switch b := text[i]; {
+		case b == '\n' || b == '\r' || b == delimited.Terminator:
+			end = i
+		case b != c.Separator && b != ' ':
+			return text[:end]
+		}
+	}
+	return text[:0]
 }
 
 // skipRows passes over up to most rows or comments from an offset on, and counts them.
@@ -95,7 +111,7 @@ var totalWords = []string{
 
 // isTotal reports whether the first cell of a row that is not empty is one of the totalWords.
 func (l *layout) isTotal(row []byte) bool {
-	for _, cell := range l.Split(delimited.WithoutCR(row)) {
+	for _, cell := range l.Split(row) {
 		if label, _, _ := strings.Cut(strings.ReplaceAll(cell, "(", ":"), ":"); strings.TrimSpace(cell) != "" {
 			return slices.ContainsFunc(totalWords, func(word string) bool { return sameName(label, word) })
 		}
@@ -103,10 +119,13 @@ func (l *layout) isTotal(row []byte) bool {
 	return false
 }
 
-// remember keeps enough of a row for noteTotal.
-func (r *reader) remember(row []byte) {
+// remember keeps enough of the last of some elements for noteTotal.
+func (r *reader) remember(elems []byte) {
 	const front = 128
-	r.lastRow = append(r.lastRow[:0], row[:min(len(row), front)]...)
+	if elems = r.checker.withoutEmptyRows(elems); len(elems) > 0 {
+		row := elems[ascii.LastIndex(elems, delimited.Terminator)+1:]
+		r.lastRow = append(r.lastRow[:0], row[:min(len(row), front)]...)
+	}
 }
 
 // noteTotal tells of a last row that may be no data.
@@ -114,6 +133,6 @@ func (r *reader) noteTotal() {
 	if !r.notedTotal && r.in.EndsFile() && r.checker.width > 1 && r.isTotal(r.lastRow) {
 		r.notedTotal = true
 		r.env.Note(fmt.Sprintf("%s: its last row, %s, looks like a total, but is sorted with the others; --footer %d keeps it at the bottom",
-			r.Name(), codec.Quote(delimited.WithoutCR(r.lastRow)), r.options.Footer+1))
+			r.Name(), codec.Quote(r.lastRow), r.options.Footer+1))
 	}
 }

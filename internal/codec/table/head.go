@@ -75,7 +75,11 @@ func (h head) sample(d delimited.Dialect, from, least, most, footer int) []headR
 		footer = 0
 	}
 	rows := h.rows(d, from, most+footer)
-	return rows[:max(len(rows)-footer, min(least, len(rows)))]
+	end := len(rows)
+	for footer > 0 && end > 0 && len(bytes.Trim(rows[end-1].text, string([]byte{d.Separator, ' '}))) == 0 { // as in lastRows
+		end--
+	}
+	return rows[:max(end-footer, min(least, len(rows)))]
 }
 
 // declaredSeparator reads Excel's first line, such as "sep=;", and returns its size.

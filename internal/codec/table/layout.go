@@ -143,7 +143,8 @@ func (r *reading) findRowNames(o Options) {
 		return
 	}
 	// A lone name may also be a title, or stand above numbers with a decimal comma.
-	if names.cells < 2 && !(isQuoted(names) && every(rows, isQuoted)) && (r.Separator != '\t' || !o.hasNames()) {
+	isEvident := names.cells > 1 || isQuoted(names) && every(rows, isQuoted) || r.Separator == '\t' && o.hasNames()
+	if !isEvident {
 		return
 	}
 	seen, endInSeparator := map[string]bool{}, true

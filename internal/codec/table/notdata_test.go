@@ -71,6 +71,7 @@ func TestCommentsAndFooters(t *testing.T) {
 		{"an open quote is no footer", 0, "n:n", "a,n\nx,1\n\"y,2\nz,0\nend\n", "", "a:3: the quote that opens"},
 		{"nor in a large file", 0, "a", "a,n\nx,1\ny,\"2\n" + strings.Repeat("z,3\n", 1<<18), "", "a:3: the quote that opens"},
 		{"nor are joined rows", 0, "a", "a\tn\nx\t1\ny\t\"2\nz\t3\"\n", "", "a:3: a quote in"},
+		{"empty rows below it", 0, "n:n", "a,n\ny,2\nx,3\nTotal,1\n,\n,\n", "a,n\ny,2\nx,3\nTotal,1\n,\n,\n", ""},
 		{"more to come", 0, "n:n", "a,n\nx,1\nTotal,-x\nSource: us\nend\n", "", "--footer 3 keeps it at the bottom"},
 	}
 	set := func(tr *trial) { tr.Comments, tr.Footer = []string{"//"}, 1 }
@@ -79,6 +80,14 @@ func TestCommentsAndFooters(t *testing.T) {
 		tableCase{"among the data", 0, "a", "a,n\nx,1\n// c\ny,2\nend\n", "", "a:3: a comment stands among the data"}))
 	runCases(t, func(tr *trial) { set(tr); tr.run = job.Check }, []tableCase{
 		{"checked", 0, "n:n", "a,n\nx,1\n// c\ny,3\n// d\nz,2\nw,0\n", "", "a:6: disorder: z,2"},
+	})
+}
+
+func TestATotalGetsANote(t *testing.T) {
+	runCases(t, asIs, []tableCase{
+		{"above empty rows", 0, "n:nr", "a,n\r\nx,1\r\nSum:,1\r\n,\r\n", "a,n\r\nSum:,1\r\nx,1\r\n,\r\n", `"Sum:,1", looks like a total`},
+		{"in a later cell", 0, "n:n", "a,b,n\nx,y,1\n,TOTAL (EUR),1", "a,b,n\n,TOTAL (EUR),1\nx,y,1\n", "--footer 1"},
+		{"a name that starts so", 0, "n:n", "a,n\nx,2\nTotal Recall,1\n", "a,n\nTotal Recall,1\nx,2\n", ""},
 	})
 }
 
@@ -185,7 +194,7 @@ func FuzzTable(f *testing.F) {
 		f.Add(seed, uint8(37*i), uint8(i))
 	}
 	f.Fuzz(func(t *testing.T, text string, flags, keys uint8) {
-		if strings.ContainsAny(text, "\xff\xfe\xef\x00") { // marks of an encoding
+		if slices.ContainsFunc([]byte(text), func(c byte) bool { return c == 0 || c >= 0xef }) { // as marks of an encoding are
 			return
 		}
 		o := newTrial(t, int(flags&3), [][]string{nil, {"x"}, {"y:n"}, {"-k2,2g"}, {"-k1,1"}}[keys%5]...).Options

@@ -43,17 +43,8 @@ func (r *reader) goToRows() error {
 	if err := readTop(lead); err != nil {
 		return err
 	}
-	// A merge has to know of the comments below the header before it writes.
-	for ; len(r.comments.Prefixes) > 0; r.lines++ {
-		if r.comments.AreNext(r.in) {
-			if err := lead.Take(r.in, io.Discard); err != nil {
-				return r.place(err)
-			}
-		} else if blankLines.AreNext(r.in) {
-			lineEnds.Take(r.in)
-		} else {
-			break
-		}
+	if err := r.takeFirstComments(lead); err != nil {
+		return err
 	}
 	lead.End(r.Name())
 	r.holdFooter()
@@ -64,6 +55,23 @@ func (r *reader) goToRows() error {
 func (r *reader) holdFooter() {
 	r.in = r.footers.Hold(r.in, textio.Grammar{Last: r.checker.lastRows, Finish: r.finishFooter})
 	r.input, r.start = r.in, r.in.Offset()
+}
+
+// takeFirstComments takes those below the header, which a merge has to know before it writes.
+func (r *reader) takeFirstComments(lead *textio.Lead) error {
+	for ; len(r.comments.Prefixes) > 0; r.lines++ {
+		switch {
+		case r.comments.AreNext(r.in):
+			if err := lead.Take(r.in, io.Discard); err != nil {
+				return r.place(err)
+			}
+		case blankLines.AreNext(r.in):
+			lineEnds.Take(r.in)
+		default:
+			return nil
+		}
+	}
+	return nil
 }
 
 // readFirstHead returns enough of the input to find its layout in.

@@ -9,7 +9,6 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
-	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/key/delimited"
 )
@@ -28,7 +27,7 @@ type reader struct {
 	// reach is how much text the next conversion is given. It follows how far the last
 	// one got, so that little is done in vain where many rows need care.
 	reach int
-	// lastRow is the front of the last row that was kept.
+	// lastRow is the front of the last row that was kept, of those that hold anything.
 	lastRow []byte
 
 	// lastText is the rows of the last Read, unless that was of pending.
@@ -98,9 +97,7 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 	r.lines += int64(p.lines)
 	r.dropped += int64(p.dropped)
 	r.count(p.rows)
-	if p.written > 0 {
-		r.remember(dst[ascii.LastIndex(dst[:p.written-1], delimited.Terminator)+1 : p.written-1])
-	}
+	r.remember(dst[:p.written])
 	return p.written, nil
 }
 

@@ -172,7 +172,7 @@ func TestFloatColumns(t *testing.T) {
 			}
 		}
 	}
-	for _, cell := range []string{"12 kg", "1e", "1.2.3", "0x1g", "2020-01-02", "info", "nancy"} {
+	for _, cell := range []string{"12 kg", "1e", "1.2.3", "0x1g", "2020-01-02", "info", "nancy", "<0.001", "１２"} {
 		if NewFloatColumn(ColumnOptions{}, false).Judge([]byte(cell)) != key.Bad {
 			t.Errorf("%q is only partly a number, but passes", cell)
 		}

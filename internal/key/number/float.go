@@ -3,6 +3,7 @@ package number
 import (
 	"bytes"
 	"cmp"
+	"unicode"
 
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
@@ -10,7 +11,7 @@ import (
 )
 
 // A FloatColumn is the key.Validator of cells under g. One that is all a number to
-// General, or not at all, is read by that. Any other is held to the rules of a
+// General, or has no digit, is read by that. Any other is held to the rules of a
 // Column, since General would drop the rest of 1,5 or 5.00- without a word.
 type FloatColumn struct {
 	// column learns from all the cells that are numbers to it.
@@ -45,7 +46,7 @@ func (c *FloatColumn) Judge(cell []byte) key.Verdict {
 	if verdict != key.Bad {
 		return verdict
 	}
-	if length, isAll := generalLength(cell); length > 0 && !isAll {
+	if length, isAll := generalLength(cell); !isAll && (length > 0 || bytes.ContainsFunc(cell, unicode.IsDigit)) {
 		return key.Bad
 	}
 	return key.Ordinary
