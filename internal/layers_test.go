@@ -23,7 +23,8 @@ var layers = [][]string{
 	{"engine", "codec"},
 	{"storage", "key"},
 	{"blockfile", "kernel"},
-	{"budget", "stats", "inherit"},
+	{"inherit"},
+	{"budget", "stats"},
 }
 
 // keptApart has the imports that would point down, and are still wrong: an engine

@@ -24,7 +24,7 @@ func TestWhatTheProgramsLink(t *testing.T) {
 			t.Errorf("emsort does not link %s", name)
 		}
 	}
-	for _, name := range []string{cobra, bar, "github.com/itchyny/timefmt-go", "github.com/tidwall/gjson", "emsort/internal/key/datetime", "emsort/internal/key/listed"} {
+	for _, name := range []string{cobra, bar, "crypto", "log/slog", "github.com/itchyny/timefmt-go", "github.com/tidwall/gjson", "emsort/internal/key/datetime", "emsort/internal/key/listed"} {
 		if slices.Contains(sort, name) {
 			t.Errorf("sort links %s", name)
 		}

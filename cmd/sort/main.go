@@ -81,7 +81,7 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 	if !c.wishes.Small {
 		system = p.System(spec.Resources)
 	}
-	system.Note = func(string) {}
+	system.Note, system.Final = func(string) {}, report == process.Reporting{}
 	result, err := work(spec, system)
 	switch {
 	case err == nil:

@@ -26,6 +26,7 @@ func (systemFile) Link(string) error         { return errors.ErrUnsupported }
 func cached(*os.File, int64) bool    { return false }
 func isOverlay(*unix.Statfs_t) bool  { return false }
 func storesCompressed(*os.File) bool { return false }
+func bytesInPipe(*os.File) int64     { return UnknownSize }
 func widenPipe(*os.File)             {}
 func compresses(*unix.Statfs_t) bool { return false }
 

@@ -58,3 +58,12 @@ func widenPipe(f *os.File) {
 		_ = conn.Control(func(fd uintptr) { _, _ = unix.FcntlInt(fd, unix.F_SETPIPE_SZ, 1<<20) })
 	}
 }
+
+// bytesInPipe returns how many can be read at once, or UnknownSize.
+func bytesInPipe(f *os.File) int64 {
+	n, err := unix.IoctlGetUint32(int(f.Fd()), unix.TIOCINQ)
+	if err != nil {
+		return UnknownSize
+	}
+	return int64(n)
+}

@@ -121,7 +121,7 @@ func (a *Account) Release() {
 func (a *Account) Expect(input int64) (err error) {
 	// From these sizes on, huge pages repay their first touch, and a copy of the small
 	// pages that were touched before.
-	const hugeInput, gatherInput = 4 << 20, 32 << 20
+	const hugeInput, gatherInput = 64 << 10, 32 << 20
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if input >= hugeInput && a.m >= SmallM {

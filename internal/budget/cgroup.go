@@ -21,7 +21,7 @@ type cgroup struct {
 // limitingCgroups returns those of version 1 or 2 that set a limit. root is put
 // before every path.
 func limitingCgroups(root string) (groups []cgroup) {
-	dirs, v2 := CgroupDirs(root, "memory")
+	dirs, v2 := cgroupDirs(root, "memory")
 	for i, dir := range dirs {
 		g := cgroup{dir: dir, v2: v2, high: unlimited}
 		if v2 {
@@ -36,9 +36,20 @@ func limitingCgroups(root string) (groups []cgroup) {
 	return groups
 }
 
-// CgroupDirs returns the directories of this process's cgroup for a controller, and
+// SpareTasks returns how many more threads the cgroups allow, up to most.
+func SpareTasks(most int) int {
+	dirs, _ := cgroupDirs("", "pids")
+	for _, dir := range dirs {
+		if limit := limitIn(dir + "/pids.max"); limit < unlimited {
+			most = int(min(int64(most), limit-numberIn(dir+"/pids.current")))
+		}
+	}
+	return most
+}
+
+// cgroupDirs returns the directories of this process's cgroup for a controller, and
 // of those above it as far as they can be seen. root is put before every path.
-func CgroupDirs(root, controller string) (dirs []string, v2 bool) {
+func cgroupDirs(root, controller string) (dirs []string, v2 bool) {
 	isIn := func(list string) bool {
 		return slices.Contains(strings.Split(strings.TrimSpace(list), ","), controller)
 	}

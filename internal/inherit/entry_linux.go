@@ -3,6 +3,7 @@
 package inherit
 
 import (
+	"runtime"
 	"syscall"
 	"unsafe"
 )
@@ -55,6 +56,7 @@ func beforeRuntime() {
 		_, _, _ = syscall.RawSyscall(syscall.SYS_WRITE, 2, uintptr(unsafe.Pointer(unsafe.StringData(tooFewTasks))), uintptr(len(tooFewTasks)))
 		_, _, _ = syscall.RawSyscall(syscall.SYS_EXIT_GROUP, 2, 0, 0)
 	}
+	runtime.MemProfileRate = 0 // set any later, it costs a sample, and a table to keep that in
 	addVariable(processorsVariable + "=" + startOnOne + "\x00")
 }
 

@@ -8,7 +8,8 @@
 // -ldflags=-E=emsort/internal/inherit.entry, as the Makefile does. Any other build
 // has only MayBeClosed to go by, and knows of an ignored SIGINT and SIGHUP.
 //
-// It costs about 130 system calls at the start, all of the cheapest kind.
+// It costs about 160 system calls at the start, all of the cheapest kind. unsafe serves
+// those that take addresses, and the stack that the kernel has prepared.
 package inherit
 
 // Restore undoes the runtime's changes. It must come before any file is opened

@@ -6,6 +6,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"emsort/internal/budget"
 )
 
 // taskLimit returns ulimit -u, and whether so many more tasks could pass it if all
@@ -20,8 +22,9 @@ func taskLimit(more int) (tasks int, near bool) {
 	return int(limit.Cur), limit.Cur < uint64(machine.Procs)+uint64(more)
 }
 
-// spareTasks returns how many more threads the user may start, up to most.
+// spareTasks returns how many more threads ulimit -u and the cgroups allow, up to most.
 func spareTasks(most int) int {
+	most = budget.SpareTasks(most)
 	limit, near := taskLimit(most)
 	if !near {
 		return most

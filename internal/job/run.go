@@ -63,6 +63,9 @@ func withRun(spec Spec, sys System, merging bool, work func(*Run, *input.Set) er
 	if errors.As(err, &tooLong) {
 		tooLong.Halved = r.plan.ShortLines
 	}
+	if sys.Final {
+		return stats.Report{}, err
+	}
 	return r.Report(), err
 }
 
@@ -90,6 +93,9 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 	var filter budget.Region
 	if data.Unique || data.Count {
 		filter = p.TakeFilter()
+	}
+	if res.CompressTemp {
+		p.Reserve(temp.CoderClaim(p.Workers))
 	}
 	if res.Textbook {
 		sys.Seed = 0 // its counts are for comparing, so they should repeat
@@ -130,7 +136,7 @@ func (r *Run) Close() {
 	r.team.Close()
 	idle := r.disk.Close()
 	r.temp.Close()
-	if idle { // else a transfer on a pipe still has its buffer
+	if idle && !r.sys.Final { // unless idle, a transfer on a pipe still has its buffer
 		r.plan.Release()
 	}
 }

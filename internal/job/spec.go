@@ -49,6 +49,9 @@ type System struct {
 	Stdin, Stdout *os.File
 	// Foreground is as in blockfile.Config.
 	Foreground bool
+	// Final says that the process ends with the job, and has no use for its report.
+	// The job then makes none, and leaves its memory to the exit.
+	Final bool
 	// Codecs is nil if nothing is to be decompressed or compressed.
 	Codecs compress.Codecs
 	// Note receives remarks for the user.

@@ -1,6 +1,7 @@
 package process
 
 import (
+	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/inherit"
 	"emsort/internal/job"
@@ -15,7 +16,7 @@ const raisedBuffer = 1 << 20
 // for Memory, Block and Workers, and nil for TempDirs.
 type Wishes struct {
 	job.Resources
-	// Small is for inputs that AreSmall. They get one worker, and little memory.
+	// Small is for inputs that AreSmall. They get one worker, little memory and the page cache.
 	Small bool
 
 	bufferSize    int64
@@ -48,7 +49,7 @@ func (w *Wishes) Given() job.Resources {
 func (w *Wishes) Resolve() (job.Resources, error) {
 	if w.Small {
 		res, err := w.resolve(budget.OwnLimits())
-		res.Memory, res.Workers = min(res.Memory, smallMemory), 1
+		res.Memory, res.Free, res.Workers, res.Direct = min(res.Memory, smallMemory), nil, 1, blockfile.DirectOff
 		return res, err
 	}
 	res, err := w.resolve(budget.SystemLimits())

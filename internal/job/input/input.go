@@ -128,11 +128,17 @@ func (s *Set) BeEager() {
 func (s *Set) Open(end int, ring func(i int) budget.Region) error {
 	start := s.opened
 	for ; s.opened < end; s.opened++ {
-		file, err := s.config.Disk.OpenInput(s.List[s.opened].Path, ring(s.opened))
+		in := &s.List[s.opened]
+		if in.Size < 0 { // so that even its first bytes find the memory ready
+			if err := s.config.Expect(in.Path.Arrived()); err != nil {
+				return err
+			}
+		}
+		file, err := s.config.Disk.OpenInput(in.Path, ring(s.opened))
 		if err != nil {
 			return err
 		}
-		s.List[s.opened].stream = stream.New(watched{file, s})
+		in.stream = stream.New(watched{file, s})
 	}
 	for i := start; i < end; i++ {
 		if in := &s.List[i]; s.mayBeCompressed(in) {

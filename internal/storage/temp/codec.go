@@ -5,8 +5,9 @@ import (
 	"sync"
 
 	"github.com/klauspost/compress/huff0"
-	"github.com/klauspost/compress/s2"
+	"github.com/pierrec/lz4/v4"
 
+	"emsort/internal/budget"
 	"emsort/internal/kernel/ram"
 )
 
@@ -21,22 +22,52 @@ const (
 	huffman coding = 2
 )
 
-// A coder is the working memory of one compression or expansion.
+// A coder is the working memory of one compression or expansion. Package s2 finds
+// matches a little faster than lz4, but costs every start a third of a millisecond.
 type coder struct {
-	between []byte // the result of the first step
+	between [2 * ram.Grain]byte // the result of the first step
+	matcher lz4.Compressor
 	table   huff0.Scratch
 }
 
-var coders = sync.Pool{New: func() any { return &coder{between: make([]byte, s2.MaxEncodedLen(ram.Grain))} }}
+// CoderClaim is the heap that so many workers need to compress temp space.
+func CoderClaim(workers int) budget.Claim {
+	const coderBytes = 160 << 10
+	return budget.Claim{Name: "temp coders", Why: "the tables that compress temp space", Least: workers * coderBytes}
+}
+
+// idle has no more coders than were ever at work at once. A sync.Pool would keep
+// one for each processor.
+var idle struct {
+	sync.Mutex
+	coders []*coder
+}
+
+func takeCoder() (c *coder) {
+	idle.Lock()
+	defer idle.Unlock()
+	n := len(idle.coders)
+	if n == 0 {
+		return new(coder)
+	}
+	c, idle.coders = idle.coders[n-1], idle.coders[:n-1]
+	return c
+}
+
+func (c *coder) release() {
+	idle.Lock()
+	defer idle.Unlock()
+	idle.coders = append(idle.coders, c)
+}
 
 // shrink compresses data into dst. It returns asIs if that gains nothing or
 // does not fit.
 func shrink(dst, data []byte) (stored int, how coding) {
-	c := coders.Get().(*coder)
-	defer coders.Put(c)
+	c := takeCoder()
+	defer c.release()
 	// Matches make the rest harder to code, so they must save a fair part.
-	if fewer := s2.Encode(c.between, data); len(fewer) < len(data)*3/4 {
-		data, how = fewer, matched
+	if n, err := c.matcher.CompressBlock(data, c.between[:]); err == nil && n > 0 && n < len(data)*3/4 {
+		data, how = c.between[:n], matched
 	}
 	c.table.Reuse = huff0.ReusePolicyNone
 	if coded, _, err := huff0.Compress1X(data, &c.table); err == nil { // else it does not pay
@@ -53,13 +84,15 @@ var errFrame = errors.New("a compressed frame in temp space does not expand to i
 // expand fills dst from what shrink has stored.
 func expand(dst, data []byte, how coding) (err error) {
 	if how != asIs {
-		c := coders.Get().(*coder)
-		defer coders.Put(c)
+		c := takeCoder()
+		defer c.release()
 		if how&huffman != 0 {
 			data, err = c.decodeHuffman(data)
 		}
 		if how&matched != 0 && err == nil {
-			data, err = s2.Decode(dst, data)
+			var n int
+			n, err = lz4.UncompressBlock(data, dst)
+			data = dst[:n]
 		}
 	}
 	if err != nil || len(data) != len(dst) {
