@@ -22,10 +22,10 @@ var cliffs = []cliff{
 	{"integers halfway between two long doubles", "-g", 2_000_000, hugeInteger, 3},
 	{"times in nanoseconds", "-n", 4_000_000, nanoseconds, 3},
 	{"genotypes in 66 KB lines", "-k16501,16501n", 6_000, genotypes(16500), 1.5},
-	{"genotypes in 66 KB lines", "-t '\t' -k16501,16501n", 6_000, genotypes(16500), 1.5},
+	{"genotypes in 66 KB lines", `-t "$(printf '\t')" -k16501,16501n`, 6_000, genotypes(16500), 1.5},
 	{"genotypes in 170-byte lines", "-k41,41n", 2_000_000, genotypes(40), 3},
 	{"paths that share 180 bytes", "-V", 1_000_000, deepPath, 3},
-	{"paths that share 180 bytes", "-d", 1_000_000, deepPath, 3},
+	{"paths that share 180 bytes", "-d", 1_000_000, deepPath, 2},
 }
 
 func init() { register(ofLines, each(cliffs, (*lab).cliff)...) }

@@ -26,7 +26,7 @@ func post(dst []byte, i int, rng *rand.Rand) []byte {
 	return append(dst, `\"end\""}`+"\n"...)
 }
 
-// jsonLines sorts by a nested number. jq holds all of its input, in ten times its size.
+// jsonLines sorts by a nested number. jq holds all of its input.
 func (l *lab) jsonLines() error {
 	n := l.scaled(1_500_000)
 	if !l.section(fmt.Sprintf("JSON lines (%s), with `--by user.id`", humanize.Comma(int64(n)))) {
@@ -43,17 +43,21 @@ func (l *lab) jsonLines() error {
 	if err := want.learnFrom(gnuSort + "-t: -k11,11n in"); err != nil {
 		return err
 	}
-	const jq = "`jq -s`"
+	const jq, duck = "`jq -s`", duckdb + ", at 512 MiB: it can fail at 256"
+	const query = `SELECT json FROM read_ndjson_objects('in') ORDER BY (json->>'/user/id')::BIGINT`
 	got, err := l.measureRows(
 		row{name: ourName, script: usual + "--by user.id -o out in", warm: "in", check: want.check},
-		l.duckRow(want, `SELECT json FROM read_ndjson_objects('in') ORDER BY (json->>'/user/id')::BIGINT`, "HEADER false, QUOTE '', ESCAPE ''"),
+		row{
+			name: duck, needs: "bench-duckdb", warm: "in", runs: l.slowRuns, mayFail: true, check: want.check,
+			script: duckSQL("512MiB", "COPY ("+query+") TO 'out' (FORMAT csv, HEADER false, QUOTE '', ESCAPE '')"),
+		},
 		row{name: jq, script: "jq -cs 'sort_by(.user.id)[]' in > out", needs: "jq", warm: "in", runs: l.slowRuns, mayFail: true, check: want.check},
 	)
 	if err != nil {
 		return err
 	}
 	targetHeader()
-	l.faster(got, ourName, duckdbAt256, 3)
+	l.faster(got, ourName, duck, 3)
 	l.faster(got, ourName, jq, 15)
 	l.costs(got[ourName], size)
 	return nil
