@@ -2,6 +2,7 @@ package jsonpath
 
 import (
 	"cmp"
+	"slices"
 
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
@@ -75,6 +76,15 @@ func (r *byType) Digit(value []byte, depth int) (uint64, bool) {
 	return stringDigit + first>>4, true
 }
 
+// Digits has a twin for a batch of nothing but numbers.
+func (r *byType) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	if slices.ContainsFunc(spans, func(s order.Span) bool { return r.typeOf(order.Cut(text, s)) != numberDigit }) {
+		order.EachDigit(r, digits, more, text, spans, depth)
+		return
+	}
+	number.Scientific{}.Digits(digits, more, text, spans, depth)
+}
+
 // Rows spares long strings a pass over their line for each digit.
 func (r *byType) Rows() order.RowsFunc {
 	readStrings := order.Rows(r.strings)
@@ -120,11 +130,12 @@ func (r *byType) Shared(a, b []byte) int {
 
 func (r *byType) Compare(a, b []byte) int {
 	switch x, y := r.typeOf(a), r.typeOf(b); {
-	case x == y && x == numberDigit:
-		return number.Scientific{}.Compare(a, b)
-	case x == y && x == stringDigit:
-		return r.strings.Compare(a, b)
-	default:
+	case x != y:
 		return cmp.Compare(x, y)
+	case x == numberDigit:
+		return number.Scientific{}.Compare(a, b)
+	case x == stringDigit:
+		return r.strings.Compare(a, b)
 	}
+	return 0
 }

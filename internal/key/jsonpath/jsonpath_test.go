@@ -222,6 +222,45 @@ null `, "\n")
 	}
 }
 
+// The twins for many values have the digits of Digit, in batches of one type and of several.
+func TestBatchesAndRowsAgreeWithDigit(t *testing.T) {
+	numbers := `0 -1 2.50 0.001 1e3 12345678901234567 1234567890123456789012345678901234567890123456789012345 -7 8`
+	texts := `"" "a" "abcdefg" "abcdefghijklmnopqrstu" "abcdefghijklmnopqrstuv" "\u00e9\/abcdefghijklmnopqrstuvwxyz"`
+	for _, values := range []string{numbers, texts, texts + " null true " + numbers + " " + texts} {
+		var text []byte
+		var spans []order.Span
+		for value := range strings.FieldsSeq(values) {
+			spans, text = append(spans, order.NewSpan(len(text), len(value))), append(text, value+","...)
+		}
+		text = append(text, make([]byte, vectorSlack)...)
+		for _, reverse := range []bool{false, true} {
+			r := ByType(order.Bytes{}, key.NewRoom(nil), reverse)
+			digits, more, rows := make([]uint64, len(spans)), make([]bool, len(spans)), make([]uint64, order.NarrowRow*len(spans))
+			order.Digits(r, digits, more, text, slices.Clone(spans), 0)
+			readRows := order.Rows(r)
+			if readRows != nil {
+				readRows(rows, order.NarrowRow, text, slices.Clone(spans), 0)
+			}
+			for i, s := range spans {
+				value, row := order.Cut(text, s), rows[order.NarrowRow*i:]
+				want, goesOn := r.Digit(value, 0)
+				if digits[i] != want || more[i] != goesOn {
+					t.Errorf("%s has the digit %#x in a batch, want %#x", value, digits[i], want)
+				}
+				goesOn = true
+				for depth := 0; readRows != nil && goesOn && depth < order.NarrowRow-1; depth++ {
+					if want, goesOn = r.Digit(value, depth); row[depth] != want {
+						t.Errorf("%s has the digit %#x at %d in a row, want %#x", value, row[depth], depth, want)
+					}
+				}
+				if readRows != nil && (row[order.NarrowRow-1] == 1) != goesOn {
+					t.Errorf("the row of %s is wrong about whether more follow", value)
+				}
+			}
+		}
+	}
+}
+
 func TestMissingValuesComeAfterTheGreatestDigit(t *testing.T) {
 	r := AsText(key.At(Text{}, order.Bytes{Reverse: true}, nil))
 	values := []string{`"a"`, "\"\x00\"", `""`, "null"}

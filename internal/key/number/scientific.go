@@ -3,6 +3,8 @@ package number
 import (
 	"bytes"
 	"cmp"
+
+	"emsort/internal/kernel/order"
 )
 
 // Scientific is the reading of numbers as JSON has them: a minus sign, digits, a
@@ -28,7 +30,22 @@ func (Scientific) IsExact(text []byte) bool {
 
 // Digit implements order.Key.
 func (s Scientific) Digit(text []byte, depth int) (uint64, bool) {
-	if digit, end := shortNumber(text, '.'); end == len(text) && digit != zeroDigit {
+	digit, end := shortNumber(text, '.')
+	return s.digit(text, digit, end, depth)
+}
+
+// Digits implements order.BatchKey.
+func (s Scientific) Digits(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) {
+	var ends shortEnds
+	ends.read(digits, text, spans, '.')
+	for i, span := range spans {
+		digits[i], more[i] = s.digit(order.Cut(text, span), digits[i], ends[i], depth)
+	}
+}
+
+// digit returns one of text, given what shortNumber has made of it.
+func (s Scientific) digit(text []byte, digit uint64, end, depth int) (uint64, bool) {
+	if end == len(text) && digit != zeroDigit {
 		return signed(normalized(digit, farExponent), digit < zeroDigit), false
 	}
 	v := s.read(text)
