@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-
-	"emsort/internal/kernel/ascii"
 )
 
 // A code turns the weights of one level into strings of bits, in the same order.
@@ -17,6 +15,8 @@ type code struct {
 	unit int // its bits
 	// limits has where each interval ends, and so the next one starts.
 	limits []weight
+	// low has which of limits starts the interval of each low weight.
+	low [1024]uint8
 }
 
 // A level that counts positions has two more weights, above all others: one for
@@ -59,14 +59,22 @@ func newCode(short []weight, countsPositions bool) code {
 		half := uint(float64(start+offset) * (math.Sqrt(widest) - 1))
 		limits = slices.Insert(limits, best, start+1<<(bits.Len(half|1)-1))
 	}
-	return code{unit, limits}
+	c := code{unit: unit, limits: limits}
+	for i := range limits[1:] {
+		for w := limits[i]; w < min(limits[i+1], weight(len(c.low))); w++ {
+			c.low[w] = uint8(i)
+		}
+	}
+	return c
 }
 
 // of returns the bits of a weight, and how many they are: at most 30.
 func (c *code) of(w weight) (value uint64, size int) {
-	interval := 0 // becomes the first whose limit is above w
-	for step := len(c.limits) / 2; step > 0; step /= 2 {
-		interval += step & -int(ascii.Bit(c.limits[interval+step-1] <= w))
+	var interval int
+	if int(w) < len(c.low) {
+		interval = int(c.low[w]) + 1
+	} else {
+		interval, _ = slices.BinarySearch(c.limits, w+1)
 	}
 	start := c.limits[interval-1]
 	extra := bits.Len32(uint32(c.limits[interval] - start - 1))

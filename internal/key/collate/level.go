@@ -89,9 +89,12 @@ func (l *level) partDigit(text []byte, from mark, depth int) (digit uint64, next
 func (l *level) digit(text []byte, from mark, depth int) uint64 {
 	end := (depth + 1) * l.width
 	w := window{room: end - from.bits}
-	at, _ := l.write(&w, text, from.at)
+	at, stop, _ := l.writePaged(&w, text, from.at) // which mostly is all
+	if !w.isFull() && stop < len(text) {
+		stop, _ = l.write(&w, text, at)
+	}
 	if l.isLast && !w.isFull() {
-		l.writeRest(&w, text, at, w.room == end)
+		l.writeRest(&w, text, stop, w.room == end)
 	}
 	return w.digit(l.width)
 }
