@@ -10,6 +10,7 @@ import (
 // alphabet.
 func collate() {
 	collateAny()
+	collateRows()
 	collateShort()
 }
 
@@ -26,29 +27,8 @@ func collateAny() {
 	forEach("span", length("spans"), 1, func(i reg.Register) {
 		b.CMPQ(word(base("digits"), i, 0), operand.I8(-2))
 		b.JNE(to("next"))
-		text, size, have, window := base("spans"), b.GP64(), value("skip"), b.ZMM()
-		b.MOVQ(word(text, i, 0), text)
-		b.MOVWQZX(text.(reg.GPVirtual).As16(), size)
-		b.SHRQ(imm(16), text)
-		b.ADDQ(base("text"), text)
-		b.NEGQ(have)
-		b.VPXORQ(window, window, window)
-
 		digit := b.GP64()
-		b.Label("block")
-		x := c.lookUp(text, size)
-		c.place(window, x.kept, have)
-		b.CMPQ(have, value("enough"))
-		b.JG(to("pack"))
-		b.TESTQ(x.hard, x.hard)
-		b.JNZ(to("hard"))
-		b.CMPQ(size, imm(64))
-		b.JBE(to("pack"))
-		b.SHRQ(imm(collateStride-1), x.cut)
-		b.SUBQ(imm(collateStride), x.cut)
-		b.SUBQ(x.cut, text)
-		b.ADDQ(x.cut, size)
-		b.JMP(to("block"))
+		window, have := c.scan(i)
 
 		b.Label("hard")
 		b.MOVQ(operand.I32(-1), digit)
@@ -72,6 +52,58 @@ func collateAny() {
 	leaveAVX()
 }
 
+func collateRows() {
+	function("deriveRowsAVX512", "func(rows []uint64, width int, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, skip, enough int)",
+		"deriveRowsAVX512 is deriveAVX512 for a row of width words, 4 or 8, where a digit is",
+		"nine units of seven bits. The last word of a row is all ones if it is left.")
+	const unit, units = 7, 9
+	words := func(name string, of func(word int) uint64) operand.Mem {
+		return vectorOf(name, func(i int) int { return int(of(i/8) >> (i % 8 * 8) & 0xff) })
+	}
+	c, inRow, isLast := newScanner(), b.K(), b.K()
+	mask := constant(1<<64 - 1)
+	b.BZHIQ(value("width"), mask, mask)
+	b.KMOVQ(mask, inRow)
+	b.XORQ(shiftedDown(mask, 1), mask)
+	b.KMOVQ(mask, isLast)
+	// A word says whether there are more units than this. The last says so of the one before.
+	ends, one := loadZMM(words("digitEnds", func(j int) uint64 { return units * uint64(j+1) })), loadZMM(words("oneWords", func(int) uint64 { return 1 }))
+	b.VPSUBQ(words("digitUnits", func(int) uint64 { return units }), ends, isLast, ends)
+	firstEight := loadZMM(vectorOf("firstEight", func(i int) int { return i/8*units + i%8 }))
+	twos := loadZMM(words("twos", func(int) uint64 { return (1<<8 | 1<<unit) * 0x0001_0001_0001_0001 }))
+	ninth := loadZMM(words("ninth", func(j int) uint64 { return uint64(j*units + 8) }))
+	forEach("span", length("spans"), 1, func(i reg.Register) {
+		row, other, k := b.ZMM(), b.ZMM(), b.K()
+		window, have := c.scan(i)
+		b.Label("hard")
+		b.VPBROADCASTQ(constant(1<<64-1), row)
+		b.JMP(to("store"))
+
+		b.Label("pack")
+		b.VPERMB(window, firstEight, row)
+		b.VPMADDUBSW(row, twos, row)
+		b.VPMADDWD(words("fourUnits", func(int) uint64 { return (1<<16 | 1<<(2*unit)) * (1<<32 | 1) }), row, row)
+		b.VPSRLQ(imm(32), row, other)
+		b.VPSLLQ(imm(64-4*unit), row, row)
+		b.VPSLLQ(imm(64-8*unit), other, other)
+		b.VPORQ(other, row, row)
+		b.VPERMB(window, ninth, other)
+		b.VPANDQ(words("lowBytes", func(int) uint64 { return 0xff }), other, other)
+		b.VPADDQ(other, other, other)
+		b.VPORQ(other, row, row)
+		b.VPXORQ(row, row, isLast, row)
+		b.VPBROADCASTQ(have, other)
+		b.VPCMPQ(imm(cmpAbove), ends, other, k)
+		b.VPORQ(one, row, k, row)
+
+		b.Label("store")
+		first := value("width")
+		b.IMULQ(i, first)
+		b.VMOVDQU64(row, inRow, word(base("rows"), first, 0))
+	})
+	leaveAVX()
+}
+
 // collateStride is how much of a block of 64 bytes counts, unless it is the last.
 // A byte's unit can depend on the next two.
 const collateStride = 62
@@ -85,11 +117,20 @@ func digitMask() reg.Register {
 	return mask
 }
 
-// A collator is what deriveAVX512 keeps from span to span.
-type collator struct {
+// A scanner goes through a text a block at a time.
+type scanner struct {
 	*translator
 	// lanes has the number of each byte.
 	lanes reg.VecVirtual
+}
+
+func newScanner() *scanner {
+	return &scanner{newTranslator(), loadZMM(vectorOf("lanes", func(i int) int { return i }))}
+}
+
+// A collator is what deriveAVX512 keeps from span to span.
+type collator struct {
+	*scanner
 	// unitMask has the bits of a unit in each byte, and digitMask those of a digit.
 	// step is the bits of eight units, and unpacked is room for 32.
 	unitMask, digitMask, step, unpacked operand.Mem
@@ -97,7 +138,7 @@ type collator struct {
 
 func newCollator() *collator {
 	c := &collator{
-		translator: newTranslator(), lanes: loadZMM(vectorOf("lanes", func(i int) int { return i })),
+		scanner:  newScanner(),
 		unpacked: b.AllocLocal(32), unitMask: b.AllocLocal(8), digitMask: b.AllocLocal(8), step: b.AllocLocal(8),
 	}
 	unit, mask := value("unit"), constant(1<<64-1)
@@ -110,8 +151,37 @@ func newCollator() *collator {
 	return c
 }
 
+// scan puts the units of span i, after skip, into a window until it has over enough,
+// and counts them. It goes on at the label "pack", or else at "hard".
+func (c *scanner) scan(i reg.Register) (window reg.VecVirtual, have reg.Register) {
+	text, size := base("spans"), b.GP64()
+	window, have = b.ZMM(), value("skip")
+	b.MOVQ(word(text, i, 0), text)
+	b.MOVWQZX(text.(reg.GPVirtual).As16(), size)
+	b.SHRQ(imm(16), text)
+	b.ADDQ(base("text"), text)
+	b.NEGQ(have)
+	b.VPXORQ(window, window, window)
+
+	b.Label("block")
+	x := c.lookUp(text, size)
+	c.place(window, x.kept, have)
+	b.CMPQ(have, value("enough"))
+	b.JG(to("pack"))
+	b.TESTQ(x.hard, x.hard)
+	b.JNZ(to("hard"))
+	b.CMPQ(size, imm(64))
+	b.JBE(to("pack"))
+	b.SHRQ(imm(collateStride-1), x.cut)
+	b.SUBQ(imm(collateStride), x.cut)
+	b.SUBQ(x.cut, text)
+	b.ADDQ(x.cut, size)
+	b.JMP(to("block"))
+	return window, have
+}
+
 // lookUp finds the units of a block. It keeps none after a hard byte.
-func (c *collator) lookUp(text, size reg.Register) translation {
+func (c *scanner) lookUp(text, size reg.Register) translation {
 	inText, counts, n := constant(1<<64-1), constant(1<<collateStride-1), constant(64)
 	b.CMPQ(size, n)
 	b.CMOVQLS(size, n)
@@ -129,7 +199,7 @@ func (c *collator) lookUp(text, size reg.Register) translation {
 
 // place puts the kept units into window from byte have on, which may be outside it,
 // and adds their number to have.
-func (c *collator) place(window reg.VecVirtual, kept, have reg.Register) {
+func (c *scanner) place(window reg.VecVirtual, kept, have reg.Register) {
 	mask, count, from := b.K(), b.GP64(), constant(64)
 	b.KMOVQ(kept, mask)
 	b.VPCOMPRESSB(c.found, mask, c.found)

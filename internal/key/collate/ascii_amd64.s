@@ -47,21 +47,21 @@ span:
 	CMPQ    (DX)(CX*8), $-2
 	JNE     next
 	MOVQ    spans_base+72(FP), DX
-	MOVQ    skip+128(FP), SI
+	MOVQ    skip+128(FP), BX
 	MOVQ    (DX)(CX*8), DX
-	MOVWQZX DX, BX
+	MOVWQZX DX, SI
 	SHRQ    $0x10, DX
 	MOVQ    text_base+48(FP), DI
 	ADDQ    DI, DX
-	NEGQ    SI
+	NEGQ    BX
 	VPXORQ  Z10, Z10, Z10
 
 block:
 	MOVQ       $0xffffffffffffffff, DI
 	MOVQ       $0x3fffffffffffffff, R8
 	MOVQ       $0x0000000000000040, R9
-	CMPQ       BX, R9
-	CMOVQLS    BX, R9
+	CMPQ       SI, R9
+	CMOVQLS    SI, R9
 	CMOVQLS    DI, R8
 	BZHIQ      R9, DI, DI
 	KMOVQ      DI, K1
@@ -168,8 +168,8 @@ no_pairs:
 	KMOVQ        DI, K1
 	VPCOMPRESSB  Z0, K1, Z0
 	POPCNTQ      DI, DI
-	CMPQ         SI, R8
-	CMOVQLT      SI, R8
+	CMPQ         BX, R8
+	CMOVQLT      BX, R8
 	MOVQ         $0xffffffffffffffc0, R11
 	CMPQ         R8, R11
 	CMOVQLT      R11, R8
@@ -178,18 +178,18 @@ no_pairs:
 	VPSUBB       Z11, Z9, Z11
 	VPCMPUB      $0x01, Z12, Z11, K1
 	VPERMB       Z0, Z11, K1, Z10
-	ADDQ         DI, SI
+	ADDQ         DI, BX
 	MOVQ         enough+136(FP), DI
-	CMPQ         SI, DI
+	CMPQ         BX, DI
 	JG           pack
 	TESTQ        R9, R9
 	JNZ          hard
-	CMPQ         BX, $0x40
+	CMPQ         SI, $0x40
 	JBE          pack
 	SHRQ         $0x3d, R10
 	SUBQ         $0x3e, R10
 	SUBQ         R10, DX
-	ADDQ         R10, BX
+	ADDQ         R10, SI
 	JMP          block
 
 hard:
@@ -200,31 +200,31 @@ hard:
 pack:
 	VMOVDQU8 Y10, (SP)
 	XORL     DX, DX
-	XORL     BX, BX
+	XORL     SI, SI
 	XORL     DI, DI
 	XORL     R8, R8
 	SUBQ     48(SP), R8
 
 eight:
-	MOVQ   (SP)(BX*1), R9
+	MOVQ   (SP)(SI*1), R9
 	BSWAPQ R9
 	PEXTQ  32(SP), R9, R9
 	SHLXQ  R8, R9, R9
 	SHRXQ  DI, R9, R9
 	ORQ    R9, DX
 	ADDQ   48(SP), DI
-	ADDQ   $0x08, BX
+	ADDQ   $0x08, SI
 	MOVQ   units+120(FP), R9
-	CMPQ   BX, R9
+	CMPQ   SI, R9
 	JB     eight
 	ANDQ   40(SP), DX
-	XORL   BX, BX
+	XORL   SI, SI
 	MOVQ   units+120(FP), DI
-	CMPQ   SI, DI
-	SETGT  BL
-	ORQ    BX, DX
-	MOVQ   more_base+24(FP), SI
-	MOVB   BL, (SI)(CX*1)
+	CMPQ   BX, DI
+	SETGT  SI
+	ORQ    SI, DX
+	MOVQ   more_base+24(FP), BX
+	MOVB   SI, (BX)(CX*1)
 
 store:
 	MOVQ digits_base+0(FP), BX
@@ -300,6 +300,304 @@ DATA unitBits<>+40(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA unitBits<>+48(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA unitBits<>+56(SB)/8, $0x7f7f7f7f7f7f7f7f
 GLOBL unitBits<>(SB), RODATA|NOPTR, $64
+
+// func deriveRowsAVX512(rows []uint64, width int, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, skip int, enough int)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, BMI, BMI2, CMOV, POPCNT
+TEXT ·deriveRowsAVX512(SB), NOSPLIT, $0-112
+	MOVQ         tables+80(FP), AX
+	VMOVDQU8     (AX), Z1
+	VMOVDQU8     64(AX), Z2
+	VMOVDQU8     128(AX), Z3
+	VMOVDQU8     192(AX), Z4
+	MOVQ         $0x0000000000000001, AX
+	VPBROADCASTB AX, Z5
+	MOVQ         $0x0000000000000002, AX
+	VPBROADCASTB AX, Z6
+	MOVQ         $0x0000000000000004, AX
+	VPBROADCASTB AX, Z7
+	MOVQ         $0x0000000000000008, AX
+	VPBROADCASTB AX, Z8
+	VMOVDQU8     lanes<>+0(SB), Z9
+	MOVQ         $0xffffffffffffffff, AX
+	MOVQ         width+24(FP), CX
+	BZHIQ        CX, AX, AX
+	KMOVQ        AX, K1
+	MOVQ         AX, CX
+	SHRQ         $0x01, CX
+	XORQ         CX, AX
+	KMOVQ        AX, K2
+	VMOVDQU8     digitEnds<>+0(SB), Z10
+	VMOVDQU8     oneWords<>+0(SB), Z11
+	VPSUBQ       digitUnits<>+0(SB), Z10, K2, Z10
+	VMOVDQU8     firstEight<>+0(SB), Z12
+	VMOVDQU8     twos<>+0(SB), Z13
+	VMOVDQU8     ninth<>+0(SB), Z14
+	MOVQ         spans_len+64(FP), AX
+	XORL         CX, CX
+	TESTQ        AX, AX
+	JZ           span_end
+
+span:
+	MOVQ    spans_base+56(FP), DX
+	MOVQ    skip+96(FP), SI
+	MOVQ    (DX)(CX*8), DX
+	MOVWQZX DX, BX
+	SHRQ    $0x10, DX
+	MOVQ    text_base+32(FP), DI
+	ADDQ    DI, DX
+	NEGQ    SI
+	VPXORQ  Z15, Z15, Z15
+
+block:
+	MOVQ       $0xffffffffffffffff, DI
+	MOVQ       $0x3fffffffffffffff, R8
+	MOVQ       $0x0000000000000040, R9
+	CMPQ       BX, R9
+	CMOVQLS    BX, R9
+	CMOVQLS    DI, R8
+	BZHIQ      R9, DI, DI
+	KMOVQ      DI, K3
+	VMOVDQU8.Z (DX), K3, Z0
+	VPMOVB2M   Z0, K4
+	KMOVQ      K4, R9
+	XORL       R10, R10
+	KANDNQ     K3, K4, K4
+	VMOVDQA64  Z0, Z16
+	VMOVDQA64  Z0, Z17
+	VPERMI2B   Z2, Z1, Z0
+	VPERMI2B   Z4, Z3, Z17
+	VPTESTMB   Z17, Z8, K4, K3
+	KMOVQ      K3, R11
+	ANDQ       DI, R11
+	ANDNQ      DI, R11, DI
+	SHRQ       $0x01, DI
+	ANDQ       R11, DI
+	SHRQ       $0x01, DI
+	ANDQ       R11, DI
+	VPTESTMB   Z0, Z0, K4, K3
+	KMOVQ      K3, R11
+	ANDNQ      R11, DI, DI
+	VPTESTMB   Z17, Z7, K4, K3
+	KMOVQ      K3, R11
+	ORQ        R9, R11
+	MOVQ       pairs+88(FP), R12
+	TESTQ      R12, R12
+	JZ         no_pairs
+	VPSUBB     576(R12), Z16, Z18
+	VPCMPUB    $0x01, fours<>+0(SB), Z18, K3
+	KMOVQ      K3, R13
+	VPERMB     512(R12), Z16, Z19
+	VPTESTNMB  Z19, Z19, K3, K3
+	KMOVQ      K3, R10
+	ANDNQ      R11, R10, R11
+	VPCMPB     $0x01, leadBits<>+0(SB), Z16, K3
+	KMOVQ      K3, R10
+	SHRQ       $0x01, R10
+	ANDQ       R10, R13
+	ANDQ       R8, R13
+	ANDNQ      R9, R13, R9
+	MOVQ       R8, R10
+	SHRQ       $0x01, R10
+	ANDNQ      R13, R10, R10
+	XORQ       R10, R13
+	VPSLLW     $0x06, Z18, Z18
+	VMOVDQU8   nextLane<>+0(SB), Z19
+	VPERMB     Z16, Z19, Z19
+	VPTERNLOGQ $0xe4, leadBits<>+0(SB), Z19, Z18
+	VMOVDQA64  Z18, Z16
+	VPMOVB2M   Z18, K3
+	VMOVDQU8   128(R12), Z19
+	VPERMI2B   192(R12), Z19, K3, Z16
+	KNOTQ      K3, K3
+	VMOVDQU8   (R12), Z19
+	VPERMI2B   64(R12), Z19, K3, Z16
+	VMOVDQA64  Z18, Z19
+	VPMOVB2M   Z18, K3
+	VMOVDQU8   384(R12), Z18
+	VPERMI2B   448(R12), Z18, K3, Z19
+	KNOTQ      K3, K3
+	VMOVDQU8   256(R12), Z18
+	VPERMI2B   320(R12), Z18, K3, Z19
+	VPMOVB2M   Z16, K3
+	KMOVQ      K3, R12
+	MOVQ       R11, R14
+	SHRQ       $0x02, R14
+	ANDQ       R14, R12
+	VPTESTNMB  Z16, Z16, K3
+	KMOVQ      K3, R14
+	ORQ        R14, R12
+	ANDQ       R13, R12
+	ORQ        R12, R9
+	ORQ        R13, DI
+	KMOVQ      R13, K3
+	VMOVDQU8   Z16, K3, Z0
+	ADDQ       R13, R13
+	ANDNQ      R9, R13, R9
+	KMOVQ      R13, K3
+	VMOVDQU8   lastLane<>+0(SB), Z16
+	VPERMB     Z19, Z16, K3, Z0
+	VPMOVB2M   Z0, K3
+	KMOVQ      K3, R12
+	ANDQ       R12, R13
+	ORQ        R13, DI
+	VPANDQ     unitBits<>+0(SB), Z0, Z0
+
+no_pairs:
+	SHRQ         $0x01, R11
+	VPTESTMB     Z17, Z6, K4, K3
+	KMOVQ        K3, R12
+	ANDQ         R12, R11
+	ORQ          R11, R9
+	VPTESTMB     Z17, Z5, K4, K3
+	KMOVQ        K3, R11
+	ORQ          R11, R9
+	ANDQ         R8, R9
+	ANDQ         R8, DI
+	LEAQ         -1(R9), R8
+	ANDNQ        R8, R9, R8
+	ANDQ         R8, DI
+	MOVQ         $0x0000000000000040, R8
+	KMOVQ        DI, K3
+	VPCOMPRESSB  Z0, K3, Z0
+	POPCNTQ      DI, DI
+	CMPQ         SI, R8
+	CMOVQLT      SI, R8
+	MOVQ         $0xffffffffffffffc0, R11
+	CMPQ         R8, R11
+	CMOVQLT      R11, R8
+	VPBROADCASTB R8, Z16
+	VPBROADCASTB DI, Z17
+	VPSUBB       Z16, Z9, Z16
+	VPCMPUB      $0x01, Z17, Z16, K3
+	VPERMB       Z0, Z16, K3, Z15
+	ADDQ         DI, SI
+	MOVQ         enough+104(FP), DI
+	CMPQ         SI, DI
+	JG           pack
+	TESTQ        R9, R9
+	JNZ          hard
+	CMPQ         BX, $0x40
+	JBE          pack
+	SHRQ         $0x3d, R10
+	SUBQ         $0x3e, R10
+	SUBQ         R10, DX
+	ADDQ         R10, BX
+	JMP          block
+
+hard:
+	MOVQ         $0xffffffffffffffff, DX
+	VPBROADCASTQ DX, Z0
+	JMP          store
+
+pack:
+	VPERMB       Z15, Z12, Z0
+	VPMADDUBSW   Z0, Z13, Z0
+	VPMADDWD     fourUnits<>+0(SB), Z0, Z0
+	VPSRLQ       $0x20, Z0, Z16
+	VPSLLQ       $0x24, Z0, Z0
+	VPSLLQ       $0x08, Z16, Z16
+	VPORQ        Z16, Z0, Z0
+	VPERMB       Z15, Z14, Z16
+	VPANDQ       lowBytes<>+0(SB), Z16, Z16
+	VPADDQ       Z16, Z16, Z16
+	VPORQ        Z16, Z0, Z0
+	VPXORQ       Z0, Z0, K2, Z0
+	VPBROADCASTQ SI, Z16
+	VPCMPQ       $0x06, Z10, Z16, K3
+	VPORQ        Z11, Z0, K3, Z0
+
+store:
+	MOVQ      width+24(FP), DX
+	IMULQ     CX, DX
+	MOVQ      rows_base+0(FP), BX
+	VMOVDQU64 Z0, K1, (BX)(DX*8)
+	ADDQ      $0x01, CX
+	CMPQ      CX, AX
+	JB        span
+
+span_end:
+	VZEROUPPER
+	RET
+
+DATA digitEnds<>+0(SB)/8, $0x0000000000000009
+DATA digitEnds<>+8(SB)/8, $0x0000000000000012
+DATA digitEnds<>+16(SB)/8, $0x000000000000001b
+DATA digitEnds<>+24(SB)/8, $0x0000000000000024
+DATA digitEnds<>+32(SB)/8, $0x000000000000002d
+DATA digitEnds<>+40(SB)/8, $0x0000000000000036
+DATA digitEnds<>+48(SB)/8, $0x000000000000003f
+DATA digitEnds<>+56(SB)/8, $0x0000000000000048
+GLOBL digitEnds<>(SB), RODATA|NOPTR, $64
+
+DATA oneWords<>+0(SB)/8, $0x0000000000000001
+DATA oneWords<>+8(SB)/8, $0x0000000000000001
+DATA oneWords<>+16(SB)/8, $0x0000000000000001
+DATA oneWords<>+24(SB)/8, $0x0000000000000001
+DATA oneWords<>+32(SB)/8, $0x0000000000000001
+DATA oneWords<>+40(SB)/8, $0x0000000000000001
+DATA oneWords<>+48(SB)/8, $0x0000000000000001
+DATA oneWords<>+56(SB)/8, $0x0000000000000001
+GLOBL oneWords<>(SB), RODATA|NOPTR, $64
+
+DATA digitUnits<>+0(SB)/8, $0x0000000000000009
+DATA digitUnits<>+8(SB)/8, $0x0000000000000009
+DATA digitUnits<>+16(SB)/8, $0x0000000000000009
+DATA digitUnits<>+24(SB)/8, $0x0000000000000009
+DATA digitUnits<>+32(SB)/8, $0x0000000000000009
+DATA digitUnits<>+40(SB)/8, $0x0000000000000009
+DATA digitUnits<>+48(SB)/8, $0x0000000000000009
+DATA digitUnits<>+56(SB)/8, $0x0000000000000009
+GLOBL digitUnits<>(SB), RODATA|NOPTR, $64
+
+DATA firstEight<>+0(SB)/8, $0x0706050403020100
+DATA firstEight<>+8(SB)/8, $0x100f0e0d0c0b0a09
+DATA firstEight<>+16(SB)/8, $0x1918171615141312
+DATA firstEight<>+24(SB)/8, $0x2221201f1e1d1c1b
+DATA firstEight<>+32(SB)/8, $0x2b2a292827262524
+DATA firstEight<>+40(SB)/8, $0x34333231302f2e2d
+DATA firstEight<>+48(SB)/8, $0x3d3c3b3a39383736
+DATA firstEight<>+56(SB)/8, $0x464544434241403f
+GLOBL firstEight<>(SB), RODATA|NOPTR, $64
+
+DATA twos<>+0(SB)/8, $0x0180018001800180
+DATA twos<>+8(SB)/8, $0x0180018001800180
+DATA twos<>+16(SB)/8, $0x0180018001800180
+DATA twos<>+24(SB)/8, $0x0180018001800180
+DATA twos<>+32(SB)/8, $0x0180018001800180
+DATA twos<>+40(SB)/8, $0x0180018001800180
+DATA twos<>+48(SB)/8, $0x0180018001800180
+DATA twos<>+56(SB)/8, $0x0180018001800180
+GLOBL twos<>(SB), RODATA|NOPTR, $64
+
+DATA ninth<>+0(SB)/8, $0x0000000000000008
+DATA ninth<>+8(SB)/8, $0x0000000000000011
+DATA ninth<>+16(SB)/8, $0x000000000000001a
+DATA ninth<>+24(SB)/8, $0x0000000000000023
+DATA ninth<>+32(SB)/8, $0x000000000000002c
+DATA ninth<>+40(SB)/8, $0x0000000000000035
+DATA ninth<>+48(SB)/8, $0x000000000000003e
+DATA ninth<>+56(SB)/8, $0x0000000000000047
+GLOBL ninth<>(SB), RODATA|NOPTR, $64
+
+DATA fourUnits<>+0(SB)/8, $0x0001400000014000
+DATA fourUnits<>+8(SB)/8, $0x0001400000014000
+DATA fourUnits<>+16(SB)/8, $0x0001400000014000
+DATA fourUnits<>+24(SB)/8, $0x0001400000014000
+DATA fourUnits<>+32(SB)/8, $0x0001400000014000
+DATA fourUnits<>+40(SB)/8, $0x0001400000014000
+DATA fourUnits<>+48(SB)/8, $0x0001400000014000
+DATA fourUnits<>+56(SB)/8, $0x0001400000014000
+GLOBL fourUnits<>(SB), RODATA|NOPTR, $64
+
+DATA lowBytes<>+0(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+8(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+16(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+24(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+32(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+40(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+48(SB)/8, $0x00000000000000ff
+DATA lowBytes<>+56(SB)/8, $0x00000000000000ff
+GLOBL lowBytes<>(SB), RODATA|NOPTR, $64
 
 // func deriveFoursAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit int, units int, skip int, enough int) (anyLong bool, anyHard bool)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2, AVX512VL, BMI, BMI2
@@ -623,16 +921,6 @@ DATA sixteens<>+40(SB)/8, $0x1010101010101010
 DATA sixteens<>+48(SB)/8, $0x1010101010101010
 DATA sixteens<>+56(SB)/8, $0x1010101010101010
 GLOBL sixteens<>(SB), RODATA|NOPTR, $64
-
-DATA oneWords<>+0(SB)/8, $0x0000000000000001
-DATA oneWords<>+8(SB)/8, $0x0000000000000001
-DATA oneWords<>+16(SB)/8, $0x0000000000000001
-DATA oneWords<>+24(SB)/8, $0x0000000000000001
-DATA oneWords<>+32(SB)/8, $0x0000000000000001
-DATA oneWords<>+40(SB)/8, $0x0000000000000001
-DATA oneWords<>+48(SB)/8, $0x0000000000000001
-DATA oneWords<>+56(SB)/8, $0x0000000000000001
-GLOBL oneWords<>(SB), RODATA|NOPTR, $64
 
 DATA hardCounts<>+0(SB)/8, $0xf0f0f0f0f0f0f0f0
 DATA hardCounts<>+8(SB)/8, $0xf0f0f0f0f0f0f0f0

@@ -97,22 +97,10 @@ func (l *level) loadPage(text []byte) bool {
 	return true
 }
 
-// writeCharacters writes from a mark on, and stops at the end of text, at a hard
-// character, or when w is full. It returns the last mark, where it has stopped, and
-// the room at the mark.
-func (l *level) writeCharacters(w *window, text []byte, from int) (mark, stop, room int) {
-	for {
-		mark, stop, room = l.writePaged(w, text, from)
-		if w.isFull() || stop == len(text) || l.bytes[text[stop]]&lead == 0 || !l.loadPage(text[stop:]) {
-			return mark, stop, room
-		}
-		from = mark
-	}
-}
-
-// writePaged is writeCharacters as far as the pages are there. It calls nothing,
-// so that it keeps to the registers.
-func (l *level) writePaged(w *window, text []byte, at int) (mark, stop, room int) {
+// writeCharacters writes from a mark on, and stops at the end of text, at a character
+// that is hard or has no page, or when w is full. It returns the last mark, where it
+// has stopped, and the room at the mark. It calls nothing, so that it keeps to the registers.
+func (l *level) writeCharacters(w *window, text []byte, at int) (mark, stop, room int) {
 	bits, room, mark := w.bits, w.room, at
 	for uint(at) < uint(len(text)) {
 		first, next := uint(text[at]), at+1

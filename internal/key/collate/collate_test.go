@@ -86,6 +86,9 @@ func checkTwins(t *testing.T, c *collate.Collator, lines [][]byte) {
 		for spans := range slices.Chunk(slices.Clone(all), order.Batch) {
 			for depth := 0; len(spans) > 0 && depth < order.MaxDepth; depth++ {
 				order.Digits(key, digits[:len(spans)], more[:len(spans)], text, slices.Clone(spans), depth)
+				if depth < 9 {
+					checkRows(t, key, order.NarrowRow<<(depth%2), text, spans, depth)
+				}
 				deeper := spans[:0]
 				for i, s := range spans {
 					line := order.Cut(text, s)
@@ -101,6 +104,23 @@ func checkTwins(t *testing.T, c *collate.Collator, lines [][]byte) {
 				}
 				spans = deeper
 			}
+		}
+	}
+}
+
+func checkRows(t *testing.T, key order.Key, width int, text []byte, spans []order.Span, depth int) {
+	derive, rows := order.Rows(key), make([]uint64, width*len(spans))
+	if derive == nil {
+		return
+	}
+	derive(rows, width, text, slices.Clone(spans), depth)
+	for i, s := range spans {
+		want, more := make([]uint64, width), true
+		for j := 0; j < width-1 && more; j++ {
+			want[j], more = key.Digit(order.Cut(text, s), depth+j)
+		}
+		if want[width-1] = ascii.Bit(more); !slices.Equal(rows[width*i:][:width], want) {
+			t.Fatalf("%q from depth %d has the row %x, want %x", order.Cut(text, s), depth, rows[width*i:][:width], want)
 		}
 	}
 }

@@ -85,18 +85,15 @@ func (l *level) partDigit(text []byte, from mark, depth int) (digit uint64, next
 	return w.digit(l.width), mark{at, end - room}
 }
 
-// digit is Digit from a mark before it. Its lowest bit is whether more follow.
-func (l *level) digit(text []byte, from mark, depth int) uint64 {
+// digit is partDigit for all parts. Its lowest bit is whether more follow.
+func (l *level) digit(text []byte, from mark, depth int) (digit uint64, next mark) {
 	end := (depth + 1) * l.width
 	w := window{room: end - from.bits}
-	at, stop, _ := l.writePaged(&w, text, from.at) // which mostly is all
-	if !w.isFull() && stop < len(text) {
-		stop, _ = l.write(&w, text, at)
-	}
+	at, room := l.write(&w, text, from.at)
 	if l.isLast && !w.isFull() {
-		l.writeRest(&w, text, stop, w.room == end)
+		l.writeRest(&w, text, at, w.room == end)
 	}
-	return w.digit(l.width)
+	return w.digit(l.width), mark{at, end - room}
 }
 
 // writeRest writes what follows the last level of the first part, which ends at a
@@ -124,7 +121,7 @@ func (l *level) oneDigit(text []byte, depth int) (uint64, bool) {
 	var digit [1]uint64
 	var more [1]bool
 	if len(text) >= order.HugeSize || l.vector.derive(digit[:], more[:], text, []order.Span{order.NewSpan(0, len(text))}, depth) {
-		digit[0] = l.digit(text, mark{}, depth)
+		digit[0], _ = l.digit(text, mark{}, depth)
 	}
 	return digit[0], digit[0]&1 != 0
 }
@@ -157,7 +154,8 @@ func (l *level) digits(digits []uint64, more []bool, text []byte, spans []order.
 			if depth >= deepFrom && !l.sharesMark(this, last, from) {
 				_, from = l.partDigit(this, mark{}, depth-1)
 			}
-			last, digit = this, l.digit(this, from, depth)
+			last = this
+			digit, _ = l.digit(this, from, depth)
 		}
 		digits[i], more[i] = digit, digit&1 != 0
 	}

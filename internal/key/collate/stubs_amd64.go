@@ -18,6 +18,12 @@ var hasAVX512 = cpu.X86.HasAVX && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512F && c
 //go:noescape
 func deriveAVX512(digits []uint64, more []bool, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, unit int, units int, skip int, enough int) (left int)
 
+// deriveRowsAVX512 is deriveAVX512 for a row of width words, 4 or 8, where a digit is
+// nine units of seven bits. The last word of a row is all ones if it is left.
+//
+//go:noescape
+func deriveRowsAVX512(rows []uint64, width int, text []byte, spans []uint64, tables *[256]byte, pairs *[640]byte, skip int, enough int)
+
 // deriveFoursAVX512 is deriveAVX512 for four spans at a time, from the first 15 bytes
 // of each. If one of those is hard, the digit is all ones. If they do not settle it,
 // it is one less. unit is at most 7, skip under 15, and text at least 16 bytes.

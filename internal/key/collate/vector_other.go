@@ -12,3 +12,7 @@ func deriveAVX512([]uint64, []bool, []byte, []uint64, *[256]byte, *pairPlan, int
 func deriveFoursAVX512([]uint64, []bool, []byte, []uint64, *[256]byte, *pairPlan, int, int, int, int) (bool, bool) {
 	panic("no AVX-512")
 }
+
+func deriveRowsAVX512([]uint64, int, []byte, []uint64, *[256]byte, *pairPlan, int, int) {
+	panic("no AVX-512")
+}

@@ -14,6 +14,9 @@ func (l *level) write(w *window, text []byte, at int) (end, room int) {
 		if stop == len(text) || text[stop] == 0 && !l.alphabet.Ignored[0] {
 			return stop, w.room
 		}
+		if l.bytes[text[stop]]&lead != 0 && l.loadPage(text[stop:]) {
+			continue
+		}
 		next := l.writeElements(w, text, at, stop)
 		if !w.isFull() {
 			at = next
