@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
 
@@ -126,11 +127,14 @@ func (c *classifier) grow(buds []bud, b bud) []bud {
 }
 
 func (c *classifier) addNode(buds []bud, b bud) []bud {
-	first := len(c.entries)
+	first, lone := len(c.entries), b.lone+1
+	if b.at.depth == 0 && order.Refines(c.order.Keys[b.at.key]) {
+		lone-- // what has come this far mostly goes on to the next key
+	}
 	for i := b.from; i < b.to; i++ {
 		digit, more := c.order.Keys[b.at.key].Digit(c.bodies[i], b.at.depth)
 		if i == b.from || digit != c.entries[len(c.entries)-1].digit {
-			buds = append(buds, bud{branch: branch{from: i, at: b.at.next(more)}, entry: len(c.entries), lone: b.lone + 1})
+			buds = append(buds, bud{branch: branch{from: i, at: b.at.next(more)}, entry: len(c.entries), lone: lone})
 			c.entries = append(c.entries, entry{digit, [4]outcome{outcome(i)}})
 		} else if !c.bounds[i].After {
 			buds[len(buds)-1].lone = 0

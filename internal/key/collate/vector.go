@@ -79,7 +79,7 @@ func (l *level) planVectors() {
 // left any undone.
 func (v *vectorPlan) derive(digits []uint64, more []bool, text []byte, spans []order.Span, depth int) (anyLeft bool) {
 	digits, more = digits[:len(spans)], more[:len(spans)]
-	if !hasAVX512 {
+	if !hasAVX512 || len(spans) == 0 || startsWide(text, spans[0]) && startsWide(text, spans[len(spans)-1]) {
 		fill(digits, undone)
 		return true
 	}
@@ -97,6 +97,12 @@ func (v *vectorPlan) derive(digits []uint64, more []bool, text []byte, spans []o
 		return true
 	}
 	return anyLeft
+}
+
+// startsWide reports whether a text starts with a character of three bytes or more,
+// for which vectors have no table.
+func startsWide(text []byte, s order.Span) bool {
+	return s&order.HugeSize > 0 && text[s>>order.SizeBits] > lastLead
 }
 
 // suitsShort guesses whether the starts of most texts settle a digit.
