@@ -187,35 +187,52 @@ func TestEveryDialectWithSpills(t *testing.T) {
 	}
 }
 
-// FuzzTable holds that whatever is taken for titles, comments and footers, the result does
+// checkTable holds that whatever is taken for titles, comments and footers, the result does
 // not depend on how the input arrives, and no text is lost without a word.
+func checkTable(t *testing.T, text string, flags, keys uint8) {
+	if slices.ContainsFunc([]byte(text), func(c byte) bool { return c == 0 || c >= 0xef }) { // as marks of an encoding are
+		return
+	}
+	o := newTrial(t, int(flags&3), [][]string{nil, {"x"}, {"y:n"}, {"-k2,2g"}, {"-k1,1"}}[keys%5]...).Options
+	o.ExactHeader, o.Footer, o.Quotes = flags&4 != 0, int(flags>>3&3), delimited.Quotes(flags>>5&3%3)
+	o.Comments, o.Rules.Separator = []string{"#"}[:flags>>7], sortkey.NoSeparator
+	var results [2]string
+	for i, chunk := range []int{3, 1 << 16} {
+		run := codectest.NewSerialRun(1 << 20)
+		rows, err := codectest.Sort(New(o, run.Env), codectest.Input{Data: text, Chunk: chunk})
+		var all strings.Builder
+		if err != nil || run.Aside().WriteTop(&all, []byte(rows)) != nil || run.Aside().WriteBottom(&all) != nil {
+			continue
+		}
+		if results[i] = all.String(); sortedBytes(results[i]) != sortedBytes(text) && !strings.Contains(run.Notes(), "dropped") {
+			t.Fatalf("%q became %q", text, results[i])
+		}
+	}
+	if results[0] != results[1] {
+		t.Fatalf("%q became %q in small chunks, and %q in one", text, results[0], results[1])
+	}
+}
+
+func TestJumbledTables(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for range 400 {
+		text, separator := "", pick(r, ",", "\t", " ", "  ", ";")
+		for range r.IntN(7) {
+			text += pick(r, "", "", "", "#", "# ", "##", " ", "sep=;") + pick(r, "x", "x", "y", "1", `"x"`, "", "Total")
+			for range pick(r, 1, 1, 1, 1, 0, 2) {
+				text += separator + pick(r, "y", "y", "1", "2", "(3)", "1,5", "", `"y"`, `"`, `\`, "\"a\nb\"", "#")
+			}
+			text += pick(r, "\n", "\n", "\n", "\n", "\r\n", "\r", "\n\n", "")
+		}
+		checkTable(t, text, uint8(r.Uint32()), uint8(r.Uint32()))
+	}
+}
+
 func FuzzTable(f *testing.F) {
 	for i, seed := range []string{"##a\n#x,y\n2,b\n1,a\nTotal,3\n", "\"x\" \"y\"\na 1 9\nb 2 3\n", "x\ty\n1\t\"a\n2\tb\"\r\n", "sep=;\nx;y\n\"a\\\"\";(1)\n#\n"} {
 		f.Add(seed, uint8(37*i), uint8(i))
 	}
-	f.Fuzz(func(t *testing.T, text string, flags, keys uint8) {
-		if slices.ContainsFunc([]byte(text), func(c byte) bool { return c == 0 || c >= 0xef }) { // as marks of an encoding are
-			return
-		}
-		o := newTrial(t, int(flags&3), [][]string{nil, {"x"}, {"y:n"}, {"-k2,2g"}, {"-k1,1"}}[keys%5]...).Options
-		o.ExactHeader, o.Footer, o.Quotes = flags&4 != 0, int(flags>>3&3), delimited.Quotes(flags>>5&3%3)
-		o.Comments, o.Rules.Separator = []string{"#"}[:flags>>7], sortkey.NoSeparator
-		var results [2]string
-		for i, chunk := range []int{3, 1 << 16} {
-			run := codectest.NewSerialRun(1 << 20)
-			rows, err := codectest.Sort(New(o, run.Env), codectest.Input{Data: text, Chunk: chunk})
-			var all strings.Builder
-			if err != nil || run.Aside().WriteTop(&all, []byte(rows)) != nil || run.Aside().WriteBottom(&all) != nil {
-				continue
-			}
-			if results[i] = all.String(); sortedBytes(results[i]) != sortedBytes(text) && !strings.Contains(run.Notes(), "dropped") {
-				t.Fatalf("%q became %q", text, results[i])
-			}
-		}
-		if results[0] != results[1] {
-			t.Fatalf("%q became %q in small chunks, and %q in one", text, results[0], results[1])
-		}
-	})
+	f.Fuzz(checkTable)
 }
 
 // sortedBytes returns those of text that are not of blank lines.
