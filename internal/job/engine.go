@@ -34,11 +34,11 @@ func (r *Run) aim(kind ram.Kind, in engine.Input) engine.Shape {
 	return r.plan.Aim(kind, in)
 }
 
-// envToSort returns the surroundings for a sort of in. They can grow, if the run's
-// memory does and that may keep all of the input out of temp space.
-func (r *Run) envToSort(kind ram.Kind, in engine.Input) *engine.Env {
+// envToSort returns the surroundings for a sort of in, which is to have the shape most.
+// They can still grow if that may keep all of the input out of temp space.
+func (r *Run) envToSort(kind ram.Kind, in engine.Input, most engine.Shape) *engine.Env {
 	env := r.envFor(kind)
-	if most := r.aim(kind, in); most.Memory > env.Memory {
+	if most.Memory > env.Memory {
 		env.Supply = supply{r, kind, most, r.newBargain(in)}
 		if !r.reduction().Any() && !most.MayFit(in) {
 			env.Grow(most.Memory)

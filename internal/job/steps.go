@@ -62,7 +62,8 @@ func (r *Run) Sort(in engine.Input, out reduce.Writer) error {
 }
 
 func (r *Run) sortKind(kind ram.Kind, in engine.Input, out reduce.Writer) error {
-	env, aim := r.envToSort(kind, in), r.aim(kind, in)
+	aim := r.aim(kind, in)
+	env := r.envToSort(kind, in, aim)
 	r.engine = env
 	start, err := r.res.Algo.peek(aim, &in)
 	if err != nil {

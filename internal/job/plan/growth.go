@@ -19,8 +19,8 @@ const (
 	// A merge gets no faster past mergeMemory, or workerShare for each worker.
 	mergeMemory = 64 << 20
 
-	// What is free divided by stepShare is so little that any run may have it, and
-	// need not touch it. A further step is no more than that share of what is spare.
+	// What is free divided by stepShare is so little that any run may have it, or
+	// leave it untouched. A further step is no more than that share of what is spare.
 	stepShare = 64
 	// A step of mostStep is touched before the read-ahead has run dry.
 	leastStep, mostStep = 4 << 20, 32 << 20
@@ -79,12 +79,12 @@ func (p *Plan) Aim(kind ram.Kind, in engine.Input) engine.Shape {
 // no more is spare, or a step is not wanted. The next call of Engine has them.
 func (p *Plan) Grow(kind ram.Kind, bytes int, wanted func(held, step budget.Region) bool) {
 	_, mem := p.whole(kind, 0)
-	for p.held < min(bytes, len(mem)) {
+	for start := p.held; p.held < min(bytes, len(mem)); {
 		free, step := p.Free(), 0
-		isSmall := int64(p.held+leastStep) <= free.Bytes/stepShare
+		little := int(free.Bytes / stepShare)
 		switch {
-		case isSmall:
-			step = clampStep(free.Bytes/stepShare - int64(p.held))
+		case p.held+leastStep <= little:
+			step = clampStep(int64(little - p.held))
 		case free.Spare >= leastStep:
 			step = clampStep(free.Spare / stepShare)
 		}
@@ -92,7 +92,8 @@ func (p *Plan) Grow(kind ram.Kind, bytes int, wanted func(held, step budget.Regi
 		if step == 0 || p.Open(to) != nil || !wanted(mem[:p.held], mem[p.held:to]) {
 			return
 		}
-		if !isSmall {
+		// The engine fills most of what it asks for, but its scratch lies idle till the end.
+		if to-start > little || int64(to) > free.Bytes/bufferShare {
 			touch(mem[p.held:to], p.Workers)
 		}
 		p.held = to
