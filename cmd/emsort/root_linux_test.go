@@ -1,10 +1,8 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -71,26 +69,7 @@ func TestMemoryFollowsTheCgroup(t *testing.T) {
 	t.Parallel()
 	needsRoot(t)
 	const limit = 100 << 20
-	// Make a child of our own cgroup, so that its limits still apply.
-	self, err := os.ReadFile("/proc/self/cgroup")
-	sorttest.Must(t, err)
-	var parent, limitFile string
-	for line := range strings.Lines(string(self)) {
-		if f := strings.SplitN(strings.TrimSpace(line), ":", 3); f[1] == "memory" {
-			parent, limitFile = "/sys/fs/cgroup/memory"+f[2], "memory.limit_in_bytes"
-		} else if f[1] == "" && parent == "" {
-			parent, limitFile = "/sys/fs/cgroup"+f[2], "memory.max"
-		}
-	}
-	group := filepath.Join(parent, fmt.Sprint("emsort-test-", os.Getpid()))
-	if err = os.Mkdir(group, 0o755); err == nil {
-		defer func() { sorttest.Must(t, os.Remove(group)) }()
-		err = os.WriteFile(filepath.Join(group, limitFile), fmt.Append(nil, limit), 0o644)
-	}
-	if err != nil {
-		t.Skip("cannot make a cgroup with a memory limit:", err)
-	}
-	p, enter := newPlace(t), "echo $$ > "+group+"/cgroup.procs; "
+	p, enter := newPlace(t), sorttest.Cgroup(t, limit)
 	p.shell(0, "", enter+"emsort gen --keys 2e7 --format bin | emsort --stats-file s.json | emsort -c")
 	if m := p.report().MemoryBytes; m > limit/2 {
 		t.Errorf("M is %d", m)
