@@ -13,7 +13,7 @@ type resourceFlags struct{ process.Wishes }
 
 func (r *resourceFlags) define(f flags) {
 	r.Algo, r.Direct = job.Auto, blockfile.DirectAuto
-	f.size(&r.Memory, "memory", "M", "all data memory of the run, such as 64MiB (default: a share of what the machine, cgroup and ulimit allow)")
+	f.size(&r.Memory, "memory", "M", "all data memory of the run, such as 64MiB (default: taken in steps, while the machine and cgroup have some free)")
 	f.size(&r.Block, "block-size", "B", "the transfer unit, from 4KiB to M/8 (default: chosen from M and the input)")
 	f.parsed("buffer-size", "S", "SIZE", "-M as GNU sort spells it: KiB, or with b, K, M, G, T or %", r.SetBufferSize)
 	f.Flags().StringArrayVarP(&r.TempDirs, "temporary-directory", "T", nil, "put temp space in `DIR`; several are used in turn (default: $TMPDIR, /tmp or /var/tmp)")
