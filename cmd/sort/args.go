@@ -24,6 +24,8 @@ type command struct {
 	// check is 'c', 'C' or 0.
 	check                                byte
 	merge, unique, zeroTerminated, debug bool
+	// small is set once the inputs have been found so.
+	small bool
 	// text, if set, is all there is to do: print the help or the version.
 	text string
 }

@@ -78,7 +78,7 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 		work = job.MergeSorted
 	}
 	system := p.SmallSystem()
-	if !c.wishes.Small {
+	if !c.small {
 		system = p.System(spec.Resources)
 	}
 	system.Note, system.Final = func(string) {}, report == process.Reporting{}
@@ -117,8 +117,11 @@ func (c *command) spec(report process.Reporting) (spec job.Spec, err error) {
 		return spec, err
 	}
 	c.wishes.CompressTemp = c.compressProgram != nil
-	c.wishes.Small = os.Getenv(extrasVariable) == "" && process.AreSmall(spec.Inputs)
-	spec.Resources, err = c.wishes.Resolve()
+	if os.Getenv(extrasVariable) == "" {
+		spec.Resources, c.small, err = c.wishes.ResolveSmall(spec.Inputs)
+	} else { // its flags are orders, and its statistics should not depend on timing
+		spec.Resources, err = c.wishes.Resolve()
+	}
 	if err != nil {
 		return spec, err
 	}

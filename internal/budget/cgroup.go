@@ -37,8 +37,10 @@ func limitingCgroups(root string) (groups []cgroup) {
 }
 
 // SpareTasks returns how many more threads the cgroups allow, up to most.
-func SpareTasks(most int) int {
-	dirs, _ := cgroupDirs("", "pids")
+func SpareTasks(most int) int { return spareTasksUnder("", most) }
+
+func spareTasksUnder(root string, most int) int {
+	dirs, _ := cgroupDirs(root, "pids")
 	for _, dir := range dirs {
 		if limit := limitIn(dir + "/pids.max"); limit < unlimited {
 			most = int(min(int64(most), limit-numberIn(dir+"/pids.current")))

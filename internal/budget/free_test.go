@@ -31,6 +31,7 @@ func TestLimitsAndFreeMemoryOfOtherSystems(t *testing.T) {
 			"proc/meminfo": meminfo, "proc/self/cgroup": "0::/a/b\n", "proc/self/mountinfo": v2,
 			"cg 2/a/b/memory.max": n(1200), "cg 2/a/b/memory.high": "max\n", "cg 2/a/b/memory.current": n(100),
 			"cg 2/a/memory.max": "max\n", "cg 2/a/memory.high": n(900), "cg 2/a/memory.current": n(850),
+			"cg 2/a/b/pids.max": "max\n", "cg 2/a/pids.max": "20\n", "cg 2/a/pids.current": "13\n",
 			"cg 2/a/memory.stat": "anon " + n(500) + "active_file " + n(100) + "inactive_file " + n(250),
 		}, 1200 * mib, 900 * mib, Free{400 * mib, 100 * mib}},
 		"version 1, in a container under a hidden limit": {map[string]string{
@@ -46,6 +47,9 @@ func TestLimitsAndFreeMemoryOfOtherSystems(t *testing.T) {
 			if err := cmp.Or(os.MkdirAll(filepath.Dir(file), 0o700), os.WriteFile(file, []byte(text), 0o600)); err != nil {
 				t.Fatal(err)
 			}
+		}
+		if _, limited := c.files["cg 2/a/pids.max"]; spareTasksUnder(root, 99) != map[bool]int{false: 99, true: 7}[limited] {
+			t.Errorf("%s: %d spare tasks", name, spareTasksUnder(root, 99))
 		}
 		groups := limitingCgroups(root)
 		if l, free := limitsOf(machine, groups), freeUnder(root, machine, groups); l.Cgroup != c.cgroup || l.High != c.high || free != c.free {

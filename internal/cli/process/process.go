@@ -143,7 +143,7 @@ func (p *Process) System(res job.Resources) job.System {
 	return sys
 }
 
-// SmallSystem is System for inputs that AreSmall. It starts no thread, and no timer.
+// SmallSystem is System for what ResolveSmall has found small. It starts no thread, and no timer.
 func (p *Process) SmallSystem() job.System {
 	return job.System{
 		FS: blockfile.System{}, Guard: &p.guard, Stats: p.Stats, Foreground: true,

@@ -1,7 +1,6 @@
 package process
 
 import (
-	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/inherit"
 	"emsort/internal/job"
@@ -16,8 +15,6 @@ const raisedBuffer = 1 << 20
 // for Memory, Block and Workers, and nil for TempDirs.
 type Wishes struct {
 	job.Resources
-	// Small is for inputs that AreSmall. They get one worker, little memory and the page cache.
-	Small bool
 
 	bufferSize    int64
 	hasBufferSize bool
@@ -47,11 +44,6 @@ func (w *Wishes) Given() job.Resources {
 
 // Resolve fills in the defaults for this machine, and checks that M can be had.
 func (w *Wishes) Resolve() (job.Resources, error) {
-	if w.Small {
-		res, err := w.resolve(budget.OwnLimits())
-		res.Memory, res.Free, res.Workers, res.Direct = min(res.Memory, smallMemory), nil, 1, blockfile.DirectOff
-		return res, err
-	}
 	res, err := w.resolve(budget.SystemLimits())
 	res.Workers = inherit.Threads().Workers(res.Workers)
 	return res, err

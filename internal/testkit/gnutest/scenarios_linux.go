@@ -70,6 +70,9 @@ var scenarios = []scenario{
 
 	{name: "no temp directory", shows: "status 0\nstatus 0\na\nb\n", script: `
 		export TMPDIR=/none; ln f g; try $SORT -o f f; try $SORT -o /dev/stdout f >o; cat g`},
+	{name: "no temp directory for a small input of any shape", onlyDropIn: true, shows: "status 0\n", script: `
+		export TMPDIR=/none; for byte in '\n' x; do head -c 4M /dev/zero | tr '\0' $byte >in
+			try $SORT in | cksum; try $SORT -k2n -u in | cksum; done; rm in`},
 	{name: "no directory at all", needs: "setpriv --reuid 70000 true", shows: "status 0\na\nb\n", script: asNobody + `
 		chmod 666 f; TMPDIR=/none try nobody $SORT -o f f; cat f; rm program`},
 	{name: "no temp directory for what needs one", shows: "status 2 and a message", script: `seq 500000 | TMPDIR=/none try $SORT -S 1M`},
