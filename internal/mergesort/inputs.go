@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 
-	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 )
@@ -74,13 +73,25 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 	s.Stats.CountLevel(1, len(sources))
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(min(s.Depth(len(mem)), 2*s.Block)))
-	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(resultShare.Of(len(mem)), 2*roundBytes*s.Workers))))
-	m := s.newRawMerger(sources, mem)
-	m.mayWait = !areFiles
-	merge := m.byQueue
-	if step := min(len(buf)/2, m.spare(len(mem))) / max(len(sources), 1); !s.Textbook && step >= ram.Grain {
+	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(resultShare.Of(len(mem)), 2*max(roundBytes*s.Workers, wideStep*len(sources))))))
+	m := &merger{Env: s.Env, prefetch: func() {}, mayFall: true, mayWait: !areFiles}
+	for _, src := range sources {
+		m.inputs = append(m.inputs, input{Source: &rawSource{kind: s.Kind, src: src}, longest: ram.Grain})
+	}
+	k := max(len(sources), 1)
+	part := max(m.spare(len(mem)), 0) / k
+	step := min(part, len(buf)/2/k, m.fullStep())
+	if step <= part/leanShare {
 		m.shareEqually(step)
-		merge = m.byRounds
+		m.reserveRooms(m.makeRooms(mem))
+	} else {
+		m.shareEqually(part)
+		m.makeRooms(mem)
+		m.shareEqually(step)
+	}
+	merge := m.byRounds
+	if s.Textbook || step < ram.Grain {
+		merge = m.byQueue
 	}
 	if err := merge(buf, out); !errors.Is(err, errNoRoom) {
 		return err
@@ -93,20 +104,22 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 	return nil
 }
 
-func (s *sorter) newRawMerger(sources []ram.Source, mem budget.Region) *merger {
-	m := &merger{Env: s.Env, prefetch: func() {}, mayFall: true}
-	for _, src := range sources {
-		m.inputs = append(m.inputs, input{Source: &rawSource{kind: s.Kind, src: src}, longest: ram.Grain})
+// leanShare is the most of its part of the memory that an input may take to start in
+// a small room. Those lie side by side, so that a merge touches few pages.
+const leanShare = 8
+
+// reserveRooms gives each input an equal part of mem, for when its room is too small.
+func (m *merger) reserveRooms(mem ram.Batch) {
+	for i := range m.inputs {
+		size := len(mem) / len(m.inputs) &^ (roomAlign - 1)
+		m.inputs[i].reserve = mem[i*size:][:size:size]
 	}
-	m.shareEqually(max(m.spare(len(mem)), 0) / max(len(sources), 1))
-	m.makeRooms(mem)
-	return m
 }
 
 // copyRest writes all of an input that is not merged to w, through buf or, for an
 // element that is longer, through the heap.
 func copyRest(in *input, buf ram.Batch, w ram.Sink) error {
-	in.room = buf
+	in.room, in.reserve = buf, nil
 	for {
 		if err := w.Write(in.window); err != nil || in.ended {
 			return err

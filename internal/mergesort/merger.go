@@ -36,6 +36,7 @@ type input struct {
 	longest int   // the least room
 	extra   int   // the room beyond that, and what a round may take
 	room    ram.Batch
+	reserve ram.Batch // a larger room, if there is one
 	window  ram.Batch // the elements that are read and not yet merged
 	ended   bool      // nothing is to come after the window
 	failure error     // of the Source, which is then not read again
@@ -52,6 +53,9 @@ func (in *input) refill() error {
 	in.window, in.ended = in.room[:len(in.window)+n], err == io.EOF
 	if !errors.Is(err, errNoRoom) {
 		in.failure = err
+	} else if len(in.window) == 0 && in.reserve != nil {
+		in.room, in.reserve = in.reserve, nil
+		return in.refill()
 	}
 	if in.ended || len(in.window) > 0 {
 		return nil

@@ -19,9 +19,11 @@ const (
 // step returns the most bytes that a round in mem can take from the average input.
 // It needs that much more room for each, and twice that as scratch.
 func (m *merger) step(mem int) int {
-	k := max(len(m.inputs), 1)
-	return min(m.spare(mem)/(3*k), max(roundBytes*m.Workers/k, wideStep)) &^ (roomAlign - 1)
+	return min(m.spare(mem)/(3*max(len(m.inputs), 1)), m.fullStep()) &^ (roomAlign - 1)
 }
+
+// fullStep returns the step past which rounds get no faster.
+func (m *merger) fullStep() int { return max(roundBytes*m.Workers/max(len(m.inputs), 1), wideStep) }
 
 func paysForRounds(step int, size ram.Size) bool {
 	return step >= max(ram.Grain/8, stepElems*engine.MeanLength(size))
@@ -80,7 +82,8 @@ func (m *merger) byRounds(scratch ram.Batch, out ram.Sink) error {
 	for {
 		err := m.readers.Try(len(taken), func(j int) (err error) {
 			in := &m.inputs[taken[j]]
-			if !in.ended && (len(in.window) == 0 || len(in.window) < in.extra && !m.mayWait) {
+			for had := -1; err == nil && len(in.window) > had && m.wantsMore(in); {
+				had = len(in.window)
 				err = in.refill()
 			}
 			offers[taken[j]] = m.offerOf(in)
@@ -116,6 +119,12 @@ func (m *merger) byRounds(scratch ram.Batch, out ram.Sink) error {
 			return err
 		}
 	}
+}
+
+// wantsMore reports whether an input is to be read before a round. One short window
+// would end the round early for all.
+func (m *merger) wantsMore(in *input) bool {
+	return !in.ended && (len(in.window) == 0 || len(in.window) < in.extra && !m.mayWait)
 }
 
 // leastLast returns the earliest of the offers whose last is the least, or -1 if

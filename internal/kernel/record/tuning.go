@@ -54,7 +54,7 @@ const (
 	shortRun = 32
 
 	// leastForRows is the shortest run that is worth a pass of its own by rows.
-	leastForRows = 2
+	leastForRows = 3
 
 	// A run of probedRun elements is sorted by rows if those part partedProbes of
 	// runProbes of its elements that tie in one digit. One pass by digits is faster.
