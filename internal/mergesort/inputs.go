@@ -90,7 +90,7 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 		m.shareEqually(step)
 	}
 	merge := m.byRounds
-	if s.Textbook || step < ram.Grain {
+	if s.Textbook || step < shortestStep {
 		merge = m.byQueue
 	}
 	if err := merge(buf, out); !errors.Is(err, errNoRoom) {

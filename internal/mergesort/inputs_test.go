@@ -10,7 +10,9 @@ import (
 	"testing"
 
 	"emsort/internal/engine"
+	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
 	"emsort/internal/testkit/sorttest"
 )
 
@@ -225,5 +227,55 @@ func TestAnInputThatEndsWithinAnElementIsAnError(t *testing.T) {
 	f.contents = []ram.Batch{ram.Batch("a\nb"), ram.Batch("c\n")}
 	if err := MergeInputs(sorttest.NewEnv(t, c.Kind, nil, 16, false), f, new(sorttest.Collector)); !errors.Is(err, io.ErrUnexpectedEOF) || f.open > 0 {
 		t.Errorf("got %v, with %d files open", err, f.open)
+	}
+}
+
+func TestLongLinesMoveAnInputToItsReserve(t *testing.T) {
+	const files, long = 150, 200 << 10
+	strs := sorttest.Strings(sorttest.Keys("uniform", 3000, 1))
+	for i := 0; i < len(strs); i += 500 {
+		strs[i] = append(strs[i], make([]byte, long)...)
+	}
+	c := sorttest.LinesCase(nil, true, strs, 2*long)
+	e, _ := spiedEnv(t, c, 16<<10, false)
+	c.Run(t, filesOf(c, files, files).merge, e, engine.Input{})
+	if got := passes(e, c); got > 0 {
+		t.Errorf("%.2f passes through temp space", got)
+	}
+}
+
+// A countingKind counts the searches and comparisons that a merger makes itself.
+type countingKind struct {
+	ram.Kind
+	calls int
+}
+
+func (k *countingKind) Compare(a, b ram.Batch) int {
+	k.calls++
+	return k.Kind.Compare(a, b)
+}
+
+func (k *countingKind) Rank(sorted ram.Batch, bound ram.Bound) int {
+	k.calls++
+	return k.Kind.Rank(sorted, bound)
+}
+
+func TestInputsThatAreNotDueCostNothing(t *testing.T) {
+	const count, each = 20, 2000
+	logs := files{width: count, rng: rand.New(rand.NewPCG(1, 1))}
+	var want ram.Batch
+	for day := range count {
+		from := len(want)
+		for i := range each {
+			want = fmt.Appendf(want, "2026-12-%02d %060d\n", day, i)
+		}
+		logs.contents = slices.Insert(logs.contents, day%3*len(logs.contents)/2, want[from:])
+	}
+	kind := &countingKind{Kind: record.Lines(nil, order.Order{Keys: []order.Key{order.Bytes{}}}, '\n', 100)}
+	var out sorttest.Collector
+	sorttest.Must(t, MergeInputs(sorttest.NewEnv(t, kind, nil, 128, false), &logs, &out))
+	sorttest.Equal(t, out.Got, want)
+	if kind.calls > 8*count*count {
+		t.Errorf("%d calls for %d inputs, one after the other", kind.calls, count)
 	}
 }

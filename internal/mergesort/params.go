@@ -14,7 +14,7 @@ const (
 	aheadShare = budget.Whole * 2 / 3
 	// Inputs count on windowsShare, since some memory may yet go to other uses. What is
 	// merged from them takes up to resultShare.
-	windowsShare, resultShare = budget.Whole / 2, budget.Whole / 8
+	windowsShare, resultShare = budget.Whole / 2, budget.Whole / 3
 )
 
 // leastStep returns the least bytes that a round should take from each run.

@@ -2,6 +2,7 @@ package mergesort
 
 import (
 	"cmp"
+	"slices"
 
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
@@ -11,6 +12,8 @@ const (
 	// roundBytes is what a round takes for each worker, unless there are so many
 	// runs that each would give less than wideStep.
 	roundBytes, wideStep = 2 << 20, 8 * ram.Grain
+	// shortestStep is the least step with which rounds are faster than the queue.
+	shortestStep = ram.Grain / 8
 	// stepElems is the least number of elements in a step. With fewer, a round
 	// ends so early in some run that it takes little from the others.
 	stepElems = 8
@@ -26,7 +29,7 @@ func (m *merger) step(mem int) int {
 func (m *merger) fullStep() int { return max(roundBytes*m.Workers/max(len(m.inputs), 1), wideStep) }
 
 func paysForRounds(step int, size ram.Size) bool {
-	return step >= max(ram.Grain/8, stepElems*engine.MeanLength(size))
+	return step >= max(shortestStep, stepElems*engine.MeanLength(size))
 }
 
 // shareByLength gives the inputs, of so many bytes in all, steps with a given mean.
@@ -74,11 +77,14 @@ func (m *merger) offerOf(in *input) offer {
 // queue would, unless there is disorder within it; the queue then does the rest.
 func (m *merger) byRounds(scratch ram.Batch, out ram.Sink) error {
 	offers := make([]offer, len(m.inputs))
-	// taken lists the inputs that gave to the last round, and parts what they gave.
-	taken, parts := make([]int, len(m.inputs)), make([]ram.Batch, 0, len(m.inputs))
-	for i := range taken {
-		taken[i] = i
+	all := make([]int, len(m.inputs))
+	for i := range all {
+		all[i] = i
 	}
+	// taken lists the inputs that gave to the last round, and parts what they gave. The
+	// others are not looked at until a round reaches the least of their heads.
+	taken, parts := slices.Clone(all), make([]ram.Batch, 0, len(m.inputs))
+	var leastWaiting ram.Batch
 	for {
 		err := m.readers.Try(len(taken), func(j int) (err error) {
 			in := &m.inputs[taken[j]]
@@ -94,11 +100,16 @@ func (m *merger) byRounds(scratch ram.Batch, out ram.Sink) error {
 		}
 		m.prefetch()
 
-		limit := m.leastLast(offers)
+		among, limit := taken, m.leastLast(offers, taken)
+		if leastWaiting != nil && (limit < 0 || m.Kind.Compare(offers[limit].last, leastWaiting) >= 0) {
+			among, limit, leastWaiting = all, m.leastLast(offers, all), nil
+		}
 		taken, parts = taken[:0], parts[:0]
-		for i := range offers {
-			if n := m.share(offers, i, limit); n > 0 || i == limit {
+		for _, i := range among {
+			if n, window := m.share(offers, i, limit), m.inputs[i].window; n > 0 || i == limit {
 				taken, parts = append(taken, i), append(parts, offers[i].elems[:n])
+			} else if len(window) > 0 && (leastWaiting == nil || m.Kind.Compare(window, leastWaiting) < 0) {
+				leastWaiting = window
 			}
 		}
 		merged, ok := m.Kind.Merge(parts, scratch, m.mayFall)
@@ -127,11 +138,11 @@ func (m *merger) wantsMore(in *input) bool {
 	return !in.ended && (len(in.window) == 0 || len(in.window) < in.extra && !m.mayWait)
 }
 
-// leastLast returns the earliest of the offers whose last is the least, or -1 if
-// no input has more to come.
-func (m *merger) leastLast(offers []offer) int {
+// leastLast returns the earliest of some offers whose last is the least, or -1 if
+// none has more to come.
+func (m *merger) leastLast(offers []offer, among []int) int {
 	least := -1
-	for i := range offers {
+	for _, i := range among {
 		switch o := &offers[i]; {
 		case o.last == nil:
 		case least < 0 || o.high < offers[least].high:

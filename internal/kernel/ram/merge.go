@@ -57,7 +57,7 @@ func MergeWide(k Kind, team *Team, runs []Batch, scratch Batch, verify bool, mer
 		return longest, !verify || FirstDisorderWide(k, team, longest, false) == total
 	}
 	// The longest run is the best sample of all that costs nothing to sort.
-	cuts := CutShares(k, longest, total/max(mergeBytes, mergePart*len(runs))+1)
+	cuts := CutShares(k, longest, min(total/mergeBytes+1, max(total/(mergePart*len(runs))+1, 2*team.Size())))
 	tasks := len(cuts) - 1
 	parts := make([]Batch, tasks*len(runs))
 	team.Do(len(runs), func(_, r int) {

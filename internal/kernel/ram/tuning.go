@@ -40,8 +40,8 @@ const (
 	// mergeBytes is the size of one merge task, whose two buffers stay in L2.
 	mergeBytes = 256 << 10
 
-	// mergePart is the least that a merge task takes from the average run. With less,
-	// finding its end costs more than merging it.
+	// mergePart is the least that a merge task takes from the average run, once each
+	// worker has two tasks. With less, finding its end costs more than merging it.
 	mergePart = 4 << 10
 
 	// gallopRatio is how much longer one side of a merge must be for searches
