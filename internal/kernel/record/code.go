@@ -33,13 +33,19 @@ func placeAfter(code ram.Player) place {
 	return place{at >> depthBits, at & (1<<depthBits - 1)}.next(code.Note() == noteMore)
 }
 
-// A coder derives the codes of elements that all agree before a place.
+// A coder matches elements, and finds out as much as is wanted.
 type coder struct {
 	*Kind
-	first place
-	// onlySigns is set if the codes are not wanted.
-	onlySigns bool
+	wants wanted
 }
+
+type wanted int
+
+const (
+	wantCodes wanted = iota
+	wantSigns
+	wantTies // and an element that is out of order ends nothing
+)
 
 // match compares two bodies that agree before p, and returns the code of the
 // greater after the lesser.
@@ -56,10 +62,10 @@ func (c *coder) match(p place, a, b []byte) (sign int, code ram.Player) {
 func (c *coder) matchKey(p place, a, b []byte) (sign int, code ram.Player) {
 	key := c.order.Keys[p.key]
 	// All that a key has from this depth on counts as one digit, of no known value.
-	deepest := order.MaxDepth
+	deepest := c.deepest(p.key)
 	switch key := key.(type) {
 	case order.Bytes:
-		for deepest = 1<<depthBits - 1; p.depth < deepest; {
+		for p.depth < deepest {
 			x, xMore := key.Digit(a, p.depth)
 			y, yMore := key.Digit(b, p.depth)
 			if x != y || !xMore {
@@ -73,7 +79,7 @@ func (c *coder) matchKey(p place, a, b []byte) (sign int, code ram.Player) {
 			p.depth = max(p.depth, key.Shared(a, b))
 		}
 	default:
-		deepest = min(c.startOf(p.key).depth+codedDigits, deepest)
+		deepest = codedDigits
 	}
 	if bytes.Equal(a, b) {
 		return 0, tie
@@ -94,12 +100,4 @@ func matchDigits(p place, x, y uint64, xMore, yMore bool) (sign int, code ram.Pl
 		y, yMore = x, xMore
 	}
 	return sign, newCode(p, y, yMore)
-}
-
-// startOf returns the first place of a key at which elements can differ.
-func (c *coder) startOf(key int) place {
-	if key == c.first.key {
-		return c.first
-	}
-	return place{key, 0}
 }

@@ -10,12 +10,11 @@ import (
 // FirstDisorder implements ram.Kind.
 func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
 	b = b[:len(b):len(b)]
-	c, s := coder{Kind: k, onlySigns: true}, sieves.Get().(*sieve)
+	c, s := coder{Kind: k, wants: wantSigns}, sieves.Get().(*sieve)
 	defer sieves.Put(s)
-	var unwanted [order.Batch]ram.Player
 	for from := 0; from < len(b); {
 		n, end := k.cut(s.all[:], b, from)
-		inOrder, ties := c.matchNeighbours(unwanted[:], s, n, b)
+		inOrder, ties := c.matchNeighbours(nil, s, n, b)
 		if strict && len(ties) > 0 {
 			inOrder = int(ties[0])
 		}
@@ -32,17 +31,17 @@ func (k *Kind) FirstDisorder(b ram.Batch, strict bool) int {
 
 // matchNeighbours matches each of the first n elements of s with the one before.
 // It returns how many are in order, and which of those are ties. For each other i
-// of them, codes[i-1] gets its code.
+// of them, codes[i-1] gets its code, if that is wanted.
 func (c *coder) matchNeighbours(codes []ram.Player, s *sieve, n int, text []byte) (inOrder int, ties []uint8) {
 	s.open = batchNumbers
 	ties = s.open[1:n]
-	for key := c.first.key; key < len(c.order.Keys) && len(ties) > 0; key++ {
+	for key := 0; key < len(c.order.Keys) && len(ties) > 0; key++ {
 		// It pays to do a whole batch, unless few of it are still tied.
 		dense := len(ties) > n/4
 		if whole, ok := c.order.Keys[key].(order.Bytes); ok && dense && !c.anyHuge(s.all[:n]) {
 			n, ties = c.matchWhole(codes, s, n, text, key, whole.Reverse, ties)
 		} else {
-			n, ties = c.matchByKey(codes, s, n, text, c.startOf(key), dense && !ok, ties)
+			n, ties = c.matchByKey(codes, s, n, text, place{key, 0}, dense && !ok, ties)
 		}
 	}
 	return n, ties
@@ -69,17 +68,19 @@ func (c *coder) matchByKey(codes []ram.Player, s *sieve, n int, text []byte, p p
 		var sign int
 		switch {
 		case batched && s.digits[i-1] < s.digits[i]:
-			codes[i-1] = newCode(p, s.digits[i], s.more[i])
+			if c.wants == wantCodes {
+				codes[i-1] = newCode(p, s.digits[i], s.more[i])
+			}
 			continue
 		case batched && s.digits[i-1] > s.digits[i]:
 			sign = 1
 		case batched && !s.more[i]:
-		case c.onlySigns:
+		case c.wants != wantCodes:
 			sign = c.order.Keys[p.key].Compare(c.bodyAt(text, s.all[i-1]), c.bodyAt(text, s.all[i]))
 		default:
 			sign, codes[i-1] = c.matchKey(rest, c.bodyAt(text, s.all[i-1]), c.bodyAt(text, s.all[i]))
 		}
-		if sign > 0 {
+		if sign > 0 && c.wants != wantTies {
 			return int(i), ties
 		} else if sign == 0 {
 			ties = append(ties, i)
@@ -91,10 +92,10 @@ func (c *coder) matchByKey(codes []ram.Player, s *sieve, n int, text []byte, p p
 // matchWhole is matchByKey for order.Bytes, without a call or a toss-up branch.
 func (c *coder) matchWhole(codes []ram.Player, s *sieve, n int, text []byte, key int, reverse bool, open []uint8) (inOrder int, ties []uint8) {
 	compareAll(s.digits[:n-1], text, s.all[:n])
-	if !c.onlySigns {
+	if c.wants == wantCodes {
 		codeWhole(codes, s, text, key, -bit(reverse), open)
 	}
-	rising, tied := int64(1-2*bit(reverse)), 0
+	rising, tied := int64(1-2*bit(reverse))*int64(bit(c.wants != wantTies)), 0
 	for _, i := range open {
 		sign := int64(s.digits[i-1]) >> order.SizeBits
 		if sign*rising > 0 {

@@ -192,7 +192,7 @@ func (x *index) sortRun(r run) {
 	for i, digit := range digits[:len(entries)] {
 		entries[i] |= (digit - lo) << spread &^ mask
 	}
-	x.sortEntries(entries, spare, digits, mask, func(from, to int) {
+	x.sortEntries(entries, 0, spare, digits, mask, func(from, to int) {
 		x.push(run{r.from + from, r.from + to, r.at.next(entries[from]&1 != 0), false})
 	})
 	for i, entry := range entries[:len(digits)] {
@@ -246,7 +246,7 @@ func (x *index) sortEnlisted() {
 		entry := (digit-lo)<<spread&^(1<<ownerBits-1) | uint64(l.owners[i])
 		l.ranks[i] = bits.RotateLeft64(entry, -ownerBits)&^mask | uint64(i)<<1 | bit(b.more[i])
 	}
-	x.sortEntries(l.ranks[:n], l.moved[:n], b.digits[:n], mask, func(from, to int) {
+	x.sortEntries(l.ranks[:n], 0, l.moved[:n], b.digits[:n], mask, func(from, to int) {
 		at, stuck := l.positions[from], to-from == l.runs[l.owners[from]].size()
 		x.push(run{at, at + to - from, p.next(l.ranks[from]&1 != 0), stuck})
 	})
@@ -259,11 +259,11 @@ func (x *index) sortEnlisted() {
 	l.runs, l.count = l.runs[:0], 0
 }
 
-// sortEntries sorts entries, and reports each range of them whose digits tie. mask
-// has the bits below a digit.
-func (x *index) sortEntries(entries, spare, digits []uint64, mask uint64, tied func(from, to int)) {
-	x.radix.SortOn(x.number, entries, spare)
-	for to := 1; to < len(entries); to++ {
+// sortEntries sorts the entries from start on, and reports each range of them whose
+// digits tie. mask has the bits below a digit.
+func (x *index) sortEntries(entries []uint64, start int, spare, digits []uint64, mask uint64, tied func(from, to int)) {
+	x.radix.SortOn(x.number, entries[start:], spare[start:])
+	for to := start + 1; to < len(entries); to++ {
 		if entries[to]^entries[to-1] > mask {
 			continue
 		}
@@ -281,6 +281,6 @@ func (x *index) sortEntries(entries, spare, digits []uint64, mask uint64, tied f
 		for i, entry := range entries[from:to] {
 			entries[from+i] = digits[entry&mask>>1]<<spread&^mask | entry&mask
 		}
-		x.sortEntries(entries[from:to], spare[from:to], digits, mask, func(i, j int) { tied(from+i, from+j) })
+		x.sortEntries(entries[:to], from, spare[:to], digits, mask, tied)
 	}
 }

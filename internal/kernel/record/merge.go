@@ -22,11 +22,7 @@ func (k *Kind) Merge(runs []ram.Batch, scratch ram.Batch, verify bool) (ram.Batc
 				return !verify || x.keptInOrder(runs)
 			}
 		}
-		var first place
-		if !verify {
-			first = k.commonPlace(runs)
-		}
-		q := k.newQueue(worker, runs, first, order.Batch)
+		q := k.newQueue(worker, runs, order.Batch)
 		q.merge(dst, false)
 		return !q.fell
 	})
@@ -69,23 +65,9 @@ func (x *index) keptInOrder(runs []ram.Batch) bool {
 	return true
 }
 
-// commonPlace returns a place before which all elements of some sorted runs agree.
-func (k *Kind) commonPlace(runs []ram.Batch) place {
-	least, greatest := k.sealedBody(runs[0]), k.sealedBody(k.Last(runs[0]))
-	for _, run := range runs[1:] {
-		if first := k.sealedBody(run); k.order.Compare(first, least) < 0 {
-			least = first
-		}
-		if last := k.sealedBody(k.Last(run)); k.order.Compare(last, greatest) > 0 {
-			greatest = last
-		}
-	}
-	return k.firstDifference(least, greatest)
-}
-
 // MergeHeads implements ram.Kind.
 func (k *Kind) MergeHeads(dst ram.Batch, runs []ram.Batch) int {
-	q := k.newQueue(0, runs, place{}, 0) // it may stop soon
+	q := k.newQueue(0, runs, 0) // it may stop soon
 	n := q.merge(dst, true)
 	for i := range runs {
 		runs[i] = runs[i][q.cursors[i].at:]
@@ -122,14 +104,14 @@ type cursor struct {
 
 func (c *cursor) head() []byte { return c.run[c.at : c.at+c.size] }
 
-// newQueue returns the queue of a worker, for runs that agree before first.
-func (k *Kind) newQueue(worker int, runs []ram.Batch, first place, ahead int) *queue {
+// newQueue returns the queue of a worker, which codes so many elements ahead at first.
+func (k *Kind) newQueue(worker int, runs []ram.Batch, ahead int) *queue {
 	w := k.worker(worker)
 	if w.queue == nil {
 		w.queue = &queue{codes: make([]ram.Player, codedAhead), sizes: make([]uint16, codedAhead)}
 	}
 	q := w.queue
-	q.coder, q.cursors, q.room, q.fell = coder{Kind: k, first: first}, q.cursors[:0], min(codedAhead/len(runs), order.Batch-1), false
+	q.coder, q.cursors, q.room, q.fell = coder{Kind: k}, q.cursors[:0], min(codedAhead/len(runs), order.Batch-1), false
 	for _, run := range runs {
 		q.cursors = append(q.cursors, cursor{run: slices.Clip(run), ahead: ahead})
 	}
@@ -173,8 +155,8 @@ func (q *queue) start(run int) ram.Player {
 		return ram.UsedUp(run)
 	}
 	c.size = len(q.body(c.run))
-	digit, more := q.order.Keys[q.first.key].Digit(c.head(), q.first.depth)
-	return newCode(q.first, digit, more).Of(run)
+	digit, more := q.order.Keys[0].Digit(c.head(), 0)
+	return newCode(place{}, digit, more).Of(run)
 }
 
 // settle is the ram.Settler.
@@ -200,7 +182,7 @@ func (q *queue) advance(run int) ram.Player {
 		before = c.top
 	}
 	c.size = len(q.body(c.run[c.at:]))
-	sign, code := q.match(q.first, before, c.head())
+	sign, code := q.match(place{}, before, c.head())
 	if sign > 0 {
 		// It is below the winner, so it wins too, and leaves the tree as it is.
 		q.fell, c.top, c.ahead = true, before, 0

@@ -1,7 +1,6 @@
 package record
 
 import (
-	"bytes"
 	"sync"
 
 	"emsort/internal/kernel/order"
@@ -127,51 +126,17 @@ func (k *Kind) KeepFirsts(sorted ram.Batch, counts []int64) ram.Batch {
 	return kept
 }
 
+var byBytes = order.Order{Keys: []order.Key{order.Bytes{}}}
+
 // dropTies drops each of the first n elements that ties with the one before it.
 func (k *Kind) dropTies(s *sieve, n int, text []byte) {
-	for i := 1; i < n; i++ {
-		s.dropped[i] = k.order.Stable || bytes.Equal(k.bodyAt(text, s.all[i-1]), k.bodyAt(text, s.all[i]))
+	c := coder{Kind: k, wants: wantTies}
+	if !k.order.Stable { // ties are identical, which is quicker to see
+		c.Kind = &Kind{order: byBytes, width: k.width, end: k.end, trailer: k.trailer}
 	}
-	if !k.order.Stable {
-		return
+	_, ties := c.matchNeighbours(nil, s, n, text)
+	clear(s.dropped[:n])
+	for _, i := range ties {
+		s.dropped[i] = true
 	}
-	for key := range k.order.Keys {
-		open := s.open[:0]
-		for i := 1; i < n; i++ {
-			if s.dropped[i] {
-				open = append(open, uint8(i))
-			}
-		}
-		for depth := 0; depth < siftDigits && len(open) > 0; depth++ {
-			open = k.keepUnequal(s, open, text, place{key, depth})
-		}
-		for _, i := range open {
-			s.dropped[i] = k.order.Keys[key].Compare(k.bodyAt(text, s.all[i-1]), k.bodyAt(text, s.all[i])) == 0
-		}
-	}
-}
-
-// keepUnequal keeps the open elements whose digit at p is not that of the one
-// before. It returns those that the key's next digit has to decide.
-func (k *Kind) keepUnequal(s *sieve, open []uint8, text []byte, p place) []uint8 {
-	var slots [order.Batch]uint8 // of the open elements; the one before is in the slot before
-	n := 0
-	for j, i := range open {
-		if j == 0 || open[j-1] != i-1 {
-			s.spans[n] = s.all[i-1]
-			n++
-		}
-		s.spans[n], slots[j] = s.all[i], uint8(n)
-		n++
-	}
-	k.derive(&s.batch, n, text, p)
-	undecided := open[:0]
-	for j, i := range open {
-		slot := slots[j]
-		s.dropped[i] = s.digits[slot] == s.digits[slot-1]
-		if s.dropped[i] && s.more[slot] {
-			undecided = append(undecided, i)
-		}
-	}
-	return undecided
 }
