@@ -129,3 +129,13 @@ func TestAutoMergesOnlyAPipeThatStartsInOrder(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryEngineDoesWithoutTransfersInTheBackground(t *testing.T) {
+	for _, algo := range engines {
+		b := newBench(t, lineWorkload(6000, 2000), algo, plan.MinBlocks*5*plan.MinBlock)
+		b.sys.Foreground = true
+		if report := b.sort(); report.TempPeakBytes == 0 {
+			t.Errorf("%s has used no temp space", algo)
+		}
+	}
+}
