@@ -243,7 +243,10 @@ func (c *Cursor) Fail(line []byte, cause string) error {
 }
 
 // The furthest into a file that lines are counted: for an error, and when nothing has failed.
-const CountLimit, HurriedLimit = 4 << 30, 16 << 20
+const (
+	CountLimit   = 4 << 30
+	HurriedLimit = 16 << 20
+)
 
 // LinesBefore returns the lines of its file that come before an input, unless they
 // take more than limit bytes, or counting them fails.
