@@ -18,7 +18,7 @@ const sortExamples = `  emsort --algo=split -M 64MiB -B 1MiB in.bin out.bin   # 
 
 const sortLong = `With --lines, -k or an ordering such as -n, the input is lines, and the output
 is that of GNU sort in the C locale, or in that of --locale. With --csv or --by,
-the lines are the rows of a table.
+the lines are the rows of a table, or JSON.
 Otherwise it is a list of keys: decimal or hex text, raw binary, .npy or SOSD.
 Any input may be compressed with gzip, zstd, xz, bzip2 or lz4.
 
