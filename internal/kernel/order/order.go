@@ -9,8 +9,8 @@ import (
 	"encoding/binary"
 )
 
-// MaxDepth is the most digits that are asked of one key. Elements that agree
-// for longer are compared instead.
+// MaxDepth is the most digits that are asked of any key but Bytes. Elements that
+// agree for longer are compared instead.
 const MaxDepth = 64
 
 // A Key is one criterion of an Order. It gets elements without their

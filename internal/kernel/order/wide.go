@@ -9,7 +9,10 @@ type WideKey interface {
 }
 
 // The widths of a row, in words.
-const NarrowRow, WideRow = 4, 8
+const (
+	NarrowRow = 4
+	WideRow   = 8
+)
 
 // A RowsFunc writes a row of width words for each of up to Batch spans, none of
 // HugeSize: the digits from depth on, and last of all 1 if more follow, or else 0.

@@ -4,7 +4,9 @@
 // kernel keeps ties in their order.
 //
 // Any byte of a batch leads to the element around it, so all work is shared out
-// without a walk. A sort needs an eighth of its load as scratch.
+// without a walk. A sort needs an eighth of its load as scratch. It splits the load
+// into pieces that fit the cache (group.go), and sorts each through an index
+// (index.go), a digit or a row of digits (rows.go) at a time.
 package record
 
 import (

@@ -59,7 +59,7 @@ func (x *index) paysForRows(r run) bool {
 			parted++
 		}
 	}
-	return parted >= max(partedProbes, tied/4)
+	return parted >= max(partedProbes, tied/tiedPerParted)
 }
 
 // sortedRows returns the narrow rows of some spans at p, in order. The last word of

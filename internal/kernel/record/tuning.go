@@ -57,8 +57,9 @@ const (
 	leastForRows = 3
 
 	// A run of probedRun elements is sorted by rows if those part partedProbes of
-	// runProbes of its elements that tie in one digit. One pass by digits is faster.
-	probedRun, runProbes, partedProbes = 256, 48, 2
+	// runProbes of its elements that tie in one digit, and leave up to tiedPerParted
+	// times as many tied. Otherwise a pass by digits does as much, and is faster.
+	probedRun, runProbes, partedProbes, tiedPerParted = 256, 48, 2, 4
 
 	// rowSearchHalves is what a search by rows costs, in half levels of the trie.
 	rowSearchHalves = 3
