@@ -22,7 +22,7 @@ func survey() {
 	b.VPBROADCASTQ(at(keys, 0), above)
 	flip := broadcast(constant(1 << 63))
 	// Two chains take turns, to hide the latency of compare and blend.
-	spans := []span{newSpan(flip, above), newSpan(flip, above)}
+	spans := []extremes{newExtremes(flip, above), newExtremes(flip, above)}
 	i := zero()
 	b.Label("loop")
 	b.PREFETCHT0(word(keys, i, 512)) // the next frame

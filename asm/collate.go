@@ -48,8 +48,7 @@ func collateAny() {
 	})
 	result := b.GP64()
 	b.MOVQ(left, result)
-	b.Store(result, b.Return("left"))
-	leaveAVX()
+	returnAVX(result, "left")
 }
 
 func collateRows() {
@@ -154,11 +153,8 @@ func newCollator() *collator {
 // scan puts the units of span i, after skip, into a window until it has over enough,
 // and counts them. It goes on at the label "pack", or else at "hard".
 func (c *scanner) scan(i reg.Register) (window reg.VecVirtual, have reg.Register) {
-	text, size := base("spans"), b.GP64()
 	window, have = b.ZMM(), value("skip")
-	b.MOVQ(word(text, i, 0), text)
-	b.MOVWQZX(text.(reg.GPVirtual).As16(), size)
-	b.SHRQ(imm(16), text)
+	text, size := loadSpan(word(base("spans"), i, 0))
 	b.ADDQ(base("text"), text)
 	b.NEGQ(have)
 	b.VPXORQ(window, window, window)

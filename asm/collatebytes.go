@@ -44,13 +44,6 @@ func topBits(v reg.VecVirtual) reg.GPVirtual {
 	return bitsOf(k)
 }
 
-func shiftedDown(r reg.Register, n int) reg.GPVirtual {
-	shifted := b.GP64()
-	b.MOVQ(r, shifted)
-	b.SHRQ(imm(n), shifted)
-	return shifted
-}
-
 // translate turns found into units. valid marks the bytes that are text, and the
 // others are 0. The result is for those of counts, which are the first of inText.
 func (t *translator) translate(valid reg.OpmaskVirtual, inText, counts reg.Register) (x translation) {

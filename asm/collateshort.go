@@ -1,8 +1,6 @@
 package main
 
 import (
-	"encoding/binary"
-
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -37,7 +35,7 @@ func collateShort() {
 		for lane := range 4 {
 			offset := b.GP64()
 			b.MOVQ(word(spans, i, lane), offset)
-			b.SHRQ(imm(16), offset)
+			b.SHRQ(imm(sizeBits), offset)
 			if lane == 0 {
 				b.VMOVDQU8(indexed(text, offset, 1), s.found.AsX())
 			} else {
@@ -87,29 +85,6 @@ type shortCollator struct {
 	moreFrom, settledFrom reg.VecVirtual
 	// lastSpan is the greatest from which 16 bytes can be loaded.
 	lastSpan, long reg.VecVirtual
-}
-
-var vectors = map[string]operand.Mem{}
-
-// vectorOf returns a constant of 64 bytes.
-func vectorOf(name string, byteAt func(i int) int) operand.Mem {
-	if _, ok := vectors[name]; !ok {
-		vectors[name] = b.GLOBL(name, b.RODATA|b.NOPTR)
-		var data [64]byte
-		for i := range data {
-			data[i] = byte(byteAt(i))
-		}
-		for i := 0; i < len(data); i += 8 {
-			b.DATA(i, operand.U64(binary.LittleEndian.Uint64(data[i:])))
-		}
-	}
-	return vectors[name]
-}
-
-func loadZMM(from operand.Mem) reg.VecVirtual {
-	v := b.ZMM()
-	b.VMOVDQU8(from, v)
-	return v
 }
 
 func (*shortCollator) oneWord() operand.Mem {

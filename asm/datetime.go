@@ -38,10 +38,8 @@ func datetime() {
 	b.VMOVDQU(stack, offsets)
 
 	forEach("value", length("values"), 1, func(i reg.Register) {
-		digit, start, size := zero(), b.GP64(), b.GP64()
-		b.MOVQ(word(values, i, 0), start)
-		b.MOVWQZX(start.As16(), size)
-		b.SHRQ(imm(16), start)
+		digit := zero()
+		start, size := loadSpan(word(values, i, 0))
 		b.CMPQ(start, lastStart)
 		b.JG(to("store"))
 		b.CMPQ(size, imm(32))

@@ -11,16 +11,9 @@ func decimal() {
 	printUnsigned()
 }
 
-func splat(word uint64) reg.VecVirtual { return broadcast(constant(word)) }
-
-const eachByte, eachHalf, eachWord = 0x0101010101010101, 0x0001000100010001, 0x0000000100000001
-
 func parseUnsigned() {
 	// Thirty-two bytes from offset n keep the last n bytes of a vector.
-	keep := b.GLOBL("keepLast", b.RODATA|b.NOPTR)
-	for i := range 8 {
-		b.DATA(8*i, operand.U64(-uint64(i/4)))
-	}
+	keep := declare("keepLast", 8, func(i int) uint64 { return -uint64(i / 4) })
 	function("parseUnsignedAVX2", "func(dst []uint64, text []byte, from int, end byte, most, flip uint64) (keys, at int)",
 		"parseUnsignedAVX2 reads lines of canonical digits from text[from:], two at a time, and",
 		"stops before any other line, a number over most, or the last few. from must be at least 32.")
@@ -116,8 +109,7 @@ func parseUnsigned() {
 	b.SHRQ(imm(3), out)
 	b.Store(out, b.Return("keys"))
 	b.SUBQ(base("text"), p)
-	b.Store(p, b.Return("at"))
-	leaveAVX()
+	returnAVX(p, "at")
 }
 
 // divide returns n/1e8, and leaves the remainder in n.
@@ -195,6 +187,5 @@ func printUnsigned() {
 
 	b.Label("done")
 	b.SUBQ(p, q)
-	b.Store(q, b.Return("from"))
-	leaveAVX()
+	returnAVX(q, "from")
 }

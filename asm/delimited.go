@@ -10,10 +10,7 @@ import (
 // starts where a cell does, and so outside quotes. They take a quote to open or
 // close by its parity, and leave a row to the caller where that may be wrong.
 
-const (
-	rowWindow   = 64
-	rowSizeBits = 16 // order.SizeBits
-)
+const rowWindow = 64
 
 func delimited() {
 	findRows()
@@ -32,37 +29,6 @@ func restoreLF() {
 		b.VMOVDQU(v, place)
 	})
 	leaveAVX()
-}
-
-func copyOf(r reg.Register) reg.GPVirtual {
-	c := b.GP64()
-	b.MOVQ(r, c)
-	return c
-}
-
-func everyByte(r reg.Register) reg.VecVirtual {
-	v := b.YMM()
-	b.VMOVQ(r, v.AsX())
-	b.VPBROADCASTB(v.AsX(), v)
-	return v
-}
-
-// whereIs returns a bit for each byte of a window that is in one of the vectors.
-func whereIs(window operand.Mem, wanted ...reg.VecVirtual) reg.GPVirtual {
-	halves := [2]reg.GPVirtual{b.GP64(), b.GP64()}
-	for i, half := range halves {
-		found := b.YMM()
-		b.VPCMPEQB(window.Offset(32*i), wanted[0], found)
-		for _, v := range wanted[1:] {
-			more := b.YMM()
-			b.VPCMPEQB(window.Offset(32*i), v, more)
-			b.VPOR(more, found, found)
-		}
-		b.VPMOVMSKB(found, half.As32())
-	}
-	b.SHLQ(imm(32), halves[1])
-	b.ORQ(halves[1], halves[0])
-	return halves[0]
 }
 
 // withinQuotes returns the bits from each odd quote up to the next, and removes
@@ -154,7 +120,7 @@ func findRows() {
 	b.INCQ(cursor)
 	b.Label("list")
 	span := copyOf(start)
-	b.SHLQ(imm(rowSizeBits), span)
+	b.SHLQ(imm(sizeBits), span)
 	b.ADDQ(cursor, span)
 	b.SUBQ(start, span)
 	b.MOVQ(span, indexed(base("rows"), count, 8))
@@ -163,8 +129,7 @@ func findRows() {
 	b.JMP(to("row"))
 
 	b.Label("done")
-	b.Store(count, b.Return("count"))
-	leaveAVX()
+	returnAVX(count, "count")
 }
 
 func cutCells() {
@@ -176,10 +141,8 @@ func cutCells() {
 	text, missed := base("text"), zero()
 	separator, quote := everyByte(value("separator")), everyByte(value("quote"))
 	forEach("row", length("rows"), 1, func(i reg.Register) {
-		cursor, size, column := b.GP64(), b.GP64(), value("column")
-		b.MOVQ(indexed(base("rows"), i, 8), cursor)
-		b.MOVWLZX(cursor.As16(), size.As32())
-		b.SHRQ(imm(rowSizeBits), cursor)
+		column := value("column")
+		cursor, size := loadSpan(word(base("rows"), i, 0))
 		b.ADDQ(text, cursor)
 		b.CMPB(indexed(cursor, size, 1).Offset(-1), imm('\r'))
 		b.JNE(to("window"))
@@ -238,7 +201,7 @@ func cutCells() {
 		b.SUBQ(first, after)
 		b.SUBQ(text, cursor)
 		b.ADDQ(first, cursor)
-		b.SHLQ(imm(rowSizeBits), cursor)
+		b.SHLQ(imm(sizeBits), cursor)
 		b.ORQ(after, cursor)
 		b.JMP(to("store"))
 
@@ -248,17 +211,5 @@ func cutCells() {
 		b.Label("store")
 		b.MOVQ(cursor, indexed(base("cells"), i, 8))
 	})
-	b.Store(missed, b.Return("missed"))
-	leaveAVX()
-}
-
-// prefixParity returns for each bit the parity of those up to it, which is their
-// product with all ones, without carries.
-func prefixParity(bits reg.Register) reg.GPVirtual {
-	product, all, parity := b.XMM(), b.XMM(), b.GP64()
-	b.VMOVQ(bits, product)
-	b.VPCMPEQB(product, product, all)
-	b.VPCLMULQDQ(imm(0), all, product, product)
-	b.VMOVQ(product, parity)
-	return parity
+	returnAVX(missed, "missed")
 }

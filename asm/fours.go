@@ -32,15 +32,6 @@ func copyVector(v reg.VecVirtual) reg.VecVirtual {
 	return twin
 }
 
-// everyLane declares a vector with n in each lane.
-func everyLane(name string, n uint64) operand.Mem {
-	data := b.GLOBL(name, b.RODATA|b.NOPTR)
-	for i := range 4 {
-		b.DATA(8*i, operand.U64(n))
-	}
-	return data
-}
-
 // A laneReader has the constants, most of them in memory to spare registers.
 type laneReader struct {
 	numberData
@@ -65,7 +56,7 @@ func (r laneReader) load(text, last reg.Register, spans operand.Mem) window {
 	for k := range texts {
 		offset := b.GP64()
 		b.MOVQ(spans.Offset(8*k), offset)
-		b.SHRQ(imm(16), offset)
+		b.SHRQ(imm(sizeBits), offset)
 		b.CMPQ(offset, last)
 		b.JG(to("stop"))
 		texts[k] = indexed(text, offset, 1)
@@ -206,6 +197,5 @@ func readNumbersByFours(data numberData) {
 	b.JMP(to("loop"))
 
 	b.Label("stop")
-	b.Store(i, b.Return("done"))
-	leaveAVX()
+	returnAVX(i, "done")
 }

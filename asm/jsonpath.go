@@ -11,20 +11,6 @@ const noMember, leftToGo = -1, -2
 
 func jsonpath() { findMember() }
 
-func splatByte(c byte) reg.VecVirtual { return splat(uint64(c) * eachByte) }
-
-// blockBits returns a bit for each of 64 bytes, from a test of the 32 at an offset.
-func blockBits(test func(offset int, result reg.VecVirtual)) reg.GPVirtual {
-	low, high, result := b.GP64(), b.GP64(), b.YMM()
-	test(0, result)
-	b.VPMOVMSKB(result, low.As32())
-	test(32, result)
-	b.VPMOVMSKB(result, high.As32())
-	b.SHLQ(imm(32), high)
-	b.ORQ(high, low)
-	return low
-}
-
 // A stringFinder follows the strings of JSON from block to block. Its state is on the stack.
 type stringFinder struct {
 	// inString is all ones in a string, and hasEscape once that has had an escape.
@@ -92,11 +78,8 @@ func findMember() {
 	b.ADDQ(text, end)
 
 	b.Label("block")
-	equal := func(c reg.VecVirtual) reg.GPVirtual {
-		return blockBits(func(offset int, result reg.VecVirtual) { b.VPCMPEQB(at(block, offset), c, result) })
-	}
-	quotes := equal(quote)
-	inside, events := strings.next(quotes, equal(backslash))
+	quotes := whereIs(at(block, 0), quote)
+	inside, events := strings.next(quotes, whereIs(at(block, 0), backslash))
 	brackets := func(c reg.VecVirtual) reg.GPVirtual {
 		bits := blockBits(func(offset int, result reg.VecVirtual) {
 			b.VPOR(at(block, offset), lowerCase, result) // makes square brackets curly
@@ -153,8 +136,7 @@ func findMember() {
 	b.BTQ(bit, likely)
 	b.JCC(to("leave")) // the name has escapes
 	b.SUBQ(base("object"), next)
-	b.Store(next, b.Return("colon"))
-	leaveAVX()
+	returnAVX(next, "colon")
 
 	b.Label("nextBlock")
 	b.POPCNTQ(opens, opens)
@@ -167,7 +149,6 @@ func findMember() {
 		result int
 	}{{"leave", leftToGo}, {"absent", noMember}} {
 		b.Label(exit.label)
-		b.Store(constant(uint64(exit.result)), b.Return("colon"))
-		leaveAVX()
+		returnAVX(constant(uint64(exit.result)), "colon")
 	}
 }

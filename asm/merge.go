@@ -101,8 +101,7 @@ func mergeEights() {
 	b.Store(x, b.Return("front"))
 	b.SUBQ(xBack, back)
 	b.SHRQ(imm(3), back)
-	b.Store(back, b.Return("back"))
-	leaveAVX()
+	returnAVX(back, "back")
 }
 
 // sortBitonic sorts eight keys that rise and then fall, or the other way round.

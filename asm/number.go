@@ -23,31 +23,20 @@ type numberData struct {
 	keep operand.Mem
 }
 
-func declareNumberData() (d numberData) {
-	const bytes = 0x0101010101010101
-	for _, v := range []struct {
-		data      *operand.Mem
-		name      string
-		low, high uint64
-	}{
-		{&d.blanks, "blanks", ' ', '\t'<<8 | '\n'<<16},
-		{&d.digits, "digits", 0x3736353433323130, 0x3938},
-		{&d.minuses, "minuses", '-' * bytes, '-' * bytes},
-		{&d.zeros, "zeros", '0' * bytes, '0' * bytes},
-		{&d.tens, "tens", 0x010a010a010a010a, 0x010a010a010a010a},
-		{&d.hundreds, "hundreds", 0x0001006400010064, 0x0001006400010064},
-		{&d.myriads, "myriads", 0x0001271000012710, 0x0001271000012710},
-	} {
-		*v.data = b.GLOBL(v.name, b.RODATA|b.NOPTR)
-		for j, word := range []uint64{v.low, v.high, v.low, v.high} {
-			b.DATA(8*j, operand.U64(word))
-		}
+func declareNumberData() numberData {
+	table := func(name string, low, high uint64) operand.Mem {
+		return declare(name, 4, func(i int) uint64 { return [2]uint64{low, high}[i%2] })
 	}
-	d.keep = b.GLOBL("keepFirst", b.RODATA|b.NOPTR)
-	for i := range 8 {
-		b.DATA(8*i, operand.U64(uint64(i/4)-1))
+	return numberData{
+		blanks:   table("blanks", ' ', '\t'<<8|'\n'<<16),
+		digits:   table("digits", 0x3736353433323130, 0x3938),
+		minuses:  everyLane("minuses", '-'*eachByte),
+		zeros:    everyLane("zeros", '0'*eachByte),
+		tens:     everyLane("tens", 0x010a*eachHalf),
+		hundreds: everyLane("hundreds", 0x00010064*eachWord),
+		myriads:  everyLane("myriads", 0x00012710*eachWord),
+		keep:     declare("keepFirst", 8, func(i int) uint64 { return uint64(i/4) - 1 }),
 	}
-	return d
 }
 
 type numberReader struct {
@@ -142,11 +131,9 @@ func readShortNumber(data numberData) {
 		"32nd byte as well. It reads up to 64 bytes past the text.")
 	digit, end := newNumberReader(data).read(value("text"), value("size"))
 	b.Store(digit, b.Return("digit"))
-	b.Store(end, b.Return("end"))
-	leaveAVX()
+	returnAVX(end, "end")
 	b.Label("stop")
-	b.Store(constant(^uint64(0)), b.Return("end"))
-	leaveAVX()
+	returnAVX(constant(^uint64(0)), "end")
 }
 
 func readShortNumbers(data numberData) {

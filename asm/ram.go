@@ -28,9 +28,9 @@ func minMax() {
 	// Four chains hide the latency of compare and blend. They start on the last
 	// 16 keys, which the loop may cover only in part.
 	flip := broadcast(constant(1 << 63))
-	var spans [4]span
+	var spans [4]extremes
 	for j := range spans {
-		spans[j] = newSpan(flip, indexed(keys, n, 8).Offset(32*j))
+		spans[j] = newExtremes(flip, indexed(keys, n, 8).Offset(32*j))
 	}
 	forEach("loop", n, 16, func(i reg.Register) {
 		b.PREFETCHT0(word(keys, i, 256))

@@ -6,9 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// sizeBits is the part of a span that holds its size.
-const sizeBits = 16
-
 func record() {
 	findEnds()
 	cutLines()
@@ -37,15 +34,7 @@ func findEnds() {
 	b.CMPQ(i, size)
 	b.JG(to("done"))
 	b.PREFETCHT0(indexed(text, i, 1).Offset(1024))
-	halves := []reg.GPVirtual{b.GP64(), b.GP64()}
-	for h, half := range halves {
-		found := b.YMM()
-		b.VPCMPEQB(indexed(text, i, 1).Offset(32*h), wanted, found)
-		b.VPMOVMSKB(found, half.As32())
-	}
-	mask, count, out := halves[0], b.GP64(), b.GP64()
-	b.SHLQ(imm(32), halves[1])
-	b.ORQ(halves[1], mask)
+	mask, count, out := whereIs(indexed(text, i, 1), wanted), b.GP64(), b.GP64()
 	b.LEAQ(indexed(ends, n, 8), out)
 	b.POPCNTQ(mask, count)
 	b.ADDQ(n, count)
@@ -66,8 +55,7 @@ func findEnds() {
 	b.JMP(to("block"))
 
 	b.Label("done")
-	b.Store(n, b.Return("n"))
-	leaveAVX()
+	returnAVX(n, "n")
 }
 
 func cutLines() {
@@ -126,10 +114,7 @@ func cutLines() {
 	b.INCQ(last)
 	b.Label("none")
 	b.Store(last, b.Return("to"))
-	before, one, huge := b.ZMM(), b.ZMM(), b.ZMM()
-	b.VPBROADCASTQ(value("from"), before)
-	b.VPBROADCASTQ(constant(1), one)
-	b.VPBROADCASTQ(constant(1<<sizeBits-1), huge)
+	before, one, huge := broadcastZMM(value("from")), broadcastZMM(constant(1)), broadcastZMM(constant(1<<sizeBits-1))
 	forEach("span", n, 8, func(j reg.Register) {
 		next, starts, sizes := b.ZMM(), b.ZMM(), b.ZMM()
 		b.VMOVDQU64(word(spans, j, 0), sizes)
@@ -142,8 +127,7 @@ func cutLines() {
 		b.VPORQ(starts, sizes, sizes)
 		b.VMOVDQU64(sizes, word(spans, j, 0))
 	})
-	b.Store(n, b.Return("n"))
-	leaveAVX()
+	returnAVX(n, "n")
 }
 
 func gatherShort() {
@@ -163,11 +147,8 @@ func gatherShort() {
 		b.Label(label)
 		b.CMPQ(n, total)
 		b.JAE(to("done"))
-		offset, length := b.GP64(), b.GP64()
-		b.MOVQ(indexed(spans, n, 8), offset)
-		b.MOVWLZX(offset.As16(), length.As32())
+		offset, length := loadSpan(word(spans, n, 0))
 		b.ADDQ(trailer, length)
-		b.SHRQ(imm(sizeBits), offset)
 		return offset, length
 	}
 	// Each loop runs until an element is too long for it, and never again, so
@@ -219,8 +200,7 @@ func gatherShort() {
 
 	b.Label("done")
 	b.Store(n, b.Return("n"))
-	b.Store(size, b.Return("size"))
-	leaveAVX()
+	returnAVX(size, "size")
 }
 
 func compareNeighbours() {
@@ -237,40 +217,31 @@ func compareNeighbours() {
 	b.JAE(to("done"))
 	var starts, sizes [2]reg.GPVirtual
 	for i := range starts {
-		starts[i], sizes[i] = b.GP64(), b.GP64()
-		b.MOVQ(indexed(spans, n, 8).Offset(8*i), starts[i])
-		b.MOVWLZX(starts[i].As16(), sizes[i].As32())
-		b.SHRQ(imm(sizeBits), starts[i])
+		starts[i], sizes[i] = loadSpan(word(spans, n, i))
 		b.ADDQ(text, starts[i])
 	}
 	longer, shorter, shared := sizes[0], sizes[1], zero()
-	difference := b.GP64()
-	b.MOVQ(longer, difference)
+	difference := copyOf(longer)
 	b.SUBQ(shorter, difference)
 	b.CMOVQLT(longer, shorter)
 
 	b.Label("block")
-	halves := []reg.GPVirtual{b.GP64(), b.GP64()}
-	b.LEAQ(indexed(starts[1], shared, 1), halves[0])
-	b.CMPQ(halves[0], last)
+	next, goesOn := b.GP64(), b.GP64()
+	b.LEAQ(indexed(starts[1], shared, 1), next)
+	b.CMPQ(next, last)
 	b.JG(to("done"))
-	for h, half := range halves {
-		equal := b.YMM()
-		b.VMOVDQU(indexed(starts[0], shared, 1).Offset(32*h), equal)
-		b.VPCMPEQB(indexed(starts[1], shared, 1).Offset(32*h), equal, equal)
-		b.VPMOVMSKB(equal, half.As32())
-	}
-	same := halves[0]
-	b.SHLQ(imm(32), halves[1])
-	b.ORQ(halves[1], same)
+	same := blockBits(func(offset int, equal reg.VecVirtual) {
+		b.VMOVDQU(indexed(starts[0], shared, 1).Offset(offset), equal)
+		b.VPCMPEQB(indexed(starts[1], shared, 1).Offset(offset), equal, equal)
+	})
 	b.NOTQ(same)
 	b.TZCNTQ(same, same)
 	b.ADDQ(same, shared)
 	// One branch: on to the next block if all of this was the same, and both go on.
 	b.CMPQ(shared, shorter)
 	b.CMOVQGE(shorter, shared)
-	b.SBBQ(halves[1], halves[1])
-	b.ANDQ(halves[1], same)
+	b.SBBQ(goesOn, goesOn)
+	b.ANDQ(goesOn, same)
 	b.CMPQ(same, imm(64))
 	b.JE(to("block"))
 
@@ -291,6 +262,5 @@ func compareNeighbours() {
 	b.JMP(to("pair"))
 
 	b.Label("done")
-	b.Store(n, b.Return("n"))
-	leaveAVX()
+	returnAVX(n, "n")
 }

@@ -20,16 +20,6 @@ const (
 	isBelow, isAtMost, isAbove, isUnequal = operand.U8(1), operand.U8(2), operand.U8(6), operand.U8(4)
 )
 
-// wordsOf declares a vector of eight words, and loads it.
-func wordsOf(name string, word func(i int) uint64) reg.VecVirtual {
-	data, v := b.GLOBL(name, b.RODATA|b.NOPTR), b.ZMM()
-	for i := range 8 {
-		b.DATA(8*i, operand.U64(word(i)))
-	}
-	b.VMOVDQU64(data, v)
-	return v
-}
-
 // lowBits sets k to its n lowest bits, of which there are up to 255. ones has all.
 func lowBits(k reg.OpmaskPhysical, n, ones reg.Register) {
 	bits := b.GP64()
@@ -57,13 +47,8 @@ func stringDigits() {
 		"innerDigitsAVX512 takes eight spans at a time, and leaves the rest.")
 	digits, more, text, spans, total := base("digits"), base("more"), base("text"), base("spans"), length("spans")
 	swap := wordsOf("swappedBytes", func(i int) uint64 { return 0x0001020304050607 + uint64(8*(i%2))*0x0101010101010101 })
-	each := func(r reg.Register) reg.VecVirtual {
-		v := b.ZMM()
-		b.VPBROADCASTQ(r, v)
-		return v
-	}
-	skip, flip, size := each(value("skip")), each(value("flip")), each(length("text"))
-	sizeMask, eight, ones, count := each(constant(1<<sizeBits-1)), each(constant(8)), each(constant(1<<64-1)), each(constant(0xff))
+	skip, flip, size := broadcastZMM(value("skip")), broadcastZMM(value("flip")), broadcastZMM(length("text"))
+	sizeMask, eight, ones, count := broadcastZMM(constant(1<<sizeBits-1)), broadcastZMM(constant(8)), broadcastZMM(constant(1<<64-1)), broadcastZMM(constant(0xff))
 	b.VPSUBQ(eight, size, size)
 	b.SUBQ(imm(8), total)
 	n := zero()
@@ -97,8 +82,7 @@ func stringDigits() {
 	b.JMP(to("eight"))
 
 	b.Label("done")
-	b.Store(n, b.Return("n"))
-	leaveAVX()
+	returnAVX(n, "n")
 }
 
 func stringRows() {
@@ -120,10 +104,8 @@ func stringRows() {
 	lowBits(inDigits, bytes, constant(0xfefefefefefefefe))
 	b.ADDQ(skip, text)
 	forEach("span", total, 1, func(i reg.Register) {
-		from, left, row, have := b.GP64(), b.GP64(), b.ZMM(), b.ZMM()
-		b.MOVQ(word(spans, i, 0), from)
-		b.MOVWLZX(from.As16(), left.As32())
-		b.SHRQ(imm(sizeBits), from)
+		from, left := loadSpan(word(spans, i, 0))
+		row, have := b.ZMM(), b.ZMM()
 		b.SUBQ(skip, left)
 		b.CMPQ(left, most)
 		b.CMOVQHI(most, left)
@@ -159,8 +141,7 @@ func partitionRows() {
 		b.CMPQ(greater, less)
 		b.CMOVQCS(next, split)
 	})
-	b.Store(split, b.Return("below"))
-	leaveAVX()
+	returnAVX(split, "below")
 }
 
 func rankRows() {
@@ -253,8 +234,7 @@ func searchRows() {
 		b.SHLQ(imm(3), left)
 		b.Label("step")
 		// left is the bytes of the bounds that may be the last. It becomes the larger half.
-		half := b.GP64()
-		b.MOVQ(left, half)
+		half := copyOf(left)
 		b.SHRQ(imm(1), half)
 		b.ANDQ(operand.I8(-wideRow), half)
 		b.SUBQ(half, left)

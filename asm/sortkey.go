@@ -6,76 +6,13 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// These must agree with package sortkey, and vectorSlack with package number too.
-const (
-	vectorSlack = 64
-	vectorReach = 63
-)
+// vectorReach must agree with package sortkey.
+const vectorReach = 63
 
 func sortkey() {
 	findFields()
 	narrowSpans()
 	passFields()
-}
-
-func loadVector(from operand.Mem) reg.VecVirtual {
-	v := b.YMM()
-	b.VMOVDQU(from, v)
-	return v
-}
-
-// equalBytes returns a bit for each byte in which two vectors agree.
-func equalBytes(x, y reg.VecVirtual) reg.GPVirtual {
-	equal, mask := b.YMM(), b.GP64()
-	b.VPCMPEQB(x, y, equal)
-	b.VPMOVMSKB(equal, mask.As32())
-	return mask
-}
-
-// bytesInTable returns a bit for each byte of text that is the entry of table
-// for its own low four bits.
-func bytesInTable(text, table reg.VecVirtual) reg.GPVirtual {
-	entries := b.YMM()
-	b.VPSHUFB(text, table, entries)
-	return equalBytes(entries, text)
-}
-
-func atMost(n reg.Register, limit int) reg.GPVirtual {
-	r := b.GP64()
-	b.MOVL(operand.U32(limit), r.As32())
-	b.CMPQ(n, r)
-	b.CMOVQCS(n, r)
-	return r
-}
-
-// eachSpan emits body in a loop over the parameters text and spans, and returns
-// how many it has done. It stops at a span that lacks the slack, and when body
-// jumps to "stop".
-func eachSpan(body func(i, spans, offset, size, text reg.Register)) {
-	text, spans := base("text"), base("spans")
-	count, last := b.AllocLocal(8), b.AllocLocal(8)
-	b.MOVQ(length("spans"), count)
-	limit := length("text")
-	b.SUBQ(imm(vectorSlack), limit)
-	b.MOVQ(limit, last)
-	i := zero()
-	b.JMP(to("test"))
-	b.Label("loop")
-	offset, size, end := b.GP64(), b.GP64(), b.GP64()
-	b.MOVQ(indexed(spans, i, 8), offset)
-	b.MOVWLZX(offset.As16(), size.As32())
-	b.SHRQ(imm(16), offset)
-	b.LEAQ(indexed(offset, size, 1), end)
-	b.CMPQ(end, last)
-	b.JG(to("stop"))
-	body(i, spans, offset, size, text)
-	b.INCQ(i)
-	b.Label("test")
-	b.CMPQ(i, count)
-	b.JB(to("loop"))
-	b.Label("stop")
-	b.Store(i, b.Return("done"))
-	leaveAVX()
 }
 
 // A fieldFinder holds the layout that span.setLayout describes.
@@ -133,11 +70,9 @@ func findFields() {
 		"out of reach. It reads up to 64 bytes past the line.")
 	start, end := newFieldFinder().find(at(value("line"), 0), value("size"))
 	b.Store(start, b.Return("start"))
-	b.Store(end, b.Return("end"))
-	leaveAVX()
+	returnAVX(end, "end")
 	b.Label("stop")
-	b.Store(constant(^uint64(0)), b.Return("end"))
-	leaveAVX()
+	returnAVX(constant(^uint64(0)), "end")
 }
 
 func narrowSpans() {
@@ -149,7 +84,7 @@ func narrowSpans() {
 		start, end := finder.find(indexed(text, offset, 1), size)
 		b.SUBQ(start, end)
 		b.ADDQ(offset, start)
-		b.SHLQ(imm(16), start)
+		b.SHLQ(imm(sizeBits), start)
 		b.ORQ(end, start)
 		b.MOVQ(start, indexed(spans, i, 8))
 	})
@@ -199,6 +134,5 @@ func passFields() {
 	b.XORQ(n, n)
 	b.Label("stop")
 	b.Store(i, b.Return("at"))
-	b.Store(n, b.Return("left"))
-	leaveAVX()
+	returnAVX(n, "left")
 }

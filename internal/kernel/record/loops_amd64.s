@@ -186,8 +186,8 @@ upTo16:
 	JAE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
-	ADDQ    R8, R12
 	SHRQ    $0x10, R11
+	ADDQ    R8, R12
 	CMPQ    R12, $0x10
 	JA      upTo32
 	CMPQ    R11, BX
@@ -205,8 +205,8 @@ upTo32:
 	JAE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
-	ADDQ    R8, R12
 	SHRQ    $0x10, R11
+	ADDQ    R8, R12
 	CMPQ    R12, $0x20
 	JA      upTo64
 	CMPQ    R11, BX
@@ -224,8 +224,8 @@ upTo64:
 	JAE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
-	ADDQ    R8, R12
 	SHRQ    $0x10, R11
+	ADDQ    R8, R12
 	CMPQ    R12, $0x40
 	JA      element
 	CMPQ    R11, BX
@@ -245,8 +245,8 @@ element:
 	JAE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
-	ADDQ    R8, R12
 	SHRQ    $0x10, R11
+	ADDQ    R8, R12
 	LEAQ    (R11)(R12*1), R13
 	LEAQ    (R10)(R12*1), R14
 	CMPQ    R12, $0x00000400
@@ -312,20 +312,20 @@ block:
 	JG        done
 	VMOVDQU   (R8)(R12*1), Y0
 	VPCMPEQB  (R10)(R12*1), Y0, Y0
-	VPMOVMSKB Y0, R9
+	VPMOVMSKB Y0, R14
 	VMOVDQU   32(R8)(R12*1), Y0
 	VPCMPEQB  32(R10)(R12*1), Y0, Y0
-	VPMOVMSKB Y0, R14
-	SHLQ      $0x20, R14
-	ORQ       R14, R9
-	NOTQ      R9
-	TZCNTQ    R9, R9
-	ADDQ      R9, R12
+	VPMOVMSKB Y0, R9
+	SHLQ      $0x20, R9
+	ORQ       R9, R14
+	NOTQ      R14
+	TZCNTQ    R14, R14
+	ADDQ      R14, R12
 	CMPQ      R12, R11
 	CMOVQGE   R11, R12
-	SBBQ      R14, R14
-	ANDQ      R14, R9
-	CMPQ      R9, $0x40
+	SBBQ      R9, R9
+	ANDQ      R9, R14
+	CMPQ      R14, $0x40
 	JE        block
 	MOVBLZX   (R8)(R12*1), R8
 	MOVBLZX   (R10)(R12*1), R9

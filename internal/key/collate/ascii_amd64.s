@@ -46,10 +46,10 @@ span:
 	MOVQ    digits_base+0(FP), DX
 	CMPQ    (DX)(CX*8), $-2
 	JNE     next
-	MOVQ    spans_base+72(FP), DX
 	MOVQ    skip+128(FP), BX
+	MOVQ    spans_base+72(FP), DX
 	MOVQ    (DX)(CX*8), DX
-	MOVWQZX DX, SI
+	MOVWLZX DX, SI
 	SHRQ    $0x10, DX
 	MOVQ    text_base+48(FP), DI
 	ADDQ    DI, DX
@@ -338,26 +338,26 @@ TEXT ·deriveRowsAVX512(SB), NOSPLIT, $0-112
 	JZ           span_end
 
 span:
-	MOVQ    spans_base+56(FP), DX
-	MOVQ    skip+96(FP), SI
-	MOVQ    (DX)(CX*8), DX
-	MOVWQZX DX, BX
-	SHRQ    $0x10, DX
+	MOVQ    skip+96(FP), DX
+	MOVQ    spans_base+56(FP), BX
+	MOVQ    (BX)(CX*8), BX
+	MOVWLZX BX, SI
+	SHRQ    $0x10, BX
 	MOVQ    text_base+32(FP), DI
-	ADDQ    DI, DX
-	NEGQ    SI
+	ADDQ    DI, BX
+	NEGQ    DX
 	VPXORQ  Z15, Z15, Z15
 
 block:
 	MOVQ       $0xffffffffffffffff, DI
 	MOVQ       $0x3fffffffffffffff, R8
 	MOVQ       $0x0000000000000040, R9
-	CMPQ       BX, R9
-	CMOVQLS    BX, R9
+	CMPQ       SI, R9
+	CMOVQLS    SI, R9
 	CMOVQLS    DI, R8
 	BZHIQ      R9, DI, DI
 	KMOVQ      DI, K3
-	VMOVDQU8.Z (DX), K3, Z0
+	VMOVDQU8.Z (BX), K3, Z0
 	VPMOVB2M   Z0, K4
 	KMOVQ      K4, R9
 	XORL       R10, R10
@@ -460,8 +460,8 @@ no_pairs:
 	KMOVQ        DI, K3
 	VPCOMPRESSB  Z0, K3, Z0
 	POPCNTQ      DI, DI
-	CMPQ         SI, R8
-	CMOVQLT      SI, R8
+	CMPQ         DX, R8
+	CMOVQLT      DX, R8
 	MOVQ         $0xffffffffffffffc0, R11
 	CMPQ         R8, R11
 	CMOVQLT      R11, R8
@@ -470,18 +470,18 @@ no_pairs:
 	VPSUBB       Z16, Z9, Z16
 	VPCMPUB      $0x01, Z17, Z16, K3
 	VPERMB       Z0, Z16, K3, Z15
-	ADDQ         DI, SI
+	ADDQ         DI, DX
 	MOVQ         enough+104(FP), DI
-	CMPQ         SI, DI
+	CMPQ         DX, DI
 	JG           pack
 	TESTQ        R9, R9
 	JNZ          hard
-	CMPQ         BX, $0x40
+	CMPQ         SI, $0x40
 	JBE          pack
 	SHRQ         $0x3d, R10
 	SUBQ         $0x3e, R10
-	SUBQ         R10, DX
-	ADDQ         R10, BX
+	SUBQ         R10, BX
+	ADDQ         R10, SI
 	JMP          block
 
 hard:
@@ -502,7 +502,7 @@ pack:
 	VPADDQ       Z16, Z16, Z16
 	VPORQ        Z16, Z0, Z0
 	VPXORQ       Z0, Z0, K2, Z0
-	VPBROADCASTQ SI, Z16
+	VPBROADCASTQ DX, Z16
 	VPCMPQ       $0x06, Z10, Z16, K3
 	VPORQ        Z11, Z0, K3, Z0
 

@@ -47,7 +47,7 @@ TEXT ·readFormsAVX2(SB), NOSPLIT, $32-112
 value:
 	XORL    R8, R8
 	MOVQ    (AX)(DI*8), R9
-	MOVWQZX R9, R10
+	MOVWLZX R9, R10
 	SHRQ    $0x10, R9
 	CMPQ    R9, DX
 	JG      store

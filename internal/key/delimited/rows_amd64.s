@@ -135,30 +135,30 @@ TEXT ·cutCellsAVX2(SB), NOSPLIT, $0-104
 	JZ           row_end
 
 row:
-	MOVQ    column+72(FP), R9
-	MOVQ    rows_base+24(FP), DI
-	MOVQ    (DI)(SI*8), DI
-	MOVWLZX DI, R8
-	SHRQ    $0x10, DI
-	ADDQ    AX, DI
-	CMPB    -1(DI)(R8*1), $0x0d
+	MOVQ    column+72(FP), DI
+	MOVQ    rows_base+24(FP), R8
+	MOVQ    (R8)(SI*8), R8
+	MOVWLZX R8, R9
+	SHRQ    $0x10, R8
+	ADDQ    AX, R8
+	CMPB    -1(R8)(R9*1), $0x0d
 	JNE     window
-	DECQ    R8
+	DECQ    R9
 
 window:
 	MOVQ      text_len+56(FP), R10
 	LEAQ      -64(AX)(R10*1), R10
-	CMPQ      DI, R10
+	CMPQ      R8, R10
 	JG        miss
-	VPCMPEQB  (DI), Y0, Y2
+	VPCMPEQB  (R8), Y0, Y2
 	VPMOVMSKB Y2, R10
-	VPCMPEQB  32(DI), Y0, Y2
+	VPCMPEQB  32(R8), Y0, Y2
 	VPMOVMSKB Y2, R11
 	SHLQ      $0x20, R11
 	ORQ       R11, R10
-	VPCMPEQB  (DI), Y1, Y2
+	VPCMPEQB  (R8), Y1, Y2
 	VPMOVMSKB Y2, R11
-	VPCMPEQB  32(DI), Y1, Y2
+	VPCMPEQB  32(R8), Y1, Y2
 	VPMOVMSKB Y2, R12
 	SHLQ      $0x20, R12
 	ORQ       R12, R11
@@ -166,8 +166,8 @@ window:
 	// The row's end counts as a separator, if it is in the window.
 	MOVQ       $0x0000000000000040, R12
 	MOVQ       $0xffffffffffffffff, R13
-	CMPQ       R8, R12
-	CMOVQLT    R8, R12
+	CMPQ       R9, R12
+	CMOVQLT    R9, R12
 	BZHIQ      R12, R13, R13
 	ANDQ       R13, R10
 	ANDQ       R13, R11
@@ -185,56 +185,56 @@ window:
 	JNZ        miss
 	ORQ        R13, R10
 	POPCNTQ    R10, R12
-	CMPQ       R9, R12
+	CMPQ       DI, R12
 	JB         found
 	TESTQ      R13, R13
 	JNZ        miss
-	SUBQ       R12, R9
+	SUBQ       R12, DI
 	BSRQ       R10, BX
 	JZ         miss
 	INCQ       BX
-	ADDQ       BX, DI
-	SUBQ       BX, R8
+	ADDQ       BX, R8
+	SUBQ       BX, R9
 	JMP        window
 
 found:
-	MOVQ  $0x0000000000000001, R8
-	SHLXQ R9, R8, R8
-	PDEPQ R10, R8, R9
+	MOVQ  $0x0000000000000001, R9
+	SHLXQ DI, R9, R9
+	PDEPQ R10, R9, DI
 	LEAQ  1(R10)(R10*1), R10
-	PDEPQ R10, R8, R8
+	PDEPQ R10, R9, R9
 
 	// The cell has no quote, or one at each edge.
-	MOVQ    R9, R10
-	SUBQ    R8, R10
+	MOVQ    DI, R10
+	SUBQ    R9, R10
 	ANDQ    R10, R11
-	MOVQ    R9, R10
+	MOVQ    DI, R10
 	XORL    R12, R12
 	SHRQ    $0x01, R10
-	ORQ     R8, R10
+	ORQ     R9, R10
 	TESTQ   R11, R11
 	SETNE   R12
 	CMOVQEQ R11, R10
 	CMPQ    R11, R10
 	JNE     miss
-	TZCNTQ  R8, R8
 	TZCNTQ  R9, R9
-	ADDQ    R12, R8
-	SUBQ    R12, R9
-	SUBQ    R8, R9
-	SUBQ    AX, DI
-	ADDQ    R8, DI
-	SHLQ    $0x10, DI
-	ORQ     R9, DI
+	TZCNTQ  DI, DI
+	ADDQ    R12, R9
+	SUBQ    R12, DI
+	SUBQ    R9, DI
+	SUBQ    AX, R8
+	ADDQ    R9, R8
+	SHLQ    $0x10, R8
+	ORQ     DI, R8
 	JMP     store
 
 miss:
-	MOVQ $-1, DI
+	MOVQ $-1, R8
 	INCQ CX
 
 store:
-	MOVQ cells_base+0(FP), R8
-	MOVQ DI, (R8)(SI*8)
+	MOVQ cells_base+0(FP), DI
+	MOVQ R8, (DI)(SI*8)
 	ADDQ $0x01, SI
 	CMPQ SI, DX
 	JB   row

@@ -1,0 +1,135 @@
+package main
+
+// What all the generators share: arguments, operands, general registers and loops.
+
+import (
+	b "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// function starts a function that keeps none of its arguments.
+func function(name, signature string, doc ...string) {
+	b.TEXT(name, b.NOSPLIT, signature)
+	b.Pragma("noescape")
+	b.Doc(doc...)
+}
+
+func base(param string) reg.Register   { return b.Load(b.Param(param).Base(), b.GP64()) }
+func length(param string) reg.Register { return b.Load(b.Param(param).Len(), b.GP64()) }
+func value(param string) reg.Register  { return b.Load(b.Param(param), b.GP64()) }
+
+func at(r reg.Register, offset int) operand.Mem { return operand.Mem{Base: r, Disp: offset} }
+
+func indexed(r, i reg.Register, scale uint8) operand.Mem {
+	return operand.Mem{Base: r, Index: i, Scale: scale}
+}
+
+func imm(n int) operand.Op {
+	if n < 128 {
+		return operand.U8(n)
+	}
+	return operand.U32(n)
+}
+
+func to(label string) operand.LabelRef { return operand.LabelRef(label) }
+
+func zero() reg.GPVirtual {
+	r := b.GP64()
+	b.XORL(r.As32(), r.As32())
+	return r
+}
+
+func constant(n uint64) reg.GPVirtual {
+	r := b.GP64()
+	b.MOVQ(operand.U64(n), r)
+	return r
+}
+
+// forEach emits body in a loop over i from 0 up to n, which may be 0.
+func forEach(name string, n reg.Register, step int, body func(i reg.Register)) {
+	i := zero()
+	b.TESTQ(n, n)
+	b.JZ(to(name + "_end"))
+	b.Label(name)
+	body(i)
+	b.ADDQ(imm(step), i)
+	b.CMPQ(i, n)
+	b.JB(to(name))
+	b.Label(name + "_end")
+}
+
+// forEachUnrolled is forEach with a step of 1, eight at a time as far as that
+// goes. body gets the index as i+k, and perLine runs once for each eight.
+func forEachUnrolled(name string, n reg.Register, perLine func(i reg.Register), body func(i reg.Register, k int)) {
+	b.SUBQ(imm(8), n)
+	i := zero()
+	b.JMP(to(name + "_test"))
+	b.Label(name)
+	perLine(i)
+	for k := range 8 {
+		body(i, k)
+	}
+	b.ADDQ(imm(8), i)
+	b.Label(name + "_test")
+	b.CMPQ(i, n)
+	b.JLE(to(name))
+	b.ADDQ(imm(8), n)
+	b.Label(name + "_tail")
+	b.CMPQ(i, n)
+	b.JGE(to(name + "_end"))
+	body(i, 0)
+	b.INCQ(i)
+	b.JMP(to(name + "_tail"))
+	b.Label(name + "_end")
+}
+
+// word is the address of element i+k of a slice of 8-byte words.
+func word(slice, i reg.Register, k int) operand.Mem { return indexed(slice, i, 8).Offset(8 * k) }
+
+// readAhead fetches a slice into the cache, far enough ahead to cover a miss.
+// The hardware would stop at each page.
+func readAhead(slice reg.Register) func(i reg.Register) {
+	return func(i reg.Register) { b.PREFETCHT0(word(slice, i, 256)) }
+}
+
+// claim fetches a cache line that is about to be written, and takes it from any
+// other core that has it; an ordinary prefetch leaves that to the store. Go's
+// assembler lacks PREFETCHW, so this is the encoding of PREFETCHW (R15). It
+// needs no gate: a CPU with AVX2 that does not announce it passes over it.
+func claim(line operand.Mem) {
+	b.LEAQ(line, reg.R15)
+	b.Instruction(&ir.Instruction{Opcode: "LONG", Operands: []operand.Op{operand.U32(0x0f0d0f41)}, Inputs: []operand.Op{reg.R15}})
+}
+
+func copyOf(r reg.Register) reg.GPVirtual {
+	c := b.GP64()
+	b.MOVQ(r, c)
+	return c
+}
+
+func shiftedDown(r reg.Register, n int) reg.GPVirtual {
+	shifted := copyOf(r)
+	b.SHRQ(imm(n), shifted)
+	return shifted
+}
+
+func atMost(n reg.Register, limit int) reg.GPVirtual {
+	r := b.GP64()
+	b.MOVL(operand.U32(limit), r.As32())
+	b.CMPQ(n, r)
+	b.CMOVQCS(n, r)
+	return r
+}
+
+func leaveAVX() {
+	b.VZEROUPPER()
+	b.RET()
+}
+
+// returnAVX sets a result, and leaves.
+func returnAVX(r reg.Register, result string) {
+	b.Store(r, b.Return(result))
+	leaveAVX()
+}
