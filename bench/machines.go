@@ -4,50 +4,20 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"slices"
+	"sync"
 	"syscall"
 	"time"
 
-	"emsort/bench/shape"
 	"emsort/bench/simulate"
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
-	"emsort/internal/codec"
 	"emsort/internal/job"
-	"emsort/internal/key/sortkey"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/stats"
 )
-
-// A workload is an input that the tables of other machines sort.
-type workload struct {
-	name, flags string
-	data        job.Data
-	// write makes the file "in" of about so many bytes, and returns the check of "out".
-	write func(l *lab, size int64) (check func() error, err error)
-}
-
-var keyWorkload = workload{
-	name: "keys", flags: "--format bin", data: job.Keys(codec.Options{Format: codec.Bin, OutputFormat: codec.Auto}),
-	write: func(l *lab, size int64) (func() error, error) {
-		return l.newReference().after(l.sortOf("in", rawKeys)), l.keyFile("in", "uniform", size)
-	},
-}
-
-var intervalWorkload = workload{
-	name: "intervals", flags: "-k1,1 -k2,2n",
-	data: job.Lines(codec.Options{Format: codec.Auto, OutputFormat: codec.Auto}, sortkey.Options{
-		Separator: sortkey.NoSeparator,
-		Keys:      []sortkey.Key{{}, {StartField: 1, EndField: 1, Modifiers: sortkey.Modifiers{Numeric: true}}},
-	}),
-	write: func(l *lab, size int64) (func() error, error) {
-		const lineBytes = 41
-		scale := float64(size) / lineBytes / float64(shape.Intervals.Count)
-		return l.newReference().after(l.gnuAccepts("in", "-k1,1 -k2,2n")), l.generate(shape.Intervals, scale, "in")
-	},
-}
-
-var workloads = []workload{keyWorkload, intervalWorkload}
 
 func init() {
 	register(ofMachines, func(l *lab) error { return l.apart("simulations") })
@@ -67,32 +37,50 @@ func (l *lab) inMemoryDir(work func(*lab) error) (err error) {
 // simulations are the tables that sort within this process.
 func (l *lab) simulations() error {
 	// The tables that show the RSS of children come before this process grows.
-	return l.runTables(slices.Concat(each(workloads, (*lab).twoCores), each(workloads, (*lab).manyCores), each([]int{1, 4}, (*lab).slowDisks)))
+	return l.runTables(slices.Concat(
+		each(workloads, (*lab).twoCores),
+		// The inputs are eight times M, as 32 GiB are to -M 4GiB, or else twice.
+		each(workloads, func(l *lab, w workload) error { return l.manyCores(w, 4*l.size, 1, 16, 64) }),
+		each(rarerWorkloads, func(l *lab, w workload) error { return l.manyCores(w, l.size, 1, 16) }),
+		each([]int{1, 4}, (*lab).slowDisks)))
 }
 
 // sortHere sorts "in" to "out" in this process.
 func (l *lab) sortHere(w workload, res job.Resources, sys job.System) (stats.Report, error) {
+	data, err := w.data()
+	if err != nil {
+		return stats.Report{}, err
+	}
 	out := l.path("out")
-	res.Algo, res.Direct = job.Auto, blockfile.DirectOff
+	res.Algo, res.CompressTemp, res.Direct = cmp.Or(w.resources.Algo, job.Auto), w.resources.CompressTemp, cmp.Or(res.Direct, blockfile.DirectOff)
 	if res.TempDirs == nil {
 		res.TempDirs = []string{l.dir}
 	}
 	sys.Guard, sys.Stats, sys.Note = new(blockfile.Guard), stats.New("start"), func(string) {}
-	return job.Sort(job.Spec{Resources: res, Data: w.data, Inputs: []string{l.path("in")}, Output: &out}, sys)
+	return job.Sort(job.Spec{Resources: res, Data: data, Inputs: []string{l.path("in")}, Output: &out}, sys)
 }
 
-func (l *lab) simulate(w workload, memory int64, workers int, check func() error) (s simulate.Cores, err error) {
+var teamCosts = sync.OnceValues(simulate.MeasureCosts)
+
+func (l *lab) simulate(w workload, res job.Resources, check func() error) (*simulate.Machine, error) {
+	costs, err := teamCosts()
+	if err != nil {
+		return nil, err
+	}
 	_ = os.Remove(l.path("out")) // freeing the last output is no part of this sort
-	err = s.Measure(func() error {
-		_, err := l.sortHere(w, job.Resources{Memory: memory, Workers: workers}, job.System{FS: blockfile.System{}, NewTeam: s.NewTeam})
+	m, err := simulate.Measure(costs, func(newTeam func(int) *ram.Team) error {
+		_, err := l.sortHere(w, res, job.System{FS: blockfile.System{}, NewTeam: newTeam})
 		return err
 	})
-	return s, cmp.Or(err, check())
+	if err != nil {
+		return nil, err
+	}
+	return m, check()
 }
 
-// twoCores sorts where there is no disk to wait for, and checks the model.
+// twoCores sorts where there is no disk to wait for, and holds the model to that.
 func (l *lab) twoCores(w workload) error {
-	if !l.section(fmt.Sprintf("Two cores against one: %s of %s, temp space on tmpfs and no output file", budget.FormatSize(l.size), w.name)) {
+	if !l.section(fmt.Sprintf("Two cores against one: %s of %s, all on tmpfs", budget.FormatSize(l.size), w.name)) {
 		return nil
 	}
 	return l.inMemoryDir(func(l *lab) error {
@@ -100,53 +88,70 @@ func (l *lab) twoCores(w workload) error {
 		if err != nil {
 			return err
 		}
-		pinned := func(name, cpus, workers string) row {
-			sort := "taskset -c " + cpus + " " + usual + "--parallel " + workers + " " + w.flags + " in"
-			// What is timed leaves no output, so the same command runs before it with one.
-			return row{name: name, prepare: sort + " > out", script: sort + " > /dev/null", check: check}
+		modelled := results{}
+		pinned := func(name, cpus string, workers int) row {
+			script := fmt.Sprintf("taskset -c %s %s--parallel %d %s -o out in", cpus, usual, workers, w.flags)
+			// The model runs right after each turn, since the machine's speed drifts.
+			return row{name: name, script: script, check: func() error {
+				if err := check(); err != nil {
+					return err
+				}
+				m, err := l.simulate(w, job.Resources{Memory: 64 << 20, Block: 1 << 20, Workers: workers}, check)
+				if err == nil {
+					modelled[name] = append(modelled[name], sample{wall: m.Path.Seconds()})
+				}
+				return err
+			}}
 		}
-		got, err := l.measureRows(pinned("one core", "0", "1"), pinned("two cores", "0,1", "2"))
-		one, oneErr := l.simulate(w, 64<<20, 1, check)
-		two, twoErr := l.simulate(w, 64<<20, 2, check)
-		if err := cmp.Or(err, oneErr, twoErr); err != nil {
-			return err
-		}
-		targetHeader()
-		l.faster(got, "two cores", "one core", 1.75)
-		cells("the same, simulated", "", figure(one.Work.Seconds()/two.Path.Seconds()), "")
-		return nil
-	})
-}
-
-// manyCores has the input at eight times M, as 32 GiB are to -M 4GiB.
-func (l *lab) manyCores(w workload) error {
-	size, memory := 4*l.size, l.size/2
-	if !l.section(fmt.Sprintf("Simulated cores: %s of %s at `-M %s`", budget.FormatSize(size), w.name, budget.FormatSize(memory))) {
-		return nil
-	}
-	return l.inMemoryDir(func(l *lab) error {
-		check, err := w.write(l, size)
+		const one, two = "one core", "two cores"
+		got, err := l.measureRows(pinned(one, "0", 1), pinned(two, "0,1", 2))
 		if err != nil {
 			return err
 		}
-		header("Workers", "Work, s", "Critical path, s", "Its largest parts")
-		got := map[int]simulate.Cores{}
-		for _, workers := range []int{1, 16, 64} {
-			s, err := l.simulate(w, memory, workers, check)
-			if err != nil {
-				return err
-			}
-			got[workers] = s
-			cells(fmt.Sprint(workers), figure(s.Work.Seconds()), figure(s.Path.Seconds()), largestSteps(s, 8))
-		}
 		targetHeader()
-		l.atLeast("16 workers against one, simulated", 12, got[1].Path.Seconds()/got[16].Path.Seconds())
-		l.atLeast("64 workers against one, simulated", 32, got[1].Path.Seconds()/got[64].Path.Seconds())
+		l.faster(got, two, one, 1.75)
+		cells("the same, simulated", "", figure(modelled[one].over(modelled[two], wall)), "")
+		for _, name := range []string{one, two} {
+			ratio := modelled[name].over(got[name], wall)
+			l.atMost(fmt.Sprintf("%s: error of the model, which gives %s s", name, figure(modelled[name].median(wall))), 0.15, math.Abs(ratio-1))
+		}
 		return nil
 	})
 }
 
-func largestSteps(s simulate.Cores, n int) (text string) {
+// manyCores uses the disk, directly. On tmpfs the threads for I/O would copy every
+// byte, and that work, which any core can do, would flatter the speed-up.
+func (l *lab) manyCores(w workload, size int64, teams ...int) error {
+	memory := l.size / 2
+	if !l.section(fmt.Sprintf("Simulated cores: %s of %s at `-M %s %s`", budget.FormatSize(size), w.name, budget.FormatSize(memory), w.flags)) {
+		return nil
+	}
+	check, err := w.write(l, size)
+	if err != nil {
+		return err
+	}
+	header("Workers", "Work, s", "Time, s", "Its largest parts")
+	took := map[int]float64{}
+	for _, workers := range teams {
+		m, err := l.simulate(w, job.Resources{Memory: memory, Workers: workers, Direct: blockfile.DirectOn}, check)
+		if err != nil {
+			return err
+		}
+		took[workers] = m.Path.Seconds()
+		cells(fmt.Sprint(workers), figure(m.Work.Seconds()), figure(took[workers]), largestSteps(m, 8))
+	}
+	targetHeader()
+	l.atLeast("16 workers against one, simulated", w.speedUp, took[1]/took[16])
+	if took[64] > 0 {
+		l.atLeast("64 workers against one, simulated", 32, took[1]/took[64])
+	}
+	costs, err := teamCosts()
+	fmt.Printf("\nMeasured for the model: %v to fork and join, %v to wake a worker and %v to call it, %v to pass a cache line.\n",
+		costs.Fork, costs.Wake, costs.Call, costs.Line)
+	return err
+}
+
+func largestSteps(s *simulate.Machine, n int) (text string) {
 	names := slices.SortedFunc(maps.Keys(s.Steps), func(a, b string) int { return cmp.Compare(s.Steps[b], s.Steps[a]) })
 	for _, name := range names[:min(n, len(names))] {
 		text += fmt.Sprintf("%.0f%% `%s`; ", 100*s.Steps[name].Seconds()/s.Path.Seconds(), name)

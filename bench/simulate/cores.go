@@ -4,7 +4,6 @@ package simulate
 
 import (
 	"runtime"
-	"slices"
 	"strings"
 	"time"
 
@@ -13,25 +12,21 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// forkCost is what a loop is taken to cost beyond its tasks: handing it to
-// workers that are polling, and learning that all are done.
-const forkCost = 5 * time.Microsecond
-
-// Cores times a sort that is planned for many workers, on one thread. It runs
-// the tasks of each loop in turn, and gives each to the worker that would be free
-// first. All times are the thread's CPU time, so waiting for a disk costs nothing.
-// Nor do the limits of memory bandwidth, or cache lines that pass between cores.
-type Cores struct {
-	// Work is the time of all steps, and Path that of the longest chain of them.
-	Work, Path time.Duration
-	// Steps divides Path among the loops and the serial steps before them.
-	Steps map[string]time.Duration
-
-	mark, tick time.Duration
+// cores times a sort that is planned for many workers, each with a core, on one
+// thread. It runs the tasks of each loop in turn, and plays them on a Machine.
+//
+// All times are CPU time, so waiting for a disk costs nothing. Nor do the limits of
+// memory bandwidth, or the data that passes between cores within the tasks.
+type cores struct {
+	machine *Machine
+	// mark is this thread's time at the last lap, and others that of all other threads
+	// at the last loop. tick is the time that it takes to read a clock.
+	mark, others, tick time.Duration
 }
 
-// Measure calls sort, which must make its team with NewTeam.
-func (c *Cores) Measure(sort func() error) error {
+// Measure calls sort, which must make its team with newTeam, and is the only work of
+// the process meanwhile.
+func Measure(costs Costs, sort func(newTeam func(size int) *ram.Team) error) (*Machine, error) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	const readings = 1000
@@ -39,48 +34,52 @@ func (c *Cores) Measure(sort func() error) error {
 	for range readings {
 		threadTime()
 	}
-	*c = Cores{Steps: map[string]time.Duration{}, tick: (threadTime() - start) / readings, mark: threadTime()}
-	err := sort()
-	serial := c.lap()
-	c.charge("serial, at the end", serial, serial)
-	return err
+	c := &cores{tick: (threadTime() - start) / readings, others: othersTime(), mark: threadTime()}
+	err := sort(func(size int) *ram.Team {
+		team := ram.NewScheduledTeam(size, c.do)
+		c.machine = NewMachine(size, team.Patience(), costs)
+		return team
+	})
+	if err != nil {
+		return nil, err
+	}
+	c.machine.Serial("serial, at the end", c.lap())
+	c.machine.Background(othersTime() - c.others)
+	c.machine.Finish()
+	return c.machine, nil
 }
 
-func threadTime() time.Duration {
+func clock(id int32) time.Duration {
 	var t unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &t) // fails only for a bad clock
+	_ = unix.ClockGettime(id, &t) // fails only for a bad clock
 	return time.Duration(t.Nano())
 }
 
+func threadTime() time.Duration { return clock(unix.CLOCK_THREAD_CPUTIME_ID) }
+
+// othersTime is that of the threads that do I/O or collect garbage.
+func othersTime() time.Duration { return clock(unix.CLOCK_PROCESS_CPUTIME_ID) - threadTime() }
+
 // lap returns the time since the last lap, less that of reading the clock.
-func (c *Cores) lap() time.Duration {
+func (c *cores) lap() time.Duration {
 	last := c.mark
 	c.mark = threadTime()
 	return max(c.mark-last-c.tick, 0)
 }
 
-func (c *Cores) charge(step string, work, path time.Duration) {
-	c.Work, c.Path = c.Work+work, c.Path+path
-	c.Steps[step] += path
-}
-
-// NewTeam returns a team of so many simulated workers.
-func (c *Cores) NewTeam(size int) *ram.Team {
-	return ram.NewScheduledTeam(size, func(n int, body func(worker, i int)) {
-		serial := c.lap()
-		name, busy := loopName(), make([]time.Duration, min(size, n))
-		c.charge("serial, before "+name, serial, serial)
+// do is the ram.Scheduler.
+func (c *cores) do(n int, body func(worker, i int)) {
+	serial, name := c.lap(), loopName()
+	c.machine.Serial("serial, before "+name, serial)
+	c.machine.Loop(name, n, func(worker, i int) time.Duration {
 		c.lap()
-		var work time.Duration
-		for i := range n {
-			worker := slices.Index(busy, slices.Min(busy))
-			body(worker, i)
-			took := c.lap()
-			busy[worker], work = busy[worker]+took, work+took
-		}
-		c.charge(name, work, slices.Max(busy)+forkCost)
-		c.lap()
+		body(worker, i)
+		return c.lap()
 	})
+	others := max(othersTime(), c.others)
+	c.machine.Background(others - c.others)
+	c.others = others
+	c.lap()
 }
 
 // loopName returns the function that has called the team.

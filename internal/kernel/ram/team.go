@@ -166,9 +166,12 @@ func (l *loop) work(worker int) {
 	}
 }
 
+// Patience returns how long a worker polls for the next loop before it sleeps.
+func (t *Team) Patience() time.Duration { return spinTime / time.Duration(t.size) }
+
 // spin polls ready for a while, and reports whether it came true.
 func (t *Team) spin(ready func() bool) bool {
-	for start := time.Now(); time.Since(start) < spinTime/time.Duration(t.size); yield() {
+	for start := time.Now(); time.Since(start) < t.Patience(); yield() {
 		if ready() {
 			return true
 		}
