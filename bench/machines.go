@@ -133,10 +133,15 @@ func (l *lab) manyCores(w workload, size int64, teams ...int) error {
 	header("Workers", "Work, s", "Time, s", "Its largest parts")
 	took := map[int]float64{}
 	for _, workers := range teams {
-		m, err := l.simulate(w, job.Resources{Memory: memory, Workers: workers, Direct: blockfile.DirectOn}, check)
-		if err != nil {
-			return err
+		// A pause of the thread falls on one task, and so counts for all workers. The median leaves those out.
+		turns := make([]*simulate.Machine, min(l.runs, 3))
+		for i := range turns {
+			if turns[i], err = l.simulate(w, job.Resources{Memory: memory, Workers: workers, Direct: blockfile.DirectOn}, check); err != nil {
+				return err
+			}
 		}
+		slices.SortFunc(turns, func(a, b *simulate.Machine) int { return cmp.Compare(a.Path, b.Path) })
+		m := turns[len(turns)/2]
 		took[workers] = m.Path.Seconds()
 		cells(fmt.Sprint(workers), figure(m.Work.Seconds()), figure(took[workers]), largestSteps(m, 8))
 	}

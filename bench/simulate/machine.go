@@ -95,21 +95,21 @@ func (m *Machine) call(seats int) (free []time.Duration) {
 	return append([]time.Duration{first}, awake[:seats-1]...)
 }
 
-// Background adds work of other threads. What idle cores cannot do in time holds up all.
+// Background adds work of other threads. What no idle core does in time, a worker's
+// core has to. That counts in full, for the loop waits for that worker: on two cores,
+// the other is seen to poll for nearly as long.
 func (m *Machine) Background(work time.Duration) {
 	m.Work, m.backlog = m.Work+work, m.backlog+work
-	m.holdUpFor(m.backlog - m.cores()*backlogTime)
+	m.holdUpFor(max(m.backlog-m.cores()*backlogTime, 0))
 }
 
 // Finish waits for the other threads.
 func (m *Machine) Finish() { m.holdUpFor(m.backlog) }
 
 func (m *Machine) holdUpFor(work time.Duration) {
-	if work <= 0 {
-		return
-	}
-	m.advance(backgroundStep, 0, work/m.cores())
+	m.Path, m.backlog = m.Path+work, m.backlog-work
+	m.Steps[backgroundStep] += work
 	for i := range m.idle {
-		m.idle[i] += work / m.cores() // a worker that has no core does not poll
+		m.idle[i] += work // it is spread over many loops, and sends no worker to sleep
 	}
 }
