@@ -114,18 +114,32 @@ func (l *level) sortLoads(src ram.Source, area ram.Batch, out ram.Sink) error {
 	}
 }
 
-// cut adds each part of a sorted batch to its subset.
+// cutShare is the least of a batch that is worth waking a worker for.
+const cutShare = 32 << 10
+
+// cut adds each part of a sorted batch to its subset, on all workers.
 func (l *level) cut(p *engine.Partition, b ram.Batch) error {
+	type part struct {
+		subset int
+		elems  ram.Batch
+	}
+	var parts []part
+	shares := l.Store.Team.Shares(len(b), cutShare)
 	for len(b) > 0 {
 		first, n := l.Kind.First(b), len(b)
 		i := sort.Search(len(p.Bounds), func(i int) bool { return l.Kind.Rank(first, p.Bounds[i]) > 0 })
 		if i < len(p.Bounds) {
 			n = l.Kind.Rank(b, p.Bounds[i])
 		}
-		if err := p.Add(i, b[:n]); err != nil {
-			return err
-		}
-		b = b[n:]
+		parts, b = append(parts, part{i, b[:n]}), b[n:]
 	}
-	return nil
+	shares = min(shares, len(parts))
+	return l.Store.Team.Try(shares, func(share int) error {
+		for _, part := range parts[len(parts)*share/shares : len(parts)*(share+1)/shares] {
+			if err := p.Add(part.subset, part.elems); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }

@@ -13,7 +13,8 @@ import (
 func (l *level) sampleFirst(first *engine.FirstLoad) error {
 	l.Stats.Enter(engine.PhaseSample)
 	data, sample := first.Pool.NewWriter(l.data), first.Pool.NewWriter(l.sample)
-	err := l.EachLoad(first, func(area ram.Batch, n int) error { return l.sampleLoad(area, n, data, sample) })
+	saved := l.saving(data)
+	err := l.EachLoad(first, func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) })
 	return cmp.Or(err, data.Flush(), sample.Flush(), first.Pool.Wait())
 }
 
@@ -22,12 +23,23 @@ func (l *level) sampleLoads(src ram.Source, mem budget.Region) error {
 	l.Stats.Enter(engine.PhaseSample)
 	pool := l.Store.NewPool(mem.Take(l.Depth(len(mem)) + l.Block))
 	data, sample := pool.NewWriter(l.data), pool.NewWriter(l.sample)
-	err := l.eachLoadOf(src, ram.Batch(mem), func(area ram.Batch, n int) error { return l.sampleLoad(area, n, data, sample) })
+	saved := l.saving(data)
+	err := l.eachLoadOf(src, ram.Batch(mem), func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) })
 	return cmp.Or(err, data.Flush(), sample.Flush(), pool.Wait())
+}
+
+// saving returns the sink for the loads. The textbook's are saved before they are
+// sorted, and so must stay as they are.
+func (l *level) saving(w *temp.Writer) ram.Sink {
+	if l.Textbook {
+		return w
+	}
+	return w.Wide()
 }
 
 // eachLoadOf calls use for each load of up to M, with as much scratch behind it.
 func (l *level) eachLoadOf(src ram.Source, area ram.Batch, use func(area ram.Batch, n int) error) error {
+	l.Touch(area)
 	for eof := false; !eof; {
 		var n int
 		var err error
@@ -55,15 +67,19 @@ func (l *level) sampleLoad(area ram.Batch, n int, data, sample ram.Sink) error {
 		return l.SortLoad(area, n, thin)
 	}
 	l.sorted = append(l.sorted, n)
-	return l.SortLoad(area, n, ram.SinkFunc(func(b ram.Batch) error { return cmp.Or(data.Write(b), thin.Write(b)) }))
+	return l.SortLoad(area, n, ram.SinkFunc(func(b ram.Batch) error { return cmp.Or(thin.Write(b), data.Write(b)) }))
 }
 
-// A thinner is a ram.Sink that passes on every stride-th element.
+// gatherBytes is how much a thinner passes on at a time, so that it packs.
+const gatherBytes = 4 * ram.Grain
+
+// A thinner is a ram.Sink that passes on every stride-th element, and leaves the batch as it is.
 type thinner struct {
 	kind   ram.Kind
 	stride int
 	skip   int // the elements before the next one to keep
 	out    ram.Sink
+	kept   ram.Batch
 }
 
 // newThinner returns a thinner for a sorted load of count elements, which adds
@@ -75,17 +91,28 @@ func (l *level) newThinner(stride, count int, s *temp.Stream, w ram.Sink) *thinn
 	if s.Size.Count == 0 {
 		starts = min(stride, count)
 	}
-	return &thinner{kind: l.Kind, stride: stride, skip: l.Rand.IntN(starts), out: w}
+	return &thinner{kind: l.Kind, stride: stride, skip: l.Rand.IntN(starts), out: w, kept: ram.KeyBatch(make([]uint64, gatherBytes/ram.KeyBytes))}
 }
 
-// Write gathers what it keeps at the front of b, so that it packs.
 func (t *thinner) Write(b ram.Batch) error {
-	rest, left, kept := b, t.kind.Count(b), 0
+	left, kept := t.kind.Count(b), t.kept[:0]
 	for ; t.skip < left; t.skip = t.stride - 1 {
-		rest, left = t.kind.Skip(rest, t.skip), left-t.skip-1
-		n := copy(b[kept:], t.kind.First(rest))
-		rest, kept = rest[n:], kept+n
+		b, left = t.kind.Skip(b, t.skip), left-t.skip-1
+		elem := t.kind.First(b)
+		b = b[len(elem):]
+		var err error
+		if len(kept)+len(elem) > gatherBytes {
+			kept, err = kept[:0], t.out.Write(kept)
+		}
+		if len(elem) > gatherBytes {
+			err = cmp.Or(err, t.out.Write(elem))
+		} else {
+			kept = append(kept, elem...)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	t.skip -= left
-	return t.out.Write(b[:kept])
+	return t.out.Write(kept)
 }

@@ -41,6 +41,7 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (first *FirstLoad, done bool,
 	n := in.Loaded
 	for more := e.Supply != nil || e.MayFit(in); more; more = e.Grow(e.Memory + 1) {
 		e.Stats.Enter(PhaseRead)
+		e.Touch(area()[n:max(min(int64(len(area())), in.Size.Bytes), int64(n))])
 		var eof bool
 		if n, eof, err = e.topUp(in, area(), n, e.Memory); err != nil {
 			return nil, false, err
@@ -49,7 +50,9 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (first *FirstLoad, done bool,
 			e.Stats.Enter(PhaseSort)
 			useful := int(e.UsefulArea(int64(n)))
 			e.Grow(useful)
-			return nil, true, e.Kind.Sort(area()[:min(len(area()), useful)], n, out)
+			useful = min(len(area()), useful)
+			e.Touch(area()[n:min(useful, 2*n)])
+			return nil, true, e.Kind.Sort(area()[:useful], n, out)
 		}
 	}
 	if n == 0 {

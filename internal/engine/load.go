@@ -10,6 +10,17 @@ import (
 	"emsort/internal/storage/temp"
 )
 
+// Touch is Team.Touch for memory that is about to be filled from its front. That would
+// keep only one or two workers busy with its huge pages, which matters to a larger team.
+func (e *Env) Touch(mem []byte) {
+	if e.Workers > 2 && len(mem) >= e.TouchBytes() {
+		e.Store.Team.Touch(mem)
+	}
+}
+
+// TouchBytes returns the least that Touch takes on: a huge page for each worker.
+func (s Shape) TouchBytes() int { return s.Workers * ram.HugePage }
+
 // Fill reads into dst until less than a Grain of it is left, or the next element
 // does not fit. If that is the first, it returns no bytes although eof is false.
 func (e *Env) Fill(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
@@ -70,10 +81,21 @@ func (e *Env) topUp(src ram.Source, area ram.Batch, n, limit int) (_ int, eof bo
 	return n, eof, err
 }
 
-// Append adds what produce writes to s, through pool, and waits for it.
+// Append adds what produce writes to s, through pool, and waits for it. The batches
+// stay as they are.
 func Append(pool *temp.Pool, s *temp.Stream, produce func(w ram.Sink) error) error {
 	w := pool.NewWriter(s)
-	if err := produce(w); err != nil {
+	return appendThrough(pool, w, w, produce)
+}
+
+// AppendWide is Append on all workers, for batches that may be overwritten.
+func AppendWide(pool *temp.Pool, s *temp.Stream, produce func(w ram.Sink) error) error {
+	w := pool.NewWriter(s)
+	return appendThrough(pool, w, w.Wide(), produce)
+}
+
+func appendThrough(pool *temp.Pool, w *temp.Writer, sink ram.Sink, produce func(w ram.Sink) error) error {
+	if err := produce(sink); err != nil {
 		return err
 	}
 	if err := w.Flush(); err != nil {

@@ -63,7 +63,7 @@ func (t tally) WriteCounted(b ram.Batch, counts []int64) error {
 // showingProgress returns out, behind the count of what leaves the engine.
 func (r *Run) showingProgress(kind ram.Kind, out ram.Sink) ram.Sink {
 	return ram.SinkFunc(func(b ram.Batch) error {
-		r.sys.Stats.KeysOut.Add(int64(kind.Count(b)))
+		r.sys.Stats.KeysOut.Add(ram.SizeOfWide(kind, r.team, b).Count)
 		return out.Write(b)
 	})
 }

@@ -83,7 +83,7 @@ func (s *sorter) sort(in engine.Input, out ram.Sink) error {
 func (s *sorter) addRun(pool *temp.Pool, depth int, produce func(ram.Sink) error) error {
 	r := run{s.Store.NewStream(), depth}
 	s.runs = append(s.runs, r)
-	return engine.Append(pool, r.Stream, produce)
+	return engine.AppendWide(pool, r.Stream, produce)
 }
 
 // formRuns sorts loads into runs, until the input ends or there are maxRuns.
@@ -92,6 +92,7 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
 	area := ram.Batch(mem)
+	s.Touch(s.Mem[:s.Memory-len(area)+min(len(area), 2*runBytes(s.Shape, in.Size, len(s.runs)))])
 	for !eof && len(s.runs) < s.maxRuns {
 		var n int
 		if n, eof, err = s.Load(in, area, runBytes(s.Shape, in.Size, len(s.runs))); err != nil {
@@ -105,7 +106,7 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 			// The next load is read while this run is still being written.
 			r := run{Stream: s.Store.NewStream()}
 			w := pool.NewWriter(r.Stream)
-			s.runs, err = append(s.runs, r), cmp.Or(s.Kind.Sort(area, n, w), w.Flush())
+			s.runs, err = append(s.runs, r), cmp.Or(s.Kind.Sort(area, n, w.Wide()), w.Flush())
 		}
 		if err != nil {
 			return false, err

@@ -107,7 +107,7 @@ func (s *sorter) mergeGroup(group []run) (run, error) {
 	}
 	mem, merged := s.Mem, run{s.Store.NewStream(), group[0].depth + 1}
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
-	return merged, engine.Append(pool, merged.Stream, func(w ram.Sink) error { return s.mergeRuns(group, mem, w) })
+	return merged, engine.AppendWide(pool, merged.Stream, func(w ram.Sink) error { return s.mergeRuns(group, mem, w) })
 }
 
 // mergeRuns consumes runs, and the run in memory if there is one.

@@ -80,6 +80,18 @@ const (
 	CountRoom = 20
 )
 
+// CountsSize returns the bytes that AppendCount adds for all of these.
+func CountsSize(counts []int64) int {
+	const leastWider = 10_000_000
+	size := len(counts) * (countWidth + 1)
+	for _, count := range counts {
+		for ; count >= leastWider; count /= 10 {
+			size++
+		}
+	}
+	return size
+}
+
 // AppendCount appends a count and a space, as uniq -c writes them.
 func AppendCount(dst []byte, count int64) []byte {
 	var digits [Room]byte

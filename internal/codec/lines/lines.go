@@ -155,11 +155,7 @@ func (w *writer) Write(b ram.Batch) error {
 
 func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
 	w.codec.env.Stats.CountTransfers(len(counts))
-	return w.PrintCounted(counts, func() []byte {
-		line := w.codec.kind.First(b)
-		b = b[len(line):]
-		return line
-	})
+	return w.PrintCountedLines(w.codec.kind, b, counts, w.codec.kind.First)
 }
 
 func (w *writer) Close() error { return nil }

@@ -21,7 +21,7 @@ func newWriter(t *table, out io.Writer, stage budget.Region) *writer {
 }
 
 func (w *writer) Write(b ram.Batch) error {
-	w.env.Stats.CountTransfers(w.kind.Count(b))
+	w.env.Stats.CountTransfers(int(ram.SizeOfWide(w.kind, w.env.Team, b).Count))
 	if w.lineEnd == "\r" {
 		for rest := []byte(b); len(rest) > 0; {
 			rest = rest[len(w.restoreFirst(rest)):]
@@ -36,18 +36,14 @@ func (w *writer) Write(b ram.Batch) error {
 
 func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
 	w.env.Stats.CountTransfers(len(counts))
-	return w.printer.PrintCounted(counts, func() []byte {
-		row := w.restoreFirst(b)
-		b = b[len(row):]
-		return row
-	})
+	return w.printer.PrintCountedLines(w.kind, b, counts, w.restoreFirst)
 }
 
 func (w *writer) Close() error { return nil }
 
 // restoreFirst returns the first element of b, with its line end. An element does
 // not tell LF from a lone CR, so the first row of the table decides between them.
-func (w *writer) restoreFirst(b []byte) []byte {
+func (w *writer) restoreFirst(b ram.Batch) ram.Batch {
 	end := bytes.IndexByte(b, delimited.Terminator)
 	b[end] = '\n'
 	if w.lineEnd == "\r" && b[end-1] != '\r' {

@@ -44,6 +44,49 @@ func (p *Printer) Print(n, room int, format func(dst []byte, from, to int) []byt
 	return nil
 }
 
+// countedShare is the text that a worker puts counts before at a time.
+const countedShare = 32 << 10
+
+// PrintCountedLines is PrintCounted on all workers, for the elements of b. first returns
+// the first of some, ready to be printed, and may change it in place.
+func (p *Printer) PrintCountedLines(kind ram.Kind, b ram.Batch, counts []int64, first func(ram.Batch) ram.Batch) error {
+	type share struct {
+		lines  ram.Batch
+		counts []int64
+		dst    []byte
+	}
+	var shares []share
+	for len(b) > 0 {
+		used := 0
+		for shares = shares[:0]; len(b) > 0; {
+			lines := kind.Fit(b, min(countedShare, len(p.Stage)/(1+decimal.CountRoom)))
+			own := counts[:kind.Count(lines)]
+			size := len(lines) + decimal.CountsSize(own)
+			if len(lines) == 0 || used+size > len(p.Stage) {
+				break
+			}
+			shares = append(shares, share{lines, own, p.Stage[used:used]})
+			b, counts, used = b[len(lines):], counts[len(own):], used+size
+		}
+		p.Team.Do(len(shares), func(_, i int) {
+			s := shares[i]
+			for _, count := range s.counts {
+				line := first(s.lines)
+				s.dst, s.lines = append(decimal.AppendCount(s.dst, count), line...), s.lines[len(line):]
+			}
+		})
+		_, err := p.Out.Write(p.Stage[:used])
+		if used == 0 && err == nil { // the next is long
+			line := first(b)
+			b, counts, err = b[len(line):], counts[1:], p.PrintCounted(counts[:1], func() []byte { return line })
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // PrintCounted writes each count, and after it the text that next returns, which
 // may be of any length.
 func (p *Printer) PrintCounted(counts []int64, next func() []byte) error {

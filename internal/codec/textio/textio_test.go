@@ -14,6 +14,9 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/textio"
+	"emsort/internal/kernel/order"
+	"emsort/internal/kernel/ram"
+	"emsort/internal/kernel/record"
 	"emsort/internal/testkit/codectest"
 )
 
@@ -139,6 +142,26 @@ func TestWorkersParseAndPrintInOrder(t *testing.T) {
 	}
 	if next != count || !bytes.HasPrefix(text, []byte("stop")) {
 		t.Errorf("it stopped after %d keys", next)
+	}
+}
+
+func TestCountsGoBeforeLinesOnAllWorkers(t *testing.T) {
+	team := ram.NewTeam(3)
+	defer team.Close()
+	var lines []byte
+	var want, out bytes.Buffer
+	counts := make([]int64, 40_000)
+	for i := range counts {
+		line := strings.Repeat("x", i%7) + "\n"
+		if i%9000 == 0 {
+			line = strings.Repeat("y", 5*i) + line // some are longer than a share, and than the stage
+		}
+		counts[i], lines = int64(i)<<(i%40), append(lines, line...)
+		fmt.Fprintf(&want, "%7d %s", counts[i], line)
+	}
+	printer, kind := textio.Printer{Team: team, Out: &out, Stage: make([]byte, 128<<10)}, record.Lines(nil, order.Order{}, '\n', len(lines))
+	if err := printer.PrintCountedLines(kind, lines, counts, kind.First); err != nil || out.String() != want.String() {
+		t.Errorf("wrote %d bytes for %d, or others: %v", out.Len(), want.Len(), err)
 	}
 }
 

@@ -17,8 +17,8 @@ import (
 // A hashFilter drops the copies, byte for byte, of elements that it has passed on,
 // and can count them. It is a hash table that takes elements until it is full.
 //
-// The workers only read the table, and what they let through is added after each
-// batch. So no element is ever dropped for a copy that comes later in the input.
+// The workers only read the table while they go through a batch, and then add what
+// they have let through. So no element is ever dropped for a copy that comes later in the input.
 type hashFilter struct {
 	values
 	seed   maphash.Seed
@@ -27,8 +27,10 @@ type hashFilter struct {
 	slots []byte
 	// An entry is a word with a length and a count, and then an element, padded
 	// with zeros to at least shortBytes. Frequent ones come early, and so lie
-	// together in the cache.
+	// together in the cache. Each worker fills a plot of them at a time, and may leave
+	// zeros at its end. given is the words of all plots so far.
 	entries []uint64
+	given   atomic.Int64
 	// tallies are, if counting, a byte for each worker and entry, which carries
 	// into the entry's count. So the workers seldom write to what they share.
 	tallies [][]uint8
@@ -54,6 +56,8 @@ const (
 	// probeGroup is how many look-ups go through each step together, so that they
 	// wait for memory at the same time.
 	probeGroup = 256
+	// plotWords holds two of the longest entries.
+	plotWords = 2 * (1 + longestFiltered/8)
 )
 
 func newHashFilter(v values, mem budget.Region) *hashFilter {
@@ -66,15 +70,16 @@ func newHashFilter(v values, mem budget.Region) *hashFilter {
 	// Each entry has two slots, so that probes stay short, and its tallies.
 	most := (len(mem) - 3*budget.Align) / (8*leastWords + 2*slotBytes + workers)
 	f.slots = mem.Take(2 * slotBytes * most)
-	clear(f.slots)
+	v.team.Clear(f.slots)
 	tallies := mem.Take(workers * most)
-	clear(tallies)
+	v.team.Clear(tallies)
 	for worker := range workers {
 		f.tallies = append(f.tallies, tallies[worker*most:][:most])
 	}
 	// Place 0 is for the empty slots, and has a length that no element has.
-	f.entries = mem.TakeWords(leastWords * most)[:leastWords]
-	clear(f.entries)
+	f.entries = mem.TakeWords(leastWords * most)[:leastWords*most]
+	clear(f.entries[:leastWords])
+	f.given.Store(leastWords)
 	return f
 }
 
@@ -125,12 +130,25 @@ func (f *hashFilter) find(p *probe, b ram.Batch) (place, offset int) {
 		if offset == len(f.slots) {
 			offset = 0
 		}
-		slot := binary.LittleEndian.Uint32(f.slots[offset:])
+		pair, shift := f.pairAt(offset)
+		slot := uint32(atomic.LoadUint64(pair) >> shift)
 		place = int(slot & placeMask)
 		if slot == 0 || slot&^placeMask == p.tag() && f.holds(place, p, b) {
 			return place, offset
 		}
 	}
+}
+
+// pairAt returns the word that has the slot at an offset, and where in that it is.
+func (f *hashFilter) pairAt(offset int) (pair *uint64, shift int) {
+	return &budget.Words(f.slots)[offset/8], offset % 8 * 8
+}
+
+// claim fills a slot, unless another worker has.
+func (f *hashFilter) claim(offset int, slot uint32) bool {
+	pair, shift := f.pairAt(offset)
+	old := atomic.LoadUint64(pair)
+	return uint32(old>>shift) == 0 && atomic.CompareAndSwapUint64(pair, old, old|uint64(slot)<<shift)
 }
 
 func (f *hashFilter) holds(place int, p *probe, b ram.Batch) bool {
@@ -155,8 +173,11 @@ func (f *hashFilter) pass(b ram.Batch, count int) ram.Batch {
 	kept := f.thin(b, f.keepUnknown)
 	f.lookups += count
 	f.hits += count - f.Count(kept)
-	f.fairHits += float64(count) * float64(len(f.entries)-leastWords) / float64(cap(f.entries))
-	f.learn(kept)
+	f.fairHits += float64(count) * float64(f.usedWords()-leastWords) / float64(len(f.entries))
+	if !f.isFull() {
+		shares := f.shares(kept)
+		f.team.Do(len(shares), func(worker, i int) { f.learn(&f.groups[worker], shares[i]) })
+	}
 	return kept
 }
 
@@ -168,6 +189,8 @@ type group struct {
 	pairs  [probeGroup]uint64
 	// places are those of the entries for the elements, or 0.
 	places [probeGroup]uint32
+	// The worker's plot is free from next up to end.
+	next, end int
 }
 
 func (f *hashFilter) keepUnknown(worker int, share ram.Batch) ram.Batch {
@@ -254,27 +277,50 @@ func (f *hashFilter) tally(tallies []uint8, places []uint32) {
 	}
 }
 
-func (f *hashFilter) isFull() bool {
-	return cap(f.entries)-len(f.entries) < entryWords(longestFiltered)
+func (f *hashFilter) isFull() bool { return int(f.given.Load())+plotWords > len(f.entries) }
+
+// usedWords returns the end of the last plot.
+func (f *hashFilter) usedWords() int {
+	return min(int(f.given.Load()), leastWords+(len(f.entries)-leastWords)/plotWords*plotWords)
 }
 
-func (f *hashFilter) learn(b ram.Batch) {
-	for len(b) > 0 && !f.isFull() {
-		elem := f.First(b)
-		b = b[len(elem):]
-		if len(elem) > longestFiltered {
-			continue
+// learn adds the elements of b that are new. All workers call it at once.
+func (f *hashFilter) learn(g *group, b ram.Batch) {
+	for len(b) > 0 {
+		n := f.loops.Ends(g.ends[:], b)
+		f.prepare(g.probes[:n], g.ends[:n], b)
+		for i, end := range g.ends[:n] {
+			if p := &g.probes[i]; p.length <= longestFiltered && !f.add(g, p, b[int(end)-p.length:end]) {
+				return
+			}
 		}
-		p := f.probeOf(elem, len(elem))
-		known, offset := f.find(&p, elem)
+		b = b[g.ends[n-1]:]
+	}
+}
+
+// add reports false if there is no room for an element.
+func (f *hashFilter) add(g *group, p *probe, elem ram.Batch) bool {
+	for {
+		known, offset := f.find(p, elem)
 		if known != 0 {
-			continue
+			return true
 		}
-		place := len(f.entries)
-		f.entries = f.entries[:place+entryWords(p.length)]
-		f.entries[place], f.entries[place+1], f.entries[place+2] = uint64(p.length)<<countBits, 0, 0
-		copy(f.element(place, p.length), elem)
-		binary.LittleEndian.PutUint32(f.slots[offset:], p.tag()|uint32(place))
+		words := entryWords(p.length)
+		if g.next+words > g.end {
+			end := int(f.given.Add(plotWords))
+			if end > len(f.entries) {
+				return false
+			}
+			g.next, g.end = end-plotWords, end
+			clear(f.entries[g.next:end])
+		}
+		f.entries[g.next] = uint64(p.length) << countBits
+		copy(f.element(g.next, p.length), elem)
+		if f.claim(offset, p.tag()|uint32(g.next)) {
+			g.next += words
+			return true
+		}
+		clear(f.entries[g.next:][:words])
 	}
 }
 
@@ -296,8 +342,12 @@ func (f *hashFilter) isUseless(patient bool) bool {
 // repeated yields the elements whose copies it has counted.
 func (f *hashFilter) repeated() iter.Seq[ram.Batch] {
 	return func(yield func(ram.Batch) bool) {
-		for place := leastWords; place < len(f.entries); {
+		for place := leastWords; place < f.usedWords(); {
 			length := int(f.entries[place] >> countBits)
+			if length == 0 { // the end of a plot
+				place++
+				continue
+			}
 			if f.copiesAt(place) > 0 && !yield(f.element(place, length)) {
 				return
 			}

@@ -20,6 +20,8 @@ type reducer struct {
 	filtersTried int
 	// shrinks is set if the last load lost a good part when it was absorbed.
 	shrinks bool
+	// touched is how far the memory has been touched.
+	touched int
 
 	seen    ram.Size
 	dropped int64
@@ -83,12 +85,13 @@ func (r *reducer) ceiling() int {
 // read adds one step of the input to the load.
 func (r *reducer) read(src ram.Source) error {
 	room := r.mem[r.used():max(r.ceiling(), r.used())]
+	r.touchAhead(room)
 	n, err := readSome(src, room, stepBytes(r.env))
 	if err != nil {
 		return err
 	}
 	b := room[:n]
-	size := ram.SizeOf(r.Kind, b)
+	size := ram.SizeOfWide(r.Kind, r.team, b)
 	r.seen = r.seen.Plus(size)
 	kept := size
 	if bound, ok := r.limitBound(); ok {
@@ -101,6 +104,15 @@ func (r *reducer) read(src ram.Source) error {
 	r.load = r.load.Plus(kept)
 	r.dropped += size.Count - kept.Count
 	return nil
+}
+
+// touchAhead keeps the room that is touched a step ahead of a load that has become large.
+func (r *reducer) touchAhead(room ram.Batch) {
+	ahead, done := r.env.TouchBytes(), max(r.touched-r.used(), 0)
+	if r.used() >= ahead/2 && done < stepBytes(r.env) && done+ahead <= len(room) {
+		r.env.Touch(room[done:][:ahead])
+		r.touched = r.used() + done + ahead
+	}
 }
 
 // review starts or ends the filter, and moves the cut-off, when that is due.
@@ -187,6 +199,7 @@ func (r *reducer) startFilter() {
 		r.resize(mem.Take(len(mem) - size))
 	}
 	if len(mem) > 0 {
+		r.env.Touch(mem)
 		r.filter = newHashFilter(r.values, mem)
 	}
 }

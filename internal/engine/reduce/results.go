@@ -141,7 +141,7 @@ func (s *resultSet) write(out Writer) error {
 		part := rest.take(s.Kind, len(s.countable(rest.elems)))
 		var err error
 		if s.options.Count {
-			s.makeCounts(part.elems)
+			s.makeCounts(s.Count(part.elems))
 			for i := range s.counts {
 				s.counts[i] = part.counts.next()
 			}

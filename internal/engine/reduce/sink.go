@@ -41,7 +41,7 @@ func NewSink(kind ram.Kind, team *ram.Team, o Options, mem budget.Region, out Wr
 
 // Write implements ram.Sink.
 func (s *Sink) Write(b ram.Batch) error {
-	s.received += int64(s.Count(b))
+	s.received += ram.SizeOfWide(s.Kind, s.team, b).Count
 	if s.options.distinct() {
 		return s.removeTies(b, s.take)
 	}
@@ -88,7 +88,10 @@ func (s *Sink) flush() error {
 
 // emit writes finished results, as far as the limit allows.
 func (s *Sink) emit(results distinctBatch) error {
-	count := int64(s.Count(results.elems))
+	count := int64(len(results.counts))
+	if !s.options.Count {
+		count = ram.SizeOfWide(s.Kind, s.team, results.elems).Count
+	}
 	if left := s.options.Limit - s.written; s.options.Limited && count > left {
 		count, results.elems = left, s.firstOf(results.elems, left)
 	}

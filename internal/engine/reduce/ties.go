@@ -53,7 +53,7 @@ func (t *tieRemover) removeTies(sorted ram.Batch, take func(distinctBatch) error
 func (v *values) countable(b ram.Batch) ram.Batch {
 	// Few elements are shorter than a bare key, and none is shorter than a byte.
 	part := v.front(b, 8*mostCounts)
-	for v.Count(part) > mostCounts {
+	for ram.SizeOfWide(v.Kind, v.team, part).Count > mostCounts {
 		part = v.front(part, len(part)/2)
 	}
 	return part
@@ -63,10 +63,14 @@ func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 	shares := t.shares(b)
 	parts, removed := make([]distinctBatch, len(shares)), make([]int, len(shares))
 	if t.options.Count {
-		t.makeCounts(b)
+		sizes, all := make([]int, len(shares)), 0
+		t.team.Do(len(shares), func(_, i int) { sizes[i] = t.Count(shares[i]) })
+		for _, n := range sizes {
+			all += n
+		}
+		t.makeCounts(all)
 		rest := t.counts
-		for i, share := range shares {
-			n := t.Count(share)
+		for i, n := range sizes {
 			parts[i].counts, rest = rest[:n], rest[n:]
 		}
 	}
@@ -96,10 +100,9 @@ func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 	return all
 }
 
-// makeCounts makes room for a count for each element of b. It grows in few steps,
+// makeCounts makes room for n counts. It grows in few steps,
 // to leave little garbage.
-func (t *tieRemover) makeCounts(b ram.Batch) {
-	n := t.Count(b)
+func (t *tieRemover) makeCounts(n int) {
 	if n > cap(t.counts) {
 		t.counts = make([]int64, max(min(8*n, mostCounts), n))
 	}

@@ -130,12 +130,20 @@ func (t *Team) Copy(dst, src []byte) int {
 	return n
 }
 
+// HugePage is the size of one.
+const HugePage = 2 << 20
+
+// Clear is clear on all workers.
+func (t *Team) Clear(mem []byte) {
+	shares := t.Shares(len(mem), HugePage)
+	t.Do(shares, func(_, i int) { clear(Share(mem, i, shares)) })
+}
+
 // Touch has the system supply the huge pages of mem now, on all workers, and may
 // overwrite it. Clearing one takes longer than most tasks, so a loop in which that
 // happens keeps all other workers waiting.
 func (t *Team) Touch(mem []byte) {
-	const hugePage = 2 << 20
-	t.Do(len(mem)/hugePage, func(_, i int) { mem[i*hugePage] = 0 })
+	t.Do(len(mem)/HugePage, func(_, i int) { mem[i*HugePage] = 0 })
 }
 
 func (t *Team) help(worker int) {
@@ -167,7 +175,7 @@ func (l *loop) work(worker int) {
 }
 
 // Patience returns how long a worker polls for the next loop before it sleeps.
-func (t *Team) Patience() time.Duration { return spinTime / time.Duration(t.size) }
+func (t *Team) Patience() time.Duration { return max(spinTime/time.Duration(t.size), leastSpin) }
 
 // spin polls ready for a while, and reports whether it came true.
 func (t *Team) spin(ready func() bool) bool {

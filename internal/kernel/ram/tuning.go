@@ -53,8 +53,9 @@ const (
 
 	// spinTime, shared out among a team, is how long idle workers poll before
 	// they sleep. Loops follow each other closely, and a thread that slept is
-	// often woken on the CPU of its waker, where it is no help.
-	spinTime = 2 * time.Millisecond
+	// often woken on the CPU of its waker, where it is no help. Those who sleep
+	// are woken one after the other, so a large team polls for at least leastSpin.
+	spinTime, leastSpin = 2 * time.Millisecond, 500 * time.Microsecond
 
 	// WorkerBytes bounds what one worker keeps on the heap: its counters, its
 	// stack and its thread.

@@ -24,6 +24,7 @@ func (p page) used() int       { return int(p[pageSum] >> 32) }
 func (p page) bytes() int      { return int(uint32(p[pageSize])) }
 func (p page) count() int      { return int(p[pageSize] >> 32) }
 func (p page) body() []byte    { return budget.Bytes(p[pageHeader:]) }
+func (p page) room() []byte    { return p.body()[p.used():] }
 func (p page) payload() []byte { return p.body()[:p.used()] }
 
 // fits reports whether all elements that start in p fit in so many bytes. It is

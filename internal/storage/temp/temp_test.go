@@ -50,12 +50,17 @@ func (fs watchFS) OpenUnnamed(dir string, perm os.FileMode) (blockfile.File, err
 }
 
 func newRig(t *testing.T, kind ram.Kind, volumes int) *rig {
+	return newRigOf(t, kind, volumes, page, 3)
+}
+
+func newRigOf(t *testing.T, kind ram.Kind, volumes, page, workers int) *rig {
+	block := 4 * page
 	r := &rig{t: t, stats: stats.New("test"), fs: watchFS{new(faultfs.FS), new([]*os.File)}}
 	for range volumes {
 		r.dirs = append(r.dirs, t.TempDir())
 	}
 	disk := blockfile.NewDisk(blockfile.Config{FS: r.fs, Stats: r.stats, Guard: new(blockfile.Guard), Direct: blockfile.DirectOff, Block: block})
-	r.Store = &temp.Store{Space: temp.New(disk, r.dirs, page), Kind: kind, Team: ram.NewTeam(3), Block: block}
+	r.Store = &temp.Store{Space: temp.New(disk, r.dirs, page), Kind: kind, Team: ram.NewTeam(workers), Block: block}
 	t.Cleanup(func() {
 		r.Team.Close()
 		disk.Close()

@@ -62,6 +62,8 @@ type Writer struct {
 	// owed is what is left of an element that has been cut, and prefix its prefix.
 	owed   int
 	prefix uint64
+	// later is set while a wideWriter is at work.
+	later *pageWork
 }
 
 // NewWriter returns a writer that appends to s.
@@ -76,7 +78,10 @@ func (w *Writer) Stagger(i, n int) { w.early = w.pool.store.Block - w.pool.store
 func (w *Writer) Write(b ram.Batch) error {
 	for len(b) > 0 {
 		if w.page == nil {
-			if err := w.openPage(b); err != nil {
+			if kind := w.pool.store.Kind; w.owed == 0 && kind != nil {
+				w.prefix = kind.Prefix(b)
+			}
+			if err := w.openPage(); err != nil {
 				return err
 			}
 		}
@@ -84,18 +89,23 @@ func (w *Writer) Write(b ram.Batch) error {
 		if len(b) == 0 {
 			break
 		}
-		w.closePage()
-		if w.filled == len(w.block.buf)-w.early {
-			if err := w.Flush(); err != nil {
-				return err
-			}
+		if err := w.endPage(); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-// openPage starts the page that will begin with b.
-func (w *Writer) openPage(b ram.Batch) error {
+// endPage closes a page that is full, and sends its block if that is too.
+func (w *Writer) endPage() error {
+	if w.closePage(); w.filled == len(w.block.buf)-w.early {
+		return w.Flush()
+	}
+	return nil
+}
+
+// openPage starts a page whose first element has the writer's prefix.
+func (w *Writer) openPage() error {
 	store := w.pool.store
 	if w.block == nil {
 		if err := store.Err(); err != nil {
@@ -107,9 +117,6 @@ func (w *Writer) openPage(b ram.Batch) error {
 			w.block = w.pool.take()
 		}
 	}
-	if w.owed == 0 && store.Kind != nil {
-		w.prefix = store.Kind.Prefix(b)
-	}
 	w.page = budget.Words(w.block.buf[w.filled:][:store.page])
 	w.page[pageSum], w.page[pageSize], w.page[pagePrefix] = 0, 0, w.prefix
 	return nil
@@ -118,24 +125,33 @@ func (w *Writer) openPage(b ram.Batch) error {
 // fill puts as much of b as fits in the open page, and returns how many bytes.
 func (w *Writer) fill(b ram.Batch) int {
 	var got packed
-	if room := w.page.body()[w.page.used():]; w.pool.store.Pack {
+	if room := w.page.room(); w.pool.store.Pack {
 		got = packKeys(room, b)
 	} else {
 		got = w.packFrames(room, b)
 	}
+	w.enter(got)
+	return got.bytes
+}
+
+// enter counts what has been put in the open page.
+func (w *Writer) enter(got packed) {
 	w.page[pageSum] += uint64(got.stored) << 32
 	w.page[pageSize] += uint64(got.bytes) + uint64(got.count)<<32
 	w.page[pageOverhang] = uint64(w.owed)
 	w.stream.Size = w.stream.Size.Plus(ram.Size{Bytes: int64(got.bytes), Count: int64(got.count)})
-	return got.bytes
 }
 
 func (w *Writer) closePage() {
 	if w.page == nil {
 		return
 	}
-	if !w.block.stays {
-		w.page.seal(w.stream, w.stream.length+int64(w.filled))
+	switch at := w.stream.length + int64(w.filled); {
+	case w.block.stays:
+	case w.later != nil:
+		w.later.closed = append(w.later.closed, closedPage{w.page, at, len(w.later.moves)})
+	default:
+		w.page.seal(w.stream, at)
 	}
 	w.page, w.filled, w.count = nil, w.held(), w.count+w.page.count()
 }
@@ -148,7 +164,9 @@ func (w *Writer) Flush() error {
 	if w.block == nil {
 		return nil
 	}
-	w.closePage()
+	if w.closePage(); w.later != nil {
+		w.later.finish(w.stream)
+	}
 	b, n, count := w.block, w.filled, w.count
 	w.block, w.filled, w.count, w.early = nil, 0, 0, 0
 	if b.stays {
