@@ -11,6 +11,7 @@ import (
 
 	"emsort/internal/codec"
 	"emsort/internal/job"
+	"emsort/internal/key/locale"
 	"emsort/internal/key/sortkey"
 )
 
@@ -135,6 +136,7 @@ func (d *dataFlags) lineData(o codec.Options, f flags, note func(string)) (none 
 	if err != nil {
 		return none, err
 	}
+	o.Collated = rules.ComparesText() && rules.Locale != nil && !locale.IsBytewise(d.order.locale.name)
 	if d.table.given() {
 		return d.table.data(o, rules)
 	}

@@ -32,6 +32,8 @@ type Options struct {
 	Comments []string
 	// Footer is the number of lines or rows of each input that stay at the bottom.
 	Footer int
+	// Collated says that a locale orders the text of a key, and takes it for UTF-8.
+	Collated bool
 	// Verbatim makes every byte of an input of lines data, as it is to GNU sort:
 	// nothing is recognised, transcoded or noted.
 	Verbatim bool

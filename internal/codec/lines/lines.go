@@ -40,19 +40,20 @@ type Options struct {
 }
 
 type lineCodec struct {
-	options Options
-	env     codec.Env
-	kind    ram.Kind
-	margins *textio.Margins
-	config  textio.Config
-	noted   bool // one note on what the inputs look like is enough
+	options  Options
+	env      codec.Env
+	kind     ram.Kind
+	margins  *textio.Margins
+	encoding *textio.EncodingWatch
+	config   textio.Config
+	noted    bool // one note on what the inputs look like is enough
 }
 
 // New returns the codec, which is a codec.Shortcutter.
 func New(o Options, env codec.Env) codec.Codec {
 	longest := codec.LongestLine(env.Memory)
 	ends := textio.Ends{Terminator: o.Terminator()}
-	c := &lineCodec{options: o, env: env, margins: textio.NewMargins(o.Options, ends, env)}
+	c := &lineCodec{options: o, env: env, margins: textio.NewMargins(o.Options, ends, env), encoding: textio.NewEncodingWatch(o.Options, env)}
 	c.kind = record.Lines(env.Team, o.Order, o.Terminator(), longest)
 	c.config = textio.Config{
 		Ends: ends, Carry: env.TakeText("line", "one that spans two reads", longest),
@@ -119,7 +120,7 @@ func (c *lineCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, 
 	if !c.options.Verbatim {
 		in, err = in.Text(stage, false)
 	}
-	r := &reader{codec: c, lines: textio.NewCursor(in, c.config)}
+	r := &reader{codec: c, lines: textio.NewCursor(c.encoding.Over(in), c.config)}
 	if err == nil {
 		err = r.start()
 	}

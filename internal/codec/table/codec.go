@@ -41,6 +41,7 @@ func New(o Options, env codec.Env) codec.Codec {
 	t := &table{options: o, env: env, head: env.TakeText("header", "the rows that stay on top", room)}
 	t.carry.room = env.TakeText("row", "one that spans two reads", room)
 	t.comments, t.footers = textio.NewComments(o.Comments, lineEnds, env), textio.NewFooters(o.Footer, env)
+	t.encoding = textio.NewEncodingWatch(o.Options, env)
 	t.Quotes, t.comments.KeepEnds = o.Quotes, true
 	t.checker = checker{Dialect: &t.Dialect, longest: longest, comments: o.Comments, skipBad: o.SkipBadLines, trustQuotes: o.QuotesGiven}
 	t.takeRoom = sync.OnceValue(func() []byte {
@@ -53,6 +54,7 @@ func New(o Options, env codec.Env) codec.Codec {
 // Open implements codec.Codec.
 func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	in, err := in.Text(stage, true)
+	in = t.encoding.Over(in)
 	r := &reader{table: t, in: in, start: in.Offset(), position: position{input: in, disk: t.env.Disk}}
 	switch {
 	case err != nil:

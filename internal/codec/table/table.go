@@ -33,6 +33,7 @@ type table struct {
 
 	comments *textio.Comments
 	footers  *textio.Footers
+	encoding *textio.EncodingWatch
 
 	// dropped counts the bad rows, and repeated those that repeat the header.
 	dropped, repeated           int64
