@@ -18,8 +18,8 @@ type either struct {
 	// lines is nil if the options do not suit JSON lines.
 	lines   codec.Codec
 	decided bool
-	// titles is how many lines come before the first that is JSON, if that is among the first.
-	titles int
+	// doubt is for an error of the other codec, if the input may be JSON after all.
+	doubt string
 }
 
 // OrElse returns the codec of JSON lines if the inputs start as those, and else that
@@ -61,10 +61,9 @@ func (e *either) Open(in *stream.Stream, stage budget.Region) (codec.Reader, err
 		}
 	}
 	r, err := e.Codec.Open(in, stage)
-	if err != nil && e.titles > 0 {
-		err = fmt.Errorf("%w; it is taken for a table, since JSON starts only in line %d; --json --header=%d keeps what is above on top", err, e.titles+1, e.titles)
+	if err != nil && e.doubt != "" {
+		err = fmt.Errorf("%w; it is taken for a table, since %s", err, e.doubt)
 	}
-	e.titles = 0
 	return r, err
 }
 
@@ -81,9 +80,9 @@ func (e *either) choose(in *stream.Stream) error {
 			return err
 		}
 	}
-	if e.decided = true; !startOf(head, e.options.Options).isJSON() {
-		lines := bytes.Split(head[:min(len(head), stream.HeadBytes)], []byte("\n"))
-		e.titles = slices.IndexFunc(lines, func(line []byte) bool { return startOf(line, codec.Options{}).isJSON() })
+	e.decided = true
+	if s := startOf(head, e.options.Options); !s.isJSON() {
+		e.doubt = doubtOfTable(head, s)
 		return nil
 	}
 	if e.lines == nil {
@@ -91,4 +90,17 @@ func (e *either) choose(in *stream.Stream) error {
 	}
 	e.Codec = e.lines
 	return nil
+}
+
+// doubtOfTable says why JSON would not have been seen at the start of head, or returns "".
+func doubtOfTable(head []byte, s start) string {
+	if len(s.text) == 0 {
+		return "the first input starts with nothing but comments; if it is JSON, give --json"
+	}
+	lines := bytes.Split(head[:min(len(head), stream.HeadBytes)], []byte("\n"))
+	titles := slices.IndexFunc(lines, func(line []byte) bool { return startOf(line, codec.Options{}).isJSON() })
+	if titles <= 0 {
+		return ""
+	}
+	return fmt.Sprintf("JSON starts only in line %d; --json --header=%d keeps what is above on top", titles+1, titles)
 }

@@ -144,7 +144,9 @@ func (r *reader) faultOfValue(row []byte, cells int, isFirst bool) (cause, remed
 	switch {
 	case cells > r.checker.width && r.checker.isWide(row):
 		remedy = fmt.Sprintf("its row has %d cells, but the table has %d columns; a cell that holds the separator needs quotes", cells, r.checker.width)
-		if bytes.IndexByte(row, '\\') >= 0 && r.Quotes != delimited.Backslash {
+		if r.Quotes == delimited.None {
+			remedy += ", which --quotes none does not read"
+		} else if bytes.IndexByte(row, '\\') >= 0 && r.Quotes != delimited.Backslash {
 			remedy += ", or a backslash before that and --quotes backslash"
 		}
 	case isFirst && r.names == nil:

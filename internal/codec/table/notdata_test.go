@@ -93,7 +93,7 @@ func TestATotalGetsANote(t *testing.T) {
 
 func TestNamesOfRowsAndBlanks(t *testing.T) {
 	runCases(t, asIs, []tableCase{
-		{"unquoted", 0, "x:n", "x\ty\na\t9\t1\nb\t3\t2\n", "x\ty\nb\t3\t2\na\t9\t1\n", "is a cell short"},
+		{"unquoted", 0, "x:n", "x\ty\na\t9\t1\nb\t3\t2\n", "x\ty\nb\t3\t2\na\t9\t1\n", "is a cell short, so the first cell of each row is taken for its name, as in R; if it is not, choose the columns by position"},
 		{"one name", 0, "x:n", "x\na\t9\nb\t3\n", "x\nb\t3\na\t9\n", "is a cell short"},
 		{"spaces", 0, "y:n", "\"x\" \"y\"\n\"1\" \"a b\" 9\n\"2\" \"c\" 3\n", "\"x\" \"y\"\n\"2\" \"c\" 3\n\"1\" \"a b\" 9\n", ""},
 		{"by position", 1, "-k3,3n", "\"x\" \"y\"\n\"a\" 1 9\n\"b\" 2 3\n", "\"x\" \"y\"\n\"b\" 2 3\n\"a\" 1 9\n", ""},

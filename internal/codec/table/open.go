@@ -177,7 +177,8 @@ func (r *reader) takeHeader(h head, found reading, from int) (top int, err error
 		r.env.Note(described + " is taken for the header, and the lines above it stay on top")
 	}
 	if found.rowNames && !isQuoted(header) {
-		r.env.Note(described + " is a cell short, so the first cell of each row is taken for its name, as in R")
+		r.env.Note(described + " is a cell short, so the first cell of each row is taken for its name, as in R; " +
+			"if it is not, choose the columns by position, with --csv --header -k")
 	}
 	return found.rows[found.top-1].next, nil
 }

@@ -143,9 +143,7 @@ func (h *holder) close() error {
 	return err
 }
 
-// grammar returns that of lines.
-func (e Ends) grammar() Grammar { return Grammar{Last: e.lastLines, Finish: e.withTerminators} }
-
+// lastLines is Grammar.Last for lines.
 func (e Ends) lastLines(text []byte, count int) int {
 	for ; count > 0 && len(text) > 0; count-- {
 		if e.CR && bytes.HasSuffix(text, []byte("\r\n")) {
@@ -157,8 +155,8 @@ func (e Ends) lastLines(text []byte, count int) int {
 }
 
 // withTerminators ends every line of text with the Terminator, in place.
-func (e Ends) withTerminators(text []byte) (done []byte, ok bool) {
-	done = text[:0]
+func (e Ends) withTerminators(text []byte) []byte {
+	done := text[:0]
 	for len(text) > 0 {
 		line, size := e.Cut(text)
 		if size == 0 {
@@ -166,5 +164,5 @@ func (e Ends) withTerminators(text []byte) (done []byte, ok bool) {
 		}
 		done, text = append(append(done, line...), e.Terminator), text[size:]
 	}
-	return done, true
+	return done
 }

@@ -17,6 +17,7 @@ type Margins struct {
 	// headerFollows says that the header is the first line that is no comment.
 	headerFollows bool
 	note          func(string)
+	notedBlank    bool
 }
 
 // NewMargins must be called by the constructor of a codec.
@@ -40,9 +41,23 @@ func (m *Margins) Read(c *Cursor) error {
 	}
 	if m.footers != nil {
 		_, _ = c.peek() // past the rest of a CRLF; a failure comes again
-		c.in = m.footers.Hold(c.in, c.grammar())
+		c.in = m.footers.Hold(c.in, m.grammar(c))
 	}
 	return nil
+}
+
+// grammar returns that of the lines of c. A blank one at their end is a line like any
+// other, but it is easily overlooked, and leaves a line of the footer among the data.
+func (m *Margins) grammar(c *Cursor) Grammar {
+	return Grammar{Last: c.lastLines, Finish: func(text []byte) ([]byte, bool) {
+		footer := c.withTerminators(text)
+		last := footer[c.lastLines(footer, 1):]
+		if len(last) > 0 && len(bytes.TrimSpace(last[:len(last)-1])) == 0 && !m.notedBlank {
+			m.notedBlank = true
+			m.note(fmt.Sprintf("%s: its last line is blank, and counts for --footer %d", c.in.Name(), m.footers.count))
+		}
+		return footer, true
+	}}
 }
 
 // IsComment reports whether a line is one.
