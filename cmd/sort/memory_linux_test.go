@@ -19,9 +19,9 @@ func TestManySortsShareACgroup(t *testing.T) {
 	newShell(t).expect(0, "", fmt.Sprintf(`
 		seq -f '%%099.0f' %d >want; tac want >in; mkdir fed; %s
 		for i in $(seq %[3]d); do
-			{ cat in || true; touch fed/$i; until [ $(ls fed | wc -l) = %[3]d ]; do sleep 0.1; done; } | sort | cmp - want &
+			{ cat in || true; touch fed/$i; until [ $(ls fed | wc -l) = %[3]d ]; do sleep 0.1; done; } | sort | cmp - want || echo failed &
 		done
-		for pid in $(jobs -p); do wait $pid || failed=1; done; [ -z "$failed" ]`, bytes/100, enter, sorts))
+		wait`, bytes/100, enter, sorts))
 }
 
 func TestALineFromAPipeMapsLittle(t *testing.T) {
