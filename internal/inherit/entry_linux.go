@@ -32,11 +32,10 @@ var (
 )
 
 // These are for entry. A call by name would pass through a wrapper that needs the runtime.
-//
-//nolint:unused // see above
 var (
 	atEntry      = beforeRuntime
 	stackAtEntry unsafe.Pointer
+	_            = atEntry // the linter does not read assembly
 )
 
 //go:nosplit

@@ -14,7 +14,7 @@ var (
 	// unless there are holds, dies of it. That of fault does the same with what
 	// another process has sent, and passes all else to runtimeHandler.
 	handlers       struct{ ending, fault uintptr }
-	runtimeHandler uintptr
+	runtimeHandler uintptr //nolint:unused // fault reads it
 )
 
 // restoreSignals replaces the runtime's handlers, but for those of the signals
