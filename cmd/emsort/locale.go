@@ -39,11 +39,10 @@ func (l *localeFlags) load(isTable bool) (_ *locale.Locale, err error) {
 	if l.name == "" {
 		return nil, nil
 	}
-	wanted := []locale.Category{locale.Collation, locale.Classes, locale.Time}
-	if !isTable {
-		wanted = append(wanted, locale.Numbers)
+	l.loaded, err = locale.SystemPlaces(os.Getenv("LOCPATH")).LoadNamed(l.name)
+	if err == nil && isTable {
+		l.loaded.Point, l.loaded.Thousands = ".", ""
 	}
-	l.loaded, err = locale.SystemPlaces(os.Getenv("LOCPATH")).Load(func(locale.Category) string { return l.name }, wanted...)
 	switch {
 	case errors.Is(err, locale.ErrMissing):
 		return nil, fmt.Errorf("--locale %q: %w; locale -a lists those that are", l.name, err)

@@ -8,9 +8,9 @@
 // ties. Different texts can tie at every level. As in GNU sort, the parts of a
 // text between NULs are collated in turn.
 //
-// A digit costs a pass over the text as far as that digit, 64 bytes at a time for
-// ASCII on a CPU with AVX-512. Other characters are looked up in pages that are
-// built when one of theirs is first met. Nothing else is allocated.
+// A digit costs a pass over the text as far as that digit. With AVX-512 that takes
+// 64 bytes at a time, for ASCII and one alphabet of two-byte characters. Others are
+// looked up in pages that are built when first needed, at most 0.5 MiB for a level.
 package collate
 
 import (

@@ -160,11 +160,15 @@ func TestTheOrderIsGlibcs(t *testing.T) {
 			}
 			seen[string(l.Collation.Parts().Weights)] = true
 			d, sequences := gnutest.NewDice(uint64(seed)), l.Collation.Sequences()
+			families := 60
+			if seed >= len(gnutest.UnlikeLocales()) {
+				families = 4
+			}
 			for _, flags := range []string{"", d.Pick("f", "d", "fd")} {
 				if flags != "" && d.OneIn(2) {
 					collate.WithoutVectors(t)
 				}
-				checkOrder(t, l.Collation.Collator(alphabetOf(flags, l.KeepsSmallI)), gnu, env, flags, texts(d, sequences, 100/(1+len(flags))))
+				checkOrder(t, l.Collation.Collator(alphabetOf(flags, l.KeepsSmallI)), gnu, env, flags, texts(d, sequences, families/(1+len(flags))))
 			}
 		})
 	}

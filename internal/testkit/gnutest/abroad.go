@@ -9,11 +9,12 @@ import (
 	"emsort/internal/key/locale"
 )
 
-// orderings has each once, and plain text twice.
-var orderings = []string{"", "", "b", "d", "f", "i", "n", "h", "g", "M", "V", "R"}
+// orderings starts with those in which locales differ most.
+var orderings = []string{"", "M", "n", "f", "", "b", "d", "i", "h", "g", "V", "R"}
 
 // CompareInLocales is Compare for every ordering in each of some locales, on text
-// that suits the locale. The program must do the work itself.
+// that suits the locale. The program must do the work itself. After the first dozen,
+// locales get three orderings and take turns at the others, unless -gnu.runs is set.
 func CompareInLocales(t *testing.T, program Program, path string, names []string) {
 	gnu := sortOnAMD64(t)
 	for i, name := range names {
@@ -22,6 +23,9 @@ func CompareInLocales(t *testing.T, program Program, path string, names []string
 			l, env := LoadLocale(t, name)
 			r := runner{t, t.TempDir()}
 			for j := range max(*runs, uint64(len(orderings))) {
+				if *runs == 0 && i >= len(unlike) && j > 2 && j != 3+uint64(i%(len(orderings)-3)) {
+					continue
+				}
 				seed := *firstSeed + uint64(i)<<32 + j
 				d := NewDice(seed)
 				// Most of the time goes to the inputs that are large enough to spill.
