@@ -73,7 +73,7 @@ func (e *explanation) row(name, text string) { fmt.Fprintf(&e.text, "%-14s%s\n",
 func (e *explanation) claim(inputs *input.Set, task Task, compression compress.Format) (chain *codec.Chain, err error) {
 	r := e.run
 	decoders, need := inputs.Decoders()
-	room := compress.Room{}
+	var room compress.Room
 	if task == Merging {
 		_, width := r.planSlots(inputs, compression)
 		_, room = r.planCoders(inputs, width, compression)

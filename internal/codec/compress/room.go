@@ -10,9 +10,9 @@ const (
 	// usualNeed decodes what zstd and xz write unless an option asks for more:
 	// a window of 8 MiB.
 	usualNeed = 10 << 20
-	// LeastRoom decodes zstd's default level and bzip2, and LeastWriteRoom
-	// encodes every format. Under a tiny M, they are part of budget.Overhead.
-	LeastRoom      = 4 << 20
+	// LeastRoom decodes zstd's default level and bzip2.
+	LeastRoom = 4 << 20
+	// LeastWriteRoom encodes every format.
 	LeastWriteRoom = 2 << 20
 	// share is the part of M that codecs get without asking. It is their
 	// buffers, and their reserve for frames that need more than the first.
