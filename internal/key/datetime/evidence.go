@@ -166,7 +166,7 @@ func (c *Column) Doubt() error {
 	if c.seen&eitherFirst == 0 || c.seen&knownFirst != 0 {
 		return nil
 	}
-	return errors.New(*c.example(eitherFirst) + " may have the day or the month first, and no other value tells; " + c.advice)
+	return errors.New(*c.example(eitherFirst) + " may have the day or the month first, and no value read so far tells; " + c.advice)
 }
 
 // Finish fails if no value has told whether the day or the month is first.
