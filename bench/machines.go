@@ -80,6 +80,7 @@ func (l *lab) simulate(w workload, res job.Resources, check func() error) (*simu
 
 // twoCores sorts where there is no disk to wait for, and holds the model to that.
 func (l *lab) twoCores(w workload) error {
+	const one, two, noOutput = "one core", "two cores", ", no output file"
 	if !l.section(fmt.Sprintf("Two cores against one: %s of %s, all on tmpfs", budget.FormatSize(l.size), w.name)) {
 		return nil
 	}
@@ -88,11 +89,17 @@ func (l *lab) twoCores(w workload) error {
 		if err != nil {
 			return err
 		}
+		sort := func(cpus string, workers int) string {
+			return fmt.Sprintf("taskset -c %s %s--parallel %d %s in", cpus, usual, workers, w.flags)
+		}
+		// What is timed leaves no output, so the same command runs before it with one.
+		discarding := func(name, sort string) row {
+			return row{name: name + noOutput, prepare: sort + " > out", script: sort + " > /dev/null", check: check}
+		}
 		modelled := results{}
-		pinned := func(name, cpus string, workers int) row {
-			script := fmt.Sprintf("taskset -c %s %s--parallel %d %s -o out in", cpus, usual, workers, w.flags)
+		writing := func(name, sort string, workers int) row {
 			// The model runs right after each turn, since the machine's speed drifts.
-			return row{name: name, script: script, check: func() error {
+			return row{name: name, script: sort + " -o out", check: func() error {
 				if err := check(); err != nil {
 					return err
 				}
@@ -103,13 +110,14 @@ func (l *lab) twoCores(w workload) error {
 				return err
 			}}
 		}
-		const one, two = "one core", "two cores"
-		got, err := l.measureRows(pinned(one, "0", 1), pinned(two, "0,1", 2))
+		onOne, onTwo := sort("0", 1), sort("0,1", 2)
+		got, err := l.measureRows(writing(one, onOne, 1), writing(two, onTwo, 2), discarding(one, onOne), discarding(two, onTwo))
 		if err != nil {
 			return err
 		}
 		targetHeader()
-		l.faster(got, two, one, 1.75)
+		l.faster(got, two+noOutput, one+noOutput, 1.75)
+		cells("two cores against one, with the output", "", figure(got[one].over(got[two], wall)), "")
 		cells("the same, simulated", "", figure(modelled[one].over(modelled[two], wall)), "")
 		for _, name := range []string{one, two} {
 			ratio := modelled[name].over(got[name], wall)
