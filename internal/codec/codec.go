@@ -8,6 +8,7 @@
 package codec
 
 import (
+	"fmt"
 	"io"
 	"math/rand/v2"
 
@@ -46,6 +47,16 @@ type Env struct {
 // with text of the inputs: see budget.Claim.Text.
 func (e Env) TakeText(name, why string, size int) []byte {
 	return e.Take(budget.Claim{Name: name, Why: why, Least: size, Text: true})[:size:size]
+}
+
+// NoteDropped tells of the elements that a run has left out, if any, and where the
+// first was. one names a single such element, and many follows their count.
+func (e Env) NoteDropped(count int64, first, one, many string) {
+	if count == 1 {
+		e.Note("dropped " + one + ", at " + first)
+	} else if count > 1 {
+		e.Note(fmt.Sprintf("dropped %d %s, the first at %s", count, many, first))
+	}
 }
 
 // A Codec reads and writes one format for one run. Only one of its Readers and

@@ -7,14 +7,9 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// SampleRoom returns the front of area that a sample from so many spots may
-// fill, leaving enough to sort it.
-func SampleRoom(k ram.Kind, area ram.Batch, spots int) ram.Batch {
-	return SampleRoomFor(area, spots, ram.Grain, k.Longest())
-}
-
-// SampleRoomFor is SampleRoom for elements of a known mean and greatest length.
-func SampleRoomFor(area ram.Batch, spots, mean, longest int) ram.Batch {
+// SampleRoom returns the front of area that a sample from so many spots may fill,
+// leaving enough to sort it. mean and longest are the lengths of the elements.
+func SampleRoom(area ram.Batch, spots, mean, longest int) ram.Batch {
 	// A spot yields a Grain, or about one element if that is longer.
 	want := max(spots*max(ram.Grain, mean+mean/2)&^(ram.KeyBytes-1), longest)
 	return area[:min(want, max(sortableIn(len(area)), ram.Grain))]

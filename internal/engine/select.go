@@ -89,7 +89,7 @@ func (e *Env) enclose(s *temp.Stream, offset int64, boundStore *BoundStore) ([]r
 	ring := mem.Take(e.Depth(len(mem)))
 	area, mean := ram.Batch(mem), MeanLength(s.Size)
 	spots := selectionSpots(s.Size, max(e.Store.Page(), mean), Half.Of(len(area)))
-	n, err := e.Store.Sample(s, SampleRoomFor(area, spots, mean, longest), spots, e.Rand, ring)
+	n, err := e.Store.Sample(s, SampleRoom(area, spots, mean, longest), spots, e.Rand, ring)
 	if err != nil {
 		return nil, err
 	}

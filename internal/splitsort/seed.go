@@ -47,7 +47,7 @@ func (l *level) newSplitters(room int) *engine.Splitters {
 func (l *level) boundsFromSample(sample engine.Sampler) ([]ram.Bound, error) {
 	mem := l.boundStore.Free()
 	area, places := ram.Batch(mem), spots(l.Shape, l.size, l.fanOut)
-	dst := engine.SampleRoomFor(area[:sampleArea.Of(len(area))], places, engine.MeanLength(l.size), l.longest)
+	dst := engine.SampleRoom(area[:sampleArea.Of(len(area))], places, engine.MeanLength(l.size), l.longest)
 	n, err := sample(dst, places, mem[budget.AlignDown(len(mem)-sampleScratch.Of(len(mem))):])
 	if n == 0 || err != nil {
 		return nil, err

@@ -66,6 +66,12 @@ func (r *Run) CountWrite(n int) {
 // CountTransfers records n elements moved between memory and an input or output.
 func (r *Run) CountTransfers(n int) { r.transfers.Add(int64(n)) }
 
+// CountInput is CountTransfers for n elements of an input, which are KeysIn too.
+func (r *Run) CountInput(n int) {
+	r.KeysIn.Add(int64(n))
+	r.CountTransfers(n)
+}
+
 // CountTempRead is CountTransfers for elements that came from so many bytes of
 // temp space. The I/O itself is counted by CountRead.
 func (r *Run) CountTempRead(elements, bytes int) {

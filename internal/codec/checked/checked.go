@@ -8,7 +8,6 @@ package checked
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 
 	"emsort/internal/budget"
@@ -109,10 +108,5 @@ func (c *checkedCodec) Conclude() error {
 
 func (c *checkedCodec) Finish() {
 	c.Codec.Finish()
-	switch {
-	case c.dropped == 1:
-		c.env.Note("dropped 1 bad line, at " + c.firstDropped)
-	case c.dropped > 1:
-		c.env.Note(fmt.Sprintf("dropped %d bad lines, the first at %s", c.dropped, c.firstDropped))
-	}
+	c.env.NoteDropped(c.dropped, c.firstDropped, "1 bad line", "bad lines")
 }

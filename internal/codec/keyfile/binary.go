@@ -35,7 +35,7 @@ type binaryReader struct {
 	done, before int64 // the keys after and before the last Read
 }
 
-func (c *keyCodec) openBinary(in *stream.Stream, format codec.Format, look sniff.Input) (*binaryReader, error) {
+func (c *keyCodec) openBinary(in *stream.Stream, format codec.Format, look sniff.Input) (codec.Reader, error) {
 	o := c.options
 	if flag := o.LineFlag(); flag != "" {
 		return nil, fmt.Errorf("%s: %s copies lines, but this input is %s", in.Name(), flag, format)
@@ -60,10 +60,12 @@ func (c *keyCodec) openBinary(in *stream.Stream, format codec.Format, look sniff
 	if err := c.settle(in.Name(), input{r.layout, declared}, empty); err != nil {
 		return nil, err
 	}
-	if in.Size() < 0 {
-		return r, nil
+	if in.Size() >= 0 {
+		if err := r.checkSize(in.Size() - r.start); err != nil {
+			return nil, err
+		}
 	}
-	return r, r.checkSize(in.Size() - r.start)
+	return r, nil
 }
 
 // readHeader reads the count, and the key type and byte order if it tells them.
@@ -148,7 +150,7 @@ func (r *binaryReader) Read(dst ram.Batch) (int, error) {
 		from, to := n*i/shares, n*(i+1)/shares
 		r.convert(dst[8*from:], data[from*width:to*width])
 	})
-	r.codec.countIn(n)
+	r.codec.env.Stats.CountInput(n)
 	return 8 * n, nil
 }
 

@@ -62,23 +62,27 @@ func NewIn(o codec.Options, env codec.Env, margins *textio.Margins, carry []byte
 	return c
 }
 
-func (c *keyCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
+func (c *keyCodec) Open(in *stream.Stream, stage budget.Region) (_ codec.Reader, err error) {
+	defer func() {
+		if err != nil {
+			_ = in.Close() // the first failure says more
+		}
+	}()
 	look, err := sniff.Look(in, c.options)
 	if err != nil {
-		return nil, cmp.Or(err, in.Close())
+		return nil, err
 	}
 	format, err := c.detect(look, in.IsPart())
 	if err != nil {
-		return nil, cmp.Or(err, in.Close())
+		return nil, err
 	}
-	if format.IsText() {
-		return c.openText(in, format, len(look.Head) == 0, stage)
+	if !format.IsText() {
+		return c.openBinary(in, format, look)
 	}
-	r, err := c.openBinary(in, format, look)
-	if err != nil {
-		return nil, cmp.Or(err, in.Close())
+	if in, err = in.Text(stage, !c.options.ZeroTerminated); err != nil {
+		return nil, err
 	}
-	return r, nil
+	return c.openText(in, format, len(look.Head) == 0)
 }
 
 func (c *keyCodec) detect(look sniff.Input, part bool) (codec.Format, error) {
@@ -181,9 +185,3 @@ func (c *keyCodec) EncodedBytes(b ram.Batch) int64 {
 }
 
 func (c *keyCodec) Finish() { c.remarks.sumUp() }
-
-// countIn records that n keys were read.
-func (c *keyCodec) countIn(n int) {
-	c.env.Stats.KeysIn.Add(int64(n))
-	c.env.Stats.CountTransfers(n)
-}

@@ -31,13 +31,8 @@ func endsOf(o codec.Options) textio.Ends {
 	return textio.Ends{Terminator: o.Terminator(), CR: !o.ZeroTerminated}
 }
 
-func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool, stage []byte) (codec.Reader, error) {
-	o := c.options
-	in, err := in.Text(stage, !o.ZeroTerminated)
-	if err != nil {
-		return nil, cmp.Or(err, in.Close())
-	}
-	ends := endsOf(o)
+func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool) (codec.Reader, error) {
+	o, ends := c.options, endsOf(c.options)
 	r := &textReader{codec: c, remarks: c.remarks}
 	r.lines = textio.NewCursor(in, textio.Config{Ends: ends, Carry: c.carry[:min(len(c.carry), longestLine)], Disk: c.env.Disk})
 	r.wide = textio.NewWide(c.env.Team, ends, r.parse)
@@ -49,12 +44,12 @@ func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool, 
 	}
 	r.syntax = keytext.Syntax{Map: c.keys(layout.Layout), Hex: format == codec.Hex}
 	if err := r.skipToKeys(); err != nil {
-		return nil, cmp.Or(r.explain(err), in.Close())
+		return nil, r.explain(err)
 	}
 	r.lines.Detach()
 	r.start, layout.Format = r.lines.Offset(), r.Layout().Format
 	if err := c.settle(in.Name(), layout, empty); err != nil {
-		return nil, cmp.Or(err, in.Close())
+		return nil, err
 	}
 	return r, nil
 }
@@ -91,7 +86,7 @@ func (r *textReader) Read(dst ram.Batch) (int, error) {
 		r.lines.Consume(p.Bytes, p.Lines)
 		r.remarks.dropped += int64(p.Dropped)
 		if p.Keys > 0 {
-			r.codec.countIn(p.Keys)
+			r.codec.env.Stats.CountInput(p.Keys)
 			return 8 * p.Keys, nil
 		}
 	}

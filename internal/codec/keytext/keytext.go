@@ -13,6 +13,7 @@ import (
 	"emsort/internal/codec/decimal"
 	"emsort/internal/codec/keymap"
 	"emsort/internal/codec/stream"
+	"emsort/internal/kernel/ascii"
 )
 
 // A Verdict is what a line turns out to be.
@@ -46,7 +47,7 @@ const (
 
 // unwrap strips what people and spreadsheets put around a key.
 func unwrap(line []byte) []byte {
-	if n := len(line); n > 0 && isAlnum(line[0]) && isAlnum(line[n-1]) {
+	if n := len(line); n > 0 && ascii.IsAlnum(line[0]) && ascii.IsAlnum(line[n-1]) {
 		return line
 	}
 	s := bytes.TrimRight(bytes.TrimLeft(line, padding), padding+separators)
@@ -56,9 +57,6 @@ func unwrap(line []byte) []byte {
 	return s
 }
 
-func isDigit(c byte) bool { return c-'0' <= 9 }
-func isAlnum(c byte) bool { return isDigit(c) || (c|0x20)-'a' < 26 }
-
 func cutSign(s []byte) (rest []byte, negative bool) {
 	if len(s) > 0 && (s[0] == '-' || s[0] == '+') {
 		return s[1:], s[0] == '-'
@@ -67,10 +65,7 @@ func cutSign(s []byte) (rest []byte, negative bool) {
 }
 
 func cutDigits(s []byte) (digits, rest []byte) {
-	n := 0
-	for n < len(s) && isDigit(s[n]) {
-		n++
-	}
+	n := ascii.SkipDigits(s, 0)
 	return s[:n], s[n:]
 }
 
@@ -85,7 +80,7 @@ func cutHexPrefix(s []byte) ([]byte, bool) {
 func StartsLikeNumber(line []byte) bool {
 	s, _ := cutSign(bytes.TrimLeft(line, padding+`"'`))
 	s = bytes.TrimPrefix(s, []byte("."))
-	return len(s) > 0 && isDigit(s[0])
+	return len(s) > 0 && ascii.IsDigit(s[0])
 }
 
 // HasHexPrefix reports whether the key of a line starts with 0x.

@@ -10,6 +10,7 @@ import (
 	"emsort/internal/codec/sniff"
 	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
+	"emsort/internal/kernel/ascii"
 )
 
 // Any bytes are lines, so line mode cannot fail on a file that is not what the
@@ -145,7 +146,7 @@ func (c *lineCodec) doubtOfNumbers(lines [][]byte) string {
 func startsWithNumber(line []byte) bool {
 	unsigned := bytes.TrimPrefix(line, []byte("-"))
 	rest := bytes.TrimLeft(unsigned, "0123456789.")
-	return len(rest) < len(unsigned) && (len(rest) == 0 || (rest[0]|0x20)-'a' >= 26)
+	return len(rest) < len(unsigned) && (len(rest) == 0 || !ascii.IsLetter(rest[0]))
 }
 
 // doubtOfOneLine says what is odd about the input, should it be a single line.

@@ -74,8 +74,7 @@ func sizeOf(runs textio.Runs) (size int) {
 // take copies text that was read to dst, and returns the lines that end in it.
 func (c *lineCodec) take(dst []byte, runs ...[]byte) int {
 	lines := c.copyAndCount(dst, runs...)
-	c.env.Stats.KeysIn.Add(int64(lines))
-	c.env.Stats.CountTransfers(lines)
+	c.env.Stats.CountInput(lines)
 	return lines
 }
 

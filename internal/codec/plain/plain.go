@@ -171,8 +171,7 @@ func (s *shortcut) take(dst []uint64, cursor *textio.Cursor, text []byte) (keys 
 	}
 	s.hasKeys = s.hasKeys || p.Keys > 0
 	cursor.Consume(p.Bytes, p.Lines)
-	s.env.Stats.KeysIn.Add(int64(p.Lines))
-	s.env.Stats.CountTransfers(p.Lines)
+	s.env.Stats.CountInput(p.Lines)
 	return p.Keys
 }
 

@@ -124,8 +124,7 @@ func (r *reader) readBytes(p []byte) (int, error) {
 	n := env.Team.Copy(p, data)
 	ended := (r.in.Offset()%width + int64(n)) / width
 	r.in.Skip(n)
-	env.Stats.KeysIn.Add(ended)
-	env.Stats.CountTransfers(int(ended))
+	env.Stats.CountInput(int(ended))
 	return n, nil
 }
 

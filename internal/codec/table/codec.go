@@ -20,7 +20,6 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 
@@ -84,16 +83,6 @@ func (t *table) NewWriter(w io.Writer, stage budget.Region) codec.Writer {
 }
 
 func (t *table) Finish() {
-	switch {
-	case t.repeated == 1:
-		t.env.Note("dropped a row that repeats the header, at " + t.firstRepeated)
-	case t.repeated > 1:
-		t.env.Note(fmt.Sprintf("dropped %d rows that repeat the header or its titles, the first at %s", t.repeated, t.firstRepeated))
-	}
-	switch {
-	case t.dropped == 1:
-		t.env.Note("dropped 1 bad row, at " + t.firstDropped)
-	case t.dropped > 1:
-		t.env.Note(fmt.Sprintf("dropped %d bad rows, the first at %s", t.dropped, t.firstDropped))
-	}
+	t.env.NoteDropped(t.repeated, t.firstRepeated, "a row that repeats the header", "rows that repeat the header or its titles")
+	t.env.NoteDropped(t.dropped, t.firstDropped, "1 bad row", "bad rows")
 }

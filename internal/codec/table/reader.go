@@ -96,14 +96,9 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 	r.in.Skip(p.read)
 	r.lines += int64(p.lines)
 	r.dropped += int64(p.dropped)
-	r.count(p.rows)
+	r.env.Stats.CountInput(p.rows)
 	r.remember(dst[:p.written])
 	return p.written, nil
-}
-
-func (r *reader) count(rows int) {
-	r.env.Stats.KeysIn.Add(int64(rows))
-	r.env.Stats.CountTransfers(rows)
 }
 
 // end returns io.EOF, unless the values leave the order in doubt.
@@ -178,7 +173,7 @@ func (r *reader) takeRow() error {
 		r.remember(row)
 		r.pending = append(row, lineEnd...) //nolint:gocritic // the row is the front of the carry
 		r.pending[len(r.pending)-1] = delimited.Terminator
-		r.count(1)
+		r.env.Stats.CountInput(1)
 	}
 	r.lines += 1 + int64(lineEnds.Count(row))
 	return err

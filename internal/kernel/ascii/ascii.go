@@ -99,6 +99,9 @@ func HexValue(c byte) byte { return c&0xf + c>>6*9 }
 // IsLetter is true of A to Z, in either case.
 func IsLetter(c byte) bool { return (c|0x20)-'a' < 26 }
 
+// IsAlnum is true of digits and letters.
+func IsAlnum(c byte) bool { return IsDigit(c) || IsLetter(c) }
+
 // ToUpper changes only a to z.
 func ToUpper(c byte) byte {
 	if c-'a' < 26 {

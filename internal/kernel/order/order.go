@@ -6,6 +6,7 @@ package order
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 )
 
@@ -101,4 +102,15 @@ func (k Bytes) Compare(a, b []byte) int {
 		return bytes.Compare(b, a)
 	}
 	return bytes.Compare(a, b)
+}
+
+// CompareTwoDigits is Compare for a Key that has at most two digits.
+func CompareTwoDigits(k Key, a, b []byte) int {
+	x, more := k.Digit(a, 0)
+	y, _ := k.Digit(b, 0)
+	if x == y && more && !bytes.Equal(a, b) {
+		x, _ = k.Digit(a, 1)
+		y, _ = k.Digit(b, 1)
+	}
+	return cmp.Compare(x, y)
 }

@@ -10,7 +10,6 @@
 package datetime
 
 import (
-	"cmp"
 	"math"
 	"sync/atomic"
 
@@ -124,12 +123,4 @@ func (c *Column) Digits(digits []uint64, more []bool, text []byte, values []orde
 }
 
 // Compare implements order.Key.
-func (c *Column) Compare(a, b []byte) int {
-	x, more := c.Digit(a, 0)
-	y, _ := c.Digit(b, 0)
-	if x == y && more {
-		x, _ = c.Digit(a, 1)
-		y, _ = c.Digit(b, 1)
-	}
-	return cmp.Compare(x, y)
-}
+func (c *Column) Compare(a, b []byte) int { return order.CompareTwoDigits(c, a, b) }

@@ -2,7 +2,6 @@ package number
 
 import (
 	"bytes"
-	"cmp"
 	"unicode"
 
 	"emsort/internal/kernel/ascii"
@@ -92,15 +91,7 @@ func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []
 }
 
 // Compare implements order.Key.
-func (c *FloatColumn) Compare(a, b []byte) int {
-	x, more := c.Digit(a, 0)
-	y, _ := c.Digit(b, 0)
-	if x == y && more {
-		x, _ = c.Digit(a, 1)
-		y, _ = c.Digit(b, 1)
-	}
-	return cmp.Compare(x, y)
-}
+func (c *FloatColumn) Compare(a, b []byte) int { return order.CompareTwoDigits(c, a, b) }
 
 // generalLength returns how much of a cell General reads, after any sign, and whether
 // that is all of it but for blanks.
