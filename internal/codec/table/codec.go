@@ -10,8 +10,8 @@
 // quotes are closed.
 //
 // The files read in this order, and each uses mostly those after it: codec; file,
-// open, later and titles; reader, writer and advice; table; convert, repeats, footer and
-// messages; carry, columns and layout; head, names and options.
+// open, later and titles; reader, writer and advice; table; convert, checker, repeats,
+// footer and messages; carry, columns, separator and layout; head, names and options.
 //
 // It takes two buffers of M/16, for the start of the first input and for a row
 // that spans chunks. An ordering other than by bytes or numbers takes two more,
