@@ -22,7 +22,7 @@ func (r *resourceFlags) define(f flags) {
 		r.CompressTemp = true
 		return nil
 	})
-	choice(f, &r.Direct, "direct", []blockfile.DirectMode{blockfile.DirectAuto, blockfile.DirectOn, blockfile.DirectOff}, "bypass the page cache")
+	choice(f, &r.Direct, "direct", blockfile.DirectModes, "bypass the page cache")
 	f.count(&r.Workers, "parallel", 1, "worker threads (default: the CPUs the process may use)")
 	f.Flags().BoolVar(&r.Textbook, "textbook", false, "use the paper's fan-out and splitter rules")
 }

@@ -11,6 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"emsort/internal/cli/process"
 )
 
 // version and commit are set by the linker in a release build.
@@ -75,13 +77,11 @@ var gnuFlags = []string{
 	"ignore-nonprinting", "month-sort", "random-sort", "random-source", "version-sort", "help", "version",
 }
 
-func abbreviates(word, full string) bool { return word != "" && strings.HasPrefix(full, word) }
-
 // expandGNU turns the start of exactly one of gnuFlags into its name.
 func expandGNU(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 	found := ""
 	for _, full := range gnuFlags {
-		if abbreviates(name, full) {
+		if process.Abbreviates(name, full) {
 			if found != "" {
 				return pflag.NormalizedName(name)
 			}

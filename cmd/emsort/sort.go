@@ -82,12 +82,13 @@ func (s *sortFlags) define(f flags, c *process.Console) {
 }
 
 func (s *sortFlags) setCheck(word string) error {
-	mode := checkQuiet
-	switch {
-	case abbreviates(word, checkLoud):
-		mode = checkLoud
-	case !abbreviates(word, checkQuiet) && !abbreviates(word, "silent"):
-		return errors.New("use diagnose-first, quiet or silent")
+	quiet, err := process.IsQuietCheck(word)
+	if err != nil {
+		return err
+	}
+	mode := checkLoud
+	if quiet {
+		mode = checkQuiet
 	}
 	if s.check != "" && s.check != mode {
 		return errors.New("-c and -C exclude each other")

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"emsort/internal/budget"
+	"emsort/internal/cli/process"
 )
 
 // A parsed is a flag whose value goes through a function.
@@ -76,9 +76,7 @@ func parseCount(s string, least int) (int, error) {
 // size defines a flag that takes a size above zero.
 func (f flags) size(p *int64, name, short, usage string) {
 	f.parsed(name, short, "SIZE", usage, func(s string) (err error) {
-		if *p, err = budget.ParseSize(s); err == nil && *p == 0 {
-			*p = 1 // zero would mean the default; this is refused with the least size
-		}
+		*p, err = process.ParseSize(s)
 		return err
 	})
 	f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)

@@ -186,11 +186,14 @@ func (p *parser) longOption(arg getopt.Arg) (err error) {
 	case "batch-size":
 		return checkBatchSize(arg.Value)
 	case "check":
-		letter, err := checkLetter(arg)
-		if err != nil {
-			return err
+		quiet, err := process.IsQuietCheck(arg.Value)
+		switch {
+		case arg.HasValue && err != nil:
+			return badWord{fmt.Errorf("invalid argument '%s' for '--check': %w", arg.Value, err)}
+		case quiet:
+			return p.setCheck('C')
 		}
-		return p.setCheck(letter)
+		return p.setCheck('c')
 	case "compress-program":
 		return setOnce(&p.compressProgram, arg.Value, "compress programs")
 	case "debug":
@@ -218,17 +221,6 @@ func (p *parser) longOption(arg getopt.Arg) (err error) {
 type badWord struct{ error }
 
 const exitBadWord = 1
-
-func checkLetter(arg getopt.Arg) (byte, error) {
-	abbreviates := func(word string) bool { return arg.Value != "" && strings.HasPrefix(word, arg.Value) }
-	switch {
-	case !arg.HasValue || abbreviates("diagnose-first"):
-		return 'c', nil
-	case abbreviates("quiet") || abbreviates("silent"):
-		return 'C', nil
-	}
-	return 0, badWord{fmt.Errorf("invalid argument '%s' for '--check': use diagnose-first, quiet or silent", arg.Value)}
-}
 
 func (c *command) setCheck(letter byte) error {
 	if c.check != 0 && c.check != letter {

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/cli/getopt"
 	"emsort/internal/cli/process"
 	"emsort/internal/job"
@@ -53,13 +52,13 @@ func parseExtras(text string, res *job.Resources, report *process.Reporting) err
 func setExtra(arg getopt.Arg, res *job.Resources, report *process.Reporting) (err error) {
 	switch arg.Long {
 	case "memory":
-		res.Memory, err = parseSize(arg.Value)
+		res.Memory, err = process.ParseSize(arg.Value)
 	case "block-size":
-		res.Block, err = parseSize(arg.Value)
+		res.Block, err = process.ParseSize(arg.Value)
 	case "algo":
 		res.Algo, err = choose(arg.Value, job.Algos)
 	case "direct":
-		res.Direct, err = choose(arg.Value, []blockfile.DirectMode{blockfile.DirectAuto, blockfile.DirectOn, blockfile.DirectOff})
+		res.Direct, err = choose(arg.Value, blockfile.DirectModes)
 	case "textbook":
 		res.Textbook = true
 	case "stats":
@@ -71,13 +70,6 @@ func setExtra(arg getopt.Arg, res *job.Resources, report *process.Reporting) (er
 		report.File = arg.Value
 	}
 	return err
-}
-
-// parseSize never returns 0, which would mean the default. 1 is refused later,
-// with the least size that will do.
-func parseSize(s string) (int64, error) {
-	size, err := budget.ParseSize(s)
-	return max(size, 1), err
 }
 
 func choose[T ~string](word string, words []T) (T, error) {

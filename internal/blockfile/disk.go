@@ -26,6 +26,9 @@ const (
 	DirectOff  DirectMode = "off"
 )
 
+// DirectModes lists them.
+var DirectModes = []DirectMode{DirectAuto, DirectOn, DirectOff}
+
 // Config describes a Disk.
 type Config struct {
 	FS     FS
