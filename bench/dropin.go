@@ -103,7 +103,7 @@ func (l *lab) dropInAtSmall(c smallCase) error {
 	}
 	targetHeader()
 	for _, s := range []shape.Shape{shape.Words, shape.URLs, shape.Hashes} {
-		if err := l.generateCount(s, c.lines, "in"); err != nil {
+		if err := l.generateCount(s, c.lines); err != nil {
 			return err
 		}
 		theirs, ours, err := l.fight(duel{locale: "C"})

@@ -100,7 +100,7 @@ func (l *lab) tinyInLocale() error {
 	if !l.section(fmt.Sprintf("In %s: 10 lines, %d times", english, runs)) || !l.hasEnglish() {
 		return nil
 	}
-	if err := l.generateCount(shape.Words, 10, "in"); err != nil {
+	if err := l.generateCount(shape.Words, 10); err != nil {
 		return err
 	}
 	want := l.newReference()

@@ -110,9 +110,9 @@ func (l *lab) generate(s shape.Shape, scale float64, path string) error {
 	return l.makeInput(fmt.Sprintf("bench-shape -scale %g %s %q", scale, s.Name, path))
 }
 
-// generateCount is generate for so many elements.
-func (l *lab) generateCount(s shape.Shape, count int, path string) error {
-	return l.shell(fmt.Sprintf("bench-shape -count %d %s %q", count, s.Name, path))
+// generateCount makes the file "in" of so many elements.
+func (l *lab) generateCount(s shape.Shape, count int) error {
+	return l.shell(fmt.Sprintf("bench-shape -count %d %s in", count, s.Name))
 }
 
 // provide gives a shape a name in the scratch directory, and returns its bytes.

@@ -92,7 +92,7 @@ func courses(s shape.Shape, locales []string) (all []course) {
 func (l *lab) sweepShape(s shape.Shape, courses []course) (bouts []bout, err error) {
 	courses = slices.DeleteFunc(courses, func(c course) bool { return l.skips(c.String()) })
 	for lines, last := 10, len(courses) == 0; !last; {
-		if err := l.generateCount(s, lines, "in"); err != nil {
+		if err := l.generateCount(s, lines); err != nil {
 			return nil, err
 		}
 		bytes, err := l.sizeOf("in")

@@ -70,7 +70,7 @@ func lineWorkload(s shape.Shape, flags, script string, data func() (job.Data, er
 			return nil, err
 		}
 		want := l.newReference()
-		err := l.generateCount(s, int(size*sampled/int64(sample.Len())), "in")
+		err := l.generateCount(s, int(size*sampled/int64(sample.Len())))
 		return want.check, cmp.Or(err, want.learnFrom(script))
 	}
 	return workload{name: s.Name, flags: flags, data: data, write: write, speedUp: lineSpeedUp}
