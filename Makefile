@@ -124,7 +124,9 @@ dist: share $(NFPM)
 		GOOS=$${p%/*} GOARCH=$${p#*/} $(BUILD) -o $$tree/bin/ ./cmd/emsort ./cmd/sort && mv $$tree/bin/sort $$tree/libexec/emsort || exit; done
 	VERSION=$(VERSION) NFPM=$(NFPM) scripts/package
 
+# An installed sort is a copy, which starts sooner than the file that the linker has just written.
 bench-tools: build
+	@cp bin/sort bin/sort.copy && mv bin/sort.copy bin/sort
 	@echo 'Building the benchmark. The first time, this downloads its modules and takes a minute.'
 	@cd bench && go build -o ../bin/bench . && for c in cmd/*; do go build -o ../bin/bench-$${c#cmd/} ./$$c || exit; done
 
