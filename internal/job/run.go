@@ -81,7 +81,7 @@ func Start(res Resources, data Data, inputSize int64, sys System) (*Run, error) 
 
 func newRun(res Resources, data Data, inputSize int64, merging bool, sys System) (*Run, error) {
 	p, err := plan.New(plan.Request{
-		Memory: res.Memory, Block: res.Block, Workers: res.Workers, Textbook: res.Textbook, Free: res.Free,
+		Memory: res.Memory, Block: res.Block, Workers: res.Workers, Textbook: res.Textbook, CompressTemp: res.CompressTemp, Free: res.Free,
 		InputSize: inputSize, RecordSize: data.RecordSize, IsText: data.IsText, Merging: merging,
 	})
 	if err != nil {
@@ -93,9 +93,6 @@ func newRun(res Resources, data Data, inputSize int64, merging bool, sys System)
 	var filter budget.Region
 	if data.Unique || data.Count {
 		filter = p.TakeFilter()
-	}
-	if res.CompressTemp {
-		p.Reserve(temp.CoderClaim(p.Workers))
 	}
 	if res.Textbook {
 		sys.Seed = 0 // its counts are for comparing, so they should repeat

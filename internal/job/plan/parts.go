@@ -8,6 +8,7 @@ import (
 	"emsort/internal/engine"
 	"emsort/internal/engine/reduce"
 	"emsort/internal/kernel/ram"
+	"emsort/internal/storage/temp"
 )
 
 // A part wishes for no more than M divided by its share.
@@ -68,7 +69,11 @@ func (p *Plan) claimCommonParts() {
 		Name: "stage", Why: "text that is being decoded or printed",
 		Least: leastBuffer, Wish: min(p.share/stageShare, p.Workers*workerStage),
 	})
-	p.Workers = p.reserveEach("workers", "their counters and stacks", p.Workers, freeWorkers, ram.WorkerBytes)
+	why, each := "their counters and stacks", ram.WorkerBytes
+	if p.CompressTemp {
+		why, each = "their counters, stacks, and tables to compress temp space", each+temp.CoderBytes
+	}
+	p.Workers = p.reserveEach("workers", why, p.Workers, freeWorkers, each)
 	p.Threads = p.reserveEach("transfers", "a thread for each that is in flight", p.Threads, blockfile.LeastThreads, blockfile.ThreadBytes)
 	if !p.Grows() && p.InputSize >= p.Memory && p.Memory >= roomyMemory {
 		p.Reserve(budget.Claim{Name: "headroom", Why: "left alone, to keep the whole process nearer to M", Wish: headroom})

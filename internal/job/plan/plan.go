@@ -68,6 +68,7 @@ type Request struct {
 	Memory, Block int64
 	Workers       int
 	Textbook      bool
+	CompressTemp  bool
 	// InputSize is in bytes, and negative if unknown.
 	InputSize int64
 	// RecordSize is that of records. IsText is set for lines and tables.
@@ -121,6 +122,9 @@ func New(r Request) (*Plan, error) {
 		p.startGrowing()
 	}
 	p.Workers = max(min(r.Workers, max(p.share/workerShare, freeWorkers), maxWorkers), 1)
+	if r.CompressTemp && m < budget.SmallM { // the Overhead pays for a coder beside each
+		p.Workers = min(p.Workers, freeWorkers/2)
+	}
 	p.Transfer = max(min(int(p.Block), budget.AlignDown(p.share/roomyBlocks)), budget.Align)
 	p.Page, p.Stride = choosePage(p.share, p.Transfer), p.Workers*workerStride
 	p.Threads = min(max(p.share/threadShare, blockfile.LeastThreads), blockfile.MostInFlight)

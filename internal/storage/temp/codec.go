@@ -7,7 +7,6 @@ import (
 	"github.com/klauspost/compress/huff0"
 	"github.com/pierrec/lz4/v4"
 
-	"emsort/internal/budget"
 	"emsort/internal/kernel/ram"
 )
 
@@ -30,11 +29,8 @@ type coder struct {
 	table   huff0.Scratch
 }
 
-// CoderClaim is the heap that so many workers need to compress temp space.
-func CoderClaim(workers int) budget.Claim {
-	const coderBytes = 160 << 10
-	return budget.Claim{Name: "temp coders", Why: "the tables that compress temp space", Least: workers * coderBytes}
-}
+// CoderBytes is the heap that each worker needs to compress temp space.
+const CoderBytes = 160 << 10
 
 // idle has no more coders than were ever at work at once. A sync.Pool would keep
 // one for each processor.
