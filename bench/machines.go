@@ -8,7 +8,6 @@ import (
 	"os"
 	"slices"
 	"sync"
-	"syscall"
 	"time"
 
 	"emsort/bench/simulate"
@@ -207,34 +206,32 @@ func (l *lab) slowDisks(count int) error {
 	})
 }
 
-// room watches the free space of the filesystem that has both temp space and
-// the output.
+// room sorts on a filesystem that has 1.2 N free for temp space and the output
+// together. On a roomier one, a sort takes more.
 func (l *lab) room(w workload) error {
+	const limit = 1.2
 	if !l.section(fmt.Sprintf("Free space needed: %s of %s", budget.FormatSize(l.size), w.name)) {
 		return nil
 	}
+	// The mount ends with its namespace, however the script does.
+	const onSmallDisk = "unshare -m bash -ec 'mount -o loop image small; %s'"
+	if l.shell(fmt.Sprintf("{ mkdir small && mkfs.ext4 -q -m 0 image %dk && "+onSmallDisk+"; } >/dev/null 2>&1", max(2*l.size>>10, 64<<10), "true")) != nil {
+		fmt.Println("\nSkipped: it takes root, e2fsprogs and a loop device.")
+		return nil
+	}
 	check, err := w.write(l, l.size)
-	if err := cmp.Or(err, l.shell("sync")); err != nil {
+	if err != nil {
 		return err
 	}
-	free := func() int64 {
-		var st syscall.Statfs_t
-		_ = syscall.Statfs(l.dir, &st)           // the directory is there
-		return int64(st.Bfree) * int64(st.Bsize) //nolint:unconvert // the types differ on macOS
+	size, err := l.sizeOf("in")
+	if err != nil {
+		return err
 	}
-	before, done := free(), make(chan error)
-	go func() { done <- l.shell(usual + w.flags + " -o out in") }()
-	for least := before; ; least = min(least, free()) {
-		select {
-		case <-time.After(2 * time.Millisecond):
-		case err := <-done:
-			info, statErr := os.Stat(l.path("in"))
-			if err := cmp.Or(err, statErr, check()); err != nil {
-				return err
-			}
-			targetHeader()
-			l.atMost("most space taken, over N", 1.2, float64(before-least)/float64(info.Size()))
-			return nil
-		}
+	fill := fmt.Sprintf("fallocate -l $(($(stat -f -c %%a*%%S small) - %.0f)) small/ballast; ", limit*size)
+	sort := "emsort -M 64MiB -B 1MiB -T small " + w.flags + " -o small/out in; cp small/out out"
+	if err := cmp.Or(l.shell(fmt.Sprintf(onSmallDisk, fill+sort)), check()); err != nil {
+		return err
 	}
+	fmt.Printf("\nIt fits in %.1f N.\n", limit)
+	return nil
 }
