@@ -2,9 +2,11 @@ package sorttest
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"emsort/internal/budget"
@@ -123,10 +125,20 @@ func CheckPlans(t *testing.T, sort engine.Sorter, plan func(engine.Shape, ram.Si
 				continue // selections among so few elements are a matter of luck
 			}
 			t.Run(fmt.Sprintf("%+v/textbook=%v", s, textbook), func(t *testing.T) {
-				e := NewEnvWithBlock(t, c.Kind, nil, s.blocks, s.block, textbook)
-				e.Store.Pack = false
-				in := c.FileIn(e)
-				CheckPlan(t, plan(e.Shape, in.Size), in.Size, c.Run(t, sort, e, in))
+				// The textbook's selections miss by chance, which moves a run's cost by a third.
+				runs := make([]stats.Report, 1)
+				if textbook && Thorough() {
+					runs = make([]stats.Report, 3)
+				}
+				var shape engine.Shape
+				for seed := range runs {
+					e := NewEnvWithBlock(t, c.Kind, nil, s.blocks, s.block, textbook)
+					e.Store.Pack, e.Rand = false, rand.New(rand.NewPCG(uint64(seed)+1, 2))
+					shape, runs[seed] = e.Shape, c.Run(t, sort, e, c.FileIn(e))
+				}
+				slices.SortFunc(runs, func(a, b stats.Report) int { return cmp.Compare(a.IO.BytesRead, b.IO.BytesRead) })
+				size := ram.SizeOf(c.Kind, c.Input)
+				CheckPlan(t, plan(shape, size), size, runs[len(runs)/2])
 			})
 		}
 	}
