@@ -125,10 +125,11 @@ func CheckPlans(t *testing.T, sort engine.Sorter, plan func(engine.Shape, ram.Si
 				continue // selections among so few elements are a matter of luck
 			}
 			t.Run(fmt.Sprintf("%+v/textbook=%v", s, textbook), func(t *testing.T) {
-				// The textbook's selections miss by chance, which moves a run's cost by a third.
+				// A textbook's selections miss by chance, which shows if they are few, as in a
+				// small input. The run with the median cost counts then.
 				runs := make([]stats.Report, 1)
-				if textbook && Thorough() {
-					runs = make([]stats.Report, 3)
+				if textbook && s.kib <= 5000 && Thorough() {
+					runs = make([]stats.Report, 7)
 				}
 				var shape engine.Shape
 				for seed := range runs {
