@@ -33,7 +33,7 @@ quoted = '$(subst ','\'',$(value $1))'
 BENCH = exec bin/bench -bin bin -size '$(SIZE)' -runs $(RUNS) -slow-runs $(SLOW_RUNS) -dir '$(DIR)' -plots '$(PLOTS)' \
 	-only $(call quoted,ONLY) -skip $(call quoted,SKIP) -baseline '$(BASELINE)'
 
-.PHONY: build share demo install uninstall test test-long test-cluster test-arm64 test-install fuzz tools lint cross generate dist \
+.PHONY: build share demo install uninstall test test-long test-sweeps test-twins test-race test-cluster test-cpus test-arm64 test-install fuzz tools lint cross generate dist \
 	bench-tools peers bench bench-all bench-list bench-paper soak clean
 
 build:
@@ -71,10 +71,15 @@ uninstall:
 test:
 	go test ./...
 
-# The long sweeps, the portable twins, and the race detector, which needs a C compiler.
-test-long:
+test-long: test-sweeps test-twins test-race
+
+test-sweeps:
 	EMSORT_THOROUGH=1 go test ./...
+
+test-twins:
 	go test -tags purego $(TWINNED)
+
+test-race:
 	GORACE=atexit_sleep_ms=0 RAPID_CHECKS=10 go test -short -race -skip TestScripts ./...
 
 test-cluster:

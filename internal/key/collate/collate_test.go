@@ -161,7 +161,7 @@ func TestTheOrderIsGlibcs(t *testing.T) {
 			seen[string(l.Collation.Parts().Weights)] = true
 			d, sequences := gnutest.NewDice(uint64(seed)), l.Collation.Sequences()
 			families := 60
-			if seed >= len(gnutest.UnlikeLocales()) {
+			if seed >= len(gnutest.UnlikeLocales()) || testing.Short() {
 				families = 4
 			}
 			for _, flags := range []string{"", d.Pick("f", "d", "fd")} {
