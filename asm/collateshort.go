@@ -53,7 +53,7 @@ func collateShort() {
 		b.VPCMPUQ(imm(cmpAtMost), s.settledFrom, counts, k, k)
 		b.VMOVDQA64(s.long, k, digit)
 		b.KORQ(k, anyLong, anyLong)
-		b.VPTESTMQ(vectorOf("hardCounts", func(i int) int { return 0xf0 }), counts, k)
+		b.VPTESTMQ(vectorOf("hardCounts", func(int) int { return 0xf0 }), counts, k)
 		b.VPTERNLOGQ(operand.U8(0xff), digit, digit, k, digit)
 		b.KORQ(k, anyHard, anyHard)
 		b.VPERMQ(digit, s.evens, digit)

@@ -142,7 +142,7 @@ func (q *KeyQueue) Pop() (key uint64, ok bool, err error) {
 func (q *KeyQueue) PopInto(dst []uint64) (n int, err error) {
 	for n < len(dst) {
 		if !q.stamped && len(q.late) == 0 && len(q.least) > 0 {
-			run := copy(dst[n:], ram.Batch(q.least).Keys())
+			run := copy(dst[n:], q.least.Keys())
 			q.least, q.live, n = q.least[run*ram.KeyBytes:], q.live-int64(run), n+run
 			continue
 		}
