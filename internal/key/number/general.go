@@ -64,13 +64,13 @@ func (g General) firstDigit(text []byte, digit uint64, end int) (uint64, bool) {
 	}
 	size := normalized(digit, perDigit) / 2
 	figures, exponent := size%figuresLimit, int(size/figuresLimit)-perDigit
-	if end < len(text) {
-		exponent += readExponent(text[end:], 'e')
+	if end < len(text) && text[end]|0x20 == 'e' {
+		if exponent += readExponent(text[end:], 'e'); !isNormal(exponent) {
+			return g.anyDigit(text, 0)
+		}
 	}
-	if !isNormal(exponent) {
-		return g.anyDigit(text, 0)
-	}
-	return position{decimal{exponent, figures / 100}, figures % 100}.digit(digit < zeroDigit, 0)
+	more := figures%100 != 0
+	return decimal{exponent, figures / 100}.digit(digit < zeroDigit, more), more
 }
 
 func (g General) anyDigit(text []byte, depth int) (uint64, bool) {

@@ -23,6 +23,11 @@ func (d decimal) next() decimal {
 	return decimal{d.exponent, d.figures + 1}
 }
 
+// digit returns the first digit of a number that is d, or if more is set a little more.
+func (d decimal) digit(negative, more bool) uint64 {
+	return signed((uint64(d.exponent+extremeExponent)*decimalLimit+d.figures)<<1|ascii.Bit(more), negative)
+}
+
 func (d decimal) round() longDouble {
 	if x, sure := approximate(d.figures*100, 0, d.exponent); sure {
 		return x
@@ -48,7 +53,7 @@ func (p position) digit(negative bool, depth int) (uint64, bool) {
 	case p.figures == 0:
 		return zeroDigit, false
 	default:
-		return signed((uint64(p.exponent+extremeExponent)*decimalLimit+p.figures)<<1|ascii.Bit(more), negative), more
+		return p.decimal.digit(negative, more), more
 	}
 }
 
