@@ -17,7 +17,7 @@ func TestBuffersDoNotMultiplyWithMemory(t *testing.T) {
 		"a reader":   func(mem budget.Region) { e.Store.NewReader(mem, temp.Keep) },
 		"a forecast": func(mem budget.Region) { e.Store.NewForecast(mem, nil) },
 	} {
-		allocations := func(mem budget.Region) float64 { return testing.AllocsPerRun(1, func() { cut(mem) }) }
+		allocations := func(mem budget.Region) float64 { return testing.AllocsPerRun(5, func() { cut(mem) }) }
 		if all, quarter := allocations(e.Mem), allocations(e.Mem[:len(e.Mem)/4]); all > 1.1*quarter {
 			t.Errorf("%s makes %v allocations, and %v in a quarter of the memory", name, all, quarter)
 		}

@@ -199,7 +199,7 @@ func TestLongTextsNeedNoMemory(t *testing.T) {
 	for _, piece := range []string{"ab ", "я", "七 ", "12a", "\x00a"} {
 		long := strings.Repeat(piece, 100_000)
 		a, b := []byte("a"+long+"b"), []byte("a"+long+"B")
-		if n := testing.AllocsPerRun(1, func() {
+		if n := testing.AllocsPerRun(5, func() {
 			if o.Compare(a, b) >= 0 {
 				t.Errorf("after many %q, b is not before B", piece)
 			}

@@ -156,7 +156,7 @@ func TestALineMustBeJSONAsFarAsItsKey(t *testing.T) {
 
 func TestTheUsualLineAllocatesNothing(t *testing.T) {
 	p, line := Parse("user.id"), []byte(samples[1])
-	if testing.AllocsPerRun(1, func() { _, _ = p.Find(line) }) > 0 {
+	if testing.AllocsPerRun(5, func() { _, _ = p.Find(line) }) > 0 {
 		t.Error("it allocates")
 	}
 }

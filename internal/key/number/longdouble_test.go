@@ -57,7 +57,7 @@ func TestGeneralRoundsAsExactArithmeticDoes(t *testing.T) {
 
 func TestLongFloatsAllocateNothing(t *testing.T) {
 	for _, text := range []string{"1.000000000000000056e-01", "2.999999999999999889e-01", "1.2345678901234567890123456789012345678e300", "0x1.999999999999ap-4", "18446744073709551617", "0x1.00000000000000010p0"} {
-		if cell := []byte(text); testing.AllocsPerRun(1, func() { General{}.Digit(cell, 1) }) > 0 {
+		if cell := []byte(text); testing.AllocsPerRun(5, func() { General{}.Digit(cell, 1) }) > 0 {
 			t.Errorf("%s allocates", text)
 		}
 	}

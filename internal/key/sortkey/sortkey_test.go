@@ -244,7 +244,7 @@ func TestOrdinaryFieldsAreOneDigit(t *testing.T) {
 		if _, more := key.Digit(line, 0); more {
 			t.Errorf("-k%s: %s has more than one digit", spec, field)
 		}
-		if n := testing.AllocsPerRun(1, func() { key.Digit(line, 0) }); n > 0 {
+		if n := testing.AllocsPerRun(5, func() { key.Digit(line, 0) }); n > 0 {
 			t.Errorf("-k%s: %s allocates", spec, field)
 		}
 	}
