@@ -132,15 +132,25 @@ func (d *Disk) perStride(ring []*chunk, head int) int {
 	return max(min(d.Stride/len(ring[0].buf), len(ring)-head, len(ring)/4), 1)
 }
 
-// OpenInput starts reading into mem, which must hold two aligned pages.
-func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
-	in := &Input{Handle: &Handle{disk: d, name: p.Name}, path: p}
-	var err error
+// openPath opens p for reading, or adopts its descriptor.
+func (d *Disk) openPath(p Path) (*Handle, error) {
 	if p.File != nil {
-		in.File = d.FS.Adopt(p.File)
-	} else if in.File, err = d.FS.Open(p.Name, os.O_RDONLY, 0); err != nil {
+		return d.NewHandle(d.FS.Adopt(p.File), p.Name), nil
+	}
+	f, err := d.FS.Open(p.Name, os.O_RDONLY, 0)
+	if err != nil {
 		return nil, Failure(p.Name, "cannot read", err)
 	}
+	return d.NewHandle(f, p.Name), nil
+}
+
+// OpenInput starts reading into mem, which must hold two aligned pages.
+func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
+	h, err := d.openPath(p)
+	if err != nil {
+		return nil, err
+	}
+	in := &Input{Handle: h, path: p}
 	info, err := in.OS().Stat()
 	if err != nil {
 		return nil, cmp.Or(in.Fail("cannot read", err), in.Release())

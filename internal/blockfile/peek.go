@@ -45,10 +45,11 @@ func (p Path) Arrived() int64 {
 // Peek returns the start of an input of known size, in buf, and leaves it to be
 // read. It is no transfer: it is not direct, and not counted.
 func (d *Disk) Peek(p Path, buf []byte) ([]byte, error) {
-	h, offset := &Handle{disk: d, name: p.Name}, int64(0)
-	if err := h.openInput(p); err != nil {
+	h, err := d.openPath(p)
+	if err != nil {
 		return nil, err
 	}
+	var offset int64
 	if p.File != nil {
 		offset, _ = p.File.Seek(0, io.SeekCurrent)
 	}
@@ -57,13 +58,4 @@ func (d *Disk) Peek(p Path, buf []byte) ([]byte, error) {
 		err = h.Fail("read", err)
 	}
 	return buf[:n], cmp.Or(err, h.Release())
-}
-
-func (h *Handle) openInput(p Path) (err error) {
-	if p.File != nil {
-		h.File = h.disk.FS.Adopt(p.File)
-	} else if h.File, err = h.disk.FS.Open(p.Name, os.O_RDONLY, 0); err != nil {
-		return Failure(p.Name, "cannot read", err)
-	}
-	return nil
 }
