@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -83,10 +84,24 @@ func mappedPart(fd int, at, length int64) (part float64, ok bool) {
 }
 
 // readWithoutWaiting needs Linux 4.14, and judges by one page. That is a random
-// one, because asking brings it into the cache.
+// one, because asking brings it into the cache. A fast disk can even do so before
+// the call returns, so a page counts only if this thread has fetched nothing.
 func readWithoutWaiting(fd int, at, length int64) (part float64, ok bool) {
 	_ = unix.Fadvise(fd, 0, 0, unix.FADV_RANDOM) // and no others with it
 	defer func() { _ = unix.Fadvise(fd, 0, 0, unix.FADV_NORMAL) }()
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	before := blocksFetched()
 	n, err := unix.Preadv2(fd, [][]byte{{0}}, at+rand.Int64N(length), unix.RWF_NOWAIT)
-	return float64(max(n, 0)), err == nil || errors.Is(err, unix.EAGAIN)
+	if n > 0 && blocksFetched() == before {
+		part = 1
+	}
+	return part, err == nil || errors.Is(err, unix.EAGAIN)
+}
+
+// blocksFetched counts those that this thread has asked of any disk.
+func blocksFetched() int64 {
+	var usage unix.Rusage
+	_ = unix.Getrusage(unix.RUSAGE_THREAD, &usage) // fails only for a bad address
+	return usage.Inblock
 }
