@@ -41,11 +41,15 @@ func rowsOf(o order.Order) []order.RowsFunc {
 // would leave tied.
 func (x *index) paysForRows(r run) bool {
 	const narrow = order.NarrowRow - 1
+	isProbed := r.size() >= probedRun
+	if !isProbed && r.at.depth == 0 { // before the question of size, whose answer is hard to foresee
+		return false
+	}
 	if x.rows[r.at.key] == nil || r.size() < leastForRows || r.at.depth+narrow > x.deepest(r.at.key) || x.anyHuge(x.spans[r.from:r.to]) {
 		return false
 	}
-	if r.size() < probedRun {
-		return r.at.depth > 0
+	if !isProbed {
+		return true
 	}
 	probes := x.tiedSpans[:runProbes]
 	for i := range probes {

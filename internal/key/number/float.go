@@ -80,14 +80,22 @@ func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []
 	var ends shortEnds
 	ends.read(digits, text, cells, '.')
 	for i, s := range cells {
-		if cell, end := order.Cut(text, s), ends[i]; end > 0 && ascii.IsDigit(cell[end-1]) && end+exponentLength(cell[end:], 'e') == len(cell) &&
-			!key.IsSpelled(cell, c.column.named) {
+		cell, end := order.Cut(text, s), ends[i]
+		if end > 0 && ascii.IsDigit(cell[end-1]) && isExponentOrNothing(cell[end:]) && !key.IsSpelled(cell, c.column.named) {
 			digits[i], more[i] = General{}.firstDigit(cell, digits[i], end)
 			digits[i] ^= c.reverse
 		} else {
 			digits[i], more[i] = c.Digit(cell, 0)
 		}
 	}
+}
+
+func isExponentOrNothing(text []byte) bool {
+	if len(text) == 0 {
+		return true
+	}
+	_, length := readExponent(text, 'e')
+	return length == len(text)
 }
 
 // Compare implements order.Key.
@@ -98,14 +106,11 @@ func (c *FloatColumn) Compare(a, b []byte) int { return order.CompareTwoDigits(c
 func generalLength(cell []byte) (length int, isAll bool) {
 	_, text := cutSign(bytes.TrimSpace(cell))
 	switch g := (General{}); {
-	case len(text) > 2 && text[1]|0x20 == 'x' && text[0] == '0' && g.startsWithFigure(text[2:], ascii.IsHexDigit):
-		const hexDigits = "0123456789abcdefABCDEF"
-		rest := bytes.TrimLeft(text[2:], hexDigits)
-		rest = bytes.TrimLeft(bytes.TrimPrefix(rest, []byte(".")), hexDigits)
-		length = len(text) - len(rest) + exponentLength(rest, 'p')
+	case g.isHexadecimal(text):
+		_, rest := g.readHexadecimal(text[2:])
+		length = len(text) - len(rest)
 	case g.startsWithFigure(text, ascii.IsDigit):
-		_, length = g.scan(text, 0)
-		length += exponentLength(text[length:], 'e')
+		_, length = scanScientific(text, g.Point)
 	case hasPrefixFold(text, "INFINITY"):
 		length = len("INFINITY")
 	case hasPrefixFold(text, "NAN("):
@@ -114,16 +119,4 @@ func generalLength(cell []byte) (length int, isAll bool) {
 		length = len("INF")
 	}
 	return length, length > 0 && length == len(text)
-}
-
-// exponentLength returns that of what readExponent reads.
-func exponentLength(text []byte, letter byte) int {
-	if len(text) == 0 || text[0]|0x20 != letter {
-		return 0
-	}
-	_, rest := cutSign(text[1:])
-	if digits := countDigits(rest); digits > 0 {
-		return len(text) - len(rest) + digits
-	}
-	return 0
 }

@@ -62,15 +62,16 @@ func (g General) firstDigit(text []byte, digit uint64, end int) (uint64, bool) {
 	if end == notShort || digit == zeroDigit {
 		return g.anyDigit(text, 0)
 	}
-	size := normalized(digit, perDigit) / 2
-	figures, exponent := size%figuresLimit, int(size/figuresLimit)-perDigit
+	exponent := 0
 	if end < len(text) && text[end]|0x20 == 'e' {
-		if exponent += readExponent(text[end:], 'e'); !isNormal(exponent) {
+		if exponent, _ = readExponent(text[end:], 'e'); !isNormal(exponent-perDigit) || !isNormal(exponent+perDigit) {
 			return g.anyDigit(text, 0)
 		}
 	}
-	more := figures%100 != 0
-	return decimal{exponent, figures / 100}.digit(digit < zeroDigit, more), more
+	// The rank stays above the figures, where a decimal's digit has its exponent too.
+	size := normalized(digit, perDigit)
+	more := size%200 != 0
+	return decimal{exponent - perDigit, size / 200}.digit(digit < zeroDigit, more), more
 }
 
 func (g General) anyDigit(text []byte, depth int) (uint64, bool) {
@@ -80,13 +81,11 @@ func (g General) anyDigit(text []byte, depth int) (uint64, bool) {
 	negative, text := cutSign(text)
 	var p position
 	switch {
-	case len(text) > 2 && text[1]|0x20 == 'x' && text[0] == '0' && g.startsWithFigure(text[2:], ascii.IsHexDigit):
-		x := g.readHexadecimal(text[2:])
+	case g.isHexadecimal(text):
+		x, _ := g.readHexadecimal(text[2:])
 		p = x.position(x.estimate())
 	case g.startsWithFigure(text, ascii.IsDigit):
-		v, end := Marks{Point: g.Point}.scan(text, 0)
-		v.exponent += int64(readExponent(text[end:], 'e'))
-		v.normalize()
+		v, _ := scanScientific(text, g.Point)
 		p = v.position(depth)
 	case hasPrefixFold(text, "INF"):
 		p = infinity
@@ -113,13 +112,26 @@ func (g General) startsWithFigure(text []byte, isFigure func(byte) bool) bool {
 	return len(text) > 0 && isFigure(text[0]) || len(text) > 1 && text[0] == g.point() && isFigure(text[1])
 }
 
+func (g General) isHexadecimal(text []byte) bool {
+	return len(text) > 2 && text[1]|0x20 == 'x' && text[0] == '0' && g.startsWithFigure(text[2:], ascii.IsHexDigit)
+}
+
 // hasPrefixFold reports whether text starts with the word, in any case.
 func hasPrefixFold(text []byte, word string) bool {
 	return len(text) >= len(word) && bytes.EqualFold(text[:len(word)], []byte(word))
 }
 
+// scanScientific reads figures and an exponent into a normalized value.
+func scanScientific(text []byte, point byte) (v value, end int) {
+	v, end = Marks{Point: point}.scan(text, 0)
+	exponent, length := readExponent(text[end:], 'e')
+	v.exponent += int64(exponent)
+	v.normalize()
+	return v, end + length
+}
+
 // readHexadecimal rounds what follows a 0x.
-func (g General) readHexadecimal(text []byte) longDouble {
+func (g General) readHexadecimal(text []byte) (x longDouble, rest []byte) {
 	var high, low uint64 // the first figures, and in the last bit whether others follow
 	twos, inFraction := 0, false
 	for ; len(text) > 0 && (ascii.IsHexDigit(text[0]) || text[0] == g.point() && !inFraction); text = text[1:] {
@@ -135,25 +147,25 @@ func (g General) readHexadecimal(text []byte) longDouble {
 		}
 		twos -= 4 * int(ascii.Bit(inFraction))
 	}
-	return roundBinary(high, low, twos+readExponent(text, 'p'))
+	exponent, length := readExponent(text, 'p')
+	return roundBinary(high, low, twos+exponent), text[length:]
 }
 
 // readExponent reads the letter in either case, a sign and digits. Without all
-// of those but the sign, it is 0.
-func readExponent(text []byte, letter byte) int {
+// of those but the sign, it reads nothing.
+func readExponent(text []byte, letter byte) (exponent, length int) {
 	const limit = 1 << 50 // more than the figures of any line can make up for
 	if len(text) == 0 || text[0]|0x20 != letter {
-		return 0
+		return 0, 0
 	}
-	negative, text := cutSign(text[1:])
-	exponent := 0
-	for i := 0; i < len(text) && ascii.IsDigit(text[i]); i++ {
-		exponent = min(exponent*10+int(text[i]-'0'), limit)
+	negative, rest := cutSign(text[1:])
+	for i := len(text) - len(rest); i < len(text) && ascii.IsDigit(text[i]); i++ {
+		exponent, length = min(exponent*10+int(text[i]-'0'), limit), i+1
 	}
 	if negative {
-		return -exponent
+		exponent = -exponent
 	}
-	return exponent
+	return exponent, length
 }
 
 // rankNaN orders NaNs as GNU sort does, by their bytes in memory: the payload

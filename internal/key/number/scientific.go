@@ -13,9 +13,8 @@ type Scientific struct{}
 
 func (Scientific) read(text []byte) value {
 	negative, text := cutSign(text)
-	v, end := Marks{}.scan(text, 0)
-	v.negative, v.exponent = negative, v.exponent+int64(readExponent(text[end:], 'e'))
-	v.normalize()
+	v, _ := scanScientific(text, 0)
+	v.negative = negative
 	return v
 }
 

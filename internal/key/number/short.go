@@ -71,6 +71,9 @@ func readShortNumber(text []byte, point byte) (digit uint64, end int) {
 // first figure is not zero, with base for the rank of the exponent 0.
 func normalized(digit uint64, base uint64) uint64 {
 	size := magnitudeOf(digit)
+	// One fraction in ten starts with a zero, which a branch could not foresee.
+	zero := ascii.Bit(size < 2*figuresLimit/10)
+	size, base = size*(1+9*zero), base-zero
 	for ; size < 2*figuresLimit/10; size *= 10 {
 		base--
 	}
