@@ -90,7 +90,7 @@ func (x *index) sort(p place) {
 		case x.areIdentical(r):
 		case r.size() > shortRun && x.skipRefiners(r):
 		case r.stuck && x.skipShared(r):
-		case r.at.depth >= x.deepest(r.at.key):
+		case r.at.depth >= x.deepest(r.at.key), r.stuck && x.isDearToDerive(r):
 			x.sortByComparing(r)
 		case x.paysForRows(r):
 			x.sortByRows(r)
@@ -160,6 +160,12 @@ func (x *index) skipShared(r run) bool {
 	}
 	x.push(run{r.from, r.to, place{r.at.key, depth}, false})
 	return true
+}
+
+// isDearToDerive reports whether a run has tied for several digits, each of which
+// may take going through a huge element to find its key.
+func (x *index) isDearToDerive(r run) bool {
+	return r.at.depth >= order.ShallowDepth && x.deepest(r.at.key) <= order.MaxDepth && x.anyHuge(x.spans[r.from:r.to])
 }
 
 // sortByComparing sorts a run whose digits are of no use. Spans rise with the

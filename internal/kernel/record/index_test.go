@@ -29,3 +29,32 @@ func TestHugeLinesAmongShortOnes(t *testing.T) {
 	sorttest.Must(t, kind.Sort(area, copy(area, input), &out))
 	sorttest.Equal(t, out.Got, bytes.Join(lines, nil))
 }
+
+// countedBytes is a key that can only derive and compare, and counts what it derives.
+type countedBytes struct {
+	order.Key
+	derived *int
+}
+
+func (k countedBytes) Digit(elem []byte, depth int) (uint64, bool) {
+	*k.derived++
+	return k.Key.Digit(elem, depth)
+}
+
+func TestHugeLinesThatTieAreSoonCompared(t *testing.T) {
+	const count = 5
+	var input, want ram.Batch
+	for i := range count {
+		input = fmt.Appendf(input, "%0*d\n", order.HugeSize, i*2%count)
+		want = fmt.Appendf(want, "%0*d\n", order.HugeSize, i)
+	}
+	derived := 0
+	kind := record.Lines(nil, order.Order{Keys: []order.Key{countedBytes{order.Bytes{}, &derived}}}, '\n', 2*order.HugeSize)
+	area := make(ram.Batch, 2*len(input))
+	var out sorttest.Collector
+	sorttest.Must(t, kind.Sort(area, copy(area, input), &out))
+	sorttest.Equal(t, out.Got, want)
+	if derived > count*order.ShallowDepth {
+		t.Errorf("%d digits were derived for each line", derived/count)
+	}
+}
