@@ -1,6 +1,7 @@
 package main
 
 import (
+	"flag"
 	"math/rand/v2"
 	"regexp"
 	"strconv"
@@ -14,34 +15,53 @@ import (
 // memoryFlags has the choices that bear on memory, of which a run takes one from each row.
 var memoryFlags = [][]string{
 	{"", "-M 32K", "-M 1M", "-M 4095K", "-M 4M", "-M 5000000b", "-M 9M", "-M 24M", "-M 64M", "-S 300M"},
-	{"", "", "-B 4K", "-B 4M"},
+	{"", "-B 4K", "-B 4M"},
 	{"--parallel 1", "--parallel 8", "--parallel 1000"},
 	{"", "--record-size 2000", "-k1", "-n --header", "-k1 --comment # --footer 1", "--csv -k1f --footer 1 --comment #", "--by a:L --list in", "--json --by a"},
 	{"", "-u", "--count", "--limit 5"},
-	{"", "", "--algo merge --textbook", "--compress-program zstd"},
+	{"", "--algo merge --textbook", "--compress-program zstd"},
 	{"in", "-", "in.zst", "wide.zst in", "-c in.zst", "-m in in", "-m " + strings.Repeat("in.zst ", 70), "-m wide.zst - in"},
 	{"", "-o out.xz"},
+}
+
+var everyPlan = flag.Bool("plans.all", false, "try every combination of memoryFlags, which takes a quarter of an hour")
+
+// flagCombinations returns every way to take one choice from each row.
+func flagCombinations(rows [][]string) []string {
+	all := []string{""}
+	for _, row := range rows {
+		var longer []string
+		for _, start := range all {
+			for _, choice := range row {
+				longer = append(longer, start+" "+choice)
+			}
+		}
+		all = longer
+	}
+	return all
 }
 
 var partRow = regexp.MustCompile(`(?m)^([a-z ]+?) +([\d,]+) +([\d,]+)  \S`)
 
 func TestThePartsAddUpToMAndTheOverhead(t *testing.T) {
 	t.Parallel()
-	runs := 300
-	if sorttest.Thorough() {
-		runs = 2000
+	tried := flagCombinations(memoryFlags)
+	rand.New(rand.NewPCG(1, 1)).Shuffle(len(tried), func(i, j int) { tried[i], tried[j] = tried[j], tried[i] })
+	switch {
+	case *everyPlan:
+	case sorttest.Thorough():
+		tried = tried[:2000]
+	default:
+		tried = tried[:300]
 	}
-	p, rng := newPlace(t), rand.New(rand.NewPCG(1, 1))
+	p := newPlace(t)
 	p.write("in", []byte("a\n1\n"))
 	p.shell(0, "", "emsort -r -k1 in -o in.zst")
 	// This frame has one raw block, under a window of 16 MiB.
 	p.write("wide.zst", []byte("\x28\xb5\x2f\xfd\x00\x70\x21\x00\x00a\n1\n"))
 	explained := 0
-	for range runs {
-		args := "--explain"
-		for _, row := range memoryFlags {
-			args += " " + row[rng.IntN(len(row))]
-		}
+	for _, flags := range tried {
+		args := "--explain" + flags
 		got := finish(p.command("emsort", strings.Fields(args)...))
 		if got.status != 0 { // the flags exclude each other, or the input does not suit them
 			if strings.Contains(got.stderr, "internal error") {
@@ -66,7 +86,7 @@ func TestThePartsAddUpToMAndTheOverhead(t *testing.T) {
 			t.Errorf("%s:\n%s", args, got.stdout)
 		}
 	}
-	if explained < runs/3 {
-		t.Errorf("only %d of %d command lines were taken", explained, runs)
+	if explained < len(tried)/3 {
+		t.Errorf("only %d of %d command lines were taken", explained, len(tried))
 	}
 }
