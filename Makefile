@@ -94,12 +94,13 @@ test-arm64:
 test-install: dist
 	scripts/test-install
 
+# Shrinking each find as long as Go would like leaves no time to fuzz a locale, whose files are large.
 FUZZTIME ?= 3m
 fuzz:
 	for t in codec/keyfile:Text codec/keyfile:NpyHeader codec/commands:Command key/sortkey:Keys budget:Sizes \
 		key/datetime:Time key/datetime:Pattern key/listed:List key/jsonpath:Path codec/table:Rows codec/table:Table codec/textio:Margins key/number:Cell \
 		codec/compress/codecs:Reader key/locale:Archive key/collate:Table; do \
-		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) || exit; done
+		go test ./internal/$${t%:*} -run '^$$' -fuzz "^Fuzz$${t#*:}$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 5x || exit; done
 
 $(LINT):
 	GOBIN='$(CURDIR)/bin' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(patsubst bin/golangci-lint-%,%,$@)
