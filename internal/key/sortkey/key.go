@@ -46,14 +46,13 @@ func keySyntax(extensions ...Extension) string {
 func ParseKey(spec string, extensions ...Extension) (Key, error) {
 	start, end, hasEnd := strings.Cut(spec, ",")
 	k := Key{EndField: ToEnd}
-	field, char, err := k.parsePosition(start, 1, &k.BlanksAtStart, extensions)
+	field, char, err := k.parsePosition(start, 1, 1, &k.BlanksAtStart, extensions...)
 	if err == nil && char == 0 {
 		err = errors.New("characters count from 1")
 	}
-	k.StartField, k.StartChar = field-1, char-1
+	k.StartField, k.StartChar = field, char-1
 	if err == nil && hasEnd {
-		field, k.EndChar, err = k.parsePosition(end, 0, &k.BlanksAtEnd, extensions)
-		k.EndField = field - 1
+		k.EndField, k.EndChar, err = k.parsePosition(end, 1, 0, &k.BlanksAtEnd, extensions...)
 	}
 	return k, err
 }
@@ -89,64 +88,44 @@ func (k Key) AsName() (whole Key, ok bool) {
 
 // ParseOldStart reads the F[.C][OPTS] of an obsolete +POS1, which counts from 0.
 // The key runs to the end of the line.
-func ParseOldStart(position string) (Key, error) {
-	k := Key{EndField: ToEnd}
-	field, char, letters, err := cutPosition(position, 0)
-	if err != nil {
-		return Key{}, err
-	}
-	k.StartField, k.StartChar = field, char
-	err = k.setLetters(letters, &k.BlanksAtStart)
+func ParseOldStart(position string) (k Key, err error) {
+	k.EndField = ToEnd
+	k.StartField, k.StartChar, err = k.parsePosition(position, 0, 0, &k.BlanksAtStart)
 	return k, err
 }
 
 // ParseOldEnd reads the F[.C][OPTS] of the -POS2 that follows such a start: the
 // first place that is not in the key.
-func (k *Key) ParseOldEnd(position string) error {
-	field, char, letters, err := cutPosition(position, 0)
-	if err != nil {
-		return err
-	}
-	k.EndField, k.EndChar = field, char
-	if char == 0 && field > 0 {
+func (k *Key) ParseOldEnd(position string) (err error) {
+	k.EndField, k.EndChar, err = k.parsePosition(position, 0, 0, &k.BlanksAtEnd)
+	if k.EndChar == 0 && k.EndField > 0 {
 		k.EndField--
 	}
-	return k.setLetters(letters, &k.BlanksAtEnd)
+	return err
 }
 
-// parsePosition reads F[.C][OPTS]. Without .C, char is noChar.
-func (k *Key) parsePosition(s string, noChar int, blanks *bool, extensions []Extension) (field, char int, err error) {
-	field, char, letters, err := cutPosition(s, noChar)
+// parsePosition reads F[.C][OPTS], and sets the modifiers, whose b is blanks. F counts
+// from first, and field from 0. Without .C, char is noChar.
+func (k *Key) parsePosition(s string, first, noChar int, blanks *bool, extensions ...Extension) (field, char int, err error) {
+	field, s, err = cutCount(s)
+	char = noChar
+	if rest, hasChar := strings.CutPrefix(s, "."); hasChar {
+		char, s, err = cutCount(rest)
+	}
 	if err != nil {
 		return 0, 0, err
 	}
-	if field == 0 {
+	if field < first {
 		return 0, 0, errors.New("fields count from 1")
 	}
-	return field, char, k.setLetters(letters, blanks, extensions...)
-}
-
-func cutPosition(s string, noChar int) (field, char int, letters string, err error) {
-	field, s, err = cutCount(s)
-	if rest, hasChar := strings.CutPrefix(s, "."); hasChar {
-		char, s, err = cutCount(rest)
-		return field, char, s, err
-	}
-	return field, noChar, s, err
-}
-
-// setLetters sets the modifiers of one position, whose b is blanks.
-func (k *Key) setLetters(letters string, blanks *bool, extensions ...Extension) error {
-	for _, c := range []byte(letters) {
+	for _, c := range []byte(s) {
 		if c == 'b' {
 			*blanks = true
-			continue
-		}
-		if known := k.Set(c, extensions...); !known {
-			return fmt.Errorf("stray %q; %s", c, keySyntax(extensions...))
+		} else if known := k.Set(c, extensions...); !known {
+			return 0, 0, fmt.Errorf("stray %q; %s", c, keySyntax(extensions...))
 		}
 	}
-	return nil
+	return field - first, char, nil
 }
 
 // cutCount reads a number as GNU sort does: a huge one is as good as any that
@@ -172,6 +151,6 @@ func (k Key) HasWholeFields() bool { return k.StartChar == 0 && !k.BlanksAtStart
 // number can go on.
 func (k Key) endsFirstNumber(separator int, marks number.Marks) bool {
 	c := byte(separator)
-	inNumber := separator != NoSeparator && (ascii.IsBlank(c) || ascii.IsDigit(c) || ascii.IsLetter(c) || c == '-' || marks.Has(c))
+	inNumber := separator != NoSeparator && (ascii.IsBlank(c) || ascii.IsAlnum(c) || c == '-' || marks.Has(c))
 	return k.StartField == 0 && k.StartChar == 0 && k.EndChar == 0 && !inNumber
 }
