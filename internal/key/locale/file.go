@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"syscall"
@@ -49,33 +50,48 @@ var errDamaged = errors.New("the file is damaged")
 // A source is a part of an open file. It stays clear of package os, which spends
 // more system calls on a file than reading it takes.
 type source struct {
+	path        string
 	fd          int
 	start, size int64
+	isDirectory bool
 }
 
-func open(path string) (s source, isDirectory bool, err error) {
-	fd, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		return s, false, err
+// open returns nil, and no error, if there is no such file.
+func open(path string) (s *source, err error) {
+	s = &source{path: path}
+	s.fd, err = syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC|syscall.O_NONBLOCK, 0)
+	if errors.Is(err, syscall.ENOENT) || errors.Is(err, syscall.ENOTDIR) {
+		return nil, nil
+	} else if err != nil {
+		return nil, s.blame(err)
 	}
 	var stat syscall.Stat_t
-	if err := syscall.Fstat(fd, &stat); err != nil {
-		return s, false, errors.Join(err, syscall.Close(fd))
+	if err := syscall.Fstat(s.fd, &stat); err != nil {
+		return nil, s.blame(errors.Join(err, syscall.Close(s.fd)))
 	}
-	return source{fd: fd, size: stat.Size}, stat.Mode&syscall.S_IFMT == syscall.S_IFDIR, nil
+	s.size, s.isDirectory = stat.Size, stat.Mode&syscall.S_IFMT == syscall.S_IFDIR
+	return s, nil
 }
 
-func (s source) close() { _ = syscall.Close(s.fd) } // it was only read
+func (s *source) close() {
+	if s != nil {
+		_ = syscall.Close(s.fd) // it was only read
+	}
+}
 
-func isAbsent(err error) bool {
-	return errors.Is(err, syscall.ENOENT) || errors.Is(err, syscall.ENOTDIR)
+// blame adds the path to an error, if there is one.
+func (s *source) blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", s.path, err)
 }
 
 // mapFrom is the size from which bytes are mapped, and not copied.
 const mapFrom = 16 << 10
 
 // read returns size bytes from an offset. They outlast the source.
-func (s source) read(offset, size int64) ([]byte, error) {
+func (s *source) read(offset, size int64) ([]byte, error) {
 	if size < 0 || offset+size > s.size {
 		return nil, errDamaged
 	}
@@ -102,8 +118,8 @@ func word(data []byte, i int) int64 { return int64(binary.LittleEndian.Uint32(da
 // offset of each, and the items.
 type file struct {
 	Category
-	source
-	name, codeset string
+	*source
+	codeset string
 	// head is the start of the file, which is all of most.
 	head  []byte
 	count int
@@ -115,7 +131,7 @@ type file struct {
 const headBytes = 1 << 10
 
 // newFile checks what glibc checks, and that the items are in order.
-func newFile(s source, name string, c Category) (*file, error) {
+func newFile(s *source, c Category) (*file, error) {
 	head, err := s.read(0, min(s.size, headBytes))
 	if err != nil {
 		return nil, err
@@ -123,7 +139,7 @@ func newFile(s source, name string, c Category) (*file, error) {
 	if len(head) < 8 || word(head, 0) != int64(c.magic()) {
 		return nil, errors.New("it is not a locale file of a known kind")
 	}
-	f := &file{Category: c, source: s, name: name, head: head, count: int(word(head, 1))}
+	f := &file{Category: c, source: s, head: head, count: int(word(head, 1))}
 	if f.count < c.items || f.count > c.items && c != Classes || 8+4*f.count >= len(head) {
 		return nil, errors.New("it is from an unknown release of glibc, or damaged")
 	}

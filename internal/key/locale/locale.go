@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/key/collate"
 )
 
@@ -61,9 +62,7 @@ func (p Places) Load(nameOf func(Category) string, wanted ...Category) (*Locale,
 		}
 		f, err := s.find(name, c)
 		if err == nil && slices.Contains(wanted, c) {
-			if err = l.read(f); err != nil {
-				err = fmt.Errorf("%s: %w", f.name, err)
-			}
+			err = f.blame(l.read(f))
 		}
 		if err != nil {
 			return nil, &Error{c, err}
@@ -136,7 +135,7 @@ func (l *Locale) readClasses(f *file) error {
 			capital += 'a' - 'A'
 		}
 		if capital != c || (class&blank != 0) != (c == ' ' || c == '\t') || (class&printable != 0) != (' ' <= c && c <= '~') ||
-			(class&alphanumeric != 0) != (c-'0' < 10 || (c|0x20)-'a' < 26) {
+			(class&alphanumeric != 0) != ascii.IsAlnum(byte(c)) {
 			return errors.New("its classes of characters are of an unknown kind")
 		}
 	}

@@ -76,5 +76,5 @@ func (n name) checkCodeset(f *file) error {
 	case n.saysUTF8() || n.codeset == "" || strings.EqualFold(n.codeset[1:], f.codeset):
 		return nil
 	}
-	return fmt.Errorf("%s: its character set is %q, not %q", f.name, f.codeset, n.codeset[1:])
+	return f.blame(fmt.Errorf("its character set is %q, not %q", f.codeset, n.codeset[1:]))
 }

@@ -2,7 +2,6 @@ package locale
 
 import (
 	"errors"
-	"fmt"
 	"math/bits"
 	"strings"
 )
@@ -29,7 +28,7 @@ func SystemPlaces(locpath string) Places {
 // A search remembers what it has found out for one category, for the next.
 type search struct {
 	Places
-	// archive is nil until it is open.
+	// archive is nil until it is open. Archive is emptied by the first try.
 	archive *source
 	// name is the last that was asked for, and alias what it stands for.
 	name, alias string
@@ -38,11 +37,8 @@ type search struct {
 }
 
 func (s *search) close() {
-	for _, open := range []*source{s.archive, s.last} {
-		if open != nil {
-			open.close()
-		}
-	}
+	s.archive.close()
+	s.last.close()
 }
 
 // find returns a category's file, which can be read until the next call. Like glibc,
@@ -84,42 +80,30 @@ func (s *search) find(name string, c Category) (*file, error) {
 
 // openFile returns nil if there is no such file.
 func (s *search) openFile(path string, c Category) (*file, error) {
-	opened, isDirectory, err := open(path)
-	if isDirectory {
+	opened, err := open(path)
+	if opened != nil && opened.isDirectory {
 		opened.close()
-		path += "/SYS_" + c.Name
-		opened, _, err = open(path)
+		opened, err = open(path + "/SYS_" + c.Name)
 	}
-	if isAbsent(err) {
-		return nil, nil
+	if opened == nil {
+		return nil, err
 	}
-	var f *file
-	if err == nil {
-		if s.last != nil {
-			s.last.close()
-		}
-		s.last = &opened
-		f, err = newFile(opened, path, c)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return f, nil
+	s.last.close()
+	s.last = opened
+	f, err := newFile(opened, c)
+	return f, opened.blame(err)
 }
 
 // aliasOf returns what a name stands for, which is mostly itself.
 func (s *search) aliasOf(name string) (string, error) {
-	opened, _, err := open(s.Aliases)
-	if isAbsent(err) {
-		return name, nil
+	opened, err := open(s.Aliases)
+	if opened == nil {
+		return name, err
 	}
-	var text []byte
-	if err == nil {
-		defer opened.close()
-		text, err = opened.read(0, opened.size)
-	}
+	defer opened.close()
+	text, err := opened.read(0, opened.size)
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", s.Aliases, err)
+		return "", opened.blame(err)
 	}
 	for line := range strings.Lines(string(text)) {
 		if line = strings.TrimSpace(line); len(line) > len(name) && line[0] != '#' && strings.EqualFold(line[:len(name)], name) {
@@ -133,46 +117,36 @@ func (s *search) aliasOf(name string) (string, error) {
 
 // findInArchive returns nil if there is no archive, or the name is not in it.
 func (s *search) findInArchive(name string, c Category) (f *file, err error) {
-	if s.Archive == "" {
-		return nil, nil
+	if s.archive == nil && s.Archive != "" {
+		s.archive, err = open(s.Archive)
+		s.Archive = ""
 	}
 	if s.archive == nil {
-		opened, _, err := open(s.Archive)
-		if isAbsent(err) {
-			s.Archive = ""
-			return nil, nil
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", s.Archive, err)
-		}
-		s.archive = &opened
+		return nil, err
 	}
 	n := splitName(name)
-	part, found, err := lookUp(*s.archive, n.language+n.territory+n.normalCodeset()+n.modifier, c)
-	if found {
-		f, err = newFile(part, s.Archive, c)
+	part, err := lookUp(s.archive, n.language+n.territory+n.normalCodeset()+n.modifier, c)
+	if part != nil {
+		f, err = newFile(part, c)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", s.Archive, err)
-	}
-	return f, nil
+	return f, s.archive.blame(err)
 }
 
-// lookUp finds a category in an archive. That starts with a magic word, and has in
-// its third and fifth the offset and size of a hash table. An entry there is a hash,
-// and the offsets of a name and of a record. A record is a count, and then an offset
-// and a size for each category.
-func lookUp(archive source, name string, c Category) (part source, found bool, err error) {
+// lookUp finds a category in an archive, or returns nil. An archive starts with a magic
+// word, and has in its third and fifth the offset and size of a hash table. An entry
+// there is a hash, and the offsets of a name and of a record. A record is a count, and
+// then an offset and a size for each category.
+func lookUp(archive *source, name string, c Category) (*source, error) {
 	const magic, entryBytes = 0xde020109, 12
 	head, err := archive.read(0, 20)
 	if err != nil || word(head, 0) != magic || word(head, 4) <= 2 || word(head, 2)+entryBytes*word(head, 4) > archive.size {
-		return part, false, errDamaged
+		return nil, errDamaged
 	}
 	table, slots, hash := word(head, 2), word(head, 4), hashOf(name)
 	for probe := range slots {
 		entry, err := archive.read(table+(hash+probe*(1+hash%(slots-2)))%slots*entryBytes, entryBytes)
 		if err != nil || word(entry, 1) == 0 {
-			return part, false, err
+			return nil, err
 		}
 		if word(entry, 0) != hash {
 			continue
@@ -182,15 +156,15 @@ func lookUp(archive source, name string, c Category) (part source, found bool, e
 			continue
 		}
 		if err != nil || word(entry, 2) == 0 { // the locale was removed
-			return part, false, err
+			return nil, err
 		}
 		record, err := archive.read(word(entry, 2)+4+8*int64(c.number), 8)
 		if err != nil || word(record, 0)+word(record, 1) > archive.size {
-			return part, false, errDamaged
+			return nil, errDamaged
 		}
-		return source{archive.fd, word(record, 0), word(record, 1)}, true, nil
+		return &source{path: archive.path, fd: archive.fd, start: word(record, 0), size: word(record, 1)}, nil
 	}
-	return part, false, errDamaged
+	return nil, errDamaged
 }
 
 func hashOf(name string) int64 {
