@@ -80,11 +80,8 @@ func (w within) Cut(elem, room []byte) ([]byte, bool) {
 }
 
 func (w within) Narrow(text []byte, spans []order.Span) (missed int) {
-	missed = Narrow(w.outer, text, spans)
-	for len(spans) > 0 {
-		found := firstMissed(spans)
-		Narrow(w.inner, text, spans[:found])
-		spans = spans[min(found+1, len(spans)):]
-	}
+	narrowed(w.outer, text, spans, func(from, to int) {
+		Narrow(w.inner, text, spans[from:to])
+	}, func(int, []byte) { missed++ })
 	return missed
 }

@@ -13,6 +13,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 )
@@ -43,11 +44,7 @@ type Column struct {
 
 // NewColumn returns a Column that has seen no value.
 func NewColumn(o Options) *Column {
-	c := &Column{options: o, guess: monthFirst}
-	if o.Reverse {
-		c.flip = math.MaxUint64
-	}
-	return c
+	return &Column{options: o, flip: -ascii.Bit(o.Reverse), guess: monthFirst}
 }
 
 // read returns the digits of a time, going upwards, and no traits for anything else.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"emsort/internal/kernel/ascii"
+	"emsort/internal/key"
 )
 
 // A scanner reads the numbers and words of a time.
@@ -84,13 +85,11 @@ func (s *scanner) word() []byte {
 // takeWord passes over the next word if it is one of these, in any case.
 func (s *scanner) takeWord(choices ...string) bool {
 	word := s.word()
-	for _, choice := range choices {
-		if len(word) == len(choice) && bytes.EqualFold(word, []byte(choice)) {
-			s.at += len(word)
-			return true
-		}
+	if !key.IsSpelled(word, choices) {
+		return false
 	}
-	return false
+	s.at += len(word)
+	return true
 }
 
 var (
@@ -121,6 +120,6 @@ func (s *scanner) atBoundary() bool {
 	case '.', ':', '/', '-', '+', '_':
 		return s.peekAt(1) == ' ' || s.peekAt(1) == end
 	default:
-		return !ascii.IsLetter(c) && !ascii.IsDigit(c)
+		return !ascii.IsAlnum(c)
 	}
 }

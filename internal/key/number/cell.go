@@ -3,7 +3,6 @@ package number
 import (
 	"bytes"
 	"math/bits"
-	"slices"
 
 	"emsort/internal/kernel/ascii"
 	"emsort/internal/key"
@@ -11,8 +10,9 @@ import (
 
 // A cell is a number as a spreadsheet writes it: signed, with an exponent, a
 // decimal point or comma, thousands separators, a currency sign or a percent sign,
-// and blanks around them; or as accountants do, with brackets or a last minus. Each is read by itself, except one such as 1,234 or
-// 1.234, which has two readings. Traits tell which one its column supports.
+// and blanks around them; or as accountants do, with brackets or a last minus.
+// Each is read by itself, except one such as 1,234 or 1.234, which has two
+// readings. Traits tell which one its column supports.
 
 // Traits are what cells show about the way their column is written.
 type Traits uint32
@@ -179,9 +179,7 @@ func parse(cell []byte, decimalComma bool) (v value, t Traits) {
 	return v, t | a.currency
 }
 
-func isInfinity(s []byte) bool {
-	return len(s) > 0 && s[0] > '9' && slices.ContainsFunc(infinities, func(word string) bool { return len(s) == len(word) && hasPrefixFold(s, word) })
-}
+func isInfinity(s []byte) bool { return len(s) > 0 && s[0] > '9' && key.IsSpelled(s, infinities) }
 
 // cutExponent leaves s as it is unless it ends in an exponent.
 func cutExponent(s []byte) (rest []byte, exponent int64, found bool) {

@@ -39,7 +39,7 @@ func (p longPoint) shorten(text []byte) []byte {
 		return text[:at]
 	}
 	n := 0
-	for n < len(rest) && (ascii.IsDigit(rest[n]) || ascii.IsLetter(rest[n]) || rest[n] == '+' || rest[n] == '-') {
+	for n < len(rest) && (ascii.IsAlnum(rest[n]) || rest[n] == '+' || rest[n] == '-') {
 		n++
 	}
 	return append(text[:at+1:at+1], rest[:n]...)

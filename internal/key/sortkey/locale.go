@@ -35,7 +35,7 @@ func (s Settings) alphabet(m Modifiers) *ascii.Alphabet {
 		}
 		switch {
 		case m.Dictionary: // it overrides i, so a tab counts
-			a.Ignored[i] = !ascii.IsLetter(c) && !ascii.IsDigit(c) && !ascii.IsBlank(c)
+			a.Ignored[i] = !ascii.IsAlnum(c) && !ascii.IsBlank(c)
 		case m.Printable:
 			a.Ignored[i] = c < ' ' || c > '~'
 		}
