@@ -44,7 +44,7 @@ func (c *keyCodec) openBinary(in *stream.Stream, format codec.Format, look sniff
 	if r.given == "" && o.RecordSize == 0 && !in.IsPart() {
 		r.given = codec.TypeByExtension(in.Name())
 	}
-	r.layout = codec.Layout{Format: format, KeyType: r.given, Endian: cmp.Or(o.Endian, codec.Little)}
+	r.layout = codec.Layout{Format: format, KeyType: r.given, Endian: c.asked.Endian}
 	if o.Format == codec.Auto && format == codec.Bin && o.RecordSize == 0 && in.Size() < 0 {
 		look.Head = bytes.Clone(look.Head)
 		r.unsure = &look
@@ -89,10 +89,10 @@ func (r *binaryReader) readHeader(look sniff.Input) error {
 		if err != nil {
 			return r.in.Blame(err, explain)
 		}
-		if o.KeyType != "" && o.KeyType != h.typ || o.Endian != "" && o.Endian != h.endian() {
+		if o.KeyType != "" && o.KeyType != h.typ || o.Endian != "" && o.Endian != h.endian {
 			return fmt.Errorf("%s: its header sets the key type (%s) and byte order; drop --key-type and --endian", r.Name(), h.typ)
 		}
-		r.promised, r.layout.KeyType, r.layout.Endian = h.count, h.typ, h.endian()
+		r.promised, r.layout.KeyType, r.layout.Endian = h.count, h.typ, h.endian
 	}
 	return nil
 }
@@ -113,9 +113,8 @@ func (r *binaryReader) checkSize(size int64) error {
 		note, err := r.unsure.Ended(size, r.given)
 		if err != nil {
 			return err
-		} else if note != "" {
-			r.codec.remarks.once(aboutSOSD, note)
 		}
+		r.codec.noteOnce(aboutSOSD, note)
 	}
 	switch stray := size % width; {
 	case stray == 0:

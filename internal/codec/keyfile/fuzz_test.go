@@ -2,6 +2,7 @@ package keyfile
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math/big"
 	"regexp"
@@ -96,7 +97,7 @@ func checkPrinted(t *testing.T, syntax *keytext.Syntax, line string, key uint64)
 }
 
 func FuzzNpyHeader(f *testing.F) {
-	f.Add(npyHeader{typ: codec.F64, big: true, count: 3}.bytes())
+	f.Add(npyHeader{typ: codec.F64, endian: codec.Big, count: 3}.bytes())
 	for _, dict := range []string{`{"shape": (5L,), "descr": "=u4"}`, `{'descr': [('a', '<u8')], 'shape': (1,)}`, `{'descr':'<i8','shape':(2,3)}`, `{'descr':`} {
 		f.Add([]byte(sniff.NpyMagic + "\x02\x00" + string(rune(len(dict))) + "\x00\x00\x00" + dict))
 	}
@@ -106,11 +107,16 @@ func FuzzNpyHeader(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if h.size != len(data)-r.Len() || !bytes.Contains(bytes.Join(bytes.Fields(data), nil), fmt.Append(nil, h.count)) {
+		size := 10 + int(binary.LittleEndian.Uint16(data[8:]))
+		if version := data[len(sniff.NpyMagic)]; version > 1 {
+			size = 12 + int(binary.LittleEndian.Uint32(data[8:]))
+		}
+		if size != len(data)-r.Len() || !bytes.Contains(bytes.Join(bytes.Fields(data), nil), fmt.Append(nil, h.count)) {
 			t.Fatalf("%+v is not what %q says", h, data)
 		}
-		back, err := readNpyHeader(bytes.NewReader(h.bytes()))
-		if h.size = npyHeaderBytes; back != h || err != nil {
+		r = bytes.NewReader(h.bytes())
+		back, err := readNpyHeader(r)
+		if r.Size() != npyHeaderBytes || r.Len() > 0 || back != h || err != nil {
 			t.Fatalf("%+v is written as %+v, %v", h, back, err)
 		}
 	})

@@ -30,14 +30,29 @@ type keyCodec struct {
 	kind    ram.Kind
 	margins *textio.Margins
 	// carry holds a line or an element that spans chunks.
-	carry   []byte
-	remarks *remarks
+	carry []byte
+	// asked is the layout that the options give, or else the default.
+	asked codec.Layout
+	noted [topics]bool
+	// dropped counts the lines that --skip-bad-lines has taken.
+	dropped int64
 
 	// first describes the first input that was not empty, or else the last, or
-	// else what the options ask for.
+	// else what is asked.
 	first   input
 	settled bool
 }
+
+// A topic is something that is noted once in a run.
+type topic int
+
+const (
+	aboutSkipped topic = iota
+	aboutZeros
+	aboutRounding
+	aboutSOSD
+	topics
+)
 
 // An input is the layout of one, and whether it declared its own key type.
 type input struct {
@@ -54,11 +69,12 @@ func New(o codec.Options, env codec.Env) codec.Codec {
 // NewIn is New, in memory that another codec has taken and does not use.
 func NewIn(o codec.Options, env codec.Env, margins *textio.Margins, carry []byte) codec.Codec {
 	o.Format, o.OutputFormat = cmp.Or(o.Format, codec.Auto), cmp.Or(o.OutputFormat, codec.Auto)
-	c := &keyCodec{options: o, env: env, kind: ram.NewKeys(env.Team), margins: margins, carry: carry, remarks: &remarks{note: env.Note}}
-	c.first.Layout = codec.Layout{Format: o.Format, KeyType: cmp.Or(o.KeyType, codec.U64), Endian: cmp.Or(o.Endian, codec.Little)}
+	c := &keyCodec{options: o, env: env, kind: ram.NewKeys(env.Team), margins: margins, carry: carry}
+	c.asked = codec.Layout{Format: o.Format, KeyType: cmp.Or(o.KeyType, codec.U64), Endian: cmp.Or(o.Endian, codec.Little)}
 	if o.Format == codec.Auto {
-		c.first.Format = codec.Text
+		c.asked.Format = codec.Text
 	}
+	c.first.Layout = c.asked
 	return c
 }
 
@@ -95,10 +111,16 @@ func (c *keyCodec) detect(look sniff.Input, part bool) (codec.Format, error) {
 		return "", fmt.Errorf("%s: a part of a file is read only with --format", look.Name)
 	}
 	format, note, err := look.Keys(cmp.Or(c.options.KeyType, codec.TypeByExtension(look.Name)))
-	if note != "" {
-		c.remarks.once(aboutSOSD, note)
-	}
+	c.noteOnce(aboutSOSD, note)
 	return format, err
+}
+
+// noteOnce gives a note, unless it is empty or its topic has had one.
+func (c *keyCodec) noteOnce(t topic, note string) {
+	if note != "" && !c.noted[t] {
+		c.noted[t] = true
+		c.env.Note(note)
+	}
 }
 
 // settle takes the first input's layout for the run's, and checks the others
@@ -121,7 +143,9 @@ func (c *keyCodec) settle(name string, in input, empty bool) error {
 }
 
 func (c *keyCodec) keys(l codec.Layout) keymap.Map {
-	return keymap.New(l.KeyType, l.Endian, c.options.Reverse)
+	m := keymap.New(l.KeyType, l.Endian, c.options.Reverse)
+	m.Hex = l.Format == codec.Hex
+	return m
 }
 
 func (c *keyCodec) Kind() ram.Kind { return c.kind }
@@ -164,7 +188,7 @@ func (c *keyCodec) Output() (codec.Layout, error) {
 func (c *keyCodec) Preamble(count int64) []byte {
 	switch l := c.output(); l.Format {
 	case codec.Npy:
-		return npyHeader{typ: l.KeyType, big: l.Endian == codec.Big, count: uint64(count)}.bytes()
+		return npyHeader{typ: l.KeyType, endian: l.Endian, count: uint64(count)}.bytes()
 	case codec.SOSD:
 		return binary.LittleEndian.AppendUint64(nil, uint64(count))
 	}
@@ -181,7 +205,13 @@ func (c *keyCodec) EncodedBytes(b ram.Batch) int64 {
 		return int64(len(b) / 8 * l.Width)
 	}
 	keys := c.keys(l)
-	return keys.PrintedBytes(b.Keys(), l.Format == codec.Hex)
+	return keys.PrintedBytes(b.Keys())
 }
 
-func (c *keyCodec) Finish() { c.remarks.sumUp() }
+func (c *keyCodec) Finish() {
+	if c.dropped == 1 {
+		c.env.Note("skipped 1 bad line")
+	} else if c.dropped > 1 {
+		c.env.Note(fmt.Sprintf("skipped %d bad lines", c.dropped))
+	}
+}

@@ -23,10 +23,9 @@ var npyTypes = map[codec.KeyType]string{codec.U64: "u8", codec.I64: "i8", codec.
 
 // An npyHeader describes an array of one dimension.
 type npyHeader struct {
-	typ   codec.KeyType
-	big   bool
-	count uint64
-	size  int // of the header itself
+	typ    codec.KeyType
+	endian codec.Endian
+	count  uint64
 }
 
 // readNpyHeader reads versions 1 to 3.
@@ -39,14 +38,11 @@ func readNpyHeader(r io.Reader) (h npyHeader, err error) {
 	switch {
 	case string(start[:len(sniff.NpyMagic)]) != sniff.NpyMagic:
 		return h, errors.New("its magic number is missing")
-	case version == 1:
-		h.size = 10
 	case version == 2 || version == 3:
-		h.size = 12
 		if _, err := io.ReadFull(r, start[10:]); err != nil {
 			return h, err
 		}
-	default:
+	case version != 1:
 		return h, fmt.Errorf("version %d is not one of 1 to 3", version)
 	}
 	length := binary.LittleEndian.Uint32(start[8:])
@@ -57,7 +53,6 @@ func readNpyHeader(r io.Reader) (h npyHeader, err error) {
 	if _, err := io.ReadFull(r, dict); err != nil {
 		return h, err
 	}
-	h.size += len(dict)
 	return h, h.parse(string(dict))
 }
 
@@ -84,8 +79,10 @@ func (h *npyHeader) parse(dict string) error {
 	}
 	descr, _, _ = strings.Cut(descr[1:], descr[:1])
 	for t, code := range npyTypes {
-		if descr == "<"+code || descr == ">"+code || descr == "="+code {
-			h.typ, h.big = t, descr[0] == '>'
+		if descr == "<"+code || descr == "="+code {
+			h.typ, h.endian = t, codec.Little
+		} else if descr == ">"+code {
+			h.typ, h.endian = t, codec.Big
 		}
 	}
 	if h.typ == "" {
@@ -106,17 +103,10 @@ func (h *npyHeader) parse(dict string) error {
 // bytes returns the header in version 1.
 func (h npyHeader) bytes() []byte {
 	order := "<"
-	if h.big {
+	if h.endian == codec.Big {
 		order = ">"
 	}
 	dict := fmt.Sprintf("{'descr': '%s%s', 'fortran_order': False, 'shape': (%d,), }", order, npyTypes[h.typ], h.count)
 	b := binary.LittleEndian.AppendUint16([]byte(sniff.NpyMagic+"\x01\x00"), npyHeaderBytes-10)
 	return fmt.Appendf(b, "%-*s\n", npyHeaderBytes-len(b)-1, dict)
-}
-
-func (h npyHeader) endian() codec.Endian {
-	if h.big {
-		return codec.Big
-	}
-	return codec.Little
 }

@@ -1,7 +1,6 @@
 package keyfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -15,12 +14,11 @@ import (
 
 // A textReader reads a key from each line.
 type textReader struct {
-	codec   *keyCodec
-	remarks *remarks
-	lines   *textio.Cursor
-	syntax  keytext.Syntax
-	wide    *textio.Wide
-	start   int64 // the offset of the first key
+	codec  *keyCodec
+	lines  *textio.Cursor
+	syntax keytext.Syntax
+	wide   *textio.Wide
+	start  int64 // the offset of the first key
 	// last is the text of the last Read, which came after lastLine lines.
 	last     []byte
 	lastLine int64
@@ -32,23 +30,24 @@ func endsOf(o codec.Options) textio.Ends {
 }
 
 func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool) (codec.Reader, error) {
-	o, ends := c.options, endsOf(c.options)
-	r := &textReader{codec: c, remarks: c.remarks}
+	ends := endsOf(c.options)
+	r := &textReader{codec: c}
 	r.lines = textio.NewCursor(in, textio.Config{Ends: ends, Carry: c.carry[:min(len(c.carry), longestLine)], Disk: c.env.Disk})
 	r.wide = textio.NewWide(c.env.Team, ends, r.parse)
 
 	// Text can hold keys of the type that an earlier input has declared.
-	layout := input{Layout: codec.Layout{KeyType: cmp.Or(o.KeyType, codec.U64), Endian: cmp.Or(o.Endian, codec.Little)}}
+	layout := c.asked
 	if c.settled {
 		layout.KeyType = c.first.KeyType
 	}
-	r.syntax = keytext.Syntax{Map: c.keys(layout.Layout), Hex: format == codec.Hex}
+	layout.Format = format
+	r.syntax.Map = c.keys(layout)
 	if err := r.skipToKeys(); err != nil {
 		return nil, r.explain(err)
 	}
 	r.lines.Detach()
-	r.start, layout.Format = r.lines.Offset(), r.Layout().Format
-	if err := c.settle(in.Name(), layout, empty); err != nil {
+	r.start = r.lines.Offset()
+	if err := c.settle(in.Name(), input{Layout: r.Layout()}, empty); err != nil {
 		return nil, err
 	}
 	return r, nil
@@ -60,7 +59,7 @@ func (r *textReader) skipToKeys() error {
 	}
 	if r.lines.Stream().IsPart() {
 		// What there was to say of the file's start was said by whoever cut it.
-		r.remarks.made[aboutSkipped], r.remarks.made[aboutZeros] = true, true
+		r.codec.noted[aboutSkipped], r.codec.noted[aboutZeros] = true, true
 		return nil
 	}
 	return r.skipTitles()
@@ -84,7 +83,7 @@ func (r *textReader) Read(dst ram.Batch) (int, error) {
 		}
 		r.last, r.lastLine = text[:p.Bytes], r.lines.Lines()
 		r.lines.Consume(p.Bytes, p.Lines)
-		r.remarks.dropped += int64(p.Dropped)
+		r.codec.dropped += int64(p.Dropped)
 		if p.Keys > 0 {
 			r.codec.env.Stats.CountInput(p.Keys)
 			return 8 * p.Keys, nil
@@ -139,11 +138,11 @@ func (r *textReader) needsWord(line []byte, key uint64, v keytext.Verdict) bool 
 	case keytext.Bad:
 		return !r.codec.options.SkipBadLines
 	case keytext.Comment:
-		return !r.remarks.made[aboutSkipped]
+		return !r.codec.noted[aboutSkipped]
 	case keytext.PaddedKey:
-		return !r.remarks.made[aboutZeros]
+		return !r.codec.noted[aboutZeros]
 	case keytext.Key:
-		return !r.remarks.made[aboutRounding] && r.rounded(line, key) != nil
+		return !r.codec.noted[aboutRounding] && r.rounded(line, key) != nil
 	}
 	return false
 }
@@ -164,12 +163,12 @@ func (r *textReader) parseWithCare(dst []uint64, text []byte) (textio.Parsed, er
 	case keytext.Bad:
 		return textio.Parsed{}, r.lines.Fail(line, r.syntax.Diagnose(line, true))
 	case keytext.Comment:
-		r.remarks.once(aboutSkipped, fmt.Sprintf("%s: skipped %s, and any other comment; -n keeps every line", where, quoted))
+		r.codec.noteOnce(aboutSkipped, fmt.Sprintf("%s: skipped %s, and any other comment; -n keeps every line", where, quoted))
 	case keytext.PaddedKey:
-		r.remarks.once(aboutZeros, fmt.Sprintf("%s: %s loses its leading zeros, as do others like it; %s keeps lines as typed",
+		r.codec.noteOnce(aboutZeros, fmt.Sprintf("%s: %s loses its leading zeros, as do others like it; %s keeps lines as typed",
 			where, quoted, keytext.AsTyped(line, "-n")))
 	case keytext.Key:
-		r.remarks.once(aboutRounding, fmt.Sprintf("%s: f64 rounds the integer %s to %s, and may round others; %s sorts the lines as typed",
+		r.codec.noteOnce(aboutRounding, fmt.Sprintf("%s: f64 rounds the integer %s to %s, and may round others; %s sorts the lines as typed",
 			where, quoted, codec.Quote(r.rounded(line, key)), keytext.AsTyped(line, "-g")))
 	}
 	return r.parse(dst, text[:size]), nil
@@ -192,7 +191,7 @@ func (r *textReader) Locate(i int, _ ram.Batch) (int64, []byte) {
 }
 
 func (r *textReader) Layout() codec.Layout {
-	l := codec.Layout{Format: codec.Text, KeyType: r.syntax.Type, Endian: cmp.Or(r.codec.options.Endian, codec.Little)}
+	l := codec.Layout{Format: codec.Text, KeyType: r.syntax.Type, Endian: r.codec.asked.Endian}
 	if r.syntax.Hex {
 		l.Format = codec.Hex
 	}

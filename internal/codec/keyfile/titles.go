@@ -56,7 +56,7 @@ func (r *textReader) skipTitles() error {
 			titles++
 		}
 		if bad && skipBad {
-			r.remarks.dropped++
+			r.codec.dropped++
 		}
 		r.lines.Consume(size, 1)
 	}
@@ -77,5 +77,5 @@ func (r *textReader) noteTitles(skipped string, titles int) {
 	} else {
 		note += "-n keeps every line"
 	}
-	r.remarks.once(aboutSkipped, note)
+	r.codec.noteOnce(aboutSkipped, note)
 }

@@ -3,7 +3,6 @@ package keyfile
 import (
 	"encoding/binary"
 
-	"emsort/internal/codec"
 	"emsort/internal/codec/decimal"
 	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ram"
@@ -22,7 +21,7 @@ func (w *writer) Write(b ram.Batch) error {
 	w.codec.env.Stats.CountTransfers(len(keys))
 	if layout.Format.IsText() {
 		return w.Print(len(keys), m.Room(), func(dst []byte, from, to int) []byte {
-			return m.Print(dst, keys[from:to], layout.Format == codec.Hex, w.codec.options.Terminator())
+			return m.Print(dst, keys[from:to], w.codec.options.Terminator())
 		})
 	}
 	if layout.Width == 4 {
@@ -47,14 +46,13 @@ func (w *writer) Write(b ram.Batch) error {
 }
 
 func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
-	layout := w.codec.output()
-	m, keys := w.codec.keys(layout), b.Keys()
+	m, keys := w.codec.keys(w.codec.output()), b.Keys()
 	w.codec.env.Stats.CountTransfers(len(keys))
 	return w.Print(len(keys), decimal.CountRoom+m.Room(), func(dst []byte, from, to int) []byte {
 		n := 0
 		for i := from; i < to; i++ {
 			n = len(decimal.AppendCount(dst[:n], counts[i]))
-			n += m.Put(dst[n:], keys[i], layout.Format == codec.Hex)
+			n += m.Put(dst[n:], keys[i])
 			dst[n] = w.codec.options.Terminator()
 			n++
 		}

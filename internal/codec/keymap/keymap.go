@@ -19,7 +19,9 @@ type Map struct {
 	Integers decimal.Integers
 	Type     codec.KeyType
 	// Big is set if values in binary files are big-endian.
-	Big   bool
+	Big bool
+	// Hex is set if the text of a key is its bits in hexadecimal.
+	Hex   bool
 	float bool
 }
 
@@ -107,9 +109,9 @@ func (m *Map) Room() int {
 }
 
 // Put writes a key as text, and returns its length.
-func (m *Map) Put(p []byte, key uint64, hex bool) int {
+func (m *Map) Put(p []byte, key uint64) int {
 	switch {
-	case hex:
+	case m.Hex:
 		n := 2 * m.Type.Width()
 		for i, value := n-1, m.Value(key); i >= 0; i, value = i-1, value>>4 {
 			p[i] = "0123456789abcdef"[value&15]
@@ -121,10 +123,10 @@ func (m *Map) Put(p []byte, key uint64, hex bool) int {
 	return m.Integers.Put(p, key)
 }
 
-// Text returns a key in decimal.
+// Text returns what Put writes.
 func (m *Map) Text(key uint64) []byte {
 	text := make([]byte, m.Room())
-	return text[:m.Put(text, key, false)]
+	return text[:m.Put(text, key)]
 }
 
 func appendFloat(p []byte, f float64) []byte {
@@ -140,13 +142,13 @@ func appendFloat(p []byte, f float64) []byte {
 }
 
 // Print writes a line for each key to some part of p, and returns that.
-func (m *Map) Print(p []byte, keys []uint64, hex bool, end byte) []byte {
-	if !hex && !m.float {
+func (m *Map) Print(p []byte, keys []uint64, end byte) []byte {
+	if !m.Hex && !m.float {
 		return m.Integers.Print(p, keys, end)
 	}
 	n := 0
 	for _, key := range keys {
-		n += m.Put(p[n:], key, hex)
+		n += m.Put(p[n:], key)
 		p[n] = end
 		n++
 	}
@@ -154,10 +156,10 @@ func (m *Map) Print(p []byte, keys []uint64, hex bool, end byte) []byte {
 }
 
 // PrintedBytes returns the length of what Print makes of keys.
-func (m *Map) PrintedBytes(keys []uint64, hex bool) (n int64) {
+func (m *Map) PrintedBytes(keys []uint64) (n int64) {
 	var text [floatRoom]byte
 	for _, key := range keys {
-		n += int64(m.Put(text[:], key, hex)) + 1
+		n += int64(m.Put(text[:], key)) + 1
 	}
 	return n
 }

@@ -59,8 +59,8 @@ func TestBinaryValuesSortAndPrint(t *testing.T) {
 						t.Errorf("%+v: %x is stored as %x", m, stored, back)
 					}
 				}
-				text := m.Print(make([]byte, len(keys)*m.Room()), keys, false, ' ')
-				if strings.TrimSpace(string(text)) != c.text || m.PrintedBytes(keys, false) != int64(len(text)) {
+				text := m.Print(make([]byte, len(keys)*m.Room()), keys, ' ')
+				if strings.TrimSpace(string(text)) != c.text || m.PrintedBytes(keys) != int64(len(text)) {
 					t.Errorf("%+v: printed %q, want %q", m, text, c.text)
 				}
 				if reverse {

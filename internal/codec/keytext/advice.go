@@ -47,11 +47,11 @@ func (x *Syntax) Diagnose(line []byte, amongKeys bool) string {
 		return x.diagnoseRange(s, negative, AsTyped(line, "-n"))
 	case integer != nil:
 		return "is out of range for f64; " + AsTyped(line, "-n") + " sorts numbers of any size"
-	case isRangeError(err):
+	case errors.Is(err, strconv.ErrRange) && isWithinGeneral(unsigned):
 		return "is out of range for f64; -g sorts a wider range"
 	case float && bytes.ContainsAny(rest, "eE"):
 		return "is in scientific notation: a spreadsheet may have lost digits; export the column as text, or sort the lines as typed with " + AsTyped(line, "-g")
-	case float && StartsLikeNumber(s):
+	case float && startsLikeNumber(s):
 		return "is not a whole number; use --key-type f64, or " + AsTyped(line, "-n")
 	case float:
 		return "is not a whole number; use --key-type f64" + drop
@@ -61,20 +61,16 @@ func (x *Syntax) Diagnose(line []byte, amongKeys bool) string {
 	return "is not a number; --lines sorts text" + drop
 }
 
-// isRangeError reports whether a float was too large, and by no more than -g
-// holds. Hashes such as 12e3456789 would pass for larger ones.
-func isRangeError(err error) bool {
-	var number *strconv.NumError
-	if !errors.Is(err, strconv.ErrRange) || !errors.As(err, &number) {
-		return false
-	}
-	_, exponent, _ := strings.Cut(strings.ToLower(number.Num), "e")
+// isWithinGeneral reports whether -g holds a float that is too large for f64. Hashes
+// such as 12e3456789 would pass for larger ones.
+func isWithinGeneral(number []byte) bool {
+	_, exponent, _ := strings.Cut(strings.ToLower(string(number)), "e")
 	power, err := strconv.Atoi(exponent)
 	return err == nil && power < 4900
 }
 
 func diagnoseControl(s []byte) string {
-	if first, _, ok := bytes.Cut(s, []byte{0}); ok && StartsLikeNumber(first) && !slices.ContainsFunc(first, stream.IsControl) {
+	if first, _, ok := bytes.Cut(s, []byte{0}); ok && startsLikeNumber(first) && !slices.ContainsFunc(first, stream.IsControl) {
 		return "holds control characters; if NULs end the keys, use -z, and if the file is binary, --format bin"
 	}
 	return "holds control characters; if the file is binary, use --format bin"
@@ -145,7 +141,7 @@ func columnSeparator(line []byte) byte {
 // hasColumns reports whether a line is a row. Words with spaces are only text.
 func hasColumns(line []byte) bool {
 	separator := columnSeparator(line)
-	return separator != 0 && (separator != ' ' || StartsLikeNumber(line))
+	return separator != 0 && (separator != ' ' || startsLikeNumber(line))
 }
 
 func diagnoseColumns(line []byte) string {
@@ -155,7 +151,7 @@ func diagnoseColumns(line []byte) string {
 		flags = "--csv " + flags
 	}
 	first, _, _ := bytes.Cut(bytes.TrimLeft(line, padding), []byte{separator})
-	if _, err := strconv.ParseFloat(string(unwrap(first)), 64); err == nil && StartsLikeNumber(first) {
+	if _, err := strconv.ParseFloat(string(unwrap(first)), 64); err == nil && startsLikeNumber(first) {
 		key = "-k1,1n"
 		if bytes.ContainsAny(first, "eE+") { // which -n does not read
 			key = "-k1,1g"
@@ -186,7 +182,7 @@ func ListAdvice(line []byte) string {
 	list := bytes.TrimLeft(start, padding+"[({")
 	for _, separator := range []byte(",; ") {
 		fields := bytes.Split(list, []byte{separator})
-		if len(fields) < listFields || slices.ContainsFunc(fields[:listFields], func(f []byte) bool { return !StartsLikeNumber(f) }) {
+		if len(fields) < listFields || slices.ContainsFunc(fields[:listFields], func(f []byte) bool { return !startsLikeNumber(f) }) {
 			continue
 		}
 		name := map[byte]string{',': "comma", ';': "semicolon", ' ': "space"}[separator]

@@ -32,10 +32,7 @@ const (
 func (v Verdict) HasKey() bool { return v == Key || v == PaddedKey }
 
 // A Syntax is how the keys of an input are written.
-type Syntax struct {
-	keymap.Map
-	Hex bool
-}
+type Syntax struct{ keymap.Map }
 
 const (
 	// padding may stand around a key: blanks, a no-break space, the mark of a
@@ -76,8 +73,8 @@ func cutHexPrefix(s []byte) ([]byte, bool) {
 	return s, false
 }
 
-// StartsLikeNumber reports whether a line is meant as data, not as a title.
-func StartsLikeNumber(line []byte) bool {
+// startsLikeNumber reports whether a line is meant as data, not as a title.
+func startsLikeNumber(line []byte) bool {
 	s, _ := cutSign(bytes.TrimLeft(line, padding+`"'`))
 	s = bytes.TrimPrefix(s, []byte("."))
 	return len(s) > 0 && ascii.IsDigit(s[0])

@@ -14,7 +14,7 @@ import (
 
 // IsMeantAsNumber reports whether a line is data, and not a title.
 func IsMeantAsNumber(line []byte) bool {
-	if StartsLikeNumber(line) {
+	if startsLikeNumber(line) {
 		return true
 	}
 	s := bytes.TrimLeftFunc(unwrap(line), func(c rune) bool {
