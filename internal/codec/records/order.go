@@ -56,6 +56,8 @@ func (k *numberKey) Digits(digits []uint64, more []bool, text []byte, spans []or
 }
 
 // A stringKey is bytes of a record. All have one length, so a digit holds eight.
+// With order.Bytes in its place, which holds seven, keys that tie take a sixth to
+// a third longer.
 type stringKey struct {
 	from, to int
 	flip     uint64
