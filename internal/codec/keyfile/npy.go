@@ -79,9 +79,10 @@ func (h *npyHeader) parse(dict string) error {
 	}
 	descr, _, _ = strings.Cut(descr[1:], descr[:1])
 	for t, code := range npyTypes {
-		if descr == "<"+code || descr == "="+code {
+		switch descr {
+		case "<" + code, "=" + code:
 			h.typ, h.endian = t, codec.Little
-		} else if descr == ">"+code {
+		case ">" + code:
 			h.typ, h.endian = t, codec.Big
 		}
 	}
