@@ -11,12 +11,10 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"emsort/internal/cli/process"
 	"emsort/internal/cluster"
 	"emsort/internal/job"
-	"emsort/internal/key/sortkey"
 )
 
 const (
@@ -27,26 +25,9 @@ const (
 	clusterMemory = 512 << 20
 )
 
-// localFlags lists the flags of a job, other than for its data, that cluster refuses.
-var localFlags = []string{"merge", "check", "quiet-check", "explain"}
-
-// clusterDataFlags lists the flags for the data that cluster carries out, beside
-// the orderings. It refuses any other, so that a new one cannot go unheeded.
-var clusterDataFlags = []string{
-	"unique", "stable", "zero-terminated", "count", "limit", "header", "comment", "footer",
-	"csv", "json", "by", "quotes", "decimal", "missing", "date-format", "list",
-	"lines", "key", "field-separator", "sort", "random-source", "locale", "batch-size",
-	"format", "output-format", "key-type", "endian", "record-size", "key-offset", "key-size",
-}
-
-// onlyLocal returns a function that tells the flags that cluster refuses.
-func onlyLocal() func(name string) bool {
-	_, data := newDataFlags()
-	return func(name string) bool {
-		isOrdering := slices.ContainsFunc(sortkey.Names, func(n sortkey.Name) bool { return n.Flag == name })
-		return slices.Contains(localFlags, name) || data.Flags().Lookup(name) != nil && !isOrdering && !slices.Contains(clusterDataFlags, name)
-	}
-}
+// localFlags lists the flags that cluster refuses. A test asks of each new flag
+// whether it belongs here, so that none can go unheeded.
+var localFlags = []string{"merge", "check", "quiet-check", "explain", "skip-bad-lines", digestFlag}
 
 const clusterLong = `The inputs, the output, DIR and this program must be on a filesystem that the nodes
 share. The output is that of a local sort with the same flags. Several inputs, and
@@ -70,51 +51,41 @@ func (a *app) clusterCommand() *cobra.Command {
 	f.complete("work-dir", nil, cobra.ShellCompDirectiveFilterDirs)
 	cmd.Flags().StringArrayVar(&slurm.Extra, "sbatch", nil, "pass `ARG` to sbatch; repeatable")
 	s.define(f, &a.Console)
-	refuses := onlyLocal()
-	cmd.Flags().VisitAll(func(flag *pflag.Flag) { flag.Hidden = flag.Hidden || refuses(flag.Name) })
+	for _, name := range localFlags {
+		cmd.Flags().Lookup(name).Hidden = true
+	}
 	cmd.Flags().Bool("help", false, "print this help")
 
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		inOut, err := a.clusterRequest(sorter, s, f, args)
-		if err != nil {
+		if err := a.clusterRequest(sorter, s, f, args); err != nil {
 			return err
 		}
-		note := ""
-		if inOut {
-			note = inOutNote(args[0], args[1])
-		}
-		if err = a.cluster(sorter, slurm, s); err == nil && note != "" {
-			a.Note(note)
-		}
-		return err
+		return a.cluster(sorter, slurm, s)
 	}
 	return cmd
 }
 
 // clusterRequest checks the command line, and fills in what sorter is to do.
-func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args []string) (inOut bool, err error) {
-	given, refuses := f.given(), onlyLocal()
+func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args []string) error {
+	given := f.given()
 	for _, g := range given {
-		if refuses(g.Name) {
-			return false, fmt.Errorf("cluster does not take %s; only a local sort does", flagName(g.Flag))
+		if slices.Contains(localFlags, g.Name) {
+			return fmt.Errorf("cluster does not take %s; only a local sort does", flagName(g.Flag))
 		}
 	}
 	r := &sorter.Request
 	switch {
 	case sorter.WorkDir == "" || r.Workers == 0:
-		return false, errors.New("cluster needs --workers N and --work-dir DIR")
+		return errors.New("cluster needs --workers N and --work-dir DIR")
 	case r.Workers > cluster.MaxWorkers:
-		return false, fmt.Errorf("--workers can be %d at most", cluster.MaxWorkers)
+		return fmt.Errorf("--workers can be %d at most", cluster.MaxWorkers)
 	}
-	var spec job.Spec
-	if spec.Data, err = s.data.options(f, a.Note); err != nil {
-		return false, err
-	}
-	if inOut, err = s.operands(f, args, &spec); err != nil {
-		return false, err
+	spec, err := s.spec(f, args, a.Note)
+	if err != nil {
+		return err
 	}
 	if spec.Output == nil || slices.Contains(spec.Inputs, job.Stdio) {
-		return false, errors.New("cluster needs files: IN OUT, or -o OUT and the inputs, as line mode always does")
+		return errors.New("cluster needs files: IN OUT, or -o OUT and the inputs, as line mode always does")
 	}
 	if i := slices.IndexFunc(given, func(g givenFlag) bool { return g.word() == "--header=1" }); i >= 0 && !s.data.table.given() && s.data.Comments == nil {
 		given[i].value = findHeader // it means the same here, and is so spelled in work directories of version 2
@@ -127,7 +98,7 @@ func (a *app) clusterRequest(sorter *cluster.Sorter, s *sortFlags, f flags, args
 		premises.Seed = seed
 		return premises, err
 	}
-	return inOut, cmp.Or(err, s.report.Check(spec))
+	return cmp.Or(err, s.report.Check(spec))
 }
 
 // newDataFlags returns a command line that has only the flags for the data.
@@ -180,12 +151,9 @@ func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags
 	a.showProgress(false, func(elapsed time.Duration) progress {
 		return countProgress("cluster", sorter.Done.Load(), sorter.Total.Load(), "tasks", elapsed)
 	})
+	s.report.byDefault = true
 	report, err := sorter.Run()
-	a.EndStatus()
-	if err != nil {
-		return err
-	}
-	return s.report.Print(&a.Console, report, true)
+	return a.conclude(&s.report, report, err)
 }
 
 func (a *app) taskCommand() *cobra.Command {

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/key/locale"
@@ -55,7 +53,7 @@ const findHeader = "auto"
 
 // defineMargins defines the flags for the lines that are not data.
 func (d *dataFlags) defineMargins(f flags) {
-	f.parsed("header", "", "N", "keep the first N lines on top; without N, the header, and in a table any titles above it", func(s string) (err error) {
+	f.word("header", "", "N", "keep the first N lines on top; without N, the header, and in a table any titles above it", func(s string) (err error) {
 		if d.ExactHeader = s != findHeader; !d.ExactHeader {
 			s = "1"
 		}
@@ -63,7 +61,7 @@ func (d *dataFlags) defineMargins(f flags) {
 		return err
 	})
 	f.optional("header", findHeader)
-	f.parsed("comment", "", "PREFIX", "lines that start with PREFIX go on top as they come, as '#' for VCF or @ for SAM; repeatable", func(prefix string) error {
+	f.word("comment", "", "PREFIX", "lines that start with PREFIX go on top as they come, as '#' for VCF or @ for SAM; repeatable", func(prefix string) error {
 		if prefix == "" || strings.ContainsAny(prefix, "\r\n") {
 			return errors.New("a prefix is the start of one line, such as '#'")
 		}
@@ -71,9 +69,6 @@ func (d *dataFlags) defineMargins(f flags) {
 		return nil
 	})
 	f.count(&d.Footer, "footer", 0, "keep the last N lines or rows of each input at the bottom")
-	for _, name := range []string{"header", "comment"} {
-		f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
-	}
 }
 
 func (d *dataFlags) isLineMode() bool { return d.order.selectsLines() || d.table.given() }

@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/spf13/cobra"
-
 	"emsort/internal/key/locale"
 )
 
@@ -22,13 +20,12 @@ type localeFlags struct {
 }
 
 func (l *localeFlags) define(f flags) {
-	f.parsed("locale", "", "NAME", "order text as GNU sort does in this locale, such as en_US.UTF-8; by default C, which is by bytes", func(name string) error {
+	f.word("locale", "", "NAME", "order text as GNU sort does in this locale, such as en_US.UTF-8; by default C, which is by bytes", func(name string) error {
 		if l.name = name; name == "" {
 			return errors.New("the name is missing")
 		}
 		return nil
 	})
-	f.complete("locale", nil, cobra.ShellCompDirectiveNoFileComp)
 	f.Flags().StringVar(&l.wantedDigest, digestFlag, "", "")
 	f.Flags().Lookup(digestFlag).Hidden = true
 }

@@ -9,28 +9,32 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"emsort/internal/cli/gnu"
 	"emsort/internal/cli/process"
 	"emsort/internal/codec"
 	"emsort/internal/job"
 )
 
-// operands applies the operand rules to spec. `sort a b` reads two files and
-// `emsort a b` writes the second, and that must never cost anyone a file.
-func (s *sortFlags) operands(f flags, args []string, spec *job.Spec) (inOut bool, err error) {
+// spec returns the data, inputs and output of a command line. `sort a b` reads two files
+// and `emsort a b` writes the second, and that must never cost anyone a file.
+func (s *sortFlags) spec(f flags, args []string, note func(string)) (spec job.Spec, err error) {
 	spec.Inputs, spec.Output = args, s.output
+	if spec.Data, err = s.data.options(f, note); err != nil {
+		return spec, err
+	}
 	flag, value := detachedValue(f, args)
 	if _, err := os.Lstat(value); flag != "" && err != nil {
-		return false, fmt.Errorf("%s: no such file; to give --%s a value, write --%[2]s=%[1]s", value, flag)
+		return spec, fmt.Errorf("%s: no such file; to give --%s a value, write --%[2]s=%[1]s", value, flag)
 	}
 	switch {
 	case f.Flags().Changed("files0-from"):
 		if len(args) > 0 {
-			return false, fmt.Errorf("extra operand %q: --files0-from names all the inputs", args[0])
+			return spec, fmt.Errorf("extra operand %q: --files0-from names all the inputs", args[0])
 		}
 		spec.Inputs, err = process.ReadNames(s.filesFrom)
 	case len(args) == 0:
 		spec.Inputs = []string{job.Stdio}
-	case len(args) == 1 || s.data.isLineMode() || s.merge || s.check != "" || s.output != nil:
+	case len(args) == 1 || s.data.isLineMode() || s.mode != gnu.Mode{} || s.output != nil:
 	case isInputDescriptor(args[len(args)-1]):
 	case len(args) == 2:
 		if spec.Inputs = args[:1]; args[1] != job.Stdio {
@@ -39,11 +43,11 @@ func (s *sortFlags) operands(f flags, args []string, spec *job.Spec) (inOut bool
 		if !s.explain {
 			err = checkReplace(f, args)
 		}
-		return true, err
+		s.report.byDefault, s.report.lastNote = true, inOutNote(args[0], args[1])
 	default:
 		err = fmt.Errorf("%d operands, and no way to tell if the last is the output; name the output with -o, as in -o /dev/stdout", len(args))
 	}
-	return false, err
+	return spec, err
 }
 
 // detachedValue finds an operand that looks like the value of the flag before it,
@@ -57,7 +61,7 @@ func detachedValue(f flags, args []string) (flag, value string) {
 		_, notNumber := strconv.ParseUint(next, 10, 64)
 		if g.Name == "header" && notNumber == nil ||
 			g.Name == "stats" && slices.Contains(process.ReportStyles, next) ||
-			g.Name == "check" && slices.Contains([]string{checkLoud, checkQuiet, "silent"}, next) {
+			g.Name == "check" && slices.Contains(gnu.CheckWords, next) {
 			return g.Name, next
 		}
 	}

@@ -1,11 +1,9 @@
 package main
 
 import (
-	"errors"
 	"strings"
 
-	"github.com/spf13/cobra"
-
+	"emsort/internal/cli/gnu"
 	"emsort/internal/cli/process"
 	"emsort/internal/codec"
 	"emsort/internal/key/sortkey"
@@ -46,14 +44,9 @@ func (o *orderFlags) define(f flags) {
 			words = append(words, name.Word)
 		}
 	}
-	f.parsed("sort", "", "WORD", "lines: an ordering by name: "+strings.Join(words, ", "), o.given.Global.SetWord)
-	f.complete("sort", words, cobra.ShellCompDirectiveNoFileComp)
+	f.word("sort", "", "WORD", "lines: an ordering by name: "+strings.Join(words, ", "), o.given.Global.SetWord, words...)
 	f.parsed("random-source", "", "FILE", "take the order of -R from the first 16 bytes of FILE", func(name string) error {
-		if o.randomSource != nil && *o.randomSource != name {
-			return errors.New("there is another random source already")
-		}
-		o.randomSource = &name
-		return nil
+		return gnu.SetOnce(&o.randomSource, name, "there is another random source already")
 	})
 	f.count(new(int), "batch-size", 2, "accepted for GNU sort's sake, and ignored")
 }

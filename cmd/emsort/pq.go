@@ -23,7 +23,7 @@ waits for input.`,
 			if spec.Resources, err = resources.Resolve(); err != nil {
 				return err
 			}
-			return a.runJob(job.Queue, spec, &report, false)
+			return a.runJob(job.Queue, spec, &report)
 		},
 	}
 	resources.define(flags{cmd})

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
+	"emsort/internal/cli/gnu"
 	"emsort/internal/codec"
 	"emsort/internal/job"
 	"emsort/internal/kernel/ram"
@@ -51,11 +52,8 @@ func (r *readingFlags) define(f flags) []sortkey.Extension {
 		return err
 	})
 	f.parsed("list", "", "FILE", "the modifier L goes by the order of the names in FILE: a list, a .fai, or a SAM or VCF header", func(name string) error {
-		if r.listFile != nil && *r.listFile != name {
-			return errors.New("there is another list already; one can hold the names of several keys")
-		}
-		r.listFile, r.list = &name, new(listed.List)
-		return nil
+		r.list = new(listed.List)
+		return gnu.SetOnce(&r.listFile, name, "there is another list already; one can hold the names of several keys")
 	})
 	return []sortkey.Extension{{Letter: byTime[0], Reading: r.timeReading}, {Letter: byList[0], Reading: r.listReading}}
 }
@@ -151,8 +149,7 @@ func (r *readingFlags) around(do work) work {
 		if err := r.lookAhead(spec, sys); err != nil {
 			return report, err
 		}
-		var disorder *codec.Disorder
-		if report, err = do(spec, sys); err == nil || errors.As(err, &disorder) {
+		if report, err = do(spec, sys); err == nil || errors.As(err, new(*codec.Disorder)) {
 			err = cmp.Or(r.doubt(), err)
 		}
 		return report, err

@@ -11,7 +11,12 @@ import (
 )
 
 // reportFlags say what to print about a run.
-type reportFlags struct{ process.Reporting }
+type reportFlags struct {
+	process.Reporting
+	// byDefault prints the statistics without --stats, and lastNote, if set, follows them.
+	byDefault bool
+	lastNote  string
+}
 
 func (r *reportFlags) define(f flags, c *process.Console) {
 	choice(f, &r.Style, "stats", process.ReportStyles, "print statistics to stderr, as IN OUT does by default")
@@ -24,7 +29,7 @@ func (r *reportFlags) define(f flags, c *process.Console) {
 type work = func(job.Spec, job.System) (stats.Report, error)
 
 // runJob runs work with a progress bar, and prints its statistics.
-func (a *app) runJob(work work, spec job.Spec, r *reportFlags, byDefault bool) error {
+func (a *app) runJob(work work, spec job.Spec, r *reportFlags) error {
 	if err := r.Check(spec); err != nil {
 		return err
 	}
@@ -36,9 +41,17 @@ func (a *app) runJob(work work, spec job.Spec, r *reportFlags, byDefault bool) e
 		a.showProgress(spec.Output == nil, meter.read)
 	}
 	report, err := work(spec, sys)
+	return a.conclude(r, report, err)
+}
+
+// conclude ends the progress bar, and reports on a run that has succeeded.
+func (a *app) conclude(r *reportFlags, report stats.Report, err error) error {
 	a.EndStatus()
-	if err != nil {
-		return err
+	if err == nil {
+		err = r.Print(&a.Console, report, r.byDefault)
 	}
-	return r.Print(&a.Console, report, byDefault)
+	if err == nil && r.lastNote != "" {
+		a.Note(r.lastNote)
+	}
+	return err
 }

@@ -26,5 +26,3 @@ func (r *resourceFlags) define(f flags) {
 	f.count(&r.Workers, "parallel", 1, "worker threads (default: the CPUs the process may use)")
 	f.Flags().BoolVar(&r.Textbook, "textbook", false, "use the paper's fan-out and splitter rules")
 }
-
-func (r *resourceFlags) defineAlgo(f flags) { choice(f, &r.Algo, "algo", job.Algos, "the engine") }

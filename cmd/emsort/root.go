@@ -12,7 +12,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"emsort/internal/cli/process"
+	"emsort/internal/cli/getopt"
+	"emsort/internal/cli/gnu"
 )
 
 // version and commit are set by the linker in a release build.
@@ -69,26 +70,13 @@ func (a *app) addSubcommands(root *cobra.Command) *cobra.Command {
 	return root
 }
 
-// gnuFlags are the long flags that GNU sort lets its users abbreviate.
-var gnuFlags = []string{
-	"batch-size", "buffer-size", "check", "compress-program", "field-separator", "files0-from", "ignore-leading-blanks",
-	"key", "merge", "numeric-sort", "output", "parallel", "reverse", "sort", "stable", "temporary-directory", "unique",
-	"zero-terminated", "dictionary-order", "general-numeric-sort", "human-numeric-sort", "ignore-case",
-	"ignore-nonprinting", "month-sort", "random-sort", "random-source", "version-sort", "help", "version",
-}
+// gnuFlags are those of GNU sort that emsort has, which their users may abbreviate.
+var gnuFlags = slices.DeleteFunc(gnu.Options(), func(o getopt.Option) bool { return o.Long == "debug" })
 
 // expandGNU turns the start of exactly one of gnuFlags into its name.
 func expandGNU(_ *pflag.FlagSet, name string) pflag.NormalizedName {
-	found := ""
-	for _, full := range gnuFlags {
-		if process.Abbreviates(name, full) {
-			if found != "" {
-				return pflag.NormalizedName(name)
-			}
-			found = full
-		}
-	}
-	return pflag.NormalizedName(cmp.Or(found, name))
+	found, _ := getopt.Find(gnuFlags, name) // pflag has its own words for a flag that is unknown
+	return pflag.NormalizedName(cmp.Or(found.Long, name))
 }
 
 // explainFlagError words pflag's errors as one line with a remedy.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"emsort/internal/cli/gnu"
 	"emsort/internal/cli/process"
 	"emsort/internal/job"
 )
@@ -28,21 +29,15 @@ if --algo, -M or -B is given. An output file appears whole or not at all.
 
 The exit status is 0 when done, 1 if -c or -C finds disorder, and 2 on any error.`
 
-// The values of sortFlags.check.
-const (
-	checkLoud  = "diagnose-first"
-	checkQuiet = "quiet"
-)
-
 type sortFlags struct {
 	data      dataFlags
 	resources resourceFlags
 	report    reportFlags
 
-	output         *string
-	filesFrom      string
-	merge, explain bool
-	check          string
+	output    *string
+	filesFrom string
+	mode      gnu.Mode
+	explain   bool
 }
 
 func (a *app) sortCommand() *cobra.Command {
@@ -61,54 +56,33 @@ func (a *app) sortCommand() *cobra.Command {
 
 func (s *sortFlags) define(f flags, c *process.Console) {
 	f.parsed("output", "o", "FILE", "write to FILE, which may be an input; .gz, .bgz, .zst, .xz and .lz4 are compressed", func(name string) error {
-		if s.output != nil && *s.output != name {
-			return errors.New("there is another output already")
-		}
-		s.output = &name
-		return nil
+		return gnu.SetOnce(&s.output, name, "there is another output already")
 	})
-	f.Flags().BoolVarP(&s.merge, "merge", "m", false, "merge inputs that are sorted already")
-	f.parsed("check", "c", "WORD", "check that the input is sorted; with quiet or silent, the same as -C", s.setCheck)
-	f.optional("check", checkLoud)
-	f.complete("check", []string{checkLoud, checkQuiet, "silent"}, cobra.ShellCompDirectiveNoFileComp)
-	f.parsed("quiet-check", "C", "bool", "as -c, but say nothing", func(string) error { return s.setCheck(checkQuiet) })
+	f.Flags().BoolVarP(&s.mode.Merge, "merge", "m", false, "merge inputs that are sorted already")
+	f.word("check", "c", "WORD", "check that the input is sorted; with quiet or silent, the same as -C", s.setCheck, gnu.CheckWords...)
+	f.optional("check", gnu.CheckWords[0])
+	f.parsed("quiet-check", "C", "bool", "as -c, but say nothing", func(string) error { return s.setCheck("quiet") })
 	f.optional("quiet-check", "true")
 	f.Flags().StringVar(&s.filesFrom, "files0-from", "", "read the inputs' names, each ended by NUL, from `FILE`")
 	s.data.define(f)
-	s.resources.defineAlgo(f)
+	choice(f, &s.resources.Algo, "algo", job.Algos, "the engine")
 	s.resources.define(f)
 	f.Flags().BoolVar(&s.explain, "explain", false, "print the plan, and sort nothing")
 	s.report.define(f, c)
 }
 
 func (s *sortFlags) setCheck(word string) error {
-	quiet, err := process.IsQuietCheck(word)
+	letter, err := gnu.CheckLetter(word)
 	if err != nil {
 		return err
 	}
-	mode := checkLoud
-	if quiet {
-		mode = checkQuiet
-	}
-	if s.check != "" && s.check != mode {
-		return errors.New("-c and -C exclude each other")
-	}
-	s.check = mode
-	return nil
+	return s.mode.SetCheck(letter, "-c and -C exclude each other")
 }
 
-func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
-	var spec job.Spec
-	if spec.Data, err = s.data.options(f, a.Note); err != nil {
-		return err
-	}
-	inOut, err := s.operands(f, args, &spec)
+func (a *app) sort(s *sortFlags, f flags, args []string) error {
+	spec, err := s.spec(f, args, a.Note)
 	if err != nil {
 		return err
-	}
-	note := ""
-	if inOut {
-		note = inOutNote(args[0], args[1])
 	}
 	if !s.explain {
 		if err := process.SettleStreams(spec.Inputs, spec.Output, s.report.Reporting); err != nil {
@@ -119,44 +93,25 @@ func (a *app) sort(s *sortFlags, f flags, args []string) (err error) {
 	if spec.Resources, err = s.resources.Resolve(); err == nil && readings.list != nil {
 		err = readings.loadList(&spec, a.system(spec.Resources))
 	}
-	work := job.Sort
 	switch {
 	case err != nil:
 		return err
-	case s.check != "" && len(spec.Inputs) > 1:
+	case s.mode.Check != 0 && len(spec.Inputs) > 1:
 		return fmt.Errorf("extra operand %q: -c and -C check one input", spec.Inputs[1])
-	case s.check != "" && spec.Output != nil:
+	case s.mode.Check != 0 && spec.Output != nil:
 		return errors.New("-c and -C write nothing, so they exclude -o")
-	case s.check != "" && spec.Data.Limited:
+	case s.mode.Check != 0 && spec.Data.Limited:
 		return errors.New("-c and -C write nothing, so they exclude --limit")
 	case s.explain:
-		plan, err := job.Explain(spec, a.system(spec.Resources), s.task())
+		plan, err := job.Explain(spec, a.system(spec.Resources), s.mode.Task())
 		if err == nil {
 			_, err = fmt.Fprint(f.OutOrStdout(), plan)
 		}
 		return err
-	case s.check != "":
-		work = job.Check
-	case s.merge:
-		work = job.MergeSorted
 	}
-	err = a.runJob(readings.around(work), spec, &s.report, inOut)
-	if err == nil && note != "" {
-		a.Note(note)
-	}
-	if s.check == checkQuiet {
+	err = a.runJob(readings.around(s.mode.Task().Do), spec, &s.report)
+	if s.mode.Check == 'C' {
 		return process.Quietly(err)
 	}
 	return err
-}
-
-// task returns the job that the flags ask for.
-func (s *sortFlags) task() job.Task {
-	switch {
-	case s.check != "":
-		return job.Checking
-	case s.merge:
-		return job.Merging
-	}
-	return job.Sorting
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
-
 	"emsort/internal/codec"
 	"emsort/internal/codec/jsonl"
 	"emsort/internal/codec/table"
@@ -38,18 +36,16 @@ func (t *tableFlags) define(f flags, rules *sortkey.Options) {
 		return err
 	})
 	choice(f, &t.quotes, "quotes", quoteStyles, "how the cells of a table are quoted, by default double")
-	f.parsed("decimal", "", "MARK", "the decimal mark, . or , for a column such as 1,234 that cannot settle it", func(mark string) error {
+	f.word("decimal", "", "MARK", "the decimal mark, . or , for a column such as 1,234 that cannot settle it", func(mark string) error {
 		if t.decimal = mark; mark != "." && mark != "," {
 			return errors.New("use . or ,")
 		}
 		return nil
-	})
-	f.complete("decimal", []string{".", ","}, cobra.ShellCompDirectiveNoFileComp)
-	f.parsed("missing", "", "TEXT", "one more spelling of a missing number or time, which goes last; repeatable", func(text string) error {
+	}, ".", ",")
+	f.word("missing", "", "TEXT", "one more spelling of a missing number or time, which goes last; repeatable", func(text string) error {
 		t.missing = append(t.missing, strings.TrimSpace(text))
 		return nil
 	})
-	f.complete("missing", nil, cobra.ShellCompDirectiveNoFileComp)
 }
 
 // cells checks the flags for cells against the keys, and returns what they say of values.

@@ -33,6 +33,12 @@ func (f flags) parsed(name, short, kind, usage string, set func(string) error) {
 	f.Flags().VarP(&parsed{kind: kind, set: set}, name, short, usage)
 }
 
+// word is parsed for a value that is no file's name. Completion offers the words.
+func (f flags) word(name, short, kind, usage string, set func(string) error, words ...string) {
+	f.parsed(name, short, kind, usage, set)
+	f.complete(name, words, cobra.ShellCompDirectiveNoFileComp)
+}
+
 // optional lets a flag stand without =VALUE, which then means value.
 func (f flags) optional(name, value string) { f.Flags().Lookup(name).NoOptDefVal = value }
 
@@ -58,11 +64,10 @@ func choice[T ~string](f flags, p *T, name string, words []T, usage string) {
 
 // count defines a flag that takes a whole number of at least least.
 func (f flags) count(p *int, name string, least int, usage string) {
-	f.parsed(name, "", "N", usage, func(s string) (err error) {
+	f.word(name, "", "N", usage, func(s string) (err error) {
 		*p, err = parseCount(s, least)
 		return err
 	})
-	f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
 }
 
 func parseCount(s string, least int) (int, error) {
@@ -75,9 +80,8 @@ func parseCount(s string, least int) (int, error) {
 
 // size defines a flag that takes a size above zero.
 func (f flags) size(p *int64, name, short, usage string) {
-	f.parsed(name, short, "SIZE", usage, func(s string) (err error) {
+	f.word(name, short, "SIZE", usage, func(s string) (err error) {
 		*p, err = process.ParseSize(s)
 		return err
 	})
-	f.complete(name, nil, cobra.ShellCompDirectiveNoFileComp)
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"emsort/internal/cli/getopt"
+	"emsort/internal/cli/gnu"
 	"emsort/internal/cli/process"
 	"emsort/internal/job"
 	"emsort/internal/key/sortkey"
@@ -21,45 +21,12 @@ type command struct {
 	inputs []string
 	// These are nil unless they are given.
 	output, filesFrom, randomSource, compressProgram *string
-	// check is 'c', 'C' or 0.
-	check                                byte
-	merge, unique, zeroTerminated, debug bool
+	mode                                             gnu.Mode
+	unique, zeroTerminated, debug                    bool
 	// small is set once the inputs have been found so.
 	small bool
 	// text, if set, is all there is to do: print the help or the version.
 	text string
-}
-
-// options lists GNU sort's options.
-func options() []getopt.Option {
-	list := []getopt.Option{
-		{Long: "batch-size", Value: getopt.Required},
-		{Short: 'S', Long: "buffer-size", Value: getopt.Required},
-		{Short: 'c'},
-		{Short: 'C'},
-		{Long: "check", Value: getopt.Optional},
-		{Long: "compress-program", Value: getopt.Required},
-		{Long: "debug"},
-		{Short: 't', Long: "field-separator", Value: getopt.Required},
-		{Long: "files0-from", Value: getopt.Required},
-		{Long: "help"},
-		{Short: 'k', Long: "key", Value: getopt.Required},
-		{Short: 'm', Long: "merge"},
-		{Short: 'o', Long: "output", Value: getopt.Required},
-		{Long: "parallel", Value: getopt.Required},
-		{Long: "random-source", Value: getopt.Required},
-		{Long: "sort", Value: getopt.Required},
-		{Short: 's', Long: "stable"},
-		{Short: 'T', Long: "temporary-directory", Value: getopt.Required},
-		{Short: 'u', Long: "unique"},
-		{Long: "version"},
-		{Short: 'y', Value: getopt.Required},
-		{Short: 'z', Long: "zero-terminated"},
-	}
-	for _, name := range sortkey.Names {
-		list = append(list, getopt.Option{Short: name.Letter, Long: name.Flag})
-	}
-	return list
 }
 
 // A parser fills in a command.
@@ -74,7 +41,7 @@ type parser struct {
 
 // parse reads the arguments after the program's name. It opens no file.
 func parse(args []string) (*command, error) {
-	p := &parser{scanner: getopt.NewScanner(options(), args)}
+	p := &parser{scanner: getopt.NewScanner(gnu.Options(), args)}
 	p.order = sortkey.Options{Separator: sortkey.NoSeparator}
 	_, p.strict = os.LookupEnv("POSIXLY_CORRECT")
 	// POSIX 2001 alone forbade the traditional forms.
@@ -115,7 +82,7 @@ func (p *parser) step() error {
 }
 
 func (p *parser) isLateOutput(rest []string) bool {
-	return p.traditional && p.check == 0 && strings.HasPrefix(rest[0], "-o") && (len(rest[0]) > 2 || len(rest) > 1)
+	return p.traditional && p.mode.Check == 0 && strings.HasPrefix(rest[0], "-o") && (len(rest[0]) > 2 || len(rest) > 1)
 }
 
 // operand takes a file, or an obsolete key: +POS1, and -POS2 if that is next.
@@ -155,9 +122,9 @@ func (p *parser) shortOption(arg getopt.Arg) error {
 		}
 		p.order.Keys = append(p.order.Keys, key)
 	case 'm':
-		p.merge = true
+		p.mode.Merge = true
 	case 'o':
-		return setOnce(&p.output, arg.Value, "output files")
+		return gnu.SetOnce(&p.output, arg.Value, "multiple output files specified")
 	case 's':
 		p.order.Stable = true
 	case 'S':
@@ -186,16 +153,16 @@ func (p *parser) longOption(arg getopt.Arg) (err error) {
 	case "batch-size":
 		return checkBatchSize(arg.Value)
 	case "check":
-		quiet, err := process.IsQuietCheck(arg.Value)
-		switch {
-		case arg.HasValue && err != nil:
-			return badWord{fmt.Errorf("invalid argument '%s' for '--check': %w", arg.Value, err)}
-		case quiet:
-			return p.setCheck('C')
+		if !arg.HasValue {
+			return p.setCheck('c')
 		}
-		return p.setCheck('c')
+		letter, err := gnu.CheckLetter(arg.Value)
+		if err != nil {
+			return badWord{fmt.Errorf("invalid argument '%s' for '--check': %w", arg.Value, err)}
+		}
+		return p.setCheck(letter)
 	case "compress-program":
-		return setOnce(&p.compressProgram, arg.Value, "compress programs")
+		return gnu.SetOnce(&p.compressProgram, arg.Value, "multiple compress programs specified")
 	case "debug":
 		p.debug = true
 	case "files0-from":
@@ -205,7 +172,7 @@ func (p *parser) longOption(arg getopt.Arg) (err error) {
 	case "parallel":
 		p.wishes.Workers, err = parseParallel(arg.Value)
 	case "random-source":
-		return setOnce(&p.randomSource, arg.Value, "random sources")
+		return gnu.SetOnce(&p.randomSource, arg.Value, "multiple random sources specified")
 	case "sort":
 		if err := p.order.Global.SetWord(arg.Value); err != nil {
 			return badWord{fmt.Errorf("invalid argument '%s' for '--sort': %w", arg.Value, err)}
@@ -223,20 +190,7 @@ type badWord struct{ error }
 const exitBadWord = 1
 
 func (c *command) setCheck(letter byte) error {
-	if c.check != 0 && c.check != letter {
-		return errors.New("options '-cC' are incompatible")
-	}
-	c.check = letter
-	return nil
-}
-
-// setOnce sets an option that may be repeated only with the same value.
-func setOnce(option **string, value, plural string) error {
-	if *option != nil && **option != value {
-		return fmt.Errorf("multiple %s specified", plural)
-	}
-	*option = &value
-	return nil
+	return c.mode.SetCheck(letter, "options '-cC' are incompatible")
 }
 
 // finish checks the options against each other.
@@ -244,8 +198,8 @@ func (c *command) finish() error {
 	switch {
 	case c.filesFrom != nil && len(c.inputs) > 0:
 		return fmt.Errorf("extra operand '%s': file operands cannot be combined with --files0-from", c.inputs[0])
-	case c.check != 0 && c.output != nil:
-		return fmt.Errorf("options '-%co' are incompatible", c.check)
+	case c.mode.Check != 0 && c.output != nil:
+		return fmt.Errorf("options '-%co' are incompatible", c.mode.Check)
 	case len(c.inputs) == 0:
 		c.inputs = []string{job.Stdio}
 	}

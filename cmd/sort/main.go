@@ -70,25 +70,18 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 	if err != nil {
 		return err
 	}
-	work := job.Sort
-	switch {
-	case c.check != 0:
-		work = job.Check
-	case c.merge:
-		work = job.MergeSorted
-	}
 	system := p.SmallSystem()
 	if !c.small {
 		system = p.System(spec.Resources)
 	}
 	system.Note, system.Final = func(string) {}, report == process.Reporting{}
-	result, err := work(spec, system)
+	result, err := c.mode.Task().Do(spec, system)
 	switch {
 	case err == nil:
 		return report.Print(&p.Console, result, false)
 	case errors.Is(err, syscall.EFBIG):
 		return process.PastFileLimit(err)
-	case c.check == 'C':
+	case c.mode.Check == 'C':
 		return process.Quietly(err)
 	}
 	return err
@@ -103,8 +96,8 @@ func (c *command) spec(report process.Reporting) (spec job.Spec, err error) {
 			return spec, err
 		}
 	}
-	if c.check != 0 && len(spec.Inputs) > 1 {
-		return spec, fmt.Errorf("extra operand '%s' not allowed with -%c", spec.Inputs[1], c.check)
+	if c.mode.Check != 0 && len(spec.Inputs) > 1 {
+		return spec, fmt.Errorf("extra operand '%s' not allowed with -%c", spec.Inputs[1], c.mode.Check)
 	}
 	if c.order.NeedsSeed() {
 		c.order.Seed, err = process.Seed(c.randomSource)

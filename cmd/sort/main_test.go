@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"emsort/internal/cli/gnu"
 	"emsort/internal/testkit/gnutest"
 	"emsort/internal/testkit/sorttest"
 )
@@ -109,7 +110,7 @@ func TestExtras(t *testing.T) {
 }
 
 func TestHelpNamesEveryOption(t *testing.T) {
-	for _, option := range options() {
+	for _, option := range gnu.Options() {
 		if option.Long != "" && !strings.Contains(helpText(), "--"+option.Long) {
 			t.Errorf("--%s is not in the help", option.Long)
 		}

@@ -63,7 +63,7 @@ func checkBatchSize(s string) error {
 // setBufferSize takes an -S. It accepts just what GNU sort does.
 func setBufferSize(w *process.Wishes, s string) error {
 	number, unit := cutNumber(s)
-	factors, known := unitFactors(unit)
+	factor, shift, known := unitSize(unit)
 	if number == "" && unit != "" && unit != "b" && unit != "%" {
 		number = "1" // a unit alone is one of it
 	}
@@ -71,35 +71,23 @@ func setBufferSize(w *process.Wishes, s string) error {
 	if !known || errors.Is(err, strconv.ErrSyntax) {
 		return fmt.Errorf("invalid -S argument '%s': write it as 64M, 2G or 50%%", s)
 	}
-	tooLarge := err != nil
-	for _, factor := range factors {
-		var carry uint64
-		carry, size = bits.Mul64(size, factor)
-		tooLarge = tooLarge || carry != 0
-	}
-	if tooLarge {
+	carry, size := bits.Mul64(size, factor)
+	if err != nil || carry != 0 || size > math.MaxUint64>>shift {
 		return fmt.Errorf("-S argument '%s' too large", s)
 	}
-	return w.SetBufferSize(strconv.FormatUint(size, 10) + "b")
+	return w.SetBufferSize(strconv.FormatUint(size<<shift, 10) + "b")
 }
 
-// unitFactors returns the numbers whose product is a unit of -S.
-func unitFactors(unit string) (factors []uint64, known bool) {
+// unitSize returns the bytes of a unit of -S as factor<<shift, since Z and Y overflow.
+func unitSize(unit string) (factor uint64, shift int, known bool) {
 	switch unit {
 	case "b":
-		return nil, true
+		return 1, 0, true
 	case "%":
-		return []uint64{uint64(budget.OwnLimits().Machine / 100)}, true
-	case "":
-		unit = "K"
+		return uint64(budget.OwnLimits().Machine / 100), 0, true
 	case "k", "m", "g", "t":
 		unit = strings.ToUpper(unit)
 	}
-	for _, letter := range "KMGTPEZY" {
-		factors = append(factors, 1024)
-		if unit == string(letter) {
-			return factors, true
-		}
-	}
-	return nil, false
+	power := 1 + strings.Index("KMGTPEZY", unit) // no unit is found where K is
+	return 1, 10 * power, power > 0 && len(unit) <= 1
 }

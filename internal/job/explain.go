@@ -15,16 +15,6 @@ import (
 	"emsort/internal/kernel/ram"
 )
 
-// A Task is the kind of job that is explained.
-type Task int
-
-// The jobs of Sort, MergeSorted and Check.
-const (
-	Sorting Task = iota
-	Merging
-	Checking
-)
-
 // Explain returns the plan for a task. It looks at an input that is a file, and
 // touches nothing else.
 func Explain(spec Spec, sys System, task Task) (string, error) {

@@ -44,7 +44,7 @@ type Run struct {
 // withRun plans for the inputs, looks at them, and has a Run for the time of work.
 // merging is as in plan.Request.
 func withRun(spec Spec, sys System, merging bool, work func(*Run, *input.Set) error) (stats.Report, error) {
-	list, err := input.Check(sys.paths(spec.Inputs))
+	list, err := input.Check(Paths(spec.Inputs, sys.Stdin))
 	if err != nil {
 		return stats.Report{}, err
 	}

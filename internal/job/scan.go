@@ -38,7 +38,7 @@ func Scan(spec Spec, sys System, visit func(ram.Batch) (more bool, err error)) e
 // read again. It does nothing if one of them is a pipe. Its notes are given only if
 // it fails, since the job will give them too.
 func LookAhead(spec Spec, sys System, more func() bool) (err error) {
-	list, err := input.Check(sys.paths(spec.Inputs))
+	list, err := input.Check(Paths(spec.Inputs, sys.Stdin))
 	if err != nil || slices.ContainsFunc(list, func(in input.Input) bool { return in.Size < 0 && !in.Path.IsFile() }) {
 		return err
 	}

@@ -83,12 +83,34 @@ type Spec struct {
 	AnyLineLength bool
 }
 
-func (sys System) paths(names []string) []blockfile.Path {
+// A Task is a job that a Spec can describe.
+type Task int
+
+// The jobs of Sort, MergeSorted and Check.
+const (
+	Sorting Task = iota
+	Merging
+	Checking
+)
+
+// Do carries out the task.
+func (t Task) Do(spec Spec, sys System) (stats.Report, error) {
+	switch t {
+	case Merging:
+		return MergeSorted(spec, sys)
+	case Checking:
+		return Check(spec, sys)
+	}
+	return Sort(spec, sys)
+}
+
+// Paths returns the inputs that have these names.
+func Paths(names []string, stdin *os.File) []blockfile.Path {
 	paths := make([]blockfile.Path, len(names))
 	for i, name := range names {
 		paths[i].Name = name
 		if name == Stdio {
-			paths[i].File = sys.Stdin
+			paths[i].File = stdin
 		}
 	}
 	return paths

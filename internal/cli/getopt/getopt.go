@@ -125,7 +125,7 @@ func (s *Scanner) short() (Arg, error) {
 
 func (s *Scanner) long(text string) (Arg, error) {
 	name, value, hasValue := strings.Cut(text, "=")
-	option, err := s.find(name)
+	option, err := Find(s.options, name)
 	switch {
 	case err != nil:
 		return Arg{}, err
@@ -144,10 +144,10 @@ func (s *Scanner) withNextWord(option Option) Arg {
 	return Arg{Option: option, Value: s.words[s.next-1], HasValue: true, Apart: true}
 }
 
-// find returns the option with that long name, or the only one that starts so.
-func (s *Scanner) find(name string) (found Option, err error) {
+// Find returns the option with that long name, or the only one that starts so.
+func Find(options []Option, name string) (found Option, err error) {
 	var candidates []string
-	for _, option := range s.options {
+	for _, option := range options {
 		switch {
 		case option.Long == "":
 		case option.Long == name:

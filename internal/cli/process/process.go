@@ -35,15 +35,10 @@ var ErrQuietDisorder = errors.New("disorder")
 
 // Quietly returns err, or ErrQuietDisorder if that is what a check has found.
 func Quietly(err error) error {
-	if isDisorder(err) {
+	if errors.As(err, new(*codec.Disorder)) {
 		return ErrQuietDisorder
 	}
 	return err
-}
-
-func isDisorder(err error) bool {
-	var disorder *codec.Disorder
-	return errors.As(err, &disorder)
 }
 
 // A Process is the surroundings of one command.
@@ -102,7 +97,7 @@ func exitStatus(err error) (status int, silent bool) {
 		return ExitDisorder, true
 	case errors.Is(err, syscall.EPIPE) && !inherit.Spares(syscall.SIGPIPE): // the reader has had enough
 		return 128 + int(syscall.SIGPIPE), true
-	case isDisorder(err):
+	case errors.As(err, new(*codec.Disorder)):
 		return ExitDisorder, false
 	}
 	return ExitError, false

@@ -20,6 +20,13 @@ type Wishes struct {
 	hasBufferSize bool
 }
 
+// ParseSize reads an -M or a -B. It never returns 0, which would mean the default.
+// 1 is refused later, with the least size that will do.
+func ParseSize(s string) (int64, error) {
+	size, err := budget.ParseSize(s)
+	return max(size, 1), err
+}
+
 // SetBufferSize takes the value of an -S. As in GNU sort, the largest counts.
 // Memory overrides it.
 func (w *Wishes) SetBufferSize(text string) error {

@@ -36,11 +36,7 @@ func (w *Wishes) ResolveSmall(inputs []string) (res job.Resources, small bool, e
 
 // foresee returns the bytes of the inputs, or UnknownSize if they may not be small.
 func foresee(inputs []string) (total int64) {
-	for _, name := range inputs {
-		path := blockfile.Path{Name: name}
-		if name == job.Stdio {
-			path.File = os.Stdin
-		}
+	for _, path := range job.Paths(inputs, os.Stdin) {
 		size := path.Foresee()
 		if total += size; size == blockfile.UnknownSize || total > smallInput {
 			return blockfile.UnknownSize
