@@ -1,18 +1,11 @@
 package cluster
 
 import (
-	"fmt"
 	"hash/crc32"
 	"io"
-	"os"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/codec/compress"
-	"emsort/internal/codec/stream"
-	"emsort/internal/job"
-	"emsort/internal/job/output"
 	"emsort/internal/storage/publish"
 )
 
@@ -37,37 +30,6 @@ type excerpt struct {
 // An opening is how much the Aside held before an input was opened, and after. What
 // lies between is the input's leading comments, which the submitter reads itself.
 type opening struct{ topBefore, topAfter, bottom int64 }
-
-// notingOpenings returns data, with a codec that adds to s.openings.
-func (s *session) notingOpenings(data job.Data) job.Data {
-	plain := data.NewCodec
-	data.NewCodec = func(o codec.Options, env codec.Env) codec.Codec { return notingCodec{plain(o, env), s} }
-	return data
-}
-
-// A notingCodec is no codec.Concluder, since no session reads all of the inputs.
-type notingCodec struct {
-	codec.Codec
-	session *session
-}
-
-// Finish is left to the partition tasks, which have read what it speaks of.
-func (notingCodec) Finish() {}
-
-func (c notingCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
-	aside := c.session.Aside()
-	if aside == nil {
-		return c.Codec.Open(in, stage)
-	}
-	o := opening{topBefore: aside.Top.Len()}
-	if aside.Bottom != nil {
-		o.bottom = aside.Bottom.Len()
-	}
-	r, err := c.Codec.Open(in, stage)
-	o.topAfter = aside.Top.Len()
-	c.session.openings = append(c.session.openings, o)
-	return r, err
-}
 
 // storeAside appends the comments of each span to the data file, and then all footers.
 func (p *partitioner) storeAside() error {
@@ -178,14 +140,9 @@ func (f framer) copyExcerpt(w io.Writer, task int, e excerpt) error {
 	if e.Length == 0 {
 		return nil
 	}
-	var sum uint32
-	name := f.dir.taskFile(stagePartition, task, dataSuffix)
-	err := f.Disk().Scan(name, blockfile.Range{Offset: e.Offset, Length: e.Length}, f.scratch, func(data []byte) error {
-		sum = crc32.Update(sum, crc32.IEEETable, data)
-		_, err := w.Write(data)
-		return err
-	})
-	if err == nil && sum != e.Sum {
+	name, sum := f.dir.taskFile(stagePartition, task, dataSuffix), crc32.NewIEEE()
+	err := f.copyRange(io.MultiWriter(w, sum), name, blockfile.Range{Offset: e.Offset, Length: e.Length}, f.scratch)
+	if err == nil && sum.Sum32() != e.Sum {
 		return f.dir.damaged()
 	}
 	return err
@@ -193,42 +150,12 @@ func (f framer) copyExcerpt(w io.Writer, task int, e excerpt) error {
 
 // write makes a work file of some text, compressed as the output is, and returns its size.
 func (f framer) write(name string, text func(io.Writer) error) (size int64, err error) {
-	out := &output.Output{Bare: true}
-	if out.Compression, err = compress.ForOutput(f.m.Request.Output); err != nil {
+	file, err := publish.Create(f.Disk(), f.dir.file(name), string(f.dir))
+	if err != nil {
 		return 0, err
 	}
-	if out.File, err = publish.Create(f.Disk(), f.dir.file(name), string(f.dir)); err != nil {
-		return 0, err
-	}
-	defer out.File.Close()
+	defer file.Close()
+	out := f.m.encodedTo(file, true)
 	err = f.Write(out, func(codec.Writer) error { return text(out.Bytes()) })
-	return out.File.Size(), err
-}
-
-// framePieces yields the frame, for an output that has so many bytes within it.
-func (s *Sorter) framePieces(within int64, yield func(publish.Piece, error) bool) {
-	buf := make([]byte, 1<<20)
-	copyFile := func(name string, offset, size int64) (more bool) {
-		if size == 0 {
-			return true
-		}
-		file, err := os.Open(s.dir.file(name))
-		if err != nil {
-			return yield(publish.Piece{}, err)
-		}
-		defer func() { _ = file.Close() }() // it was only read
-		for end := offset + size; offset < end; offset += int64(len(buf)) {
-			data := buf[:min(int64(len(buf)), end-offset)]
-			if _, err := io.ReadFull(file, data); err != nil {
-				return yield(publish.Piece{}, fmt.Errorf("%s: %w", file.Name(), err))
-			}
-			if !yield(publish.Piece{Offset: offset, Data: data}, nil) {
-				return false
-			}
-		}
-		return true
-	}
-	if sizes := s.m.Frame; sizes != nil && copyFile(topFile, 0, sizes.Top) {
-		copyFile(bottomFile, sizes.Top+within, sizes.Bottom)
-	}
+	return file.Size(), err
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
-	"emsort/internal/job"
 	"emsort/internal/key"
 )
 
@@ -27,17 +26,10 @@ type journal struct {
 	lessons  []lesson
 }
 
-// watching returns data, with a codec whose Learners go through j.
-func (j *journal) watching(data job.Data) job.Data {
-	plain := data.NewCodec
-	data.NewCodec = func(o codec.Options, env codec.Env) codec.Codec {
-		env.Watch = func(l codec.Learner) codec.Learner {
-			j.learners = append(j.learners, l)
-			return watched{l, j, len(j.learners) - 1}
-		}
-		return plain(o, env)
-	}
-	return data
+// watch implements codec.Env.Watch.
+func (j *journal) watch(l codec.Learner) codec.Learner {
+	j.learners = append(j.learners, l)
+	return watched{l, j, len(j.learners) - 1}
 }
 
 type watched struct {

@@ -18,9 +18,10 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/codec"
+	"emsort/internal/codec/compress"
 	"emsort/internal/job"
+	"emsort/internal/job/output"
 	"emsort/internal/key/datetime"
 	"emsort/internal/key/sortkey"
 	"emsort/internal/stats"
@@ -86,7 +87,7 @@ type manifest struct {
 	// Cluster is where the last attempt's jobs went, if not to the default.
 	Cluster string `json:"cluster,omitempty"`
 	// Resources may change between attempts.
-	Resources resources `json:"resources"`
+	Resources job.Resources `json:"resources"`
 }
 
 // A span is a range of the elements of an input.
@@ -120,19 +121,6 @@ type layout struct {
 	Format  codec.Format  `json:"format"`
 	KeyType codec.KeyType `json:"key_type"`
 	Endian  codec.Endian  `json:"endian"`
-}
-
-// resources is job.Resources, with names that stay.
-type resources struct {
-	Algo         job.Algo             `json:"algo"`
-	Textbook     bool                 `json:"textbook"`
-	Memory       int64                `json:"memory_bytes"`
-	Block        int64                `json:"block_bytes"`
-	TempDirs     []string             `json:"temp_dirs"`
-	Direct       blockfile.DirectMode `json:"direct"`
-	Workers      int                  `json:"threads"`
-	CompressTemp bool                 `json:"compress_temp"`
-	Free         func() budget.Free   `json:"-"`
 }
 
 // An identity changes when a file does.
@@ -194,6 +182,12 @@ func (m *manifest) output() publish.Shared {
 	return publish.Shared{Name: m.Request.Output, Staged: m.Staged}
 }
 
+// encodedTo returns an output that is compressed as the sort's is.
+func (m *manifest) encodedTo(file *publish.Output, bare bool) *output.Output {
+	compression, _ := compress.ForOutput(m.Request.Output) // the planner has seen it succeed
+	return &output.Output{File: file, Compression: compression, Bare: bare}
+}
+
 // A Stage is one job array.
 type Stage string
 
@@ -206,8 +200,6 @@ const (
 	// and compression need it, as then their sizes are not known before they are sorted.
 	stagePlace Stage = "place"
 )
-
-var allStages = []Stage{stageSample, stagePartition, stageSort, stagePlace}
 
 // stages returns those that come after the Split is known.
 func (m *manifest) stages() []Stage {

@@ -59,7 +59,7 @@ func (t *task) partition() (*result, error) {
 	case t.m.Reviewed:
 		p.result.Slice, p.result.Lessons = t.m.Slices[t.index], t.journal.lessons
 	}
-	t.Codec().(notingCodec).Codec.Finish()
+	t.Codec().(sessionCodec).Codec.Finish()
 	if err := p.storeAside(); err != nil {
 		return nil, err
 	}
@@ -104,6 +104,18 @@ func (p *partitioner) writeLoads(in ram.Source, splitter ram.Splitter) error {
 			return err
 		}
 	}
+}
+
+// usefulSubsets returns how many of the first subsets can have a part in the output,
+// going by what one task has counted. Where ties become one, counts prove nothing.
+func (p *partitioner) usefulSubsets(counted []tally) (useful int) {
+	if p.reduces() {
+		return len(counted)
+	}
+	for before := int64(0); useful < len(counted) && before < p.limit(); useful++ {
+		before += counted[useful].Count
+	}
+	return useful
 }
 
 // enter adds elements to the end of a run.

@@ -2,6 +2,9 @@ package cluster
 
 import (
 	"cmp"
+	"fmt"
+	"io"
+	"os"
 
 	"emsort/internal/job"
 	"emsort/internal/stats"
@@ -72,24 +75,45 @@ func (s *Sorter) commit(written int64) error {
 		size += s.m.Frame.Top + s.m.Frame.Bottom
 	}
 	return s.m.output().Commit(s.System.FS, s.System.Guard, size, func(yield func(publish.Piece, error) bool) {
-		if s.edges(yield) {
-			s.framePieces(written, yield)
+		more := true
+		if err := s.leftOut(written, func(p publish.Piece) { more = more && yield(p, nil) }); err != nil && more {
+			yield(publish.Piece{}, err)
 		}
 	})
 }
 
-// edges yields what the tasks that write the output have left out of it.
-func (s *Sorter) edges(yield func(publish.Piece, error) bool) (more bool) {
-	for task := range s.m.Request.Workers {
-		r, err := s.dir.loadResult(s.m, s.m.lastStage(), task)
-		if err != nil {
-			return yield(publish.Piece{}, err)
-		}
+// leftOut gives put what the tasks have left out of the output: their edges, and the
+// frame around the bytes that they have written.
+func (s *Sorter) leftOut(written int64, put func(publish.Piece)) error {
+	err := s.dir.eachResult(s.m, s.m.lastStage(), func(_ int, r *result) error {
 		for _, piece := range r.Edges {
-			if !yield(piece, nil) {
-				return false
-			}
+			put(piece)
 		}
+		return nil
+	})
+	if f := s.m.Frame; f != nil && err == nil {
+		return cmp.Or(putFile(s.dir.file(topFile), 0, f.Top, put), putFile(s.dir.file(bottomFile), f.Top+written, f.Bottom, put))
 	}
-	return true
+	return err
+}
+
+// putFile gives put a file of some size, as the pieces from an offset on.
+func putFile(name string, offset, size int64, put func(publish.Piece)) error {
+	if size == 0 {
+		return nil
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	buf := make([]byte, 1<<20)
+	for end := offset + size; offset < end; offset += int64(len(buf)) {
+		data := buf[:min(int64(len(buf)), end-offset)]
+		if _, err := io.ReadFull(file, data); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		put(publish.Piece{Offset: offset, Data: data})
+	}
+	return nil
 }

@@ -11,6 +11,10 @@ import (
 // twice that. A share is then off by about 2%.
 const pointsPerWorker = 2048
 
+// roomElements of the longest that a sample keeps fit in its room, so that thinning
+// leaves it some, and space for one more.
+const roomElements = 4
+
 // A sample holds the elements at random points of the inputs' bytes, so that a
 // long one counts for more. It thins itself out whenever it is full.
 type sample struct {
@@ -28,8 +32,14 @@ type sample struct {
 func newSample(kind ram.Kind, room ram.Batch, points, longest int, seed uint64) *sample {
 	return &sample{
 		kind: kind, rng: rand.New(rand.NewPCG(seed, 1)),
-		elems: room[:0:len(room)], most: 2 * points, longest: min(longest, len(room)/4), stride: 1,
+		elems: room[:0:len(room)], most: 2 * points, longest: min(longest, len(room)/roomElements), stride: 1,
 	}
+}
+
+// Write implements ram.Sink, for elements that stand only for themselves.
+func (s *sample) Write(b ram.Batch) error {
+	s.add(b, 1)
+	return nil
 }
 
 // add samples b, each byte of which stands for scale bytes of the inputs.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"math"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
@@ -48,7 +49,8 @@ func newSession(m *manifest, describe DataFunc, res job.Resources, sys job.Syste
 	if s.data, err = describe(m.Request, m.Premises, res, sys); err != nil {
 		return nil, err
 	}
-	data := s.notingOpenings(s.journal.watching(m.Layout.forSpans(s.data)))
+	data := s.data
+	data.NewCodec = s.newCodec
 	s.Run, err = job.Start(res, data, m.inputBytes()/int64(m.Request.Workers), sys)
 	return s, err
 }
@@ -80,40 +82,68 @@ func (s *session) seeStart() error {
 	return nil
 }
 
-func isTooLong(err error) bool {
-	var long *codec.TooLong
-	return errors.As(err, &long)
-}
+func isTooLong(err error) bool { return errors.As(err, new(*codec.TooLong)) }
 
-// forSpans returns data, with a codec that can also read spans of this layout.
-// Lines and records need nothing for that. A span of keys cannot show its format.
-func (l layout) forSpans(data job.Data) job.Data {
-	if l.KeyType == "" || data.RecordSize > 0 {
-		return data
-	}
-	whole := data.NewCodec
-	data.NewCodec = func(o codec.Options, env codec.Env) codec.Codec {
-		spans := codec.Layout{Format: l.Format, KeyType: l.KeyType, Endian: l.Endian}.Parts(o)
-		return keyCodec{whole(o, env), keyfile.New(spans, env)}
-	}
-	return data
-}
-
-// A keyCodec leaves the reading of spans to a second codec.
-type keyCodec struct {
+// A sessionCodec is the data's, for a run that sees only a part of the inputs. So it
+// is no codec.Concluder.
+type sessionCodec struct {
 	codec.Codec
-	spans codec.Codec
+	// spans reads those. Lines and records need no other codec for that, but a span
+	// of keys cannot show its format.
+	spans   codec.Codec
+	session *session
 }
 
-func (c keyCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
-	if in.IsPart() {
-		return c.spans.Open(in, stage)
+func (s *session) newCodec(o codec.Options, env codec.Env) codec.Codec {
+	env.Watch = s.journal.watch
+	whole := s.data.NewCodec(o, env)
+	c := sessionCodec{whole, whole, s}
+	if l := s.m.Layout; l.KeyType != "" && s.data.RecordSize == 0 {
+		c.spans = keyfile.New(codec.Layout{Format: l.Format, KeyType: l.KeyType, Endian: l.Endian}.Parts(o), env)
 	}
-	return c.Codec.Open(in, stage)
+	return c
+}
+
+// Finish is left to the partition tasks, which have read what it speaks of.
+func (sessionCodec) Finish() {}
+
+// Open adds to the session's openings.
+func (c sessionCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
+	opener, aside := c.Codec, c.session.Aside()
+	if in.IsPart() {
+		opener = c.spans
+	}
+	if aside == nil {
+		return opener.Open(in, stage)
+	}
+	o := opening{topBefore: aside.Top.Len()}
+	if aside.Bottom != nil {
+		o.bottom = aside.Bottom.Len()
+	}
+	r, err := opener.Open(in, stage)
+	o.topAfter = aside.Top.Len()
+	c.session.openings = append(c.session.openings, o)
+	return r, err
+}
+
+// copyRange copies a part of a work file to w, through ring.
+func (s *session) copyRange(w io.Writer, name string, part blockfile.Range, ring budget.Region) error {
+	return s.Disk().Scan(name, part, ring, func(data []byte) error {
+		_, err := w.Write(data)
+		return err
+	})
 }
 
 // reduces reports whether all ties of an element come out as one.
 func (s *session) reduces() bool { return s.data.Unique || s.data.Count }
+
+// limit returns the most results that the output may have.
+func (s *session) limit() int64 {
+	if s.data.Limited {
+		return s.data.Limit
+	}
+	return math.MaxInt64
+}
 
 // A tiePolicy says what the data files hold of the ties of a splitter.
 type tiePolicy int

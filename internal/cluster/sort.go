@@ -7,10 +7,8 @@ import (
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
-	"emsort/internal/codec/compress"
 	"emsort/internal/engine"
-	"emsort/internal/engine/reduce"
-	"emsort/internal/job/output"
+	"emsort/internal/job"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/publish"
 )
@@ -25,6 +23,8 @@ type shareWriter struct {
 	census      *census
 	splitters   []ram.Batch
 	ring, carry budget.Region
+	// oneTies counts the results that have gone round the Run.
+	oneTies int64
 }
 
 func (t *task) sort() (*result, error) { return t.sortShare(stageSort, t.limit()) }
@@ -43,22 +43,12 @@ func (t *task) sortShare(stage Stage, most int64) (*result, error) {
 	}
 	r := &result{Share: &mine.tally}
 	write := func(file *publish.Output) error {
-		compression, err := compress.ForOutput(t.m.Request.Output)
-		if err != nil {
-			return err
+		out := t.m.encodedTo(file, t.index > 0 || !t.writesPreamble())
+		err := t.Write(out, func(to codec.Writer) error { return w.write(mine.pieces, most, to) })
+		if t.data.Limited {
+			r.Written = w.results()
 		}
-		out := &output.Output{File: file, Compression: compression, Bare: t.index > 0 || !t.writesPreamble()}
-		return t.Write(out, func(to codec.Writer) error {
-			if !t.data.Limited {
-				return w.write(mine.pieces, to)
-			}
-			limited := &limitWriter{Writer: to, kind: t.kind, most: most}
-			for i := 0; i < len(mine.pieces) && !limited.isFull() && err == nil; i++ {
-				err = w.write(mine.pieces[i:i+1], limited)
-			}
-			r.Written = limited.written
-			return err
-		})
+		return err
 	}
 	if t.m.Placed {
 		file, err := t.createData(stage)
@@ -82,9 +72,15 @@ func (t *task) sortShare(stage Stage, most int64) (*result, error) {
 // writesPreamble reports whether that is the start of the first share.
 func (t *task) writesPreamble() bool { return !t.isCounted() && !t.m.Framed }
 
-func (w *shareWriter) write(pieces []piece, out codec.Writer) (err error) {
+func (w *shareWriter) results() int64 { return w.Written() + w.oneTies }
+
+// write puts out up to most results.
+func (w *shareWriter) write(pieces []piece, most int64, out codec.Writer) (err error) {
 	for _, p := range pieces {
+		w.SetLimit(most - w.results())
 		switch {
+		case w.results() >= most:
+			return nil
 		case !isTies(p.subset):
 			err = w.sortRange(p.subset, out)
 		case w.reduces() && p.from == 0:
@@ -169,18 +165,14 @@ func (w *shareWriter) copyTies(p piece, out codec.Writer) error {
 		w.stats.KeysIn.Add(s.Count)
 	}
 	return w.Reduce(func(env *engine.Env, sink ram.Sink) error {
-		return w.drain(p.subset, segments, env.Mem, ram.SinkFunc(func(b ram.Batch) error {
-			// Past a limit it reads on, since only the last bytes prove the checksum.
-			if err := sink.Write(b); !errors.Is(err, reduce.ErrEnough) {
-				return err
-			}
-			return nil
-		}))
+		// Past a limit it reads on, since only the last bytes prove the checksum.
+		return w.drain(p.subset, segments, env.Mem, job.UntilTheEnd(sink))
 	}, out)
 }
 
 // writeOneTie writes the first of the ties of a splitter, for -u or --count.
 func (w *shareWriter) writeOneTie(subset int, out codec.Writer) error {
+	w.oneTies++
 	write := func(elem ram.Batch) error {
 		if w.data.Count {
 			return out.WriteCounted(elem, []int64{w.census.subsets[subset].Count})

@@ -144,7 +144,7 @@ func (s *Sorter) lock() (unlock func(), err error) {
 // plan checks the inputs, and returns the manifest for a sort that starts now,
 // as far as its Split.
 func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
-	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Resources: resources(s.Resources)}
+	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Resources: s.Resources}
 	compression, err := compress.ForOutput(s.Request.Output)
 	if err != nil {
 		return nil, report, err
@@ -193,7 +193,7 @@ func (s *Sorter) prepare(fresh *manifest) (err error) {
 		}
 		s.m.Staged = staged.Staged
 	}
-	s.m.Resources = resources(s.Resources)
+	s.m.Resources = s.Resources
 	return save(s.dir.file(manifestFile), s.m)
 }
 

@@ -20,6 +20,13 @@ const (
 	// The sample has this room for each worker, which takes the points of lines of
 	// the usual length, but no more than mostSampleBytes in all.
 	sampleBytesPerWorker, mostSampleBytes = 4 << 20, 256 << 20
+	// Files differ in how well they are compressed, so a task takes oversampling
+	// times its part of the points.
+	oversampling = 4
+	// keyGrowth is the most by which text grows as keys: a digit and a line end make one.
+	keyGrowth = ram.KeyBytes / 2
+	// Decoding the manifest leaves about heapCopies of the splitters, as text and as bytes.
+	heapCopies = 3
 )
 
 // Every task holds all splitters, so they have only splitterShare of M.
@@ -48,9 +55,8 @@ func (t *task) sample() (*result, error) {
 	for _, s := range spans {
 		bytes += s.Length
 	}
-	// Files differ in how well they are compressed, so take more than their part.
 	workers := int64(t.m.Request.Workers)
-	points := pointsPerWorker * min(4*(bytes/(t.m.inputBytes()/workers+1)+1), workers)
+	points := pointsPerWorker * min(oversampling*(bytes/(t.m.inputBytes()/workers+1)+1), workers)
 	out, err := t.createData(stageSample)
 	if err != nil {
 		return nil, err
@@ -62,10 +68,7 @@ func (t *task) sample() (*result, error) {
 		mem := t.Env().Mem
 		buf := ram.TakeBatch(&mem, t.kind.Longest())
 		s = newSample(t.kind, ram.Batch(mem), int(points), t.m.longestSplitter(), t.seed)
-		return ram.Drain(in, buf, ram.SinkFunc(func(b ram.Batch) error {
-			s.add(b, 1)
-			return nil
-		}))
+		return ram.Drain(in, buf, s)
 	})
 	if err != nil {
 		return nil, err
@@ -92,7 +95,7 @@ func (p *planner) chooseSplit(dir workDir, seed uint64) error {
 			cut = append(cut, span.Input)
 		}
 	}
-	buf := ram.Batch(p.Take("sample", max(p.kind.Longest(), 4*len(p.scratch)))) // a digit and a line end make a key
+	buf := ram.Batch(p.Take("sample", max(p.kind.Longest(), keyGrowth*len(p.scratch))))
 	for _, input := range slices.Compact(cut) {
 		if err := p.visit(input, func(r codec.Reader) error { return p.sampleFile(r, s, buf) }); err != nil {
 			return err
@@ -113,10 +116,7 @@ func (p *planner) sampleFile(r codec.Reader, s *sample, buf ram.Batch) error {
 	spots := int(float64(spotsPerWorker*p.m.Request.Workers)*float64(size)/float64(total)) + 1
 	held, _ := file.Estimate(size)
 	if total <= smallInput || size <= int64(spots)*budget.Align {
-		err := ram.Drain(r, buf, ram.SinkFunc(func(b ram.Batch) error {
-			s.add(b, 1)
-			return nil
-		}))
+		err := ram.Drain(r, buf, s)
 		if isTooLong(err) {
 			return nil // the tasks may have more memory
 		}
@@ -172,7 +172,7 @@ func (t *task) holdSplitters() (splitters []ram.Batch) {
 	for _, elem := range t.m.Split.Splitters {
 		size += len(elem)
 	}
-	room := ram.Batch(t.Take("splitters", size+3*max(size-splitterBytes(0), 0)))
+	room := ram.Batch(t.Take("splitters", size+heapCopies*max(size-leastSplitterBytes, 0)))
 	for _, elem := range t.m.Split.Splitters {
 		n := copy(room, elem)
 		splitters, room = append(splitters, room[:n:n]), room[n:]

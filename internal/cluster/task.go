@@ -47,7 +47,7 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 	if _, err := t.dir.loadResult(m, stage, index); !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
-	res := fitted(job.Resources(m.Resources), budget.SystemLimits())
+	res := fitted(m.Resources, budget.SystemLimits())
 	granted := res.Memory
 	sys, err := n.Start(&res)
 	if err != nil {
@@ -170,11 +170,7 @@ func (t *task) place() (*result, error) {
 	}
 	return r, t.writePart(r, offset, size, total, func(out *publish.Output) error {
 		out.Start(t.TakeRing())
-		err := t.Disk().Scan(t.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing(), func(data []byte) error {
-			_, err := out.Write(data)
-			return err
-		})
-		if err != nil {
+		if err := t.copyRange(out, t.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing()); err != nil {
 			return err
 		}
 		return out.Commit()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
+	"emsort/internal/job"
 	"emsort/internal/kernel/ram"
 )
 
@@ -26,9 +27,9 @@ type manifest1 struct {
 	// Slices has the offsets at which the slices start, and the input's end.
 	Slices []int64 `json:"slices"`
 	// Splitters has a key for each boundary between workers.
-	Splitters []uint64  `json:"splitters"`
-	Staged    string    `json:"staged_output"`
-	Resources resources `json:"resources"`
+	Splitters []uint64      `json:"splitters"`
+	Staged    string        `json:"staged_output"`
+	Resources job.Resources `json:"resources"`
 }
 
 func (old *manifest1) convert() *manifest {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
@@ -36,7 +35,7 @@ func (d workDir) taskFile(s Stage, task int, suffix string) string {
 }
 
 // save writes JSON so that it appears whole or not at all.
-func save[T manifest | manifest1 | result](name string, v *T) error {
+func save[T manifest | result](name string, v *T) error {
 	data, err := json.Marshal(v)
 	if err != nil {
 		return err
@@ -128,7 +127,7 @@ func (d workDir) taskFiles() (names []string, err error) {
 	for _, e := range entries {
 		stage, rest, _ := strings.Cut(e.Name(), "-")
 		suffix := strings.TrimLeft(rest, "0123456789")
-		if slices.Contains(allStages, Stage(stage)) && suffix != rest &&
+		if work[Stage(stage)] != nil && suffix != rest &&
 			(suffix == resultSuffix || suffix == dataSuffix || suffix == logSuffix || strings.HasPrefix(suffix, resultSuffix+".new")) {
 			names = append(names, d.file(e.Name()))
 		}

@@ -39,27 +39,11 @@ func (r *Run) aim(kind ram.Kind, in engine.Input) engine.Shape {
 func (r *Run) envToSort(kind ram.Kind, in engine.Input, most engine.Shape) *engine.Env {
 	env := r.envFor(kind)
 	if most.Memory > env.Memory {
-		env.Supply = supply{r, kind, most, r.newBargain(in)}
+		env.Supply = &supply{run: r, kind: kind, most: most, input: in.Size.Bytes}
 		if !r.reduction().Any() && !most.MayFit(in) {
 			env.Grow(most.Memory)
 			env.Settle()
 		}
 	}
 	return env
-}
-
-// A supply is an engine.Supply.
-type supply struct {
-	run     *Run
-	kind    ram.Kind
-	most    engine.Shape
-	bargain *bargain
-}
-
-func (s supply) Most() engine.Shape { return s.most }
-
-func (s supply) Grow(e *engine.Env, bytes int) {
-	s.run.plan.Grow(s.kind, bytes, s.bargain.takes)
-	grown := s.run.envFor(s.kind)
-	e.Shape, e.Mem, e.Store.Block = grown.Shape, grown.Mem, grown.Block
 }

@@ -62,14 +62,12 @@ func (e *explanation) row(name, text string) { fmt.Fprintf(&e.text, "%-14s%s\n",
 // claim takes the memory that the task would, and opens the first input if it is a file.
 func (e *explanation) claim(inputs *input.Set, task Task, compression compress.Format) (chain *codec.Chain, err error) {
 	r := e.run
-	decoders, need := inputs.Decoders()
 	var room compress.Room
 	if task == Merging {
 		_, width := r.planSlots(inputs, compression)
 		_, room = r.planCoders(inputs, width, compression)
 	} else {
-		r.makeCodec(need)
-		room, _ = r.plan.Decoders(min(decoders, 1), need)
+		room = r.planDecoder(inputs)
 	}
 	if compression != compress.None {
 		r.plan.Encoder()

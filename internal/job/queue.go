@@ -2,6 +2,7 @@ package job
 
 import (
 	"cmp"
+	"io"
 
 	"emsort/internal/bufpq"
 	"emsort/internal/codec"
@@ -34,31 +35,22 @@ func Queue(spec Spec, sys System) (stats.Report, error) {
 		defer out.Close()
 		out.Start(r.plan.Stage)
 		queue := bufpq.NewKeyQueue(r.envFor(ram.NewKeys(r.team)))
-		filter := commands.Filter{In: &commandSource{in: in, out: out}, Name: in.Name(), Out: out, Queue: queue, Stats: sys.Stats}
+		filter := commands.Filter{In: flushing(in, out), Name: in.Name(), Out: out, Queue: queue, Stats: sys.Stats}
 		// What was popped before a bad line is still printed.
 		return cmp.Or(r.blameTemp(filter.Run()), out.Commit(), in.Close())
 	})
 }
 
-// A commandSource is the input of a queue.
-type commandSource struct {
-	in   *stream.Stream
-	out  *publish.Output
-	rest []byte // of the input's current chunk
-}
-
-// Read flushes the output before it can wait for a writer.
-func (s *commandSource) Read(p []byte) (n int, err error) {
-	if len(s.rest) == 0 {
-		if s.in.Size() == stream.UnknownSize {
-			err = s.out.Flush()
+// flushing returns the bytes of in, and flushes out whenever those may have to be waited for.
+func flushing(in *stream.Stream, out *publish.Output) io.Reader {
+	return in.Decoded("", func() ([]byte, error) {
+		if in.Size() == stream.UnknownSize {
+			if err := out.Flush(); err != nil {
+				return nil, err
+			}
 		}
-		if err == nil {
-			s.rest, err = s.in.Peek()
-			s.in.Skip(len(s.rest))
-		}
-	}
-	n = copy(p, s.rest)
-	s.rest = s.rest[n:]
-	return n, err
+		chunk, err := in.Peek()
+		in.Skip(len(chunk))
+		return chunk, err
+	}, nil)
 }

@@ -22,20 +22,21 @@ import (
 	"emsort/internal/stats"
 )
 
-// Resources are what a run may use.
+// Resources are what a run may use. Their JSON names are a cluster's manifest's, and stay.
 type Resources struct {
-	Algo     Algo
-	Textbook bool
+	Algo     Algo `json:"algo"`
+	Textbook bool `json:"textbook"`
 	// Memory is M. Block is B, or 0 to have it chosen.
-	Memory, Block int64
-	TempDirs      []string
-	Direct        blockfile.DirectMode
-	Workers       int
+	Memory   int64                `json:"memory_bytes"`
+	Block    int64                `json:"block_bytes"`
+	TempDirs []string             `json:"temp_dirs"`
+	Direct   blockfile.DirectMode `json:"direct"`
+	Workers  int                  `json:"threads"`
 	// CompressTemp trades CPU time for less temp space.
-	CompressTemp bool
+	CompressTemp bool `json:"compress_temp"`
 	// Free, if not nil, makes M the most that a sort or merge takes. It takes that in
 	// steps, and asks Free before each.
-	Free func() budget.Free
+	Free func() budget.Free `json:"-"`
 }
 
 // Validate checks M and B against each other.

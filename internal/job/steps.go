@@ -35,18 +35,24 @@ func (r *Run) lookAt(list input.List) (*input.Set, error) {
 	})
 }
 
-// chain opens the first input, and only then makes the codec, if there is none yet:
-// the window of a pipe bears on the length of a line.
+// chain opens the first input before it plans: the window of a pipe bears on the
+// length of a line.
 func (r *Run) chain(inputs *input.Set) (*codec.Chain, error) {
 	if err := inputs.Open(1, input.Through(r.plan.Ring)); err != nil {
 		return nil, err
 	}
+	room := r.planDecoder(inputs)
+	return inputs.Chain(r.codec, r.plan.Ring, r.plan.Stage, room)
+}
+
+// planDecoder makes the codec, if there is none yet, and room to decode one input at a time.
+func (r *Run) planDecoder(inputs *input.Set) compress.Room {
 	decoders, need := inputs.Decoders()
 	if r.codec == nil {
 		r.makeCodec(need)
 	}
 	room, _ := r.plan.Decoders(min(decoders, 1), need)
-	return inputs.Chain(r.codec, r.plan.Ring, r.plan.Stage, room)
+	return room
 }
 
 // reduction returns what -u, --count and --limit ask for.
@@ -54,6 +60,12 @@ func (r *Run) reduction() reduce.Options {
 	d := r.data
 	return reduce.Options{Unique: d.Unique, Count: d.Count, Limited: d.Limited, Limit: d.Limit, Canonical: r.codec.Canonical(), Filter: r.filter}
 }
+
+// SetLimit changes the most results of each later Sort or Reduce, under a --limit.
+func (r *Run) SetLimit(limit int64) { r.data.Limit = limit }
+
+// Written returns how many results Sort and Reduce have put out.
+func (r *Run) Written() int64 { return r.ledger.written.Count }
 
 // Sort sorts in to out, and applies -u, --count and --limit to that much of the
 // result. Stats.KeysIn must count what in yields. It may be called again.
@@ -96,7 +108,7 @@ func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Write
 	sink := reduce.NewSink(kind, r.team, reduction, mem, tally{r, kind, out, false})
 	reduced := r.showingProgress(kind, sink)
 	if r.data.Footer > 0 {
-		reduced = untilTheEnd(reduced)
+		reduced = UntilTheEnd(reduced) // the footers are still to come
 	}
 	err := produce(env, reduced)
 	if errors.Is(err, reduce.ErrEnough) {
@@ -109,8 +121,8 @@ func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Write
 	return r.blameTemp(err)
 }
 
-// untilTheEnd lets the inputs be read on, to their footers, when out has had enough.
-func untilTheEnd(out ram.Sink) ram.Sink {
+// UntilTheEnd lets the input of a Reduce be read on when out has had enough.
+func UntilTheEnd(out ram.Sink) ram.Sink {
 	return ram.SinkFunc(func(b ram.Batch) error {
 		if err := out.Write(b); !errors.Is(err, reduce.ErrEnough) {
 			return err

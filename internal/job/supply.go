@@ -6,6 +6,7 @@ import (
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/job/plan"
+	"emsort/internal/kernel/ram"
 )
 
 // Under a hypervisor that takes back the pages which its guest has freed, fresh memory
@@ -25,34 +26,39 @@ const (
 	trialBytes = 8 << 20
 )
 
-// A bargain tells whether an input is sorted sooner with more memory or with temp space.
-type bargain struct {
+// A supply is an engine.Supply. It tells whether an input is sorted sooner with more
+// memory or with temp space.
+type supply struct {
 	run   *Run
-	input int64 // its size, or 0 if it is not to spill for speed
+	kind  ram.Kind
+	most  engine.Shape
+	input int64 // its size, or 0 if unknown
 	// diskTime is that of a MiB, once tried. It is 0 for a disk that is no way out.
 	diskTime time.Duration
 	tried    bool
 }
 
-func (r *Run) newBargain(in engine.Input) *bargain {
-	if r.sys.PageTime == nil || r.reduction().Any() { // whose results may be few
-		return &bargain{}
-	}
-	return &bargain{run: r, input: in.Size.Bytes}
+func (s *supply) Most() engine.Shape { return s.most }
+
+func (s *supply) Grow(e *engine.Env, bytes int) {
+	s.run.plan.Grow(s.kind, bytes, s.takes)
+	grown := s.run.envFor(s.kind)
+	e.Shape, e.Mem, e.Store.Block = grown.Shape, grown.Mem, grown.Block
 }
 
 // takes reports whether the memory that an engine holds should grow by a fresh step.
-func (b *bargain) takes(held, step budget.Region) bool {
-	rest := b.input - int64(len(held))
-	if rest <= 0 || len(held) < plan.ToSpill(b.input) {
+func (s *supply) takes(held, step budget.Region) bool {
+	r, rest := s.run, s.input-int64(len(held))
+	// The results of a reduction may be few.
+	if r.sys.PageTime == nil || r.reduction().Any() || rest <= 0 || len(held) < plan.ToSpill(s.input) {
 		return true
 	}
-	memoryTime := b.run.sys.PageTime(step)
+	memoryTime := r.sys.PageTime(step)
 	if memoryTime < slowMemory {
 		return true
 	}
-	if !b.tried {
-		b.diskTime, b.tried = b.run.disk.WriteTime(b.run.res.TempDirs[0], held[:trialBytes], spillRoom*b.input), true
+	if !s.tried {
+		s.diskTime, s.tried = r.disk.WriteTime(r.res.TempDirs[0], held[:trialBytes], spillRoom*s.input), true
 	}
-	return b.diskTime == 0 || memoryTime.Seconds()*float64(rest) < spillCost*b.diskTime.Seconds()*float64(b.input)
+	return s.diskTime == 0 || memoryTime.Seconds()*float64(rest) < spillCost*s.diskTime.Seconds()*float64(s.input)
 }
