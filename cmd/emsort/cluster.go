@@ -151,7 +151,7 @@ func (a *app) cluster(sorter *cluster.Sorter, slurm *cluster.Slurm, s *sortFlags
 	a.showProgress(false, func(elapsed time.Duration) progress {
 		return countProgress("cluster", sorter.Done.Load(), sorter.Total.Load(), "tasks", elapsed)
 	})
-	s.report.byDefault = true
+	s.report.Style = cmp.Or(s.report.Style, "text")
 	report, err := sorter.Run()
 	return a.conclude(&s.report, report, err)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"slices"
@@ -43,7 +44,7 @@ func (s *sortFlags) spec(f flags, args []string, note func(string)) (spec job.Sp
 		if !s.explain {
 			err = checkReplace(f, args)
 		}
-		s.report.byDefault, s.report.lastNote = true, inOutNote(args[0], args[1])
+		s.report.Style, s.report.lastNote = cmp.Or(s.report.Style, "text"), inOutNote(args[0], args[1])
 	default:
 		err = fmt.Errorf("%d operands, and no way to tell if the last is the output; name the output with -o, as in -o /dev/stdout", len(args))
 	}

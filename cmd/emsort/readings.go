@@ -120,9 +120,9 @@ func (r *readingFlags) loadList(spec *job.Spec, sys job.System) error {
 	var fault error
 	file := job.Spec{Resources: spec.Resources, Inputs: []string{name}, Data: job.Lines(codec.Options{Format: codec.Text}, sortkey.Options{Separator: sortkey.NoSeparator})}
 	sys.Note = func(string) {} // they would be about sorting it
-	err = job.Scan(file, sys, func(lines ram.Batch) (more bool, _ error) {
+	err = job.Scan(file, sys, func(lines ram.Batch) (more bool) {
 		more, fault = r.list.Read(lines)
-		return more, nil
+		return more
 	})
 	if err != nil {
 		return fmt.Errorf("--list: %w", err)

@@ -13,9 +13,8 @@ import (
 // reportFlags say what to print about a run.
 type reportFlags struct {
 	process.Reporting
-	// byDefault prints the statistics without --stats, and lastNote, if set, follows them.
-	byDefault bool
-	lastNote  string
+	// lastNote, if set, follows the statistics.
+	lastNote string
 }
 
 func (r *reportFlags) define(f flags, c *process.Console) {
@@ -48,7 +47,7 @@ func (a *app) runJob(work work, spec job.Spec, r *reportFlags) error {
 func (a *app) conclude(r *reportFlags, report stats.Report, err error) error {
 	a.EndStatus()
 	if err == nil {
-		err = r.Print(&a.Console, report, r.byDefault)
+		err = r.Print(&a.Console, report)
 	}
 	if err == nil && r.lastNote != "" {
 		a.Note(r.lastNote)

@@ -78,7 +78,7 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 	result, err := c.mode.Task().Do(spec, system)
 	switch {
 	case err == nil:
-		return report.Print(&p.Console, result, false)
+		return report.Print(&p.Console, result)
 	case errors.Is(err, syscall.EFBIG):
 		return process.PastFileLimit(err)
 	case c.mode.Check == 'C':

@@ -12,7 +12,7 @@ import (
 
 // Scan shows visit the elements of the inputs, in batches, for as long as it asks
 // for more. It is for what must be known before a job, and counts in no statistics.
-func Scan(spec Spec, sys System, visit func(ram.Batch) (more bool, err error)) error {
+func Scan(spec Spec, sys System, visit func(ram.Batch) (more bool)) error {
 	sys.Stats = stats.New("")
 	_, err := withRun(spec, sys, false, func(r *Run, inputs *input.Set) error {
 		chain, err := r.chain(inputs)
@@ -20,16 +20,13 @@ func Scan(spec Spec, sys System, visit func(ram.Batch) (more bool, err error)) e
 			return err
 		}
 		defer func() { _ = chain.Close() }() // all is known by then
-		batch := ram.Batch(r.Env().Mem)
-		for more := true; more && err == nil; {
-			var n int
-			if n, err = chain.Read(batch); err == io.EOF {
+		for batch := ram.Batch(r.Env().Mem); ; {
+			if n, err := chain.Read(batch); err == io.EOF {
 				return nil
-			} else if err == nil {
-				more, err = visit(batch[:n])
+			} else if err != nil || !visit(batch[:n]) {
+				return err
 			}
 		}
-		return err
 	})
 	return err
 }
@@ -52,7 +49,7 @@ func LookAhead(spec Spec, sys System, more func() bool) (err error) {
 	var notes []string
 	quiet := sys
 	quiet.Note = func(note string) { notes = append(notes, note) }
-	if err = Scan(spec, quiet, func(ram.Batch) (bool, error) { return more(), nil }); err != nil {
+	if err = Scan(spec, quiet, func(ram.Batch) bool { return more() }); err != nil {
 		for _, note := range notes {
 			sys.Note(note)
 		}

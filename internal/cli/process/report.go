@@ -64,9 +64,9 @@ func sameFile(a, b string) bool {
 	return filepath.Base(a) == filepath.Base(b) && os.SameFile(aDir, bDir)
 }
 
-// Print delivers the statistics. byDefault prints them as text if no Style is set.
-func (r *Reporting) Print(c *Console, report stats.Report, byDefault bool) error {
-	if r.Style == "" && !byDefault && r.File == "" {
+// Print delivers the statistics.
+func (r *Reporting) Print(c *Console, report stats.Report) error {
+	if r.Style == "" && r.File == "" {
 		return nil
 	}
 	json, err := report.JSON()
@@ -74,7 +74,7 @@ func (r *Reporting) Print(c *Console, report stats.Report, byDefault bool) error
 	case c.Quiet || err != nil:
 	case r.Style == "json":
 		c.Print(string(json))
-	case r.Style == "text" || byDefault:
+	case r.Style == "text":
 		c.Print(report.Text())
 	}
 	if err == nil && r.File != "" {
