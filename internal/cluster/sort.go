@@ -77,9 +77,10 @@ func (w *shareWriter) results() int64 { return w.Written() + w.oneTies }
 // write puts out up to most results.
 func (w *shareWriter) write(pieces []piece, most int64, out codec.Writer) (err error) {
 	for _, p := range pieces {
-		w.SetLimit(most - w.results())
+		left := most - w.results()
+		w.SetLimit(left)
 		switch {
-		case w.results() >= most:
+		case left <= 0:
 			return nil
 		case !isTies(p.subset):
 			err = w.sortRange(p.subset, out)
@@ -87,7 +88,7 @@ func (w *shareWriter) write(pieces []piece, most int64, out codec.Writer) (err e
 			err = w.writeOneTie(p.subset, out)
 		case w.reduces(): // an earlier worker speaks for them all
 		case w.ties() == tiesCounted:
-			err = w.repeatTies(p, out)
+			err = w.repeatTies(p.subset, min(p.to-p.from, left), out)
 		default:
 			err = w.copyTies(p, out)
 		}
@@ -140,10 +141,10 @@ func (w *shareWriter) sortRange(subset int, out codec.Writer) error {
 	})
 }
 
-func (w *shareWriter) repeatTies(p piece, out codec.Writer) error {
-	w.stats.KeysIn.Add(p.to - p.from)
+func (w *shareWriter) repeatTies(subset int, count int64, out codec.Writer) error {
+	w.stats.KeysIn.Add(count)
 	return w.Reduce(func(env *engine.Env, sink ram.Sink) error {
-		return engine.Repeat(w.splitters[p.subset/2], p.to-p.from, ram.Batch(env.Mem), sink)
+		return engine.Repeat(w.splitters[subset/2], count, ram.Batch(env.Mem), job.UntilTheEnd(sink))
 	}, out)
 }
 

@@ -121,7 +121,8 @@ func (r *Run) Reduce(produce func(*engine.Env, ram.Sink) error, out reduce.Write
 	return r.blameTemp(err)
 }
 
-// UntilTheEnd lets the input of a Reduce be read on when out has had enough.
+// UntilTheEnd lets the input of a Reduce be read on, and so accounted for, when out
+// has had enough.
 func UntilTheEnd(out ram.Sink) ram.Sink {
 	return ram.SinkFunc(func(b ram.Batch) error {
 		if err := out.Write(b); !errors.Is(err, reduce.ErrEnough) {
