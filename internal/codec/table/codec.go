@@ -54,7 +54,7 @@ func New(o Options, env codec.Env) codec.Codec {
 func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	in, err := in.Text(stage, true)
 	in = t.encoding.Over(in)
-	r := &reader{table: t, in: in, start: in.Offset(), position: position{input: in, disk: t.env.Disk}}
+	r := &reader{table: t, Position: textio.NewPosition(in, lineEnds, t.env.Disk)}
 	switch {
 	case err != nil:
 	case in.IsPart() && t.settled:

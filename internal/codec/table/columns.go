@@ -1,6 +1,7 @@
 package table
 
 import (
+	"emsort/internal/codec"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 	"emsort/internal/key/delimited"
@@ -11,13 +12,14 @@ import (
 type column struct {
 	sortkey.Key
 	cells *delimited.Cells
-	// check is nil unless some cells can be bad.
-	check *key.Check
+	// check is nil unless some cells can be bad. It learns through learner.
+	check   *key.Check
+	learner codec.Learner
 }
 
 // newOrder returns the order of rows, and the columns of its keys, which are yet
 // to be settled. It calls takeRoom once if some key needs a key.Room.
-func newOrder(o Options, d *delimited.Dialect, checkOf func(order.Key) (key.Check, bool), takeRoom func() []byte) (rows order.Order, columns []column) {
+func newOrder(o Options, d *delimited.Dialect, env codec.Env, takeRoom func() []byte) (rows order.Order, columns []column) {
 	rules := o.Rules
 	rules.Spreadsheet, rules.Stable = true, o.Stable || o.Unique || o.Count
 	var room *key.Room
@@ -31,8 +33,8 @@ func newOrder(o Options, d *delimited.Dialect, checkOf func(order.Key) (key.Chec
 			room = key.NewRoom(takeRoom())
 		}
 		compiled := key.At(place, reading, room)
-		if check, needed := checkOf(compiled); needed {
-			c.check = &check
+		if check, needed := key.CheckOf(compiled); needed {
+			c.check, c.learner = &check, env.Watched(check.Validator)
 		}
 		rows.Keys, columns = append(rows.Keys, compiled), append(columns, c)
 	}

@@ -14,22 +14,22 @@ type file struct{ *reader }
 
 // File implements codec.Reader.
 func (r *reader) File() codec.File {
-	if r.in.Size() == stream.UnknownSize || r.rowBytes == 0 {
+	if r.Stream().Size() == stream.UnknownSize || r.rowBytes == 0 {
 		return nil
 	}
 	return file{r}
 }
 
-func (f file) Extent() (start, end int64) { return f.start, f.in.Size() }
+func (f file) Extent() (start, end int64) { return f.start, f.Stream().Size() }
 
 // Boundary guesses, since only the start of a table tells which line ends are in quotes.
 func (f file) Boundary(at int64, scratch budget.Region) (_ int64, err error) {
 	if at <= f.start {
 		return f.start, nil
 	}
-	for found := false; !found && err == nil && at < f.in.Size(); {
+	for found := false; !found && err == nil && at < f.Stream().Size(); {
 		found = true // unless there is a span, and no line starts in it
-		err = f.in.Visit([]int64{at}, 2*guessBytes, scratch, func(_ int, span stream.Span) error {
+		err = f.Stream().Visit([]int64{at}, 2*guessBytes, scratch, func(_ int, span stream.Span) error {
 			text := span.Data[at-span.Offset:]
 			start := f.checker.guessRowStart(text)
 			// The end of a row with line ends can look like a whole one, but the next is real.
@@ -50,13 +50,13 @@ func (f file) Estimate(bytes int64) (size ram.Size, exact bool) {
 // Sample has to guess where rows start. A wrong guess yields elements that are
 // not in the table, but are well formed, and so do no harm as splitters.
 func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error) {
-	offsets := stream.Spots(f.start, f.in.Size(), spots, rng)
+	offsets := stream.Spots(f.start, f.Stream().Size(), spots, rng)
 	// What is new to the reader is no reason to leave a row out here.
 	lenient := checker{Dialect: &f.Dialect, longest: f.checker.longest, least: f.checker.least, width: f.checker.width, allowWide: true, allowHash: true, dropBad: true, trustQuotes: true}
 	// A span of three rows' length is likely to hold one whole.
 	size := max(budget.Align, int(3*f.rowBytes))
 	var sum progress
-	err := f.in.Visit(offsets, size, scratch, func(i int, span stream.Span) error {
+	err := f.Stream().Visit(offsets, size, scratch, func(i int, span stream.Span) error {
 		text := span.Data
 		if span.Offset <= f.start {
 			text = text[min(f.start-span.Offset, int64(len(text))):]

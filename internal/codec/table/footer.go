@@ -97,7 +97,7 @@ func (r *reader) lastBadRows() int {
 	h := r.peekHead()
 	rows := h.rows(r.Dialect, 0, few)
 	isBad := func(row headRow) bool { return r.checker.judgeCells(row.text, row.cells) == bad }
-	if !h.whole || len(rows) == few || !r.in.EndsFile() || !every(rows, isBad) {
+	if !h.whole || len(rows) == few || !r.Stream().EndsFile() || !every(rows, isBad) {
 		return 0
 	}
 	return 1 + len(rows)
@@ -130,7 +130,7 @@ func (r *reader) remember(elems []byte) {
 
 // noteTotal tells of a last row that may be no data.
 func (r *reader) noteTotal() {
-	if !r.notedTotal && r.in.EndsFile() && r.checker.width > 1 && r.isTotal(r.lastRow) {
+	if !r.notedTotal && r.Stream().EndsFile() && r.checker.width > 1 && r.isTotal(r.lastRow) {
 		r.notedTotal = true
 		r.env.Note(fmt.Sprintf("%s: its last row, %s, looks like a total, but is sorted with the others; --footer %d keeps it at the bottom",
 			r.Name(), codec.Quote(r.lastRow), r.options.Footer+1))

@@ -19,7 +19,7 @@ const laterSlack = 4 << 10
 // skipRepeatedHeader passes over the header of a later input, and its titles. An
 // input without one is all rows; one with other columns is an error.
 func (r *reader) skipRepeatedHeader(lead *textio.Lead) error {
-	if err := r.carry.claim(&r.position); err != nil {
+	if err := r.carry.claim(r); err != nil {
 		return err
 	}
 	h, err := r.takeTitles(lead, r.carry.room)
@@ -59,7 +59,7 @@ func (r *reader) repeatedHeader(h head) (top int, repeated bool, err error) {
 		}
 		if r.resemblesHeader(row.text) {
 			return 0, false, fmt.Errorf("%s:%d: the header %s differs from that of the first input, where %s",
-				r.Name(), r.lines+int64(row.line), codec.Quote(row.text), r.listColumns())
+				r.Name(), r.Lines()+int64(row.line), codec.Quote(row.text), r.listColumns())
 		}
 		if row.cells >= later.width && !later.isTitle(row) && row.line >= r.options.Header && row.next > h.title {
 			break

@@ -14,36 +14,16 @@ import (
 // lineEnds are those of rows and comments.
 var lineEnds = textio.AnyEnd
 
-// line returns the number of the line that the reader is at, after so much of its
-// row. It is not known far into a file of which only a part is read.
-func (p *position) line(before []byte) (number int64, known bool) {
-	limit := int64(textio.CountLimit)
-	if p.hurried {
-		limit = textio.HurriedLimit
-	}
-	earlier, known := lineEnds.LinesBefore(p.input, p.disk, limit)
-	return earlier + p.lines + 1 + int64(lineEnds.Count(before)), known
+// lineAfter returns the number of the line that the reader is at, after so much of its row.
+func (r *reader) lineAfter(before []byte) int64 { return r.Lines() + 1 + int64(lineEnds.Count(before)) }
+
+// whereAfter names that line.
+func (r *reader) whereAfter(before []byte) string {
+	return r.WhereLine(r.lineAfter(before), textio.CountLimit)
 }
 
-// where names that line.
-func (p *position) where(before []byte) string {
-	if line, known := p.line(before); known {
-		return fmt.Sprintf("%s:%d", p.input.Name(), line)
-	}
-	return fmt.Sprintf("%s: near byte %d", p.input.Name(), p.input.Start()+p.input.Offset())
-}
-
-// soon returns p for a message that is no failure, and so is not worth a wait.
-func (p *position) soon() *position {
-	hurried := *p
-	hurried.hurried = true
-	return &hurried
-}
-
-// place adds the line to an error of the comments, if it is about that.
-func (p *position) place(err error) error {
-	return textio.Place(err, func() string { return p.where(nil) })
-}
+// whereSoon is Where for a message that is no failure, and so is not worth a wait.
+func (r *reader) whereSoon() string { return r.WhereLine(r.Lines()+1, textio.HurriedLimit) }
 
 // columnName returns "column 3", with its name if it has one.
 func (l *layout) columnName(column int) string {
@@ -53,14 +33,14 @@ func (l *layout) columnName(column int) string {
 	return fmt.Sprintf("column %d", column+1)
 }
 
-// describe names and shows the value of a column in the row at p.
-func (l *layout) describe(p *position, row []byte, c column) string {
-	before := row[:len(row)-len(l.From(row, c.cells.First))]
-	return fmt.Sprintf("%s: %s in %s", p.where(before), codec.Quote(c.check.Value(row)), l.columnName(c.cells.First))
+// describe names and shows the value of a column in the current row. limit is as for WhereLine.
+func (r *reader) describe(row []byte, c column, limit int64) string {
+	line := r.lineAfter(row[:len(row)-len(r.From(row, c.cells.First))])
+	return fmt.Sprintf("%s: %s in %s", r.WhereLine(line, limit), codec.Quote(c.check.Value(row)), r.columnName(c.cells.First))
 }
 
-func (p *position) errNUL(before []byte) error {
-	return fmt.Errorf("%s: there is a NUL byte, so this is not a table in text; export it as CSV in UTF-8", p.where(before))
+func (r *reader) errNUL(before []byte) error {
+	return fmt.Errorf("%s: there is a NUL byte, so this is not a table in text; export it as CSV in UTF-8", r.whereAfter(before))
 }
 
 // quotesAdvice names the other ways in which quotes may be meant.
@@ -81,29 +61,29 @@ func (r *reader) errStray(before []byte) error {
 	cause := "a quote within quotes must be " + marked
 	if lineEnds.Count(before) > 0 {
 		later := "a later line"
-		if line, known := r.line(before); known {
-			later = fmt.Sprint("line ", line)
+		if earlier, known := r.LinesBefore(textio.CountLimit); known {
+			later = fmt.Sprint("line ", earlier+r.lineAfter(before))
 		}
 		cause = "a quote in this row is not closed, or one on " + later + " is not " + marked
 	}
-	return fmt.Errorf("%s: %s has text after a closing quote; %s; %s", r.where(nil), codec.Quote(before), cause, r.quotesAdvice())
+	return fmt.Errorf("%s: %s has text after a closing quote; %s; %s", r.Where(), codec.Quote(before), cause, r.quotesAdvice())
 }
 
 // errUnclosed is for a row that ends within the quotes of its last cell, open.
 func (r *reader) errUnclosed(row, open []byte, how string) error {
-	return fmt.Errorf("%s: the quote that opens %s %s; %s", r.where(row[:len(row)-len(open)]), codec.Quote(open), how, r.quotesAdvice())
+	return fmt.Errorf("%s: the quote that opens %s %s; %s", r.whereAfter(row[:len(row)-len(open)]), codec.Quote(open), how, r.quotesAdvice())
 }
 
 // errJoined is for a row that may as well be several.
 func (r *reader) errJoined(row []byte) error {
 	return fmt.Errorf("%s: a quote in %s joins %d lines that are each a whole row; --quotes none reads them as rows, and --quotes double as one",
-		r.where(nil), codec.Quote(row), 1+lineEnds.Count(row))
+		r.Where(), codec.Quote(row), 1+lineEnds.Count(row))
 }
 
 // errBad says why the current row is bad.
 func (r *reader) errBad(row []byte, cells int) error {
 	// Dropping rows is no remedy if the first is bad already: all may be.
-	isFirst := r.env.Stats.KeysIn.Load() == 0 && !r.in.IsPart()
+	isFirst := r.env.Stats.KeysIn.Load() == 0 && !r.Stream().IsPart()
 	cause, remedy := r.faultOfShape(row, cells, isFirst)
 	if cause == "" {
 		cause, remedy = r.faultOfValue(row, cells, isFirst)
@@ -123,7 +103,7 @@ func (r *reader) faultOfShape(row []byte, cells int, isFirst bool) (cause, remed
 	c := &r.checker
 	switch {
 	case r.Gap > 0 && cells != c.width:
-		return fmt.Sprintf("%s: %s has %d cells, but the table has %d columns", r.where(nil), codec.Quote(row), cells, c.width),
+		return fmt.Sprintf("%s: %s has %d cells, but the table has %d columns", r.Where(), codec.Quote(row), cells, c.width),
 			"they are set off by " + nameOf(r.Dialect) + ", so a cell that is empty or holds those needs quotes; -k without --csv or --by sorts any lines"
 	case cells >= c.least:
 		return "", ""
@@ -134,7 +114,7 @@ func (r *reader) faultOfShape(row []byte, cells int, isFirst bool) (cause, remed
 	default:
 		remedy = skipAdvice
 	}
-	return fmt.Sprintf("%s: %s has no %s", r.where(nil), codec.Quote(row), r.columnName(c.least-1)), remedy
+	return fmt.Sprintf("%s: %s has no %s", r.Where(), codec.Quote(row), r.columnName(c.least-1)), remedy
 }
 
 // faultOfValue is for a row that has a bad one.
@@ -152,9 +132,9 @@ func (r *reader) faultOfValue(row []byte, cells int, isFirst bool) (cause, remed
 	case isFirst && r.names == nil:
 		remedy = "use --header if this is the header; " + key.MissingAdvice
 	case isFirst:
-		remedy = fmt.Sprintf("%s; if it is of the header, --header=%d keeps this row on top; without %c the column is text", key.MissingAdvice, r.lines+1, modifier)
+		remedy = fmt.Sprintf("%s; if it is of the header, --header=%d keeps this row on top; without %c the column is text", key.MissingAdvice, r.Lines()+1, modifier)
 	default:
 		remedy = key.MissingAdvice + "; " + skipAdvice
 	}
-	return r.describe(&r.position, row, c) + " is not " + noun, remedy
+	return r.describe(row, c, textio.CountLimit) + " is not " + noun, remedy
 }

@@ -14,14 +14,14 @@ import (
 // readHead reads on until h has size bytes, which its capacity must allow.
 func (r *reader) readHead(h *head, size int) error {
 	for {
-		data, err := r.in.Head()
+		data, err := r.Stream().Head()
 		h.whole = len(data) == 0
 		if err != nil || h.whole || len(h.text) == size {
 			return err
 		}
 		data = data[:min(len(data), size-len(h.text))]
 		h.text = append(h.text, data...)
-		r.in.Skip(len(data))
+		r.Stream().Skip(len(data))
 	}
 }
 
@@ -30,7 +30,7 @@ func (r *reader) peekHead() head {
 	const size = 8 << 10
 	h := head{text: make([]byte, 0, size), comments: r.comments.Prefixes}
 	_ = r.readHead(&h, size)
-	r.in.Unread(h.text)
+	r.Stream().Unread(h.text)
 	return h
 }
 
@@ -53,20 +53,21 @@ func (r *reader) goToRows() error {
 
 // holdFooter must come at the first row.
 func (r *reader) holdFooter() {
-	r.in = r.footers.Hold(r.in, textio.Grammar{Last: r.checker.lastRows, Finish: r.finishFooter})
-	r.input, r.start = r.in, r.in.Offset()
+	r.footers.Hold(&r.Position, textio.Grammar{Last: r.checker.lastRows, Finish: r.finishFooter})
+	r.start = r.Offset()
 }
 
 // takeFirstComments takes those below the header, which a merge has to know before it writes.
 func (r *reader) takeFirstComments(lead *textio.Lead) error {
-	for ; len(r.comments.Prefixes) > 0; r.lines++ {
+	for len(r.comments.Prefixes) > 0 {
 		switch {
-		case r.comments.AreNext(r.in):
-			if err := lead.Take(r.in, io.Discard); err != nil {
-				return r.place(err)
+		case r.comments.AreNext(r.Stream()):
+			if err := lead.Take(&r.Position, io.Discard); err != nil {
+				return err
 			}
-		case blankLines.AreNext(r.in):
-			lineEnds.Take(r.in)
+		case blankLines.AreNext(r.Stream()):
+			lineEnds.Take(r.Stream())
+			r.Count(1)
 		default:
 			return nil
 		}
@@ -142,8 +143,8 @@ func lineEndOf(text []byte) string {
 
 // resume goes on with rest, after what stays on top or is dropped.
 func (r *reader) resume(top, rest []byte) {
-	r.lines += int64(lineEnds.Count(top))
-	r.in.Unread(rest)
+	r.Count(lineEnds.Count(top))
+	r.Stream().Unread(rest)
 }
 
 // takeHeader returns the end of what stays on top.
@@ -152,15 +153,15 @@ func (r *reader) takeHeader(h head, found reading, from int) (top int, err error
 		return from, nil
 	}
 	if len(found.rows) == 0 && h.whole {
-		return 0, fmt.Errorf("%s: the header opens a quote that never closes; %s", r.where(h.text[:from]), r.quotesAdvice())
+		return 0, fmt.Errorf("%s: the header opens a quote that never closes; %s", r.whereAfter(h.text[:from]), r.quotesAdvice())
 	}
 	if len(found.rows) == 0 || !h.whole && found.top == len(found.rows) && found.rows[found.top-1].line < r.options.Header {
 		return 0, fmt.Errorf("%s: the header is longer than M/16, or opens a quote that never closes; raise -M if it is that long; %s",
-			r.where(h.text[:from]), r.quotesAdvice())
+			r.whereAfter(h.text[:from]), r.quotesAdvice())
 	}
 	header := found.rows[found.header]
 	if header.cells == 0 {
-		r.lines += int64(header.line - 1)
+		r.Count(header.line - 1)
 		return 0, r.errStray(header.text)
 	}
 	r.header, r.names = header.text, r.Split(header.text)
@@ -170,9 +171,9 @@ func (r *reader) takeHeader(h head, found reading, from int) (top int, err error
 	r.checker.repeats = newRepeats(found, r.options)
 	if line := found.laterHeader(r.options); line > 0 {
 		return 0, fmt.Errorf("%s: the names of --by are in line %d, below the header, where %s; --header=%[2]d makes that line the header",
-			r.Name(), r.lines+int64(line), r.listColumns())
+			r.Name(), r.Lines()+int64(line), r.listColumns())
 	}
-	described := fmt.Sprintf("%s:%d: %s", r.Name(), r.lines+int64(header.line), codec.Quote(header.text))
+	described := fmt.Sprintf("%s:%d: %s", r.Name(), r.Lines()+int64(header.line), codec.Quote(header.text))
 	if r.titles > 0 || found.header > 0 && r.options.Header == 1 && !r.options.ExactHeader {
 		r.env.Note(described + " is taken for the header, and the lines above it stay on top")
 	}

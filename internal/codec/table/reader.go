@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"emsort/internal/codec"
-	"emsort/internal/codec/stream"
 	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/key/delimited"
@@ -17,11 +16,13 @@ import (
 // from the stream's chunks; one that they stop at goes through the carry.
 type reader struct {
 	*table
-	in *stream.Stream
+	textio.Position
 	// start is the offset of the first row.
-	start int64
-	position
+	start   int64
 	failure error
+	// pending is what is left of the element in the carry, or evicted from there.
+	pending []byte
+	evicted int
 	// titles counts the lines of # above the header.
 	titles int
 	// reach is how much text the next conversion is given. It follows how far the last
@@ -39,8 +40,8 @@ type reader struct {
 	results []progress
 }
 
-func (r *reader) Name() string         { return r.in.Name() }
-func (r *reader) Close() error         { return r.in.Close() }
+func (r *reader) Name() string         { return r.Stream().Name() }
+func (r *reader) Close() error         { return r.Stream().Close() }
 func (r *reader) Layout() codec.Layout { return codec.Layout{Format: codec.Text, Quoted: true} }
 
 func (r *reader) Read(dst ram.Batch) (int, error) { return r.read(dst, true) }
@@ -80,7 +81,7 @@ const leastReach = 4 << 10
 // advance consumes at least one row. It writes elements to dst, or leaves one
 // pending, or drops rows.
 func (r *reader) advance(dst []byte) (written int, err error) {
-	text, err := r.in.Peek()
+	text, err := r.Stream().Peek()
 	if err == io.EOF {
 		return 0, r.end()
 	} else if err != nil {
@@ -89,12 +90,12 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 	text = text[:min(len(text), len(dst), max(r.reach, leastReach))]
 	p := r.convertShares(dst, text)
 	r.reach = max(4*p.read, r.reach/2)
-	r.lastText, r.lastLines = text[:p.read], r.lines
+	r.lastText, r.lastLines = text[:p.read], r.Lines()
 	if p.read == 0 {
 		return 0, r.takeRow()
 	}
-	r.in.Skip(p.read)
-	r.lines += int64(p.lines)
+	r.Stream().Skip(p.read)
+	r.Count(p.lines)
 	r.dropped += int64(p.dropped)
 	r.env.Stats.CountInput(p.rows)
 	r.remember(dst[:p.written])
@@ -105,7 +106,7 @@ func (r *reader) advance(dst []byte) (written int, err error) {
 func (r *reader) end() error {
 	r.noteTotal()
 	for _, column := range r.checker.columns {
-		if err := column.check.Finish(r.env.Note); err != nil {
+		if err := column.learner.Finish(r.env.Note); err != nil {
 			return err
 		}
 	}
@@ -143,10 +144,8 @@ func (r *reader) convertShares(dst, text []byte) (sum progress) {
 
 // takeRow consumes the next row, whatever it is, and leaves it pending if it is good.
 func (r *reader) takeRow() error {
-	if r.comments.AreNext(r.in) {
-		err := r.place(r.comments.Take(r.in))
-		r.lines++
-		return err
+	if r.comments.AreNext(r.Stream()) {
+		return r.comments.Take(&r.Position)
 	}
 	row, cells, lineEnd, err := r.gatherRow()
 	if err != nil {
@@ -156,14 +155,14 @@ func (r *reader) takeRow() error {
 	case blank:
 	case foreign:
 		if r.repeated++; r.repeated == 1 {
-			r.firstRepeated = r.soon().where(nil)
+			r.firstRepeated = r.whereSoon()
 		}
 	case bad:
 		if !r.checker.skipBad {
 			return r.errBad(row, cells)
 		}
 		if !r.checker.dropBad {
-			r.checker.dropBad, r.firstDropped = true, r.where(nil)
+			r.checker.dropBad, r.firstDropped = true, r.Where()
 		}
 		r.dropped++
 	case novel:
@@ -175,13 +174,13 @@ func (r *reader) takeRow() error {
 		r.pending[len(r.pending)-1] = delimited.Terminator
 		r.env.Stats.CountInput(1)
 	}
-	r.lines += 1 + int64(lineEnds.Count(row))
+	r.Count(1 + lineEnds.Count(row))
 	return err
 }
 
 // gatherRow moves the next row from the stream to the carry.
 func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) {
-	if err := r.carry.claim(&r.position); err != nil {
+	if err := r.carry.claim(r); err != nil {
 		return nil, 0, "", err
 	}
 	const step = 4 << 10 // so that little is copied beyond a short row
@@ -189,7 +188,7 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 	var s delimited.Scan
 	end := delimited.OutOfText
 	for end == delimited.OutOfText && len(row) < r.checker.longest {
-		data, err := r.in.Peek()
+		data, err := r.Stream().Peek()
 		if err == io.EOF {
 			break
 		} else if err != nil {
@@ -199,7 +198,7 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 		row = append(row, data[:min(len(data), step, r.checker.longest-before)]...)
 		end = r.ScanRow(row, &s)
 		row = row[:s.At]
-		r.in.Skip(s.At - before)
+		r.Stream().Skip(s.At - before)
 	}
 	switch at := bytes.IndexByte(row, delimited.Terminator); {
 	case at >= 0:
@@ -215,33 +214,33 @@ func (r *reader) gatherRow() (row []byte, cells int, lineEnd string, err error) 
 	}
 	lineEnd = r.lineEnd
 	if end == delimited.AtLineEnd {
-		lineEnd = lineEnds.Take(r.in)
+		lineEnd = lineEnds.Take(r.Stream())
 	}
 	if len(row)+len(lineEnd) > r.checker.longest {
 		length := int64(len(row) + len(lineEnd) - 1)
 		if end == delimited.OutOfText && len(row) == r.checker.longest {
-			rest, _ := lineEnds.Measure(r.in)
+			rest, _ := lineEnds.Measure(r.Stream())
 			length = int64(len(row)) + rest + 1 // its end may be CRLF
 		}
-		return nil, 0, "", &codec.TooLong{Where: r.where(nil), Start: codec.Quote(row), Length: length, AtLeast: true}
+		return nil, 0, "", &codec.TooLong{Where: r.Where(), Start: codec.Quote(row), Length: length, AtLeast: true}
 	}
 	return row, s.Separators + 1, lineEnd, nil
 }
 
 // learn takes in what a novel row shows, so that others like it are ordinary.
 func (r *reader) learn(row []byte, cells int) error {
-	c, at := &r.checker, r.soon()
+	c := &r.checker
 	if cells < c.width && !c.allowHash && hashTitles.Start(row) {
 		c.allowHash = true
-		r.env.Note(fmt.Sprintf("%s: %s is sorted as a row; --comment '#' moves such lines to the top", at.where(nil), codec.Quote(row)))
+		r.env.Note(fmt.Sprintf("%s: %s is sorted as a row; --comment '#' moves such lines to the top", r.whereSoon(), codec.Quote(row)))
 	}
 	if cells > c.width && !c.allowWide && c.isWide(row) {
 		c.allowWide = true
 		r.env.Note(fmt.Sprintf("%s: %s has %d cells, but the table has %d columns; a cell that holds the separator needs quotes",
-			at.where(nil), codec.Quote(row), cells, c.width))
+			r.whereSoon(), codec.Quote(row), cells, c.width))
 	}
 	for _, column := range c.columns {
-		if err := column.check.Learn(column.check.Value(row), r.describe(at, row, column)); err != nil {
+		if err := column.learner.Learn(column.check.Value(row), r.describe(row, column, textio.HurriedLimit)); err != nil {
 			return err
 		}
 	}

@@ -75,7 +75,7 @@ func (r *reader) judge(row []byte, cells int) verdict {
 	switch isRepeat := c.repeats.has(row); {
 	case isRepeat && c.repeats.mayBeData && v != bad:
 		c.repeats = repeats{}
-		r.env.Note(fmt.Sprintf("%s: %s is the same as the header, but may be data, and is sorted as a row", r.soon().where(nil), codec.Quote(row)))
+		r.env.Note(fmt.Sprintf("%s: %s is the same as the header, but may be data, and is sorted as a row", r.whereSoon(), codec.Quote(row)))
 	case isRepeat, v == bad && r.isHeader(row):
 		return foreign
 	}

@@ -44,7 +44,7 @@ type table struct {
 // compile makes the order of rows from the options.
 func (t *table) compile() {
 	var rows order.Order
-	rows, t.columns = newOrder(t.options, &t.Dialect, t.env.CheckOf, t.takeRoom)
+	rows, t.columns = newOrder(t.options, &t.Dialect, t.env, t.takeRoom)
 	t.kind = record.Lines(t.env.Team, rows, delimited.Terminator, t.checker.longest)
 }
 

@@ -28,9 +28,9 @@ func (r *reader) takeTitles(lead *textio.Lead, room []byte) (h head, err error) 
 		return h, nil
 	}
 	last := titleCopy{text: room[: 0 : len(room)-laterSlack]}
-	for titles, looked := sureTitles, false; ; r.lines++ {
-		isComment := r.comments.AreNext(r.in)
-		if !looked && !isComment && !titles.AreNext(r.in) && hashTitles.AreNext(r.in) {
+	for titles, looked := sureTitles, false; ; {
+		isComment := r.comments.AreNext(r.Stream())
+		if !looked && !isComment && !titles.AreNext(r.Stream()) && hashTitles.AreNext(r.Stream()) {
 			if looked = true; !r.hashesStartRows() {
 				titles = hashTitles
 			}
@@ -39,19 +39,19 @@ func (r *reader) takeTitles(lead *textio.Lead, room []byte) (h head, err error) 
 		switch {
 		case isComment:
 			last.reset()
-		case titles.AreNext(r.in):
+		case titles.AreNext(r.Stream()):
 			last.reset()
 			r.titles++
-		case r.lines > 0 && blankLines.AreNext(r.in):
+		case r.Lines() > 0 && blankLines.AreNext(r.Stream()):
 			witness = io.Discard
 		default:
 			if h.text, h.title = room[:len(last.text)], len(last.text); h.title > 0 {
-				r.lines-- // it is counted again with the head
+				r.Count(-1) // it is counted again with the head
 			}
 			return h, nil
 		}
-		if err := lead.Take(r.in, witness); err != nil {
-			return h, r.place(err)
+		if err := lead.Take(&r.Position, witness); err != nil {
+			return h, err
 		}
 	}
 }

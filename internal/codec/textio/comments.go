@@ -2,7 +2,6 @@ package textio
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"hash/maphash"
 	"io"
@@ -62,34 +61,22 @@ func NewComments(prefixes Prefixes, ends Ends, env codec.Env) *Comments {
 // fastaMark ends the table of a GFF file.
 const fastaMark = "##FASTA"
 
-var (
-	errStreaming = errors.New("a comment stands among the data, and -m has written the top of the output by then; sort the inputs without -m")
-	errFASTA     = errors.New("what follows ##FASTA is sequence, which sorting would scramble; " +
-		"sed '/^##FASTA/,$d' gives the part to sort, and sed -n '/^##FASTA/,$p' the rest to append")
-)
-
-// Take moves the next line, which is a comment among the data, to the top. The
-// caller must Place an error.
-func (c *Comments) Take(in *stream.Stream) error {
+// Take moves the next line, which is a comment among the data, to the top.
+func (c *Comments) Take(p *Position) error {
 	if c.aside.Streaming {
-		return errStreaming
+		return fmt.Errorf("%s: a comment stands among the data, and -m has written the top of the output by then; sort the inputs without -m", p.Where())
 	}
-	return c.move(in, c.aside.Top)
+	return c.move(p, c.aside.Top)
 }
 
-// Place adds where the next line is to an error of Comments or a Lead, if it is about that.
-func Place(err error, where func() string) error {
-	if errors.Is(err, errStreaming) || errors.Is(err, errFASTA) {
-		return fmt.Errorf("%s: %w", where(), err)
-	}
-	return err
-}
-
-// move copies the next line to w.
-func (c *Comments) move(in *stream.Stream, w io.Writer) error {
+// move copies the next line to w, and counts it.
+func (c *Comments) move(p *Position, w io.Writer) error {
+	in := p.in
 	if in.StartsWith(fastaMark) {
-		return errFASTA
+		return fmt.Errorf("%s: what follows ##FASTA is sequence, which sorting would scramble; "+
+			"sed '/^##FASTA/,$d' gives the part to sort, and sed -n '/^##FASTA/,$p' the rest to append", p.Where())
 	}
+	p.lines++
 	end := c.LineEnd
 	for {
 		data, err := in.Peek()
@@ -131,8 +118,8 @@ func (c *Comments) Lead() *Lead {
 }
 
 // Take moves the next line to the top, whatever it is. witness sees it too.
-func (l *Lead) Take(in *stream.Stream, witness io.Writer) error {
-	return l.comments.move(in, io.MultiWriter(l.comments.aside.Top, &l.hash, witness))
+func (l *Lead) Take(p *Position, witness io.Writer) error {
+	return l.comments.move(p, io.MultiWriter(l.comments.aside.Top, &l.hash, witness))
 }
 
 // PlaceHeader says that the header of the output stands here among the comments.

@@ -8,7 +8,6 @@ import (
 	"math"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/codec"
 	"emsort/internal/codec/stream"
 )
@@ -37,7 +36,7 @@ func (c *Config) Longest() int {
 // A Cursor cuts a stream into runs of whole lines, and counts them.
 type Cursor struct {
 	Config
-	in *stream.Stream
+	Position
 	// comments, if not nil, takes the lines that are comments.
 	comments *Comments
 	// text is whole lines that are not consumed yet. It is the front of the
@@ -46,28 +45,14 @@ type Cursor struct {
 	carried bool
 	// afterCR is set if an LF that comes next belongs to the last line.
 	afterCR bool
-	lines   int64
-	offset  int64 // of text
 	// failure stays, because the start of the line has left the stream.
 	failure error
 	started []byte // that start
 }
 
 // NewCursor starts at the stream's position.
-func NewCursor(in *stream.Stream, config Config) *Cursor { return &Cursor{Config: config, in: in} }
-
-// Stream returns what the cursor reads.
-func (c *Cursor) Stream() *stream.Stream { return c.in }
-
-// Lines returns the number of lines consumed.
-func (c *Cursor) Lines() int64 { return c.lines }
-
-// Offset returns that of the next line in the stream.
-func (c *Cursor) Offset() int64 {
-	if len(c.text) > 0 {
-		return c.offset
-	}
-	return c.in.Offset()
+func NewCursor(in *stream.Stream, config Config) *Cursor {
+	return &Cursor{Config: config, Position: NewPosition(in, config.Ends, config.Disk)}
 }
 
 // Text returns at least one whole line, or an error: io.EOF at the end. The last
@@ -81,7 +66,6 @@ func (c *Cursor) Text() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.offset = c.in.Offset()
 	c.text = c.WholeWithin(data, c.Longest())
 	c.carried = len(c.text) == 0
 	if c.carried {
@@ -93,9 +77,9 @@ func (c *Cursor) Text() ([]byte, error) {
 // Peek returns up to most bytes of the stream's front, but none of a comment. At
 // the start of a line, it first takes the comments there.
 func (c *Cursor) Peek(atLineStart bool, most int) ([]byte, error) {
-	for ; atLineStart && c.atComment(); c.lines++ {
-		if err := c.comments.Take(c.in); err != nil {
-			return nil, c.place(err)
+	for atLineStart && c.atComment() {
+		if err := c.comments.Take(&c.Position); err != nil {
+			return nil, err
 		}
 	}
 	data, err := c.peek()
@@ -112,9 +96,6 @@ func (c *Cursor) atComment() bool {
 	_, _ = c.peek() // past the rest of a CRLF; a failure comes again
 	return c.comments.AreNext(c.in)
 }
-
-// place adds the next line to an error of Comments, if it is about that.
-func (c *Cursor) place(err error) error { return Place(err, c.Where) }
 
 // peek is that of the stream, past the second half of a CRLF.
 func (c *Cursor) peek() ([]byte, error) {
@@ -135,6 +116,7 @@ func (c *Cursor) skip(data []byte) {
 
 // carry puts the next line together in the Carry.
 func (c *Cursor) carry() ([]byte, error) {
+	start := c.in.Offset()
 	line, err := c.appendLine(c.Carry[:0], c.Longest())
 	if errors.Is(err, errNoRoom) {
 		c.started = line
@@ -143,6 +125,7 @@ func (c *Cursor) carry() ([]byte, error) {
 	if cap(line) > cap(c.Carry) {
 		c.Carry = line
 	}
+	c.taken = c.in.Offset() - start
 	return line, err
 }
 
@@ -188,13 +171,9 @@ func (c *Cursor) Consume(size, lines int) {
 	if !c.carried {
 		c.skip(c.text[:size])
 	}
-	c.text = c.text[size:]
-	c.offset += int64(size)
-	c.lines += int64(lines)
+	c.text, c.taken = c.text[size:], 0
+	c.Count(lines)
 }
-
-// Count adds lines that were taken straight from the Stream.
-func (c *Cursor) Count(lines int) { c.lines += int64(lines) }
 
 // Detach moves a line that was only looked at out of the Carry.
 func (c *Cursor) Detach() {
@@ -224,51 +203,7 @@ func (c *Cursor) TooLong(start []byte, taken int64) *codec.TooLong {
 // Started returns the front of the line that was too long.
 func (c *Cursor) Started() []byte { return c.started }
 
-// Where names the next line.
-func (c *Cursor) Where() string { return c.WhereLine(c.lines+1, CountLimit) }
-
-// WhereLine names a line that was lately consumed, by its number from 1. limit is as for
-// LinesBefore.
-func (c *Cursor) WhereLine(line, limit int64) string {
-	before, ok := c.LinesBefore(c.in, c.Disk, limit)
-	if !ok {
-		return fmt.Sprintf("%s: near byte %d", c.in.Name(), c.in.Start()+c.Offset())
-	}
-	return fmt.Sprintf("%s:%d", c.in.Name(), before+line)
-}
-
 // Fail returns the error for the next line.
 func (c *Cursor) Fail(line []byte, cause string) error {
 	return fmt.Errorf("%s: %s %s", c.Where(), codec.Quote(line), cause)
-}
-
-// The furthest into a file that lines are counted: for an error, and when nothing has failed.
-const (
-	CountLimit   = 4 << 30
-	HurriedLimit = 16 << 20
-)
-
-// LinesBefore returns the lines of its file that come before an input, unless they
-// take more than limit bytes, or counting them fails.
-func (e Ends) LinesBefore(in *stream.Stream, disk *blockfile.Disk, limit int64) (lines int64, ok bool) {
-	if !in.IsPart() {
-		return 0, true
-	}
-	if disk == nil || in.Start() > limit {
-		return 0, false
-	}
-	arena, err := budget.NewArena(1 << 20)
-	if err != nil {
-		return 0, false
-	}
-	defer func() { _ = arena.Release() }()
-	afterCR := false
-	err = disk.Scan(in.Name(), blockfile.Range{Length: in.Start()}, arena.Region(), func(data []byte) error {
-		if lines += int64(e.Count(data)); afterCR && data[0] == '\n' {
-			lines--
-		}
-		afterCR = e.CR && data[len(data)-1] == '\r'
-		return nil
-	})
-	return lines, err == nil
 }

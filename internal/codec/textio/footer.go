@@ -55,18 +55,18 @@ type Grammar struct {
 	Finish func(text []byte) (footer []byte, ok bool)
 }
 
-// Hold takes over in, which is at the start of an element, and returns it without
-// its footer. That goes to the bottom of the output when the result is closed. A part
+// Hold replaces the Stream of p, which is at the start of an element, by one without
+// its footer. That goes to the bottom of the output when the Stream is closed. A part
 // that ends its file must be longer than the footer.
-func (f *Footers) Hold(in *stream.Stream, g Grammar) *stream.Stream {
-	if f == nil || !in.EndsFile() {
-		return in
+func (f *Footers) Hold(p *Position, g Grammar) {
+	if f == nil || !p.in.EndsFile() {
+		return
 	}
-	h := &holder{Footers: f, Grammar: g, in: in, text: f.room[:0], step: footerStep}
+	h := &holder{Footers: f, Grammar: g, in: p.in, text: f.room[:0], step: footerStep}
 	if f.aside.Streaming {
 		h.step = mergeStep
 	}
-	return in.Filtered(h.next, h.close)
+	p.in = p.in.Filtered(h.next, h.close)
 }
 
 // A holder passes on the text of one input, but for its last elements.

@@ -41,7 +41,7 @@ func (m *Margins) Read(c *Cursor) error {
 	}
 	if m.footers != nil {
 		_, _ = c.peek() // past the rest of a CRLF; a failure comes again
-		c.in = m.footers.Hold(c.in, m.grammar(c))
+		m.footers.Hold(&c.Position, m.grammar(c))
 	}
 	return nil
 }
@@ -68,10 +68,10 @@ func (m *Margins) readTop(c *Cursor) error {
 	lead := m.comments.Lead()
 	var last tabWitness
 	takeComments := func() error {
-		for ; c.atComment(); c.lines++ {
+		for c.atComment() {
 			last = false
-			if err := lead.Take(c.in, &last); err != nil {
-				return c.place(err)
+			if err := lead.Take(&c.Position, &last); err != nil {
+				return err
 			}
 		}
 		return nil
