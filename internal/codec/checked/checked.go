@@ -59,6 +59,7 @@ func (c *checkedCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reade
 		return nil, err
 	}
 	r := &reader{Reader: lines, codec: c, cursor: lines.(interface{ Cursor() *textio.Cursor }).Cursor()}
+	r.divider = textio.Divider[tally]{Team: c.env.Team, Least: shareBytes, After: r.cursor.After}
 	if err := c.settle(r.cursor); err != nil {
 		return nil, cmp.Or(err, lines.Close())
 	}

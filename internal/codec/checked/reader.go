@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"slices"
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
@@ -24,77 +23,72 @@ type reader struct {
 	codec  *checkedCodec
 	cursor *textio.Cursor
 	// last is what has become of the lines of the last Read.
-	last   progress
-	shares []share
+	last    tally
+	divider textio.Divider[tally]
 }
 
 func (r *reader) Read(dst ram.Batch) (int, error) {
 	for {
 		n, err := r.Reader.Read(dst)
+		if err == nil {
+			err = r.check(dst[:n])
+		}
 		if err != nil {
 			return 0, err
 		}
-		r.last = progress{gaps: r.last.gaps[:0]}
-		for text := dst[:n]; r.last.read < n; {
-			if r.checkShares(text); r.last.read < n {
-				if err := r.takeLine(text); err != nil {
-					return 0, err
-				}
-			}
-		}
+		n, dropped := r.last.closeGaps(dst[:n])
 		r.codec.dropped += int64(r.last.bad)
-		r.codec.env.Stats.KeysIn.Add(-int64(r.last.dropped))
-		if r.last.written > 0 {
-			return r.last.written, nil
+		r.codec.env.Stats.KeysIn.Add(-int64(dropped))
+		if n > 0 {
+			return n, nil
 		}
 	}
 }
 
-// checkShares goes on through text on all workers, up to a line that needs care.
-// The shares after that line are checked again, and so must stay as they are: only
-// the join moves lines.
-func (r *reader) checkShares(text []byte) {
-	c, rest := r.codec, text[r.last.read:]
-	count := c.env.Team.Shares(len(rest), shareBytes)
-	r.shares = slices.Grow(r.shares[:0], count)[:count]
-	from := 0
-	for i := range r.shares {
-		to := r.cursor.After(rest, max(len(rest)*(i+1)/count, from))
-		r.shares[i] = share{text: rest[from:to:to], drops: r.shares[i].drops[:0]}
-		from = to
-	}
-	c.env.Team.Do(count, func(_, i int) { r.shares[i].check(c, r.cursor.Ends) })
-	for _, s := range r.shares {
-		r.last.join(text, s)
-		if s.read < len(s.text) {
-			return
+// check goes through text on all workers, and alone through each line that needs care.
+func (r *reader) check(text []byte) (err error) {
+	r.last = tally{gaps: r.last.gaps[:0]}
+	for at := 0; at < len(text) && err == nil; {
+		shares, end := r.divider.Do(text, at, func(from, to int, t *tally) int {
+			s := share{tally{gaps: t.gaps[:0]}, r.cursor.Ends, text[:to:to], from}
+			s.check(r.codec)
+			*t = s.tally
+			return s.read
+		})
+		for _, s := range shares {
+			r.last.add(s.Result)
+		}
+		if at = end; at < len(text) {
+			at, err = r.takeLine(text, at)
 		}
 	}
+	return err
 }
 
-// takeLine deals with the next line, which is the first of its kind.
-func (r *reader) takeLine(text []byte) error {
-	c, p := r.codec, &r.last
-	line, size := r.cursor.Cut(text[p.read:])
-	number, _ := r.Reader.Locate(p.kept+p.dropped, text[p.read:][:size])
+// takeLine deals with the line at an offset, which is the first of its kind, and
+// returns where to go on.
+func (r *reader) takeLine(text []byte, at int) (next int, err error) {
+	c := r.codec
+	line, size := r.cursor.Cut(text[at:])
+	number, _ := r.Reader.Locate(r.last.lines, text[at:][:size])
 	where := r.cursor.WhereLine(number, textio.HurriedLimit)
 	for _, rule := range c.options.Rules {
 		if rule.Judge(line) != key.Bad {
 			continue
 		}
 		if !c.options.SkipBad {
-			return fmt.Errorf("%s: %s%s", r.cursor.WhereLine(number, textio.CountLimit), rule.Fault(line), r.remedy(number))
+			return 0, fmt.Errorf("%s: %s%s", r.cursor.WhereLine(number, textio.CountLimit), rule.Fault(line), r.remedy(number))
 		}
 		c.firstDropped = where // the workers drop it now
-		return nil
+		return at, nil
 	}
 	for _, l := range c.learners {
 		if err := l.Learn(line, where); err != nil {
-			return err
+			return 0, err
 		}
 	}
-	p.keep(text, size, 1)
-	return nil
+	r.last.lines++
+	return at + size, nil
 }
 
 // remedy is the advice for a bad line. If the first is bad, all may be.
@@ -106,13 +100,12 @@ func (r *reader) remedy(line int64) string {
 }
 
 func (r *reader) Locate(i int, line ram.Batch) (int64, []byte) {
-	dropped := 0
 	for _, g := range r.last.gaps {
-		if int(g.after) <= i {
-			dropped += int(g.lines)
+		if int(g.first) <= i {
+			i += int(g.lines)
 		}
 	}
-	return r.Reader.Locate(i+dropped, line)
+	return r.Reader.Locate(i, line)
 }
 
 func (r *reader) File() codec.File {
@@ -130,15 +123,15 @@ type file struct {
 
 func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.Rand) (int, error) {
 	n, err := f.File.Sample(dst, spots, scratch, rng)
-	var p progress
-	for p.read < n {
-		if line, size := f.reader.cursor.Cut(dst[p.read:n]); f.reader.codec.judge(line) == key.Bad {
-			p.read += size
-		} else {
-			p.keep(dst, size, 1)
+	kept := dst[:0]
+	for text := dst[:n]; len(text) > 0; {
+		line, size := f.reader.cursor.Cut(text)
+		if f.reader.codec.judge(line) != key.Bad {
+			kept = append(kept, text[:size]...)
 		}
+		text = text[size:]
 	}
-	return p.written, err
+	return len(kept), err
 }
 
 func (r *reader) Unaligned() ram.Source { return &unaligned{reader: r} }

@@ -9,22 +9,59 @@ import (
 	"emsort/internal/key"
 )
 
-// A share is the whole lines that one worker checks, and how far it has got.
+// A tally is what has become of some lines.
+type tally struct {
+	// lines counts those that are kept or dropped, and bad those that are dropped with a note.
+	lines, bad int
+	gaps       []gap
+}
+
+// A gap is so many lines to leave out, between two offsets. first counts the lines before it.
+type gap struct {
+	from, to     int
+	first, lines int32
+}
+
+// drop leaves out the next line, which lies between two offsets.
+func (t *tally) drop(from, to int) {
+	if n := len(t.gaps); n == 0 || t.gaps[n-1].to != from {
+		t.gaps = append(t.gaps, gap{from: from, first: int32(t.lines)})
+	}
+	last := &t.gaps[len(t.gaps)-1]
+	last.to, last.lines = to, last.lines+1
+}
+
+// add takes in the lines that come next.
+func (t *tally) add(next tally) {
+	for _, g := range next.gaps {
+		g.first += int32(t.lines)
+		t.gaps = append(t.gaps, g)
+	}
+	t.lines, t.bad = t.lines+next.lines, t.bad+next.bad
+}
+
+// closeGaps moves the lines of text that are kept together. It returns their bytes, and
+// the count of the others.
+func (t *tally) closeGaps(text []byte) (size, dropped int) {
+	if len(t.gaps) == 0 {
+		return len(text), 0
+	}
+	size = t.gaps[0].from
+	at := size
+	for _, g := range t.gaps {
+		size += copy(text[size:], text[at:g.from])
+		at, dropped = g.to, dropped+int(g.lines)
+	}
+	return size + copy(text[size:], text[at:]), dropped
+}
+
+// A share is the whole lines that one worker checks, which are text from read on.
 type share struct {
+	tally
+	ends textio.Ends
 	text []byte
-	// read is the bytes of the lines that are kept or dropped.
-	read, kept, bad int
-	drops           []drop
+	read int
 }
-
-// A drop is a run of lines to leave out, after so many of a share that are kept.
-type drop struct {
-	gap
-	from, to int
-}
-
-// A gap is so many lines that are dropped, after so many that are kept.
-type gap struct{ after, lines int32 }
 
 // A lineBatch is the room in which a worker checks lines. It would escape from the stack.
 type lineBatch struct{ lines, values [order.Batch]order.Span }
@@ -32,11 +69,11 @@ type lineBatch struct{ lines, values [order.Batch]order.Span }
 var lineBatches = sync.Pool{New: func() any { return new(lineBatch) }}
 
 // check stops at a line that is novel, or that is bad and not to be dropped yet.
-func (s *share) check(c *checkedCodec, ends textio.Ends) {
+func (s *share) check(c *checkedCodec) {
 	batch := lineBatches.Get().(*lineBatch)
 	defer lineBatches.Put(batch)
 	for most := order.Batch; s.read < len(s.text); {
-		lines := s.cut(batch.lines[:0:most], ends)
+		lines := s.cut(batch.lines[:0:most])
 		for _, rule := range c.options.Rules {
 			if len(lines) > 0 {
 				lines = lines[:rule.CountOrdinary(s.text, append(batch.values[:0], lines...))]
@@ -45,8 +82,8 @@ func (s *share) check(c *checkedCodec, ends textio.Ends) {
 		for _, line := range lines {
 			s.read += int(line&order.HugeSize) + 1
 		}
-		s.kept += len(lines)
-		if len(lines) < most && s.read < len(s.text) && !s.takeLine(c, ends) {
+		s.lines += len(lines)
+		if len(lines) < most && s.read < len(s.text) && !s.takeLine(c) {
 			return
 		}
 		// What is cut past a line that is not ordinary is cut in vain.
@@ -55,9 +92,9 @@ func (s *share) check(c *checkedCodec, ends textio.Ends) {
 }
 
 // cut fills lines with the next ones, up to one that is too long for a span.
-func (s *share) cut(lines []order.Span, ends textio.Ends) []order.Span {
+func (s *share) cut(lines []order.Span) []order.Span {
 	for at := s.read; at < len(s.text) && len(lines) < cap(lines); {
-		line, size := ends.Cut(s.text[at:])
+		line, size := s.ends.Cut(s.text[at:])
 		if len(line) >= order.HugeSize {
 			break
 		}
@@ -67,20 +104,19 @@ func (s *share) cut(lines []order.Span, ends textio.Ends) []order.Span {
 }
 
 // takeLine keeps or drops the next line, or else reports false.
-func (s *share) takeLine(c *checkedCodec, ends textio.Ends) bool {
-	line, size := ends.Cut(s.text[s.read:])
+func (s *share) takeLine(c *checkedCodec) bool {
+	line, size := s.ends.Cut(s.text[s.read:])
 	switch verdict := c.judge(line); {
 	case verdict == key.Ordinary:
-		s.kept++
 	case verdict == key.Bad && c.options.DropBlank && len(bytes.Trim(line, " \t\r\x1a")) == 0:
-		s.drop(size)
+		s.drop(s.read, s.read+size)
 	case verdict == key.Bad && c.firstDropped != "":
 		s.bad++
-		s.drop(size)
+		s.drop(s.read, s.read+size)
 	default:
 		return false
 	}
-	s.read += size
+	s.read, s.lines = s.read+size, s.lines+1
 	return true
 }
 
@@ -89,41 +125,4 @@ func (c *checkedCodec) judge(line []byte) (verdict key.Verdict) {
 		verdict = max(verdict, rule.Judge(line))
 	}
 	return verdict
-}
-
-func (s *share) drop(size int) {
-	if n := len(s.drops); n == 0 || s.drops[n-1].to != s.read {
-		s.drops = append(s.drops, drop{gap{after: int32(s.kept)}, s.read, s.read})
-	}
-	last := &s.drops[len(s.drops)-1]
-	last.lines++
-	last.to += size
-}
-
-// progress is what has become of the front of a text.
-type progress struct {
-	read, written      int
-	kept, dropped, bad int
-	gaps               []gap
-}
-
-// keep moves the next lines of text, which take size bytes, to their place.
-func (p *progress) keep(text []byte, size, lines int) {
-	if p.written < p.read {
-		copy(text[p.written:], text[p.read:][:size])
-	}
-	p.read, p.written, p.kept = p.read+size, p.written+size, p.kept+lines
-}
-
-// join takes in the share that comes next in text.
-func (p *progress) join(text []byte, s share) {
-	at, kept := 0, 0
-	for _, d := range s.drops {
-		p.keep(text, d.from-at, int(d.after)-kept)
-		p.gaps = append(p.gaps, gap{int32(p.kept), d.lines})
-		p.read, p.dropped = p.read+d.to-d.from, p.dropped+int(d.lines)
-		at, kept = d.to, int(d.after)
-	}
-	p.keep(text, s.read-at, s.kept-kept)
-	p.bad += s.bad
 }

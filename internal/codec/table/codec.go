@@ -43,6 +43,7 @@ func New(o Options, env codec.Env) codec.Codec {
 	t.encoding = textio.NewEncodingWatch(o.Options, env)
 	t.Quotes, t.comments.KeepEnds = o.Quotes, true
 	t.checker = checker{Dialect: &t.Dialect, longest: longest, comments: o.Comments, skipBad: o.SkipBadLines, trustQuotes: o.QuotesGiven}
+	t.divider = textio.Divider[progress]{Team: env.Team, Least: shareBytes, After: t.checker.guessRowStart}
 	t.takeRoom = sync.OnceValue(func() []byte {
 		return env.TakeText("cells", "two long ones, without their quotes", 2*longest)
 	})

@@ -139,11 +139,11 @@ const (
 	guessBytes = 32 << 10
 )
 
-// guessRowStart returns the start of a line of text, after its first byte, or the
+// guessRowStart returns the start of a line of text, past an offset, or the
 // length of text. Whether that line is in quotes cannot be known from here, so it
 // prefers one from which rows of the table's width follow.
-func (c *checker) guessRowStart(text []byte) int {
-	first := lineEnds.After(text, 0)
+func (c *checker) guessRowStart(text []byte, from int) int {
+	first := lineEnds.After(text, from)
 	near := text[:min(len(text), first+guessBytes)]
 	for at, tries := first, 0; at < len(near) && tries < guessLines; at, tries = lineEnds.After(near, at), tries+1 {
 		if c.rowsFollow(near[at:]) {

@@ -31,7 +31,7 @@ func (f file) Boundary(at int64, scratch budget.Region) (_ int64, err error) {
 		found = true // unless there is a span, and no line starts in it
 		err = f.Stream().Visit([]int64{at}, 2*guessBytes, scratch, func(_ int, span stream.Span) error {
 			text := span.Data[at-span.Offset:]
-			start := f.checker.guessRowStart(text)
+			start := f.checker.guessRowStart(text, 0)
 			// The end of a row with line ends can look like a whole one, but the next is real.
 			if later, _ := f.checker.skipRows(text, start, guessRows); later < len(text) {
 				start = later
@@ -61,7 +61,7 @@ func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.
 		if span.Offset <= f.start {
 			text = text[min(f.start-span.Offset, int64(len(text))):]
 		} else {
-			text = text[lenient.guessRowStart(text):]
+			text = text[lenient.guessRowStart(text, 0):]
 		}
 		room := len(dst)*(i+1)/len(offsets) - sum.written
 		sum = sum.plus(lenient.convert(dst[sum.written:][:room], text))

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"slices"
 
 	"emsort/internal/codec"
 	"emsort/internal/codec/textio"
@@ -35,9 +34,6 @@ type reader struct {
 	// lastLines is the line ends before them.
 	lastText  []byte
 	lastLines int64
-
-	cuts    []int
-	results []progress
 }
 
 func (r *reader) Name() string         { return r.Stream().Name() }
@@ -116,28 +112,18 @@ func (r *reader) end() error {
 // convertShares is convert on all workers. Each share starts at a guess, which is
 // proved right when the share before it ends there; the others are thrown away.
 func (r *reader) convertShares(dst, text []byte) (sum progress) {
-	shares := r.env.Team.Shares(len(text), shareBytes)
-	if shares == 1 {
+	if r.divider.Count(len(text)) == 1 {
 		return r.checker.convert(dst, text)
 	}
-	r.cuts, r.results = append(r.cuts[:0], 0), slices.Grow(r.results[:0], shares)[:shares]
-	for i := 1; i < shares; i++ {
-		from := max(len(text)*i/shares, r.cuts[i-1])
-		r.cuts = append(r.cuts, from+r.checker.guessRowStart(text[from:]))
-	}
-	r.cuts = append(r.cuts, len(text))
-	r.env.Team.Do(shares, func(_, i int) {
-		from, to := r.cuts[i], r.cuts[i+1]
-		r.results[i] = r.checker.convert(dst[from:to], text[from:])
+	shares, _ := r.divider.Do(text, 0, func(from, to int, p *progress) int {
+		*p = r.checker.convert(dst[from:to], text[from:])
+		return from + p.read
 	})
-	for i, p := range r.results {
-		if sum.written < r.cuts[i] {
-			copy(dst[sum.written:], dst[r.cuts[i]:][:p.written])
+	for _, s := range shares {
+		if sum.written < s.From {
+			copy(dst[sum.written:], dst[s.From:][:s.Result.written])
 		}
-		sum = sum.plus(p)
-		if sum.read < r.cuts[i+1] {
-			break
-		}
+		sum = sum.plus(s.Result)
 	}
 	return sum
 }

@@ -32,7 +32,7 @@ func checkRows(t *testing.T, d delimited.Dialect, text []byte, width int) {
 	}
 	dst := make([]byte, len(text), len(text)+100)
 	p := single.convert(dst, text)
-	single.guessRowStart(text)
+	single.guessRowStart(text, 0)
 
 	batched, other := single, make([]byte, len(text))
 	batched.width = width

@@ -24,6 +24,7 @@ type table struct {
 	layout
 	columns []column
 	checker checker
+	divider textio.Divider[progress]
 	// rowBytes is the mean size of the first rows.
 	rowBytes float64
 

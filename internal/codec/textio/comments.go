@@ -34,7 +34,7 @@ func (p Prefixes) AreNext(in *stream.Stream) bool { return slices.ContainsFunc(p
 type Comments struct {
 	Prefixes
 	ends  Ends
-	env   codec.Env
+	note  func(string)
 	aside *codec.Aside
 	// LineEnd is for a last line that has none, and unless KeepEnds is set, for all.
 	LineEnd  string
@@ -45,7 +45,7 @@ type Comments struct {
 	first digest
 	noted bool
 
-	shares []share
+	divider Divider[[]comment]
 }
 
 type digest struct {
@@ -55,7 +55,10 @@ type digest struct {
 
 // NewComments must be called by the constructor of a codec.
 func NewComments(prefixes Prefixes, ends Ends, env codec.Env) *Comments {
-	return &Comments{Prefixes: prefixes, ends: ends, env: env, aside: env.Aside(), LineEnd: string(ends.Terminator), seed: maphash.MakeSeed()}
+	return &Comments{
+		Prefixes: prefixes, ends: ends, note: env.Note, aside: env.Aside(), LineEnd: string(ends.Terminator), seed: maphash.MakeSeed(),
+		divider: Divider[[]comment]{Team: env.Team, Least: searchBytes, After: ends.After},
+	}
 }
 
 // fastaMark ends the table of a GFF file.
@@ -139,7 +142,7 @@ func (l *Lead) End(input string) {
 		l.Drop()
 	case !c.noted:
 		c.noted = true
-		c.env.Note(input + ": its leading comments differ from those of the first input, so both are kept")
+		c.note(input + ": its leading comments differ from those of the first input, so both are kept")
 	}
 }
 
@@ -154,15 +157,8 @@ func (c *Comments) Before(text []byte) []byte {
 	if at := c.find(text, 0, near); at < near || near == len(text) {
 		return text[:at]
 	}
-	far := len(text) - near
-	found := make([]int, c.env.Team.Shares(far, searchBytes))
-	c.env.Team.Do(len(found), func(_, i int) {
-		to := near + far*(i+1)/len(found)
-		if found[i] = c.find(text, near+far*i/len(found), to); found[i] == to {
-			found[i] = len(text)
-		}
-	})
-	return text[:slices.Min(found)]
+	_, end := c.divider.Do(text, near, func(from, to int, _ *[]comment) int { return c.find(text, from, to) })
+	return text[:end]
 }
 
 // find returns the first offset, from from on, that Before stops at, or else to.

@@ -1,10 +1,6 @@
 package textio
 
-import (
-	"slices"
-
-	"emsort/internal/kernel/ram"
-)
+import "emsort/internal/kernel/ram"
 
 const (
 	// shareBytes is the least text worth waking a worker for.
@@ -22,26 +18,23 @@ type Parser func(dst []uint64, text []byte) Parsed
 
 // A Wide runs a Parser on all workers.
 type Wide struct {
-	team  *ram.Team
-	ends  Ends
-	parse Parser
+	divider Divider[Parsed]
+	parse   Parser
 	// density is the keys that a byte of text has lately become.
 	density float64
-	cuts    []int
-	results []Parsed
 }
 
 // NewWide returns a Wide that starts by expecting the densest text.
 func NewWide(team *ram.Team, ends Ends, parse Parser) *Wide {
-	return &Wide{team: team, ends: ends, parse: parse, density: 0.5}
+	return &Wide{divider: Divider[Parsed]{Team: team, Least: shareBytes, After: ends.After}, parse: parse, density: 0.5}
 }
 
 // Parse has the result of one call of the Parser, on some front of text.
 func (w *Wide) Parse(dst []uint64, text []byte) (sum Parsed) {
 	const spare = 1.1 // so that a share of dst seldom fills up
-	text = text[:w.ends.After(text, int(float64(len(dst))/w.density/spare))]
-	if shares := w.team.Shares(len(text), shareBytes); shares > 1 {
-		sum = w.parseShares(dst, text, shares)
+	text = text[:w.divider.After(text, int(float64(len(dst))/w.density/spare))]
+	if count := w.divider.Count(len(text)); count > 1 {
+		sum = w.parseShares(dst, text, count)
 	} else {
 		sum = w.parse(dst, text)
 	}
@@ -51,24 +44,19 @@ func (w *Wide) Parse(dst []uint64, text []byte) (sum Parsed) {
 	return sum
 }
 
-// parseShares gives each worker a share of the text and one of dst, and closes
-// the gaps. It keeps the shares up to the first one that stopped short.
-func (w *Wide) parseShares(dst []uint64, text []byte, shares int) (sum Parsed) {
+// parseShares gives each share of the text a like part of dst, and closes the gaps.
+func (w *Wide) parseShares(dst []uint64, text []byte, count int) (sum Parsed) {
 	// Keep the shares close, so that a large dst is touched only as needed.
-	dst = dst[:min(len(dst), int(2*w.density*float64(len(text)))+shares*shareSlack)]
-	w.cuts, w.results = append(w.cuts[:0], 0), slices.Grow(w.results[:0], shares)[:shares]
-	for i := range shares {
-		w.cuts = append(w.cuts, w.ends.After(text, max(len(text)*(i+1)/shares, w.cuts[i])))
-	}
-	w.team.Do(shares, func(_, i int) {
-		w.results[i] = w.parse(ram.Share(dst, i, shares), text[w.cuts[i]:w.cuts[i+1]])
+	dst = dst[:min(len(dst), int(2*w.density*float64(len(text)))+count*shareSlack)]
+	place := func(at int) int { return len(dst) * at / len(text) }
+	shares, _ := w.divider.Do(text, 0, func(from, to int, p *Parsed) int {
+		*p = w.parse(dst[place(from):place(to)], text[from:to])
+		return from + p.Bytes
 	})
-	for i, p := range w.results {
-		copy(dst[sum.Keys:], ram.Share(dst, i, shares)[:p.Keys])
+	for _, s := range shares {
+		p := s.Result
+		copy(dst[sum.Keys:], dst[place(s.From):][:p.Keys])
 		sum = Parsed{sum.Keys + p.Keys, sum.Bytes + p.Bytes, sum.Lines + p.Lines, sum.Dropped + p.Dropped}
-		if sum.Bytes < w.cuts[i+1] {
-			break
-		}
 	}
 	return sum
 }

@@ -3,7 +3,6 @@ package textio
 import (
 	"bytes"
 	"io"
-	"slices"
 )
 
 // Runs are whole lines of data, with one comment between each run and the next.
@@ -37,14 +36,8 @@ func (c *Cursor) Runs(runs Runs, most int) (Runs, error) {
 	return runs, err
 }
 
-// A share is the lines that one worker searches for comments.
-type share struct {
-	from, to int
-	// found has the start and the end of each.
-	found [][2]int
-	// stopped says that to has been lowered, and the shares after this one are of no use.
-	stopped bool
-}
+// A comment is the offsets of one in a text.
+type comment struct{ from, to int }
 
 // mostFound bounds the comments of a share.
 const mostFound = 1024
@@ -52,37 +45,30 @@ const mostFound = 1024
 // sift moves the comments of whole lines, of which the first is at an offset, to the top.
 // It appends the rest to runs, and returns how far it has come.
 func (c *Comments) sift(runs Runs, text []byte, first int) (_ Runs, size int, err error) {
-	count := c.env.Team.Shares(len(text)-first, searchBytes)
-	c.shares = slices.Grow(c.shares[:0], count)[:count]
-	for i, from := 0, first; i < count; i++ {
-		to := c.ends.After(text, max(first+(len(text)-first)*(i+1)/count, from))
-		c.shares[i], from = share{from: from, to: to, found: c.shares[i].found[:0]}, to
-	}
-	c.env.Team.Do(count, func(_, i int) { c.search(text, &c.shares[i]) })
+	shares, size := c.divider.Do(text, first, func(from, to int, result *[]comment) int {
+		*result, to = c.search((*result)[:0], text, from, to)
+		return to
+	})
 	start := 0
-	for _, s := range c.shares {
-		for _, comment := range s.found {
-			if _, err := c.aside.Top.Write(text[comment[0]:comment[1]]); err != nil {
+	for _, s := range shares {
+		for _, found := range s.Result {
+			if _, err := c.aside.Top.Write(text[found.from:found.to]); err != nil {
 				return runs, 0, err
 			}
-			runs, start = append(runs, text[start:comment[0]]), comment[1]
-		}
-		if size = s.to; s.stopped {
-			break
+			runs, start = append(runs, text[start:found.from]), found.to
 		}
 	}
 	return append(runs, text[start:size]), size, nil
 }
 
-func (c *Comments) search(text []byte, s *share) {
-	found := s.found // so that workers do not keep writing to one cache line
-	for at := c.find(text, s.from, s.to); at < s.to; at = c.find(text, at, s.to) {
-		if len(found) == mostFound || bytes.HasPrefix(text[at:], []byte(fastaMark)) {
-			s.to, s.stopped = at, true
-			break
+// search appends the comments between two offsets to found, and returns how far it has come.
+func (c *Comments) search(found []comment, text []byte, from, to int) (_ []comment, reached int) {
+	for {
+		at := c.find(text, from, to)
+		if at == to || len(found) == mostFound || bytes.HasPrefix(text[at:], []byte(fastaMark)) {
+			return found, at
 		}
-		end := c.ends.After(text, at)
-		found, at = append(found, [2]int{at, end}), end
+		from = c.ends.After(text, at)
+		found = append(found, comment{at, from})
 	}
-	s.found = found
 }
