@@ -41,7 +41,7 @@ type checkedCodec struct {
 }
 
 // New returns a codec.Concluder, or lines itself if there are no Rules. The readers
-// of lines must have a Cursor.
+// of lines must be textio.Lenders.
 func New(lines codec.Codec, o Options, env codec.Env) codec.Codec {
 	if len(o.Rules) == 0 {
 		return lines
@@ -58,7 +58,7 @@ func (c *checkedCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reade
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{Reader: lines, codec: c, cursor: lines.(interface{ Cursor() *textio.Cursor }).Cursor()}
+	r := &reader{Reader: lines, codec: c, cursor: lines.(textio.Lender).Cursor()}
 	r.divider = textio.Divider[tally]{Team: c.env.Team, Least: shareBytes, After: r.cursor.After}
 	if err := c.settle(r.cursor); err != nil {
 		return nil, cmp.Or(err, lines.Close())

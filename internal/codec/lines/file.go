@@ -1,7 +1,6 @@
 package lines
 
 import (
-	"bytes"
 	"math/rand/v2"
 
 	"emsort/internal/budget"
@@ -25,8 +24,7 @@ func newFile(c *lineCodec, in *stream.Stream, head []byte) file {
 	if whole := c.config.Whole(head); len(whole) > len(head)/2 {
 		head = whole
 	}
-	lines := bytes.Count(head, []byte{c.config.Terminator})
-	return file{codec: c, in: in, start: in.Offset(), mean: max(float64(len(head))/float64(max(lines, 1)), 1)}
+	return file{codec: c, in: in, start: in.Offset(), mean: max(float64(len(head))/float64(max(c.config.Count(head), 1)), 1)}
 }
 
 func (f file) Extent() (start, end int64) { return f.start, f.in.Size() }

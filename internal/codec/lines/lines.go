@@ -149,7 +149,7 @@ type writer struct {
 }
 
 func (w *writer) Write(b ram.Batch) error {
-	w.codec.env.Stats.CountTransfers(w.codec.copyAndCount(nil, b))
+	w.codec.env.Stats.CountTransfers(int(ram.SizeOfWide(w.codec.kind, w.Team, b).Count))
 	_, err := w.Out.Write(b)
 	return err
 }

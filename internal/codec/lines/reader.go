@@ -1,7 +1,6 @@
 package lines
 
 import (
-	"bytes"
 	"io"
 	"sync/atomic"
 
@@ -60,50 +59,39 @@ func (r *reader) Read(dst ram.Batch) (n int, err error) {
 		return 0, err
 	}
 	r.before = r.lines.Lines() - int64(len(r.runs)-1)
-	r.lines.Count(r.codec.take(dst, r.runs...))
-	return sizeOf(r.runs), nil
+	return r.take(dst, r.runs...), nil
 }
 
-func sizeOf(runs textio.Runs) (size int) {
+// take joins runs of text that were read in dst, and counts the lines that end in them.
+func (r *reader) take(dst []byte, runs ...[]byte) int {
+	size := 0
 	for _, run := range runs {
 		size += len(run)
 	}
-	return size
-}
-
-// take copies text that was read to dst, and returns the lines that end in it.
-func (c *lineCodec) take(dst []byte, runs ...[]byte) int {
-	lines := c.copyAndCount(dst, runs...)
-	c.env.Stats.CountInput(lines)
-	return lines
-}
-
-// copyAndCount joins runs of text in dst, unless that is nil, and counts their terminators.
-func (c *lineCodec) copyAndCount(dst []byte, runs ...[]byte) int {
 	var lines atomic.Int64
-	size := sizeOf(runs)
-	end, shares := []byte{c.config.Terminator}, c.env.Team.Shares(size, shareBytes)
+	c := r.codec
+	shares := c.env.Team.Shares(size, shareBytes)
 	c.env.Team.Do(shares, func(_, i int) {
 		count, start, from, to := 0, 0, size*i/shares, size*(i+1)/shares
 		for _, run := range runs {
 			for stop := min(start+len(run), to); from < stop; {
 				piece := run[from-start : min(from+cachedBytes, stop)-start]
-				if dst != nil {
-					copy(dst[from:], piece)
-				}
-				count, from = count+bytes.Count(piece, end), from+len(piece)
+				copy(dst[from:], piece)
+				count, from = count+c.config.Count(piece), from+len(piece)
 			}
 			start += len(run)
 		}
 		lines.Add(int64(count))
 	})
-	return int(lines.Load())
+	r.lines.Count(int(lines.Load()))
+	c.env.Stats.CountInput(int(lines.Load()))
+	return size
 }
 
 func (r *reader) Locate(i int, line ram.Batch) (int64, []byte) {
 	comments := 0
 	for left := i; comments < len(r.runs)-1; comments++ {
-		if left -= bytes.Count(r.runs[comments], []byte{r.codec.config.Terminator}); left < 0 {
+		if left -= r.codec.config.Count(r.runs[comments]); left < 0 {
 			break
 		}
 	}
@@ -117,7 +105,7 @@ func (r *reader) File() codec.File {
 	return r.file
 }
 
-// Cursor implements plain.Reader.
+// Cursor implements textio.Lender.
 func (r *reader) Cursor() *textio.Cursor { return r.lines }
 
 // Rest implements codec.Resumer.
@@ -151,12 +139,10 @@ func (u *unaligned) Read(p ram.Batch) (int, error) {
 	if u.failure != nil || len(p) == 0 {
 		return 0, u.failure
 	}
-	in := u.lines.Stream()
 	data, err := u.lines.Peek(u.open == 0, len(p))
 	if err == io.EOF && u.open > 0 {
 		u.open = 0
-		u.lines.Count(u.codec.take(p, []byte{u.lines.Terminator}))
-		return 1, nil
+		return u.take(p, []byte{u.lines.Terminator}), nil
 	} else if err != nil {
 		return 0, err
 	}
@@ -165,9 +151,8 @@ func (u *unaligned) Read(p ram.Batch) (int, error) {
 		u.failure = u.lines.TooLong(u.front, int64(u.open))
 		return 0, u.failure
 	}
-	u.lines.Count(u.codec.take(p, data))
-	in.Skip(len(data))
-	return len(data), nil
+	u.lines.Stream().Skip(len(data))
+	return u.take(p, data), nil
 }
 
 // allowed returns the front of data in which no line gets too long, and takes

@@ -25,9 +25,6 @@ const (
 	mostTitles = 10
 )
 
-// A Reader is a codec.Reader of lines that lends them before they are copied.
-type Reader interface{ Cursor() *textio.Cursor }
-
 // Options are those of an order that puts plain lines by their value.
 type Options struct {
 	codec.Options
@@ -35,14 +32,14 @@ type Options struct {
 }
 
 type shortcut struct {
-	options  Options
-	env      codec.Env
-	inputs   *codec.Chain
-	lines    codec.Codec
-	kind     ram.Kind
-	integers decimal.Integers
-	wide     *textio.Wide
-	file     codec.File
+	options Options
+	env     codec.Env
+	inputs  *codec.Chain
+	lines   codec.Codec
+	kind    ram.Kind
+	keys    keymap.Map
+	wide    *textio.Wide
+	file    codec.File
 
 	hasKeys   bool
 	aside     []ram.Batch
@@ -53,7 +50,7 @@ type shortcut struct {
 }
 
 // Try returns nil unless the first lines of the inputs suggest that the shortcut
-// will last. lines is their codec, and its Readers must be this package's.
+// will last. lines is their codec, and its Readers must be textio.Lenders.
 func Try(inputs *codec.Chain, lines codec.Codec, o Options, env codec.Env) (codec.Shortcut, error) {
 	s := &shortcut{options: o, env: env, inputs: inputs, lines: lines, kind: ram.NewKeys(env.Team)}
 	cursor, err := s.cursor()
@@ -63,8 +60,8 @@ func Try(inputs *codec.Chain, lines codec.Codec, o Options, env codec.Env) (code
 	start := cursor.Offset()
 	text, _ := cursor.Text() // the first Read meets the error again
 	for _, t := range []codec.KeyType{codec.U64, codec.I64} {
-		s.integers = keymap.New(t, codec.Little, o.Descending).Integers
-		if !s.suits(text) {
+		s.keys = keymap.New(t, codec.Little, o.Descending)
+		if !s.suits(text, cursor.Ends) {
 			continue
 		}
 		s.wide = textio.NewWide(env.Team, cursor.Ends, s.parse)
@@ -81,17 +78,17 @@ func (s *shortcut) cursor() (*textio.Cursor, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.(Reader).Cursor(), nil
+	return r.(textio.Lender).Cursor(), nil
 }
 
 // suits reports whether whole lines are mostly plain, and the rest can go aside.
-func (s *shortcut) suits(text []byte) bool {
+func (s *shortcut) suits(text []byte, ends textio.Ends) bool {
 	var dst [512]uint64
 	keys, others := 0, 0
 	for len(text) > 0 {
 		p := s.parse(dst[:], text)
 		if p.Keys == 0 {
-			others, p.Bytes = others+1, bytes.IndexByte(text, s.options.Terminator())+1
+			others, p.Bytes = others+1, ends.After(text, 0)
 			if others > mostTitles || !s.maySetAside(text[:p.Bytes], keys > 0) {
 				return false
 			}
@@ -121,13 +118,13 @@ func (s *shortcut) tiesWithSomeKey(line ram.Batch) bool {
 
 // compare orders the line of a key and another.
 func (s *shortcut) compare(key uint64, line ram.Batch) int {
-	n := s.integers.Put(s.line[:], key)
+	n := s.keys.Integers.Put(s.line[:], key)
 	s.line[n] = s.options.Terminator()
 	return s.lines.Kind().Compare(s.line[:n+1], line)
 }
 
 func (s *shortcut) parse(dst []uint64, text []byte) textio.Parsed {
-	keys, size := s.integers.Parse(dst, text, s.options.Terminator(), false)
+	keys, size := s.keys.Integers.Parse(dst, text, s.options.Terminator(), false)
 	return textio.Parsed{Keys: keys, Bytes: size, Lines: keys}
 }
 
@@ -187,7 +184,7 @@ func (s *shortcut) Resume(keys ram.Source) ram.Source {
 		aside.Rest = append(aside.Rest, line...)
 	}
 	s.aside = nil
-	return &ram.Chain{aside, &replay{shortcut: s, keys: keys, buf: make([]uint64, replayKeys)}, s.inputs}
+	return &ram.Chain{aside, &replay{shortcut: s, source: keys, buf: make([]uint64, replayKeys)}, s.inputs}
 }
 
 // replayKeys is how many keys a replay reads at once.
@@ -196,13 +193,13 @@ const replayKeys = 8 << 10
 // A replay is a Source of the lines that keys stand for.
 type replay struct {
 	*shortcut
-	keys      ram.Source
+	source    ram.Source
 	buf, rest []uint64
 }
 
 func (r *replay) Read(dst ram.Batch) (int, error) {
 	if len(r.rest) == 0 {
-		n, err := r.keys.Read(ram.KeyBatch(r.buf))
+		n, err := r.source.Read(ram.KeyBatch(r.buf))
 		if err != nil {
 			return 0, err
 		}
@@ -212,7 +209,7 @@ func (r *replay) Read(dst ram.Batch) (int, error) {
 	if n == 0 {
 		return 0, io.ErrShortBuffer
 	}
-	text := r.integers.Print(dst, r.rest[:n], r.options.Terminator())
+	text := r.keys.Integers.Print(dst, r.rest[:n], r.options.Terminator())
 	r.rest = r.rest[n:]
 	return copy(dst, text), nil
 }

@@ -21,12 +21,8 @@ type keyCodec struct {
 func (c keyCodec) Kind() ram.Kind                { return c.shortcut.kind }
 func (c keyCodec) Output() (codec.Layout, error) { return codec.Layout{Format: codec.Text}, nil }
 
-func (c keyCodec) EncodedBytes(b ram.Batch) (n int64) {
-	var text [decimal.LineRoom]byte
-	for _, key := range b.Keys() {
-		n += int64(c.shortcut.integers.Put(text[:], key)) + 1
-	}
-	return n
+func (c keyCodec) EncodedBytes(b ram.Batch) int64 {
+	return c.shortcut.keys.PrintedBytes(b.Keys())
 }
 
 func (c keyCodec) NewWriter(w io.Writer, stage budget.Region) codec.Writer {
@@ -88,7 +84,7 @@ func (w *writer) printKeys(keys []uint64) error {
 	w.last = nil
 	w.env.Stats.CountTransfers(len(keys))
 	return w.printer.Print(len(keys), decimal.LineRoom, func(dst []byte, from, to int) []byte {
-		return w.integers.Print(dst, keys[from:to], w.options.Terminator())
+		return w.keys.Integers.Print(dst, keys[from:to], w.options.Terminator())
 	})
 }
 

@@ -5,6 +5,7 @@
 package stream
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -151,17 +152,28 @@ func (s *Stream) StartsWith(prefix string) bool {
 	if len(data) >= len(prefix) || len(data) == 0 || string(data) != prefix[:len(data)] {
 		return len(data) >= len(prefix) && string(data[:len(prefix)]) == prefix
 	}
-	var front []byte
-	for len(data) > 0 {
-		data = data[:min(len(data), len(prefix)-len(front))]
-		front = append(front, data...)
-		if s.Skip(len(data)); len(front) == len(prefix) {
-			break
-		}
-		data, _ = s.Peek()
+	front := []byte(prefix)
+	if !s.SkipPrefix(front) {
+		return false
 	}
 	s.Unread(front)
-	return string(front) == prefix
+	return true
+}
+
+// SkipPrefix passes over the next bytes if they are prefix. If not, the part that agreed
+// is put back from prefix itself, so no buffer is needed. A failure stays for a later Peek.
+func (s *Stream) SkipPrefix(prefix []byte) bool {
+	for agreed := 0; agreed < len(prefix); {
+		data, _ := s.Peek()
+		n := min(len(data), len(prefix)-agreed)
+		if n == 0 || !bytes.Equal(data[:n], prefix[agreed:agreed+n]) {
+			s.Unread(prefix[:agreed])
+			return false
+		}
+		s.Skip(n)
+		agreed += n
+	}
+	return true
 }
 
 // Skip passes over the first n bytes of what Peek has returned.

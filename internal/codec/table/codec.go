@@ -80,7 +80,7 @@ func (t *table) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
 func (t *table) Output() (codec.Layout, error) { return codec.Layout{Format: codec.Text}, nil }
 
 func (t *table) NewWriter(w io.Writer, stage budget.Region) codec.Writer {
-	return newWriter(t, w, stage)
+	return &writer{t, textio.Printer{Team: t.env.Team, Out: w, Stage: stage}}
 }
 
 func (t *table) Finish() {

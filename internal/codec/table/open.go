@@ -13,16 +13,10 @@ import (
 
 // readHead reads on until h has size bytes, which its capacity must allow.
 func (r *reader) readHead(h *head, size int) error {
-	for {
-		data, err := r.Stream().Head()
-		h.whole = len(data) == 0
-		if err != nil || h.whole || len(h.text) == size {
-			return err
-		}
-		data = data[:min(len(data), size-len(h.text))]
-		h.text = append(h.text, data...)
-		r.Stream().Skip(len(data))
-	}
+	n, _ := io.ReadFull(r.Stream(), h.text[len(h.text):size]) // a failure comes again
+	rest, err := r.Stream().Head()
+	h.text, h.whole = h.text[:len(h.text)+n], len(rest) == 0
+	return err
 }
 
 // peekHead returns the next few rows, and leaves them unread. A failure stays in the stream.

@@ -2,9 +2,7 @@ package table
 
 import (
 	"bytes"
-	"io"
 
-	"emsort/internal/budget"
 	"emsort/internal/codec/textio"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/key/delimited"
@@ -14,10 +12,6 @@ import (
 type writer struct {
 	*table
 	printer textio.Printer
-}
-
-func newWriter(t *table, out io.Writer, stage budget.Region) *writer {
-	return &writer{t, textio.Printer{Team: t.env.Team, Out: out, Stage: stage}}
 }
 
 func (w *writer) Write(b ram.Batch) error {

@@ -50,6 +50,9 @@ type Cursor struct {
 	started []byte // that start
 }
 
+// A Lender is a codec.Reader of lines that lends them before they are copied.
+type Lender interface{ Cursor() *Cursor }
+
 // NewCursor starts at the stream's position.
 func NewCursor(in *stream.Stream, config Config) *Cursor {
 	return &Cursor{Config: config, Position: NewPosition(in, config.Ends, config.Disk)}
@@ -90,22 +93,22 @@ func (c *Cursor) Peek(atLineStart bool, most int) ([]byte, error) {
 }
 
 func (c *Cursor) atComment() bool {
-	if c.comments == nil {
-		return false
-	}
-	_, _ = c.peek() // past the rest of a CRLF; a failure comes again
-	return c.comments.AreNext(c.in)
+	c.finishCRLF()
+	return c.comments != nil && c.comments.AreNext(c.in)
 }
 
-// peek is that of the stream, past the second half of a CRLF.
-func (c *Cursor) peek() ([]byte, error) {
-	data, err := c.in.Peek()
-	if err == nil && c.afterCR && data[0] == '\n' {
+// finishCRLF passes over the second half of one, if that is next.
+func (c *Cursor) finishCRLF() {
+	if c.afterCR && c.in.StartsWith("\n") {
 		c.in.Skip(1)
-		data, err = c.in.Peek()
 	}
 	c.afterCR = false
-	return data, err
+}
+
+// peek is that of the stream, at a byte that is no part of the last line.
+func (c *Cursor) peek() ([]byte, error) {
+	c.finishCRLF()
+	return c.in.Peek()
 }
 
 // skip passes over data, which is the front of the stream.

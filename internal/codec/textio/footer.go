@@ -120,18 +120,12 @@ func (h *holder) fill() error {
 		}
 		h.text = append(make([]byte, 0, size), h.text...)
 	}
-	for len(h.text) <= min(2*held, size-1) {
-		data, err := h.in.Peek()
-		if h.ended = err == io.EOF; h.ended {
-			break
-		} else if err != nil {
-			return err
-		}
-		data = data[:min(len(data), size-len(h.text))]
-		h.text = append(h.text, data...)
-		h.in.Skip(len(data))
+	n, err := io.ReadAtLeast(h.in, h.text[held:size], min(held+1, size-held))
+	h.text = h.text[:held+n]
+	if h.ended = err != nil && h.in.IsAtEnd(); h.ended {
+		return nil
 	}
-	return nil
+	return err
 }
 
 // close comes in the order of the inputs, even where they end in another.

@@ -1,7 +1,6 @@
 package textio
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -32,7 +31,8 @@ func (h *Header) Text() []byte { return h.text }
 // lose theirs only as far as they repeat those. c must have lent no Text.
 func (h *Header) Read(c *Cursor) error {
 	if len(h.text) > 0 {
-		return h.dropRepeat(c)
+		h.dropRepeat(c)
+		return nil
 	}
 	for range h.lines {
 		text, err := c.appendLine(h.room[:len(h.text)], len(h.room))
@@ -50,39 +50,27 @@ func (h *Header) Read(c *Cursor) error {
 	return nil
 }
 
-func (h *Header) dropRepeat(c *Cursor) error {
+// dropRepeat leaves a failure of the stream there, for the next Peek.
+func (h *Header) dropRepeat(c *Cursor) {
 	for rest := h.text; len(rest) > 0; c.lines++ {
 		line, size := Ends{Terminator: c.Terminator}.Cut(rest)
-		if same, err := c.skipIfNext(line); !same {
-			return err
+		if !c.skipIfNext(line) {
+			break
 		}
 		rest = rest[size:]
 	}
-	return nil
 }
 
-// skipIfNext passes over the next line if it equals line. If not, the part that
-// agreed is put back from line itself, so no buffer is needed.
-func (c *Cursor) skipIfNext(line []byte) (same bool, err error) {
-	for agreed := 0; ; {
-		data, err := c.peek()
-		if err != nil && err != io.EOF {
-			return false, err
-		}
-		if agreed == len(line) {
-			if other, size := c.Cut(data[:min(len(data), 2)]); size > 0 && len(other) == 0 {
-				c.skip(data[:size])
-				return true, nil
-			} else if err == io.EOF && agreed > 0 {
-				return true, nil
-			}
-		}
-		n := min(len(data), len(line)-agreed)
-		if n == 0 || !bytes.Equal(data[:n], line[agreed:agreed+n]) {
-			c.in.Unread(line[:agreed])
-			return false, nil
-		}
-		c.in.Skip(n)
-		agreed += n
+// skipIfNext passes over the next line if it equals line.
+func (c *Cursor) skipIfNext(line []byte) (same bool) {
+	if c.finishCRLF(); !c.in.SkipPrefix(line) {
+		return false
 	}
+	data, err := c.in.Peek()
+	if other, size := c.Cut(data[:min(len(data), 2)]); size > 0 && len(other) == 0 || err == io.EOF && len(line) > 0 {
+		c.skip(data[:size])
+		return true
+	}
+	c.in.Unread(line)
+	return false
 }

@@ -40,7 +40,7 @@ func (m *Margins) Read(c *Cursor) error {
 		return err
 	}
 	if m.footers != nil {
-		_, _ = c.peek() // past the rest of a CRLF; a failure comes again
+		c.finishCRLF()
 		m.footers.Hold(&c.Position, m.grammar(c))
 	}
 	return nil

@@ -30,7 +30,7 @@ func (c *Cursor) Runs(runs Runs, most int) (Runs, error) {
 		c.Consume(len(text), 0)
 		return append(runs[:0], text), nil
 	}
-	runs, size, err := c.comments.sift(runs[:0], all, len(text))
+	runs, size, err := c.comments.takeAll(runs[:0], all, len(text))
 	c.text = all[:size]
 	c.Consume(size, len(runs)-1)
 	return runs, err
@@ -42,9 +42,9 @@ type comment struct{ from, to int }
 // mostFound bounds the comments of a share.
 const mostFound = 1024
 
-// sift moves the comments of whole lines, of which the first is at an offset, to the top.
+// takeAll moves the comments of whole lines, of which the first is at an offset, to the top.
 // It appends the rest to runs, and returns how far it has come.
-func (c *Comments) sift(runs Runs, text []byte, first int) (_ Runs, size int, err error) {
+func (c *Comments) takeAll(runs Runs, text []byte, first int) (_ Runs, size int, err error) {
 	shares, size := c.divider.Do(text, first, func(from, to int, result *[]comment) int {
 		*result, to = c.search((*result)[:0], text, from, to)
 		return to
