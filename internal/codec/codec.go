@@ -127,6 +127,10 @@ type Reader interface {
 	Close() error
 }
 
+// MostWaiting bounds the bytes that Unaligned sources keep on the heap while a merge
+// reads other inputs. It is a part of budget.Overhead.
+const MostWaiting = 4 << 20
+
 // A File is an input of which any part can be read. It must be got, and Estimate
 // called, before the first Read.
 type File interface {

@@ -136,12 +136,8 @@ func (f file) Sample(dst ram.Batch, spots int, scratch budget.Region, rng *rand.
 
 func (r *reader) Unaligned() ram.Source { return &unaligned{reader: r} }
 
-// mostWaiting bounds the lines that wait on the heap while a merge reads other
-// inputs, unless one line may be longer. It is a part of budget.Overhead.
-const mostWaiting = 4 << 20
-
 // An unaligned reads a line that does not fit to the heap, since it has to be
-// checked as a whole.
+// checked as a whole. One alone may pass codec.MostWaiting.
 type unaligned struct {
 	*reader
 	pending []byte
@@ -154,7 +150,7 @@ func (u *unaligned) Read(dst ram.Batch) (int, error) {
 		switch {
 		case errors.Is(err, io.ErrShortBuffer):
 			_, size, _ := u.cursor.Line()
-			if c.waiting+size > max(mostWaiting, u.cursor.Longest()) {
+			if c.waiting+size > max(codec.MostWaiting, u.cursor.Longest()) {
 				return 0, fmt.Errorf("%s: the lines here are too long for -m; sort the inputs without it", u.cursor.Where())
 			}
 			room = make([]byte, size)

@@ -69,6 +69,7 @@ type lineBatch struct{ lines, values [order.Batch]order.Span }
 var lineBatches = sync.Pool{New: func() any { return new(lineBatch) }}
 
 // check stops at a line that is novel, or that is bad and not to be dropped yet.
+// Tables have a twin of this loop, which spares them a call through Rule for each row.
 func (s *share) check(c *checkedCodec) {
 	batch := lineBatches.Get().(*lineBatch)
 	defer lineBatches.Put(batch)

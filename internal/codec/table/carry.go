@@ -3,11 +3,9 @@ package table
 import (
 	"bytes"
 	"fmt"
-)
 
-// mostEvicted bounds the rows that wait on the heap while a merge reads other
-// inputs. It is a part of budget.Overhead.
-const mostEvicted = 4 << 20
+	"emsort/internal/codec"
+)
 
 // A carry is where a row is put together that spans chunks or needs care. All
 // readers share it.
@@ -22,7 +20,7 @@ type carry struct {
 func (c *carry) claim(r *reader) error {
 	if owner := c.owner; owner != nil && owner != r && len(owner.pending) > 0 {
 		c.evicted += len(owner.pending)
-		if c.evicted > mostEvicted {
+		if c.evicted > codec.MostWaiting {
 			return fmt.Errorf("%s:%d: the rows here are too long for -m; sort the inputs without it", owner.Name(), owner.Lines())
 		}
 		owner.pending, owner.evicted = bytes.Clone(owner.pending), len(owner.pending)
