@@ -20,17 +20,15 @@ func survey() {
 	deltas, above := b.YMM(), b.YMM()
 	b.VPXOR(deltas, deltas, deltas)
 	b.VPBROADCASTQ(at(keys, 0), above)
-	flip := broadcast(constant(1 << 63))
+	flip := splat(1 << 63)
 	// Two chains take turns, to hide the latency of compare and blend.
 	spans := []extremes{newExtremes(flip, above), newExtremes(flip, above)}
 	i := zero()
 	b.Label("loop")
 	b.PREFETCHT0(word(keys, i, 512)) // the next frame
 	for _, s := range spans {
-		row, delta := b.YMM(), b.YMM()
-		b.VMOVDQU(indexed(keys, i, 8), row)
-		b.VPSUBQ(above, row, delta)
-		b.VPOR(delta, deltas, deltas)
+		row := loadVector(word(keys, i, 0))
+		b.VPOR(ymm(b.VPSUBQ, above, row), deltas, deltas)
 		b.VMOVDQA(row, above)
 		s.add(row)
 		b.ADDQ(imm(4), i)
@@ -41,9 +39,8 @@ func survey() {
 	b.Label("done")
 	spans[0].widen(spans[1].lo, spans[1].hi)
 	spans[0].store()
-	for _, order := range []uint8{0b01_00_11_10, 0b10_11_00_01} {
-		b.VPERMQ(operand.U8(order), deltas, above)
-		b.VPOR(above, deltas, deltas)
+	for _, order := range []operand.U8{swappedHalves, swappedPairs} {
+		b.VPOR(ymm(b.VPERMQ, order, deltas), deltas, deltas)
 	}
 	storeLane(deltas, "deltas")
 	leaveAVX()
@@ -67,7 +64,7 @@ type cursor struct {
 }
 
 func newCursor() cursor {
-	c := cursor{bit: zero(), width: value("width"), bits: b.YMM(), words: broadcast(constant(64))}
+	c := cursor{bit: zero(), width: value("width"), bits: b.YMM(), words: splat(64)}
 	c.widths = broadcast(c.width)
 	b.VPXOR(c.bits, c.bits, c.bits)
 	return c
@@ -82,9 +79,7 @@ func (c cursor) advance(within string) reg.VecVirtual {
 	b.JB(to(within))
 	b.SUBQ(imm(64), c.bit)
 	b.VPSUBQ(c.words, c.bits, c.bits)
-	done := b.YMM()
-	b.VPSUBQ(c.bits, c.widths, done)
-	return done
+	return ymm(b.VPSUBQ, c.bits, c.widths)
 }
 
 func packRows() {
@@ -95,14 +90,12 @@ func packRows() {
 	b.VPXOR(acc, acc, acc)
 	bothModes(func(name string, delta bool) {
 		forEach(name, n, 4, func(i reg.Register) {
-			row, v, shifted := b.YMM(), b.YMM(), b.YMM()
-			b.VMOVDQU(indexed(keys, i, 8), row)
-			b.VPSUBQ(from, row, v)
+			row := loadVector(word(keys, i, 0))
+			v := ymm(b.VPSUBQ, from, row)
 			if delta {
 				b.VMOVDQA(row, from)
 			}
-			b.VPSLLVQ(c.bits, v, shifted)
-			b.VPOR(shifted, acc, acc)
+			b.VPOR(ymm(b.VPSLLVQ, c.bits, v), acc, acc)
 			done := c.advance(name + "_next")
 			b.VMOVDQU(acc, at(dst, 0))
 			b.PREFETCHT0(at(dst, 1024))
@@ -127,16 +120,12 @@ func unpackRows() {
 	mask := broadcast(ones)
 	bothModes(func(name string, delta bool) {
 		forEach(name, n, 4, func(i reg.Register) {
-			v, rest := b.YMM(), b.YMM()
-			b.VMOVDQU(at(src, 0), v)
-			b.VPSRLVQ(c.bits, v, v)
+			v := ymm(b.VPSRLVQ, c.bits, loadVector(at(src, 0)))
 			done := c.advance(name + "_next")
 			b.ADDQ(imm(32), src)
 			b.TESTQ(c.bit, c.bit)
 			b.JZ(to(name + "_next"))
-			b.VMOVDQU(at(src, 0), rest)
-			b.VPSLLVQ(done, rest, rest)
-			b.VPOR(rest, v, v)
+			b.VPOR(ymm(b.VPSLLVQ, done, loadVector(at(src, 0))), v, v)
 			b.Label(name + "_next")
 			b.VPAND(mask, v, v)
 			b.VPADDQ(from, v, v)

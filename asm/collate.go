@@ -22,8 +22,7 @@ func collateAny() {
 		"as left. It passes over a span unless its digit is one less than that. units is",
 		"at most 32. It reads nothing outside the spans.")
 	c := newCollator()
-	left := b.AllocLocal(8)
-	b.MOVQ(operand.U32(0), left)
+	left := onStack(operand.U32(0))
 	forEach("span", length("spans"), 1, func(i reg.Register) {
 		b.CMPQ(word(base("digits"), i, 0), operand.I8(-2))
 		b.JNE(to("next"))
@@ -46,9 +45,7 @@ func collateAny() {
 		b.MOVQ(digit, word(base("digits"), i, 0))
 		b.Label("next")
 	})
-	result := b.GP64()
-	b.MOVQ(left, result)
-	returnAVX(result, "left")
+	returnAVX(copyOf(left), "left")
 }
 
 func collateRows() {
@@ -56,21 +53,17 @@ func collateRows() {
 		"deriveRowsAVX512 is deriveAVX512 for a row of width words, 4 or 8, where a digit is",
 		"nine units of seven bits. The last word of a row is all ones if it is left.")
 	const unit, units = 7, 9
-	words := func(name string, of func(word int) uint64) operand.Mem {
-		return vectorOf(name, func(i int) int { return int(of(i/8) >> (i % 8 * 8) & 0xff) })
-	}
-	c, inRow, isLast := newScanner(), b.K(), b.K()
-	mask := constant(1<<64 - 1)
+	c, mask := newScanner(), constant(1<<64-1)
 	b.BZHIQ(value("width"), mask, mask)
-	b.KMOVQ(mask, inRow)
+	inRow := maskOf(mask)
 	b.XORQ(shiftedDown(mask, 1), mask)
-	b.KMOVQ(mask, isLast)
+	isLast := maskOf(mask)
 	// A word says whether there are more units than this. The last says so of the one before.
-	ends, one := loadZMM(words("digitEnds", func(j int) uint64 { return units * uint64(j+1) })), loadZMM(words("oneWords", func(int) uint64 { return 1 }))
-	b.VPSUBQ(words("digitUnits", func(int) uint64 { return units }), ends, isLast, ends)
-	firstEight := loadZMM(vectorOf("firstEight", func(i int) int { return i/8*units + i%8 }))
-	twos := loadZMM(words("twos", func(int) uint64 { return (1<<8 | 1<<unit) * 0x0001_0001_0001_0001 }))
-	ninth := loadZMM(words("ninth", func(j int) uint64 { return uint64(j*units + 8) }))
+	ends, one := loadZMM(wordsOf("digitEnds", func(j int) uint64 { return units * uint64(j+1) })), loadZMM(allWords(1))
+	b.VPSUBQ(allWords(units), ends, isLast, ends)
+	firstEight := loadZMM(bytesOf("firstEight", func(i int) int { return i/8*units + i%8 }))
+	twos := loadZMM(allWords((1<<8 | 1<<unit) * eachHalf))
+	ninth := loadZMM(wordsOf("ninth", func(j int) uint64 { return uint64(j*units + 8) }))
 	forEach("span", length("spans"), 1, func(i reg.Register) {
 		row, other, k := b.ZMM(), b.ZMM(), b.K()
 		window, have := c.scan(i)
@@ -81,18 +74,18 @@ func collateRows() {
 		b.Label("pack")
 		b.VPERMB(window, firstEight, row)
 		b.VPMADDUBSW(row, twos, row)
-		b.VPMADDWD(words("fourUnits", func(int) uint64 { return (1<<16 | 1<<(2*unit)) * (1<<32 | 1) }), row, row)
+		b.VPMADDWD(allWords((1<<16|1<<(2*unit))*eachWord), row, row)
 		b.VPSRLQ(imm(32), row, other)
 		b.VPSLLQ(imm(64-4*unit), row, row)
 		b.VPSLLQ(imm(64-8*unit), other, other)
 		b.VPORQ(other, row, row)
 		b.VPERMB(window, ninth, other)
-		b.VPANDQ(words("lowBytes", func(int) uint64 { return 0xff }), other, other)
+		b.VPANDQ(allWords(0xff), other, other)
 		b.VPADDQ(other, other, other)
 		b.VPORQ(other, row, row)
 		b.VPXORQ(row, row, isLast, row)
 		b.VPBROADCASTQ(have, other)
-		b.VPCMPQ(imm(cmpAbove), ends, other, k)
+		b.VPCMPQ(isAbove, ends, other, k)
 		b.VPORQ(one, row, k, row)
 
 		b.Label("store")
@@ -124,7 +117,7 @@ type scanner struct {
 }
 
 func newScanner() *scanner {
-	return &scanner{newTranslator(), loadZMM(vectorOf("lanes", func(i int) int { return i }))}
+	return &scanner{newTranslator(), loadZMM(byteNumbers())}
 }
 
 // A collator is what deriveAVX512 keeps from span to span.
@@ -136,17 +129,13 @@ type collator struct {
 }
 
 func newCollator() *collator {
-	c := &collator{
-		scanner:  newScanner(),
-		unpacked: b.AllocLocal(32), unitMask: b.AllocLocal(8), digitMask: b.AllocLocal(8), step: b.AllocLocal(8),
-	}
+	c := &collator{scanner: newScanner(), unpacked: b.AllocLocal(32)}
 	unit, mask := value("unit"), constant(1<<64-1)
 	b.BZHIQ(unit, mask, mask)
-	b.IMULQ(constant(0x0101010101010101), mask)
-	b.MOVQ(mask, c.unitMask)
-	b.MOVQ(digitMask(), c.digitMask)
+	b.IMULQ(constant(eachByte), mask)
+	c.unitMask, c.digitMask = onStack(mask), onStack(digitMask())
 	b.SHLQ(imm(3), unit)
-	b.MOVQ(unit, c.step)
+	c.step = onStack(unit)
 	return c
 }
 
@@ -183,11 +172,10 @@ func (c *scanner) lookUp(text, size reg.Register) translation {
 	b.CMOVQLS(size, n)
 	b.CMOVQLS(inText, counts)
 	b.BZHIQ(n, inText, inText)
-	valid := b.K()
-	b.KMOVQ(inText, valid)
+	valid := maskOf(inText)
 	b.VMOVDQU8_Z(at(text, 0), valid, c.found)
-	x, before := c.translate(valid, inText, counts), b.GP64()
-	b.LEAQ(at(x.hard, -1), before)
+	x := c.translate(valid, inText, counts)
+	before := addressOf(at(x.hard, -1))
 	b.ANDNQ(before, x.hard, before)
 	b.ANDQ(before, x.kept)
 	return x
@@ -196,20 +184,17 @@ func (c *scanner) lookUp(text, size reg.Register) translation {
 // place puts the kept units into window from byte have on, which may be outside it,
 // and adds their number to have.
 func (c *scanner) place(window reg.VecVirtual, kept, have reg.Register) {
-	mask, count, from := b.K(), b.GP64(), constant(64)
-	b.KMOVQ(kept, mask)
+	from, mask := constant(64), maskOf(kept)
 	b.VPCOMPRESSB(c.found, mask, c.found)
-	b.POPCNTQ(kept, count)
+	count := bitCount(kept)
 	b.CMPQ(have, from)
 	b.CMOVQLT(have, from)
 	least := constant(1<<64 - 64)
 	b.CMPQ(from, least)
 	b.CMOVQLT(least, from)
-	sources, limit := b.ZMM(), b.ZMM()
-	b.VPBROADCASTB(from.As32(), sources)
-	b.VPBROADCASTB(count.As32(), limit)
+	sources, limit := zmm(b.VPBROADCASTB, from.As32()), zmm(b.VPBROADCASTB, count.As32())
 	b.VPSUBB(sources, c.lanes, sources)
-	b.VPCMPUB(imm(cmpLess), limit, sources, mask)
+	b.VPCMPUB(isBelow, limit, sources, mask)
 	b.VPERMB(c.found, sources, mask, window)
 	b.ADDQ(count, have)
 }

@@ -22,8 +22,7 @@ func newTranslator() *translator {
 		*table = loadZMM(at(tables, 64*i))
 	}
 	for i, flag := range []*reg.VecVirtual{&t.hard, &t.contracts, &t.joins, &t.backward} {
-		*flag = b.ZMM()
-		b.VPBROADCASTB(constant(1<<i).As32(), *flag)
+		*flag = zmm(b.VPBROADCASTB, constant(1<<i).As32())
 	}
 	return t
 }
@@ -31,12 +30,6 @@ func newTranslator() *translator {
 // A translation has a bit for each byte that has a unit, that is hard, and that
 // starts a character whose second byte does not count.
 type translation struct{ kept, hard, cut reg.GPVirtual }
-
-func bitsOf(k reg.OpmaskVirtual) reg.GPVirtual {
-	r := b.GP64()
-	b.KMOVQ(k, r)
-	return r
-}
 
 func topBits(v reg.VecVirtual) reg.GPVirtual {
 	k := b.K()
@@ -47,12 +40,11 @@ func topBits(v reg.VecVirtual) reg.GPVirtual {
 // translate turns found into units. valid marks the bytes that are text, and the
 // others are 0. The result is for those of counts, which are the first of inText.
 func (t *translator) translate(valid reg.OpmaskVirtual, inText, counts reg.Register) (x translation) {
-	raw, flags, isASCII := b.ZMM(), b.ZMM(), b.K()
+	isASCII := b.K()
 	b.VPMOVB2M(t.found, isASCII)
 	x.hard, x.cut = bitsOf(isASCII), zero()
 	b.KANDNQ(valid, isASCII, isASCII)
-	b.VMOVDQA64(t.found, raw)
-	b.VMOVDQA64(t.found, flags)
+	raw, flags := zmm(b.VMOVDQA64, t.found), zmm(b.VMOVDQA64, t.found)
 	b.VPERMI2B(t.units[1], t.units[0], t.found)
 	b.VPERMI2B(t.flags[1], t.flags[0], flags)
 	test := func(x, y reg.VecVirtual) reg.GPVirtual {
@@ -93,15 +85,14 @@ func (t *translator) translatePairs(x translation, raw reg.VecVirtual, joins, co
 	plan := value("pairs")
 	b.TESTQ(plan, plan)
 	b.JZ(to("no_pairs"))
-	every := func(name string, c int) operand.Mem { return vectorOf(name, func(int) int { return c }) }
 	index, other, k := b.ZMM(), b.ZMM(), b.K()
 	b.VPSUBB(at(plan, pairLead), raw, index)
-	b.VPCMPUB(imm(cmpLess), every("fours", 4), index, k)
+	b.VPCMPUB(isBelow, allBytes(4), index, k)
 	leads := bitsOf(k)
 	b.VPERMB(at(plan, pairJoins), raw, other)
 	b.VPTESTNMB(other, other, k, k)
 	b.ANDNQ(joins, bitsOf(k), joins)
-	b.VPCMPB(imm(cmpLess), every("leadBits", 0xc0), raw, k)
+	b.VPCMPB(isBelow, allBytes(0xc0), raw, k)
 	b.ANDQ(shiftedDown(bitsOf(k), 1), leads)
 	b.ANDQ(counts, leads)
 	b.ANDNQ(x.hard, leads, x.hard)
@@ -111,16 +102,15 @@ func (t *translator) translatePairs(x translation, raw reg.VecVirtual, joins, co
 	// The index of a character is two bits of its first byte, and six of its second.
 	const leftWhereMasked = 0xe4
 	b.VPSLLW(imm(6), index, index)
-	b.VPERMB(raw, loadZMM(vectorOf("nextLane", func(i int) int { return i + 1 })), other)
-	b.VPTERNLOGQ(operand.U8(leftWhereMasked), every("leadBits", 0xc0), other, index)
+	b.VPERMB(raw, loadZMM(bytesOf("nextLane", func(i int) int { return i + 1 })), other)
+	b.VPTERNLOGQ(operand.U8(leftWhereMasked), allBytes(0xc0), other, index)
 	lookUp := func(offset int) reg.VecVirtual {
-		result := b.ZMM()
-		b.VMOVDQA64(index, result)
+		units := zmm(b.VMOVDQA64, index)
 		b.VPMOVB2M(index, k)
-		b.VPERMI2B(at(plan, offset+192), loadZMM(at(plan, offset+128)), k, result)
+		b.VPERMI2B(at(plan, offset+192), loadZMM(at(plan, offset+128)), k, units)
 		b.KNOTQ(k, k)
-		b.VPERMI2B(at(plan, offset+64), loadZMM(at(plan, offset)), k, result)
-		return result
+		b.VPERMI2B(at(plan, offset+64), loadZMM(at(plan, offset)), k, units)
+		return units
 	}
 	firsts, seconds := lookUp(pairFirsts), lookUp(pairSeconds)
 
@@ -137,9 +127,9 @@ func (t *translator) translatePairs(x translation, raw reg.VecVirtual, joins, co
 	b.ADDQ(leads, leads)
 	b.ANDNQ(x.hard, leads, x.hard)
 	b.KMOVQ(leads, k)
-	b.VPERMB(seconds, loadZMM(vectorOf("lastLane", func(i int) int { return i - 1 })), k, t.found)
+	b.VPERMB(seconds, loadZMM(bytesOf("lastLane", func(i int) int { return i - 1 })), k, t.found)
 	b.ANDQ(topBits(t.found), leads)
 	b.ORQ(leads, x.kept)
-	b.VPANDQ(every("unitBits", 0x7f), t.found, t.found)
+	b.VPANDQ(allBytes(0x7f), t.found, t.found)
 	b.Label("no_pairs")
 }

@@ -6,9 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The predicates of VPCMP.
-const cmpLess, cmpAtMost, cmpAbove = 1, 2, 6
-
 // collateShort generates the twin of deriveAVX512 that has a text in each quarter
 // of a vector.
 func collateShort() {
@@ -24,7 +21,7 @@ func collateShort() {
 	forEach("four", length("spans"), 4, func(i reg.Register) {
 		sizes, digit, k := b.ZMM(), b.ZMM(), b.K()
 		b.VMOVDQU64(word(spans, i, 0), sizes.AsY())
-		b.VPCMPUQ(imm(cmpAbove), s.lastSpan.AsY(), sizes.AsY(), k)
+		b.VPCMPUQ(isAbove, s.lastSpan.AsY(), sizes.AsY(), k)
 		b.KORTESTW(k, k)
 		b.JZ(to("load"))
 		b.KORQ(k, anyLong, anyLong)
@@ -33,34 +30,32 @@ func collateShort() {
 
 		b.Label("load")
 		for lane := range 4 {
-			offset := b.GP64()
-			b.MOVQ(word(spans, i, lane), offset)
-			b.SHRQ(imm(sizeBits), offset)
+			offset := shiftedDown(word(spans, i, lane), sizeBits)
 			if lane == 0 {
 				b.VMOVDQU8(indexed(text, offset, 1), s.found.AsX())
 			} else {
 				b.VINSERTI32X4(imm(lane), indexed(text, offset, 1), s.found, s.found)
 			}
 		}
-		b.VPMINUW(vectorOf("sixteenWords", func(i int) int { return 16 * (1 - i%2) }), sizes, sizes)
+		b.VPMINUW(allWords(16*eachHalf), sizes, sizes)
 		b.VPERMB(sizes, s.sizeOfLane, sizes)
 		counts := s.keep(sizes)
 		s.packLanes(digit)
 
-		b.VPCMPUQ(imm(cmpAbove), s.moreFrom, counts, k)
-		b.VPORQ(s.oneWord(), digit, k, digit)
-		b.VPTESTMQ(s.sixteens(), sizes, k)
-		b.VPCMPUQ(imm(cmpAtMost), s.settledFrom, counts, k, k)
+		b.VPCMPUQ(isAbove, s.moreFrom, counts, k)
+		b.VPORQ(allWords(1), digit, k, digit)
+		b.VPTESTMQ(allBytes(16), sizes, k)
+		b.VPCMPUQ(isAtMost, s.settledFrom, counts, k, k)
 		b.VMOVDQA64(s.long, k, digit)
 		b.KORQ(k, anyLong, anyLong)
-		b.VPTESTMQ(vectorOf("hardCounts", func(int) int { return 0xf0 }), counts, k)
+		b.VPTESTMQ(allBytes(0xf0), counts, k)
 		b.VPTERNLOGQ(operand.U8(0xff), digit, digit, k, digit)
 		b.KORQ(k, anyHard, anyHard)
 		b.VPERMQ(digit, s.evens, digit)
 
 		b.Label("store")
 		b.VMOVDQU64(digit.AsY(), word(digits, i, 0))
-		b.VPANDQ(s.oneWord(), digit.AsY(), digit.AsY())
+		b.VPANDQ(allWords(1), digit.AsY(), digit.AsY())
 		b.VPMOVQB(digit.AsY(), indexed(more, i, 1))
 	})
 	for i, k := range []reg.OpmaskVirtual{anyLong, anyHard} {
@@ -87,27 +82,12 @@ type shortCollator struct {
 	lastSpan, long reg.VecVirtual
 }
 
-func (*shortCollator) oneWord() operand.Mem {
-	return vectorOf("oneWords", func(i int) int { return 1 - min(i%8, 1) })
-}
-func (*shortCollator) fifteens() operand.Mem {
-	return vectorOf("fifteens", func(int) int { return 15 })
-}
-func (*shortCollator) sixteens() operand.Mem {
-	return vectorOf("sixteens", func(int) int { return 16 })
-}
-
 func newShortCollator() *shortCollator {
 	s := &shortCollator{
 		translator: newTranslator(),
-		inLane:     loadZMM(vectorOf("inLane", func(i int) int { return i % 16 })),
-		sizeOfLane: loadZMM(vectorOf("sizeOfLane", func(i int) int { return i / 16 * 8 })),
-		evens:      loadZMM(vectorOf("evens", func(i int) int { return i / 8 * 2 * (1 - min(i%8, 1)) })),
-	}
-	spread := func(instruction func(...operand.Op), r reg.Register) reg.VecVirtual {
-		v := b.ZMM()
-		instruction(r, v)
-		return v
+		inLane:     loadZMM(bytesOf("inLane", func(i int) int { return i % 16 })),
+		sizeOfLane: loadZMM(bytesOf("sizeOfLane", func(i int) int { return i / 16 * 8 })),
+		evens:      loadZMM(wordsOf("evens", func(i int) uint64 { return uint64(2 * i) })),
 	}
 	// power returns 2 to the bits of so many units, plus some more.
 	power := func(units int, plus uint64) reg.GPVirtual {
@@ -117,35 +97,34 @@ func newShortCollator() *shortCollator {
 		b.ADDQ(constant(plus), r)
 		return r
 	}
-	s.twos = spread(b.VPBROADCASTW, power(1, 1<<8).As32())
-	s.fours = spread(b.VPBROADCASTD, power(2, 1<<16).As32())
-	s.eights = spread(b.VPBROADCASTQ, power(4, 0))
+	s.twos = zmm(b.VPBROADCASTW, power(1, 1<<8).As32())
+	s.fours = zmm(b.VPBROADCASTD, power(2, 1<<16).As32())
+	s.eights = broadcastZMM(power(4, 0))
 
-	bits, odds := value("unit"), b.K()
+	bits := value("unit")
 	b.SHLQ(imm(3), bits)
-	b.KMOVQ(constant(0xaa), odds)
+	odds := maskOf(constant(0xaa))
 	s.down = b.ZMM()
 	b.VPBROADCASTQ_Z(bits, odds, s.down)
 	up := constant(64)
 	b.SUBQ(bits, up)
-	s.up = spread(b.VPBROADCASTQ, up)
-	s.digitMask = spread(b.VPBROADCASTQ, digitMask())
+	s.up = broadcastZMM(up)
+	s.digitMask = broadcastZMM(digitMask())
 
-	s.skipping = spread(b.VPBROADCASTB, value("skip").(reg.GPVirtual).As32())
+	s.skipping = zmm(b.VPBROADCASTB, value("skip").(reg.GPVirtual).As32())
 	b.VPADDB(s.inLane, s.skipping, s.skipping)
-	b.VPMINUB(s.fifteens(), s.skipping, s.skipping) // the last byte of a quarter is always 0
+	b.VPMINUB(allBytes(15), s.skipping, s.skipping) // the last byte of a quarter is always 0
 	afterSkip := func(param string) reg.VecVirtual {
 		r := value(param)
 		b.ADDQ(value("skip"), r)
-		return spread(b.VPBROADCASTQ, r)
+		return broadcastZMM(r)
 	}
 	s.moreFrom, s.settledFrom = afterSkip("units"), afterSkip("enough")
 
-	last := length("text")
-	b.SUBQ(imm(15), last)
-	b.SHLQ(imm(16), last)
+	last := lengthLess("text", 15)
+	b.SHLQ(imm(sizeBits), last)
 	b.DECQ(last)
-	s.lastSpan, s.long = spread(b.VPBROADCASTQ, last), spread(b.VPBROADCASTQ, constant(1<<64-2))
+	s.lastSpan, s.long = broadcastZMM(last), broadcastZMM(constant(1<<64-2))
 	return s
 }
 
@@ -153,34 +132,30 @@ func newShortCollator() *shortCollator {
 // quarter. It returns in both words there how many they are, plus 16 for each
 // hard byte.
 func (s *shortCollator) keep(sizes reg.VecVirtual) (counts reg.VecVirtual) {
-	valid, counted := b.K(), b.GP64()
-	b.VPCMPUB(imm(cmpLess), sizes, s.inLane, valid)
-	b.KMOVQ(valid, counted)
+	valid := b.K()
+	b.VPCMPUB(isBelow, sizes, s.inLane, valid)
+	counted := bitsOf(valid)
 	b.ANDQ(constant(0x7fff7fff7fff7fff), counted)
 	b.VMOVDQU8_Z(s.found, valid, s.found)
 	x := s.translate(valid, counted, counted)
 
 	counts, other := b.ZMM(), b.ZMM()
-	isKept, k := b.K(), b.K()
-	b.KMOVQ(x.kept, isKept)
-	b.KMOVQ(x.hard, k)
+	isKept, k := maskOf(x.kept), maskOf(x.hard)
 	b.VMOVDQU8_Z(s.hard, isKept, counts) // that flag is 1
-	b.VPADDB(s.sixteens(), counts, k, counts)
+	b.VPADDB(allBytes(16), counts, k, counts)
 	b.VPXORQ(other, other, other)
 	b.VPSADBW(other, counts, counts)
-	b.VPSHUFD(operand.U8(swapWords), counts, other)
+	b.VPSHUFD(swappedHalves, counts, other)
 	b.VPADDQ(other, counts, counts)
 
 	b.VPXORQ(other, other, other)
 	b.VPSHUFB(other, counts, other)
-	b.VPANDQ(s.fifteens(), other, other)
-	b.VPCMPUB(imm(cmpLess), other, s.inLane, k)
+	b.VPANDQ(allBytes(15), other, other)
+	b.VPCMPUB(isBelow, other, s.inLane, k)
 	b.VPCOMPRESSB(s.found, isKept, s.found)
 	b.VPEXPANDB_Z(s.found, k, s.found)
 	return counts
 }
-
-const swapWords = 0b01_00_11_10
 
 // packLanes puts the digit of each quarter in both of its words.
 func (s *shortCollator) packLanes(digit reg.VecVirtual) {
@@ -193,7 +168,7 @@ func (s *shortCollator) packLanes(digit reg.VecVirtual) {
 	b.VPORQ(other, digit, digit)
 	b.VPSLLVQ(s.up, digit, digit)
 	b.VPSRLVQ(s.down, digit, digit)
-	b.VPSHUFD(operand.U8(swapWords), digit, other)
+	b.VPSHUFD(swappedHalves, digit, other)
 	b.VPORQ(other, digit, digit)
 	b.VPANDQ(s.digitMask, digit, digit)
 }

@@ -26,16 +26,10 @@ func datetime() {
 	function("readFormsAVX2", "func(digits, values []uint64, text []byte, slots *[1024]uint32, held *uint64, dayTable *[384]int16, bumps *[16]int16, allowed uint64)",
 		"readFormsAVX2 is forms.digits. It also gives 0 for a value within 32 bytes of the end of text.")
 	values, text, stack := base("values"), base("text"), b.AllocLocal(32)
-	lastStart, forbidden := length("text"), value("allowed")
-	b.SUBQ(imm(32), lastStart)
+	lastStart, forbidden := lengthLess("text", 32), value("allowed")
 	b.NOTL(forbidden.(reg.GPVirtual).As32())
 	zeros, nines, sixteens, toTopBit := splatByte('0'), splatByte(9), splatByte(16), splatByte(0x70)
-	tensAndOnes, bumps, offsets := broadcast(constant(0x010a010a010a010a)), b.YMM(), b.YMM()
-	b.VMOVDQU(at(value("bumps"), 0), bumps)
-	for i := range 4 {
-		b.MOVQ(constant(0x0706050403020100+uint64(i)*0x0808080808080808), stack.Offset(8*i))
-	}
-	b.VMOVDQU(stack, offsets)
+	tensAndOnes, bumps, offsets := splat(0x010a*eachHalf), loadVector(at(value("bumps"), 0)), loadVector(byteNumbers())
 
 	forEach("value", length("values"), 1, func(i reg.Register) {
 		digit := zero()
@@ -46,9 +40,7 @@ func datetime() {
 		b.JA(to("store"))
 
 		b.Comment("Part the figures from the shape.")
-		shape, figures, marks := b.YMM(), b.YMM(), b.YMM()
-		b.VMOVQ(size, shape.AsX())
-		b.VPBROADCASTB(shape.AsX(), shape)
+		shape, figures, marks := everyByte(size), b.YMM(), b.YMM()
 		b.VPCMPGTB(offsets, shape, shape)
 		b.VPAND(indexed(text, start, 1), shape, shape)
 		b.VPSUBB(zeros, shape, figures)
@@ -129,11 +121,7 @@ func timeDigit(digit, form reg.Register, sums operand.Mem) {
 		secondsPerDay            = 86400
 		farSeconds, secondShift  = 1 << 41, 22
 	)
-	sum := func(i int) reg.GPVirtual {
-		r := b.GP64()
-		b.MOVLQSX(sums.Offset(4*i), r)
-		return r
-	}
+	sum := func(i int) reg.GPVirtual { return result(b.MOVLQSX, sums.Offset(4*i)) }
 	day := sum(1)
 	b.MOVWQSX(indexed(value("dayTable"), day, 2), day)
 	b.TESTQ(day, day)

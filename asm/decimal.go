@@ -13,32 +13,19 @@ func decimal() {
 
 func parseUnsigned() {
 	// Thirty-two bytes from offset n keep the last n bytes of a vector.
-	keep := declare("keepLast", 8, func(i int) uint64 { return -uint64(i / 4) })
+	keep := wordsOf("keepLast", func(i int) uint64 { return -uint64(i / 4) })
 	function("parseUnsignedAVX2", "func(dst []uint64, text []byte, from int, end byte, most, flip uint64) (keys, at int)",
 		"parseUnsignedAVX2 reads lines of canonical digits from text[from:], two at a time, and",
 		"stops before any other line, a number over most, or the last few. from must be at least 32.")
 	dst, text := base("dst"), base("text")
-	out, p := b.GP64(), value("from")
-	b.MOVQ(dst, out)
+	out, p := copyOf(dst), value("from")
 	b.ADDQ(text, p)
 	// The limits live on the stack, as registers are short.
-	lastOut, lastText, masks := b.AllocLocal(8), b.AllocLocal(8), b.GP64()
-	for _, limit := range []struct {
-		param string
-		start reg.Register
-		scale uint8
-		need  int
-		slot  operand.Mem
-	}{{"dst", dst, 8, 16, lastOut}, {"text", text, 1, 64, lastText}} {
-		n := length(limit.param)
-		b.LEAQ(indexed(limit.start, n, limit.scale).Offset(-limit.need), n)
-		b.MOVQ(n, limit.slot)
-	}
-	b.LEAQ(keep, masks)
+	lastOut, lastText := onStack(endOf("dst", dst, 8, -16)), onStack(endOf("text", text, 1, -64))
+	masks := addressOf(keep)
 	end := b.Load(b.Param("end"), b.GP8())
 	most, flip := value("most"), value("flip")
-	zeros, overNine := splat('0'*eachByte), splat(0x76*eachByte)
-	tens, hundreds, myriads := splat(0x010a*eachHalf), splat(0x00010064*eachWord), splat(0x00012710*eachWord)
+	zeros, overNine := splatByte('0'), splatByte(0x76)
 
 	b.Label("loop")
 	b.CMPQ(out, lastOut)
@@ -47,20 +34,11 @@ func parseUnsigned() {
 	b.JA(to("done"))
 	// One mask of the bytes that are no digits finds the ends of two lines, so
 	// its latency is paid once for both.
-	others, high := b.GP64(), b.GP64()
-	for i, mask := range []reg.GPVirtual{others, high} {
-		v := b.YMM()
-		b.VPXOR(at(p, 32*i), zeros, v)
-		b.VPADDUSB(overNine, v, v)
-		b.VPMOVMSKB(v, mask.As32())
-	}
+	others := blockBits(func(offset int) reg.VecVirtual { return ymm(b.VPADDUSB, overNine, ymm(xor, at(p, offset), zeros)) })
 	b.PREFETCHT0(at(p, 1024))
-	b.SHLQ(imm(32), high)
-	b.ORQ(high, others)
 	for range 2 {
-		n, x := b.GP64(), b.GP64()
-		b.TZCNTQ(others, n)
-		b.LEAQ(at(n, -1), x)
+		n := lowestBit(others)
+		x := addressOf(at(n, -1))
 		b.CMPQ(x, imm(20))
 		b.JAE(to("done"))
 		b.CMPB(indexed(p, n, 1), end)
@@ -76,10 +54,7 @@ func parseUnsigned() {
 		v, upper := b.YMM(), b.XMM()
 		b.VPXOR(indexed(p, n, 1).Offset(-32), zeros, v)
 		b.VPAND(indexed(masks, n, 1), v, v)
-		b.VPMADDUBSW(tens, v, v)
-		b.VPMADDWD(hundreds, v, v)
-		b.VPACKUSDW(v, v, v)
-		b.VPMADDWD(myriads, v, v) // groups of eight digits: none and the top, the middle and the last
+		foldFigures(v) // groups of eight digits: none and the top, the middle and the last
 		b.VEXTRACTI128(imm(1), v, upper)
 		key, top := b.GP64(), b.GP64()
 		b.VMOVQ(upper, x)
@@ -130,7 +105,7 @@ func printUnsigned() {
 	p, q, keys, i, flip := base("p"), length("p"), base("keys"), length("keys"), value("flip")
 	end := b.Load(b.Param("end"), b.GP8())
 	b.ADDQ(p, q)
-	zeros, none := splat('0'*eachByte), splat(0)
+	zeros, none := splatByte('0'), splat(0)
 	perMyriad, myriad := splat(0xd1b71759), splat(10000)
 	perHundred, hundred := splat(5243*eachHalf), splat(100*eachHalf)
 	perTen, ten := splat(6554*eachHalf), splat(10*eachHalf)
@@ -138,8 +113,7 @@ func printUnsigned() {
 	b.JZ(to("done"))
 
 	b.Label("loop")
-	last := b.GP64()
-	b.MOVQ(word(keys, i, -1), last)
+	last := copyOf(word(keys, i, -1))
 	b.XORQ(flip, last)
 	middle := divide(last)
 	top := divide(middle)
@@ -172,9 +146,7 @@ func printUnsigned() {
 	b.VPSLLW(imm(8), v, v)
 	b.VPOR(quotient, v, v)
 
-	leading := b.GP64()
-	b.VPCMPGTB(none, v, product)
-	b.VPMOVMSKB(product, leading.As32())
+	leading := byteBits(ymm(b.VPCMPGTB, none, v))
 	b.BTSL(imm(31), leading.As32()) // zero has one digit
 	b.TZCNTL(leading.As32(), leading.As32())
 	b.VPOR(zeros, v, v)

@@ -50,8 +50,7 @@ func withinQuotes(quotes, separators reg.Register, unusual string) reg.GPVirtual
 // pastLast returns the offset after the last of the separators. It jumps to
 // unusual if there is none.
 func pastLast(separators reg.Register, unusual string) reg.GPVirtual {
-	offset := b.GP64()
-	b.BSRQ(separators, offset)
+	offset := result(b.BSRQ, separators)
 	b.JZ(to(unusual))
 	b.INCQ(offset)
 	return offset
@@ -65,8 +64,7 @@ func findRows() {
 		"than a window, a line break in quotes, or a quote that is not as in RFC 4180.",
 		"A row must be shorter than order.HugeSize.")
 	text, start, count := base("text"), value("from"), zero()
-	lastWindow := length("text")
-	b.SUBQ(imm(rowWindow+1), lastWindow)
+	lastWindow := lengthLess("text", rowWindow+1)
 	separator, quote := everyByte(value("separator")), everyByte(value("quote"))
 	lf, cr := everyByte(constant('\n')), everyByte(constant('\r'))
 	cursor, left := b.GP64(), b.GP64()
@@ -100,9 +98,7 @@ func findRows() {
 	b.ANDNQ(afterClosing, quotes, afterClosing)
 	b.JNZ(to("done"))
 
-	cells := b.GP64()
-	b.POPCNTQ(separators, cells)
-	b.SUBQ(cells, left)
+	b.SUBQ(bitCount(separators), left)
 	b.TESTQ(ends, ends)
 	b.JNZ(to("last_window"))
 	b.ADDQ(pastLast(separators, "done"), cursor)
@@ -113,9 +109,7 @@ func findRows() {
 	b.JNE(to("done"))
 	b.TZCNTQ(ends, ends)
 	b.ADDQ(ends, cursor)
-	pair := b.GP64()
-	b.MOVWLZX(indexed(text, cursor, 1), pair.As32())
-	b.CMPL(pair.As32(), operand.U32('\r'|'\n'<<8))
+	b.CMPL(loadHalf(indexed(text, cursor, 1)).As32(), operand.U32('\r'|'\n'<<8))
 	b.JNE(to("list"))
 	b.INCQ(cursor)
 	b.Label("list")
@@ -149,9 +143,7 @@ func cutCells() {
 		b.DECQ(size)
 
 		b.Label("window")
-		limit := length("text")
-		b.LEAQ(indexed(text, limit, 1).Offset(-rowWindow), limit)
-		b.CMPQ(cursor, limit)
+		b.CMPQ(cursor, endOf("text", text, 1, -rowWindow))
 		b.JG(to("miss"))
 		separators, quotes := whereIs(at(cursor, 0), separator), whereIs(at(cursor, 0), quote)
 		b.Comment("The row's end counts as a separator, if it is in the window.")
@@ -164,8 +156,7 @@ func cutCells() {
 		b.INCQ(end)
 		withinQuotes(quotes, separators, "miss")
 		b.ORQ(end, separators)
-		cells := b.GP64()
-		b.POPCNTQ(separators, cells)
+		cells := bitCount(separators)
 		b.CMPQ(column, cells)
 		b.JB(to("found"))
 		b.TESTQ(end, end)

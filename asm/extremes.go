@@ -11,15 +11,12 @@ import (
 type extremes struct{ flip, lo, hi reg.VecVirtual }
 
 func newExtremes(flip reg.VecVirtual, first operand.Op) extremes {
-	s := extremes{flip, b.YMM(), b.YMM()}
-	b.VPXOR(first, flip, s.lo)
-	b.VMOVDQA(s.lo, s.hi)
-	return s
+	lo := ymm(xor, first, flip)
+	return extremes{flip, lo, copyVector(lo)}
 }
 
 func (s extremes) add(keys operand.Op) {
-	x := b.YMM()
-	b.VPXOR(keys, s.flip, x)
+	x := ymm(xor, keys, s.flip)
 	s.widen(x, x)
 }
 
@@ -33,11 +30,8 @@ func (s extremes) widen(lo, hi reg.VecVirtual) {
 
 // store reduces the lanes to the results lo and hi.
 func (s extremes) store() {
-	for _, order := range []uint8{0b01_00_11_10, 0b10_11_00_01} {
-		lo, hi := b.YMM(), b.YMM()
-		b.VPERMQ(operand.U8(order), s.lo, lo)
-		b.VPERMQ(operand.U8(order), s.hi, hi)
-		s.widen(lo, hi)
+	for _, order := range []operand.U8{swappedHalves, swappedPairs} {
+		s.widen(ymm(b.VPERMQ, order, s.lo), ymm(b.VPERMQ, order, s.hi))
 	}
 	b.VPXOR(s.flip, s.lo, s.lo)
 	b.VPXOR(s.flip, s.hi, s.hi)
@@ -45,8 +39,4 @@ func (s extremes) store() {
 	storeLane(s.hi, "hi")
 }
 
-func storeLane(v reg.VecVirtual, result string) {
-	r := b.GP64()
-	b.VMOVQ(v.AsX(), r)
-	b.Store(r, b.Return(result))
-}
+func storeLane(v reg.VecVirtual, name string) { b.Store(result(b.VMOVQ, v.AsX()), b.Return(name)) }

@@ -19,20 +19,14 @@ type stringFinder struct {
 }
 
 func newStringFinder() stringFinder {
-	s := stringFinder{b.AllocLocal(8), b.AllocLocal(8), b.AllocLocal(8)}
-	for _, state := range []operand.Mem{s.inString, s.afterBackslash, s.hasEscape} {
-		b.MOVQ(operand.U32(0), state)
-	}
-	return s
+	return stringFinder{onStack(operand.U32(0)), onStack(operand.U32(0)), onStack(operand.U32(0))}
 }
 
 // next returns the bits from each opening quote up to the closing one, and the closing
 // quotes of strings with escapes. It takes the escaped ones out of quotes.
 func (s stringFinder) next(quotes, backslashes reg.GPVirtual) (inside, escapedEnds reg.GPVirtual) {
-	escaped, rest := b.GP64(), b.GP64()
-	b.MOVQ(s.afterBackslash, escaped)
+	escaped, rest := copyOf(s.afterBackslash), copyOf(backslashes)
 	b.MOVQ(operand.U32(0), s.afterBackslash)
-	b.MOVQ(backslashes, rest)
 	b.Label("escape")
 	b.ANDNQ(quotes, escaped, quotes)
 	b.ANDNQ(rest, escaped, rest)
@@ -67,33 +61,27 @@ func findMember() {
 		"starts with, or else noMember, or leftToGo. The name has its quotes, and size bytes with",
 		"them. The text must be JSON that far. It reads up to 128 bytes past the text.")
 	text, size, quoted := base("object"), value("size"), value("quoted")
-	end := b.AllocLocal(8)
-	b.MOVQ(length("object"), end)
-	name, initial := loadVector(at(quoted, 0)), b.YMM()
-	b.VPBROADCASTB(at(quoted, 1), initial)
+	end := onStack(length("object"))
+	name, initial := loadVector(at(quoted, 0)), ymm(b.VPBROADCASTB, at(quoted, 1))
 	quote, backslash, lowerCase, opener, closer := splatByte('"'), splatByte('\\'), splatByte(0x20), splatByte('{'), splatByte('}')
 	strings := newStringFinder()
-	block, depth := b.GP64(), zero()
-	b.MOVQ(text, block)
+	depth, block := zero(), copyOf(text)
 	b.ADDQ(text, end)
 
 	b.Label("block")
 	quotes := whereIs(at(block, 0), quote)
 	inside, events := strings.next(quotes, whereIs(at(block, 0), backslash))
 	brackets := func(c reg.VecVirtual) reg.GPVirtual {
-		bits := blockBits(func(offset int, result reg.VecVirtual) {
-			b.VPOR(at(block, offset), lowerCase, result) // makes square brackets curly
-			b.VPCMPEQB(result, c, result)
+		bits := blockBits(func(offset int) reg.VecVirtual {
+			return ymm(b.VPCMPEQB, ymm(or, at(block, offset), lowerCase), c) // makes square brackets curly
 		})
 		b.ANDNQ(bits, inside, bits)
 		return bits
 	}
 	opens, closes := brackets(opener), brackets(closer)
-	likely := blockBits(func(offset int, result reg.VecVirtual) {
-		last := b.YMM()
-		b.VPCMPEQB(at(block, offset+1), initial, result)
-		b.VPCMPEQB(indexed(block, size, 1).Offset(offset-1), quote, last)
-		b.VPAND(last, result, result)
+	likely := blockBits(func(offset int) reg.VecVirtual {
+		first := ymm(b.VPCMPEQB, at(block, offset+1), initial)
+		return ymm(and, ymm(b.VPCMPEQB, indexed(block, size, 1).Offset(offset-1), quote), first)
 	})
 	b.ANDQ(quotes, likely)
 	b.ANDQ(inside, likely)
@@ -102,8 +90,7 @@ func findMember() {
 
 	// depth counts the brackets that opened before the block, less all that have closed.
 	b.Label("event")
-	bit, level, next := b.GP64(), b.GP64(), b.GP64()
-	b.TZCNTQ(events, bit)
+	bit, level, next := lowestBit(events), b.GP64(), b.GP64()
 	b.JCS(to("nextBlock"))
 	b.BLSRQ(events, events)
 	b.BZHIQ(bit, opens, level)
@@ -144,11 +131,10 @@ func findMember() {
 	b.ADDQ(imm(64), block)
 	b.CMPQ(block, end)
 	b.JB(to("block"))
-	for _, exit := range []struct {
-		label  string
-		result int
-	}{{"leave", leftToGo}, {"absent", noMember}} {
-		b.Label(exit.label)
-		returnAVX(constant(uint64(exit.result)), "colon")
+	exit := func(label string, code int) {
+		b.Label(label)
+		returnAVX(constant(uint64(code)), "colon")
 	}
+	exit("leave", leftToGo)
+	exit("absent", noMember)
 }

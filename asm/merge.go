@@ -10,14 +10,11 @@ func mergeEnds() {
 	function("mergeEndsAMD64", "func(dst, a, b []uint64, n int) (front, back int)",
 		"mergeEndsAMD64 needs 1 ≤ n ≤ len(a), len(b), and len(dst) = len(a)+len(b).")
 	out, x, y := base("dst"), base("a"), base("b")
-	outBack, p, q, stop := length("dst"), length("a"), length("b"), value("n")
-	b.LEAQ(indexed(out, outBack, 8), outBack)
+	outBack, p, q, stop := endOf("dst", out, 8, 0), length("a"), length("b"), value("n")
 	b.LEAQ(indexed(out, stop, 8), stop)
 	i, j := zero(), zero()
 	b.Label("loop")
-	u, v := b.GP64(), b.GP64()
-	b.MOVQ(indexed(x, i, 8), u)
-	b.MOVQ(indexed(y, j, 8), v)
+	u, v := copyOf(indexed(x, i, 8)), copyOf(indexed(y, j, 8))
 	b.CMPQ(v, u) // carry: b has the lesser
 	b.CMOVQCS(v, u)
 	b.MOVQ(u, at(out, 0))
@@ -50,12 +47,7 @@ func mergeEights() {
 		"mergeEightsAVX2 is mergeEndsAMD64 for an n that is a multiple of 8, and keys that",
 		"are, less bias, the bits of positive, finite floats.")
 	out, x, y, bias := base("dst"), base("a"), base("b"), broadcast(value("bias"))
-	end := func(param string, start reg.Register) reg.Register {
-		n := length(param)
-		b.LEAQ(indexed(start, n, 8), n)
-		return n
-	}
-	outBack, xBack, yBack, stop := end("dst", out), end("a", x), end("b", y), value("n")
+	outBack, xBack, yBack, stop := endOf("dst", out, 8, 0), endOf("a", x, 8, 0), endOf("b", y, 8, 0), value("n")
 	b.LEAQ(indexed(out, stop, 8), stop)
 
 	// step pairs eight keys of a with eight of b in reverse. The lesser of each
@@ -65,13 +57,10 @@ func mergeEights() {
 		var picked [2]reg.VecVirtual
 		taken := zero()
 		for i := range picked {
-			u, v, mask, count := b.YMM(), b.YMM(), b.YMM(), b.GP64()
-			b.VMOVDQU(at(x, offset+32*i), u)
-			b.VPERMQ(imm(0b00_01_10_11), at(y, offset+32*(1-i)), v)
+			u, v, count := loadVector(at(x, offset+32*i)), ymm(b.VPERMQ, reversed, at(y, offset+32*(1-i))), b.GP64()
 			b.VPSUBQ(bias, u, u)
 			b.VPSUBQ(bias, v, v)
-			b.VCMPPD(operand.U8(fromA), v, u, mask)
-			b.VMOVMSKPD(mask, count.As32())
+			b.VMOVMSKPD(ymm(b.VCMPPD, operand.U8(fromA), v, u), count.As32())
 			b.POPCNTL(count.As32(), count.As32())
 			b.LEAQ(indexed(taken, count, 8), taken)
 			pick(u, v, u)
@@ -95,7 +84,7 @@ func mergeEights() {
 	b.JB(to("loop"))
 
 	start := base("a")
-	back := end("a", start)
+	back := endOf("a", start, 8, 0)
 	b.SUBQ(start, x)
 	b.SHRQ(imm(3), x)
 	b.Store(x, b.Return("front"))

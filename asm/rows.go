@@ -16,8 +16,6 @@ const (
 	digitBytes = 7
 	// narrowRow and wideRow are the bytes of the two sizes of row.
 	narrowRow, wideRow = 32, 64
-	// The predicates of VPCMPUQ.
-	isBelow, isAtMost, isAbove, isUnequal = operand.U8(1), operand.U8(2), operand.U8(6), operand.U8(4)
 )
 
 // lowBits sets k to its n lowest bits, of which there are up to 255. ones has all.
@@ -45,41 +43,36 @@ func stringKeys() {
 func stringDigits() {
 	function("innerDigitsAVX512", "func(digits []uint64, more []bool, text []byte, spans []uint64, skip int, flip uint64) (n int)",
 		"innerDigitsAVX512 takes eight spans at a time, and leaves the rest.")
-	digits, more, text, spans, total := base("digits"), base("more"), base("text"), base("spans"), length("spans")
-	swap := wordsOf("swappedBytes", func(i int) uint64 { return 0x0001020304050607 + uint64(8*(i%2))*0x0101010101010101 })
+	digits, more, text, spans, limit := base("digits"), base("more"), base("text"), base("spans"), lengthLess("spans", 7)
+	swap := loadZMM(bytesOf("swappedBytes", func(i int) int { return i%16 ^ 7 }))
 	skip, flip, size := broadcastZMM(value("skip")), broadcastZMM(value("flip")), broadcastZMM(length("text"))
 	sizeMask, eight, ones, count := broadcastZMM(constant(1<<sizeBits-1)), broadcastZMM(constant(8)), broadcastZMM(constant(1<<64-1)), broadcastZMM(constant(0xff))
 	b.VPSUBQ(eight, size, size)
-	b.SUBQ(imm(8), total)
 	n := zero()
 
-	b.Label("eight")
-	b.CMPQ(n, total)
-	b.JG(to("done"))
-	from, have, words, beyond := b.ZMM(), b.ZMM(), b.ZMM(), b.ZMM()
-	b.VMOVDQU64(word(spans, n, 0), have)
-	b.VPSRLQ(imm(sizeBits), have, from)
-	b.VPADDQ(skip, from, from)
-	b.VPCMPGTQ(size, from, reg.K1)
-	b.KORTESTW(reg.K1, reg.K1)
-	b.JNZ(to("done"))
-	b.KXNORW(reg.K1, reg.K1, reg.K1)
-	b.VPXORQ(words, words, words)
-	b.VPGATHERQQ(indexed(text, from, 1), reg.K1, words)
-	b.VPSHUFB(swap, words, words)
-	b.VPANDQ(sizeMask, have, have)
-	b.VPSUBQ(skip, have, have)
-	b.VPMINUQ(eight, have, have)
-	b.VPSLLQ(imm(3), have, beyond)
-	b.VPSRLVQ(beyond, ones, beyond)
-	b.VPTERNLOGQ(operand.U8(0x10), beyond, count, words) // words, and neither of the others
-	b.VPTERNLOGQ(operand.U8(0x96), have, flip, words)
-	b.VMOVDQU64(words, word(digits, n, 0))
-	b.VPSRLQ(imm(3), have, have)
-	b.VPMOVQB(have, have.AsX())
-	b.VMOVQ(have.AsX(), indexed(more, n, 1))
-	b.ADDQ(imm(8), n)
-	b.JMP(to("eight"))
+	whileBelow("eight", n, limit, 8, func() {
+		from, have, words, beyond := b.ZMM(), loadZMM(word(spans, n, 0)), b.ZMM(), b.ZMM()
+		b.VPSRLQ(imm(sizeBits), have, from)
+		b.VPADDQ(skip, from, from)
+		b.VPCMPGTQ(size, from, reg.K1)
+		b.KORTESTW(reg.K1, reg.K1)
+		b.JNZ(to("done"))
+		b.KXNORW(reg.K1, reg.K1, reg.K1)
+		b.VPXORQ(words, words, words)
+		b.VPGATHERQQ(indexed(text, from, 1), reg.K1, words)
+		b.VPSHUFB(swap, words, words)
+		b.VPANDQ(sizeMask, have, have)
+		b.VPSUBQ(skip, have, have)
+		b.VPMINUQ(eight, have, have)
+		b.VPSLLQ(imm(3), have, beyond)
+		b.VPSRLVQ(beyond, ones, beyond)
+		b.VPTERNLOGQ(operand.U8(0x10), beyond, count, words) // words, and neither of the others
+		b.VPTERNLOGQ(operand.U8(0x96), have, flip, words)
+		b.VMOVDQU64(words, word(digits, n, 0))
+		b.VPSRLQ(imm(3), have, have)
+		b.VPMOVQB(have, have.AsX())
+		b.VMOVQ(have.AsX(), indexed(more, n, 1))
+	})
 
 	b.Label("done")
 	returnAVX(n, "n")
@@ -90,11 +83,10 @@ func stringRows() {
 		"stringRowsAVX512 loads only the bytes of each span, which must have at least skip.")
 	rows, width, text, spans, total := base("rows"), value("width"), base("text"), base("spans"), length("spans")
 	skip, ones, most := value("skip"), constant(1<<64-1), constant(wideRow)
-	order := wordsOf("bytesOfDigits", func(i int) uint64 { return 0x0001020304050600 + uint64(digitBytes*i)*0x0101010101010100 })
-	starts := wordsOf("startsOfDigits", func(i int) uint64 { return uint64(digitBytes * i) })
+	order := loadZMM(wordsOf("bytesOfDigits", func(i int) uint64 { return 0x0001020304050600 + uint64(digitBytes*i)*0x0101010101010100 }))
+	starts := loadZMM(wordsOf("startsOfDigits", func(i int) uint64 { return uint64(digitBytes * i) }))
 	// The last word is a digit of no bytes, whose count stops at 1.
-	inRow, inDigits, counts, flip, bytes := reg.K1, reg.K2, b.ZMM(), b.ZMM(), b.GP64()
-	b.LEAQ(at(width, -1), bytes)
+	inRow, inDigits, counts, flip, bytes := reg.K1, reg.K2, b.ZMM(), b.ZMM(), addressOf(at(width, -1))
 	lowBits(inDigits, bytes, ones)
 	lowBits(inRow, width, ones)
 	b.VPBROADCASTQ(constant(1), counts)
@@ -126,18 +118,13 @@ func partitionRows() {
 	function("partitionRowsAVX512", "func(rows []uint64, pivot int) (below int)",
 		"partitionRowsAVX512 is Lomuto's partition, without a branch.")
 	rows, size, first := base("rows"), length("rows"), value("pivot")
-	const reverse = operand.U8(0b00_01_10_11)
-	pivot, split := b.YMM(), zero()
-	b.VPERMQ(reverse, word(rows, first, 0), pivot)
+	split, pivot := zero(), ymm(b.VPERMQ, reversed, word(rows, first, 0))
 	forEach("row", size, narrowRow/8, func(i reg.Register) {
-		row, reversed, other, next := b.YMM(), b.YMM(), b.YMM(), b.GP64()
-		b.VMOVDQU(word(rows, i, 0), row)
-		b.VPERMQ(reverse, row, reversed)
-		greater, less := compareRows(reversed, pivot)
-		b.VMOVDQU(word(rows, split, 0), other)
-		b.VMOVDQU(other, word(rows, i, 0))
+		row := loadVector(word(rows, i, 0))
+		greater, less := compareRows(ymm(b.VPERMQ, reversed, row), pivot)
+		b.VMOVDQU(loadVector(word(rows, split, 0)), word(rows, i, 0))
 		b.VMOVDQU(row, word(rows, split, 0))
-		b.LEAQ(at(split, narrowRow/8), next)
+		next := addressOf(at(split, narrowRow/8))
 		b.CMPQ(greater, less)
 		b.CMOVQCS(next, split)
 	})
@@ -149,11 +136,10 @@ func rankRows() {
 		"rankRowsAVX512 counts for each row those below it, eight at a time, and moves it there.")
 	rows, size, ones := base("rows"), length("rows"), constant(1<<64-1)
 	kept := b.AllocLocal(16 * narrowRow)
-	evens := wordsOf("evenWords", func(i int) uint64 { return uint64(2 * i) })
-	odds := wordsOf("oddWords", func(i int) uint64 { return uint64(2*i + 1) })
+	evens := loadZMM(wordsOf("evenWords", func(i int) uint64 { return uint64(2 * i) }))
+	odds := loadZMM(wordsOf("oddWords", func(i int) uint64 { return uint64(2*i + 1) }))
 	unzip := func(x, y reg.VecVirtual) (even, odd reg.VecVirtual) {
-		even = b.ZMM()
-		b.VMOVDQA64(x, even)
+		even = zmm(b.VMOVDQA64, x)
 		b.VPERMT2Q(y, evens, even)
 		b.VPERMT2Q(y, odds, x)
 		return even, x
@@ -166,8 +152,7 @@ func rankRows() {
 		var pairs [4]reg.VecVirtual
 		for i := range pairs {
 			offset := 2 * narrowRow * (4*eight + i)
-			pairs[i] = b.ZMM()
-			b.VPBROADCASTQ(ones, pairs[i])
+			pairs[i] = broadcastZMM(ones)
 			b.VMOVDQU64(at(rows, offset), present, pairs[i])
 			b.VMOVDQU64(pairs[i], kept.Offset(offset))
 			b.KSHIFTRQ(imm(8), present, present)
@@ -193,8 +178,7 @@ func rankRows() {
 func placeRow(rows reg.Register, row operand.Mem, eights [][4]reg.VecVirtual) {
 	less := []reg.OpmaskPhysical{reg.K2, reg.K3}[:len(eights)]
 	for column := 3; column >= 0; column-- {
-		digit := b.ZMM()
-		b.VPBROADCASTQ(row.Offset(8*column), digit)
+		digit := broadcastZMM(row.Offset(8 * column))
 		for i, k := range less {
 			if column == 3 {
 				b.VPCMPUQ(isBelow, digit, eights[i][column], k)
@@ -208,19 +192,18 @@ func placeRow(rows reg.Register, row operand.Mem, eights [][4]reg.VecVirtual) {
 	if len(less) == 2 {
 		b.KUNPCKBW(less[0], less[1], less[0])
 	}
-	rank, whole := b.GP64(), b.YMM()
+	rank := b.GP64()
 	b.KMOVW(less[0], rank.As32())
 	b.POPCNTQ(rank, rank)
 	b.SHLQ(imm(2), rank)
-	b.VMOVDQU(row, whole)
-	b.VMOVDQU(whole, word(rows, rank, 0))
+	b.VMOVDQU(loadVector(row), word(rows, rank, 0))
 }
 
 func searchRows() {
 	const together = 8 // searches, to hide the latency of a step
 	function("searchRowsAVX512", "func(found []uint16, rows, bounds []uint64, tie int)",
 		"searchRowsAVX512 takes eight rows at a time, so found and rows need room for a multiple of that.")
-	reverse := wordsOf("reversedWords", func(i int) uint64 { return uint64(7 - i) })
+	reverse := loadZMM(wordsOf("reversedWords", func(i int) uint64 { return uint64(7 - i) }))
 	forEach("rows", length("found"), together, func(i reg.Register) {
 		var rows [together]reg.VecVirtual
 		var lasts [together]reg.Register // the last bound that is known not to be above
@@ -228,14 +211,12 @@ func searchRows() {
 		b.IMUL3Q(imm(wideRow), i, from)
 		b.ADDQ(base("rows"), from)
 		for j := range rows {
-			rows[j], lasts[j] = b.ZMM(), base("bounds")
-			b.VPERMQ(at(from, j*wideRow), reverse, rows[j])
+			lasts[j], rows[j] = base("bounds"), zmm(b.VPERMQ, at(from, j*wideRow), reverse)
 		}
 		b.SHLQ(imm(3), left)
 		b.Label("step")
 		// left is the bytes of the bounds that may be the last. It becomes the larger half.
-		half := copyOf(left)
-		b.SHRQ(imm(1), half)
+		half := shiftedDown(left, 1)
 		b.ANDQ(operand.I8(-wideRow), half)
 		b.SUBQ(half, left)
 		for j, row := range rows {

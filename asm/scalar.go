@@ -20,6 +20,28 @@ func base(param string) reg.Register   { return b.Load(b.Param(param).Base(), b.
 func length(param string) reg.Register { return b.Load(b.Param(param).Len(), b.GP64()) }
 func value(param string) reg.Register  { return b.Load(b.Param(param), b.GP64()) }
 
+// lengthLess returns the length of a slice less n, which may be negative.
+func lengthLess(param string, n int) reg.Register {
+	r := length(param)
+	b.SUBQ(imm(n), r)
+	return r
+}
+
+// endOf returns the address of an offset from the end of a slice, given its start
+// and the size of an element.
+func endOf(param string, start reg.Register, size uint8, offset int) reg.Register {
+	r := length(param)
+	b.LEAQ(indexed(start, r, size).Offset(offset), r)
+	return r
+}
+
+// onStack returns a variable that takes no register.
+func onStack(initial operand.Op) operand.Mem {
+	m := b.AllocLocal(8)
+	b.MOVQ(initial, m)
+	return m
+}
+
 func at(r reg.Register, offset int) operand.Mem { return operand.Mem{Base: r, Disp: offset} }
 
 func indexed(r, i reg.Register, scale uint8) operand.Mem {
@@ -41,11 +63,7 @@ func zero() reg.GPVirtual {
 	return r
 }
 
-func constant(n uint64) reg.GPVirtual {
-	r := b.GP64()
-	b.MOVQ(operand.U64(n), r)
-	return r
-}
+func constant(n uint64) reg.GPVirtual { return copyOf(operand.U64(n)) }
 
 // forEach emits body in a loop over i from 0 up to n, which may be 0.
 func forEach(name string, n reg.Register, step int, body func(i reg.Register)) {
@@ -58,6 +76,21 @@ func forEach(name string, n reg.Register, step int, body func(i reg.Register)) {
 	b.CMPQ(i, n)
 	b.JB(to(name))
 	b.Label(name + "_end")
+}
+
+// whileBelow emits body in a loop that goes on from i. It jumps to "done" once i has
+// reached limit, which may be negative.
+func whileBelow(name string, i, limit reg.Register, step int, body func()) {
+	b.Label(name)
+	b.CMPQ(i, limit)
+	b.JGE(to("done"))
+	body()
+	if step == 1 {
+		b.INCQ(i)
+	} else {
+		b.ADDQ(imm(step), i)
+	}
+	b.JMP(to(name))
 }
 
 // forEachUnrolled is forEach with a step of 1, eight at a time as far as that
@@ -103,14 +136,34 @@ func claim(line operand.Mem) {
 	b.Instruction(&ir.Instruction{Opcode: "LONG", Operands: []operand.Op{operand.U32(0x0f0d0f41)}, Inputs: []operand.Op{reg.R15}})
 }
 
-func copyOf(r reg.Register) reg.GPVirtual {
-	c := b.GP64()
-	b.MOVQ(r, c)
-	return c
+// result emits an instruction of one operand into a new register.
+func result(instruction func(from, to operand.Op), from operand.Op) reg.GPVirtual {
+	r := b.GP64()
+	instruction(from, r)
+	return r
 }
 
-func shiftedDown(r reg.Register, n int) reg.GPVirtual {
-	shifted := copyOf(r)
+func copyOf(x operand.Op) reg.GPVirtual         { return result(b.MOVQ, x) }
+func addressOf(m operand.Mem) reg.GPVirtual     { return result(b.LEAQ, m) }
+func bitCount(bits reg.Register) reg.GPVirtual  { return result(b.POPCNTQ, bits) }
+func lowestBit(bits reg.Register) reg.GPVirtual { return result(b.TZCNTQ, bits) }
+
+// loadHalf reads 16 bits.
+func loadHalf(from operand.Op) reg.GPVirtual {
+	r := b.GP64()
+	b.MOVWLZX(from, r.As32())
+	return r
+}
+
+// joinBits puts 32 bits above those of low, and returns that.
+func joinBits(low, high reg.GPVirtual) reg.GPVirtual {
+	b.SHLQ(imm(32), high)
+	b.ORQ(high, low)
+	return low
+}
+
+func shiftedDown(x operand.Op, n int) reg.GPVirtual {
+	shifted := copyOf(x)
 	b.SHRQ(imm(n), shifted)
 	return shifted
 }
@@ -129,7 +182,7 @@ func leaveAVX() {
 }
 
 // returnAVX sets a result, and leaves.
-func returnAVX(r reg.Register, result string) {
-	b.Store(r, b.Return(result))
+func returnAVX(r reg.Register, name string) {
+	b.Store(r, b.Return(name))
 	leaveAVX()
 }

@@ -29,12 +29,11 @@ func newFieldFinder() fieldFinder {
 // find returns where the fields start and end in a line, or jumps to "stop".
 func (f fieldFinder) find(line operand.Mem, size reg.Register) (start, end reg.GPVirtual) {
 	blanks, gap, startBit, endBit, toEnd := at(f.layout, 32), at(f.layout, 40), at(f.layout, 48), at(f.layout, 56), at(f.layout, 64)
-	marks, ends := bytesInTable(loadVector(line), f.enders), b.GP64()
+	marks, ends := byteBits(inTable(loadVector(line), f.enders)), b.GP64()
 	start, end = b.GP64(), b.GP64()
 	// The line's end, or else the window's, ends a field too.
 	findEnd := func(window int) {
-		afterBlank, last := b.GP64(), atMost(size, window)
-		b.LEAQ(indexed(marks, marks, 1).Offset(1), afterBlank)
+		last, afterBlank := atMost(size, window), addressOf(indexed(marks, marks, 1).Offset(1))
 		b.ANDQ(blanks, afterBlank)
 		b.ANDNQ(marks, afterBlank, ends)
 		b.BZHIQ(last, ends, ends)
@@ -46,9 +45,7 @@ func (f fieldFinder) find(line operand.Mem, size reg.Register) (start, end reg.G
 	}
 	findEnd(32)
 	b.JB(to("found"))
-	high := bytesInTable(loadVector(line.Offset(32)), f.enders)
-	b.SHLQ(imm(32), high)
-	b.ORQ(high, marks)
+	joinBits(marks, byteBits(inTable(loadVector(line.Offset(32)), f.enders)))
 	findEnd(vectorReach)
 	b.JAE(to("stop"))
 
@@ -95,34 +92,25 @@ func passFields() {
 		"passFieldsAVX2 returns the end of the nth field, and none left. If that is not in the",
 		"whole blocks of 64 bytes of text, it returns their end, and how many fields are left.")
 	layout, text, size, n := value("layout"), base("text"), length("text"), value("n")
-	enders, lowBits, blanks := loadVector(at(layout, 0)), splatByte(0x0f), b.GP64()
-	b.MOVQ(at(layout, 32), blanks)
+	enders, lowBits, blanks := loadVector(at(layout, 0)), splatByte(0x0f), copyOf(at(layout, 32))
 	b.ANDQ(operand.I8(-64), size)
-	enderBits := func(from operand.Mem) reg.GPVirtual {
-		bytes, entries := loadVector(from), b.YMM()
-		b.VPAND(lowBits, bytes, entries)
-		b.VPSHUFB(entries, enders, entries)
-		return equalBytes(entries, bytes)
-	}
 	// last has the mark of the byte before a block. The blanks that a field starts with end nothing.
 	i, last, ends := zero(), constant(1), b.GP64()
-	b.Label("loop")
-	b.CMPQ(i, size)
-	b.JAE(to("stop"))
-	marks, high, afterBlank, count := enderBits(indexed(text, i, 1)), enderBits(indexed(text, i, 1).Offset(32)), b.GP64(), b.GP64()
-	b.SHLQ(imm(32), high)
-	b.ORQ(high, marks)
-	b.LEAQ(indexed(last, marks, 2), afterBlank)
-	b.ANDQ(blanks, afterBlank)
-	b.RORXQ(imm(63), marks, last)
-	b.ANDQ(imm(1), last)
-	b.ANDNQ(marks, afterBlank, ends)
-	b.POPCNTQ(ends, count)
-	b.CMPQ(n, count)
-	b.JLE(to("found"))
-	b.SUBQ(count, n)
-	b.ADDQ(imm(64), i)
-	b.JMP(to("loop"))
+	whileBelow("loop", i, size, 64, func() {
+		marks := blockBits(func(offset int) reg.VecVirtual {
+			bytes := loadVector(indexed(text, i, 1).Offset(offset))
+			return ymm(b.VPCMPEQB, ymm(b.VPSHUFB, ymm(and, lowBits, bytes), enders), bytes)
+		})
+		afterBlank := addressOf(indexed(last, marks, 2))
+		b.ANDQ(blanks, afterBlank)
+		b.RORXQ(imm(63), marks, last)
+		b.ANDQ(imm(1), last)
+		b.ANDNQ(marks, afterBlank, ends)
+		count := bitCount(ends)
+		b.CMPQ(n, count)
+		b.JLE(to("found"))
+		b.SUBQ(count, n)
+	})
 
 	b.Label("found")
 	nth := constant(1)
@@ -132,7 +120,7 @@ func passFields() {
 	b.TZCNTQ(nth, nth)
 	b.ADDQ(nth, i)
 	b.XORQ(n, n)
-	b.Label("stop")
+	b.Label("done")
 	b.Store(i, b.Return("at"))
 	returnAVX(n, "left")
 }

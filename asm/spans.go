@@ -15,9 +15,8 @@ const (
 
 // loadSpan reads an order.Span.
 func loadSpan(span operand.Mem) (offset, size reg.GPVirtual) {
-	offset, size = b.GP64(), b.GP64()
-	b.MOVQ(span, offset)
-	b.MOVWLZX(offset.As16(), size.As32())
+	offset = copyOf(span)
+	size = loadHalf(offset.As16())
 	b.SHRQ(imm(sizeBits), offset)
 	return offset, size
 }
@@ -27,18 +26,12 @@ func loadSpan(span operand.Mem) (offset, size reg.GPVirtual) {
 // jumps to "stop".
 func eachSpan(body func(i, spans, offset, size, text reg.Register)) {
 	text, spans := base("text"), base("spans")
-	count, last := b.AllocLocal(8), b.AllocLocal(8)
-	b.MOVQ(length("spans"), count)
-	limit := length("text")
-	b.SUBQ(imm(vectorSlack), limit)
-	b.MOVQ(limit, last)
+	count, last := onStack(length("spans")), onStack(lengthLess("text", vectorSlack))
 	i := zero()
 	b.JMP(to("test"))
 	b.Label("loop")
 	offset, size := loadSpan(word(spans, i, 0))
-	end := b.GP64()
-	b.LEAQ(indexed(offset, size, 1), end)
-	b.CMPQ(end, last)
+	b.CMPQ(addressOf(indexed(offset, size, 1)), last)
 	b.JG(to("stop"))
 	body(i, spans, offset, size, text)
 	b.INCQ(i)

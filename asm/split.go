@@ -17,9 +17,8 @@ func classify() {
 	lo, span, shift, n := value("lo"), value("span"), value("shift"), value("n")
 	loop := func(name string, search func(key, s reg.GPVirtual)) {
 		forEachUnrolled(name, total, readAhead(keys), func(i reg.Register, k int) {
-			key, s := b.GP64(), b.GP64()
-			b.MOVQ(word(keys, i, k), key)
-			b.MOVQ(key, s)
+			key := copyOf(word(keys, i, k))
+			s := copyOf(key)
 			b.CMPQ(s, lo)
 			b.CMOVQCS(lo, s)
 			b.SUBQ(lo, s)
@@ -57,9 +56,7 @@ func classify() {
 	counts, oracle, total := base("counts"), base("oracle"), length("oracle")
 	b.SHRQ(imm(1), total)
 	forEachUnrolled("loop", total, func(reg.Register) {}, func(i reg.Register, k int) {
-		s := b.GP64()
-		b.MOVWLZX(indexed(oracle, i, 2).Offset(2*k), s.As32())
-		b.ADDQ(imm(1), indexed(counts, s, 8))
+		b.ADDQ(imm(1), indexed(counts, loadHalf(indexed(oracle, i, 2).Offset(2*k)), 8))
 	})
 	b.RET()
 }
@@ -68,9 +65,7 @@ func scatterByOracle() {
 	function("scatterByOracleAMD64", "func(dst, src []uint64, oracle []byte, next []int)", needsRoom)
 	dst, src, n, oracle, next := base("dst"), base("src"), length("src"), base("oracle"), base("next")
 	forEachUnrolled("loop", n, readAhead(src), func(i reg.Register, k int) {
-		key, subset := b.GP64(), b.GP64()
-		b.MOVQ(word(src, i, k), key)
-		b.MOVWLZX(indexed(oracle, i, 2).Offset(2*k), subset.As32())
+		key, subset := copyOf(word(src, i, k)), loadHalf(indexed(oracle, i, 2).Offset(2*k))
 		appendFar(dst, next, subset, key)
 	})
 	b.RET()

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	b "github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -16,10 +15,7 @@ func descendTree() {
 		"tree has 64, 128 or 256 words: node i has the children 2i and 2i+1, from 1 on.",
 		"len(keys) must be a multiple of 32.")
 	oracle, keys, total, tree, size := base("oracle"), base("keys"), length("keys"), base("tree"), length("tree")
-	one, leaves, most := b.ZMM(), b.ZMM(), b.ZMM()
-	b.VPBROADCASTQ(constant(1), one)
-	b.VPBROADCASTQ(size, leaves)
-	b.VPBROADCASTQ(value("n"), most)
+	one, leaves, most := broadcastZMM(constant(1)), broadcastZMM(size), broadcastZMM(value("n"))
 	for depth := 6; depth <= 8; depth++ {
 		name := fmt.Sprint("depth", depth)
 		b.CMPQ(size, imm(1<<depth))
@@ -27,15 +23,13 @@ func descendTree() {
 		forEach(name, total, 8*chains, func(i reg.Register) {
 			var x, node [chains]reg.VecVirtual
 			for c := range chains {
-				x[c], node[c] = b.ZMM(), b.ZMM()
 				b.PREFETCHT0(word(keys, i, 512+8*c))
-				b.VMOVDQU64(word(keys, i, 8*c), x[c])
-				b.VMOVDQA64(one, node[c])
+				x[c], node[c] = loadZMM(word(keys, i, 8*c)), zmm(b.VMOVDQA64, one)
 			}
 			for level := range depth {
 				for c := range chains {
 					splitter, right := nodesAt(tree, node[c], 1<<level, 1<<level, halves(node[c], level)), reg.K1
-					b.VPCMPUQ(atLeast, splitter, x[c], right)
+					b.VPCMPUQ(isAtLeast, splitter, x[c], right)
 					b.VPADDQ(node[c], node[c], node[c])
 					b.VPADDQ(one, node[c], right, node[c])
 				}
@@ -57,16 +51,12 @@ const chains = 4
 // of 16 words does not look at.
 func halves(node reg.VecVirtual, level int) (bits []reg.OpmaskPhysical) {
 	for bit := level - 1; bit >= 4; bit-- {
-		moved, set := b.ZMM(), []reg.OpmaskPhysical{reg.K2, reg.K3, reg.K4}[bit-4]
-		b.VPSLLQ(imm(63-bit), node, moved)
-		b.VPMOVQ2M(moved, set)
+		set := []reg.OpmaskPhysical{reg.K2, reg.K3, reg.K4}[bit-4]
+		b.VPMOVQ2M(zmm(b.VPSLLQ, imm(63-bit), node), set)
 		bits = append(bits, set)
 	}
 	return bits
 }
-
-// atLeast is the predicate of VPCMPUQ.
-const atLeast = operand.U8(5)
 
 // nodesAt returns the tree's word for each lane of node, which lies among the count
 // from first on. turns tell in which half of those, in which half of that, and so on.

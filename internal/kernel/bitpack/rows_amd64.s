@@ -210,12 +210,12 @@ offsets:
 	JB      offsets_next
 	SUBQ    $0x40, BX
 	VPSUBQ  Y2, Y1, Y1
-	VPSUBQ  Y1, Y3, Y7
+	VPSUBQ  Y1, Y3, Y6
 	ADDQ    $0x20, DX
 	TESTQ   BX, BX
 	JZ      offsets_next
-	VMOVDQU (DX), Y6
-	VPSLLVQ Y7, Y6, Y6
+	VMOVDQU (DX), Y7
+	VPSLLVQ Y6, Y7, Y6
 	VPOR    Y6, Y5, Y5
 
 offsets_next:
@@ -245,12 +245,12 @@ deltas:
 	JB      deltas_next
 	SUBQ    $0x40, BX
 	VPSUBQ  Y2, Y1, Y1
-	VPSUBQ  Y1, Y3, Y7
+	VPSUBQ  Y1, Y3, Y6
 	ADDQ    $0x20, DX
 	TESTQ   BX, BX
 	JZ      deltas_next
-	VMOVDQU (DX), Y6
-	VPSLLVQ Y7, Y6, Y6
+	VMOVDQU (DX), Y7
+	VPSLLVQ Y6, Y7, Y6
 	VPOR    Y6, Y5, Y5
 
 deltas_next:

@@ -90,6 +90,7 @@ TEXT ·innerDigitsAVX512(SB), NOSPLIT, $0-120
 	MOVQ         text_base+48(FP), DX
 	MOVQ         spans_base+72(FP), BX
 	MOVQ         spans_len+80(FP), SI
+	SUBQ         $0x07, SI
 	VMOVDQU64    swappedBytes<>+0(SB), Z0
 	MOVQ         skip+96(FP), DI
 	VPBROADCASTQ DI, Z1
@@ -106,12 +107,11 @@ TEXT ·innerDigitsAVX512(SB), NOSPLIT, $0-120
 	MOVQ         $0x00000000000000ff, DI
 	VPBROADCASTQ DI, Z7
 	VPSUBQ       Z5, Z3, Z3
-	SUBQ         $0x08, SI
 	XORL         DI, DI
 
 eight:
 	CMPQ       DI, SI
-	JG         done
+	JGE        done
 	VMOVDQU64  (BX)(DI*8), Z9
 	VPSRLQ     $0x10, Z9, Z8
 	VPADDQ     Z1, Z8, Z8

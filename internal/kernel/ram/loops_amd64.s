@@ -93,7 +93,7 @@ TEXT ·countDigitsBMI2(SB), NOSPLIT, $0-64
 	MOVQ keys_base+24(FP), CX
 	MOVQ keys_len+32(FP), DX
 	MOVQ counts_len+8(FP), BX
-	DECQ BX
+	SUBQ $0x01, BX
 	MOVQ lo+48(FP), SI
 	MOVQ shift+56(FP), DI
 	XORL R8, R8
@@ -190,7 +190,7 @@ TEXT ·scatterDigitsBMI2(SB), NOSPLIT, $0-88
 	MOVQ next_base+48(FP), DX
 	MOVQ src_len+32(FP), BX
 	MOVQ next_len+56(FP), SI
-	DECQ SI
+	SUBQ $0x01, SI
 	MOVQ lo+72(FP), DI
 	MOVQ shift+80(FP), R8
 	XORL R9, R9
@@ -506,7 +506,7 @@ TEXT ·countLogarithmsBMI2(SB), NOSPLIT, $0-72
 	MOVQ keys_base+24(FP), CX
 	MOVQ keys_len+32(FP), DX
 	MOVQ counts_len+8(FP), BX
-	DECQ BX
+	SUBQ $0x01, BX
 	MOVQ origin+48(FP), SI
 	MOVQ kept+56(FP), DI
 	MOVQ below+64(FP), R8
@@ -720,7 +720,7 @@ TEXT ·scatterLogarithmsBMI2(SB), NOSPLIT, $0-96
 	MOVQ src_base+24(FP), DX
 	MOVQ src_len+32(FP), BX
 	MOVQ next_len+56(FP), SI
-	DECQ SI
+	SUBQ $0x01, SI
 	MOVQ origin+72(FP), DI
 	MOVQ kept+80(FP), R8
 	MOVQ below+88(FP), R9
@@ -1021,69 +1021,69 @@ loop:
 	VMAXPD         Y3, Y1, Y1
 	VMINPD         Y5, Y2, Y3
 	VMAXPD         Y5, Y2, Y2
-	VMINPD         Y7, Y4, Y5
-	VMAXPD         Y7, Y4, Y4
-	VMINPD         Y9, Y6, Y7
-	VMAXPD         Y9, Y6, Y6
-	VMINPD         Y8, Y3, Y9
+	VMINPD         Y8, Y3, Y5
 	VMAXPD         Y8, Y3, Y3
 	VMINPD         Y1, Y2, Y8
 	VMAXPD         Y1, Y2, Y1
-	VMINPD         Y5, Y7, Y2
-	VMAXPD         Y5, Y7, Y5
-	VMINPD         Y4, Y6, Y7
-	VMAXPD         Y4, Y6, Y4
-	VMINPD         Y8, Y3, Y6
+	VMINPD         Y8, Y3, Y2
 	VMAXPD         Y8, Y3, Y3
-	VMINPD         Y7, Y5, Y8
-	VMAXPD         Y7, Y5, Y5
-	VMINPD         Y9, Y2, Y7
-	VMAXPD         Y9, Y2, Y2
-	VMINPD         Y6, Y8, Y9
-	VMAXPD         Y6, Y8, Y6
-	VMINPD         Y3, Y5, Y8
-	VMAXPD         Y3, Y5, Y3
-	VMINPD         Y1, Y4, Y5
+	VMINPD         Y7, Y4, Y8
+	VMAXPD         Y7, Y4, Y4
+	VMINPD         Y9, Y6, Y7
+	VMAXPD         Y9, Y6, Y6
+	VMINPD         Y8, Y7, Y9
+	VMAXPD         Y8, Y7, Y7
+	VMINPD         Y4, Y6, Y8
+	VMAXPD         Y4, Y6, Y4
+	VMINPD         Y8, Y7, Y6
+	VMAXPD         Y8, Y7, Y7
+	VMINPD         Y5, Y9, Y8
+	VMAXPD         Y5, Y9, Y5
+	VMINPD         Y3, Y7, Y9
+	VMAXPD         Y3, Y7, Y3
+	VMINPD         Y9, Y5, Y7
+	VMAXPD         Y9, Y5, Y5
+	VMINPD         Y2, Y6, Y9
+	VMAXPD         Y2, Y6, Y2
+	VMINPD         Y1, Y4, Y6
 	VMAXPD         Y1, Y4, Y1
-	VMINPD         Y8, Y2, Y4
-	VMAXPD         Y8, Y2, Y2
-	VMINPD         Y5, Y6, Y8
-	VMAXPD         Y5, Y6, Y5
-	VMINPD         Y9, Y4, Y6
-	VMAXPD         Y9, Y4, Y4
-	VMINPD         Y8, Y2, Y9
-	VMAXPD         Y8, Y2, Y2
-	VMINPD         Y5, Y3, Y8
-	VMAXPD         Y5, Y3, Y3
-	VPUNPCKLQDQ    Y6, Y7, Y5
-	VPUNPCKHQDQ    Y6, Y7, Y6
-	VPADDQ         Y0, Y5, Y5
-	VMOVDQU        X5, (BX)
-	VEXTRACTI128   $0x01, Y5, 128(BX)
+	VMINPD         Y6, Y2, Y4
+	VMAXPD         Y6, Y2, Y2
+	VMINPD         Y9, Y7, Y6
+	VMAXPD         Y9, Y7, Y7
+	VMINPD         Y4, Y5, Y9
+	VMAXPD         Y4, Y5, Y4
+	VMINPD         Y2, Y3, Y5
+	VMAXPD         Y2, Y3, Y2
+	VPUNPCKLQDQ    Y6, Y8, Y3
+	VPUNPCKHQDQ    Y6, Y8, Y6
+	VPADDQ         Y0, Y3, Y3
+	VMOVDQU        X3, (BX)
+	VEXTRACTI128   $0x01, Y3, 128(BX)
 	VPADDQ         Y0, Y6, Y6
 	VMOVDQU        X6, 64(BX)
 	VEXTRACTI128   $0x01, Y6, 192(BX)
-	VPUNPCKLQDQ    Y9, Y4, Y5
-	VPUNPCKHQDQ    Y9, Y4, Y4
-	VPADDQ         Y0, Y5, Y5
-	VMOVDQU        X5, 16(BX)
-	VEXTRACTI128   $0x01, Y5, 144(BX)
+	VPUNPCKLQDQ    Y9, Y7, Y3
+	VPUNPCKHQDQ    Y9, Y7, Y6
+	VPADDQ         Y0, Y3, Y3
+	VMOVDQU        X3, 16(BX)
+	VEXTRACTI128   $0x01, Y3, 144(BX)
+	VPADDQ         Y0, Y6, Y6
+	VMOVDQU        X6, 80(BX)
+	VEXTRACTI128   $0x01, Y6, 208(BX)
+	VPUNPCKLQDQ    Y5, Y4, Y3
+	VPUNPCKHQDQ    Y5, Y4, Y4
+	VPADDQ         Y0, Y3, Y3
+	VMOVDQU        X3, 32(BX)
+	VEXTRACTI128   $0x01, Y3, 160(BX)
 	VPADDQ         Y0, Y4, Y4
-	VMOVDQU        X4, 80(BX)
-	VEXTRACTI128   $0x01, Y4, 208(BX)
-	VPUNPCKLQDQ    Y8, Y2, Y4
-	VPUNPCKHQDQ    Y8, Y2, Y2
-	VPADDQ         Y0, Y4, Y4
-	VMOVDQU        X4, 32(BX)
-	VEXTRACTI128   $0x01, Y4, 160(BX)
-	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 96(BX)
-	VEXTRACTI128   $0x01, Y2, 224(BX)
-	VPUNPCKLQDQ    Y1, Y3, Y2
-	VPUNPCKHQDQ    Y1, Y3, Y1
-	VPADDQ         Y0, Y2, Y2
-	VMOVDQU        X2, 48(BX)
-	VEXTRACTI128   $0x01, Y2, 176(BX)
+	VMOVDQU        X4, 96(BX)
+	VEXTRACTI128   $0x01, Y4, 224(BX)
+	VPUNPCKLQDQ    Y1, Y2, Y3
+	VPUNPCKHQDQ    Y1, Y2, Y1
+	VPADDQ         Y0, Y3, Y3
+	VMOVDQU        X3, 48(BX)
+	VEXTRACTI128   $0x01, Y3, 176(BX)
 	VPADDQ         Y0, Y1, Y1
 	VMOVDQU        X1, 112(BX)
 	VEXTRACTI128   $0x01, Y1, 240(BX)
@@ -1143,43 +1143,43 @@ loop:
 	VPUNPCKHQDQ    Y8, Y6, Y6
 	VMINPD         Y3, Y7, Y8
 	VMAXPD         Y3, Y7, Y3
+	VMINPD         Y5, Y9, Y7
+	VMAXPD         Y5, Y9, Y5
+	VMINPD         Y7, Y3, Y9
+	VMAXPD         Y7, Y3, Y3
 	VMINPD         Y1, Y4, Y7
 	VMAXPD         Y1, Y4, Y1
-	VMINPD         Y5, Y9, Y4
-	VMAXPD         Y5, Y9, Y5
-	VMINPD         Y2, Y6, Y9
+	VMINPD         Y2, Y6, Y4
 	VMAXPD         Y2, Y6, Y2
-	VMINPD         Y4, Y3, Y6
-	VMAXPD         Y4, Y3, Y3
-	VMINPD         Y9, Y1, Y4
-	VMAXPD         Y9, Y1, Y1
-	VMINPD         Y7, Y6, Y9
-	VMAXPD         Y7, Y6, Y6
-	VMINPD         Y4, Y3, Y7
-	VMAXPD         Y4, Y3, Y3
-	VMINPD         Y1, Y5, Y4
+	VMINPD         Y4, Y1, Y6
+	VMAXPD         Y4, Y1, Y1
+	VMINPD         Y7, Y9, Y4
+	VMAXPD         Y7, Y9, Y7
+	VMINPD         Y6, Y3, Y9
+	VMAXPD         Y6, Y3, Y3
+	VMINPD         Y1, Y5, Y6
 	VMAXPD         Y1, Y5, Y1
-	VPUNPCKLQDQ    Y9, Y8, Y5
-	VPUNPCKHQDQ    Y9, Y8, Y8
+	VPUNPCKLQDQ    Y4, Y8, Y5
+	VPUNPCKHQDQ    Y4, Y8, Y4
 	VPADDQ         Y0, Y5, Y5
 	VMOVDQU        X5, (BX)
 	VEXTRACTI128   $0x01, Y5, 128(BX)
-	VPADDQ         Y0, Y8, Y8
-	VMOVDQU        X8, 64(BX)
-	VEXTRACTI128   $0x01, Y8, 192(BX)
-	VPUNPCKLQDQ    Y7, Y6, Y5
-	VPUNPCKHQDQ    Y7, Y6, Y6
+	VPADDQ         Y0, Y4, Y4
+	VMOVDQU        X4, 64(BX)
+	VEXTRACTI128   $0x01, Y4, 192(BX)
+	VPUNPCKLQDQ    Y9, Y7, Y4
+	VPUNPCKHQDQ    Y9, Y7, Y5
+	VPADDQ         Y0, Y4, Y4
+	VMOVDQU        X4, 16(BX)
+	VEXTRACTI128   $0x01, Y4, 144(BX)
 	VPADDQ         Y0, Y5, Y5
-	VMOVDQU        X5, 16(BX)
-	VEXTRACTI128   $0x01, Y5, 144(BX)
-	VPADDQ         Y0, Y6, Y6
-	VMOVDQU        X6, 80(BX)
-	VEXTRACTI128   $0x01, Y6, 208(BX)
-	VPUNPCKLQDQ    Y4, Y3, Y5
-	VPUNPCKHQDQ    Y4, Y3, Y3
-	VPADDQ         Y0, Y5, Y5
-	VMOVDQU        X5, 32(BX)
-	VEXTRACTI128   $0x01, Y5, 160(BX)
+	VMOVDQU        X5, 80(BX)
+	VEXTRACTI128   $0x01, Y5, 208(BX)
+	VPUNPCKLQDQ    Y6, Y3, Y4
+	VPUNPCKHQDQ    Y6, Y3, Y3
+	VPADDQ         Y0, Y4, Y4
+	VMOVDQU        X4, 32(BX)
+	VEXTRACTI128   $0x01, Y4, 160(BX)
 	VPADDQ         Y0, Y3, Y3
 	VMOVDQU        X3, 96(BX)
 	VEXTRACTI128   $0x01, Y3, 224(BX)
@@ -1573,10 +1573,10 @@ TEXT ·mergeEndsAMD64(SB), NOSPLIT, $0-96
 	MOVQ a_base+24(FP), CX
 	MOVQ b_base+48(FP), DX
 	MOVQ dst_len+8(FP), BX
+	LEAQ (AX)(BX*8), BX
 	MOVQ a_len+32(FP), SI
 	MOVQ b_len+56(FP), DI
 	MOVQ n+72(FP), R8
-	LEAQ (AX)(BX*8), BX
 	LEAQ (AX)(R8*8), R8
 	XORL R9, R9
 	XORL R10, R10

@@ -9,19 +9,19 @@
 TEXT ·findEndsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         ends_base+0(FP), AX
 	MOVQ         ends_len+8(FP), CX
+	SUBQ         $0x04, CX
 	MOVQ         text_base+24(FP), DX
 	MOVQ         text_len+32(FP), BX
+	SUBQ         $0x3f, BX
 	MOVBLZX      end+48(FP), SI
-	VMOVD        SI, X0
+	VMOVQ        SI, X0
 	VPBROADCASTB X0, Y0
 	XORL         SI, SI
 	XORL         DI, DI
-	SUBQ         $0x04, CX
-	SUBQ         $0x40, BX
 
 block:
 	CMPQ       DI, BX
-	JG         done
+	JGE        done
 	PREFETCHT0 1024(DX)(DI*1)
 	VPCMPEQB   (DX)(DI*1), Y0, Y1
 	VPMOVMSKB  Y1, R8
@@ -29,31 +29,31 @@ block:
 	VPMOVMSKB  Y1, R9
 	SHLQ       $0x20, R9
 	ORQ        R9, R8
-	LEAQ       (AX)(SI*8), R10
-	POPCNTQ    R8, R9
-	ADDQ       SI, R9
-	CMPQ       R9, CX
+	LEAQ       (AX)(SI*8), R9
+	POPCNTQ    R8, R10
+	ADDQ       SI, R10
+	CMPQ       R10, CX
 	JG         done
-	MOVQ       R9, SI
+	MOVQ       R10, SI
 
 four:
-	TZCNTQ R8, R9
-	ADDQ   DI, R9
-	MOVQ   R9, (R10)
+	TZCNTQ R8, R10
+	ADDQ   DI, R10
+	MOVQ   R10, (R9)
 	BLSRQ  R8, R8
-	TZCNTQ R8, R9
-	ADDQ   DI, R9
-	MOVQ   R9, 8(R10)
+	TZCNTQ R8, R10
+	ADDQ   DI, R10
+	MOVQ   R10, 8(R9)
 	BLSRQ  R8, R8
-	TZCNTQ R8, R9
-	ADDQ   DI, R9
-	MOVQ   R9, 16(R10)
+	TZCNTQ R8, R10
+	ADDQ   DI, R10
+	MOVQ   R10, 16(R9)
 	BLSRQ  R8, R8
-	TZCNTQ R8, R9
-	ADDQ   DI, R9
-	MOVQ   R9, 24(R10)
+	TZCNTQ R8, R10
+	ADDQ   DI, R10
+	MOVQ   R10, 24(R9)
 	BLSRQ  R8, R8
-	LEAQ   32(R10), R10
+	LEAQ   32(R9), R9
 	JNZ    four
 	ADDQ   $0x40, DI
 	JMP    block
@@ -68,10 +68,12 @@ done:
 TEXT ·cutLinesAVX512(SB), NOSPLIT, $0-80
 	MOVQ         spans_base+0(FP), AX
 	MOVQ         spans_len+8(FP), CX
+	SUBQ         $0x08, CX
 	MOVQ         text_base+24(FP), DX
 	MOVQ         text_len+32(FP), BX
+	SUBQ         $0x3f, BX
 	MOVQ         from+48(FP), SI
-	VMOVDQU64    placesInBlock<>+0(SB), Z0
+	VMOVDQU64    byteNumbers<>+0(SB), Z0
 	XORL         R8, R8
 	MOVQ         $0xffffffffffffffff, R9
 	MOVBLZX      end+56(FP), DI
@@ -79,12 +81,10 @@ TEXT ·cutLinesAVX512(SB), NOSPLIT, $0-80
 	VPBROADCASTQ SI, Z2
 	MOVQ         $0x0000000000000040, DI
 	VPBROADCASTQ DI, Z3
-	SUBQ         $0x08, CX
-	SUBQ         $0x40, BX
 
 block:
 	CMPQ       SI, BX
-	JG         last
+	JGE        done
 	PREFETCHT0 1024(DX)(SI*1)
 	VPCMPEQB   (DX)(SI*1), Z1, K1
 
@@ -109,7 +109,7 @@ eight:
 	ADDQ      $0x40, SI
 	JMP       block
 
-last:
+done:
 	MOVQ     text_len+32(FP), DI
 	SUBQ     SI, DI
 	JLE      spans
@@ -156,34 +156,34 @@ span_end:
 	VZEROUPPER
 	RET
 
-DATA placesInBlock<>+0(SB)/8, $0x0706050403020100
-DATA placesInBlock<>+8(SB)/8, $0x0f0e0d0c0b0a0908
-DATA placesInBlock<>+16(SB)/8, $0x1716151413121110
-DATA placesInBlock<>+24(SB)/8, $0x1f1e1d1c1b1a1918
-DATA placesInBlock<>+32(SB)/8, $0x2726252423222120
-DATA placesInBlock<>+40(SB)/8, $0x2f2e2d2c2b2a2928
-DATA placesInBlock<>+48(SB)/8, $0x3736353433323130
-DATA placesInBlock<>+56(SB)/8, $0x3f3e3d3c3b3a3938
-GLOBL placesInBlock<>(SB), RODATA|NOPTR, $64
+DATA byteNumbers<>+0(SB)/8, $0x0706050403020100
+DATA byteNumbers<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA byteNumbers<>+16(SB)/8, $0x1716151413121110
+DATA byteNumbers<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+DATA byteNumbers<>+32(SB)/8, $0x2726252423222120
+DATA byteNumbers<>+40(SB)/8, $0x2f2e2d2c2b2a2928
+DATA byteNumbers<>+48(SB)/8, $0x3736353433323130
+DATA byteNumbers<>+56(SB)/8, $0x3f3e3d3c3b3a3938
+GLOBL byteNumbers<>(SB), RODATA|NOPTR, $64
 
 // func gatherShortAVX2(dst []byte, text []byte, spans []uint64, trailer int) (n int, size int)
 // Requires: AVX
 TEXT ·gatherShortAVX2(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
 	MOVQ dst_len+8(FP), CX
+	SUBQ $0x00000080, CX
 	MOVQ text_base+24(FP), DX
 	MOVQ text_len+32(FP), BX
+	SUBQ $0x00000080, BX
 	MOVQ spans_base+48(FP), SI
 	MOVQ spans_len+56(FP), DI
 	MOVQ trailer+72(FP), R8
 	XORL R9, R9
 	XORL R10, R10
-	SUBQ $0x00000080, CX
-	SUBQ $0x00000080, BX
 
 upTo16:
 	CMPQ    R9, DI
-	JAE     done
+	JGE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
 	SHRQ    $0x10, R11
@@ -202,7 +202,7 @@ upTo16:
 
 upTo32:
 	CMPQ    R9, DI
-	JAE     done
+	JGE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
 	SHRQ    $0x10, R11
@@ -221,7 +221,7 @@ upTo32:
 
 upTo64:
 	CMPQ    R9, DI
-	JAE     done
+	JGE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
 	SHRQ    $0x10, R11
@@ -242,7 +242,7 @@ upTo64:
 
 element:
 	CMPQ    R9, DI
-	JAE     done
+	JGE     done
 	MOVQ    (SI)(R9*8), R11
 	MOVWLZX R11, R12
 	SHRQ    $0x10, R11
@@ -285,19 +285,19 @@ TEXT ·compareNeighboursAVX2(SB), NOSPLIT, $0-80
 	MOVQ steps_base+0(FP), AX
 	MOVQ steps_len+8(FP), CX
 	MOVQ text_base+24(FP), DX
-	MOVQ text_len+32(FP), BX
-	MOVQ spans_base+48(FP), SI
-	XORL DI, DI
-	LEAQ -65(DX)(BX*1), BX
+	MOVQ spans_base+48(FP), BX
+	XORL SI, SI
+	MOVQ text_len+32(FP), DI
+	LEAQ -65(DX)(DI*1), DI
 
 pair:
-	CMPQ    DI, CX
-	JAE     done
-	MOVQ    (SI)(DI*8), R8
+	CMPQ    SI, CX
+	JGE     done
+	MOVQ    (BX)(SI*8), R8
 	MOVWLZX R8, R9
 	SHRQ    $0x10, R8
 	ADDQ    DX, R8
-	MOVQ    8(SI)(DI*8), R10
+	MOVQ    8(BX)(SI*8), R10
 	MOVWLZX R10, R11
 	SHRQ    $0x10, R10
 	ADDQ    DX, R10
@@ -308,24 +308,24 @@ pair:
 
 block:
 	LEAQ      (R10)(R12*1), R9
-	CMPQ      R9, BX
+	CMPQ      R9, DI
 	JG        done
 	VMOVDQU   (R8)(R12*1), Y0
 	VPCMPEQB  (R10)(R12*1), Y0, Y0
-	VPMOVMSKB Y0, R14
+	VPMOVMSKB Y0, R9
 	VMOVDQU   32(R8)(R12*1), Y0
 	VPCMPEQB  32(R10)(R12*1), Y0, Y0
-	VPMOVMSKB Y0, R9
-	SHLQ      $0x20, R9
-	ORQ       R9, R14
-	NOTQ      R14
-	TZCNTQ    R14, R14
-	ADDQ      R14, R12
+	VPMOVMSKB Y0, R14
+	SHLQ      $0x20, R14
+	ORQ       R14, R9
+	NOTQ      R9
+	TZCNTQ    R9, R9
+	ADDQ      R9, R12
 	CMPQ      R12, R11
 	CMOVQGE   R11, R12
-	SBBQ      R9, R9
-	ANDQ      R9, R14
-	CMPQ      R14, $0x40
+	SBBQ      R14, R14
+	ANDQ      R14, R9
+	CMPQ      R9, $0x40
 	JE        block
 	MOVBLZX   (R8)(R12*1), R8
 	MOVBLZX   (R10)(R12*1), R9
@@ -338,12 +338,12 @@ block:
 	CMOVQGT   R11, R12
 	SHLQ      $0x10, R8
 	ORQ       R12, R8
-	MOVQ      R8, (AX)(DI*8)
-	INCQ      DI
+	MOVQ      R8, (AX)(SI*8)
+	INCQ      SI
 	JMP       pair
 
 done:
-	MOVQ DI, n+72(FP)
+	MOVQ SI, n+72(FP)
 	VZEROUPPER
 	RET
 
@@ -364,14 +364,14 @@ row:
 	VPERMQ  $0x1b, Y1, Y2
 	VPCMPUQ $0x06, Y0, Y2, K1
 	VPCMPUQ $0x01, Y0, Y2, K2
-	KMOVW   K1, DI
-	KMOVW   K2, R8
+	KMOVW   K1, SI
+	KMOVW   K2, DI
 	VMOVDQU (AX)(BX*8), Y2
 	VMOVDQU Y2, (AX)(DX*8)
 	VMOVDQU Y1, (AX)(BX*8)
-	LEAQ    4(BX), SI
-	CMPQ    DI, R8
-	CMOVQCS SI, BX
+	LEAQ    4(BX), R8
+	CMPQ    SI, DI
+	CMOVQCS R8, BX
 	ADDQ    $0x04, DX
 	CMPQ    DX, CX
 	JB      row

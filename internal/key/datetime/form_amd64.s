@@ -10,8 +10,8 @@ TEXT ·readFormsAVX2(SB), NOSPLIT, $32-112
 	MOVQ         values_base+24(FP), AX
 	MOVQ         text_base+48(FP), CX
 	MOVQ         text_len+56(FP), DX
-	MOVQ         allowed+104(FP), BX
 	SUBQ         $0x20, DX
+	MOVQ         allowed+104(FP), BX
 	NOTL         BX
 	MOVQ         $0x3030303030303030, SI
 	VMOVQ        SI, X0
@@ -30,15 +30,7 @@ TEXT ·readFormsAVX2(SB), NOSPLIT, $32-112
 	VPBROADCASTQ X4, Y4
 	MOVQ         bumps+96(FP), SI
 	VMOVDQU      (SI), Y5
-	MOVQ         $0x0706050403020100, SI
-	MOVQ         SI, (SP)
-	MOVQ         $0x0f0e0d0c0b0a0908, SI
-	MOVQ         SI, 8(SP)
-	MOVQ         $0x1716151413121110, SI
-	MOVQ         SI, 16(SP)
-	MOVQ         $0x1f1e1d1c1b1a1918, SI
-	MOVQ         SI, 24(SP)
-	VMOVDQU      (SP), Y6
+	VMOVDQU      byteNumbers<>+0(SB), Y6
 	MOVQ         values_len+32(FP), SI
 	XORL         DI, DI
 	TESTQ        SI, SI
@@ -163,3 +155,13 @@ store:
 value_end:
 	VZEROUPPER
 	RET
+
+DATA byteNumbers<>+0(SB)/8, $0x0706050403020100
+DATA byteNumbers<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA byteNumbers<>+16(SB)/8, $0x1716151413121110
+DATA byteNumbers<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+DATA byteNumbers<>+32(SB)/8, $0x2726252423222120
+DATA byteNumbers<>+40(SB)/8, $0x2f2e2d2c2b2a2928
+DATA byteNumbers<>+48(SB)/8, $0x3736353433323130
+DATA byteNumbers<>+56(SB)/8, $0x3f3e3d3c3b3a3938
+GLOBL byteNumbers<>(SB), RODATA|NOPTR, $64

@@ -32,26 +32,26 @@ TEXT ·findMemberAVX2(SB), NOSPLIT, $32-48
 	MOVQ         $0x00000000, 8(SP)
 	MOVQ         $0x00000000, 16(SP)
 	MOVQ         $0x00000000, 24(SP)
-	XORL         BX, BX
-	MOVQ         AX, DX
+	XORL         DX, DX
+	MOVQ         AX, BX
 	ADDQ         AX, (SP)
 
 block:
-	VPCMPEQB  (DX), Y2, Y7
+	VPCMPEQB  (BX), Y2, Y7
 	VPMOVMSKB Y7, AX
-	VPCMPEQB  32(DX), Y2, Y7
+	VPCMPEQB  32(BX), Y2, Y7
 	VPMOVMSKB Y7, SI
 	SHLQ      $0x20, SI
 	ORQ       SI, AX
-	VPCMPEQB  (DX), Y3, Y7
+	VPCMPEQB  (BX), Y3, Y7
 	VPMOVMSKB Y7, SI
-	VPCMPEQB  32(DX), Y3, Y7
+	VPCMPEQB  32(BX), Y3, Y7
 	VPMOVMSKB Y7, DI
 	SHLQ      $0x20, DI
 	ORQ       DI, SI
 	MOVQ      16(SP), DI
-	MOVQ      $0x00000000, 16(SP)
 	MOVQ      SI, R8
+	MOVQ      $0x00000000, 16(SP)
 
 escape:
 	ANDNQ AX, DI, AX
@@ -79,30 +79,30 @@ escapesDone:
 	SBBQ       R8, R8
 	MOVQ       R8, 24(SP)
 	ANDNQ      R9, DI, R9
-	VPOR       (DX), Y4, Y7
+	VPOR       (BX), Y4, Y7
 	VPCMPEQB   Y7, Y5, Y7
 	VPMOVMSKB  Y7, SI
-	VPOR       32(DX), Y4, Y7
+	VPOR       32(BX), Y4, Y7
 	VPCMPEQB   Y7, Y5, Y7
 	VPMOVMSKB  Y7, R8
 	SHLQ       $0x20, R8
 	ORQ        R8, SI
 	ANDNQ      SI, DI, SI
-	VPOR       (DX), Y4, Y7
+	VPOR       (BX), Y4, Y7
 	VPCMPEQB   Y7, Y6, Y7
 	VPMOVMSKB  Y7, R8
-	VPOR       32(DX), Y4, Y7
+	VPOR       32(BX), Y4, Y7
 	VPCMPEQB   Y7, Y6, Y7
 	VPMOVMSKB  Y7, R10
 	SHLQ       $0x20, R10
 	ORQ        R10, R8
 	ANDNQ      R8, DI, R8
-	VPCMPEQB   1(DX), Y1, Y7
-	VPCMPEQB   -1(DX)(CX*1), Y2, Y8
+	VPCMPEQB   1(BX), Y1, Y7
+	VPCMPEQB   -1(BX)(CX*1), Y2, Y8
 	VPAND      Y8, Y7, Y7
 	VPMOVMSKB  Y7, R10
-	VPCMPEQB   33(DX), Y1, Y7
-	VPCMPEQB   31(DX)(CX*1), Y2, Y8
+	VPCMPEQB   33(BX), Y1, Y7
+	VPCMPEQB   31(BX)(CX*1), Y2, Y8
 	VPAND      Y8, Y7, Y7
 	VPMOVMSKB  Y7, R11
 	SHLQ       $0x20, R11
@@ -118,14 +118,14 @@ event:
 	BLSRQ     R9, R9
 	BZHIQ     AX, SI, DI
 	POPCNTQ   DI, DI
-	ADDQ      BX, DI
+	ADDQ      DX, DI
 	BTQ       AX, R8
-	SBBQ      $0x00, BX
+	SBBQ      $0x00, DX
 	CMPQ      DI, $0x01
 	JNE       event
 	BTQ       AX, R8
 	JCS       absent
-	LEAQ      (DX)(AX*1), DI
+	LEAQ      (BX)(AX*1), DI
 	BTQ       AX, R10
 	JCC       space
 	VMOVDQU   (DI), Y7
@@ -154,9 +154,9 @@ space:
 
 nextBlock:
 	POPCNTQ SI, SI
-	ADDQ    SI, BX
-	ADDQ    $0x40, DX
-	CMPQ    DX, (SP)
+	ADDQ    SI, DX
+	ADDQ    $0x40, BX
+	CMPQ    BX, (SP)
 	JB      block
 
 leave:

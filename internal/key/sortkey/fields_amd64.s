@@ -170,7 +170,7 @@ TEXT ·passFieldsAVX2(SB), NOSPLIT, $0-56
 
 loop:
 	CMPQ      SI, DX
-	JAE       stop
+	JGE       done
 	VMOVDQU   (CX)(SI*1), Y2
 	VPAND     Y1, Y2, Y3
 	VPSHUFB   Y3, Y0, Y3
@@ -204,7 +204,7 @@ found:
 	ADDQ   AX, SI
 	XORQ   BX, BX
 
-stop:
+done:
 	MOVQ SI, at+40(FP)
 	MOVQ BX, left+48(FP)
 	VZEROUPPER
