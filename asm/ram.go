@@ -7,9 +7,9 @@ import (
 
 func ram() {
 	minMax()
-	digitLoops()
+	splitLoops("Digits", "lo uint64, shift uint", eachDigit)
 	binLoops()
-	logarithmLoops()
+	splitLoops("Logarithms", "origin uint64, kept uint, below int", eachLogarithm)
 	sortGroups()
 	sortSixteens()
 	mergeEnds()
@@ -85,20 +85,21 @@ const (
 	needsRoom    = "The counters must be starts in dst, summed from a count of the same keys."
 )
 
-func digitLoops() {
-	function("countDigitsBMI2", "func(counts []int, keys []uint64, lo uint64, shift uint)", "counts must not be empty.")
+// splitLoops generates the count and the scatter for a scale, which has these parameters.
+func splitLoops(name, params string, each func(keys, n, last reg.Register, perLine func(i reg.Register), body func(key, digit reg.Register))) {
+	function("count"+name+"BMI2", "func(counts []int, keys []uint64, "+params+")", "counts must not be empty.")
 	counts, keys := base("counts"), base("keys")
-	eachDigit(keys, length("keys"), lengthLess("counts", 1), readAhead(keys), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
+	each(keys, length("keys"), lengthLess("counts", 1), readAhead(keys), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
 
-	function("scatterDigitsBMI2", "func(dst, src []uint64, next []int, lo uint64, shift uint)", needsRoom)
+	function("scatter"+name+"BMI2", "func(dst, src []uint64, next []int, "+params+")", needsRoom)
 	dst, src, next := base("dst"), base("src"), base("next")
-	eachDigit(src, length("src"), lengthLess("next", 1), readAhead(src), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
+	each(src, length("src"), lengthLess("next", 1), readAhead(src), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
 }
 
 // eachLogarithm is eachDigit for a logarithmic scale.
-func eachLogarithm(keys, n, last reg.Register, body func(key, digit reg.Register)) {
+func eachLogarithm(keys, n, last reg.Register, perLine func(i reg.Register), body func(key, digit reg.Register)) {
 	origin, kept, below := value("origin"), value("kept"), value("below")
-	forEachUnrolled("loop", n, readAhead(keys), func(i reg.Register, k int) {
+	forEachUnrolled("loop", n, perLine, func(i reg.Register, k int) {
 		digit, sign, dropped := b.GP64(), b.GP64(), b.GP64()
 		b.XORL(sign.As32(), sign.As32()) // so that the borrow waits for no earlier key
 		b.MOVQ(word(keys, i, k), digit)
@@ -122,16 +123,6 @@ func eachLogarithm(keys, n, last reg.Register, body func(key, digit reg.Register
 		body(dropped, digit)
 	})
 	b.RET()
-}
-
-func logarithmLoops() {
-	function("countLogarithmsBMI2", "func(counts []int, keys []uint64, origin uint64, kept uint, below int)", "counts must not be empty.")
-	counts := base("counts")
-	eachLogarithm(base("keys"), length("keys"), lengthLess("counts", 1), func(_, digit reg.Register) { b.ADDQ(imm(1), indexed(counts, digit, 8)) })
-
-	function("scatterLogarithmsBMI2", "func(dst, src []uint64, next []int, origin uint64, kept uint, below int)", needsRoom)
-	dst, next := base("dst"), base("next")
-	eachLogarithm(base("src"), length("src"), lengthLess("next", 1), func(key, digit reg.Register) { appendFar(dst, next, digit, key) })
 }
 
 func binLoops() {

@@ -716,8 +716,8 @@ loop_end:
 // Requires: BMI2, CMOV, LZCNT, MMX+
 TEXT ·scatterLogarithmsBMI2(SB), NOSPLIT, $0-96
 	MOVQ dst_base+0(FP), AX
-	MOVQ next_base+48(FP), CX
-	MOVQ src_base+24(FP), DX
+	MOVQ src_base+24(FP), CX
+	MOVQ next_base+48(FP), DX
 	MOVQ src_len+32(FP), BX
 	MOVQ next_len+56(FP), SI
 	SUBQ $0x01, SI
@@ -729,9 +729,9 @@ TEXT ·scatterLogarithmsBMI2(SB), NOSPLIT, $0-96
 	JMP  loop_test
 
 loop:
-	PREFETCHT0 2048(DX)(R10*8)
+	PREFETCHT0 2048(CX)(R10*8)
 	XORL       R12, R12
-	MOVQ       (DX)(R10*8), R11
+	MOVQ       (CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -748,15 +748,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       (DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       (CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       8(DX)(R10*8), R11
+	MOVQ       8(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -773,15 +773,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       8(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       8(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       16(DX)(R10*8), R11
+	MOVQ       16(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -798,15 +798,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       16(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       16(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       24(DX)(R10*8), R11
+	MOVQ       24(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -823,15 +823,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       24(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       24(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       32(DX)(R10*8), R11
+	MOVQ       32(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -848,15 +848,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       32(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       32(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       40(DX)(R10*8), R11
+	MOVQ       40(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -873,15 +873,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       40(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       40(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       48(DX)(R10*8), R11
+	MOVQ       48(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -898,15 +898,15 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       48(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       48(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	XORL       R12, R12
-	MOVQ       56(DX)(R10*8), R11
+	MOVQ       56(CX)(R10*8), R11
 	SUBQ       DI, R11
 	SBBQ       R12, R12
 	XORQ       R12, R11
@@ -923,13 +923,13 @@ loop:
 	CMOVQMI    R12, R11
 	CMPQ       R11, SI
 	CMOVQCC    SI, R11
-	MOVQ       56(DX)(R10*8), R13
-	MOVQ       (CX)(R11*8), R12
+	MOVQ       56(CX)(R10*8), R13
+	MOVQ       (DX)(R11*8), R12
 	MOVQ       R13, (AX)(R12*8)
 	LEAQ       64(AX)(R12*8), R15
 	LONG       $0x0f0d0f41
 	INCQ       R12
-	MOVQ       R12, (CX)(R11*8)
+	MOVQ       R12, (DX)(R11*8)
 	ADDQ       $0x08, R10
 
 loop_test:
@@ -941,7 +941,7 @@ loop_tail:
 	CMPQ    R10, BX
 	JGE     loop_end
 	XORL    R12, R12
-	MOVQ    (DX)(R10*8), R11
+	MOVQ    (CX)(R10*8), R11
 	SUBQ    DI, R11
 	SBBQ    R12, R12
 	XORQ    R12, R11
@@ -958,13 +958,13 @@ loop_tail:
 	CMOVQMI R12, R11
 	CMPQ    R11, SI
 	CMOVQCC SI, R11
-	MOVQ    (DX)(R10*8), R13
-	MOVQ    (CX)(R11*8), R12
+	MOVQ    (CX)(R10*8), R13
+	MOVQ    (DX)(R11*8), R12
 	MOVQ    R13, (AX)(R12*8)
 	LEAQ    64(AX)(R12*8), R15
 	LONG    $0x0f0d0f41
 	INCQ    R12
-	MOVQ    R12, (CX)(R11*8)
+	MOVQ    R12, (DX)(R11*8)
 	INCQ    R10
 	JMP     loop_tail
 
