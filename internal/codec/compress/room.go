@@ -7,9 +7,11 @@ import (
 )
 
 const (
-	// usualNeed decodes what zstd and xz write unless an option asks for more:
-	// a window of 8 MiB.
-	usualNeed = 10 << 20
+	// UsualWindow is the largest that zstd and xz use without an option.
+	UsualWindow = 8 << 20
+	// besideWindow is enough for the rest of such a decoder, and its buffers.
+	besideWindow = 2 << 20
+	usualNeed    = UsualWindow + besideWindow
 	// LeastRoom decodes zstd's default level and bzip2.
 	LeastRoom = 4 << 20
 	// LeastWriteRoom encodes every format.
@@ -43,7 +45,7 @@ func ReadRoom(m int64, need int) int {
 
 // MostRoom returns the most that all the open readers may have together: what
 // the largest window needs.
-func MostRoom(m int64) int { return max(windowShare.Of(int(m))+usualNeed-8<<20, LeastRoom) }
+func MostRoom(m int64) int { return max(windowShare.Of(int(m))+besideWindow, LeastRoom) }
 
 // WriteRoom returns the bytes to set aside for a writer.
 func WriteRoom(m int64, workers int) int {
@@ -67,7 +69,7 @@ func NewRoomError(name string, f Format, window int64, first bool, room Room) *R
 	m := 2 * window
 	if !first || m <= room.M || room.Bytes < MostRoom(room.M) {
 		readers := max(room.M/share/int64(room.Bytes), 1)
-		m = max(share*readers*(window+usualNeed-8*mib), 2*room.M)
+		m = max(share*readers*(window+besideWindow), 2*room.M)
 	}
 	return &RoomError{Name: name, Format: f, Window: window, M: (m + mib - 1) / mib * mib}
 }

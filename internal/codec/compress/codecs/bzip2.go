@@ -7,6 +7,7 @@ import (
 )
 
 var bzip2Codec = codec{
+	starts:     isBzip2,
 	overhead:   3712 << 10, // four bytes for each of the largest block, and tables
 	newCutter:  func() cutter { return wholeStream{} },
 	newDecoder: func(int64) decoder { return &bzip2Decoder{} },

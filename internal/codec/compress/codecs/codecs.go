@@ -11,5 +11,30 @@
 // whatever the input claims.
 package codecs
 
+import "emsort/internal/codec/compress"
+
 // All implements compress.Codecs.
 type All struct{}
+
+// A codec is all that is known of a format.
+type codec struct {
+	// starts reports whether head has the format's magic number, which no other has.
+	starts func(head []byte) bool
+
+	// overhead bounds the heap of a decoder, apart from its window.
+	overhead  int
+	newCutter func() cutter
+	// newDecoder makes a decoder for frames of up to this window.
+	newDecoder func(window int64) decoder
+
+	// chunks lists the sizes that a chunk may have, the best first, if the format is written.
+	chunks []int
+	// heap bounds the memory of an encoder.
+	heap       func(chunk int) int
+	newEncoder func(chunk int) encoder
+	trailer    string
+}
+
+var formats = map[compress.Format]codec{
+	compress.Gzip: gzipCodec, compress.Zstd: zstdCodec, compress.Xz: xzCodec, compress.Bzip2: bzip2Codec, compress.Lz4: lz4Codec,
+}

@@ -112,7 +112,7 @@ func TestWhatIsWrittenIsReadByUsAndByTheUsualProgram(t *testing.T) {
 	for _, f := range written {
 		t.Run(string(f), func(t *testing.T) {
 			least := compress.Room{Bytes: compress.WriteRoom(0, 1), Workers: 2}
-			chunk, _ := encodingOf(f).plan(least)
+			chunk, _ := formats[f].plan(least)
 			inputs := [][]byte{nil, []byte("1\n"), numbers(chunk), slices.Concat(numbers(chunk+1), noise(2*chunk+9), make([]byte, 3*chunk))}
 			for _, data := range inputs {
 				encoded := encode(t, f, data, least)
@@ -129,7 +129,7 @@ func TestWhatIsWrittenIsReadByUsAndByTheUsualProgram(t *testing.T) {
 func TestEverySizeOfChunkHoldsWhatDoesNotCompress(t *testing.T) {
 	data := slices.Concat(numbers(3000), noise(200_000), make([]byte, 5000))
 	for _, f := range written {
-		e := encodingOf(f)
+		e := formats[f]
 		for _, chunk := range e.chunks {
 			part := data[:min(chunk, len(data))]
 			encoded, err := e.newEncoder(chunk).encode(nil, part)

@@ -26,17 +26,15 @@ const (
 )
 
 var gzipCodec = codec{
+	starts:     startsWith(gzipMagic),
 	overhead:   96 << 10,
 	newCutter:  func() cutter { return &gzipCutter{} },
 	newDecoder: func(int64) decoder { return &gzipDecoder{inflater: flate.NewReader(bytes.NewReader(nil))} },
-}
-
-var gzipEncoding = encoding{
-	chunks: []int{8 * bgzfContent, 2 * bgzfContent},
-	heap:   func(int) int { return 1280 << 10 },
+	chunks:     []int{8 * bgzfContent, 2 * bgzfContent},
+	heap:       func(int) int { return 1280 << 10 },
 	newEncoder: func(int) encoder {
 		deflater, _ := flate.NewWriter(nil, gzipLevel) // fails only for a bad level
-		return &bgzfEncoder{deflater: deflater}
+		return bgzfEncoder{deflater}
 	},
 	trailer: bgzfEnd,
 }
@@ -181,29 +179,26 @@ func (d *gzipDecoder) endMember() error {
 	return d.reset(d.in)
 }
 
-type bgzfEncoder struct {
-	deflater *flate.Writer
-	out      appender
-}
+type bgzfEncoder struct{ deflater *flate.Writer }
 
-func (e *bgzfEncoder) encode(dst, chunk []byte) ([]byte, error) {
-	e.out = dst
+func (e bgzfEncoder) encode(dst, chunk []byte) ([]byte, error) {
 	for content := range slices.Chunk(chunk, bgzfContent) {
-		start := len(e.out)
-		e.out = append(e.out, bgzfHeader+"\x00\x00"...)
-		e.deflater.Reset(&e.out)
+		start := len(dst)
+		out := bytes.NewBuffer(append(dst, bgzfHeader+"\x00\x00"...))
+		body := out.Len()
+		e.deflater.Reset(out)
 		_, err := e.deflater.Write(content)
 		if err := errors.Join(err, e.deflater.Close()); err != nil {
 			return nil, err
 		}
-		if body := start + len(bgzfHeader) + 2; len(e.out)-body > len(content) {
-			e.out = appendStored(e.out[:body], content)
+		if dst = out.Bytes(); len(dst)-body > len(content) {
+			dst = appendStored(dst[:body], content)
 		}
-		e.out = binary.LittleEndian.AppendUint32(e.out, crc32.ChecksumIEEE(content))
-		e.out = binary.LittleEndian.AppendUint32(e.out, uint32(len(content)))
-		binary.LittleEndian.PutUint16(e.out[start+len(bgzfHeader):], uint16(len(e.out)-start-1))
+		dst = binary.LittleEndian.AppendUint32(dst, crc32.ChecksumIEEE(content))
+		dst = binary.LittleEndian.AppendUint32(dst, uint32(len(content)))
+		binary.LittleEndian.PutUint16(dst[start+len(bgzfHeader):], uint16(len(dst)-start-1))
 	}
-	return e.out, nil
+	return dst, nil
 }
 
 // appendStored appends a final deflate block that holds content as it is, which

@@ -2,6 +2,7 @@ package codecs
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 
@@ -17,15 +18,13 @@ const (
 )
 
 var lz4Codec = codec{
+	starts:     startsWith(lz4Magic),
 	overhead:   384 << 10,
 	newCutter:  func() cutter { return &lz4Cutter{} },
 	newDecoder: func(int64) decoder { return lz4Decoder{lz4.NewReader(nil)} },
-}
-
-var lz4Encoding = encoding{
 	chunks:     []int{1 << 20, 256 << 10, 128 << 10},
 	heap:       func(int) int { return 1 << 20 },
-	newEncoder: func(int) encoder { return &lz4Encoder{frame: lz4.NewWriter(nil)} },
+	newEncoder: func(int) encoder { return lz4Encoder{lz4.NewWriter(nil)} },
 }
 
 // An lz4Cutter steps from block to block.
@@ -63,9 +62,6 @@ func (c *lz4Cutter) frame(in *bufio.Reader) (span, error) {
 	if err != nil {
 		return span{}, err
 	}
-	if isSkippable(head) {
-		return span{size: skippableSize(head), skip: true}, nil
-	}
 	c.inFrame, c.flags = true, head[4]
 	version, blockCode := c.flags>>6, head[5]>>4
 	if version != 1 || blockCode < 4 || blockCode > 7 {
@@ -95,14 +91,11 @@ func (d lz4Decoder) Read(p []byte) (int, error) {
 	return n, err
 }
 
-type lz4Encoder struct {
-	frame *lz4.Writer
-	out   appender
-}
+type lz4Encoder struct{ frame *lz4.Writer }
 
-func (e *lz4Encoder) encode(dst, chunk []byte) ([]byte, error) {
-	e.out = dst
-	e.frame.Reset(&e.out)
+func (e lz4Encoder) encode(dst, chunk []byte) ([]byte, error) {
+	out := bytes.NewBuffer(dst)
+	e.frame.Reset(out)
 	err := e.frame.Apply(lz4.BlockSizeOption(lz4.Block256Kb))
 	if err == nil {
 		_, err = e.frame.Write(chunk)
@@ -110,5 +103,5 @@ func (e *lz4Encoder) encode(dst, chunk []byte) ([]byte, error) {
 	if err == nil {
 		err = e.frame.Close()
 	}
-	return e.out, err
+	return out.Bytes(), err
 }

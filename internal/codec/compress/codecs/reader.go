@@ -22,36 +22,9 @@ const (
 	// bufferBytes is the size of the buffers in which headers are looked at.
 	bufferBytes = 16 << 10
 
-	// usualWindow is the largest that zstd and xz use without an option.
-	usualWindow = 8 << 20
 	// mostWindow is beyond every real window, and keeps sums from overflowing.
 	mostWindow = 1 << 42
 )
-
-// A codec is what a reader needs to know of a format.
-type codec struct {
-	// overhead bounds the heap of a decoder, apart from its window.
-	overhead  int
-	newCutter func() cutter
-	// newDecoder makes a decoder for frames of up to this window.
-	newDecoder func(window int64) decoder
-}
-
-func codecOf(f compress.Format) codec {
-	switch f {
-	case compress.Gzip:
-		return gzipCodec
-	case compress.Zstd:
-		return zstdCodec
-	case compress.Xz:
-		return xzCodec
-	case compress.Bzip2:
-		return bzip2Codec
-	case compress.Lz4:
-		return lz4Codec
-	}
-	panic("codecs: no decoder for " + f)
-}
 
 // need returns the room for a reader of one lane.
 func need(c codec, window int64) int {
@@ -75,8 +48,8 @@ type cutter interface {
 // A span is a stretch of compressed bytes that can be passed on unseen.
 type span struct {
 	size int64 // or toTheEnd
-	// skip says that it is not for the decoder, and last that it ends a frame.
-	skip, last bool
+	// last says that it ends a frame.
+	last bool
 	// The span that starts a frame has the window that it is decoded in, and a
 	// guess at the size of its content.
 	window, content int64
@@ -270,9 +243,6 @@ func (r *reader) findSpan() {
 	}
 	for r.span.size == 0 && r.dealErr == nil {
 		r.span, r.dealErr = r.cutter.next(r.in, r.fits())
-		if r.span.skip {
-			r.span, r.dealErr = span{}, discard(r.in, r.span.size)
-		}
 		if r.span.window > r.fits() {
 			r.span, r.dealErr = span{}, windowError(max(r.span.window, r.span.claimed))
 		}
@@ -284,22 +254,19 @@ func (r *reader) findSpan() {
 }
 
 // chooseCutter passes over skippable frames, which either of two formats follows.
-func (r *reader) chooseCutter() (err error) {
-	for err == nil {
-		head, _ := r.in.Peek(8)
-		if len(head) < 8 || !isSkippable(head) {
-			if hasPrefix(head, lz4Magic) {
-				r.format = compress.Lz4
-			}
-			break
-		}
-		err = discard(r.in, skippableSize(head))
+func (r *reader) chooseCutter() error {
+	head, err := peekPastSkippable(r.in)
+	if hasPrefix(head, lz4Magic) {
+		r.format = compress.Lz4
 	}
-	r.cutter = codecOf(r.format).newCutter()
+	r.cutter = formats[r.format].newCutter()
+	if err == io.EOF { // which the cutter will meet
+		return nil
+	}
 	return err
 }
 
-func (r *reader) fits() int64 { return int64(max(r.room.Bytes-need(codecOf(r.format), 0), 0)) }
+func (r *reader) fits() int64 { return int64(max(r.room.Bytes-need(formats[r.format], 0), 0)) }
 
 func (r *reader) lanesFit() bool { return r.lanes != nil && r.span.window <= r.window }
 
@@ -310,7 +277,7 @@ func (r *reader) startLanes() {
 		r.stop()
 		release()
 	}
-	c := codecOf(r.format)
+	c := formats[r.format]
 	r.window, r.quit = r.span.window, make(chan struct{})
 	room := r.room.Bytes - r.room.Reserve
 	heapRoom.Store(int64(room))
@@ -328,7 +295,7 @@ func (r *reader) deal(buf []byte) {
 	l := r.lanes[r.dealt%len(r.lanes)]
 	if !l.started {
 		l.started = true
-		newDecoder, window := codecOf(r.format).newDecoder, r.window
+		newDecoder, window := formats[r.format].newDecoder, r.window
 		r.running.Go(func() { l.run(newDecoder(window)) })
 	}
 	p := piece{data: fresh(buf)[:0]}
@@ -418,9 +385,22 @@ func peek(in *bufio.Reader, n int) ([]byte, error) {
 	return b, noEOF(err)
 }
 
-// peekFrame returns the first 8 bytes of a zstd or lz4 frame, or io.EOF.
+// peekPastSkippable discards skippable frames, and peeks at the 8 bytes after them.
+func peekPastSkippable(in *bufio.Reader) ([]byte, error) {
+	for {
+		head, err := in.Peek(8)
+		if err != nil || !isSkippable(head) {
+			return head, err
+		}
+		if err := discard(in, skippableSize(head)); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// peekFrame returns the first 8 bytes of the next zstd or lz4 frame, or io.EOF.
 func peekFrame(in *bufio.Reader, magic string) ([]byte, error) {
-	head, err := in.Peek(8)
+	head, err := peekPastSkippable(in)
 	switch {
 	case len(head) == 0:
 		return nil, err

@@ -55,7 +55,7 @@ func (All) Recognize(head []byte, name string, expect compress.Expectation) (com
 	f := byMagic(frame)
 	if !whole && skipsAsRealFilesDo(frame, named, expect) {
 		// What follows is out of sight. The reader tells zstd from lz4.
-		return compress.Content{Format: compress.Zstd, Need: need(zstdCodec, usualWindow)}, nil
+		return compress.Content{Format: compress.Zstd, Need: need(zstdCodec, compress.UsualWindow)}, nil
 	}
 	if f == compress.None {
 		return compress.Content{}, refuseForeign(head, named, expect)
@@ -76,19 +76,16 @@ func (All) Recognize(head []byte, name string, expect compress.Expectation) (com
 }
 
 func byMagic(head []byte) compress.Format {
-	switch {
-	case hasPrefix(head, gzipMagic):
-		return compress.Gzip
-	case hasPrefix(head, zstdMagic):
-		return compress.Zstd
-	case hasPrefix(head, lz4Magic):
-		return compress.Lz4
-	case hasPrefix(head, xzMagic):
-		return compress.Xz
-	case isBzip2(head):
-		return compress.Bzip2
+	for f, c := range formats {
+		if c.starts(head) {
+			return f
+		}
 	}
 	return compress.None
+}
+
+func startsWith(magic string) func([]byte) bool {
+	return func(head []byte) bool { return hasPrefix(head, magic) }
 }
 
 func hasPrefix(b []byte, prefix string) bool { return bytes.HasPrefix(b, []byte(prefix)) }
@@ -143,7 +140,7 @@ func startDecodes(f compress.Format, head []byte, whole bool) bool {
 
 // firstNeed returns the room for the frame that head starts with.
 func firstNeed(f compress.Format, head []byte) int {
-	c := codecOf(f)
+	c := formats[f]
 	if f == compress.Xz {
 		return need(c, firstXzWindow(head))
 	}

@@ -12,39 +12,15 @@ type encoder interface {
 	encode(dst, chunk []byte) ([]byte, error)
 }
 
-// An encoding is what a writer needs to know of a format.
-type encoding struct {
-	// chunks lists the sizes that a chunk may have, the best first.
-	chunks []int
-	// heap bounds the memory of an encoder.
-	heap       func(chunk int) int
-	newEncoder func(chunk int) encoder
-	trailer    string
-}
-
-func encodingOf(f compress.Format) encoding {
-	switch f {
-	case compress.Gzip:
-		return gzipEncoding
-	case compress.Zstd:
-		return zstdEncoding
-	case compress.Xz:
-		return xzEncoding
-	case compress.Lz4:
-		return lz4Encoding
-	}
-	panic("codecs: no encoder for " + f)
-}
-
 // encodedBound holds a chunk that does not compress, in every format.
 func encodedBound(chunk int) int { return chunk + chunk/64 + 1024 }
 
 // plan returns the largest chunk that leaves room for all the workers, or else
 // the smallest, and the encoders that there is room for. Each has two slots, so
 // that it never waits for the caller to fill or empty one.
-func (e encoding) plan(room compress.Room) (chunk, encoders int) {
-	for _, chunk = range e.chunks {
-		encoders = room.Bytes / (e.heap(chunk) + 2*(chunk+encodedBound(chunk)))
+func (c codec) plan(room compress.Room) (chunk, encoders int) {
+	for _, chunk = range c.chunks {
+		encoders = room.Bytes / (c.heap(chunk) + 2*(chunk+encodedBound(chunk)))
 		if encoders >= room.Workers {
 			break
 		}
@@ -64,7 +40,7 @@ type slot struct {
 // on timing, even if encoders learn from what they have seen.
 type writer struct {
 	dst io.Writer
-	encoding
+	codec
 	room       int
 	chunkBytes int
 	encoders   []encoder
@@ -75,7 +51,7 @@ type writer struct {
 
 // NewWriter implements compress.Codecs.
 func (All) NewWriter(dst io.Writer, f compress.Format, room compress.Room) io.WriteCloser {
-	w := &writer{dst: dst, encoding: encodingOf(f), room: room.Bytes}
+	w := &writer{dst: dst, codec: formats[f], room: room.Bytes}
 	chunk, encoders := w.plan(room)
 	w.chunkBytes, w.encoders, w.slots = chunk, make([]encoder, encoders), make([]slot, 2*encoders)
 	return w
@@ -153,12 +129,4 @@ func (w *writer) Close() error {
 		w.err = io.ErrClosedPipe
 	}
 	return err
-}
-
-// An appender is an io.Writer to the end of a slice.
-type appender []byte
-
-func (a *appender) Write(p []byte) (int, error) {
-	*a = append(*a, p...)
-	return len(p), nil
 }

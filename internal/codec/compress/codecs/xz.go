@@ -25,12 +25,10 @@ const xzEdge = 12
 const leastXzWindow = 128 << 10
 
 var xzCodec = codec{
+	starts:     startsWith(xzMagic),
 	overhead:   256 << 10,
 	newCutter:  func() cutter { return wholeStream{wantsAll: true} },
 	newDecoder: func(window int64) decoder { return &xzDecoder{fits: max(window, lzma.MinDictCap)} },
-}
-
-var xzEncoding = encoding{
 	chunks:     []int{1 << 20, 512 << 10, 256 << 10, 64 << 10},
 	heap:       func(chunk int) int { return 1<<20 + 4*chunk },
 	newEncoder: func(chunk int) encoder { return xzEncoder{window: max(chunk/2, leastXzWindow)} },
@@ -357,8 +355,8 @@ func (d *xzDecoder) endStream() error {
 type xzEncoder struct{ window int }
 
 func (e xzEncoder) encode(dst, chunk []byte) ([]byte, error) {
-	out := appender(dst)
-	stream, err := xz.WriterConfig{DictCap: e.window}.NewWriter(&out)
+	out := bytes.NewBuffer(dst)
+	stream, err := xz.WriterConfig{DictCap: e.window}.NewWriter(out)
 	if err != nil {
 		return nil, err
 	}
@@ -370,5 +368,5 @@ func (e xzEncoder) encode(dst, chunk []byte) ([]byte, error) {
 		sweep()
 	}
 	err = stream.Close()
-	return out, err
+	return out.Bytes(), err
 }

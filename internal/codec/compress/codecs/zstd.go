@@ -24,13 +24,11 @@ const (
 )
 
 var zstdCodec = codec{
+	starts:     startsWith(zstdMagic),
 	overhead:   1280 << 10,
 	newCutter:  func() cutter { return &zstdCutter{} },
 	newDecoder: newZstdDecoder,
-}
-
-var zstdEncoding = encoding{
-	chunks: []int{1 << 20, 512 << 10, 256 << 10, leanChunk},
+	chunks:     []int{1 << 20, 512 << 10, 256 << 10, leanChunk},
 	heap: func(chunk int) int {
 		if chunk == leanChunk {
 			return 1280 << 10
@@ -89,14 +87,10 @@ func (c *zstdCutter) next(in *bufio.Reader, fits int64) (span, error) {
 // uses, so the claim is lowered, in the buffer of in, to the size of the content
 // or to what fits. The decoder then fails if the frame refers further back.
 func (c *zstdCutter) frame(in *bufio.Reader, fits int64) (span, error) {
-	head, err := peekFrame(in, zstdMagic)
-	if err != nil {
+	if _, err := peekFrame(in, zstdMagic); err != nil {
 		return span{}, err
 	}
-	if isSkippable(head) {
-		return span{size: skippableSize(head), skip: true}, nil
-	}
-	head, _ = in.Peek(zstd.HeaderMaxSize) // Decode says whether it is enough
+	head, _ := in.Peek(zstd.HeaderMaxSize) // Decode says whether it is enough
 	var h zstd.Header
 	if err := h.Decode(head); err != nil {
 		return span{}, err
