@@ -23,15 +23,7 @@ type Signals interface {
 	Release()
 }
 
-// lock keeps Stop and signals waiting until unlock.
-func (g *Guard) lock() {
-	g.mu.Lock()
-	if !g.held && g.Signals != nil {
-		g.held = true
-		g.Signals.Hold()
-	}
-}
-
+// unlock lets signals through again, unless there is a named file.
 func (g *Guard) unlock() {
 	if g.held && len(g.names) == 0 {
 		g.held = false
@@ -75,7 +67,11 @@ func (g *Guard) Remove(name string) {
 
 // Hold runs commit, which Stop waits for. It must not use the Guard.
 func (g *Guard) Hold(commit func() error) error {
-	g.lock()
+	g.mu.Lock()
 	defer g.unlock()
+	if !g.held && g.Signals != nil {
+		g.held = true
+		g.Signals.Hold()
+	}
 	return commit()
 }

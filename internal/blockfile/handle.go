@@ -45,8 +45,11 @@ func (d *Disk) NewHandle(f File, name string) *Handle { return &Handle{File: f, 
 // Name returns what messages call the file.
 func (f *Handle) Name() string { return f.name }
 
-// Failure names the file, the operation and the cause.
+// Failure names the file, the operation and the cause. Without a cause, it returns nil.
 func Failure(name, op string, err error) error {
+	if err == nil {
+		return nil
+	}
 	if path := (*fs.PathError)(nil); errors.As(err, &path) {
 		err = path.Err
 	}
@@ -165,8 +168,12 @@ func (f *Handle) count(dir direction, bytes int) {
 	}
 }
 
-// A file of unknown size grows by 1/extendShare of itself at a time.
-const extendShare = 16
+const (
+	// A file of unknown size grows by 1/extendShare of itself at a time.
+	extendShare = 16
+	// Another grows in extendSteps. They are small, as the room may be yet to come from temp space.
+	extendSteps = 32
+)
 
 // extend allocates space up to size and some way past it, because a direct
 // write that grows a file excludes all others. It is only a speed-up: if space
@@ -175,9 +182,8 @@ func (f *Handle) extend(size int64) {
 	if size <= f.allocated || f.allocated < 0 || !f.direct.Load() {
 		return
 	}
-	// The steps are small, as the room may be yet to come from temp space.
 	if size <= f.expected {
-		size = min(size+f.expected/32, f.expected)
+		size = min(size+f.expected/extendSteps, f.expected)
 	} else {
 		size += size / extendShare
 	}
@@ -193,8 +199,5 @@ func (f *Handle) Release() error {
 	if f.lane != nil {
 		close(f.lane.queue)
 	}
-	if err := f.Close(); err != nil {
-		return f.Fail("close", err)
-	}
-	return nil
+	return f.Fail("close", f.Close())
 }

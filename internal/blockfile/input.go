@@ -162,6 +162,9 @@ func (d *Disk) OpenInput(p Path, mem budget.Region) (*Input, error) {
 	if in.ranges = p.ranges(info); in.ranges == nil {
 		in.lane = d.newLane(len(in.ring))
 		widenPipe(in.OS())
+		for _, c := range in.ring {
+			c.run = func() error { return in.fill(c) }
+		}
 	} else if p.File == nil && (d.Direct == DirectOn || !cached(in.OS(), info.Size())) {
 		if err := in.GoDirect(); err != nil {
 			return nil, cmp.Or(err, in.Release())
@@ -197,7 +200,6 @@ func (in *Input) Start() int64 { return in.ranges[0].Offset }
 
 func (in *Input) request(c *chunk) {
 	if in.lane != nil {
-		c.run = func() error { return in.fill(c) }
 		in.start(&c.request)
 		return
 	}

@@ -54,8 +54,5 @@ func (d *Disk) Peek(p Path, buf []byte) ([]byte, error) {
 		offset, _ = p.File.Seek(0, io.SeekCurrent)
 	}
 	n, err := h.ReadAt(buf, offset)
-	if err != nil {
-		err = h.Fail("read", err)
-	}
-	return buf[:n], cmp.Or(err, h.Release())
+	return buf[:n], cmp.Or(h.Fail("read", err), h.Release())
 }

@@ -6,16 +6,14 @@ import (
 	"strconv"
 
 	"golang.org/x/sys/unix"
+
+	"emsort/internal/blockfile"
 )
 
 // openOld opens the old file to ask about it. That copies nothing up on
 // overlayfs, and waits for nobody's lease.
-func (t target) openOld() (*os.File, error) {
-	fd, err := unix.Open(t.path, unix.O_RDONLY|unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
-	if err != nil {
-		return nil, err
-	}
-	return os.NewFile(uintptr(fd), t.path), nil
+func (t target) openOld() (blockfile.File, error) {
+	return blockfile.System{}.Open(t.path, unix.O_RDONLY|unix.O_NONBLOCK|unix.O_NOCTTY, 0)
 }
 
 // isHeldOpen reports whether somebody has the old file open, and would be left
@@ -32,7 +30,7 @@ func (t target) isHeldOpen() bool {
 	if err != nil {
 		return errors.Is(err, unix.EWOULDBLOCK)
 	}
-	has, known := hasOtherOpeners(old)
+	has, known := hasOtherOpeners(old.OS())
 	_ = old.Close() // which ends a lease
 	if known {
 		return has

@@ -30,10 +30,7 @@ type overwrite struct {
 func (o *Output) copyInPlace(staged string) error {
 	s := o.staging
 	if s.dir == "" {
-		harmed, err := o.overwriteTarget()
-		if harmed {
-			return fmt.Errorf("%w; %s had to be written in place, and may be incomplete", err, s.name)
-		}
+		_, err := o.overwriteTarget()
 		return err
 	}
 	kept, err := o.keepResult(staged)
@@ -42,7 +39,7 @@ func (o *Output) copyInPlace(staged string) error {
 	}
 	harmed, err := o.overwriteTarget()
 	if harmed {
-		return fmt.Errorf("%w; %s had to be written in place, and may be incomplete; the whole result is in %s", err, s.name, kept)
+		return fmt.Errorf("%w; the whole result is in %s", err, kept)
 	}
 	_ = os.Remove(kept) // if it stays, it is only in the way
 	return err
@@ -80,14 +77,15 @@ func (o *Output) overwriteTarget() (harmed bool, err error) {
 		return false, cannotWrite(name, err)
 	}
 	w.oldSize = info.Size()
-	if err := w.secure(); err != nil {
-		if !w.restoreSize() {
-			return true, err
-		}
+	if err = w.secure(); err == nil {
+		err = w.finish()
+	} else if w.restoreSize() {
 		return false, fmt.Errorf("%w; %s has to be written in place, and is as it was", err, name)
 	}
-	err = w.finish()
-	return err != nil, err
+	if err != nil {
+		return true, fmt.Errorf("%w; %s had to be written in place, and may be incomplete", err, name)
+	}
+	return false, nil
 }
 
 // overlap is how many of the old file's bytes the result replaces.
@@ -101,7 +99,7 @@ func (w *overwrite) secure() error {
 	free, copiesOnWrite := blockfile.CopiesOnWrite(w.to.Name())
 	copiesOnWrite = copiesOnWrite && !overwritesInPlace(w.to.OS())
 	if copiesOnWrite && free < w.size {
-		return w.failed("write", unix.ENOSPC)
+		return w.to.Fail("write", unix.ENOSPC)
 	}
 	if err := w.copyRange(w.from, w.oldSize, w.size); err != nil {
 		return err
@@ -111,17 +109,17 @@ func (w *overwrite) secure() error {
 			return err
 		}
 	}
-	return w.failed("sync", w.to.Sync())
+	return w.to.Fail("sync", w.to.Sync())
 }
 
 // secureOverlap provides for old bytes that are holes, or shared with a reflink.
 func (w *overwrite) secureOverlap() error {
 	if err := unshare(w.to.OS(), w.overlap()); blockfile.IsFull(err) {
-		return w.failed("write", err)
+		return w.to.Fail("write", err)
 	}
 	err := w.to.Allocate(0, w.overlap())
 	if blockfile.IsFull(err) {
-		return w.failed("write", err)
+		return w.to.Fail("write", err)
 	}
 	if err != nil && w.readable { // it cannot allocate, but it can write what is there again
 		return w.copyRange(w.to, 0, w.overlap())
@@ -139,7 +137,7 @@ func (w *overwrite) finish() error {
 	if err := w.copyRange(w.from, 0, w.overlap()); err != nil {
 		return err
 	}
-	return cmp.Or(w.failed("write", w.to.Truncate(w.size)), w.failed("sync", w.to.Sync()))
+	return cmp.Or(w.to.Fail("write", w.to.Truncate(w.size)), w.to.Fail("sync", w.to.Sync()))
 }
 
 // copyRange writes the bytes that source has from start to end, at the same offsets.
@@ -156,11 +154,4 @@ func (w *overwrite) copyRange(source *blockfile.Handle, start, end int64) error 
 		start = page + int64(n)
 	}
 	return nil
-}
-
-func (w *overwrite) failed(op string, err error) error {
-	if err == nil {
-		return nil
-	}
-	return w.to.Fail(op, err)
 }

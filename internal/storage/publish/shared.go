@@ -40,10 +40,7 @@ func CheckShared(name string, guard *blockfile.Guard) error {
 	if errors.Is(err, errAttributes) {
 		return fmt.Errorf("%w; name a new file", cannotWrite(name, err))
 	}
-	if err != nil {
-		return cannotWrite(name, err)
-	}
-	return nil
+	return cannotWrite(name, err)
 }
 
 // CreateShared stages an empty output that only its owner can read: at
@@ -63,10 +60,7 @@ func CreateShared(name, preferred string) (Shared, error) {
 	if err == nil {
 		s.Staged, err = filepath.Abs(s.Staged)
 	}
-	if err != nil {
-		return s, cannotWrite(name, err)
-	}
-	return s, nil
+	return s, cannotWrite(name, err)
 }
 
 // Commit writes the pieces that the parts have left out, and puts s in place, once
@@ -88,11 +82,10 @@ func (s Shared) Commit(fs blockfile.FS, guard *blockfile.Guard, size int64, piec
 		if err == nil {
 			err = fs.Rename(s.Staged, t.path)
 		}
-		if err != nil {
-			return cannotPublish(s.Name, err)
+		if err == nil {
+			syncDir(fs, dirOf(t.path))
 		}
-		syncDir(fs, dirOf(t.path))
-		return nil
+		return cannotPublish(s.Name, err)
 	})
 }
 

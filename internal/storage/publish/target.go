@@ -120,7 +120,7 @@ func (t target) bequeathFlags(heir *os.File) bool {
 		return errors.Is(err, os.ErrNotExist)
 	}
 	defer func() { _ = old.Close() }() // nothing was written
-	return copyFlags(heir, old)
+	return copyFlags(heir, old.OS())
 }
 
 // setMode gives heir the mode of the old file, or else that of a new one there.

@@ -2,7 +2,6 @@ package temp
 
 import (
 	"fmt"
-	"sort"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
@@ -102,7 +101,7 @@ func (b *block) verify(i int) error {
 	t, p := b.stream.space, b.page(i)
 	at := b.at + int64(i*t.page)
 	if p.used() > len(p.body()) || uint32(p[pageSum]) != p.checksum(b.stream.id, at) {
-		e := b.parts[sort.Search(len(b.parts), func(i int) bool { return b.parts[i].start > at })-1]
+		e := b.parts[extentAt(b.parts, at)]
 		return fmt.Errorf("%s: checksum mismatch at byte %d: the disk or memory has corrupted data; give another directory with -T",
 			e.volume.file.Name(), e.offset+at-e.start)
 	}

@@ -8,7 +8,6 @@
 package temp
 
 import (
-	"sync"
 	"sync/atomic"
 
 	"emsort/internal/blockfile"
@@ -25,9 +24,8 @@ type Space struct {
 	inUse   atomic.Int64
 	streams atomic.Uint64
 	failure atomic.Pointer[error]
-
-	mu    sync.Mutex
-	sizes []int64 // of the volumes' files
+	// size is that of all the volumes' files.
+	size atomic.Int64
 }
 
 // An extent is a range of a volume, holding a stream's bytes from start on.
@@ -42,7 +40,7 @@ func (e extent) end() int64 { return e.start + e.length }
 // New returns temp space in dirs, used in turn. page is a multiple of
 // budget.Align, and at most the Disk's block.
 func New(d *blockfile.Disk, dirs []string, page int) *Space {
-	t := &Space{disk: d, page: page, sizes: make([]int64, len(dirs))}
+	t := &Space{disk: d, page: page}
 	for i, dir := range dirs {
 		v := &volume{dir: dir, index: i}
 		v.left.L = &v.mu
@@ -111,17 +109,10 @@ func (t *Space) growth() int64 { return 16 * int64(min(len(t.volumes), 4)) }
 
 // allocate returns from least up to want bytes of v.
 func (t *Space) allocate(v *volume, want, least int64) (extent, error) {
-	g, size, err := v.allocate(t.disk, want, least)
+	g, grown, err := v.allocate(t.disk, want, least)
 	t.inUse.Add(g.length)
-	if size > 0 {
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		t.sizes[v.index] = max(t.sizes[v.index], size)
-		var all int64
-		for _, size := range t.sizes {
-			all += size
-		}
-		t.disk.Stats.CountTemp(all)
+	if grown > 0 {
+		t.disk.Stats.CountTemp(t.size.Add(grown))
 	}
 	return extent{gap: g, volume: v}, err
 }

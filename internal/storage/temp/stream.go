@@ -90,8 +90,8 @@ func (s *Stream) capacity() int64 {
 }
 
 // extentAt returns the index of the extent that holds offset at.
-func (s *Stream) extentAt(at int64) int {
-	return sort.Search(len(s.extents), func(i int) bool { return s.extents[i].start > at }) - 1
+func extentAt(extents []extent, at int64) int {
+	return sort.Search(len(extents), func(i int) bool { return extents[i].start > at }) - 1
 }
 
 // span returns how many bytes from offset at to read as one block, up to limit. It
@@ -99,7 +99,7 @@ func (s *Stream) extentAt(at int64) int {
 // they were written, each in one piece. Resident pages come by themselves.
 func (s *Stream) span(at int64, limit int) int {
 	most := min(at+int64(limit), s.length)
-	extents := s.extents[s.extentAt(at):]
+	extents := s.extents[extentAt(s.extents, at):]
 	end := min(extents[0].end(), most)
 	for _, e := range extents[1:] {
 		if end == most || min(e.end(), s.length) > most || e.resident() != nil || extents[0].resident() != nil {
@@ -112,7 +112,7 @@ func (s *Stream) span(at int64, limit int) int {
 
 // locate appends to parts the places of n bytes from offset at.
 func (s *Stream) locate(parts []extent, at int64, n int) []extent {
-	i := s.extentAt(at)
+	i := extentAt(s.extents, at)
 	for end := at + int64(n); at < end; i++ {
 		e := s.extents[i]
 		skip := at - e.start

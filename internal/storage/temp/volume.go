@@ -27,7 +27,8 @@ type volume struct {
 
 	mu   sync.Mutex
 	file *blockfile.Scratch // nil until it is needed
-	end  int64
+	// end is how much has been handed out, and size what the file takes.
+	end, size int64
 	// free is the gaps that still take space on the disk, and holes the others.
 	free, holes gaps
 	// giveBack is set once free space is to become holes, and leaving is the bytes
@@ -81,8 +82,8 @@ func (gs *gaps) add(g gap) (ok bool) {
 }
 
 // allocate returns up to want bytes: the first gap that holds least of them, or
-// else new space. Then it also returns the size that the file has grown to.
-func (v *volume) allocate(d *blockfile.Disk, want, least int64) (g gap, size int64, err error) {
+// else new space. Then it also returns by how much the file has grown.
+func (v *volume) allocate(d *blockfile.Disk, want, least int64) (g gap, grown int64, err error) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	for {
@@ -105,7 +106,9 @@ func (v *volume) allocate(d *blockfile.Disk, want, least int64) (g gap, size int
 		v.file = file
 	}
 	v.end += want
-	return gap{v.end - want, want}, v.file.Extend(v.end), nil
+	grown = max(v.file.Extend(v.end)-v.size, 0)
+	v.size += grown
+	return gap{v.end - want, want}, grown, nil
 }
 
 func (v *volume) release(g gap) {
