@@ -14,6 +14,8 @@ const (
 	// runtimeAddressSpace is left to the Go runtime under ulimit -v. It maps
 	// its heap 64 MiB at a time, and crashes when it cannot.
 	runtimeAddressSpace = 160 << 20
+	// tightShare of a limit that has no room for that goes to the arena all the same.
+	tightShare = Whole / 8
 
 	unlimited = math.MaxInt64
 )
@@ -36,11 +38,11 @@ func OwnLimits() Limits { return limitsWithin(nil) }
 
 func limitsWithin(groups []cgroup) Limits {
 	l := limitsOf(machineMemory(), groups)
-	space, data := rlimit(unix.RLIMIT_AS), rlimit(unix.RLIMIT_DATA)
+	space, data := Rlimit(unix.RLIMIT_AS), Rlimit(unix.RLIMIT_DATA)
 	if space < unlimited || data < unlimited {
 		usedSpace, usedData := mapped()
 		left := min(space-usedSpace, data-usedData)
-		l.Ulimit = max(left-runtimeAddressSpace, left/8, 0)
+		l.Ulimit = max(left-runtimeAddressSpace, int64(tightShare.Of(int(left))), 0)
 	}
 	return l
 }
@@ -53,7 +55,8 @@ func limitsOf(machine int64, groups []cgroup) Limits {
 	return l
 }
 
-func rlimit(resource int) int64 {
+// Rlimit returns the soft limit on a resource, which is math.MaxInt64 if there is none.
+func Rlimit(resource int) int64 {
 	var r unix.Rlimit
 	if unix.Getrlimit(resource, &r) != nil {
 		return unlimited
@@ -62,7 +65,7 @@ func rlimit(resource int) int64 {
 }
 
 // AddressSpaceIsLimited reports whether there is a ulimit -v.
-func AddressSpaceIsLimited() bool { return rlimit(unix.RLIMIT_AS) < unlimited }
+func AddressSpaceIsLimited() bool { return Rlimit(unix.RLIMIT_AS) < unlimited }
 
 // Default is what M may grow to when the user gives none: a quarter of a machine,
 // which others share, or half of a limit that was set for this job.

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"emsort/internal/budget"
 )
 
 const (
@@ -23,13 +25,7 @@ const (
 
 var errTooFew = errors.New("too many open files; raise ulimit -n")
 
-func limit() int {
-	var limit unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_NOFILE, &limit) != nil {
-		return scarce
-	}
-	return int(min(limit.Cur, 1<<20))
-}
+func limit() int { return int(min(budget.Rlimit(unix.RLIMIT_NOFILE), 1<<20)) }
 
 // Scarce reports whether a run may need every descriptor that it can have.
 func Scarce() bool { return limit() < scarce }
