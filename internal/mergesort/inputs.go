@@ -3,7 +3,6 @@ package mergesort
 import (
 	"cmp"
 	"errors"
-	"io"
 
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
@@ -64,9 +63,6 @@ func mergeOpen(e *engine.Env, in Inputs, from, to int, out ram.Sink) error {
 	return rests.finish(out)
 }
 
-// errNoRoom is how a rawSource says that an element is longer than dst.
-var errNoRoom = errors.New("no room for the next element")
-
 // mergeSources merges to out until it meets an element that is too long for its
 // window. Then it adds what is left of each source as a run.
 func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink) error {
@@ -76,7 +72,7 @@ func (s *sorter) mergeSources(sources []ram.Source, areFiles bool, out ram.Sink)
 	buf := ram.Batch(mem.Take(max(s.Kind.Longest(), min(resultShare.Of(len(mem)), 2*max(roundBytes*s.Workers, wideStep*len(sources))))))
 	m := &merger{Env: s.Env, prefetch: func() {}, mayFall: true, mayWait: !areFiles}
 	for _, src := range sources {
-		m.inputs = append(m.inputs, input{Source: &rawSource{kind: s.Kind, src: src}, longest: ram.Grain})
+		m.inputs = append(m.inputs, input{Source: ram.Whole(s.Kind, ram.SourceReader{Source: src}, nil), longest: ram.Grain})
 	}
 	k := max(len(sources), 1)
 	part := max(m.spare(len(mem)), 0) / k
@@ -126,47 +122,9 @@ func copyRest(in *input, buf ram.Batch, w ram.Sink) error {
 		}
 		in.window = nil
 		if err := in.refill(); errors.Is(err, errNoRoom) {
-			in.room = make(ram.Batch, 2*max(len(in.room), len(in.Source.(*rawSource).partial)))
+			in.room = make(ram.Batch, 2*len(in.room))
 		} else if err != nil {
 			return err
-		}
-	}
-}
-
-// A rawSource yields the whole elements of a source that may stop within one.
-// The start of the next stays in dst behind them, and must be left alone there.
-type rawSource struct {
-	kind    ram.Kind
-	src     ram.Source
-	partial ram.Batch
-}
-
-func (r *rawSource) Read(dst ram.Batch) (int, error) {
-	if len(r.partial) >= len(dst) {
-		return 0, errNoRoom
-	}
-	n := copy(dst, r.partial)
-	// Within a long element, look for its end only when the bytes have doubled.
-	for searched := 0; ; {
-		got, err := r.src.Read(dst[n:min(len(dst), n+queueWindow)])
-		if err != nil && err != io.EOF {
-			return 0, err
-		}
-		n += got
-		if searched >= queueWindow && n < min(2*searched, len(dst)) && err == nil {
-			continue
-		}
-		whole := len(r.kind.Fit(dst[:n], n))
-		r.partial, searched = dst[whole:n], n
-		switch {
-		case whole > 0:
-			return whole, nil
-		case err == io.EOF && n > 0:
-			return 0, io.ErrUnexpectedEOF
-		case err == io.EOF:
-			return 0, io.EOF
-		case n == len(dst):
-			return 0, errNoRoom
 		}
 	}
 }

@@ -42,6 +42,9 @@ type input struct {
 	failure error     // of the Source, which is then not read again
 }
 
+// errNoRoom says that the next element of an input is longer than its room.
+var errNoRoom = errors.New("no room for the next element")
+
 // refill moves the window to the front of its room, and reads more behind it. A
 // failure is returned once the window is empty.
 func (in *input) refill() error {
@@ -51,11 +54,14 @@ func (in *input) refill() error {
 		n, err = in.Read(in.room[len(in.window):])
 	}
 	in.window, in.ended = in.room[:len(in.window)+n], err == io.EOF
-	if !errors.Is(err, errNoRoom) {
+	switch {
+	case err != io.ErrShortBuffer: //nolint:errorlint // a failure that wraps it is still a failure
 		in.failure = err
-	} else if len(in.window) == 0 && in.reserve != nil {
+	case len(in.window) == 0 && in.reserve != nil:
 		in.room, in.reserve = in.reserve, nil
 		return in.refill()
+	default:
+		err = errNoRoom
 	}
 	if in.ended || len(in.window) > 0 {
 		return nil

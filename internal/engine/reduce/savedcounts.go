@@ -75,10 +75,6 @@ type sinkWriter struct{ sink ram.Sink }
 
 func (w sinkWriter) Write(p []byte) (int, error) { return len(p), w.sink.Write(p) }
 
-type sourceReader struct{ source ram.Source }
-
-func (r sourceReader) Read(p []byte) (int, error) { return r.source.Read(p) }
-
 // bytes returns the memory that open needs.
 func (s *savedCounts) bytes() int {
 	if s == nil {
@@ -91,7 +87,7 @@ func (s *savedCounts) open(mem budget.Region) {
 	block := s.elemStore.Block
 	s.elems = s.elemStore.NewReader(mem.Take(2*block), temp.Consume, s.elemStream)
 	s.countBytes = s.countStore.NewReader(mem.Take(block), temp.Consume, s.counted)
-	s.counts, s.buf = bufio.NewReaderSize(sourceReader{s.countBytes}, ram.Grain), ram.Batch(mem)
+	s.counts, s.buf = bufio.NewReaderSize(ram.SourceReader{Source: s.countBytes}, ram.Grain), ram.Batch(mem)
 }
 
 // close frees the memory of open, although a limit has left some counts unread.

@@ -50,47 +50,62 @@ func (c *Chain) Read(dst Batch) (int, error) {
 	return 0, io.EOF
 }
 
+// A SourceReader reads the bytes of a Source.
+type SourceReader struct{ Source Source }
+
+// Read implements io.Reader.
+func (r SourceReader) Read(p []byte) (int, error) { return r.Source.Read(p) }
+
 // Whole returns a Source of the elements of r, a stream of bytes whose reads may
-// end anywhere. carry, of the Kind's Longest size, keeps the start of an element
-// from one Read to the next; only as much of it is touched as that needs. r must
-// end with a whole element, and report one that is too long itself.
+// end anywhere. r must end with a whole element.
+//
+// carry, of the Kind's Longest size, keeps the start of an element from one Read to
+// the next, and r must report an element that is longer. Only as much of it is
+// touched as that needs. With a nil carry, the start stays in dst behind the elements,
+// and must be left alone there.
 func Whole(kind Kind, r io.Reader, carry []byte) Source {
-	return &wholeSource{kind: kind, r: r, room: carry}
+	return &wholeSource{kind: kind, r: r, carry: carry}
 }
 
 type wholeSource struct {
-	kind  Kind
-	r     io.Reader
-	room  Batch
-	carry Batch // in room: the start of an element, or more after io.ErrShortBuffer
+	kind    Kind
+	r       io.Reader
+	carry   Batch
+	partial Batch // the start of the next element
 }
 
 func (s *wholeSource) Read(dst Batch) (int, error) {
-	if whole := s.kind.Fit(s.carry, len(dst)); len(whole) > 0 {
-		s.carry = s.carry[len(whole):]
-		return copy(dst, whole), nil
+	if s.carry != nil { // what is read past the last whole element must fit in it
+		dst = dst[:min(len(dst), len(s.carry))]
 	}
-	if len(s.carry) >= len(dst) {
+	if len(s.partial) >= len(dst) {
 		return 0, io.ErrShortBuffer
 	}
-	n := copy(dst, s.carry)
-	for n < min(len(dst), len(s.room)) {
-		// What is read past the last whole element must fit in the room.
-		got, err := s.r.Read(dst[n:min(len(dst), len(s.room))])
+	n := copy(dst, s.partial)
+	// Within a long element, look for its end only when the bytes have doubled.
+	for searched := 0; ; {
+		got, err := s.r.Read(dst[n:min(len(dst), n+wholeStep)])
+		if err != nil && err != io.EOF {
+			return 0, err
+		}
 		n += got
-		switch whole := len(s.kind.Fit(dst[:n], n)); {
-		case whole > 0 && (err == nil || err == io.EOF):
-			s.keep(dst[whole:n])
+		if searched >= wholeStep && n < min(2*searched, len(dst)) && err == nil {
+			continue
+		}
+		whole := len(s.kind.Fit(dst[:n], n))
+		s.partial, searched = dst[whole:n], n
+		if s.carry != nil {
+			s.partial = s.carry[:copy(s.carry, s.partial)]
+		}
+		switch {
+		case whole > 0:
 			return whole, nil
 		case err == io.EOF && n > 0:
 			return 0, io.ErrUnexpectedEOF
-		case err != nil:
-			s.keep(dst[:n])
-			return 0, err
+		case err == io.EOF:
+			return 0, io.EOF
+		case n == len(dst):
+			return 0, io.ErrShortBuffer
 		}
 	}
-	s.keep(dst[:n])
-	return 0, io.ErrShortBuffer
 }
-
-func (s *wholeSource) keep(b Batch) { s.carry = s.room[:copy(s.room, b)] }

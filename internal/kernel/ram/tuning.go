@@ -44,6 +44,9 @@ const (
 	// worker has two tasks. With less, finding its end costs more than merging it.
 	mergePart = 4 << 10
 
+	// wholeStep is the most that Whole reads at a time, so that it stays in cache.
+	wholeStep = 256 << 10
+
 	// gallopRatio is how much longer one side of a merge must be for searches
 	// and copies to beat comparing every key.
 	gallopRatio = 32
