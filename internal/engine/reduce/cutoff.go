@@ -129,17 +129,17 @@ func (c *cutOff) countShare(share ram.Batch) (counts [mostMarks + 1]int64) {
 }
 
 func (c *cutOff) countKeys(keys []uint64) (counts [mostMarks + 1]int64) {
-	loops := keyLoops{c.canonical}
+	sifter := ram.KeySifter{Canonical: c.canonical}
 	// A key that passes the last mark is counted for one that is not there.
 	var marks [2 * mostMarks]uint64
 	for m := range marks {
 		marks[m] = ^uint64(0)
 		if m < len(c.marks) {
-			marks[m] = loops.value(c.marks[m].elem.Keys()[0])
+			marks[m] = sifter.Value(c.marks[m].elem.Keys()[0])
 		}
 	}
 	for _, key := range keys {
-		key = loops.value(key)
+		key = sifter.Value(key)
 		if c.met != nil && !c.isNew(maphash.Comparable(c.seed, key)) {
 			continue
 		}

@@ -196,7 +196,7 @@ type group struct {
 func (f *hashFilter) keepUnknown(worker int, share ram.Batch) ram.Batch {
 	g, kept := &f.groups[worker], share[:0]
 	for rest := share; len(rest) > 0; {
-		n := f.loops.Ends(g.ends[:], rest)
+		n := f.Ends(g.ends[:], rest)
 		probes, places := g.probes[:n], g.places[:n]
 		f.prepare(probes, g.ends[:n], rest)
 		f.guess(places, probes, g.pairs[:n])
@@ -287,7 +287,7 @@ func (f *hashFilter) usedWords() int {
 // learn adds the elements of b that are new. All workers call it at once.
 func (f *hashFilter) learn(g *group, b ram.Batch) {
 	for len(b) > 0 {
-		n := f.loops.Ends(g.ends[:], b)
+		n := f.Ends(g.ends[:], b)
 		f.prepare(g.probes[:n], g.ends[:n], b)
 		for i, end := range g.ends[:n] {
 			if p := &g.probes[i]; p.length <= longestFiltered && !f.add(g, p, b[int(end)-p.length:end]) {

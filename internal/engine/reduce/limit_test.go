@@ -76,7 +76,7 @@ func TestALimitOfZeroStillReadsTheInput(t *testing.T) {
 
 // Nothing lies before the least key, and one less than that is the greatest.
 func TestABoundAtTheLeastKeyKeepsNothing(t *testing.T) {
-	if kept := (keyLoops{}).KeepBefore(ram.KeyBatch([]uint64{3, 1, 2}), ram.Bound{Elem: ram.KeyBatch([]uint64{0})}); len(kept) > 0 {
+	if kept := ram.NewKeys(nil).KeepBefore(ram.KeyBatch([]uint64{3, 1, 2}), ram.Bound{Elem: ram.KeyBatch([]uint64{0})}); len(kept) > 0 {
 		t.Errorf("it kept %v", kept.Keys())
 	}
 }

@@ -146,9 +146,6 @@ func TestRandomReductionsAgreeWithAPlainWalk(t *testing.T) {
 			}
 			layout := sorttest.Layouts[seed%len(sorttest.Layouts)]
 			c := layout.Case(team, keys)
-			if layout != sorttest.BareKeys && rng.IntN(4) == 0 {
-				c.Kind = struct{ ram.Kind }{c.Kind} // no loops of its own
-			}
 			o := []Options{unique, count, count, {}}[rng.IntN(4)]
 			if !o.Any() || rng.IntN(3) == 0 {
 				o = o.limitedTo(rng.IntN(1 + 2*n>>rng.IntN(10)))

@@ -5,7 +5,7 @@ import "emsort/internal/kernel/ram"
 // A tieRemover removes the ties from sorted batches, on all workers.
 type tieRemover struct {
 	values
-	// weight, if not nil, returns how many elements one stands for.
+	// weight, if not nil, returns how many elements one stands for in a count.
 	weight func(elem ram.Batch) int64
 	counts []int64
 	// removed counts the ties so far.
@@ -77,9 +77,9 @@ func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 	t.team.Do(len(shares), func(_, i int) {
 		count := t.Count(shares[i])
 		if t.weight != nil {
-			parts[i].elems = keepFirsts(t.Kind, shares[i], parts[i].counts, t.compare, t.weight)
+			parts[i].elems = t.keepWeighted(shares[i], parts[i].counts)
 		} else {
-			parts[i].elems = t.loops.KeepFirsts(shares[i], parts[i].counts)
+			parts[i].elems = t.sifter.KeepFirsts(shares[i], parts[i].counts)
 		}
 		kept := t.Count(parts[i].elems)
 		removed[i] = count - kept
@@ -98,6 +98,20 @@ func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 		all = distinctBatch{appendMoved(all.elems, part.elems), append(all.counts, part.counts...)}
 	}
 	return all
+}
+
+// keepWeighted is KeepFirsts, with the sum of a run's weights as its count.
+func (t *tieRemover) keepWeighted(sorted ram.Batch, counts []int64) ram.Batch {
+	kept := sorted[:0]
+	for n := 0; len(sorted) > 0; n++ {
+		first, sum := t.First(sorted), int64(0)
+		for more := true; more; more = len(sorted) > 0 && t.compare(first, sorted) == 0 {
+			elem := t.First(sorted)
+			sorted, sum = sorted[len(elem):], sum+t.weight(elem)
+		}
+		kept, counts[n] = appendMoved(kept, first), sum
+	}
+	return kept
 }
 
 // makeCounts makes room for n counts. It grows in few steps,

@@ -13,7 +13,8 @@ type values struct {
 	ram.Kind
 	options Options
 	team    *ram.Team
-	loops   loops
+	// sifter stands in for that of the Kind, which knows nothing of canonical.
+	sifter ram.Sifter
 	// bare is set for bare keys, which have loops of their own.
 	bare bool
 	// canonical is Options.Canonical, if that bears on the result.
@@ -23,17 +24,9 @@ type values struct {
 }
 
 func newValues(kind ram.Kind, team *ram.Team, o Options) values {
-	v := values{Kind: kind, options: o, team: team}
-	switch kind := kind.(type) {
-	case ram.Bare:
-		if o.distinct() {
-			v.canonical = o.Canonical
-		}
-		v.bare, v.loops = true, keyLoops{v.canonical}
-	case loops:
-		v.loops = kind
-	default:
-		v.loops = plainLoops{kind}
+	v := values{Kind: kind, options: o, team: team, sifter: kind, bare: ram.IsBare(kind)}
+	if v.bare && o.distinct() {
+		v.canonical, v.sifter = o.Canonical, ram.KeySifter{Canonical: o.Canonical}
 	}
 	v.identical = !kind.Stable() && v.canonical == nil
 	return v
@@ -122,7 +115,7 @@ func (v *values) thin(b ram.Batch, keep func(worker int, share ram.Batch) ram.Ba
 
 // dropPast removes the elements of b that lie past a bound, and returns the others.
 func (v *values) dropPast(b ram.Batch, bound ram.Bound) ram.Batch {
-	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.loops.KeepBefore(share, bound) })
+	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.sifter.KeepBefore(share, bound) })
 }
 
 // appendMoved is append for elements that may be in their place already. dst

@@ -11,6 +11,7 @@ const KeyBytes = 8
 
 // Keys is the Kind whose elements are bare 8-byte keys.
 type Keys struct {
+	KeySifter
 	team     *Team
 	workers  []*worker
 	counters counters // of scatterWide

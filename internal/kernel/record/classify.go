@@ -41,9 +41,7 @@ func (c *classifier) classifyByTrie(w *worker, subsets []outcome, text []byte, s
 		return
 	}
 
-	for i := range w.waiting {
-		w.waiting[i] = uint8(i)
-	}
+	w.waiting = batchNumbers
 	for l, waiting := 1, len(spans); l < len(c.levels) && waiting > 0; l++ {
 		var n int
 		n, waiting = w.takeLevel(c.levels[l].end, waiting, subsets, spans)

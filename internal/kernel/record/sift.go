@@ -14,8 +14,7 @@ import (
 // that are still undecided then are compared.
 const siftDigits = 4
 
-// Ends fills ends with where each of the first elements of b ends, and returns
-// how many it found.
+// Ends implements ram.Kind.
 func (k *Kind) Ends(ends []uint64, b ram.Batch) int {
 	n, _ := k.cut(ends, b, 0)
 	for i, s := range ends[:n] {
@@ -60,8 +59,7 @@ func (k *Kind) keep(s *sieve, n int, text []byte, kept ram.Batch) ram.Batch {
 	return kept
 }
 
-// KeepBefore moves the elements that lie before a bound to the front of b, and
-// returns them.
+// KeepBefore implements ram.Kind.
 func (k *Kind) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 	b = b[:len(b):len(b)]
 	s, kept, pivot := sieves.Get().(*sieve), b[:0], k.sealedBody(bound.Elem)
@@ -69,11 +67,8 @@ func (k *Kind) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 	for from := 0; from < len(b); {
 		var n int
 		n, from = k.cut(s.all[:], b, from)
-		open := s.open[:n]
-		for i := range open {
-			open[i] = uint8(i)
-		}
-		p := place{}
+		s.open = batchNumbers
+		open, p := s.open[:n], place{}
 		for len(open) > 0 && !k.isEnd(p) && p.depth < siftDigits {
 			digit, more := k.order.Keys[p.key].Digit(pivot, p.depth)
 			for j, i := range open {
@@ -98,8 +93,7 @@ func (k *Kind) KeepBefore(b ram.Batch, bound ram.Bound) ram.Batch {
 	return kept
 }
 
-// KeepFirsts moves the first of each run of ties to the front of sorted, and
-// returns them. If counts is not nil, it gets the length of each run.
+// KeepFirsts implements ram.Kind.
 func (k *Kind) KeepFirsts(sorted ram.Batch, counts []int64) ram.Batch {
 	sorted = sorted[:len(sorted):len(sorted)]
 	s, kept, runs := sieves.Get().(*sieve), sorted[:0], 0

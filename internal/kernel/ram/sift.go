@@ -1,0 +1,95 @@
+package ram
+
+import "math"
+
+// A KeySifter is the Sifter of bare keys.
+type KeySifter struct {
+	// Canonical, if not nil, maps keys that are neighbours in the order and count
+	// as ties to one of them.
+	Canonical func(key uint64) uint64
+}
+
+// Value returns what a key has in common with its ties.
+func (s KeySifter) Value(key uint64) uint64 {
+	if s.Canonical != nil {
+		return s.Canonical(key)
+	}
+	return key
+}
+
+// Ends implements Sifter.
+func (KeySifter) Ends(ends []uint64, b Batch) int {
+	ends = ends[:min(len(ends), len(b)/KeyBytes)]
+	for i := range ends {
+		ends[i] = uint64(i+1) * KeyBytes
+	}
+	return len(ends)
+}
+
+// KeepBefore implements Sifter.
+func (s KeySifter) KeepBefore(b Batch, bound Bound) Batch {
+	keys, most := b.Keys(), bound.Elem.Keys()[0]
+	switch {
+	case s.Canonical != nil: // a tie may be less than the bound, and take its place
+		most = s.lastTie(most)
+	case bound.After:
+	case most == 0:
+		return b[:0]
+	default:
+		most--
+	}
+	n := 0
+	for _, key := range keys {
+		if key <= most {
+			keys[n] = key
+			n++
+		}
+	}
+	return b[:n*KeyBytes]
+}
+
+// lastTie returns the greatest key that has the value of key.
+func (s KeySifter) lastTie(key uint64) uint64 {
+	value := s.Canonical(key)
+	for step := uint64(1) << 63; step > 0; step /= 2 {
+		if key <= math.MaxUint64-step && s.Canonical(key+step) == value {
+			key += step
+		}
+	}
+	return key
+}
+
+// KeepFirsts implements Sifter.
+func (s KeySifter) KeepFirsts(sorted Batch, counts []int64) Batch {
+	keys := sorted.Keys()
+	if counts == nil && s.Canonical == nil {
+		return sorted[:uniqueKeys(keys)*KeyBytes]
+	}
+	n, previous := 0, ^s.Value(keys[0])
+	for _, key := range keys {
+		if value := s.Value(key); value != previous {
+			keys[n], previous = key, value
+			if counts != nil {
+				counts[n] = 0
+			}
+			n++
+		}
+		if counts != nil {
+			counts[n-1]++
+		}
+	}
+	return sorted[:n*KeyBytes]
+}
+
+// uniqueKeys is the commonest KeepFirsts, with no branch that depends on the keys.
+func uniqueKeys(keys []uint64) int {
+	n, previous := 0, ^keys[0]
+	for _, key := range keys {
+		keys[n] = key
+		if key != previous {
+			n++
+		}
+		previous = key
+	}
+	return n
+}
