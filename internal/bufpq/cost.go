@@ -75,7 +75,7 @@ func (f *forecast) cutLeaves(room float64) {
 	unit := func(writers float64) float64 {
 		return min(max(room/(writers*5/4+1), budget.Align), f.block)
 	}
-	f.leaves = float64(max(f.seeds, 3))
+	f.leaves = float64(max(f.seeds, engine.MinFanOut))
 	f.pass(min(float64(f.leastLeaf), f.n), f.n, f.block) // the first leaf
 	for pushed := 0.0; ; {
 		upTo := min(f.leaves*leaf, f.n)
@@ -96,7 +96,7 @@ func (f *forecast) cutLeaves(room float64) {
 	// cut once more when they are reached.
 	mean := f.n / f.leaves
 	tooLarge := min(max((mean*4/3-float64(f.leastLeaf))/(mean*2/3), 0), 1)
-	pieces := max(math.Floor(mean/piece)+1, 3)
+	pieces := max(math.Floor(mean/piece)+1, engine.MinFanOut)
 	f.cut(tooLarge*f.n, mean, pieces, unit(pieces))
 }
 

@@ -54,7 +54,7 @@ func (t *tree) newPool(mem budget.Region, writers int) *temp.Pool {
 // Write implements ram.Sink.
 func (d *distributor) Write(b ram.Batch) error {
 	for len(b) > 0 {
-		part := front(d.kind, b, ram.SplitLoad(len(d.scratch)))
+		part := ram.Front(d.kind, b, ram.SplitLoad(len(d.scratch)))
 		if err := d.splitter.Split(part, d.scratch, d.emit); err != nil {
 			return err
 		}
@@ -77,15 +77,6 @@ func (d *distributor) close() (err error) {
 		err = cmp.Or(err, o.Flush())
 	}
 	return cmp.Or(err, d.pool.Wait())
-}
-
-// front returns the elements at the front of b that fit in so many bytes, or the
-// first alone if it is longer.
-func front(kind ram.Kind, b ram.Batch, bytes int) ram.Batch {
-	if part := kind.Fit(b, bytes); len(part) > 0 {
-		return part
-	}
-	return kind.First(b)
 }
 
 // openNodes returns a distributor to the data of neighbouring nodes.
@@ -144,7 +135,7 @@ func (c *chopper) Write(b ram.Batch) error {
 				return err
 			}
 			c.writer, c.room = c.pool.NewWriter(c.start(c.kind.First(b))), c.size
-			part = front(c.kind, b, c.size)
+			part = ram.Front(c.kind, b, c.size)
 		}
 		if err := c.writer.Write(part); err != nil {
 			return err

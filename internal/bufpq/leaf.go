@@ -129,7 +129,7 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 // over shortBound.
 func longestIn(kind ram.Kind, b ram.Batch) (longest int) {
 	for len(b) > 0 {
-		n := len(front(kind, b, shortBound))
+		n := len(ram.Front(kind, b, shortBound))
 		longest, b = max(longest, n), b[n:]
 	}
 	return longest

@@ -29,7 +29,7 @@ func (t *tree) takeLeast(bytes int, out ram.Sink) error {
 	if len(path) > 1 && !t.Kind.Stable() {
 		heir = path[len(path)-2].children[1]
 	}
-	err = engine.Append(t.Store.NewPool(t.behind), heir.data, func(rest ram.Sink) error {
+	err = engine.Append(t.Store.NewPool(t.behind), heir.data, func(rest *temp.Writer) error {
 		return t.Kind.Sort(t.area, n, &divider{kind: t.Kind, room: bytes, least: out, rest: rest})
 	})
 	if err != nil || len(path) == 1 || leaf.data.Size.Count > 0 {
@@ -54,7 +54,7 @@ type divider struct {
 func (d *divider) Write(b ram.Batch) error {
 	part := d.kind.Fit(b, d.room)
 	if !d.started {
-		part, d.started = front(d.kind, b, d.room), true
+		part, d.started = ram.Front(d.kind, b, d.room), true
 	}
 	d.room = max(d.room-len(part), 0)
 	if len(part) < len(b) {

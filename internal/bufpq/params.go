@@ -26,10 +26,10 @@ const (
 	// The textbook's has the paper's M/2. Its M is a third of the memory, which also
 	// has to hold a leaf and the scratch to sort it, or to find a median.
 	runShare, textbookRunShare = budget.Whole / 4, budget.Whole / 6
-	// Of the workspace, which is the rest, boundShare is for long bounds, and loadShare
-	// for what is split at a time. The write-behind goes by behindShare, as it serves
-	// one stream, and is at most as much for many.
-	boundShare, loadShare, behindShare = budget.Whole / 4, budget.Whole / 32, budget.Whole / 4
+	// Of the workspace, which is the rest, boundShare is for long bounds. What is split at
+	// a time goes by splitShare, which leaves more for the many write buffers. The write-behind
+	// goes by behindShare, as it serves one stream, and is at most as much for many.
+	boundShare, splitShare, behindShare = budget.Whole / 4, budget.Whole / 2, budget.Whole / 4
 )
 
 // params are the numbers that tell the two parameter sets apart. Sizes are in
@@ -109,21 +109,17 @@ func rings(s engine.Shape, mem int) (ahead, behind int) {
 // sortable returns how much can be sorted in a workspace, whatever the elements.
 func sortable(s engine.Shape, mem int) int {
 	ahead, behind := rings(s, mem)
-	return min(engine.Half.Of(mem-ahead-behind)-ram.Grain, s.Asked.M)
+	return min(engine.SortableIn(mem-ahead-behind), s.Asked.M)
 }
 
-// splitLoad returns how much is split at a time: what the workers' caches hold,
-// within a small part of the workspace.
-func splitLoad(s engine.Shape, mem int) int {
-	const cacheBytes = 512 << 10
-	return max(budget.AlignDown(min(s.Workers*cacheBytes, loadShare.Of(mem))), ram.Grain)
-}
+// splitLoad returns how much is split at a time in a workspace.
+func splitLoad(s engine.Shape, mem int) int { return s.CacheLoad(splitShare.Of(mem)) }
 
 // writeRoom returns what a workspace has left for write buffers while short
 // elements are distributed.
 func writeRoom(s engine.Shape, mem int) int {
 	load := splitLoad(s, mem)
-	return mem - s.Depth(mem) - load - budget.AlignUp(ram.SplitScratch(load))
+	return s.AreaOf(mem) - load - budget.AlignUp(ram.SplitScratch(load))
 }
 
 // writeBehind returns the spare buffers that keep so many writers from waiting.

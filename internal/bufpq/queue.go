@@ -95,10 +95,7 @@ func (q *queue) pop() (ram.Batch, error) {
 func (q *queue) refillMiniQueue() error {
 	t := q.tree
 	q.least = q.room[:0]
-	extend := ram.SinkFunc(func(b ram.Batch) error {
-		q.least = append(q.least, b...)
-		return nil
-	})
+	extend := ram.AppendTo(&q.least)
 	if t.isEmpty() && len(q.inserted) <= t.refill { // no I/O is needed
 		n := copy(t.area, q.inserted)
 		q.dropInserted()

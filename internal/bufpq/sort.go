@@ -1,8 +1,6 @@
 package bufpq
 
 import (
-	"io"
-
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
@@ -74,53 +72,35 @@ func (q *queue) popEach(out ram.Sink) error {
 	if err := q.flush(); err != nil {
 		return err
 	}
-	block := q.inserted
+	block := ram.Gatherer{Held: q.inserted, Out: out}
 	for {
 		elem, err := q.pop()
 		if err != nil {
 			return err
 		}
-		if len(block) > 0 && (elem == nil || len(block)+len(elem) > cap(block)) {
-			if err := out.Write(block); err != nil {
-				return err
-			}
-			block = block[:0]
+		if elem == nil {
+			return block.Flush()
 		}
-		switch {
-		case elem == nil:
-			return nil
-		case len(elem) <= cap(block):
-			block = append(block, elem...)
-		default:
-			if err := out.Write(elem); err != nil {
-				return err
-			}
+		if err := block.Add(elem); err != nil {
+			return err
 		}
 	}
 }
 
 // pushBatches reads src straight into the insertion buffer.
 func (q *queue) pushBatches(src ram.Source) error {
-	for full := true; ; {
-		if full {
-			if err := q.renewInsertionBuffer(); err != nil {
-				return err
-			}
-		}
-		held := len(q.inserted)
-		n, err := src.Read(q.inserted[held:cap(q.inserted)])
-		q.inserted = q.inserted[:held+n]
-		switch {
-		case err == io.EOF:
-			return q.flush()
-		case err == io.ErrShortBuffer && held > 0: //nolint:errorlint // a Source returns it as it is
-			full = true
-		case err != nil:
+	for eof := false; !eof; {
+		err := q.renewInsertionBuffer()
+		if err != nil {
 			return err
-		default:
-			full = cap(q.inserted)-len(q.inserted) < ram.Grain
 		}
+		var n int
+		if n, eof, err = q.tree.FillLong(src, q.inserted[:cap(q.inserted)]); err != nil {
+			return err
+		}
+		q.inserted = q.inserted[:n]
 	}
+	return q.flush()
 }
 
 // popLeaves sorts one leaf after the other straight to out.

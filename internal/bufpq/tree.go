@@ -54,7 +54,7 @@ func (t *tree) lend() (ram.Batch, error) {
 // insert adds a batch to the root's buffer.
 func (t *tree) insert(b ram.Batch) error {
 	if t.inlet == nil {
-		if err := engine.Append(t.Store.NewPool(t.behind), t.root.data, func(w ram.Sink) error { return w.Write(b) }); err != nil {
+		if err := engine.AppendBatch(t.Store.NewPool(t.behind), t.root.data, b); err != nil {
 			return err
 		}
 		return t.settleRoot(pushing)

@@ -208,7 +208,7 @@ func TestFusionKeepsNodesHalfFull(t *testing.T) {
 func TestAHeavyElementIsChoppedInOnePass(t *testing.T) {
 	c := sorttest.StableRecords.Case(nil, sorttest.Keys("equal", 10_000, 1))
 	tr := newSortQueue(t, c.Kind, 16, false).tree
-	sorttest.Must(t, engine.Append(tr.Store.NewPool(tr.behind), tr.root.data, func(w ram.Sink) error { return w.Write(c.Input) }))
+	sorttest.Must(t, engine.AppendBatch(tr.Store.NewPool(tr.behind), tr.root.data, c.Input))
 	parent := &node{level: 1, children: []*node{tr.root}}
 	sorttest.Must(t, tr.splitLeaf(parent, 0))
 	for _, leaf := range parent.children {

@@ -103,15 +103,7 @@ func (l *level) distribute(partition *engine.Partition, p params, boundStore *en
 
 // sortLoads sends src to out in sorted loads of up to M/2.
 func (l *level) sortLoads(src ram.Source, area ram.Batch, out ram.Sink) error {
-	for {
-		n, eof, err := l.Load(src, area, l.PaperM(l.Memory)/2)
-		if err != nil {
-			return err
-		}
-		if err := l.Kind.Sort(area, n, out); err != nil || eof {
-			return err
-		}
-	}
+	return l.eachLoadOf(src, area, l.HalfM(l.Memory), func(area ram.Batch, n int) error { return l.Kind.Sort(area, n, out) })
 }
 
 // cutShare is the least of a batch that is worth waking a worker for.
@@ -135,7 +127,7 @@ func (l *level) cut(p *engine.Partition, b ram.Batch) error {
 	}
 	shares = min(shares, len(parts))
 	return l.Store.Team.Try(shares, func(share int) error {
-		for _, part := range parts[len(parts)*share/shares : len(parts)*(share+1)/shares] {
+		for _, part := range ram.Share(parts, share, shares) {
 			if err := p.Add(part.subset, part.elems); err != nil {
 				return err
 			}

@@ -41,17 +41,17 @@ func newParams(s engine.Shape, size ram.Size, longest int) params {
 
 func textbookParams(s engine.Shape, longest int) params {
 	// A load of M/2 and its scratch, or else of one element.
-	area := budget.AlignUp(max(s.PaperM(s.Memory)/2, longest)*2 + 2*ram.Grain)
+	area := budget.AlignUp(max(s.HalfM(s.Memory), longest)*2 + 2*ram.Grain)
 	area = min(area, max(budget.AlignDown(mostArea.Of(s.Memory)), budget.AlignUp(2*longest+2*ram.Grain)))
-	buffers := s.Memory - s.Depth(s.Memory) - area
+	buffers := s.Area() - area
 	return params{fanOut: min(s.Splitters()+1, s.Streams(buffers)), area: area, buffers: buffers}
 }
 
 func defaultParams(s engine.Shape, size ram.Size, longest int) params {
 	area := budget.AlignUp(max(s.CacheLoad(s.Memory), longest))
-	buffers := s.Memory - s.Depth(s.Memory) - area
+	buffers := s.Area() - area
 	fanOut := min(math.Ceil(s.Loads(size))*spread, float64(s.Streams(buffers)))
-	return params{fanOut: max(int(fanOut), 3), area: area, buffers: buffers}
+	return params{fanOut: max(int(fanOut), engine.MinFanOut), area: area, buffers: buffers}
 }
 
 // stride returns g for a load of count elements.

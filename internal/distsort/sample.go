@@ -9,41 +9,39 @@ import (
 	"emsort/internal/storage/temp"
 )
 
+// A loadFunc uses up the load in area[:n]. The rest of area is scratch.
+type loadFunc = func(area ram.Batch, n int) error
+
 // sampleFirst is the first pass for a load that is in memory already.
 func (l *level) sampleFirst(first *engine.FirstLoad) error {
-	l.Stats.Enter(engine.PhaseSample)
-	data, sample := first.Pool.NewWriter(l.data), first.Pool.NewWriter(l.sample)
-	saved := l.saving(data)
-	err := l.EachLoad(first, func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) })
-	return cmp.Or(err, data.Flush(), sample.Flush(), first.Pool.Wait())
+	return l.firstPass(first.Pool, func(use loadFunc) error { return l.EachLoad(first, use) })
 }
 
-// sampleLoads is the first pass.
+// sampleLoads is the first pass for src, in loads of up to M.
 func (l *level) sampleLoads(src ram.Source, mem budget.Region) error {
-	l.Stats.Enter(engine.PhaseSample)
 	pool := l.Store.NewPool(mem.Take(l.Depth(len(mem)) + l.Block))
+	return l.firstPass(pool, func(use loadFunc) error { return l.eachLoadOf(src, ram.Batch(mem), l.PaperM(len(mem)), use) })
+}
+
+// firstPass samples and saves the loads that each gives, through pool.
+func (l *level) firstPass(pool *temp.Pool, each func(loadFunc) error) error {
+	l.Stats.Enter(engine.PhaseSample)
 	data, sample := pool.NewWriter(l.data), pool.NewWriter(l.sample)
-	saved := l.saving(data)
-	err := l.eachLoadOf(src, ram.Batch(mem), func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) })
+	var saved ram.Sink = data
+	if !l.Textbook { // whose loads are saved before they are sorted, and so must stay as they are
+		saved = data.Wide()
+	}
+	err := each(func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) })
 	return cmp.Or(err, data.Flush(), sample.Flush(), pool.Wait())
 }
 
-// saving returns the sink for the loads. The textbook's are saved before they are
-// sorted, and so must stay as they are.
-func (l *level) saving(w *temp.Writer) ram.Sink {
-	if l.Textbook {
-		return w
-	}
-	return w.Wide()
-}
-
-// eachLoadOf calls use for each load of up to M, with as much scratch behind it.
-func (l *level) eachLoadOf(src ram.Source, area ram.Batch, use func(area ram.Batch, n int) error) error {
+// eachLoadOf reads src into area, in loads of up to limit bytes, and calls use for each.
+func (l *level) eachLoadOf(src ram.Source, area ram.Batch, limit int, use loadFunc) error {
 	l.Touch(area)
 	for eof := false; !eof; {
 		var n int
 		var err error
-		if n, eof, err = l.Load(src, area, l.PaperM(len(area))); err == nil && n > 0 {
+		if n, eof, err = l.Load(src, area, limit); err == nil && n > 0 {
 			err = use(area, n)
 		}
 		if err != nil {
@@ -78,8 +76,7 @@ type thinner struct {
 	kind   ram.Kind
 	stride int
 	skip   int // the elements before the next one to keep
-	out    ram.Sink
-	kept   ram.Batch
+	kept   ram.Gatherer
 }
 
 // newThinner returns a thinner for a sorted load of count elements, which adds
@@ -91,28 +88,20 @@ func (l *level) newThinner(stride, count int, s *temp.Stream, w ram.Sink) *thinn
 	if s.Size.Count == 0 {
 		starts = min(stride, count)
 	}
-	return &thinner{kind: l.Kind, stride: stride, skip: l.Rand.IntN(starts), out: w, kept: ram.KeyBatch(make([]uint64, gatherBytes/ram.KeyBytes))}
+	room := ram.KeyBatch(make([]uint64, gatherBytes/ram.KeyBytes))
+	return &thinner{kind: l.Kind, stride: stride, skip: l.Rand.IntN(starts), kept: ram.Gatherer{Held: room[:0], Out: w}}
 }
 
 func (t *thinner) Write(b ram.Batch) error {
-	left, kept := t.kind.Count(b), t.kept[:0]
+	left := t.kind.Count(b)
 	for ; t.skip < left; t.skip = t.stride - 1 {
 		b, left = t.kind.Skip(b, t.skip), left-t.skip-1
 		elem := t.kind.First(b)
 		b = b[len(elem):]
-		var err error
-		if len(kept)+len(elem) > gatherBytes {
-			kept, err = kept[:0], t.out.Write(kept)
-		}
-		if len(elem) > gatherBytes {
-			err = cmp.Or(err, t.out.Write(elem))
-		} else {
-			kept = append(kept, elem...)
-		}
-		if err != nil {
+		if err := t.kept.Add(elem); err != nil {
 			return err
 		}
 	}
 	t.skip -= left
-	return t.out.Write(kept)
+	return t.kept.Flush()
 }

@@ -46,7 +46,7 @@ func (l *level) selectEach(splitters *engine.Splitters, mem budget.Region) error
 
 // sortSample finds all splitters at once, in memory.
 func (l *level) sortSample(splitters *engine.Splitters, mem budget.Region) error {
-	for !l.CanSort(l.sample.Size, len(mem)-l.Depth(len(mem))) {
+	for !l.CanSort(l.sample.Size, l.AreaOf(len(mem))) {
 		if err := l.thinSample(mem); err != nil {
 			return err
 		}
@@ -67,8 +67,8 @@ func (l *level) thinSample(mem budget.Region) error {
 	l.sample = l.Store.NewStream()
 	mem = l.Mem // no bound is in the store yet
 	src := l.Open(&mem, temp.Consume, dense)
-	return engine.Append(l.Store.NewPool(mem.Take(l.Block)), l.sample, func(w ram.Sink) error {
-		return l.eachLoadOf(src, ram.Batch(mem), func(area ram.Batch, n int) error {
+	return engine.Append(l.Store.NewPool(mem.Take(l.Block)), l.sample, func(w *temp.Writer) error {
+		return l.eachLoadOf(src, ram.Batch(mem), l.PaperM(len(mem)), func(area ram.Batch, n int) error {
 			return l.Kind.Sort(area, n, l.newThinner(g, l.Kind.Count(area[:n]), l.sample, w))
 		})
 	})

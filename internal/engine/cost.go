@@ -111,5 +111,5 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 // bounds have so many bytes, and share mem with their buffers.
 func (s Shape) Affordable(fanOut, length, mem int) int {
 	withBuffers := (s.boundHeap() + s.BufferRoom(mem) + length) / (length + s.Block)
-	return max(min(fanOut, withBuffers, (s.boundHeap()+BoundsShare.Of(s.Memory))/length+1), minStreams)
+	return max(min(fanOut, withBuffers, (s.boundHeap()+BoundsShare.Of(s.Memory))/length+1), MinFanOut)
 }

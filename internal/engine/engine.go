@@ -79,6 +79,9 @@ type Shape struct {
 // PaperM returns the paper's M for so much memory, in bytes.
 func (s Shape) PaperM(mem int) int { return Half.Of(min(mem, s.Asked.M)) }
 
+// HalfM returns the paper's M/2, which is what it distributes at a time.
+func (s Shape) HalfM(mem int) int { return s.PaperM(mem) / 2 }
+
 // Root returns the paper's √(M/B).
 func (s Shape) Root() int { return min(int(math.Sqrt(float64(s.Asked.M/s.Asked.B))), MaxFanOut) }
 
@@ -94,16 +97,22 @@ func (s Shape) Depth(mem int) int {
 	return min(max(depthShare.Of(mem)/s.Block, 1), max(mostDepth, 1<<20/s.Block)) * s.Block
 }
 
-// BufferRoom returns the part of mem that streams can have for their buffers,
-// next to the write-behind that they share.
-func (s Shape) BufferRoom(mem int) int { return mem - s.Depth(mem)/2 }
+// AreaOf returns what the Depth leaves of mem, to hold elements and sort them in.
+func (s Shape) AreaOf(mem int) int { return mem - s.Depth(mem) }
 
-// minStreams take what is under a splitter, its ties, and what is over it.
-const minStreams = 3
+// Area is AreaOf all of the memory.
+func (s Shape) Area() int { return s.AreaOf(s.Memory) }
+
+// BufferRoom returns the part of mem that streams can have for their buffers,
+// next to the write-behind or read-ahead that they share.
+func (s Shape) BufferRoom(mem int) int { return mem - sharedDepth.Of(s.Depth(mem)) }
+
+// MinFanOut subsets take what is under a splitter, its ties, and what is over it.
+const MinFanOut = 3
 
 // Streams returns how many streams can be written at once in mem.
 func (s Shape) Streams(mem int) int {
-	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.Asked.M, s.Block)-s.HeapCut/streamHeap), minStreams)
+	return max(min(s.BufferRoom(mem)/s.Block, mostStreams(s.Asked.M, s.Block)-s.HeapCut/streamHeap), MinFanOut)
 }
 
 // CanSort reports whether a load and its scratch fit in an area of mem bytes.
@@ -126,12 +135,12 @@ func (s Shape) MayFit(in Input) bool {
 
 // IsBaseCase reports whether a subset ends the recursion: it can be sorted beside
 // the buffers that read it.
-func (s Shape) IsBaseCase(size ram.Size) bool { return s.CanSort(size, s.Memory-s.Depth(s.Memory)) }
+func (s Shape) IsBaseCase(size ram.Size) bool { return s.CanSort(size, s.Area()) }
 
 // Loads returns into how many loads an input must be cut for each to be sorted
 // at full speed, which takes scratch as large as the load.
 func (s Shape) Loads(size ram.Size) float64 {
-	return 2 * float64(size.Bytes) / float64(min(s.Memory-s.Depth(s.Memory), 2*s.Asked.M))
+	return 2 * float64(size.Bytes) / float64(min(s.Area(), 2*s.Asked.M))
 }
 
 // LargestLike returns the bytes of the largest load of elements like those of

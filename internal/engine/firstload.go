@@ -63,7 +63,7 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (first *FirstLoad, done bool,
 
 // Save appends the first load to s as it is.
 func (f *FirstLoad) Save(s *temp.Stream) error {
-	return Append(f.Pool, s, func(w ram.Sink) error { return w.Write(f.Area[:f.N]) })
+	return AppendBatch(f.Pool, s, f.Area[:f.N])
 }
 
 // EachLoad uses up the first load, and hands it to sort in order, in loads that
@@ -71,7 +71,7 @@ func (f *FirstLoad) Save(s *temp.Stream) error {
 func (e *Env) EachLoad(f *FirstLoad, sort func(area ram.Batch, n int) error) error {
 	for ram.Footprint(e.Kind, int64(f.N)) > int64(len(f.Area)) {
 		rest, free := f.Area[:f.N], f.Area[f.N:]
-		load := e.Kind.Fit(rest, max(sortableIn(len(free)), 0))
+		load := e.Kind.Fit(rest, max(SortableIn(len(free)), 0))
 		var err error
 		if len(load) > 0 {
 			err = sort(free, copy(free, load))

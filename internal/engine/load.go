@@ -39,8 +39,8 @@ func (e *Env) Fill(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
 	return n, false, nil
 }
 
-// fillLong is Fill for a dst that is meant to hold any element.
-func (e *Env) fillLong(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
+// FillLong is Fill for a dst that is meant to hold any element.
+func (e *Env) FillLong(src ram.Source, dst ram.Batch) (n int, eof bool, err error) {
 	n, eof, err = e.Fill(src, dst)
 	if n == 0 && !eof && err == nil {
 		err = fmt.Errorf("an element is longer than the %s of memory that are left for it; raise -M", budget.FormatSize(int64(len(dst))))
@@ -48,9 +48,9 @@ func (e *Env) fillLong(src ram.Source, dst ram.Batch) (n int, eof bool, err erro
 	return n, eof, err
 }
 
-// sortableIn returns the most bytes that can be sorted in an area, whatever the
+// SortableIn returns the most bytes that can be sorted in an area, whatever the
 // elements are: see ram.Kind.Scratch.
-func sortableIn(area int) int { return (area - 2*ram.Grain) / 2 &^ (ram.KeyBytes - 1) }
+func SortableIn(area int) int { return (area - 2*ram.Grain) / 2 &^ (ram.KeyBytes - 1) }
 
 // loadSlack is the most of an area that a load of short elements leaves unused.
 const loadSlack = 3 * ram.Grain
@@ -60,7 +60,7 @@ const loadSlack = 3 * ram.Grain
 func (e *Env) Load(src ram.Source, area ram.Batch, limit int) (n int, eof bool, err error) {
 	n, eof, err = e.topUp(src, area, 0, limit)
 	if n == 0 && !eof && err == nil {
-		return e.fillLong(src, area[:min(e.Kind.Longest(), max(sortableIn(len(area)), ram.Grain))])
+		return e.FillLong(src, area[:min(e.Kind.Longest(), max(SortableIn(len(area)), ram.Grain))])
 	}
 	return n, eof, err
 }
@@ -81,27 +81,21 @@ func (e *Env) topUp(src ram.Source, area ram.Batch, n, limit int) (_ int, eof bo
 	return n, eof, err
 }
 
-// Append adds what produce writes to s, through pool, and waits for it. The batches
-// stay as they are.
-func Append(pool *temp.Pool, s *temp.Stream, produce func(w ram.Sink) error) error {
+// Append adds what produce writes to s, through pool, and waits for it.
+func Append(pool *temp.Pool, s *temp.Stream, produce func(w *temp.Writer) error) error {
 	w := pool.NewWriter(s)
-	return appendThrough(pool, w, w, produce)
-}
-
-// AppendWide is Append on all workers, for batches that may be overwritten.
-func AppendWide(pool *temp.Pool, s *temp.Stream, produce func(w ram.Sink) error) error {
-	w := pool.NewWriter(s)
-	return appendThrough(pool, w, w.Wide(), produce)
-}
-
-func appendThrough(pool *temp.Pool, w *temp.Writer, sink ram.Sink, produce func(w ram.Sink) error) error {
-	if err := produce(sink); err != nil {
+	if err := produce(w); err != nil {
 		return err
 	}
 	if err := w.Flush(); err != nil {
 		return err
 	}
 	return pool.Wait()
+}
+
+// AppendBatch is Append for elements that are in memory. They stay as they are.
+func AppendBatch(pool *temp.Pool, s *temp.Stream, b ram.Batch) error {
+	return Append(pool, s, func(w *temp.Writer) error { return w.Write(b) })
 }
 
 // ReadWhole reads the next stream of r, which has the given size, into area.

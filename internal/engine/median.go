@@ -60,7 +60,7 @@ type medianSplit struct {
 func (e *Env) splitAround(s *temp.Stream, all budget.Region) (*medianSplit, error) {
 	boundStore, m := e.NewBoundStore(all), new(medianSplit)
 	mem := all[:boundStore.FreeAfter(s.Longest())]
-	pool := e.Store.NewPool(mem.Take(minStreams*e.Block + e.Depth(len(mem))/4/e.Block*e.Block))
+	pool := e.Store.NewPool(mem.Take(MinFanOut*e.Block + medianDepth.Of(e.Depth(len(mem)))/e.Block*e.Block))
 	m.ring = mem.Take(e.Depth(len(mem)))
 	m.splitArea = e.TakeSplitArea(&mem, e.CacheLoad(len(mem)), s.Longest())
 

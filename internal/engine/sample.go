@@ -12,7 +12,7 @@ import (
 func SampleRoom(area ram.Batch, spots, mean, longest int) ram.Batch {
 	// A spot yields a Grain, or about one element if that is longer.
 	want := max(spots*max(ram.Grain, mean+mean/2)&^(ram.KeyBytes-1), longest)
-	return area[:min(want, max(sortableIn(len(area)), ram.Grain))]
+	return area[:min(want, max(SortableIn(len(area)), ram.Grain))]
 }
 
 // pick sorts area[:n], and calls keep with the element that covers each of the

@@ -30,7 +30,7 @@ func (s Shape) MedianBytes(longest int) int { return 7*longest/2 + 6*s.Block }
 // gives two elements that enclose the offset, and one pass measures what lies
 // outside them and keeps the few between.
 func (e *Env) Select(s *temp.Stream, offset int64, mem budget.Region) (ram.Batch, error) {
-	if e.CanSort(s.Size, len(mem)-e.Depth(len(mem))) {
+	if e.CanSort(s.Size, e.AreaOf(len(mem))) {
 		r := e.Open(&mem, temp.Keep, s)
 		n, err := ReadWhole(r, s.Size, ram.Batch(mem))
 		if err != nil {
@@ -132,7 +132,7 @@ func (e *Env) filter(s *temp.Stream, bounds []ram.Bound, keep int, mem budget.Re
 	pool := e.Store.NewPool(mem.Take(2 * e.Block))
 	r := e.Open(&mem, temp.Keep, s)
 	splitArea := e.TakeSplitArea(&mem, e.CacheLoad(len(mem)), s.Longest())
-	return kept, sizes, Append(pool, kept, func(w ram.Sink) error {
+	return kept, sizes, Append(pool, kept, func(w *temp.Writer) error {
 		return e.Distribute(r, e.Kind.NewSplitter(bounds), splitArea, func(i int, part ram.Batch) error {
 			sizes[i] += int64(len(part))
 			if i != keep {

@@ -16,7 +16,7 @@ import (
 
 func store(t *testing.T, e *engine.Env, b ram.Batch) *temp.Stream {
 	s := e.Store.NewStream()
-	sorttest.Must(t, engine.Append(e.Store.NewPool(e.Mem), s, func(w ram.Sink) error { return w.Write(b) }))
+	sorttest.Must(t, engine.AppendBatch(e.Store.NewPool(e.Mem), s, b))
 	return s
 }
 

@@ -46,12 +46,9 @@ func (e *Env) sortSeveral(subsets []*Subset, r *temp.Reader, mem budget.Region, 
 	}
 	sorted := ram.Batch(mem[:starts[len(subsets)]])
 	e.Store.Team.Do(len(subsets), func(worker, i int) {
-		rest := sorted[starts[i]:starts[i+1]]
+		part := sorted[starts[i]:starts[i]]
 		// Only the sink can make a sort fail.
-		_ = subsets[i].kind.Alone(worker).Sort(areas[i], len(rest), ram.SinkFunc(func(b ram.Batch) error {
-			rest = rest[copy(rest, b):]
-			return nil
-		}))
+		_ = subsets[i].kind.Alone(worker).Sort(areas[i], starts[i+1]-starts[i], ram.AppendTo(&part))
 	})
 	if len(sorted) == 0 {
 		return nil

@@ -12,6 +12,9 @@ const (
 	LoadShare = budget.Whole / 16
 	// depthShare is the read-ahead, and as much the write-behind.
 	depthShare = budget.Whole / 8
+	// Streams that have a buffer each need only sharedDepth of that, as their own are in
+	// flight in turn. A median split has medianDepth, and keeps the rest to sort in.
+	sharedDepth, medianDepth = budget.Whole / 2, budget.Whole / 4
 	// loadedScratch is left beside an Input.Loaded, to sort it in a handful of pieces.
 	loadedScratch = budget.Whole / 16
 	// severalShare is the most for subsets that are sorted at once. The rest reads ahead.

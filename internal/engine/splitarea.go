@@ -27,10 +27,13 @@ func (e *Env) TakeSplitArea(mem *budget.Region, load, longest int) SplitArea {
 // LargestLoad returns the bytes of the largest load whose split area fits in mem.
 func LargestLoad(mem int) int { return budget.AlignDown(splitShare.Of(mem - budget.Align)) }
 
+// workerLoad is as much as one worker splits within its cache.
+const workerLoad = 512 << 10
+
 // CacheLoad returns the bytes of a load that is split within the workers'
 // caches, with a split area that takes a small part of mem.
 func (s Shape) CacheLoad(mem int) int {
-	return max(budget.AlignDown(min(s.Workers*512<<10, LoadShare.Of(mem))), ram.Grain)
+	return max(budget.AlignDown(min(s.Workers*workerLoad, LoadShare.Of(mem))), ram.Grain)
 }
 
 // An Emitter takes the part of a load that belongs to a subset: see ram.Splitter.
@@ -53,7 +56,7 @@ func (e *Env) SplitNext(src ram.Source, s ram.Splitter, b SplitArea, emit Emitte
 	if n > 0 || eof {
 		return eof, s.Split(b.Load[:n], b.Scratch, emit)
 	}
-	if n, eof, err = e.fillLong(src, b.whole); err != nil {
+	if n, eof, err = e.FillLong(src, b.whole); err != nil {
 		return false, err
 	}
 	return eof, e.SplitInPlace(b.whole, n, s, emit)
@@ -67,10 +70,7 @@ func (e *Env) SplitInPlace(area ram.Batch, n int, s ram.Splitter, emit Emitter) 
 		if done > len(scratch) {
 			scratch = area[:done:done]
 		}
-		step := e.Kind.Fit(area[done:n], max(ram.SplitLoad(len(scratch)), 0))
-		if len(step) == 0 {
-			step = e.Kind.First(area[done:n]) // which needs no scratch
-		}
+		step := ram.Front(e.Kind, area[done:n], max(ram.SplitLoad(len(scratch)), 0)) // one element needs no scratch
 		if err := s.Split(step, scratch, emit); err != nil {
 			return err
 		}

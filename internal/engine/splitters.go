@@ -28,7 +28,7 @@ type Splitters struct {
 // bytes of the region of an empty store of bounds, and spare bytes with their buffers.
 // The first two fit if room holds them, and spare three buffers more.
 func (e *Env) NewSplitters(boundStore *BoundStore, fanOut, room, spare int) *Splitters {
-	return &Splitters{Parts: max(fanOut, minStreams), env: e, boundStore: boundStore, heap: boundStore.heap, room: room, spare: spare}
+	return &Splitters{Parts: max(fanOut, MinFanOut), env: e, boundStore: boundStore, heap: boundStore.heap, room: room, spare: spare}
 }
 
 // Offsets returns where the candidates lie in a sorted set of so many bytes.
@@ -60,13 +60,13 @@ func (s *Splitters) affords(bytes int) bool {
 	block := s.env.Block
 	taken := len(s.boundStore.mem) - s.boundStore.FreeAfter(bytes)
 	buffers := (len(s.Bounds) + 1) * block // of the subsets that end at a bound
-	if taken > s.room || taken+buffers+block > max(s.spare, minStreams*block) {
+	if taken > s.room || taken+buffers+block > max(s.spare, MinFanOut*block) {
 		return false
 	}
 	// The candidates so far get their share of a budget, and no more.
 	inShare := func(total, cost, budget int) bool { return total*s.Parts <= (budget+cost)*s.offered }
 	return inShare(s.bytes+bytes, bytes, s.heap+s.room) &&
-		inShare(s.bytes+bytes+buffers, bytes+block, s.heap+max(s.spare, minStreams*block)-block)
+		inShare(s.bytes+bytes+buffers, bytes+block, s.heap+max(s.spare, MinFanOut*block)-block)
 }
 
 // AddQuantiles takes the candidates from the sample in area[:n], which it sorts

@@ -9,7 +9,7 @@ import (
 
 // Cost foretells what Sort will do, for --explain. Nothing in Sort depends on it.
 func Cost(s engine.Shape, size ram.Size) engine.Cost {
-	area, mean, n := s.Memory-s.Depth(s.Memory), engine.MeanLength(size), float64(size.Bytes)
+	area, mean, n := s.Area(), engine.MeanLength(size), float64(size.Bytes)
 	longest := max(mean, ram.Grain)
 	// A load ends short of its limit, by up to a Grain or an element.
 	run := min(float64(runBytes(s, size, 0)-longest/2), s.LargestLike(size, area-2*ram.Grain-2*longest))

@@ -79,11 +79,17 @@ func (s *sorter) sort(in engine.Input, out ram.Sink) error {
 	}
 }
 
-// addRun appends what produce writes as a run.
-func (s *sorter) addRun(pool *temp.Pool, depth int, produce func(ram.Sink) error) error {
+// writeRun returns what produce writes as a run. Its batches may be overwritten.
+func (s *sorter) writeRun(pool *temp.Pool, depth int, produce func(ram.Sink) error) (run, error) {
 	r := run{s.Store.NewStream(), depth}
+	return r, engine.Append(pool, r.Stream, func(w *temp.Writer) error { return produce(w.Wide()) })
+}
+
+// addRun is writeRun for the next run of the input.
+func (s *sorter) addRun(pool *temp.Pool, depth int, produce func(ram.Sink) error) error {
+	r, err := s.writeRun(pool, depth, produce)
 	s.runs = append(s.runs, r)
-	return engine.AppendWide(pool, r.Stream, produce)
+	return err
 }
 
 // formRuns sorts loads into runs, until the input ends or there are maxRuns.
@@ -119,8 +125,5 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 func (s *sorter) keepRun(area ram.Batch, n int) error {
 	start := len(area) - n
 	s.last = area[start:start]
-	return s.Kind.Sort(area[:start:start], n, ram.SinkFunc(func(b ram.Batch) error {
-		s.last = append(s.last, b...)
-		return nil
-	}))
+	return s.Kind.Sort(area[:start:start], n, ram.AppendTo(&s.last))
 }

@@ -32,7 +32,7 @@ func perRun(s engine.Shape, longest int) int {
 
 // runsRoom returns the part of mem that the runs of a merge can have, beside
 // some read-ahead and a buffer for the result.
-func runsRoom(s engine.Shape, mem int) int { return mem - s.Depth(mem)/2 - ram.Grain }
+func runsRoom(s engine.Shape, mem int) int { return s.BufferRoom(mem) - ram.Grain }
 
 // widest returns the most runs in a merge, however much memory there is.
 func widest(s engine.Shape) int { return min(s.Asked.M/s.Block-2, engine.MaxFanOut) }
@@ -57,7 +57,7 @@ func readBytes(s engine.Shape, mem, runs, need int) int {
 // load sorts fastest with half of the memory as scratch; runs are longer only if
 // that would make too many.
 func runBytes(s engine.Shape, size ram.Size, formed int) int {
-	area := s.Memory - s.Depth(s.Memory)
+	area := s.Area()
 	if s.Textbook {
 		return engine.Half.Of(area)
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"emsort/internal/budget"
-	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/temp"
 )
@@ -70,7 +69,7 @@ func (s *sorter) runsAt(depth int) (from, to int) {
 
 // groupSize returns how many of the first runs can be merged into a run.
 func (s *sorter) groupSize(runs []run) (n int) {
-	mem := s.Memory - s.Depth(s.Memory)
+	mem := s.Area()
 	for need := 0; n < len(runs); n++ {
 		need += s.need(runs[n : n+1])
 		if !s.mergeable(n+1, need, mem) {
@@ -105,9 +104,9 @@ func (s *sorter) mergeGroup(group []run) (run, error) {
 	if len(group) == 1 {
 		return run{group[0].Stream, group[0].depth + 1}, nil
 	}
-	mem, merged := s.Mem, run{s.Store.NewStream(), group[0].depth + 1}
+	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
-	return merged, engine.AppendWide(pool, merged.Stream, func(w ram.Sink) error { return s.mergeRuns(group, mem, w) })
+	return s.writeRun(pool, group[0].depth+1, func(w ram.Sink) error { return s.mergeRuns(group, mem, w) })
 }
 
 // mergeRuns consumes runs, and the run in memory if there is one.

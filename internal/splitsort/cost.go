@@ -15,7 +15,7 @@ func Cost(shape engine.Shape, size ram.Size) engine.Cost {
 	return shape.CostOfLevels(size, func(set ram.Size, depth int) engine.LevelCost {
 		mem, longest := shape.Memory, shape.Kind.Longest()
 		if depth > 1 {
-			mem, longest = mem-shape.Depth(mem), engine.MeanLength(size)
+			mem, longest = shape.AreaOf(mem), engine.MeanLength(size)
 		}
 		p := newParams(shape, mem, longest, set)
 		if shape.Textbook {

@@ -53,7 +53,7 @@ func newParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 }
 
 func textbookParams(shape engine.Shape, mem, longest int) params {
-	load := shape.PaperM(mem) / 2
+	load := shape.HalfM(mem)
 	splitArea := engine.SplitAreaBytes(load, longest)
 	streams := shape.Streams(mem - splitArea)
 	return params{load: load, splitArea: splitArea, streams: streams, fanOut: 1, s: min(shape.Splitters(), streams-1)}
@@ -75,7 +75,7 @@ func defaultParams(shape engine.Shape, mem, longest int, size ram.Size) params {
 		wanted = int(min(math.Ceil(shape.Loads(size))*spread, engine.MaxFanOut))
 		wanted = max(wanted, int(min(size.Bytes/cachedSubset, cheapFanOut)))
 	}
-	fanOut := max(min(wanted, streams-splits), 3)
+	fanOut := max(min(wanted, streams-splits), engine.MinFanOut)
 	return params{load: load, splitArea: splitArea, streams: streams, fanOut: fanOut, s: shape.Splitters(), lazy: lazy}
 }
 
@@ -88,7 +88,7 @@ func elemsPerSubset(shape engine.Shape, size ram.Size, fanOut int) int {
 		leastSlack = 0.25
 	)
 	mean := float64(max(size.Bytes, 1)) / float64(fanOut)
-	slack := shape.LargestLike(size, shape.Memory-shape.Depth(shape.Memory))/mean - 1
+	slack := shape.LargestLike(size, shape.Area())/mean - 1
 	if slack <= 0 { // there will be another level, whatever the sample
 		return 2 * skew
 	}

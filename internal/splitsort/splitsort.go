@@ -52,7 +52,7 @@ func sortInput(e *engine.Env, in engine.Input, first *engine.FirstLoad, out ram.
 
 func sortStream(e *engine.Env, s *temp.Stream, depth int, out ram.Sink) error {
 	mem := e.Mem
-	own := mem.Take(len(mem) - e.Depth(len(mem))) // the rest is read-ahead
+	own := mem.Take(e.AreaOf(len(mem))) // the rest is read-ahead
 	l := newLevel(e, own, s.Size, s.Longest())
 	err := l.seed(engine.Input{Sample: func(dst ram.Batch, spots int, scratch budget.Region) (int, error) {
 		// A place here is a page, which may hold several Grains.
@@ -87,7 +87,7 @@ func spool(e *engine.Env, first *engine.FirstLoad, in engine.Input) (*temp.Strea
 		}
 	}
 	pool := e.Store.NewPool(mem.Take(e.Depth(len(mem)) + e.Block))
-	return s, engine.Append(pool, s, func(w ram.Sink) error {
+	return s, engine.Append(pool, s, func(w *temp.Writer) error {
 		return ram.Drain(in, ram.TakeBatch(&mem, max(e.CacheLoad(len(mem)), e.Kind.Longest())), w)
 	})
 }

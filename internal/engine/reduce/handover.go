@@ -47,7 +47,7 @@ func (r *reducer) handOver(sort engine.Sorter, in engine.Input, out Writer) erro
 		// Counts or long lines have left the engine too little room to start with it.
 		store := sideStore(r.env.Store)
 		stream := store.NewStream()
-		if err := engine.Append(store.NewPool(r.buffers()), stream, func(w ram.Sink) error { return w.Write(r.mem[:held.Bytes]) }); err != nil {
+		if err := engine.AppendBatch(store.NewPool(r.buffers()), stream, r.mem[:held.Bytes]); err != nil {
 			return err
 		}
 		env, mem = spare(r.env, own+2*store.Block)
@@ -62,7 +62,7 @@ func (r *reducer) handOver(sort engine.Sorter, in engine.Input, out Writer) erro
 	cut := newCutOff(r.values, mem.Take(bitmapBytes))
 	if cuts {
 		for rest := r.mem[:in.Loaded]; len(rest) > 0; {
-			step := r.front(rest, stepBytes(r.env))
+			step := ram.Front(r.Kind, rest, stepBytes(r.env))
 			cut.observe(step)
 			rest = rest[len(step):]
 		}

@@ -282,7 +282,7 @@ func TestASinkTakesBatchesOfAnySize(t *testing.T) {
 			sink, given := NewSink(c.Kind, team, o, nil, &out), 0
 			var err error
 			for rest := slices.Clone(c.Order); len(rest) > 0 && err == nil; {
-				b := sink.front(rest, 1<<rng.IntN(18))
+				b := ram.Front(sink.Kind, rest, 1<<rng.IntN(18))
 				rest, given = rest[len(b):], given+c.Kind.Count(b)
 				err = sink.Write(b)
 			}

@@ -87,7 +87,7 @@ func (s *resultSet) countRoom(piece ram.Size) int {
 func (s *resultSet) nextPiece(free int) (ram.Size, error) {
 	piece := s.mem[s.results.Bytes:s.used()]
 	for limit := pieceShare.Of(free); ; limit = len(piece) * 3 / 4 {
-		piece = s.front(piece, limit)
+		piece = ram.Front(s.Kind, piece, limit)
 		size := ram.SizeOf(s.Kind, piece)
 		if ram.Footprint(s.Kind, size.Bytes)+int64(2*s.countRoom(size)) <= int64(free) {
 			return size, nil

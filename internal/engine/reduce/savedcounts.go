@@ -43,12 +43,13 @@ func saveCounts(v values, r run, engines *temp.Store, mem budget.Region) (*saved
 	s := &savedCounts{values: v, elemStore: sideStore(engines), countStore: sideStore(engines)}
 	s.countStore.Kind, s.countStore.Pack = nil, false
 	s.elemStream, s.counted = engines.NewStream(), engines.NewStream()
-	elemPool, countPool := s.elemStore.NewPool(mem.Take(budget.AlignDown(len(mem)/2))), s.countStore.NewPool(mem)
+	elemPool, countPool := s.elemStore.NewPool(mem.Take(budget.AlignDown(elemsShare.Of(len(mem))))), s.countStore.NewPool(mem)
 	elemWriter, countWriter := elemPool.NewWriter(s.elemStream), countPool.NewWriter(s.counted)
 
 	// A Writer makes a frame of each batch, so they are gathered first.
-	elems := bufio.NewWriterSize(sinkWriter{elemWriter}, 4*ram.Grain)
-	counts := bufio.NewWriterSize(sinkWriter{countWriter}, ram.Grain)
+	elems := ram.Gatherer{Held: ram.KeyBatch(make([]uint64, 4*ram.Grain/ram.KeyBytes))[:0], Out: elemWriter}
+	counts := ram.Gatherer{Held: make(ram.Batch, 0, ram.Grain), Out: countWriter}
+	count := make(varints, 0, binary.MaxVarintLen64)
 	for len(r.elems) > 0 {
 		elem := v.First(r.elems)
 		r.elems = r.elems[len(elem):]
@@ -57,12 +58,9 @@ func saveCounts(v values, r run, engines *temp.Store, mem budget.Region) (*saved
 			continue
 		}
 		s.longest = max(s.longest, len(elem))
-		// A failure stays in the bufio.Writer, until the last Flush.
-		if len(elem) > elems.Available() {
-			_ = elems.Flush()
+		if err := cmp.Or(elems.Add(elem), counts.Add(ram.Batch(count.with(others)))); err != nil {
+			return nil, err
 		}
-		_, _ = elems.Write(elem)
-		_, _ = counts.Write(varints(counts.AvailableBuffer()).with(others))
 	}
 	err := cmp.Or(elems.Flush(), counts.Flush(), elemWriter.Flush(), countWriter.Flush())
 	if err := cmp.Or(err, elemPool.Wait(), countPool.Wait()); err != nil || s.longest == 0 {
@@ -70,10 +68,6 @@ func saveCounts(v values, r run, engines *temp.Store, mem budget.Region) (*saved
 	}
 	return s, nil
 }
-
-type sinkWriter struct{ sink ram.Sink }
-
-func (w sinkWriter) Write(p []byte) (int, error) { return len(p), w.sink.Write(p) }
 
 // bytes returns the memory that open needs.
 func (s *savedCounts) bytes() int {

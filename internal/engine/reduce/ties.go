@@ -52,9 +52,9 @@ func (t *tieRemover) removeTies(sorted ram.Batch, take func(distinctBatch) error
 // countable returns a front of b that has at most mostCounts elements.
 func (v *values) countable(b ram.Batch) ram.Batch {
 	// Few elements are shorter than a bare key, and none is shorter than a byte.
-	part := v.front(b, 8*mostCounts)
+	part := ram.Front(v.Kind, b, 8*mostCounts)
 	for ram.SizeOfWide(v.Kind, v.team, part).Count > mostCounts {
-		part = v.front(part, len(part)/2)
+		part = ram.Front(v.Kind, part, len(part)/2)
 	}
 	return part
 }

@@ -22,6 +22,9 @@ const (
 	filterShare, crowded = budget.Whole / 4, budget.Whole * 2 / 3
 	// stepShare bounds one read, and bitmapShare tells a cut-off's values apart.
 	stepShare, bitmapShare = budget.Whole / 32, budget.Whole / 32
+	// Saved counts are two streams. Their elements have elemsShare of the buffers, so
+	// that each has one if there are two.
+	elemsShare = budget.Whole / 2
 )
 
 const (

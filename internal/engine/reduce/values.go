@@ -71,7 +71,7 @@ func (v *values) seek(sorted ram.Batch, bound ram.Bound, gap int) int {
 	}
 	at := 0
 	for span := 2*gap + 1; at < len(sorted); span *= 2 {
-		window := v.front(sorted[at:], span)
+		window := ram.Front(v.Kind, sorted[at:], span)
 		n := v.rank(window, bound)
 		at += n
 		if n < len(window) {
@@ -81,21 +81,13 @@ func (v *values) seek(sorted ram.Batch, bound ram.Bound, gap int) int {
 	return at
 }
 
-// front returns the elements at the front of b within size bytes, but at least one.
-func (v *values) front(b ram.Batch, size int) ram.Batch {
-	if fit := v.Fit(b, size); len(fit) > 0 {
-		return fit
-	}
-	return v.First(b)
-}
-
 // firstOf returns the first n elements of b.
 func (v *values) firstOf(b ram.Batch, n int64) ram.Batch { return b[:len(b)-len(v.Skip(b, int(n)))] }
 
 // shares cuts b for the workers. No share is empty, or reaches into the next.
 func (v *values) shares(b ram.Batch) (shares []ram.Batch) {
 	for left := v.team.Shares(len(b), shareBytes); len(b) > 0; left-- {
-		n := len(v.front(b, len(b)/left))
+		n := len(ram.Front(v.Kind, b, len(b)/left))
 		shares, b = append(shares, b[:n:n]), b[n:]
 	}
 	return shares

@@ -160,6 +160,15 @@ func SizeOfWide(k Kind, team *Team, b Batch) Size {
 	return Size{int64(len(b)), count.Load()}
 }
 
+// Front returns the elements at the front of b that fit in so many bytes, or the
+// first alone if it is longer.
+func Front(k Kind, b Batch, bytes int) Batch {
+	if fit := k.Fit(b, bytes); len(fit) > 0 {
+		return fit
+	}
+	return k.First(b)
+}
+
 // CutShares returns the offsets, from 0 to its length, that part b into up to n
 // similar shares of whole elements. It looks at no byte twice, however long they are.
 func CutShares(k Kind, b Batch, n int) []int {

@@ -66,7 +66,7 @@ func (t *Team) Shares(n, least int) int {
 }
 
 // Share returns the i-th of n near-equal parts of s.
-func Share[S ~[]E, E uint64 | byte](s S, i, n int) S { return s[len(s)*i/n : len(s)*(i+1)/n] }
+func Share[S ~[]E, E any](s S, i, n int) S { return s[len(s)*i/n : len(s)*(i+1)/n] }
 
 // Do runs body for every i in [0, n), on workers below n, and returns when all
 // are done. The body must not call Do.
