@@ -102,7 +102,7 @@ func (f *forecast) cutLeaves(room float64) {
 
 // cut adds the sampling and cutting of so many bytes of leaves.
 func (f *forecast) cut(bytes, leaf, pieces, unit float64) {
-	spots := min(spotsPerPiece*pieces, math.Floor(leaf/budget.Align/4)+1)
+	spots := min(spotsPerPiece*pieces, math.Floor(leaf/budget.Align/sampleShare)+1)
 	f.move(bytes/leaf*spots*budget.Align/2, budget.Align/2, f.block)
 	f.pass(bytes, leaf/pieces, unit)
 }

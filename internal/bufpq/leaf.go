@@ -9,10 +9,6 @@ import (
 	"emsort/internal/storage/temp"
 )
 
-// spotsPerPiece is how many pages are sampled for each piece that a leaf is cut
-// into, so that a leaf that is nearly in order is cut evenly too.
-const spotsPerPiece = 4
-
 // splitLeaf splits child i of v: in the paper at its median, and by default into
 // as many pieces as can then be sorted.
 func (t *tree) splitLeaf(v *node, i int) error {
@@ -40,7 +36,7 @@ func (t *tree) halveLeaf(v *node, i int) error {
 // either differ, or are a heavy element, whose ties are chopped up as they come.
 func (t *tree) cutLeaf(v *node, i, pieces int) error {
 	leaf, mem := v.children[i].data, t.workspace[len(t.ahead):]
-	bounds, err := t.chooseBounds(leaf, max(pieces, 3), &mem)
+	bounds, err := t.chooseBounds(leaf, max(pieces, engine.MinFanOut), &mem)
 	if err != nil {
 		return err
 	}
@@ -80,15 +76,15 @@ func (t *tree) cutLeaf(v *node, i, pieces int) error {
 
 // chooseBounds returns bounds that cut a leaf into about so many pieces of equal
 // bytes, or fewer if they are long. It takes the room for long ones from mem.
+// engine.Splitters would put some on the heap, where every cut leaves them as garbage.
 func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) ([]ram.Bound, error) {
 	rest := *mem
 	copies := ram.TakeBatch(&rest, min(t.boundRoom(), (pieces-1)*leaf.Longest()))[:0]
 	area := ram.Batch(rest)
 
-	// A sample of more than a quarter would cost more than uneven pieces do.
-	spot := max(t.Store.Page(), int(leaf.Size.Bytes/leaf.Size.Count))
-	spots := min(spotsPerPiece*pieces, int(leaf.Size.Bytes)/spot/4+1)
-	room := min(spots*spot+leaf.Longest()-ram.Grain, engine.Half.Of(len(area))-ram.Grain)
+	spot := max(t.Store.Page(), engine.MeanLength(leaf.Size))
+	spots := min(spotsPerPiece*pieces, int(leaf.Size.Bytes)/spot/sampleShare+1)
+	room := min(spots*spot+leaf.Longest()-ram.Grain, engine.SortableIn(len(area)))
 	n, err := t.Store.Sample(leaf, area[:room], spots, t.Rand, t.ahead)
 	if err != nil {
 		return nil, err
@@ -98,7 +94,7 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 	}
 
 	var bounds []ram.Bound
-	keep := func(elem ram.Batch) {
+	err = t.Pick(area, n, engine.Quantiles(int64(n), pieces), func(elem ram.Batch) {
 		last := len(bounds) - 1
 		switch {
 		case last >= 0 && t.Kind.Compare(bounds[last].Elem, elem) == 0:
@@ -111,16 +107,7 @@ func (t *tree) chooseBounds(leaf *temp.Stream, pieces int, mem *budget.Region) (
 			copies = append(copies, elem...)
 			bounds = append(bounds, ram.Bound{Elem: copies[len(copies)-len(elem):]})
 		}
-	}
-	next, passed := 1, 0
-	err = t.Kind.Sort(area, n, ram.SinkFunc(func(b ram.Batch) error {
-		for ; next < pieces && n*next/pieces < passed+len(b); next++ {
-			before := t.Kind.Fit(b, n*next/pieces-passed)
-			keep(t.Kind.First(b[len(before):]))
-		}
-		passed += len(b)
-		return nil
-	}))
+	})
 	mem.Take(len(copies))
 	return bounds, err
 }

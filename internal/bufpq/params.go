@@ -18,6 +18,10 @@ const (
 	// leastPages is the size from which the partly filled last page of a stream
 	// is a small part of it.
 	leastPages = 8
+	// spotsPerPiece is how many pages are sampled for each piece that a leaf is cut
+	// into, so that a leaf that is nearly in order is cut evenly too. sampleShare keeps
+	// them under this fraction of it: more would cost more than uneven pieces do.
+	spotsPerPiece, sampleShare = 4, 4
 )
 
 // How the queue's memory is shared.

@@ -34,7 +34,7 @@ func (l *level) selectSplitters(p params, boundStore *engine.BoundStore) ([]ram.
 
 // selectEach runs a selection in linear I/O for each splitter.
 func (l *level) selectEach(splitters *engine.Splitters, mem budget.Region) error {
-	for _, offset := range splitters.Offsets(l.sample.Size.Bytes) {
+	for _, offset := range engine.Quantiles(l.sample.Size.Bytes, splitters.Parts) {
 		elem, err := l.Select(l.sample, offset, mem)
 		if err != nil {
 			return err

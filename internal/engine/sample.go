@@ -15,24 +15,29 @@ func SampleRoom(area ram.Batch, spots, mean, longest int) ram.Batch {
 	return area[:min(want, max(SortableIn(len(area)), ram.Grain))]
 }
 
-// pick sorts area[:n], and calls keep with the element that covers each of the
+// Quantiles returns the offsets that cut so many bytes into equal parts.
+func Quantiles(bytes int64, parts int) []int64 {
+	offsets := make([]int64, parts-1)
+	for i := range offsets {
+		offsets[i] = bytes * int64(i+1) / int64(parts)
+	}
+	return offsets
+}
+
+// Pick sorts area[:n], and calls keep with the element that covers each of the
 // ascending offsets then. That is valid only during the call.
-func (e *Env) pick(area ram.Batch, n int, offsets []int64, keep func(elem ram.Batch)) error {
+func (e *Env) Pick(area ram.Batch, n int, offsets []int64, keep func(elem ram.Batch)) error {
 	var start int64
 	return e.Kind.Sort(area, n, ram.SinkFunc(func(b ram.Batch) error {
 		end := start + int64(len(b))
 		for len(offsets) > 0 && offsets[0] < end {
-			keep(e.covering(b, int(offsets[0]-start)))
+			before := e.Kind.Fit(b, int(offsets[0]-start))
+			keep(e.Kind.First(b[len(before):]))
 			offsets = offsets[1:]
 		}
 		start = end
 		return nil
 	}))
-}
-
-// covering returns the element that has the byte of b at an offset.
-func (e *Env) covering(b ram.Batch, offset int) ram.Batch {
-	return e.Kind.First(b[len(e.Kind.Fit(b, offset)):])
 }
 
 // Resembles reports whether a small sample could well have been drawn from the

@@ -103,7 +103,7 @@ func (e *Env) enclose(s *temp.Stream, offset int64, boundStore *BoundStore) ([]r
 		offsets = []int64{inSample(0)}
 	}
 	var bounds []ram.Bound
-	err = e.pick(area, n, offsets, func(elem ram.Batch) {
+	err = e.Pick(area, n, offsets, func(elem ram.Batch) {
 		if bounds == nil || e.Kind.Compare(bounds[0].Elem, elem) != 0 {
 			bounds = append(bounds, around(boundStore.Keep(elem))...)
 		}

@@ -1,8 +1,6 @@
 package engine
 
-import (
-	"emsort/internal/kernel/ram"
-)
+import "emsort/internal/kernel/ram"
 
 // Splitters turns candidates, which cut a set into equal parts, into the bounds
 // of a level. A candidate that comes up more than once is heavy, and gets a
@@ -29,15 +27,6 @@ type Splitters struct {
 // The first two fit if room holds them, and spare three buffers more.
 func (e *Env) NewSplitters(boundStore *BoundStore, fanOut, room, spare int) *Splitters {
 	return &Splitters{Parts: max(fanOut, MinFanOut), env: e, boundStore: boundStore, heap: boundStore.heap, room: room, spare: spare}
-}
-
-// Offsets returns where the candidates lie in a sorted set of so many bytes.
-func (s *Splitters) Offsets(bytes int64) []int64 {
-	offsets := make([]int64, s.Parts-1)
-	for i := range offsets {
-		offsets[i] = bytes * int64(i+1) / int64(s.Parts)
-	}
-	return offsets
 }
 
 // Add takes the next candidate in ascending order, and does not keep elem.
@@ -72,7 +61,7 @@ func (s *Splitters) affords(bytes int) bool {
 // AddQuantiles takes the candidates from the sample in area[:n], which it sorts
 // and destroys. The area must end before the room for the bounds.
 func (s *Splitters) AddQuantiles(area ram.Batch, n int) error {
-	return s.env.pick(area, n, s.Offsets(int64(n)), s.Add)
+	return s.env.Pick(area, n, Quantiles(int64(n), s.Parts), s.Add)
 }
 
 // marksPerPart puts the size of a subset within about 6% of the aim, and
@@ -85,7 +74,7 @@ func (s *Splitters) AddQuantilesOf(load ram.Batch) {
 		return
 	}
 	marks := s.env.sortedMarks(load, min(marksPerPart*s.Parts, maxMarks))
-	for _, at := range s.Offsets(int64(len(marks))) {
+	for _, at := range Quantiles(int64(len(marks)), s.Parts) {
 		s.Add(marks[at])
 	}
 }
