@@ -33,7 +33,7 @@ type merger struct {
 type input struct {
 	ram.Source
 	bytes   int64 // in all, if known
-	longest int   // the least room
+	longest int   // the room with which its Source makes progress
 	extra   int   // the room beyond that, and what a round may take
 	room    ram.Batch
 	reserve ram.Batch // a larger room, if there is one
@@ -72,10 +72,13 @@ func (in *input) refill() error {
 // roomAlign keeps the rooms of different inputs in different cache lines.
 const roomAlign = 64
 
+// leastRoom returns the bytes of its room, but for the extra ones.
+func (in *input) leastRoom() int { return (in.longest + roomAlign - 1) &^ (roomAlign - 1) }
+
 // spare returns what the least rooms leave of mem.
 func (m *merger) spare(mem int) int {
 	for _, in := range m.inputs {
-		mem -= (in.longest + roomAlign - 1) &^ (roomAlign - 1)
+		mem -= in.leastRoom()
 	}
 	return mem
 }
@@ -94,7 +97,7 @@ func (m *merger) makeRooms(mem budget.Region) ram.Batch {
 	area := ram.Batch(mem)
 	for i := range m.inputs {
 		in := &m.inputs[i]
-		switch size := (in.longest+roomAlign-1)&^(roomAlign-1) + in.extra; {
+		switch size := in.leastRoom() + in.extra; {
 		case in.ended:
 		case size > len(area):
 			in.room = make(ram.Batch, size)

@@ -25,14 +25,9 @@ func (s *sorter) mergeable(runs, need, mem int) bool {
 // finish merges all runs to out, in phases that each take the shallowest runs.
 func (s *sorter) finish(out ram.Sink) error {
 	mem := s.Mem[:budget.AlignDown(len(s.Mem)-len(s.last))]
-	lastCanTake := func(runs, need int) bool { return s.mergeable(runs, need, len(mem)) }
-	for !lastCanTake(len(s.runs), s.need(s.runs)) {
-		enough := lastCanTake
-		if s.Textbook {
-			enough = func(_, _ int) bool { return false }
-		}
+	for !s.mergeable(len(s.runs), s.need(s.runs), len(mem)) {
 		from, to := s.runsAt(s.runs[len(s.runs)-1].depth)
-		if err := s.mergePhase(from, to, enough); err != nil {
+		if err := s.mergePhase(from, to, len(mem)); err != nil {
 			return err
 		}
 	}
@@ -53,7 +48,7 @@ func (s *sorter) mergeEarly() error {
 	for next := full; next < to; next += s.groupSize(s.runs[next:to]) {
 		full = next
 	}
-	return s.mergePhase(from, full, func(_, _ int) bool { return false })
+	return s.mergePhase(from, full, 0)
 }
 
 // runsAt returns the range of the runs that have a depth.
@@ -80,8 +75,10 @@ func (s *sorter) groupSize(runs []run) (n int) {
 }
 
 // mergePhase merges the runs from up to to, which have one depth, in groups of
-// neighbours. It stops as soon as the number and the need of all runs are enough.
-func (s *sorter) mergePhase(from, to int, enough func(runs, need int) bool) error {
+// neighbours. By default it stops as soon as one last merge in lastMem bytes can take
+// all runs. That is 0 if more are to come.
+func (s *sorter) mergePhase(from, to, lastMem int) error {
+	enough := func(runs, need int) bool { return !s.Textbook && lastMem > 0 && s.mergeable(runs, need, lastMem) }
 	need := s.need(s.runs)
 	for i := from; i < to && !enough(len(s.runs), need); i++ {
 		// Merging runs leaves the need of the neediest.

@@ -18,6 +18,9 @@ type mergeTask struct {
 // mergeInto merges later into earlier, in place and on all workers. earlier must
 // have the capacity for both, and later must lie outside that. If ties become
 // one, the later only adds to the count of the earlier; it returns how many did.
+//
+// Kind.Merge cannot serve: it needs scratch of twice both runs, which the results
+// do not leave, and it carries no counts.
 func (v *values) mergeInto(earlier, later run) (merged run, ties int) {
 	merged = run{earlier.elems[:0], earlier.counts[:0]}
 	if len(earlier.elems) == 0 {
