@@ -93,7 +93,7 @@ func (c *cutOff) observe(b ram.Batch) {
 }
 
 func (c *cutOff) addMark(elem ram.Batch) {
-	at, known := slices.BinarySearchFunc(c.marks, elem, func(m mark, elem ram.Batch) int { return c.compare(m.elem, elem) })
+	at, known := slices.BinarySearchFunc(c.marks, elem, func(m mark, elem ram.Batch) int { return c.Compare(m.elem, elem) })
 	if known || len(elem) > longestMark || c.cuts && at == len(c.marks) {
 		return
 	}
@@ -129,17 +129,16 @@ func (c *cutOff) countShare(share ram.Batch) (counts [mostMarks + 1]int64) {
 }
 
 func (c *cutOff) countKeys(keys []uint64) (counts [mostMarks + 1]int64) {
-	sifter := ram.KeySifter{Canonical: c.canonical}
 	// A key that passes the last mark is counted for one that is not there.
 	var marks [2 * mostMarks]uint64
 	for m := range marks {
 		marks[m] = ^uint64(0)
 		if m < len(c.marks) {
-			marks[m] = sifter.Value(c.marks[m].elem.Keys()[0])
+			marks[m] = c.valueOf(c.marks[m].elem.Keys()[0])
 		}
 	}
 	for _, key := range keys {
-		key = sifter.Value(key)
+		key = c.valueOf(key)
 		if c.met != nil && !c.isNew(maphash.Comparable(c.seed, key)) {
 			continue
 		}
@@ -151,6 +150,14 @@ func (c *cutOff) countKeys(keys []uint64) (counts [mostMarks + 1]int64) {
 		counts[at]++
 	}
 	return counts
+}
+
+// valueOf returns what a bare key has in common with its ties.
+func (c *cutOff) valueOf(key uint64) uint64 {
+	if c.options.Canonical != nil {
+		return c.options.Canonical(key)
+	}
+	return key
 }
 
 // hash is the same for ties. Where those can differ, it knows only their prefix.

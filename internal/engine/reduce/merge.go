@@ -57,8 +57,8 @@ func (v *values) cutTasks(earlier, later run) (tasks []mergeTask) {
 	for _, share := range v.shares(later.elems)[1:] {
 		bound := ram.Bound{Elem: v.First(share)}
 		tasks = append(tasks, mergeTask{
-			earlier: earlier.take(v.Kind, v.rank(earlier.elems, bound)),
-			later:   later.take(v.Kind, v.rank(later.elems, bound)),
+			earlier: earlier.take(v.Kind, v.Rank(earlier.elems, bound)),
+			later:   later.take(v.Kind, v.Rank(later.elems, bound)),
 		})
 	}
 	return append(tasks, mergeTask{earlier: earlier, later: later})
@@ -77,7 +77,7 @@ func (v *values) merge(t mergeTask) mergeTask {
 			continue
 		}
 		first := t.earlier.take(v.Kind, len(v.First(t.earlier.elems)))
-		if v.canonical != nil && v.Compare(next.elems, first.elems) < 0 {
+		if v.options.Canonical != nil && next.elems.Keys()[0] < first.elems.Keys()[0] {
 			first.elems = next.elems
 		}
 		t.merged.elems = appendMoved(t.merged.elems, first.elems)

@@ -32,7 +32,7 @@ func (v *values) estimateTies(b ram.Batch, count int64, scratch ram.Batch, rng *
 	if ram.Footprint(v.Kind, int64(len(sample))) > int64(areaBytes) {
 		return math.Inf(1), nil
 	}
-	sink := NewSink(v.Kind, v.team, Options{Count: true, Canonical: v.canonical}, budget.Region(scratch[areaBytes:]), &pairs)
+	sink := NewSink(v.Kind, v.team, Options{Count: true}, budget.Region(scratch[areaBytes:]), &pairs)
 	if err := v.Sort(scratch[:areaBytes:areaBytes], len(sample), sink); err != nil {
 		return 0, err
 	}

@@ -79,7 +79,7 @@ func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 		if t.weight != nil {
 			parts[i].elems = t.keepWeighted(shares[i], parts[i].counts)
 		} else {
-			parts[i].elems = t.sifter.KeepFirsts(shares[i], parts[i].counts)
+			parts[i].elems = t.KeepFirsts(shares[i], parts[i].counts)
 		}
 		kept := t.Count(parts[i].elems)
 		removed[i] = count - kept
@@ -105,7 +105,7 @@ func (t *tieRemover) keepWeighted(sorted ram.Batch, counts []int64) ram.Batch {
 	kept := sorted[:0]
 	for n := 0; len(sorted) > 0; n++ {
 		first, sum := t.First(sorted), int64(0)
-		for more := true; more; more = len(sorted) > 0 && t.compare(first, sorted) == 0 {
+		for more := true; more; more = len(sorted) > 0 && t.Compare(first, sorted) == 0 {
 			elem := t.First(sorted)
 			sorted, sum = sorted[len(elem):], sum+t.weight(elem)
 		}

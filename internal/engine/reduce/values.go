@@ -2,8 +2,6 @@ package reduce
 
 import (
 	"bytes"
-	"cmp"
-	"sort"
 
 	"emsort/internal/kernel/ram"
 )
@@ -13,31 +11,21 @@ type values struct {
 	ram.Kind
 	options Options
 	team    *ram.Team
-	// sifter stands in for that of the Kind, which knows nothing of canonical.
-	sifter ram.Sifter
 	// bare is set for bare keys, which have loops of their own.
 	bare bool
-	// canonical is Options.Canonical, if that bears on the result.
-	canonical func(key uint64) uint64
 	// identical is set if ties are the same, byte for byte.
 	identical bool
 }
 
+// newValues keeps Options.Canonical only if it bears on the result.
 func newValues(kind ram.Kind, team *ram.Team, o Options) values {
-	v := values{Kind: kind, options: o, team: team, sifter: kind, bare: ram.IsBare(kind)}
-	if v.bare && o.distinct() {
-		v.canonical, v.sifter = o.Canonical, ram.KeySifter{Canonical: o.Canonical}
+	keys, bare := kind.(ram.Bare)
+	if bare && o.distinct() && o.Canonical != nil {
+		kind = keys.ByValue(o.Canonical)
+	} else {
+		o.Canonical = nil
 	}
-	v.identical = !kind.Stable() && v.canonical == nil
-	return v
-}
-
-// compare orders the first elements of a and b by value.
-func (v *values) compare(a, b ram.Batch) int {
-	if v.canonical != nil {
-		return cmp.Compare(v.canonical(a.Keys()[0]), v.canonical(b.Keys()[0]))
-	}
-	return v.Compare(a, b)
+	return values{Kind: kind, options: o, team: team, bare: bare, identical: !kind.Stable()}
 }
 
 // tie reports whether two elements have one value.
@@ -45,24 +33,12 @@ func (v *values) tie(a, b ram.Batch) bool {
 	if v.identical {
 		return bytes.Equal(a, b)
 	}
-	return v.compare(a, b) == 0
+	return v.Compare(a, b) == 0
 }
 
-// rank is Kind.Rank by value.
-func (v *values) rank(sorted ram.Batch, bound ram.Bound) int {
-	if v.canonical == nil {
-		return v.Rank(sorted, bound)
-	}
-	keys, pivot := sorted.Keys(), v.canonical(bound.Elem.Keys()[0])
-	return ram.KeyBytes * sort.Search(len(keys), func(i int) bool {
-		value := v.canonical(keys[i])
-		return value > pivot || value == pivot && !bound.After
-	})
-}
-
-// seek is rank for a bound that is expected about gap bytes in.
+// seek is Rank for a bound that is expected about gap bytes in.
 func (v *values) seek(sorted ram.Batch, bound ram.Bound, gap int) int {
-	if v.bare && v.canonical == nil && gap <= 512 { // a few cache lines are scanned sooner than searched
+	if v.bare && v.identical && gap <= 512 { // a few cache lines are scanned sooner than searched
 		keys, pivot, i := sorted.Keys(), bound.Elem.Keys()[0], 0
 		for i < len(keys) && (keys[i] < pivot || keys[i] == pivot && bound.After) {
 			i++
@@ -72,7 +48,7 @@ func (v *values) seek(sorted ram.Batch, bound ram.Bound, gap int) int {
 	at := 0
 	for span := 2*gap + 1; at < len(sorted); span *= 2 {
 		window := ram.Front(v.Kind, sorted[at:], span)
-		n := v.rank(window, bound)
+		n := v.Rank(window, bound)
 		at += n
 		if n < len(window) {
 			break
@@ -107,7 +83,7 @@ func (v *values) thin(b ram.Batch, keep func(worker int, share ram.Batch) ram.Ba
 
 // dropPast removes the elements of b that lie past a bound, and returns the others.
 func (v *values) dropPast(b ram.Batch, bound ram.Bound) ram.Batch {
-	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.sifter.KeepBefore(share, bound) })
+	return v.thin(b, func(_ int, share ram.Batch) ram.Batch { return v.KeepBefore(share, bound) })
 }
 
 // appendMoved is append for elements that may be in their place already. dst

@@ -11,15 +11,16 @@ const KeyBytes = 8
 
 // Keys is the Kind whose elements are bare 8-byte keys.
 type Keys struct {
-	KeySifter
 	team     *Team
 	workers  []*worker
-	counters counters // of scatterWide
+	counters *counters // of scatterWide
+	// canonical is nil, but for ByValue.
+	canonical func(key uint64) uint64
 }
 
 // NewKeys returns the kernels for bare keys, running on team.
 func NewKeys(team *Team) *Keys {
-	return &Keys{team: team, workers: make([]*worker, team.Size())}
+	return &Keys{team: team, workers: make([]*worker, team.Size()), counters: new(counters)}
 }
 
 // A Bare is a Kind whose elements are words that sort as unsigned numbers, so they
@@ -28,6 +29,10 @@ type Bare interface {
 	Kind
 	// Words views the elements of b.
 	Words(b Batch) []uint64
+	// ByValue returns a Kind in which Compare, Rank, KeepBefore and KeepFirsts take for
+	// ties the neighbouring keys that canonical maps to one of them. Its other kernels
+	// still go by the keys, and it shares its scratch with this one.
+	ByValue(canonical func(key uint64) uint64) Kind
 }
 
 // IsBare reports whether k is a Bare.
@@ -38,6 +43,21 @@ func IsBare(k Kind) bool {
 
 // Words implements Bare.
 func (*Keys) Words(b Batch) []uint64 { return b.Keys() }
+
+// ByValue implements Bare.
+func (k *Keys) ByValue(canonical func(key uint64) uint64) Kind {
+	byValue := *k
+	byValue.canonical = canonical
+	return &byValue
+}
+
+// value returns what a key has in common with its ties.
+func (k *Keys) value(key uint64) uint64 {
+	if k.canonical != nil {
+		return k.canonical(key)
+	}
+	return key
+}
 
 // worker returns the private state of worker i.
 func (k *Keys) worker(i int) *worker {
@@ -65,7 +85,9 @@ func (*Keys) FirstDisorder(b Batch, strict bool) int {
 func (k *Keys) Between(_, _ Batch) Kind { return k }
 
 // On is Alone, as Keys.
-func (k *Keys) On(worker int) *Keys { return &Keys{workers: k.workers[worker:][:1]} }
+func (k *Keys) On(worker int) *Keys {
+	return &Keys{workers: k.workers[worker:][:1], counters: new(counters)}
+}
 
 // Longest implements Kind.
 func (*Keys) Longest() int { return Grain }
@@ -74,7 +96,7 @@ func (*Keys) Longest() int { return Grain }
 func (k *Keys) Within(int) Kind { return k }
 
 // Stable implements Kind.
-func (*Keys) Stable() bool { return false }
+func (k *Keys) Stable() bool { return k.canonical != nil }
 
 // Width implements Kind.
 func (*Keys) Width() int { return KeyBytes }
@@ -100,15 +122,17 @@ func (*Keys) Prefix(b Batch) uint64 { return firstKey(b) }
 func firstKey(b Batch) uint64 { return binary.LittleEndian.Uint64(b) }
 
 // Compare implements Kind.
-func (*Keys) Compare(a, b Batch) int { return cmp.Compare(firstKey(a), firstKey(b)) }
+func (k *Keys) Compare(a, b Batch) int {
+	return cmp.Compare(k.value(firstKey(a)), k.value(firstKey(b)))
+}
 
 // Rank implements Kind.
-func (*Keys) Rank(sorted Batch, bound Bound) int {
-	keys, key := sorted.Keys(), firstKey(bound.Elem)
+func (k *Keys) Rank(sorted Batch, bound Bound) int {
+	keys, key := sorted.Keys(), k.value(firstKey(bound.Elem))
 	if bound.After {
-		return KeyBytes * sort.Search(len(keys), func(i int) bool { return keys[i] > key })
+		return KeyBytes * sort.Search(len(keys), func(i int) bool { return k.value(keys[i]) > key })
 	}
-	return KeyBytes * sort.Search(len(keys), func(i int) bool { return keys[i] >= key })
+	return KeyBytes * sort.Search(len(keys), func(i int) bool { return k.value(keys[i]) >= key })
 }
 
 // Scratch implements Kind. So little lets a load fill nearly all of memory;

@@ -159,7 +159,7 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 		lo, hi = max(lo, least+1)-1, min(hi, most-1)+1 // the heavy key gets a piece of its own
 	}
 	scale := sample.bestScale(lo, hi, scatterBits(len(src)))
-	c := &k.counters
+	c := k.counters
 	c.reset(shares, scale.digits)
 	k.team.Do(shares, func(_, i int) { countDigits(c.clearedRow(i), Share(src, i, shares), &scale) })
 	c.sum(k.team)

@@ -95,7 +95,15 @@ type Kind interface {
 	FirstDisorder(b Batch, strict bool) int
 	// Rank returns the bytes of sorted that lie before the bound, by a search.
 	Rank(sorted Batch, bound Bound) int
-	Sifter
+	// Ends fills ends with where each of the first elements of b ends, and
+	// returns how many it found.
+	Ends(ends []uint64, b Batch) int
+	// KeepBefore moves the elements that lie before a bound to the front of b,
+	// and returns them. It may also keep ties of the bound.
+	KeepBefore(b Batch, bound Bound) Batch
+	// KeepFirsts moves the first of each run of ties to the front of sorted, and
+	// returns them. If counts is not nil, it gets the length of each run.
+	KeepFirsts(sorted Batch, counts []int64) Batch
 
 	// Scratch returns the least scratch that Sort and Select need for a load: at
 	// most its size and two Grains. More makes Sort faster, up to that size.
@@ -127,20 +135,6 @@ type Kind interface {
 	// Ties go to the earlier run. It advances runs, of which there is at least
 	// one, and returns the bytes written. It counts as a method that takes scratch.
 	MergeHeads(dst Batch, runs []Batch) int
-}
-
-// A Sifter goes over the elements of a batch on one worker, faster than First and
-// Compare can one at a time.
-type Sifter interface {
-	// Ends fills ends with where each of the first elements of b ends, and
-	// returns how many it found.
-	Ends(ends []uint64, b Batch) int
-	// KeepBefore moves the elements that lie before a bound to the front of b,
-	// and returns them. It may also keep ties of the bound.
-	KeepBefore(b Batch, bound Bound) Batch
-	// KeepFirsts moves the first of each run of ties to the front of sorted, and
-	// returns them. If counts is not nil, it gets the length of each run.
-	KeepFirsts(sorted Batch, counts []int64) Batch
 }
 
 // Size measures a sequence of elements.

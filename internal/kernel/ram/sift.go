@@ -2,23 +2,8 @@ package ram
 
 import "math"
 
-// A KeySifter is the Sifter of bare keys.
-type KeySifter struct {
-	// Canonical, if not nil, maps keys that are neighbours in the order and count
-	// as ties to one of them.
-	Canonical func(key uint64) uint64
-}
-
-// Value returns what a key has in common with its ties.
-func (s KeySifter) Value(key uint64) uint64 {
-	if s.Canonical != nil {
-		return s.Canonical(key)
-	}
-	return key
-}
-
-// Ends implements Sifter.
-func (KeySifter) Ends(ends []uint64, b Batch) int {
+// Ends implements Kind.
+func (*Keys) Ends(ends []uint64, b Batch) int {
 	ends = ends[:min(len(ends), len(b)/KeyBytes)]
 	for i := range ends {
 		ends[i] = uint64(i+1) * KeyBytes
@@ -26,12 +11,12 @@ func (KeySifter) Ends(ends []uint64, b Batch) int {
 	return len(ends)
 }
 
-// KeepBefore implements Sifter.
-func (s KeySifter) KeepBefore(b Batch, bound Bound) Batch {
+// KeepBefore implements Kind.
+func (k *Keys) KeepBefore(b Batch, bound Bound) Batch {
 	keys, most := b.Keys(), bound.Elem.Keys()[0]
 	switch {
-	case s.Canonical != nil: // a tie may be less than the bound, and take its place
-		most = s.lastTie(most)
+	case k.canonical != nil: // a tie may be less than the bound, and take its place
+		most = k.lastTie(most)
 	case bound.After:
 	case most == 0:
 		return b[:0]
@@ -49,25 +34,25 @@ func (s KeySifter) KeepBefore(b Batch, bound Bound) Batch {
 }
 
 // lastTie returns the greatest key that has the value of key.
-func (s KeySifter) lastTie(key uint64) uint64 {
-	value := s.Canonical(key)
+func (k *Keys) lastTie(key uint64) uint64 {
+	value := k.canonical(key)
 	for step := uint64(1) << 63; step > 0; step /= 2 {
-		if key <= math.MaxUint64-step && s.Canonical(key+step) == value {
+		if key <= math.MaxUint64-step && k.canonical(key+step) == value {
 			key += step
 		}
 	}
 	return key
 }
 
-// KeepFirsts implements Sifter.
-func (s KeySifter) KeepFirsts(sorted Batch, counts []int64) Batch {
+// KeepFirsts implements Kind.
+func (k *Keys) KeepFirsts(sorted Batch, counts []int64) Batch {
 	keys := sorted.Keys()
-	if counts == nil && s.Canonical == nil {
+	if counts == nil && k.canonical == nil {
 		return sorted[:uniqueKeys(keys)*KeyBytes]
 	}
-	n, previous := 0, ^s.Value(keys[0])
+	n, previous := 0, ^k.value(keys[0])
 	for _, key := range keys {
-		if value := s.Value(key); value != previous {
+		if value := k.value(key); value != previous {
 			keys[n], previous = key, value
 			if counts != nil {
 				counts[n] = 0
