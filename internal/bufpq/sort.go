@@ -67,22 +67,33 @@ func (q *queue) pushEach(src ram.Source) error {
 }
 
 // popEach is the paper's N deletemins. The insertion buffer stays empty after
-// the first, so the output is collected there.
+// the first, so the output is collected there. That is done in line: a call of a
+// ram.Gatherer for each key makes the whole sort about 8% slower.
 func (q *queue) popEach(out ram.Sink) error {
 	if err := q.flush(); err != nil {
 		return err
 	}
-	block := ram.Gatherer{Held: q.inserted, Out: out}
+	block := q.inserted
 	for {
 		elem, err := q.pop()
 		if err != nil {
 			return err
 		}
-		if elem == nil {
-			return block.Flush()
+		if len(block) > 0 && (elem == nil || len(block)+len(elem) > cap(block)) {
+			if err := out.Write(block); err != nil {
+				return err
+			}
+			block = block[:0]
 		}
-		if err := block.Add(elem); err != nil {
-			return err
+		switch {
+		case elem == nil:
+			return nil
+		case len(elem) <= cap(block):
+			block = append(block, elem...)
+		default:
+			if err := out.Write(elem); err != nil {
+				return err
+			}
 		}
 	}
 }
