@@ -2,11 +2,11 @@ package job
 
 import (
 	"bufio"
-	"bytes"
 	"io"
 
 	"emsort/internal/budget"
 	"emsort/internal/codec"
+	"emsort/internal/kernel/ram"
 	"emsort/internal/storage/temp"
 )
 
@@ -35,39 +35,21 @@ func (r *Run) newTextSpool(name string) *codec.Spool {
 	if r.ran == checking {
 		return codec.NewSpool(buf, noSpill{io.Discard})
 	}
-	return codec.NewSpool(buf, &textSpill{store: &temp.Store{Space: r.temp, Block: block}, mem: mem})
+	return codec.NewSpool(buf, textSpill{(&temp.Store{Space: r.temp, Block: block}).NewSpool(mem)})
 }
 
 // A textSpill is a codec.Spill in temp space.
-type textSpill struct {
-	store *temp.Store
-	mem   budget.Region
-	// These are nil until the first write.
-	stream *temp.Stream
-	pool   *temp.Pool
-	writer *temp.Writer
-}
+type textSpill struct{ spool temp.Spool }
 
-func (s *textSpill) Write(p []byte) (int, error) {
-	if s.stream == nil {
-		s.stream, s.pool = s.store.NewStream(), s.store.NewPool(s.mem)
-		s.writer = s.pool.NewWriter(s.stream)
-	}
-	return len(p), s.writer.Write(p)
-}
+func (s textSpill) Write(p []byte) (int, error) { return len(p), s.spool.Write(p) }
 
-func (s *textSpill) Reread() (io.Reader, error) {
-	if s.stream == nil {
-		return bytes.NewReader(nil), nil
-	}
-	if _, err := s.pool.Retain([]*temp.Writer{s.writer}, 0); err != nil {
-		return nil, err
-	}
+func (s textSpill) Reread() (io.Reader, error) {
+	source, err := s.spool.Reread()
 	// A temp.Reader needs room for whole frames.
-	return bufio.NewReaderSize(batchReader{s.store.NewReader(s.mem, temp.Consume, s.stream)}, asideBytes), nil
+	return bufio.NewReaderSize(batchReader{source}, asideBytes), err
 }
 
-type batchReader struct{ source *temp.Reader }
+type batchReader struct{ source ram.Source }
 
 func (r batchReader) Read(p []byte) (int, error) { return r.source.Read(p) }
 

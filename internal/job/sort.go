@@ -125,10 +125,10 @@ func (s *sorting) try(a attempt, c codec.Codec, wasCut func() bool) (ram.Source,
 	if !errors.Is(err, errCutShort) {
 		return nil, err
 	}
-	r.ledger.dropped -= kept.count() - r.ledger.written.Count // what was counted is back
+	r.ledger.dropped -= kept.Count() - r.ledger.written.Count // what was counted is back
 	r.ledger.written = ram.Size{}
 	r.sys.Stats.KeysOut.Store(0)
-	return kept.reread()
+	return kept.Reread()
 }
 
 // A fork writes to the spool if the input was cut short. An engine writes only

@@ -185,11 +185,11 @@ func (r *Run) encode(out *output.Output, c codec.Codec, complete bool, produce f
 	if err := produce(kept); err != nil {
 		return err
 	}
-	keys, err := kept.reread()
+	keys, err := kept.Reread()
 	if err != nil {
 		return err
 	}
-	return out.Encode(c, r.plan.Stage, kept.count, func(w codec.Writer) error { return drain(r.Env(), keys, w) })
+	return out.Encode(c, r.plan.Stage, kept.Count, func(w codec.Writer) error { return drain(r.Env(), keys, w) })
 }
 
 // commit ends the output, empties temp space, and puts the file in place.
