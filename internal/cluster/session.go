@@ -84,8 +84,7 @@ func (s *session) seeStart() error {
 
 func isTooLong(err error) bool { return errors.As(err, new(*codec.TooLong)) }
 
-// A sessionCodec is the data's, for a run that sees only a part of the inputs. So it
-// is no codec.Concluder.
+// A sessionCodec is the data's, for a run that sees only a part of the inputs.
 type sessionCodec struct {
 	codec.Codec
 	// spans reads those. Lines and records need no other codec for that, but a span
@@ -103,6 +102,9 @@ func (s *session) newCodec(o codec.Options, env codec.Env) codec.Codec {
 	}
 	return c
 }
+
+// Conclude has to wait for what all the tasks have learnt.
+func (sessionCodec) Conclude() error { return nil }
 
 // Finish is left to the partition tasks, which have read what it speaks of.
 func (sessionCodec) Finish() {}

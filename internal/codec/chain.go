@@ -44,19 +44,15 @@ func (c *Chain) Current() (Reader, error) {
 		return c.current, nil
 	}
 	if c.opened == c.inputs {
-		return nil, cmp.Or(Conclude(c.codec), io.EOF)
+		return nil, cmp.Or(c.codec.Conclude(), io.EOF)
 	}
 	in, err := c.open(c.opened)
 	c.opened++
 	if err != nil {
 		return nil, err
 	}
-	r, err := c.codec.Open(in, c.stage)
-	if err != nil {
-		return nil, err
-	}
-	c.current = r
-	return r, nil
+	c.current, err = Open(c.codec, in, c.stage)
+	return c.current, err
 }
 
 // Len returns the number of inputs.
@@ -87,18 +83,14 @@ func (c *Chain) Read(dst ram.Batch) (int, error) {
 
 // Switch goes on, after Read has failed with a *TooLong, under a Codec that has
 // more memory. Both must be Verbatim. The open input keeps its old buffers.
-func (c *Chain) Switch(roomier Codec, stage budget.Region) error {
+func (c *Chain) Switch(roomier Codec, stage budget.Region) (err error) {
 	r, ok := c.current.(Resumer)
 	if !ok {
 		return errors.New("this input cannot be resumed")
 	}
-	c.codec, c.stage, c.current = roomier, stage, nil
-	resumed, err := roomier.Open(r.Rest(), stage)
-	if err != nil {
-		return err
-	}
-	c.current = resumed
-	return nil
+	c.codec, c.stage = roomier, stage
+	c.current, err = Open(roomier, r.Rest(), stage)
+	return err
 }
 
 // Close closes the Reader that is open, if any. A later Read goes on to the next.

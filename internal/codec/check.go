@@ -28,7 +28,7 @@ func Check(c Codec, r Reader, team *ram.Team, mem budget.Region, strict bool) er
 		}
 		switch {
 		case err == io.EOF:
-			return Conclude(c)
+			return c.Conclude()
 		case errors.Is(err, io.ErrShortBuffer):
 			buf = append(make(ram.Batch, 0, 2*len(buf)+ram.Grain), buf[:kept]...)
 			buf = buf[:cap(buf)]

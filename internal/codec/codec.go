@@ -8,6 +8,7 @@
 package codec
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -62,10 +63,10 @@ func (e Env) NoteDropped(count int64, first, one, many string) {
 // A Codec reads and writes one format for one run. Only one of its Readers and
 // Writers may be called at a time.
 type Codec interface {
-	// Open takes over an input that is already decompressed, and reads enough to
-	// know what it is. It closes the input if it fails. stage, of at least a
-	// page, takes text that is transcoded. The first input settles what Options
-	// leave open, and the others must agree with it.
+	// Open takes over an input that is already decompressed, unless it fails, and reads
+	// enough to know what it is. stage, of at least a page, takes text that is
+	// transcoded. The first input settles what Options leave open, and the others
+	// must agree with it.
 	Open(in *stream.Stream, stage budget.Region) (Reader, error)
 	// Kind returns the kind of the elements. It is known once an input is open.
 	Kind() ram.Kind
@@ -88,8 +89,30 @@ type Codec interface {
 	// EncodedBytes returns how many bytes Writer.Write makes of b.
 	EncodedBytes(b ram.Batch) int64
 
+	// Conclude fails if all the inputs together show that the order is not what was
+	// meant. Chain, Check and Frame ask at their end.
+	Conclude() error
 	// Finish gives the notes that sum up a run, once it has succeeded.
 	Finish()
+}
+
+// Defaults are the methods of a Codec that writes its elements as they are, and has
+// nothing to add.
+type Defaults struct{}
+
+func (Defaults) Canonical() func(uint64) uint64 { return nil }
+func (Defaults) Preamble(int64) []byte          { return nil }
+func (Defaults) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
+func (Defaults) Conclude() error                { return nil }
+func (Defaults) Finish()                        {}
+
+// Open is Codec.Open, and closes the input if that fails.
+func Open(c Codec, in *stream.Stream, stage budget.Region) (Reader, error) {
+	r, err := c.Open(in, stage)
+	if err != nil {
+		return nil, cmp.Or(err, in.Close())
+	}
+	return r, nil
 }
 
 // A Layout says how a file holds its elements.
@@ -168,20 +191,6 @@ type Writer interface {
 type Chooser interface {
 	// HasChosen is false as long as all inputs that were opened are blank.
 	HasChosen() bool
-}
-
-// A Concluder is a Codec that can tell only from all its inputs together that
-// the order is not what was meant. Chain, Check and Frame ask it at their end.
-type Concluder interface {
-	Conclude() error
-}
-
-// Conclude is Concluder.Conclude for any Codec.
-func Conclude(c Codec) error {
-	if concluder, ok := c.(Concluder); ok {
-		return concluder.Conclude()
-	}
-	return nil
 }
 
 // A Shortcutter is a Codec whose elements can often travel as bare keys.

@@ -71,7 +71,7 @@ func (f *frame) WriteCounted(b ram.Batch, counts []int64) error {
 }
 
 func (f *frame) Close() error {
-	if err := Conclude(f.codec); err != nil {
+	if err := f.codec.Conclude(); err != nil {
 		return err
 	}
 	if err := f.start(); err != nil {

@@ -7,7 +7,6 @@
 package checked
 
 import (
-	"cmp"
 	"io"
 
 	"emsort/internal/budget"
@@ -40,8 +39,7 @@ type checkedCodec struct {
 	waiting int
 }
 
-// New returns a codec.Concluder, or lines itself if there are no Rules. The readers
-// of lines must be textio.Lenders.
+// New returns lines itself if there are no Rules. Its readers must be textio.Lenders.
 func New(lines codec.Codec, o Options, env codec.Env) codec.Codec {
 	if len(o.Rules) == 0 {
 		return lines
@@ -60,10 +58,7 @@ func (c *checkedCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reade
 	}
 	r := &reader{Reader: lines, codec: c, cursor: lines.(textio.Lender).Cursor()}
 	r.divider = textio.Divider[tally]{Team: c.env.Team, Least: shareBytes, After: r.cursor.After}
-	if err := c.settle(r.cursor); err != nil {
-		return nil, cmp.Or(err, lines.Close())
-	}
-	return r, nil
+	return r, c.settle(r.cursor)
 }
 
 // firstLines is the most that a Rule is settled by.
@@ -93,7 +88,6 @@ func (c *checkedCodec) settle(cursor *textio.Cursor) error {
 	return nil
 }
 
-// Conclude implements codec.Concluder.
 func (c *checkedCodec) Conclude() error {
 	if c.concluded {
 		return nil

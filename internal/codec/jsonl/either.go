@@ -2,7 +2,6 @@ package jsonl
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -48,7 +47,6 @@ func OrElse(o Options, env codec.Env, newOther func(codec.Env) codec.Codec) code
 }
 
 func (e *either) HasChosen() bool { return e.decided }
-func (e *either) Conclude() error { return codec.Conclude(e.Codec) }
 
 func (e *either) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	if !e.decided && !in.IsPart() {
@@ -57,7 +55,7 @@ func (e *either) Open(in *stream.Stream, stage budget.Region) (codec.Reader, err
 			err = e.choose(in)
 		}
 		if err != nil {
-			return nil, cmp.Or(err, in.Close())
+			return nil, err
 		}
 	}
 	r, err := e.Codec.Open(in, stage)

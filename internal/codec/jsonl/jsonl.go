@@ -53,7 +53,7 @@ type jsonCodec struct {
 	inParts bool
 }
 
-// New returns the Codec for options that have passed Check. It is a codec.Concluder.
+// New returns the Codec for options that have passed Check.
 func New(o Options, env codec.Env) codec.Codec {
 	c := &jsonCodec{options: o, env: env}
 	text := lines.Options{Options: o.Options, Order: c.newOrder(), Separator: sortkey.NoSeparator}
@@ -111,15 +111,14 @@ func (c *jsonCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, 
 		err = c.checkStart(in)
 	}
 	if err != nil {
-		return nil, cmp.Or(err, in.Close())
+		return nil, err
 	}
 	return c.Codec.Open(in, stage)
 }
 
-// Conclude implements codec.Concluder.
 func (c *jsonCodec) Conclude() error {
 	if c.firstArray != "" && !c.inParts && c.env.Stats.KeysIn.Load() == 1 {
 		return errArray(c.firstArray)
 	}
-	return codec.Conclude(c.Codec)
+	return c.Codec.Conclude()
 }

@@ -57,15 +57,10 @@ func (c *keyCodec) openBinary(in *stream.Stream, format codec.Format, look sniff
 	r.layout.KeyType = cmp.Or(r.layout.KeyType, codec.U64)
 	r.layout.Width = cmp.Or(o.RecordSize, r.layout.KeyType.Width())
 	r.keys, r.start = c.keys(r.layout), in.Offset()
-	if err := c.settle(in.Name(), input{r.layout, declared}, empty); err != nil {
-		return nil, err
+	if err := c.settle(in.Name(), input{r.layout, declared}, empty); err != nil || in.Size() < 0 {
+		return r, err
 	}
-	if in.Size() >= 0 {
-		if err := r.checkSize(in.Size() - r.start); err != nil {
-			return nil, err
-		}
-	}
-	return r, nil
+	return r, r.checkSize(in.Size() - r.start)
 }
 
 // readHeader reads the count, and the key type and byte order if it tells them.

@@ -25,6 +25,7 @@ import (
 const longestLine = 256 << 10
 
 type keyCodec struct {
+	codec.Defaults
 	options codec.Options
 	env     codec.Env
 	kind    ram.Kind
@@ -78,12 +79,7 @@ func NewIn(o codec.Options, env codec.Env, margins *textio.Margins, carry []byte
 	return c
 }
 
-func (c *keyCodec) Open(in *stream.Stream, stage budget.Region) (_ codec.Reader, err error) {
-	defer func() {
-		if err != nil {
-			_ = in.Close() // the first failure says more
-		}
-	}()
+func (c *keyCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	look, err := sniff.Look(in, c.options)
 	if err != nil {
 		return nil, err

@@ -47,10 +47,7 @@ func (c *keyCodec) openText(in *stream.Stream, format codec.Format, empty bool) 
 	}
 	r.lines.Detach()
 	r.start = r.lines.Offset()
-	if err := c.settle(in.Name(), input{Layout: r.Layout()}, empty); err != nil {
-		return nil, err
-	}
-	return r, nil
+	return r, c.settle(in.Name(), input{Layout: r.Layout()}, empty)
 }
 
 func (r *textReader) skipToKeys() error {

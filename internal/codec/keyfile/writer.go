@@ -59,5 +59,3 @@ func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
 		return dst[:n]
 	})
 }
-
-func (w *writer) Close() error { return nil }

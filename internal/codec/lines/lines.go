@@ -7,7 +7,6 @@
 package lines
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 
@@ -40,6 +39,7 @@ type Options struct {
 }
 
 type lineCodec struct {
+	codec.Defaults
 	options  Options
 	env      codec.Env
 	kind     ram.Kind
@@ -72,7 +72,7 @@ type chooser struct {
 
 func (c *chooser) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
 	if err := c.choose(in); err != nil {
-		return nil, cmp.Or(err, in.Close())
+		return nil, err
 	}
 	return c.Codec.Open(in, stage)
 }
@@ -115,29 +115,21 @@ func (c *chooser) Shortcut(inputs *codec.Chain) (codec.Shortcut, error) {
 	return plain.Try(inputs, c.lines, plain.Options{Options: o.Options, Descending: o.Descending}, c.lines.env)
 }
 
-func (c *lineCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader, error) {
-	var err error
+func (c *lineCodec) Open(in *stream.Stream, stage budget.Region) (_ codec.Reader, err error) {
 	if !c.options.Verbatim {
-		in, err = in.Text(stage, false)
+		if in, err = in.Text(stage, false); err != nil {
+			return nil, err
+		}
 	}
 	r := &reader{codec: c, lines: textio.NewCursor(c.encoding.Over(in), c.config)}
-	if err == nil {
-		err = r.start()
-	}
-	if err != nil {
-		return nil, cmp.Or(err, in.Close())
-	}
-	return r, nil
+	return r, r.start()
 }
 
 var layout = codec.Layout{Format: codec.Text, AsRead: true}
 
-func (c *lineCodec) Kind() ram.Kind                 { return c.kind }
-func (c *lineCodec) Canonical() func(uint64) uint64 { return nil }
-func (c *lineCodec) Output() (codec.Layout, error)  { return layout, nil }
-func (c *lineCodec) Preamble(int64) []byte          { return c.margins.Text() }
-func (c *lineCodec) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
-func (c *lineCodec) Finish()                        {}
+func (c *lineCodec) Kind() ram.Kind                { return c.kind }
+func (c *lineCodec) Output() (codec.Layout, error) { return layout, nil }
+func (c *lineCodec) Preamble(int64) []byte         { return c.margins.Text() }
 
 func (c *lineCodec) NewWriter(w io.Writer, stage budget.Region) codec.Writer {
 	return &writer{codec: c, Printer: textio.Printer{Team: c.env.Team, Out: w, Stage: stage}}
@@ -158,5 +150,3 @@ func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
 	w.codec.env.Stats.CountTransfers(len(counts))
 	return w.PrintCountedLines(w.codec.kind, b, counts, w.codec.kind.First)
 }
-
-func (w *writer) Close() error { return nil }

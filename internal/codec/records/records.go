@@ -21,6 +21,7 @@ import (
 )
 
 type recordCodec struct {
+	codec.Defaults
 	options codec.Options
 	env     codec.Env
 	layout  codec.Layout
@@ -42,12 +43,9 @@ func New(o codec.Options, env codec.Env) codec.Codec {
 func (c *recordCodec) Open(in *stream.Stream, _ budget.Region) (codec.Reader, error) {
 	r := &reader{codec: c, in: in}
 	if flag := c.options.LineFlag(); flag != "" {
-		return nil, cmp.Or(fmt.Errorf("%s: %s copies lines, but this input is records", in.Name(), flag), in.Close())
+		return nil, fmt.Errorf("%s: %s copies lines, but this input is records", in.Name(), flag)
 	}
-	if err := r.checkSize(max(in.Size(), 0)); err != nil {
-		return nil, cmp.Or(err, in.Close())
-	}
-	return r, nil
+	return r, r.checkSize(max(in.Size(), 0))
 }
 
 func (c *recordCodec) Output() (codec.Layout, error) {
@@ -63,11 +61,7 @@ func (c *recordCodec) Output() (codec.Layout, error) {
 	return c.layout, nil
 }
 
-func (c *recordCodec) Kind() ram.Kind                 { return c.kind }
-func (c *recordCodec) Canonical() func(uint64) uint64 { return nil }
-func (c *recordCodec) Preamble(int64) []byte          { return nil }
-func (c *recordCodec) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
-func (c *recordCodec) Finish()                        {}
+func (c *recordCodec) Kind() ram.Kind { return c.kind }
 
 // appendKey appends the key of a record as text: a string of bytes in hex.
 func (c *recordCodec) appendKey(dst, record []byte) []byte {
@@ -176,5 +170,3 @@ func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
 		return w.line
 	})
 }
-
-func (w *writer) Close() error { return nil }

@@ -1,4 +1,4 @@
-// Package stream is the bytes of an input or an output, below any format: a
+// Package stream is the bytes of an input, below any format: a
 // cursor over chunks that are lent and not copied, decoders stacked on it, and
 // byte order marks and UTF-16. A Stream knows whether it still is a file, of
 // which any part can be read.
@@ -18,18 +18,27 @@ const UnknownSize = -1
 
 // An Input is what a Stream reads. *blockfile.Input is one, and has the contract.
 type Input interface {
-	Name() string
+	Origin
 	Size() int64
 	Next() ([]byte, error)
 	ProbeSpans(offsets []int64, span int, mem budget.Region) (spans [][]byte, err error)
-	IsPart() bool
-	EndsFile() bool
-	Start() int64
 	Close() error
+}
+
+// An Origin says which input a Stream is of, whatever has decoded it.
+type Origin interface {
+	Name() string
+	// IsPart reports whether the input is only some ranges of a file, and so has
+	// none of what the file starts with. Start is then its offset in that.
+	IsPart() bool
+	Start() int64
+	// EndsFile reports whether the input has what its file ends with.
+	EndsFile() bool
 }
 
 // A Stream is a cursor over chunks of bytes.
 type Stream struct {
+	Origin
 	input    Input
 	next     func() ([]byte, error)
 	close    func() error
@@ -44,28 +53,28 @@ type Stream struct {
 }
 
 // New takes over an input.
-func New(in Input) *Stream { return &Stream{input: in, next: in.Next, close: in.Close} }
+func New(in Input) *Stream { return &Stream{Origin: in, input: in, next: in.Next, close: in.Close} }
 
 // Decoded takes over s, and returns what a decoder makes of it. encoding names
 // that for messages, as in "gzip". next returns the next bytes, which stay valid
 // until the next call, or none and an error; it is not called after an error.
 // Its first chunk should hold 4 KiB, if there are so many: formats are told from
-// that. stop, if not nil, is called before s is closed.
-func (s *Stream) Decoded(encoding string, next func() ([]byte, error), stop func()) *Stream {
-	return &Stream{input: s.input, next: next, encoding: encoding, close: func() error {
-		if stop != nil {
-			stop()
-		}
-		return s.Close()
-	}}
+// that. stop is as for Filtered.
+func (s *Stream) Decoded(encoding string, next func() ([]byte, error), stop func() error) *Stream {
+	decoded := s.Filtered(next, stop)
+	decoded.encoding, decoded.offset = encoding, 0
+	return decoded
 }
 
 // Filtered takes over s, and returns the chunks of next, which are what is left of
-// s but for its end. So it is still the same file. stop is called before s is closed.
+// s but for its end. So it is still the same file. stop, if not nil, is called before
+// s is closed.
 func (s *Stream) Filtered(next func() ([]byte, error), stop func() error) *Stream {
-	return &Stream{input: s.input, next: next, encoding: s.encoding, offset: s.offset, close: func() error {
-		return cmp.Or(stop(), s.Close())
-	}}
+	f := &Stream{Origin: s.Origin, input: s.input, next: next, encoding: s.encoding, offset: s.offset, close: s.Close}
+	if stop != nil {
+		f.close = func() error { return cmp.Or(stop(), s.Close()) }
+	}
+	return f
 }
 
 // Through is Decoded for a decoder that reads s, and is read chunk by chunk into
@@ -93,9 +102,6 @@ func (s *Stream) Blame(err error, explain func(error) error) error {
 	return explain(err)
 }
 
-// Name returns the input's name.
-func (s *Stream) Name() string { return s.input.Name() }
-
 // Encoding returns what the bytes were last decoded from, or "".
 func (s *Stream) Encoding() string { return s.encoding }
 
@@ -106,16 +112,6 @@ func (s *Stream) Size() int64 {
 	}
 	return s.input.Size()
 }
-
-// IsPart reports whether the input is only some ranges of a file, and so has
-// none of what the file starts with.
-func (s *Stream) IsPart() bool { return s.input.IsPart() }
-
-// EndsFile reports whether the input has what its file ends with.
-func (s *Stream) EndsFile() bool { return s.input.EndsFile() }
-
-// Start returns the offset in its file of a Stream that IsPart.
-func (s *Stream) Start() int64 { return s.input.Start() }
 
 // Offset returns the bytes that were skipped or read, and not Unread.
 func (s *Stream) Offset() int64 { return s.offset }

@@ -65,18 +65,11 @@ func (t *table) Open(in *stream.Stream, stage budget.Region) (codec.Reader, erro
 	default:
 		err = r.goToRows()
 	}
-	if err != nil {
-		_ = in.Close() // the first failure says more
-		return nil, err
-	}
-	return r, nil
+	return r, err
 }
 
-func (t *table) Kind() ram.Kind                 { return t.kind }
-func (t *table) Canonical() func(uint64) uint64 { return nil }
-func (t *table) Preamble(int64) []byte          { return t.preamble }
-func (t *table) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
-
+func (t *table) Kind() ram.Kind                { return t.kind }
+func (t *table) Preamble(int64) []byte         { return t.preamble }
 func (t *table) Output() (codec.Layout, error) { return codec.Layout{Format: codec.Text}, nil }
 
 func (t *table) NewWriter(w io.Writer, stage budget.Region) codec.Writer {

@@ -13,6 +13,7 @@ import (
 
 // A table is the Codec: what its readers and writers share.
 type table struct {
+	codec.Defaults
 	options Options
 	env     codec.Env
 	kind    ram.Kind

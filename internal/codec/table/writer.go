@@ -11,7 +11,7 @@ import (
 // A writer gives elements their line ends back, in place.
 type writer struct {
 	*table
-	printer textio.Printer
+	textio.Printer
 }
 
 func (w *writer) Write(b ram.Batch) error {
@@ -24,16 +24,14 @@ func (w *writer) Write(b ram.Batch) error {
 		shares := w.env.Team.Shares(len(b), 4*shareBytes)
 		w.env.Team.Do(shares, func(_, i int) { delimited.RestoreLF(ram.Share(b, i, shares)) })
 	}
-	_, err := w.printer.Out.Write(b)
+	_, err := w.Out.Write(b)
 	return err
 }
 
 func (w *writer) WriteCounted(b ram.Batch, counts []int64) error {
 	w.env.Stats.CountTransfers(len(counts))
-	return w.printer.PrintCountedLines(w.kind, b, counts, w.restoreFirst)
+	return w.PrintCountedLines(w.kind, b, counts, w.restoreFirst)
 }
-
-func (w *writer) Close() error { return nil }
 
 // restoreFirst returns the first element of b, with its line end. An element does
 // not tell LF from a lone CR, so the first row of the table decides between them.

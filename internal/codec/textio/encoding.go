@@ -43,7 +43,7 @@ func (w *EncodingWatch) Over(in *stream.Stream) *stream.Stream {
 				"iconv -t UTF-8 converts it, with -f and its encoding, such as WINDOWS-1252")
 		}
 		return chunk, err
-	}, func() error { return nil })
+	}, nil)
 }
 
 func skipASCII(text []byte) []byte {

@@ -20,6 +20,9 @@ type Printer struct {
 	printed [][]byte
 }
 
+// Close has nothing to do, since a Printer keeps nothing back.
+func (*Printer) Close() error { return nil }
+
 // Print has each worker format a share of n elements, which take up to room
 // bytes each, and writes the shares in order. format puts the elements from and
 // up to to in some part of dst, and returns that.

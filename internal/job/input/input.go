@@ -170,7 +170,7 @@ func (s *Set) Take(i int, buf []byte, room compress.Room) (*stream.Stream, error
 		n, err := decoder.Read(buf)
 		return s.watch(buf[:n], err)
 	}
-	return raw.Decoded(string(in.content.Format), next, func() { _ = decoder.Close() }), nil
+	return raw.Decoded(string(in.content.Format), next, decoder.Close), nil
 }
 
 // Close closes the inputs that a failure has left open and not taken.

@@ -74,7 +74,7 @@ func (m *Slots) addReader(i int) error {
 	if err != nil {
 		return err
 	}
-	reader, err := m.codec.Open(s, transcoded)
+	reader, err := codec.Open(m.codec, s, transcoded)
 	if err != nil {
 		return err
 	}
