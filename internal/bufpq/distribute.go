@@ -8,15 +8,9 @@ import (
 	"emsort/internal/storage/temp"
 )
 
-// An outlet takes the elements between two bounds: a temp.Writer or a chopper.
-type outlet interface {
-	ram.Sink
-	Flush() error
-}
-
 // A distributor is a ram.Sink that splits elements over bounds in linear time,
 // and appends each part to its outlet. It uses the workspace, all but the
-// read-ahead, until it is closed.
+// read-ahead, until its pool is synced.
 type distributor struct {
 	kind     ram.Kind
 	splitter ram.Splitter
@@ -24,9 +18,8 @@ type distributor struct {
 	load    ram.Batch
 	scratch ram.Batch
 	pool    *temp.Pool
-	outlets []outlet
-	// crowded says that the outlets outnumber the buffers, and so take turns.
-	crowded bool
+	// outlets take the elements between two bounds each.
+	outlets []ram.Sink
 }
 
 // newDistributor works in mem, on elements of up to longest bytes. It has no
@@ -38,7 +31,7 @@ func (t *tree) newDistributor(bounds []ram.Bound, longest int, mem budget.Region
 	d.scratch = ram.TakeBatch(&mem, ram.SplitScratch(load))
 	writers := len(bounds) + 1
 	d.pool = t.newPool(mem, writers)
-	d.crowded = len(mem)/t.Store.Page() < writers
+	d.pool.Crowded = len(mem)/t.Store.Page() < writers
 	return d
 }
 
@@ -63,21 +56,7 @@ func (d *distributor) Write(b ram.Batch) error {
 	return nil
 }
 
-func (d *distributor) emit(i int, part ram.Batch) error {
-	err := d.outlets[i].Write(part)
-	if d.crowded {
-		return cmp.Or(err, d.outlets[i].Flush())
-	}
-	return err
-}
-
-// close returns when all that was written can be read.
-func (d *distributor) close() (err error) {
-	for _, o := range d.outlets {
-		err = cmp.Or(err, o.Flush())
-	}
-	return cmp.Or(err, d.pool.Wait())
-}
+func (d *distributor) emit(i int, part ram.Batch) error { return d.outlets[i].Write(part) }
 
 // openNodes returns a distributor to the data of neighbouring nodes.
 func (t *tree) openNodes(nodes []*node, longest int) (*distributor, error) {
@@ -105,25 +84,20 @@ func (t *tree) distribute(s *temp.Stream, nodes []*node) error {
 	return t.pour(s, d)
 }
 
-// pour consumes s, sends it to d, and closes that.
+// pour consumes s, sends it to d, and syncs its pool.
 func (t *tree) pour(s *temp.Stream, d *distributor) error {
-	if err := ram.Drain(t.Store.NewReader(t.ahead, temp.Consume, s), d.load, d); err != nil {
-		return err
-	}
-	return d.close()
+	return cmp.Or(ram.Drain(t.Store.NewReader(t.ahead, temp.Consume, s), d.load, d), d.pool.Sync())
 }
 
-// A chopper is an outlet that cuts what it takes into leaves of a given size.
+// A chopper is a ram.Sink that cuts what it takes into leaves of a given size.
 // They are in order if the elements are.
 type chopper struct {
-	kind ram.Kind
-	pool *temp.Pool
-	size int
+	kind   ram.Kind
+	writer *temp.Writer
+	size   int
 	// start returns the stream for a leaf that begins with first.
 	start func(first ram.Batch) *temp.Stream
-
-	writer *temp.Writer
-	room   int // what the current leaf still takes
+	room  int // what the current leaf still takes
 }
 
 // Write implements ram.Sink.
@@ -131,10 +105,10 @@ func (c *chopper) Write(b ram.Batch) error {
 	for len(b) > 0 {
 		part := c.kind.Fit(b, max(c.room, 0))
 		if len(part) == 0 {
-			if err := c.Flush(); err != nil {
+			if err := c.writer.Flush(); err != nil {
 				return err
 			}
-			c.writer, c.room = c.pool.NewWriter(c.start(c.kind.First(b))), c.size
+			c.writer.Stream, c.room = c.start(c.kind.First(b)), c.size
 			part = ram.Front(c.kind, b, c.size)
 		}
 		if err := c.writer.Write(part); err != nil {
@@ -143,12 +117,4 @@ func (c *chopper) Write(b ram.Batch) error {
 		b, c.room = b[len(part):], c.room-len(part)
 	}
 	return nil
-}
-
-// Flush is that of the current leaf's writer.
-func (c *chopper) Flush() error {
-	if c.writer == nil {
-		return nil
-	}
-	return c.writer.Flush()
 }

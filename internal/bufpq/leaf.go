@@ -47,7 +47,7 @@ func (t *tree) cutLeaf(v *node, i, pieces int) error {
 		if j < len(bounds) && bounds[j].After {
 			size = t.piece()
 		}
-		d.outlets = append(d.outlets, &chopper{kind: t.Kind, pool: d.pool, size: size, start: func(ram.Batch) *temp.Stream {
+		d.outlets = append(d.outlets, &chopper{kind: t.Kind, writer: d.pool.NewWriter(nil), size: size, start: func(ram.Batch) *temp.Stream {
 			s := t.Store.NewStream()
 			subsets[j] = append(subsets[j], s)
 			return s

@@ -1,6 +1,7 @@
 package bufpq
 
 import (
+	"cmp"
 	"slices"
 
 	"emsort/internal/engine"
@@ -29,9 +30,8 @@ func (t *tree) takeLeast(bytes int, out ram.Sink) error {
 	if len(path) > 1 && !t.Kind.Stable() {
 		heir = path[len(path)-2].children[1]
 	}
-	err = engine.Append(t.Store.NewPool(t.behind), heir.data, func(rest *temp.Writer) error {
-		return t.Kind.Sort(t.area, n, &divider{kind: t.Kind, room: bytes, least: out, rest: rest})
-	})
+	pool := t.Store.NewPool(t.behind)
+	err = cmp.Or(t.Kind.Sort(t.area, n, &divider{kind: t.Kind, room: bytes, least: out, rest: pool.NewWriter(heir.data)}), pool.Sync())
 	if err != nil || len(path) == 1 || leaf.data.Size.Count > 0 {
 		return err
 	}

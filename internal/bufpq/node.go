@@ -69,7 +69,7 @@ func (t *tree) newBound(elem ram.Batch, pool *temp.Pool) (bound, error) {
 		return bound{short: slices.Clone(elem)}, nil
 	}
 	long := t.Store.NewStream()
-	return bound{long: long}, engine.AppendBatch(pool, long, elem)
+	return bound{long: long}, pool.Append(long, elem)
 }
 
 // fetchBounds returns the bounds between nodes, and puts the long ones in room.
@@ -129,7 +129,7 @@ func (t *tree) storeChildren(v *node) error {
 		}
 	}
 	v.children, v.stored = nil, t.Store.NewStream()
-	return engine.AppendBatch(t.listStore().NewPool(t.behind), v.stored, list)
+	return t.listStore().NewPool(t.behind).Append(v.stored, list)
 }
 
 // loadChildren undoes storeChildren, for one level.

@@ -1,7 +1,6 @@
 package bufpq
 
 import (
-	"cmp"
 	"slices"
 
 	"emsort/internal/budget"
@@ -111,15 +110,16 @@ func (s *sieve) Write(b ram.Batch) error {
 type builder struct {
 	chopper
 	tree *tree
+	pool *temp.Pool
 	// leaves are not yet in the tree. The last is still being written.
 	leaves []*node
 }
 
 // newBuilder writes through mem.
 func newBuilder(t *tree, mem budget.Region) *builder {
-	b := &builder{tree: t}
+	b := &builder{tree: t, pool: t.newPool(mem, 1)}
 	size := min(max(t.piece(), leastPages*t.Store.Page()), t.leaf)
-	b.chopper = chopper{kind: t.Kind, pool: t.newPool(mem, 1), size: size, start: func(first ram.Batch) *temp.Stream {
+	b.chopper = chopper{kind: t.Kind, writer: b.pool.NewWriter(nil), size: size, start: func(first ram.Batch) *temp.Stream {
 		leaf := &node{low: bound{short: slices.Clone(first)}, data: t.Store.NewStream()}
 		b.leaves = append(b.leaves, leaf)
 		return leaf.data
@@ -139,7 +139,7 @@ func (b *builder) plant(n int) error {
 }
 
 func (b *builder) finish() error {
-	if err := cmp.Or(b.Flush(), b.pool.Wait()); err != nil {
+	if err := b.pool.Sync(); err != nil {
 		return err
 	}
 	return b.plant(len(b.leaves))

@@ -54,7 +54,7 @@ func (t *tree) lend() (ram.Batch, error) {
 // insert adds a batch to the root's buffer.
 func (t *tree) insert(b ram.Batch) error {
 	if t.inlet == nil {
-		if err := engine.AppendBatch(t.Store.NewPool(t.behind), t.root.data, b); err != nil {
+		if err := t.Store.NewPool(t.behind).Append(t.root.data, b); err != nil {
 			return err
 		}
 		return t.settleRoot(pushing)
@@ -75,7 +75,7 @@ func (t *tree) closeInlet() error {
 		return nil
 	}
 	t.inlet, t.root.unsettled = nil, true
-	return inlet.close()
+	return inlet.pool.Sync()
 }
 
 // hasTooMuch reports whether v is a leaf to split, or has a buffer to empty.

@@ -208,7 +208,7 @@ func TestFusionKeepsNodesHalfFull(t *testing.T) {
 func TestAHeavyElementIsChoppedInOnePass(t *testing.T) {
 	c := sorttest.StableRecords.Case(nil, sorttest.Keys("equal", 10_000, 1))
 	tr := newSortQueue(t, c.Kind, 16, false).tree
-	sorttest.Must(t, engine.AppendBatch(tr.Store.NewPool(tr.behind), tr.root.data, c.Input))
+	sorttest.Must(t, tr.Store.NewPool(tr.behind).Append(tr.root.data, c.Input))
 	parent := &node{level: 1, children: []*node{tr.root}}
 	sorttest.Must(t, tr.splitLeaf(parent, 0))
 	for _, leaf := range parent.children {
@@ -229,11 +229,11 @@ func TestOutletsTakeTurnsInFewBuffers(t *testing.T) {
 	}
 	d, err := tr.openNodes(nodes, ram.Grain)
 	sorttest.Must(t, err)
-	if !d.crowded {
+	if !d.pool.Crowded {
 		t.Fatal("each outlet would wait for a buffer of its own")
 	}
 	sorttest.Must(t, d.Write(c.Input))
-	sorttest.Must(t, d.close())
+	sorttest.Must(t, d.pool.Sync())
 	for i, v := range nodes {
 		n, err := engine.ReadWhole(tr.Store.NewReader(tr.ahead, temp.Consume, v.data), v.data.Size, tr.area)
 		sorttest.Must(t, err)

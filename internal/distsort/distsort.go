@@ -14,6 +14,7 @@
 package distsort
 
 import (
+	"cmp"
 	"sort"
 
 	"emsort/internal/engine"
@@ -29,7 +30,7 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	}
 	l := newLevel(e, 1)
 	if first != nil {
-		if err := l.sampleFirst(first); err != nil {
+		if err := cmp.Or(l.EachLoad(first, l.firstPass(first.Pool)), first.Pool.Sync()); err != nil {
 			return err
 		}
 	}

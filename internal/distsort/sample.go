@@ -12,27 +12,21 @@ import (
 // A loadFunc uses up the load in area[:n]. The rest of area is scratch.
 type loadFunc = func(area ram.Batch, n int) error
 
-// sampleFirst is the first pass for a load that is in memory already.
-func (l *level) sampleFirst(first *engine.FirstLoad) error {
-	return l.firstPass(first.Pool, func(use loadFunc) error { return l.EachLoad(first, use) })
-}
-
 // sampleLoads is the first pass for src, in loads of up to M.
 func (l *level) sampleLoads(src ram.Source, mem budget.Region) error {
 	pool := l.Store.NewPool(mem.Take(l.Depth(len(mem)) + l.Block))
-	return l.firstPass(pool, func(use loadFunc) error { return l.eachLoadOf(src, ram.Batch(mem), l.PaperM(len(mem)), use) })
+	return cmp.Or(l.eachLoadOf(src, ram.Batch(mem), l.PaperM(len(mem)), l.firstPass(pool)), pool.Sync())
 }
 
-// firstPass samples and saves the loads that each gives, through pool.
-func (l *level) firstPass(pool *temp.Pool, each func(loadFunc) error) error {
+// firstPass returns what samples and saves each load, through pool.
+func (l *level) firstPass(pool *temp.Pool) loadFunc {
 	l.Stats.Enter(engine.PhaseSample)
 	data, sample := pool.NewWriter(l.data), pool.NewWriter(l.sample)
 	var saved ram.Sink = data
 	if !l.Textbook { // whose loads are saved before they are sorted, and so must stay as they are
 		saved = data.Wide()
 	}
-	err := each(func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) })
-	return cmp.Or(err, data.Flush(), sample.Flush(), pool.Wait())
+	return func(area ram.Batch, n int) error { return l.sampleLoad(area, n, saved, sample) }
 }
 
 // eachLoadOf reads src into area, in loads of up to limit bytes, and calls use for each.

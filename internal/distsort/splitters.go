@@ -1,6 +1,7 @@
 package distsort
 
 import (
+	"cmp"
 	"math"
 
 	"emsort/internal/budget"
@@ -67,9 +68,10 @@ func (l *level) thinSample(mem budget.Region) error {
 	l.sample = l.Store.NewStream()
 	mem = l.Mem // no bound is in the store yet
 	src := l.Open(&mem, temp.Consume, dense)
-	return engine.Append(l.Store.NewPool(mem.Take(l.Block)), l.sample, func(w *temp.Writer) error {
-		return l.eachLoadOf(src, ram.Batch(mem), l.PaperM(len(mem)), func(area ram.Batch, n int) error {
-			return l.Kind.Sort(area, n, l.newThinner(g, l.Kind.Count(area[:n]), l.sample, w))
-		})
+	pool := l.Store.NewPool(mem.Take(l.Block))
+	w := pool.NewWriter(l.sample)
+	err := l.eachLoadOf(src, ram.Batch(mem), l.PaperM(len(mem)), func(area ram.Batch, n int) error {
+		return l.Kind.Sort(area, n, l.newThinner(g, l.Kind.Count(area[:n]), l.sample, w))
 	})
+	return cmp.Or(err, pool.Sync())
 }

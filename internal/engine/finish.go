@@ -18,7 +18,7 @@ func (p *Partition) Finish(out ram.Sink, recurse func(*temp.Stream) error) error
 	p.dropBounds()
 	mem := p.env.Mem
 	ahead, spare := p.divideMemory()
-	kept, err := p.pool.Retain(p.writers(), spare)
+	kept, err := p.pool.Retain(spare)
 	if err != nil {
 		return err
 	}

@@ -63,7 +63,7 @@ func (e *Env) SortInMemory(in Input, out ram.Sink) (first *FirstLoad, done bool,
 
 // Save appends the first load to s as it is.
 func (f *FirstLoad) Save(s *temp.Stream) error {
-	return AppendBatch(f.Pool, s, f.Area[:f.N])
+	return f.Pool.Append(s, f.Area[:f.N])
 }
 
 // EachLoad uses up the first load, and hands it to sort in order, in loads that

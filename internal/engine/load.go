@@ -81,23 +81,6 @@ func (e *Env) topUp(src ram.Source, area ram.Batch, n, limit int) (_ int, eof bo
 	return n, eof, err
 }
 
-// Append adds what produce writes to s, through pool, and waits for it.
-func Append(pool *temp.Pool, s *temp.Stream, produce func(w *temp.Writer) error) error {
-	w := pool.NewWriter(s)
-	if err := produce(w); err != nil {
-		return err
-	}
-	if err := w.Flush(); err != nil {
-		return err
-	}
-	return pool.Wait()
-}
-
-// AppendBatch is Append for elements that are in memory. They stay as they are.
-func AppendBatch(pool *temp.Pool, s *temp.Stream, b ram.Batch) error {
-	return Append(pool, s, func(w *temp.Writer) error { return w.Write(b) })
-}
-
 // ReadWhole reads the next stream of r, which has the given size, into area.
 func ReadWhole(r *temp.Reader, size ram.Size, area ram.Batch) (int, error) {
 	if size.Bytes == 0 {

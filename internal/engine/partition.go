@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"slices"
 
 	"emsort/internal/kernel/ram"
@@ -102,8 +101,7 @@ func (p *Partition) Open(pool *temp.Pool) {
 	}
 }
 
-// Add appends to subset i, which keeps a buffer of the pool. Different subsets
-// may be added to at once.
+// Add appends to subset i. Different subsets may be added to at once.
 func (p *Partition) Add(i int, part ram.Batch) error {
 	s := p.Subsets[i]
 	if s.Stream == nil {
@@ -113,27 +111,5 @@ func (p *Partition) Add(i int, part ram.Batch) error {
 	return s.writer.Write(part)
 }
 
-// AddAndFlush is Add for a pool with fewer buffers than there are subsets.
-func (p *Partition) AddAndFlush(i int, part ram.Batch) error {
-	if err := p.Add(i, part); err != nil || p.Subsets[i].Stream == nil {
-		return err
-	}
-	return p.Subsets[i].writer.Flush()
-}
-
-func (p *Partition) writers() (all []*temp.Writer) {
-	for _, s := range p.Subsets {
-		if s.writer != nil {
-			all = append(all, s.writer)
-		}
-	}
-	return all
-}
-
 // Close writes out all buffers, and frees the pool's memory.
-func (p *Partition) Close() (err error) {
-	for _, w := range p.writers() {
-		err = cmp.Or(err, w.Flush())
-	}
-	return cmp.Or(err, p.pool.Wait())
-}
+func (p *Partition) Close() error { return p.pool.Sync() }

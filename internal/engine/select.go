@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 
 	"emsort/internal/budget"
@@ -132,13 +133,13 @@ func (e *Env) filter(s *temp.Stream, bounds []ram.Bound, keep int, mem budget.Re
 	pool := e.Store.NewPool(mem.Take(2 * e.Block))
 	r := e.Open(&mem, temp.Keep, s)
 	splitArea := e.TakeSplitArea(&mem, e.CacheLoad(len(mem)), s.Longest())
-	return kept, sizes, Append(pool, kept, func(w *temp.Writer) error {
-		return e.Distribute(r, e.Kind.NewSplitter(bounds), splitArea, func(i int, part ram.Batch) error {
-			sizes[i] += int64(len(part))
-			if i != keep {
-				return nil
-			}
-			return w.Write(part)
-		})
+	w := pool.NewWriter(kept)
+	err := e.Distribute(r, e.Kind.NewSplitter(bounds), splitArea, func(i int, part ram.Batch) error {
+		sizes[i] += int64(len(part))
+		if i != keep {
+			return nil
+		}
+		return w.Write(part)
 	})
+	return kept, sizes, cmp.Or(err, pool.Sync())
 }

@@ -16,7 +16,7 @@ import (
 
 func store(t *testing.T, e *engine.Env, b ram.Batch) *temp.Stream {
 	s := e.Store.NewStream()
-	sorttest.Must(t, engine.AppendBatch(e.Store.NewPool(e.Mem), s, b))
+	sorttest.Must(t, e.Store.NewPool(e.Mem).Append(s, b))
 	return s
 }
 

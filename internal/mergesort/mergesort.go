@@ -82,7 +82,7 @@ func (s *sorter) sort(in engine.Input, out ram.Sink) error {
 // writeRun returns what produce writes as a run. Its batches may be overwritten.
 func (s *sorter) writeRun(pool *temp.Pool, depth int, produce func(ram.Sink) error) (run, error) {
 	r := run{s.Store.NewStream(), depth}
-	return r, engine.Append(pool, r.Stream, func(w *temp.Writer) error { return produce(w.Wide()) })
+	return r, cmp.Or(produce(pool.NewWriter(r.Stream).Wide()), pool.Sync())
 }
 
 // addRun is writeRun for the next run of the input.
@@ -97,7 +97,7 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 	s.Stats.Enter(phaseRuns)
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
-	area := ram.Batch(mem)
+	area, w := ram.Batch(mem), pool.NewWriter(nil)
 	s.Touch(s.Mem[:s.Memory-len(area)+min(len(area), 2*runBytes(s.Shape, in.Size, len(s.runs)))])
 	for !eof && len(s.runs) < s.maxRuns {
 		var n int
@@ -110,15 +110,14 @@ func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
 			err = s.keepRun(area, n)
 		default:
 			// The next load is read while this run is still being written.
-			r := run{Stream: s.Store.NewStream()}
-			w := pool.NewWriter(r.Stream)
-			s.runs, err = append(s.runs, r), cmp.Or(s.Kind.Sort(area, n, w.Wide()), w.Flush())
+			w.Stream = s.Store.NewStream()
+			s.runs, err = append(s.runs, run{Stream: w.Stream}), cmp.Or(s.Kind.Sort(area, n, w.Wide()), w.Flush())
 		}
 		if err != nil {
 			return false, err
 		}
 	}
-	return eof, pool.Wait()
+	return eof, pool.Sync()
 }
 
 // keepRun sorts area[:n] into the end of area, as the last run.

@@ -1,6 +1,8 @@
 package splitsort
 
 import (
+	"cmp"
+
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
@@ -95,9 +97,7 @@ func (l *level) loadFirst(in engine.Input) (first *engine.FirstLoad, err error) 
 func (l *level) distributeFirst(first *engine.FirstLoad) error {
 	l.Stats.Enter(engine.PhaseDistribute)
 	p := l.partition
+	first.Pool.Crowded = true
 	p.Open(first.Pool)
-	if err := l.SplitInPlace(first.Area, first.N, l.Kind.NewSplitter(p.Bounds), p.AddAndFlush); err != nil {
-		return err
-	}
-	return p.Close()
+	return cmp.Or(l.SplitInPlace(first.Area, first.N, l.Kind.NewSplitter(p.Bounds), p.Add), p.Close())
 }

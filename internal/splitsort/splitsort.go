@@ -12,6 +12,8 @@
 package splitsort
 
 import (
+	"cmp"
+
 	"emsort/internal/budget"
 	"emsort/internal/engine"
 	"emsort/internal/kernel/ram"
@@ -87,7 +89,6 @@ func spool(e *engine.Env, first *engine.FirstLoad, in engine.Input) (*temp.Strea
 		}
 	}
 	pool := e.Store.NewPool(mem.Take(e.Depth(len(mem)) + e.Block))
-	return s, engine.Append(pool, s, func(w *temp.Writer) error {
-		return ram.Drain(in, ram.TakeBatch(&mem, max(e.CacheLoad(len(mem)), e.Kind.Longest())), w)
-	})
+	buf := ram.TakeBatch(&mem, max(e.CacheLoad(len(mem)), e.Kind.Longest()))
+	return s, cmp.Or(ram.Drain(in, buf, pool.NewWriter(s)), pool.Sync())
 }

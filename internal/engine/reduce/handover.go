@@ -47,7 +47,7 @@ func (r *reducer) handOver(sort engine.Sorter, in engine.Input, out Writer) erro
 		// Counts or long lines have left the engine too little room to start with it.
 		store := sideStore(r.env.Store)
 		stream := store.NewStream()
-		if err := engine.AppendBatch(store.NewPool(r.buffers()), stream, r.mem[:held.Bytes]); err != nil {
+		if err := store.NewPool(r.buffers()).Append(stream, r.mem[:held.Bytes]); err != nil {
 			return err
 		}
 		env, mem = spare(r.env, own+2*store.Block)

@@ -44,11 +44,10 @@ func saveCounts(v values, r run, engines *temp.Store, mem budget.Region) (*saved
 	s.countStore.Kind, s.countStore.Pack = nil, false
 	s.elemStream, s.counted = engines.NewStream(), engines.NewStream()
 	elemPool, countPool := s.elemStore.NewPool(mem.Take(budget.AlignDown(elemsShare.Of(len(mem))))), s.countStore.NewPool(mem)
-	elemWriter, countWriter := elemPool.NewWriter(s.elemStream), countPool.NewWriter(s.counted)
 
 	// A Writer makes a frame of each batch, so they are gathered first.
-	elems := ram.Gatherer{Held: ram.KeyBatch(make([]uint64, 4*ram.Grain/ram.KeyBytes))[:0], Out: elemWriter}
-	counts := ram.Gatherer{Held: make(ram.Batch, 0, ram.Grain), Out: countWriter}
+	elems := ram.Gatherer{Held: ram.KeyBatch(make([]uint64, 4*ram.Grain/ram.KeyBytes))[:0], Out: elemPool.NewWriter(s.elemStream)}
+	counts := ram.Gatherer{Held: make(ram.Batch, 0, ram.Grain), Out: countPool.NewWriter(s.counted)}
 	count := make(varints, 0, binary.MaxVarintLen64)
 	for len(r.elems) > 0 {
 		elem := v.First(r.elems)
@@ -62,8 +61,7 @@ func saveCounts(v values, r run, engines *temp.Store, mem budget.Region) (*saved
 			return nil, err
 		}
 	}
-	err := cmp.Or(elems.Flush(), counts.Flush(), elemWriter.Flush(), countWriter.Flush())
-	if err := cmp.Or(err, elemPool.Wait(), countPool.Wait()); err != nil || s.longest == 0 {
+	if err := cmp.Or(elems.Flush(), counts.Flush(), elemPool.Sync(), countPool.Sync()); err != nil || s.longest == 0 {
 		return nil, err
 	}
 	return s, nil

@@ -90,7 +90,7 @@ func (w *Writer) packFrames(room []byte, b ram.Batch) (p packed) {
 		}
 		f.put(room[p.stored:])
 		if f.overhang > 0 && !f.continued {
-			w.stream.longest, w.prefix = max(w.stream.longest, f.bytes+f.overhang), w.pool.store.Kind.Prefix(rest)
+			w.Stream.longest, w.prefix = max(w.Stream.longest, f.bytes+f.overhang), w.pool.store.Kind.Prefix(rest)
 		}
 		w.owed = f.overhang
 		p = packed{p.bytes + f.bytes, p.count + count, p.stored + frameHeader + f.stored}

@@ -153,7 +153,7 @@ func (r *Reader) readPages(dst ram.Batch) (n int, err error) {
 	}
 	shares := r.team.Shares(n, shareBytes)
 	err = r.team.Try(shares, func(i int) error {
-		return r.unpackPages(dst, r.whole[len(r.whole)*i/shares:len(r.whole)*(i+1)/shares])
+		return r.unpackPages(dst, ram.Share(r.whole, i, shares))
 	})
 	for _, b := range ended {
 		r.recycle(b)

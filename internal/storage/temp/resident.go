@@ -68,12 +68,12 @@ func (s *Stream) addResident(b *block, n int) {
 	s.length += e.length
 }
 
-// Retain ends the pool. It flushes the writers, except that up to limit bytes
-// of what they hold stay resident, at the front of the pool's memory. It returns
-// how many.
-func (p *Pool) Retain(writers []*Writer, limit int) (kept int, err error) {
+// Retain is Sync, except that up to limit bytes of what the Writers hold stay
+// resident, at the front of the pool's memory. It returns how many. If any do, the
+// pool cannot be used again.
+func (p *Pool) Retain(limit int) (kept int, err error) {
 	var keep []*Writer
-	for _, w := range writers {
+	for _, w := range p.writers {
 		if n := w.held(); n > 0 && kept+n <= limit && !w.block.stays {
 			keep, kept = append(keep, w), kept+n
 		} else {
@@ -87,7 +87,7 @@ func (p *Pool) Retain(writers []*Writer, limit int) (kept int, err error) {
 	for _, w := range keep {
 		moved := front.residentBlock(w.held())
 		copy(moved.buf, w.block.buf)
-		w.stream.addResident(moved, len(moved.buf))
+		w.Stream.addResident(moved, len(moved.buf))
 	}
 	return kept, cmp.Or(err, p.store.Err())
 }

@@ -62,8 +62,7 @@ func TestBlocksAreReadAsTheyWereWritten(t *testing.T) {
 			}
 		}
 	}
-	_, err := pool.Retain(writers, 0)
-	sorttest.Must(t, err)
+	sorttest.Must(t, pool.Sync())
 	r.expect(bytes.Repeat(c.Input, 2), temp.Consume, streams...)
 	if io := r.report().IO; io.Reads > io.Writes {
 		t.Errorf("%d writes took %d reads", io.Writes, io.Reads)

@@ -14,14 +14,14 @@ func (s *Store) NewSpool(mem budget.Region) Spool {
 }
 
 // Count returns the elements that have been written.
-func (s Spool) Count() int64 { return s.stream.Size.Count }
+func (s Spool) Count() int64 { return s.Stream.Size.Count }
 
 // Reread ends the writing, and returns what was written.
 func (s Spool) Reread() (ram.Source, error) {
 	p := s.pool
-	kept, err := p.Retain([]*Writer{s.Writer}, len(p.mem)-p.store.Block)
+	kept, err := p.Retain(len(p.mem) - p.store.Block)
 	if err != nil {
 		return nil, err
 	}
-	return p.store.NewReader(p.mem[kept:], Consume, s.stream), nil
+	return p.store.NewReader(p.mem[kept:], Consume, s.Stream), nil
 }

@@ -80,7 +80,7 @@ func (r *rig) write(batches ...ram.Batch) *temp.Stream {
 	for _, b := range batches {
 		sorttest.Must(r.t, w.Write(b))
 	}
-	sorttest.Must(r.t, cmp.Or(w.Flush(), pool.Wait()))
+	sorttest.Must(r.t, pool.Sync())
 	return s
 }
 
@@ -194,8 +194,8 @@ func TestAFailedWriteIsReported(t *testing.T) {
 	pool := r.NewPool(blocks(1))
 	w := pool.NewWriter(r.NewStream())
 	sorttest.Must(t, cmp.Or(w.Write(c.Input), w.Flush()))
-	if waited, next := pool.Wait(), w.Write(c.Input); !errors.Is(waited, syscall.EIO) || !errors.Is(next, syscall.EIO) {
-		t.Errorf("Wait gives %v, and the next Write %v", waited, next)
+	if waited, next := pool.Sync(), w.Write(c.Input); !errors.Is(waited, syscall.EIO) || !errors.Is(next, syscall.EIO) {
+		t.Errorf("Sync gives %v, and the next Write %v", waited, next)
 	}
 }
 
@@ -207,7 +207,7 @@ func TestSpaceIsReusedAsItIsRead(t *testing.T) {
 		pool, next := r.NewPool(blocks(3)), r.NewStream()
 		w := pool.NewWriter(next)
 		sorttest.Must(t, ram.Drain(r.NewReader(blocks(2), temp.Consume, s), ram.Batch(blocks(1)), w))
-		sorttest.Must(t, cmp.Or(w.Flush(), pool.Wait()))
+		sorttest.Must(t, pool.Sync())
 		s = next
 	}
 	r.expect(c.Input, temp.Consume, s)
@@ -262,8 +262,7 @@ func TestEachStreamIsSpreadOverAllVolumes(t *testing.T) {
 			sorttest.Must(t, w.Write(part))
 		}
 	}
-	_, err := pool.Retain(writers, 0)
-	sorttest.Must(t, err)
+	sorttest.Must(t, pool.Sync())
 	read := map[string]int{}
 	r.fs.Hook = func(op *faultfs.Op) error {
 		read[op.Path] += len(op.Data)
@@ -286,10 +285,11 @@ func TestRetainedPagesAreNeverWritten(t *testing.T) {
 	for i := range 3 {
 		streams = append(streams, r.NewStream())
 		writers = append(writers, pool.NewWriter(streams[i]))
-		sorttest.Must(t, writers[i].Write(c.Input[8*i:]))
 	}
-	slices.Reverse(writers)
-	kept, err := pool.Retain(writers, 5*page)
+	for i, w := range slices.Backward(writers) { // so their buffers lie in the other order
+		sorttest.Must(t, w.Write(c.Input[8*i:]))
+	}
+	kept, err := pool.Retain(5 * page)
 	if written := r.report().IO.BytesWritten; err != nil || kept != 4*page || written != 2*page {
 		t.Fatalf("kept %d bytes and wrote %d: %v", kept, written, err)
 	}

@@ -139,7 +139,7 @@ func (w *wideWriter) putAll(shares [][]piece) error {
 	w.later = &w.work
 	defer func() {
 		w.later = nil
-		w.work.finish(w.stream)
+		w.work.finish(w.Stream)
 	}()
 	for _, pieces := range shares {
 		for _, p := range pieces {

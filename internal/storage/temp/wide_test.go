@@ -32,7 +32,7 @@ func TestAWideWriterStoresWhatAPlainOneDoes(t *testing.T) {
 					s = r.NewStream()
 					w, input := pool.NewWriter(s), slices.Clone(c.Input)
 					first, sink := c.Kind.Fit(input, len(input)/3), sinkOf(w)
-					sorttest.Must(t, cmp.Or(sink.Write(first), sink.Write(input[len(first):]), w.Flush(), pool.Wait()))
+					sorttest.Must(t, cmp.Or(sink.Write(first), sink.Write(input[len(first):]), pool.Sync()))
 					return s, r.InUse() - before
 				}
 				plain, plainBytes := write(func(w *temp.Writer) ram.Sink { return w })

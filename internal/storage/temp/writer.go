@@ -1,18 +1,24 @@
 package temp
 
 import (
+	"cmp"
+
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
 	"emsort/internal/kernel/ram"
 )
 
 // A Pool is the buffers that a set of Writers share. Each Writer holds one
-// between a Write and a Flush, so there must be at least as many; the rest are
-// the write-behind.
+// between a Write and a Flush, so there must be at least as many, unless the pool
+// is Crowded; the rest are the write-behind.
 type Pool struct {
-	store *Store
-	mem   budget.Region
-	free  chan *block
+	// Crowded has the Writers take turns: each Write ends with a Flush.
+	Crowded bool
+
+	store   *Store
+	mem     budget.Region
+	free    chan *block
+	writers []*Writer
 }
 
 // NewPool cuts mem into block buffers.
@@ -29,12 +35,15 @@ func (s *Store) NewPool(mem budget.Region) *Pool {
 	return p
 }
 
-// Wait returns when all that was flushed can be read, and the pool's memory is
-// free. No Writer may hold a buffer.
-func (p *Pool) Wait() error {
-	p.waitFor(cap(p.free))
-	return p.store.Err()
+// Sync flushes the pool's Writers. It returns when all that they wrote can be read,
+// and the pool's memory is free. Writes may follow.
+func (p *Pool) Sync() error {
+	_, err := p.Retain(0)
+	return err
 }
+
+// Append adds b to s, and syncs the pool. It leaves b as it is.
+func (p *Pool) Append(s *Stream, b ram.Batch) error { return cmp.Or(p.NewWriter(s).Write(b), p.Sync()) }
 
 // take returns a free buffer, and charges the wait for one to I/O.
 func (p *Pool) take() *block { return blockfile.Await(p.store.disk, p.free) }
@@ -52,8 +61,9 @@ func (p *Pool) waitFor(n int) {
 // A Writer appends to a Stream. It is a ram.Sink that leaves the batch as it
 // is and does not use the Team. Different Writers may run at once.
 type Writer struct {
+	// Stream may be changed after a Flush.
+	Stream *Stream
 	pool   *Pool
-	stream *Stream
 	block  *block
 	filled int  // the bytes of block before the open page
 	count  int  // and their elements
@@ -66,8 +76,13 @@ type Writer struct {
 	later *pageWork
 }
 
-// NewWriter returns a writer that appends to s.
-func (p *Pool) NewWriter(s *Stream) *Writer { return &Writer{pool: p, stream: s} }
+// NewWriter returns a writer that appends to s. The pool keeps it, so one writer
+// should serve a long series of streams.
+func (p *Pool) NewWriter(s *Stream) *Writer {
+	w := &Writer{Stream: s, pool: p}
+	p.writers = append(p.writers, w)
+	return w
+}
 
 // Stagger is for the i-th of n writers that fill at the same rate. It shortens the
 // first block of each by a different amount, so that they do not all want the
@@ -92,6 +107,9 @@ func (w *Writer) Write(b ram.Batch) error {
 		if err := w.endPage(); err != nil {
 			return err
 		}
+	}
+	if w.pool.Crowded {
+		return w.Flush()
 	}
 	return nil
 }
@@ -139,19 +157,19 @@ func (w *Writer) enter(got packed) {
 	w.page[pageSum] += uint64(got.stored) << 32
 	w.page[pageSize] += uint64(got.bytes) + uint64(got.count)<<32
 	w.page[pageOverhang] = uint64(w.owed)
-	w.stream.Size = w.stream.Size.Plus(ram.Size{Bytes: int64(got.bytes), Count: int64(got.count)})
+	w.Stream.Size = w.Stream.Size.Plus(ram.Size{Bytes: int64(got.bytes), Count: int64(got.count)})
 }
 
 func (w *Writer) closePage() {
 	if w.page == nil {
 		return
 	}
-	switch at := w.stream.length + int64(w.filled); {
+	switch at := w.Stream.length + int64(w.filled); {
 	case w.block.stays:
 	case w.later != nil:
 		w.later.closed = append(w.later.closed, closedPage{w.page, at, len(w.later.moves)})
 	default:
-		w.page.seal(w.stream, at)
+		w.page.seal(w.Stream, at)
 	}
 	w.page, w.filled, w.count = nil, w.held(), w.count+w.page.count()
 }
@@ -165,22 +183,22 @@ func (w *Writer) Flush() error {
 		return nil
 	}
 	if w.closePage(); w.later != nil {
-		w.later.finish(w.stream)
+		w.later.finish(w.Stream)
 	}
 	b, n, count := w.block, w.filled, w.count
 	w.block, w.filled, w.count, w.early = nil, 0, 0, 0
 	if b.stays {
-		w.stream.addResident(b, n)
+		w.Stream.addResident(b, n)
 		return nil
 	}
 	w.pool.store.disk.Stats.CountTempWrite(count, n)
-	at, err := w.stream.grow(n)
+	at, err := w.Stream.grow(n)
 	if err != nil {
 		w.pool.store.fail(err)
 		w.pool.free <- b
 		return err
 	}
-	b.aim(w.stream, at, n)
+	b.aim(w.Stream, at, n)
 	b.start()
 	return nil
 }
