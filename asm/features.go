@@ -1,11 +1,12 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"go/format"
+	"log"
 	"maps"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -29,6 +30,7 @@ var (
 	// avo takes these registers when it runs out of others, and does not say that they need AVX-512.
 	upperRegister = regexp.MustCompile(`\b[XY](1[6-9]|2\d|3[01])\b`)
 	packageClause = regexp.MustCompile(`(?m)^package \w+$`)
+	declaration   = regexp.MustCompile(`(?m)^(?://.*\n)*(func .*)$`)
 )
 
 // A gate is a variable which says that some of a package's functions may be
@@ -40,38 +42,44 @@ type gate struct {
 
 // addGates reads what each function in the assembly requires, and declares the
 // gates in the file of stubs.
-func addGates(assemblyPath, stubsPath string) error {
-	assembly, err := os.ReadFile(assemblyPath)
-	if err != nil {
-		return err
-	}
-	stubs, err := os.ReadFile(stubsPath)
-	if err != nil {
-		return err
-	}
-	gates, err := gatesOf(string(assembly))
-	if err != nil {
-		return err
-	}
-	end := packageClause.FindIndex(stubs)[1]
-	var out bytes.Buffer
-	fmt.Fprintf(&out, "%s\n\nimport \"golang.org/x/sys/cpu\"\n", stubs[:end])
-	for _, g := range gates {
+//
+// A package may install its assembly in variables, from a file of its own for amd64.
+// The others call it by name, which is cheaper, and so get the same declarations for
+// the builds without it, with every gate shut.
+func addGates(assemblyPath, stubsPath string) {
+	stubs := string(must(os.ReadFile(stubsPath)))
+	end := packageClause.FindStringIndex(stubs)[1]
+	head, functions := stubs[:end]+"\n\n", stubs[end:]
+	var asked, shut string
+	for _, g := range gatesOf(string(must(os.ReadFile(assemblyPath)))) {
 		if len(g.needs) > 0 {
 			all := strings.Join(slices.Sorted(maps.Keys(g.needs)), " && cpu.X86.Has")
-			fmt.Fprintf(&out, "\n// %s says that the CPU can run %s.\nvar %[1]s = cpu.X86.Has%[3]s\n", g.name, g.doc, all)
+			asked += fmt.Sprintf("\n// %s says that the CPU can run %s.\nvar %[1]s = cpu.X86.Has%[3]s\n", g.name, g.doc, all)
+			shut += fmt.Sprintf("var %s = false\n", g.name)
 		}
 	}
-	out.Write(stubs[end:])
-	source, err := format.Source(out.Bytes())
-	if err != nil {
-		return err
+	writeSource(stubsPath, head+"import \"golang.org/x/sys/cpu\"\n"+asked+functions)
+	if dir := filepath.Dir(stubsPath); len(must(filepath.Glob(dir+"/*_amd64.go"))) == 1 {
+		head = strings.Replace(head, "!purego", "!amd64 || purego", 1)
+		writeSource(dir+"/stubs_other.go", head+shut+declaration.ReplaceAllString(functions, `$1 { panic("no assembly") }`))
 	}
-	return os.WriteFile(stubsPath, source, 0o666)
+}
+
+func writeSource(path, source string) {
+	if err := os.WriteFile(path, must(format.Source([]byte(source))), 0o666); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return value
 }
 
 // gatesOf puts the functions that end in AVX512 behind one gate, and the rest behind another.
-func gatesOf(assembly string) ([]gate, error) {
+func gatesOf(assembly string) []gate {
 	usual := gate{"hasVectors", "the functions below, bar any for AVX-512", map[string]bool{}}
 	wide := gate{"hasAVX512", "the functions for AVX-512", map[string]bool{}}
 	for _, text := range strings.Split(assembly, "\n// func ")[1:] {
@@ -89,15 +97,15 @@ func gatesOf(assembly string) ([]gate, error) {
 		for _, extension := range extensions {
 			needs, known := features[extension]
 			if !known {
-				return nil, fmt.Errorf("%s needs %s: add that to features", name, extension)
+				log.Fatalf("%s needs %s: add that to features", name, extension)
 			}
 			if strings.HasPrefix(extension, "AVX512") && g.name != wide.name {
-				return nil, fmt.Errorf("%s needs %s, so its name must end in AVX512", name, extension)
+				log.Fatalf("%s needs %s, so its name must end in AVX512", name, extension)
 			}
 			for feature := range strings.FieldsSeq(needs) {
 				g.needs[feature] = true
 			}
 		}
 	}
-	return []gate{usual, wide}, nil
+	return []gate{usual, wide}
 }

@@ -25,7 +25,5 @@ func main() {
 	b.ConstraintExpr("!purego")
 	generate()
 	b.Generate()
-	if err := addGates(flag.Lookup("out").Value.String(), flag.Lookup("stubs").Value.String()); err != nil {
-		log.Fatal(err)
-	}
+	addGates(flag.Lookup("out").Value.String(), flag.Lookup("stubs").Value.String())
 }

@@ -52,6 +52,9 @@ func EachDigit(k Key, digits []uint64, more []bool, text []byte, spans []Span, d
 func (k Bytes) Digits(digits []uint64, more []bool, text []byte, spans []Span, depth int) {
 	digits, more = digits[:len(spans)], more[:len(spans)]
 	for i := 0; i < len(spans); i++ {
+		if hasAVX512 {
+			i += innerDigitsAVX512(digits[i:], more[i:], text, spans[i:], DigitBytes*depth, k.flip())
+		}
 		if i += innerDigits(digits[i:], more[i:], text, spans[i:], DigitBytes*depth, k.flip()); i < len(spans) {
 			digits[i], more[i] = k.Digit(Cut(text, spans[i]), depth)
 		}
@@ -60,9 +63,7 @@ func (k Bytes) Digits(digits []uint64, more []bool, text []byte, spans []Span, d
 
 // innerDigits is Bytes.Digits up to a digit within a word of the end of text. It
 // returns how many it has done.
-var innerDigits = innerDigitsGo
-
-func innerDigitsGo(digits []uint64, more []bool, text []byte, spans []Span, skip int, flip uint64) int {
+func innerDigits(digits []uint64, more []bool, text []byte, spans []Span, skip int, flip uint64) int {
 	digits, more = digits[:len(spans)], more[:len(spans)]
 	for i, s := range spans {
 		at := s>>SizeBits + uint64(skip)

@@ -28,16 +28,12 @@ func Rows(k Key) RowsFunc {
 	return nil
 }
 
-// stringRows is the RowsFunc of Bytes, with all digits xored with flip. It is nil
-// without AVX-512.
-var stringRows func(rows []uint64, width int, text []byte, spans []Span, skip int, flip uint64)
-
 // Rows implements WideKey.
 func (k Bytes) Rows() RowsFunc {
-	if stringRows == nil {
+	if !hasAVX512 {
 		return nil
 	}
 	return func(rows []uint64, width int, text []byte, spans []Span, depth int) {
-		stringRows(rows[:width*len(spans)], width, text, spans, DigitBytes*depth, k.flip())
+		stringRowsAVX512(rows[:width*len(spans)], width, text, spans, DigitBytes*depth, k.flip())
 	}
 }
