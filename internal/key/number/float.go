@@ -13,35 +13,24 @@ import (
 // General, or has no digit, is read by that. Any other is held to the rules of a
 // Column, since General would drop the rest of 1,5 or 5.00- without a word.
 type FloatColumn struct {
-	// column learns from all the cells that are numbers to it.
-	column  Column
+	// Column learns from all the cells that are numbers to it, and reads them upwards.
+	Column
 	reverse uint64 // all ones or zero
 }
 
 // NewFloatColumn returns a FloatColumn that has seen no cell.
 func NewFloatColumn(o ColumnOptions, reverse bool) *FloatColumn {
-	c := &FloatColumn{column: *NewColumn(o, false), reverse: -ascii.Bit(reverse)}
-	c.column.pointIsLikely = true
+	c := &FloatColumn{Column: *NewColumn(o, false), reverse: -ascii.Bit(reverse)}
+	c.pointIsLikely = true
 	return c
 }
 
 // Wants implements key.Validator.
 func (c *FloatColumn) Wants() (noun string, modifier byte) { return "a number", 'g' }
 
-// Settle implements key.Validator.
-func (c *FloatColumn) Settle(first [][]byte, separator byte) { c.column.Settle(first, separator) }
-
-// Learn implements key.Validator.
-func (c *FloatColumn) Learn(cell []byte, described string) error {
-	return c.column.Learn(cell, described)
-}
-
-// Finish implements key.Validator.
-func (c *FloatColumn) Finish(note func(string)) error { return c.column.Finish(note) }
-
 // Judge implements key.Validator.
 func (c *FloatColumn) Judge(cell []byte) key.Verdict {
-	verdict := c.column.Judge(cell)
+	verdict := c.Column.Judge(cell)
 	if verdict != key.Bad {
 		return verdict
 	}
@@ -53,16 +42,16 @@ func (c *FloatColumn) Judge(cell []byte) key.Verdict {
 
 // CountOrdinary implements key.Validator.
 func (c *FloatColumn) CountOrdinary(text []byte, cells []order.Span) int {
-	return countOrdinary(c, c.column.countKnown(text, cells, c.column.traits), text, cells)
+	return countOrdinary(c, c.countKnown(text, cells, c.traits), text, cells)
 }
 
 // Digit implements order.Key.
 func (c *FloatColumn) Digit(cell []byte, depth int) (digit uint64, more bool) {
-	if c.column.isNamedMissing(cell) {
+	if c.isNamedMissing(cell) {
 		return missingDigit, false
 	}
-	if _, isAll := generalLength(cell); !isAll || c.column.DecimalComma {
-		if v, isNumber := c.column.read(cell); isNumber {
+	if _, isAll := generalLength(cell); !isAll || c.DecimalComma {
+		if v, isNumber := c.read(cell); isNumber {
 			digit, more = v.position(depth).digit(v.negative, depth)
 			return digit ^ c.reverse, more
 		}
@@ -73,7 +62,7 @@ func (c *FloatColumn) Digit(cell []byte, depth int) (digit uint64, more bool) {
 
 // Digits implements order.BatchKey.
 func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []order.Span, depth int) {
-	if depth > 0 || c.column.DecimalComma {
+	if depth > 0 || c.DecimalComma {
 		order.EachDigit(c, digits, more, text, cells, depth)
 		return
 	}
@@ -81,7 +70,7 @@ func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []
 	ends.read(digits, text, cells, '.')
 	for i, s := range cells {
 		cell, end := order.Cut(text, s), ends[i]
-		if end > 0 && ascii.IsDigit(cell[end-1]) && isExponentOrNothing(cell[end:]) && !key.IsSpelled(cell, c.column.named) {
+		if end > 0 && ascii.IsDigit(cell[end-1]) && isExponentOrNothing(cell[end:]) && !key.IsSpelled(cell, c.named) {
 			digits[i], more[i] = General{}.firstDigit(cell, digits[i], end)
 			digits[i] ^= c.reverse
 		} else {
@@ -91,9 +80,6 @@ func (c *FloatColumn) Digits(digits []uint64, more []bool, text []byte, cells []
 }
 
 func isExponentOrNothing(text []byte) bool {
-	if len(text) == 0 {
-		return true
-	}
 	_, length := readExponent(text, 'e')
 	return length == len(text)
 }

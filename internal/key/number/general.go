@@ -3,7 +3,6 @@ package number
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"math/bits"
 	"strconv"
 
@@ -45,7 +44,8 @@ func (g General) Digits(digits []uint64, more []bool, text []byte, spans []order
 	}
 }
 
-// Compare implements order.Key.
+// Compare is order.CompareTwoDigits without its calls through an interface, since
+// -u compares every line.
 func (g General) Compare(a, b []byte) int {
 	x, more := g.Digit(a, 0)
 	y, _ := g.Digit(b, 0)
@@ -195,9 +195,6 @@ func payload(text []byte) uint64 {
 	}
 	const enough = 24 // figures to overflow in any of the bases, which gives all ones
 	text = bytes.TrimLeft(text, "0")
-	value, err := strconv.ParseUint(string(text[:min(len(text), enough)]), base, 64)
-	if errors.Is(err, strconv.ErrSyntax) {
-		return 0
-	}
+	value, _ := strconv.ParseUint(string(text[:min(len(text), enough)]), base, 64) // no figures give 0
 	return value
 }
