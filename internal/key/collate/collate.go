@@ -48,7 +48,7 @@ func (t *Table) Collator(alphabet *ascii.Alphabet) *Collator {
 	for i := range c.joins {
 		c.joins[i] = c.alphabet.Ignored[i] || t.inside[c.alphabet.Value[i]]
 	}
-	for number := range t.parts.Levels {
+	for number := range t.Levels {
 		c.levels = append(c.levels, levelKey{sync.OnceValue(func() *level { return newLevel(c, number) }), number})
 	}
 	return c

@@ -155,10 +155,10 @@ func TestTheOrderIsGlibcs(t *testing.T) {
 	for seed, name := range gnutest.Locales(t) {
 		t.Run(name, func(t *testing.T) {
 			l, env := gnutest.LoadLocale(t, name)
-			if l.Collation == nil || seen[string(l.Collation.Parts().Weights)] {
+			if l.Collation == nil || seen[string(l.Collation.Weights)] {
 				return
 			}
-			seen[string(l.Collation.Parts().Weights)] = true
+			seen[string(l.Collation.Weights)] = true
 			d, sequences := gnutest.NewDice(uint64(seed)), l.Collation.Sequences()
 			families := 60
 			if seed >= len(gnutest.UnlikeLocales()) || testing.Short() {
@@ -212,7 +212,7 @@ func TestLongTextsNeedNoMemory(t *testing.T) {
 // FuzzTable damages a small table. One that is still taken must give an order.
 func FuzzTable(f *testing.F) {
 	l, _ := gnutest.LoadLocale(f, "th_TH.UTF-8")
-	p := l.Collation.Parts()
+	p := l.Collation.Parts
 	for _, rules := range []string{"\x01\x01\x01\x01", "\x01\x02\x01\x05", "\x02\x02\x02\x02"} {
 		f.Add(uint8(4), []byte(rules), p.Firsts, p.Weights, p.Lists, p.Ranges, []byte("เกa 1\x00ไ-า12b"), []byte("เกA 1\x00ไา12b"))
 	}

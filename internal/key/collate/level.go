@@ -26,7 +26,7 @@ type level struct {
 
 func newLevel(c *Collator, number int) *level {
 	l := &level{
-		Collator: c, number: number, isLast: number == c.parts.Levels-1,
+		Collator: c, number: number, isLast: number == c.Levels-1,
 		hasBackward: c.flags[number]&ruleBackward != 0, countsPositions: c.flags[number]&rulePosition != 0,
 	}
 	var short []weight

@@ -12,7 +12,7 @@ import (
 // Parts are the items of a compiled LC_COLLATE that strcoll reads. Numbers in
 // them are 32 bits, little-endian.
 type Parts struct {
-	// Levels is how many times strcoll goes over a text.
+	// Levels is how many times strcoll goes over a text, and so how many keys a Collator has.
 	Levels int
 	// Rules has, for each rule and level, a byte of the flags below.
 	Rules []byte
@@ -46,9 +46,9 @@ type element int32
 func (e element) rule() int   { return int(e >> 24) }
 func (e element) offset() int { return int(e & 0xffffff) }
 
-// A Table is the Parts of a locale, found to be sound.
+// A Table is the Parts of a locale, found to be sound. They must not be changed.
 type Table struct {
-	parts Parts
+	Parts
 	// alone has the element of each byte where it starts no longer sequence.
 	alone [256]element
 	// leads marks the bytes that start longer sequences, and inside those that
@@ -85,7 +85,7 @@ func NewTable(p Parts) (*Table, error) {
 	if len(p.Firsts) < 4*256 {
 		return nil, errDamaged
 	}
-	t := &Table{parts: p}
+	t := &Table{Parts: p}
 	greatest, ok := t.checkElements(p.Ranges)
 	for first := range 256 {
 		e, sound := t.checkList(byte(first))
@@ -111,12 +111,12 @@ func number(table []byte, i int) int32 { return int32(binary.LittleEndian.Uint32
 // unless it is damaged.
 func (t *Table) list(first byte) iter.Seq[sequence] {
 	return func(yield func(sequence) bool) {
-		start := number(t.parts.Firsts, int(first))
+		start := number(t.Firsts, int(first))
 		if start >= 0 {
 			yield(sequence{value: start})
 			return
 		}
-		lists := t.parts.Lists
+		lists := t.Lists
 		for at := -int(start); at+5 <= len(lists); {
 			s, size := sequence{value: number(lists[at:], 0)}, int(lists[at+4])
 			end := at + 5 + size
@@ -150,7 +150,7 @@ func (t *Table) checkList(first byte) (greatest element, ok bool) {
 			return greatest, true
 		}
 		least := s.rest[len(s.rest)-1]
-		outside := s.isRange && (s.value < 0 || int(s.value)+int(s.most-least) >= len(t.parts.Ranges)/4)
+		outside := s.isRange && (s.value < 0 || int(s.value)+int(s.most-least) >= len(t.Ranges)/4)
 		if outside || s.most < least || bytes.IndexByte(s.rest, 0) >= 0 {
 			break
 		}
@@ -220,7 +220,7 @@ func (t *Table) match(text []byte) (e element, size int) {
 				continue
 			}
 			if s.isRange {
-				return element(number(t.parts.Ranges, int(s.value)+int(text[n]-s.rest[n-1]))), n + 1
+				return element(number(t.Ranges, int(s.value)+int(text[n]-s.rest[n-1]))), n + 1
 			}
 			return element(s.value), n + 1
 		}
@@ -240,9 +240,3 @@ func (t *Table) mayGoOn(text []byte) bool {
 	}
 	return false
 }
-
-// Levels returns how many keys a Collator has.
-func (t *Table) Levels() int { return t.parts.Levels }
-
-// Parts returns what the table was made from.
-func (t *Table) Parts() Parts { return t.parts }

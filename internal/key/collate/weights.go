@@ -1,6 +1,10 @@
 package collate
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+	"unicode/utf8"
+)
 
 // A weight is stored in the form of UTF-8. Here it is a number, in the same order.
 type weight uint32
@@ -10,19 +14,10 @@ var weightBases = [...]weight{1: 0, 2: 0x80, 3: 0x880, 4: 0x10880, 5: 0x210880}
 
 // firstWeight returns a size of 0 if stored does not start with a weight.
 func firstWeight(stored []byte) (w weight, size int) {
-	switch lead := stored[0]; {
-	case lead < 0x80:
-		return weight(lead), 1
-	case lead < 0xc0 || lead >= 0xf8:
-		return 0, 0
-	case lead < 0xe0:
-		size = 2
-	case lead < 0xf0:
-		size = 3
-	default:
-		size = 4
-	}
-	if size > len(stored) {
+	switch size = bits.LeadingZeros8(^stored[0]); {
+	case size == 0:
+		return weight(stored[0]), 1
+	case size == 1 || size > min(len(stored), utf8.UTFMax):
 		return 0, 0
 	}
 	w = weight(stored[0] & (0x7f >> size))
@@ -37,13 +32,13 @@ func firstWeight(stored []byte) (w weight, size int) {
 
 // record returns the Weights from those of an element on.
 func (t *Table) record(e element) []byte {
-	return t.parts.Weights[min(e.offset(), len(t.parts.Weights)):]
+	return t.Weights[min(e.offset(), len(t.Weights)):]
 }
 
 // weights returns an element's weights at a level, as they are stored. It has
 // none if the level ignores it.
 func (t *Table) weights(e element, level int) []byte {
-	all, at := t.parts.Weights, e.offset()
+	all, at := t.Weights, e.offset()
 	for range level {
 		at += 1 + int(all[at])
 	}
@@ -51,7 +46,7 @@ func (t *Table) weights(e element, level int) []byte {
 }
 
 func (t *Table) isBackward(e element, level int) bool {
-	return t.parts.Rules[e.rule()*t.parts.Levels+level]&ruleBackward != 0
+	return t.Rules[e.rule()*t.Levels+level]&ruleBackward != 0
 }
 
 // A form is the bits that make a record of weights sound, for all records with the
@@ -69,7 +64,7 @@ func (t *Table) checkElements(elements []byte) (greatest element, ok bool) {
 	for i := range forms {
 		forms[i].bits[0] = 1 // which no record has under that mask
 	}
-	weights := t.parts.Weights
+	weights := t.Weights
 	for i := len(elements)/4 - 1; i >= 0; i-- {
 		e, f := element(number(elements, i)), &forms[0]
 		if at := e.offset(); at+formBytes <= len(weights) && e >= 0 {
@@ -100,7 +95,7 @@ func (t *Table) isSound(record []byte, f *form) bool {
 		}
 		at++
 	}
-	for range t.parts.Levels {
+	for range t.Levels {
 		if at >= len(record) || at+int(record[at]) >= len(record) {
 			return false
 		}

@@ -1,8 +1,10 @@
 package jsonpath
 
 import (
+	"cmp"
 	"math"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 )
@@ -36,13 +38,8 @@ func (r missingLast) Digit(value []byte, depth int) (uint64, bool) {
 func (r missingLast) Deepest() int { return order.Deepest(r.present) }
 
 func (r missingLast) Compare(a, b []byte) int {
-	switch x, y := IsMissing(a), IsMissing(b); {
-	case x && y:
-		return 0
-	case x:
-		return 1
-	case y:
-		return -1
+	if x, y := IsMissing(a), IsMissing(b); x || y {
+		return cmp.Compare(ascii.Bit(x), ascii.Bit(y))
 	}
 	return r.present.Compare(a, b)
 }

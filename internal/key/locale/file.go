@@ -2,6 +2,7 @@ package locale
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -167,9 +168,7 @@ func (f *file) item(i int) []byte {
 		return f.head[start:end]
 	}
 	data, err := f.read(start, end-start)
-	if err != nil && f.err == nil {
-		f.err = err
-	}
+	f.err = cmp.Or(f.err, err)
 	return data
 }
 

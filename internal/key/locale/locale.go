@@ -163,7 +163,7 @@ func (l *Locale) readCollation(f *file) (err error) {
 func (l *Locale) Describe(w io.Writer) {
 	_, _ = fmt.Fprintf(w, "%q %q %q %t", l.Point, l.Thousands, l.Months, l.KeepsSmallI)
 	if l.Collation != nil {
-		p := l.Collation.Parts()
+		p := l.Collation.Parts
 		for _, part := range [][]byte{{byte(p.Levels)}, p.Rules, p.Firsts, p.Weights, p.Lists, p.Ranges} {
 			_, _ = fmt.Fprintf(w, " %d ", len(part))
 			_, _ = w.Write(part)

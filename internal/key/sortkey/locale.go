@@ -58,7 +58,7 @@ func (s Settings) byLevel(keys []Key) (all []Key) {
 	for _, k := range keys {
 		levels := 1
 		if table := s.locale().Collation; table != nil && k.isCollatable() {
-			levels = table.Levels()
+			levels = table.Levels
 		}
 		for k.level = range levels {
 			all = append(all, k)

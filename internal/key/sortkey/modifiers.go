@@ -65,7 +65,7 @@ func (m *Modifiers) Set(letter byte, extensions ...Extension) bool {
 		*on, m.BlanksAtEnd = true, m.BlanksAtEnd || letter == 'b'
 		return true
 	}
-	known := findExtension(extensions, letter) != nil
+	known := findExtension(extensions, letter) >= 0
 	if known && strings.IndexByte(m.Extended, letter) < 0 {
 		m.Extended += string(letter)
 	}

@@ -1,6 +1,8 @@
 package sortkey
 
 import (
+	"slices"
+
 	"emsort/internal/kernel/order"
 	"emsort/internal/key"
 	"emsort/internal/key/locale"
@@ -29,20 +31,16 @@ type Extension struct {
 	Reading func(Key) key.Reading
 }
 
-func findExtension(extensions []Extension, letter byte) *Extension {
-	for i := range extensions {
-		if extensions[i].Letter == letter {
-			return &extensions[i]
-		}
-	}
-	return nil
+// findExtension returns the index of the one with that letter, or -1.
+func findExtension(extensions []Extension, letter byte) int {
+	return slices.IndexFunc(extensions, func(e Extension) bool { return e.Letter == letter })
 }
 
 // Reading returns how a key is read, wherever it is. It must have passed Check.
 func (s Settings) Reading(k Key) key.Reading {
 	switch m := k.Modifiers; {
 	case m.Extended != "":
-		return findExtension(s.Extensions, m.Extended[0]).Reading(k)
+		return s.Extensions[findExtension(s.Extensions, m.Extended[0])].Reading(k)
 	case m.Numeric && s.Spreadsheet:
 		return number.NewColumn(s.Cells, m.Reverse)
 	case m.General && s.Spreadsheet:
