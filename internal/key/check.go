@@ -37,7 +37,8 @@ type Validator interface {
 	Wants() (noun string, modifier byte)
 }
 
-// A Check shows a Validator the values at a place.
+// A Check shows a Validator the values at a place. Its own Judge and CountOrdinary
+// take whole elements.
 type Check struct {
 	Validator
 	place Place
@@ -64,22 +65,22 @@ func (c Check) Value(elem []byte) []byte {
 	return value
 }
 
-// JudgeElement is Judge for the value in an element.
-func (c Check) JudgeElement(elem []byte) Verdict {
+// Judge is that of the Validator, for the value in an element.
+func (c Check) Judge(elem []byte) Verdict {
 	if value, ok := c.place.Cut(elem, nil); ok {
-		return c.Judge(value)
+		return c.Validator.Judge(value)
 	}
 	room := c.room.borrow(len(elem))
 	defer c.room.giveBack(room)
 	value, _ := c.place.Cut(elem, *room)
-	return c.Judge(value)
+	return c.Validator.Judge(value)
 }
 
-// CountOrdinaryElements is CountOrdinary for the values in elements. It
+// CountOrdinary is that of the Validator, for the values in elements. It
 // overwrites their spans.
-func (c Check) CountOrdinaryElements(text []byte, elems []order.Span) int {
+func (c Check) CountOrdinary(text []byte, elems []order.Span) int {
 	if Narrow(c.place, text, elems) > 0 {
 		elems = elems[:firstMissed(elems)]
 	}
-	return c.CountOrdinary(text, elems)
+	return c.Validator.CountOrdinary(text, elems)
 }

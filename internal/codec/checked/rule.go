@@ -52,14 +52,6 @@ func (v Value) Settle(first [][]byte) {
 	v.Check.Settle(values, v.Separator)
 }
 
-// Judge implements Rule.
-func (v Value) Judge(line []byte) key.Verdict { return v.JudgeElement(line) }
-
-// CountOrdinary implements Rule.
-func (v Value) CountOrdinary(text []byte, lines []order.Span) int {
-	return v.CountOrdinaryElements(text, lines)
-}
-
 // Learn implements Rule.
 func (v Value) Learn(line []byte, where string) error {
 	return v.Check.Learn(v.Value(line), where+": "+v.describe(line))

@@ -62,7 +62,7 @@ func (c *checker) judgeCells(row []byte, cells int) verdict {
 	}
 	result := good
 	for _, column := range c.columns {
-		switch column.check.JudgeElement(row) {
+		switch column.check.Judge(row) {
 		case key.Bad:
 			return bad
 		case key.Novel:
@@ -96,7 +96,7 @@ func (c *checker) goodRows(b *rowBatch, text []byte, from, most int) []order.Spa
 	}
 	for _, column := range c.columns {
 		if len(rows) > 0 {
-			rows = rows[:column.check.CountOrdinaryElements(text, append(b.values[:0], rows...))]
+			rows = rows[:column.check.CountOrdinary(text, append(b.values[:0], rows...))]
 		}
 	}
 	return rows

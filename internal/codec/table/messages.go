@@ -119,7 +119,7 @@ func (r *reader) faultOfShape(row []byte, cells int, isFirst bool) (cause, remed
 
 // faultOfValue is for a row that has a bad one.
 func (r *reader) faultOfValue(row []byte, cells int, isFirst bool) (cause, remedy string) {
-	c := r.checker.columns[slices.IndexFunc(r.checker.columns, func(c column) bool { return c.check.JudgeElement(row) == key.Bad })]
+	c := r.checker.columns[slices.IndexFunc(r.checker.columns, func(c column) bool { return c.check.Judge(row) == key.Bad })]
 	noun, modifier := c.check.Wants()
 	switch {
 	case cells > r.checker.width && r.checker.isWide(row):
