@@ -29,13 +29,12 @@ func LoadChunk(text []byte, at int) (first, second uint64) {
 	return binary.LittleEndian.Uint64(chunk[:]), binary.LittleEndian.Uint64(chunk[8:])
 }
 
-// CopyChunk stands in for LoadChunk near the end of a buffer.
-//
-//go:noinline
-func CopyChunk(text []byte, at int) (first, second uint64) {
-	var chunk [ChunkBytes]byte
-	copy(chunk[:], text[at:])
-	return LoadChunk(chunk[:], 0)
+// Chunk is LoadChunk from any place in text. Near the end of a buffer, it reads a copy.
+func Chunk(text []byte, at int) (first, second uint64) {
+	if !HasChunk(text, at) {
+		text, at = append(make([]byte, 0, ChunkBytes), text[at:]...), 0
+	}
+	return LoadChunk(text, at)
 }
 
 // MarkZeros marks the bytes of w that are zero.

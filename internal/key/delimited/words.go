@@ -49,12 +49,7 @@ func (d Dialect) word(row []byte, column int) (text []byte, ok bool) {
 
 // wordBytes has a bit for each byte of a chunk that is in the row and no blank.
 func (d Dialect) wordBytes(row []byte, at int) (inWord uint32, hasQuote bool) {
-	var first, second uint64
-	if ascii.HasChunk(row, at) {
-		first, second = ascii.LoadChunk(row, at)
-	} else {
-		first, second = ascii.CopyChunk(row, at)
-	}
+	first, second := ascii.Chunk(row, at)
 	const spaces, tabs = ' ' * ascii.Ones, '\t' * ascii.Ones
 	quotes, inRow := uint64(d.quote())*ascii.Ones, uint32(1)<<min(len(row)-at, ascii.ChunkBytes)-1
 	blanks := ascii.Gather(ascii.MarkZeros(first^spaces)|ascii.MarkZeros(first^tabs), ascii.MarkZeros(second^spaces)|ascii.MarkZeros(second^tabs))

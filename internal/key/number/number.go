@@ -87,12 +87,7 @@ func (v *value) next() (figures uint64, more bool) {
 // leadingFigures reads up to 16 digits from at, without a branch on how many
 // there are. It returns them padded on the right with zeros, and their count.
 func leadingFigures(text []byte, at int) (figures uint64, count int) {
-	var first, second uint64
-	if ascii.HasChunk(text, at) {
-		first, second = ascii.LoadChunk(text, at)
-	} else {
-		first, second = ascii.CopyChunk(text, at)
-	}
+	first, second := ascii.Chunk(text, at)
 	digits := ascii.Gather(ascii.MarkRange(first, '0', '9'), ascii.MarkRange(second, '0', '9'))
 	count = min(bits.TrailingZeros32(^digits), len(text)-at)
 	keep := &figureMasks[count]

@@ -52,6 +52,7 @@ func (o Ordering) anyDigit(cell []byte, depth int) (uint64, bool) {
 }
 
 // isPlain reports whether a cell is nothing but a short number, which has that end.
+// Each caller branches on it by itself: one function for that slows a batch by a sixth.
 func isPlain(cell []byte, end int) bool {
 	return end == len(cell) && end > 0 && cell[0] > ' ' && ascii.IsDigit(cell[end-1])
 }

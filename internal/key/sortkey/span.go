@@ -74,12 +74,7 @@ func (s *span) fieldEnd(line []byte, from, n int) int {
 	// The blanks that a field starts with end nothing.
 	afterBlank := uint32(ascii.Bit(at == from || ascii.IsBlank(line[at-1])))
 	for ; at < len(line); at += ascii.ChunkBytes {
-		var first, second uint64
-		if ascii.HasChunk(line, at) {
-			first, second = ascii.LoadChunk(line, at)
-		} else {
-			first, second = ascii.CopyChunk(line, at)
-		}
+		first, second := ascii.Chunk(line, at)
 		var ends uint32
 		if s.gap != 0 {
 			ends = ascii.Gather(ascii.MarkZeros(first^s.separators), ascii.MarkZeros(second^s.separators))
