@@ -160,14 +160,14 @@ func (f *follower) tellReasons() {
 
 // dropDone forgets the tasks that have a result.
 func (f *follower) dropDone() error {
-	names, err := f.dir.taskFiles()
+	names, err := f.m.dir.taskFiles()
 	f.tasks = slices.DeleteFunc(f.tasks, func(t *pending) bool {
 		// The listing may be stale, so a task that is gone is looked up by name.
-		_, listed := slices.BinarySearch(names, f.dir.taskFile(t.stage, t.task, resultSuffix))
+		_, listed := slices.BinarySearch(names, f.m.dir.taskFile(t.stage, t.task, resultSuffix))
 		if !listed && t.goneSince.IsZero() {
 			return false
 		}
-		done, doneErr := f.isDone(t.stage, t.task)
+		done, doneErr := f.m.isDone(t.stage, t.task)
 		err = cmp.Or(err, doneErr)
 		return done
 	})
@@ -202,7 +202,7 @@ func (f *follower) letJobsEnd() {
 
 // explainFailure takes the cause from the end of a task's log.
 func (s *Sorter) explainFailure(t *pending) error {
-	log := s.dir.taskFile(t.stage, t.task, logSuffix)
+	log := s.m.dir.taskFile(t.stage, t.task, logSuffix)
 	text, err := os.ReadFile(log)
 	cause := strings.TrimSpace(string(text))
 	if cause = cause[strings.LastIndexByte(cause, '\n')+1:]; err != nil {

@@ -30,12 +30,12 @@ func (s *scriptedScheduler) Queue(Jobs) ([]Queued, error) {
 
 // follow follows a task whose result shows after so long.
 func (s *scriptedScheduler) follow(t *testing.T, resultAfter time.Duration) (err error) {
-	sorter := &Sorter{Scheduler: s, dir: workDir(t.TempDir()), m: &manifest{ID: "x"}}
+	sorter := &Sorter{Scheduler: s, m: &manifest{ID: "x", dir: workDir(t.TempDir())}}
 	sorter.System = job.System{Note: func(note string) { s.notes = append(s.notes, note) }}
 	synctest.Test(t, func(t *testing.T) {
 		s.start = time.Now()
 		defer time.AfterFunc(resultAfter, func() {
-			sorttest.Must(t, save(sorter.dir.taskFile(stageSort, 0, resultSuffix), &result{ID: "x"}))
+			sorttest.Must(t, save(sorter.m.dir.taskFile(stageSort, 0, resultSuffix), &result{ID: "x"}))
 		}).Stop()
 		err = sorter.follow([]*pending{{stage: stageSort, slot: slot{"7", 0}}})
 		s.took = time.Since(s.start)

@@ -67,95 +67,79 @@ func (p *partitioner) storeExcerpt(spool *codec.Spool, from, to int64) (excerpt,
 	return e, err
 }
 
-// A framer writes the frame. Its session opens each input once and in order, as a
-// local sort does, so the same leading comments are kept.
-type framer struct {
-	*planner
-	dir workDir
-	// results are those of stagePartition.
-	results []*result
-}
-
-// writeFrame completes the manifest, unless an earlier attempt has.
-func (s *Sorter) writeFrame(results []*result) error {
-	if !s.m.Framed || s.m.Frame != nil {
-		return nil
+// writeFrame completes the manifest, from the results of stagePartition. p must have seen
+// no input. It opens each once and in order, as a local sort does, so the same leading
+// comments are kept.
+func (p *planner) writeFrame(results []*result) (err error) {
+	var sizes frame
+	if err = p.collectTop(results); err == nil {
+		sizes.Top, err = p.writeText(topFile, func(w io.Writer) error { return p.Aside().WriteTop(w, p.Codec().Preamble(0)) })
 	}
-	res, sys := s.here()
-	session, err := newSession(s.m, s.Data, res, sys)
-	if err != nil {
-		return err
-	}
-	defer session.Close()
-	f, sizes := framer{newPlanner(session), s.dir, results}, new(frame)
-	if err = f.collectTop(); err == nil {
-		sizes.Top, err = f.write(topFile, func(w io.Writer) error { return f.Aside().WriteTop(w, f.Codec().Preamble(0)) })
-	}
-	if err == nil && f.data.Footer > 0 {
-		sizes.Bottom, err = f.write(bottomFile, f.copyFooters)
+	if err == nil && p.data.Footer > 0 {
+		sizes.Bottom, err = p.writeText(bottomFile, func(w io.Writer) error { return p.copyFooters(w, results) })
 	}
 	if err != nil {
 		return err
 	}
-	s.m.Frame = sizes
-	return save(s.dir.file(manifestFile), s.m)
+	p.m.Frame = &sizes
+	return p.m.save()
 }
 
 // collectTop puts each input's leading comments in the Aside, and then its others.
-func (f framer) collectTop() error {
+func (p *planner) collectTop(results []*result) error {
 	next := 0
 	openUpTo := func(end int) (err error) {
 		for ; next < end && err == nil; next++ {
-			err = f.visit(next, func(codec.Reader) error { return nil })
+			err = p.visit(next, func(codec.Reader) error { return nil })
 		}
 		return err
 	}
-	for task, spans := range f.m.Slices {
-		comments := f.results[task].Comments
+	for task, spans := range p.m.Slices {
+		comments := results[task].Comments
 		if len(comments) != len(spans) {
-			return f.dir.damaged()
+			return p.m.dir.damaged()
 		}
 		for i, s := range spans {
 			if err := openUpTo(s.Input + 1); err != nil {
 				return err
 			}
-			if err := f.copyExcerpt(f.Aside().Top, task, comments[i]); err != nil {
+			if err := p.copyExcerpt(p.Aside().Top, task, comments[i]); err != nil {
 				return err
 			}
 		}
 	}
-	return openUpTo(len(f.m.Identities))
+	return openUpTo(len(p.m.Identities))
 }
 
-func (f framer) copyFooters(w io.Writer) error {
-	for task, r := range f.results {
-		if err := f.copyExcerpt(w, task, r.Footers); err != nil {
+func (p *planner) copyFooters(w io.Writer, results []*result) error {
+	for task, r := range results {
+		if err := p.copyExcerpt(w, task, r.Footers); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (f framer) copyExcerpt(w io.Writer, task int, e excerpt) error {
+func (p *planner) copyExcerpt(w io.Writer, task int, e excerpt) error {
 	if e.Length == 0 {
 		return nil
 	}
-	name, sum := f.dir.taskFile(stagePartition, task, dataSuffix), crc32.NewIEEE()
-	err := f.copyRange(io.MultiWriter(w, sum), name, blockfile.Range{Offset: e.Offset, Length: e.Length}, f.scratch)
+	name, sum := p.m.dir.taskFile(stagePartition, task, dataSuffix), crc32.NewIEEE()
+	err := p.copyRange(io.MultiWriter(w, sum), name, blockfile.Range{Offset: e.Offset, Length: e.Length}, p.scratch)
 	if err == nil && sum.Sum32() != e.Sum {
-		return f.dir.damaged()
+		return p.m.dir.damaged()
 	}
 	return err
 }
 
-// write makes a work file of some text, compressed as the output is, and returns its size.
-func (f framer) write(name string, text func(io.Writer) error) (size int64, err error) {
-	file, err := publish.Create(f.Disk(), f.dir.file(name), string(f.dir))
+// writeText makes a work file of some text, compressed as the output is, and returns its size.
+func (p *planner) writeText(name string, text func(io.Writer) error) (size int64, err error) {
+	file, err := publish.Create(p.Disk(), p.m.dir.file(name), string(p.m.dir))
 	if err != nil {
 		return 0, err
 	}
 	defer file.Close()
-	out := f.m.encodedTo(file, true)
-	err = f.Write(out, func(codec.Writer) error { return text(out.Bytes()) })
+	out := p.m.encodedTo(file, true)
+	err = p.Write(out, func(codec.Writer) error { return text(out.Bytes()) })
 	return file.Size(), err
 }

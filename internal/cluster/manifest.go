@@ -88,6 +88,9 @@ type manifest struct {
 	Cluster string `json:"cluster,omitempty"`
 	// Resources may change between attempts.
 	Resources job.Resources `json:"resources"`
+
+	// dir is where it is kept.
+	dir workDir
 }
 
 // A span is a range of the elements of an input.

@@ -162,10 +162,7 @@ func (p *partitioner) storeTies(subset int, ties ram.Batch) ram.Batch {
 			*segments = append(*segments, segment{Subset: subset})
 		}
 		last := &(*segments)[len(*segments)-1]
-		run := p.kind.Fit(rest, int(min(full-last.Held, int64(len(rest)))))
-		if len(run) == 0 {
-			run = p.kind.First(rest)
-		}
+		run := ram.Front(p.kind, rest, int(min(full-last.Held, int64(len(rest)))))
 		p.enter(&last.tally, run)
 		rest = rest[len(run):]
 	}

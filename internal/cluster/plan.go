@@ -8,7 +8,6 @@ import (
 	"emsort/internal/codec"
 	"emsort/internal/codec/textio"
 	"emsort/internal/job"
-	"emsort/internal/stats"
 )
 
 // leastPlanMemory is the planner's M, unless the tasks have more and this machine
@@ -22,10 +21,6 @@ type planner struct {
 	scratch budget.Region
 }
 
-func newPlanner(s *session) *planner {
-	return &planner{s, s.Take("probes", spotsPerWorker*budget.Align)}
-}
-
 // here returns what the submitting process runs with.
 func (s *Sorter) here() (job.Resources, job.System) {
 	res := job.Resources{Algo: job.Auto, Block: 64 << 10, TempDirs: []string{job.DefaultTempDir()}, Direct: s.Resources.Direct, Workers: 1}
@@ -35,16 +30,21 @@ func (s *Sorter) here() (job.Resources, job.System) {
 	return res, sys
 }
 
-// withPlanner returns the statistics of the process, up to the end of work.
-func (s *Sorter) withPlanner(m *manifest, work func(*planner) error) (stats.Report, error) {
+// withPlanner has a planner for the time of work. With seeStart, it has seen the
+// start of the inputs.
+func (s *Sorter) withPlanner(m *manifest, seeStart bool, work func(*planner) error) error {
 	res, sys := s.here()
-	session, err := startSession(m, s.Data, res, sys)
+	session, err := newSession(m, s.Data, res, sys)
 	if err != nil {
-		return stats.Report{}, err
+		return err
 	}
 	defer session.Close()
-	err = work(newPlanner(session))
-	return session.Report(), err
+	if seeStart {
+		if err := session.seeStart(); err != nil {
+			return err
+		}
+	}
+	return work(&planner{session, session.Take("probes", spotsPerWorker*budget.Align)})
 }
 
 // visit opens an input for the time of look.

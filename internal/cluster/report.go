@@ -26,7 +26,7 @@ func (s *Sorter) noteOnce(note string) {
 // sum adds the tasks' statistics to report, passes on their notes, and returns
 // the output's size.
 func (s *Sorter) sum(report *stats.Report) (size int64, err error) {
-	c, err := s.dir.takeCensus(s.m)
+	c, err := s.m.takeCensus()
 	if err != nil {
 		return 0, err
 	}
@@ -38,7 +38,7 @@ func (s *Sorter) sum(report *stats.Report) (size int64, err error) {
 	mostNotes := len(s.noted) + mostTaskNotes
 	for _, stage := range stages {
 		size = 0
-		err = cmp.Or(err, s.dir.eachResult(s.m, stage, func(task int, r *result) error {
+		err = cmp.Or(err, s.m.eachResult(stage, func(task int, r *result) error {
 			size, report.Keys = size+r.Bytes, report.Keys+r.Dropped
 			if stage == stageSort {
 				addShare(report, c, task, r)
@@ -85,14 +85,14 @@ func (s *Sorter) commit(written int64) error {
 // leftOut gives put what the tasks have left out of the output: their edges, and the
 // frame around the bytes that they have written.
 func (s *Sorter) leftOut(written int64, put func(publish.Piece)) error {
-	err := s.dir.eachResult(s.m, s.m.lastStage(), func(_ int, r *result) error {
+	err := s.m.eachResult(s.m.lastStage(), func(_ int, r *result) error {
 		for _, piece := range r.Edges {
 			put(piece)
 		}
 		return nil
 	})
 	if f := s.m.Frame; f != nil && err == nil {
-		return cmp.Or(putFile(s.dir.file(topFile), 0, f.Top, put), putFile(s.dir.file(bottomFile), f.Top+written, f.Bottom, put))
+		return cmp.Or(putFile(s.m.dir.file(topFile), 0, f.Top, put), putFile(s.m.dir.file(bottomFile), f.Top+written, f.Bottom, put))
 	}
 	return err
 }

@@ -19,7 +19,7 @@ func (s *Sorter) partitionAndReview() error {
 			return err
 		}
 		var results []*result
-		err := s.dir.eachResult(s.m, stagePartition, func(_ int, r *result) error {
+		err := s.m.eachResult(stagePartition, func(_ int, r *result) error {
 			r.Subsets, r.Segments = nil, nil // all tasks' would take much memory
 			results = append(results, r)
 			return nil
@@ -30,7 +30,7 @@ func (s *Sorter) partitionAndReview() error {
 		if !s.m.moveWrongCuts(results) {
 			return s.review(results)
 		}
-		if err := save(s.dir.file(manifestFile), s.m); err != nil {
+		if err := s.m.save(); err != nil {
 			return err
 		}
 	}
@@ -74,16 +74,17 @@ func (s *Sorter) review(results []*result) (failure error) {
 		lessons = append(lessons, r.Lessons...)
 		if r.Failure != "" { // and so the next attempt repeats it
 			failed := fmt.Errorf("%s task %d failed: %s; run the same command to resume", stagePartition, task, r.Failure)
-			failure = cmp.Or(failure, failed, os.Remove(s.dir.taskFile(stagePartition, task, resultSuffix)))
+			failure = cmp.Or(failure, failed, os.Remove(s.m.dir.taskFile(stagePartition, task, resultSuffix)))
 		}
 	}
 	if failure != nil {
 		return failure
 	}
-	if _, err := s.withPlanner(s.m, func(p *planner) error { return p.journal.judge(lessons, s.noteOnce) }); err != nil {
+	err := s.withPlanner(s.m, true, func(p *planner) error { return p.journal.judge(lessons, s.noteOnce) })
+	if err != nil || !s.m.Framed || s.m.Frame != nil { // an earlier attempt may have written it
 		return err
 	}
-	return s.writeFrame(results)
+	return s.withPlanner(s.m, false, func(p *planner) error { return p.writeFrame(results) })
 }
 
 // isStale reports whether a result of stagePartition is of a slice that has changed since.

@@ -16,36 +16,22 @@ import (
 	"emsort/internal/stats"
 )
 
-// A session is a job.Run that has seen the start of the inputs, as a local sort
-// would have. That settles the kind of element, the output's format and the header.
+// A session is a job.Run that follows a manifest.
 type session struct {
 	*job.Run
 	m       *manifest
 	data    job.Data
 	kind    ram.Kind
 	stats   *stats.Run
+	seed    uint64
 	journal journal
 	// openings has one for each time that an input was opened, if there is an Aside.
 	openings []opening
 }
 
-// startSession returns a session, which must be closed.
-func startSession(m *manifest, describe DataFunc, res job.Resources, sys job.System) (*session, error) {
-	s, err := newSession(m, describe, res, sys)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.seeStart(); err != nil {
-		s.Close()
-		return nil, err
-	}
-	s.kind = s.Codec().Kind()
-	return s, nil
-}
-
-// newSession returns one that has seen no input yet.
+// newSession returns one that has seen no input yet. It must be closed.
 func newSession(m *manifest, describe DataFunc, res job.Resources, sys job.System) (s *session, err error) {
-	s = &session{m: m, stats: sys.Stats}
+	s = &session{m: m, stats: sys.Stats, seed: sys.Seed}
 	if s.data, err = describe(m.Request, m.Premises, res, sys); err != nil {
 		return nil, err
 	}
@@ -55,7 +41,8 @@ func newSession(m *manifest, describe DataFunc, res job.Resources, sys job.Syste
 	return s, err
 }
 
-// seeStart reads the inputs up to their first element.
+// seeStart reads the inputs up to their first element, as a local sort would. That
+// settles the kind of element, the output's format and the header.
 func (s *session) seeStart() error {
 	defer s.stats.KeysIn.Store(0)
 	buf := ram.KeyBatch(make([]uint64, ram.Grain/ram.KeyBytes))
@@ -77,8 +64,12 @@ func (s *session) seeStart() error {
 		if errors.Is(err, io.ErrShortBuffer) || isTooLong(err) {
 			err = nil // there is one
 		}
-		return cmp.Or(err, in.Close())
+		if err := cmp.Or(err, in.Close()); err != nil {
+			return err
+		}
+		break
 	}
+	s.kind = s.Codec().Kind()
 	return nil
 }
 

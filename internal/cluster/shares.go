@@ -29,17 +29,17 @@ type storedSegment struct {
 }
 
 // takeCensus keeps the segments only of the subsets that are wanted.
-func (d workDir) takeCensus(m *manifest, wanted ...int) (*census, error) {
+func (m *manifest) takeCensus(wanted ...int) (*census, error) {
 	c := &census{m: m, subsets: make([]tally, 2*len(m.Split.Splitters)+1), before: []tally{{}}, stored: map[int][]storedSegment{}}
-	err := d.eachResult(m, stagePartition, func(task int, r *result) error {
+	err := m.eachResult(stagePartition, func(task int, r *result) error {
 		if len(r.Subsets) != len(c.subsets) {
-			return fmt.Errorf("%s: damaged; remove it, and run the command again", d.taskFile(stagePartition, task, resultSuffix))
+			return fmt.Errorf("%s: damaged; remove it, and run the command again", m.dir.taskFile(stagePartition, task, resultSuffix))
 		}
 		r.fillInHeld()
 		for i, t := range r.Subsets {
 			c.subsets[i] = c.subsets[i].plus(t)
 		}
-		c.files = append(c.files, dataFile{d.taskFile(stagePartition, task, dataSuffix), r.Bytes, r.Loads})
+		c.files = append(c.files, dataFile{m.dir.taskFile(stagePartition, task, dataSuffix), r.Bytes, r.Loads})
 		skips := map[int]int64{}
 		for _, s := range r.Segments {
 			if slices.Contains(wanted, s.Subset) {

@@ -32,7 +32,7 @@ func (t *task) sort() (*result, error) { return t.sortShare(stageSort, t.limit()
 // sortShare sorts one worker's share, and writes up to most results: at their offset
 // in the output, or to the stage's data file if that offset is not known yet.
 func (t *task) sortShare(stage Stage, most int64) (*result, error) {
-	c, err := t.dir.takeCensus(t.m, t.m.tiesAt(t.index), t.m.tiesAt(t.index+1))
+	c, err := t.m.takeCensus(t.m.tiesAt(t.index), t.m.tiesAt(t.index+1))
 	if err != nil {
 		return nil, err
 	}
@@ -99,29 +99,19 @@ func (w *shareWriter) write(pieces []piece, most int64, out codec.Writer) (err e
 	return nil
 }
 
-// read gives use the elements of some extents of a subset.
+// read gives use the elements of some extents of a subset. It must take them all.
 func (w *shareWriter) read(subset int, extents []extent, want tally, use func(ram.Source) error) error {
 	policy := w.ties()
 	r := &subsetReader{
-		disk: w.Disk(), dir: w.dir, files: w.census.files, checksum: checksumFor(w.kind), ring: w.ring,
+		disk: w.Disk(), dir: w.m.dir, files: w.census.files, checksum: checksumFor(w.kind), ring: w.ring,
 		rows: policy.row(len(w.census.subsets)), row: policy.row(subset), extents: extents, want: want,
 	}
-	err := use(countingSource{ram.Whole(w.kind, r, w.carry), w.session})
+	w.stats.CountTransfers(int(want.Count))
+	err := use(ram.Whole(w.kind, r, w.carry))
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = w.dir.damaged()
+		err = w.m.dir.damaged()
 	}
 	return cmp.Or(err, r.close())
-}
-
-type countingSource struct {
-	ram.Source
-	session *session
-}
-
-func (s countingSource) Read(dst ram.Batch) (int, error) {
-	n, err := s.Source.Read(dst)
-	s.session.stats.CountTransfers(s.session.kind.Count(dst[:n]))
-	return n, err
 }
 
 // sortRange sorts what lies between two splitters.

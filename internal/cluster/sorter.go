@@ -41,7 +41,6 @@ type Sorter struct {
 	// Done and Total count tasks, for any goroutine to show.
 	Done, Total atomic.Int64
 
-	dir   workDir
 	m     *manifest
 	noted map[string]bool
 }
@@ -56,7 +55,7 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 	if err := publish.CheckShared(s.Request.Output, s.System.Guard); err != nil {
 		return report, err
 	}
-	fresh, report, err := s.plan()
+	fresh, err := s.plan()
 	if err != nil {
 		return report, err
 	}
@@ -68,11 +67,10 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 	if err := s.prepare(fresh); err != nil {
 		return report, err
 	}
-	if s.m.Split == nil {
-		if report, err = s.split(); err != nil {
-			return report, err
-		}
+	if err := s.split(); err != nil {
+		return report, err
 	}
+	report = s.System.Stats.Report(stats.Setup{}) // the planning; the tasks have the Setup
 	stages := s.m.stages()
 	if s.m.Reviewed {
 		if err := s.partitionAndReview(); err != nil {
@@ -90,7 +88,7 @@ func (s *Sorter) Run() (report stats.Report, err error) {
 	if err != nil {
 		return report, err
 	}
-	if err := s.dir.clear(s.m); err != nil {
+	if err := s.m.clear(); err != nil {
 		s.System.Note(fmt.Sprintf("the output is complete, but the work files are not all gone: %v", err))
 	}
 	report.Time.Wall = time.Since(start).Seconds()
@@ -133,33 +131,33 @@ func (s *Sorter) lock() (unlock func(), err error) {
 	if err != nil {
 		return nil, fmt.Errorf("--work-dir: %w", err)
 	}
-	s.dir, unlock = workDir(s.WorkDir), func() { _ = dir.Close() }
+	unlock = func() { _ = dir.Close() }
 	if errors.Is(unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
 		unlock()
-		return nil, fmt.Errorf("%s: another emsort is working there; wait for it, or use another --work-dir", s.dir)
+		return nil, fmt.Errorf("%s: another emsort is working there; wait for it, or use another --work-dir", s.WorkDir)
 	}
 	return unlock, nil
 }
 
 // plan checks the inputs, and returns the manifest for a sort that starts now,
 // as far as its Split.
-func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
+func (s *Sorter) plan() (m *manifest, err error) {
 	m = &manifest{Version: formatVersion, ID: fmt.Sprintf("%016x", rand.Uint64()), Request: s.Request, Resources: s.Resources}
 	compression, err := compress.ForOutput(s.Request.Output)
 	if err != nil {
-		return nil, report, err
+		return nil, err
 	}
 	for _, name := range s.Request.Inputs {
 		id, err := identify(name)
 		if err != nil {
-			return nil, report, err
+			return nil, err
 		}
 		m.Identities = append(m.Identities, id)
 	}
 	if m.Premises, err = s.Survey(s.here()); err != nil {
-		return nil, report, err
+		return nil, err
 	}
-	report, err = s.withPlanner(m, func(p *planner) error {
+	return m, s.withPlanner(m, true, func(p *planner) error {
 		layout, err := p.Codec().Output()
 		if err != nil {
 			return err
@@ -172,7 +170,6 @@ func (s *Sorter) plan() (m *manifest, report stats.Report, err error) {
 		m.Reviewed = m.Framed || len(p.journal.learners) > 0
 		return p.slice()
 	})
-	return m, report, err
 }
 
 // prepare takes up the manifest that is there, or else the fresh one.
@@ -183,39 +180,43 @@ func (s *Sorter) prepare(fresh *manifest) (err error) {
 	if _, err := os.Stat(s.m.Staged); err != nil {
 		// Whatever was written there must be written again.
 		for task := range s.Request.Workers {
-			if err := os.Remove(s.dir.taskFile(s.m.lastStage(), task, resultSuffix)); err != nil && !os.IsNotExist(err) {
+			if err := os.Remove(s.m.dir.taskFile(s.m.lastStage(), task, resultSuffix)); err != nil && !os.IsNotExist(err) {
 				return err
 			}
 		}
-		staged, err := publish.CreateShared(s.Request.Output, s.dir.file(stagedFile))
+		staged, err := publish.CreateShared(s.Request.Output, s.m.dir.file(stagedFile))
 		if err != nil {
 			return err
 		}
 		s.m.Staged = staged.Staged
 	}
 	s.m.Resources = s.Resources
-	return save(s.dir.file(manifestFile), s.m)
+	return s.m.save()
 }
 
-// split completes the manifest.
-func (s *Sorter) split() (report stats.Report, err error) {
+// split completes the manifest, unless an earlier attempt has.
+func (s *Sorter) split() (err error) {
+	if s.m.Split != nil {
+		return nil
+	}
 	if s.m.needsSampling() {
-		if err := s.runTasks(s.System.Note, stageSample); err != nil {
-			return report, err
-		}
+		err = s.runTasks(s.System.Note, stageSample)
 	}
-	report, err = s.withPlanner(s.m, func(p *planner) error { return p.chooseSplit(s.dir, s.System.Seed) })
+	if err == nil {
+		err = s.withPlanner(s.m, true, (*planner).chooseSplit)
+	}
 	if err != nil {
-		return report, err
+		return err
 	}
-	return report, save(s.dir.file(manifestFile), s.m)
+	return s.m.save()
 }
 
 // resume returns the manifest of earlier work that still holds, or else fresh.
 func (s *Sorter) resume(fresh *manifest) (*manifest, error) {
-	m, err := s.dir.loadManifest()
+	fresh.dir = workDir(s.WorkDir)
+	m, err := fresh.dir.loadManifest()
 	if errors.Is(err, os.ErrNotExist) {
-		names, err := s.dir.taskFiles()
+		names, err := fresh.dir.taskFiles()
 		if len(names) > 0 {
 			err = fmt.Errorf("%s: it would be overwritten, and is of no sort that has a manifest; use an empty --work-dir", names[0])
 		}
@@ -224,7 +225,7 @@ func (s *Sorter) resume(fresh *manifest) (*manifest, error) {
 		return nil, err
 	}
 	if what := difference(m, fresh); what != "" {
-		return nil, fmt.Errorf("%s: it holds an unfinished sort, and %s has changed; repeat that command, empty the directory, or use another --work-dir", s.dir, what)
+		return nil, fmt.Errorf("%s: it holds an unfinished sort, and %s has changed; repeat that command, empty the directory, or use another --work-dir", s.WorkDir, what)
 	}
 	// An emsort that was killed outright has left its jobs running.
 	if err := s.Scheduler.Cancel(m.jobs(), false); err != nil {
@@ -233,7 +234,7 @@ func (s *Sorter) resume(fresh *manifest) (*manifest, error) {
 	for i, id := range fresh.Identities {
 		if m.Identities[i] != id {
 			s.System.Note(s.Request.Inputs[i] + " has changed since the unfinished sort began, so that starts again")
-			return fresh, s.dir.clear(m)
+			return fresh, m.clear()
 		}
 	}
 	return m, nil

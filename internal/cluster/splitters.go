@@ -80,7 +80,7 @@ func (t *task) sample() (*result, error) {
 }
 
 // chooseSplit samples the inputs that were cut, and adds the tasks' samples of the others.
-func (p *planner) chooseSplit(dir workDir, seed uint64) error {
+func (p *planner) chooseSplit() error {
 	m, workers := p.m, p.m.Request.Workers
 	if workers == 1 {
 		m.Split = new(split)
@@ -88,7 +88,7 @@ func (p *planner) chooseSplit(dir workDir, seed uint64) error {
 	}
 	p.stats.Enter(string(stageSample))
 	room := make([]uint64, min(workers*sampleBytesPerWorker, mostSampleBytes)/ram.KeyBytes)
-	s := newSample(p.kind, ram.KeyBatch(room), workers*pointsPerWorker, m.longestSplitter(), seed)
+	s := newSample(p.kind, ram.KeyBatch(room), workers*pointsPerWorker, m.longestSplitter(), p.seed)
 	var cut []int
 	for _, span := range slices.Concat(m.Slices...) {
 		if !span.Whole {
@@ -102,7 +102,7 @@ func (p *planner) chooseSplit(dir workDir, seed uint64) error {
 		}
 	}
 	if m.needsSampling() {
-		if err := p.addSamples(dir, s); err != nil {
+		if err := p.addSamples(s); err != nil {
 			return err
 		}
 	}
@@ -136,9 +136,9 @@ func (p *planner) sampleFile(r codec.Reader, s *sample, buf ram.Batch) error {
 }
 
 // addSamples adds what the tasks of stageSample have left.
-func (p *planner) addSamples(dir workDir, s *sample) error {
-	return dir.eachResult(p.m, stageSample, func(task int, r *result) error {
-		name := dir.taskFile(stageSample, task, dataSuffix)
+func (p *planner) addSamples(s *sample) error {
+	return p.m.eachResult(stageSample, func(task int, r *result) error {
+		name := p.m.dir.taskFile(stageSample, task, dataSuffix)
 		data, err := os.ReadFile(name)
 		if err != nil {
 			return err

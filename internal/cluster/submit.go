@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -38,40 +37,37 @@ func (s *Sorter) runTasks(note func(string), stages ...Stage) error {
 	return err
 }
 
-func (s *Sorter) isDone(stage Stage, task int) (bool, error) {
-	_, err := s.dir.loadResult(s.m, stage, task)
-	if errors.Is(err, os.ErrNotExist) {
-		return false, nil
-	}
-	return err == nil, err
-}
-
 // submit makes each stage an array that depends on the one before.
 func (s *Sorter) submit(stages []Stage) (tasks []*pending, err error) {
-	if err := os.WriteFile(s.dir.file(scriptFile), []byte(script), 0o700); err != nil {
+	if err := os.WriteFile(s.m.dir.file(scriptFile), []byte(script), 0o700); err != nil {
 		return nil, err
 	}
 	after := ""
 	s.m.Cluster = "" // this attempt's arguments decide
 	for _, stage := range stages {
-		prefix := s.dir.file(string(stage) + "-")
+		prefix := s.m.dir.file(string(stage) + "-")
 		a := Array{
-			Jobs: s.m.jobs(), After: after, Script: s.dir.file(scriptFile), LogPrefix: prefix,
-			Args:        slices.Concat([]string{prefix}, s.Command, []string{string(s.dir), s.m.ID, string(stage)}),
+			Jobs: s.m.jobs(), After: after, Script: s.m.dir.file(scriptFile), LogPrefix: prefix,
+			Args:        slices.Concat([]string{prefix}, s.Command, []string{string(s.m.dir), s.m.ID, string(stage)}),
 			MemoryBytes: s.Resources.Memory + budget.Overhead, CPUs: s.Resources.Workers,
 		}
 		for task := range s.Request.Workers {
-			if done, err := s.isDone(stage, task); err != nil {
+			if done, err := s.m.isDone(stage, task); err != nil {
 				return nil, err
 			} else if !done {
 				a.Tasks = append(a.Tasks, task)
-				_ = os.Remove(s.dir.taskFile(stage, task, logSuffix)) // of an earlier attempt
+				_ = os.Remove(s.m.dir.taskFile(stage, task, logSuffix)) // of an earlier attempt
 			}
 		}
 		if len(a.Tasks) == 0 {
 			continue
 		}
-		if after, err = s.submitArray(a); err != nil {
+		var cluster string
+		if after, cluster, err = s.Scheduler.Submit(a); err == nil && cluster != s.m.Cluster {
+			s.m.Cluster = cluster
+			err = s.m.save() // for the run that may have to cancel it
+		}
+		if err != nil {
 			return nil, err
 		}
 		for _, task := range a.Tasks {
@@ -79,14 +75,4 @@ func (s *Sorter) submit(stages []Stage) (tasks []*pending, err error) {
 		}
 	}
 	return tasks, nil
-}
-
-// submitArray records where the array went, for the run that may have to cancel it.
-func (s *Sorter) submitArray(a Array) (id string, err error) {
-	id, cluster, err := s.Scheduler.Submit(a)
-	if err != nil || cluster == s.m.Cluster {
-		return id, err
-	}
-	s.m.Cluster = cluster
-	return id, save(s.dir.file(manifestFile), s.m)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 
 	"emsort/internal/blockfile"
 	"emsort/internal/budget"
@@ -25,9 +24,7 @@ type Node struct {
 // A task is one element of a job array.
 type task struct {
 	*session
-	dir   workDir
 	index int
-	seed  uint64
 }
 
 var work = map[Stage]func(*task) (*result, error){
@@ -36,15 +33,14 @@ var work = map[Stage]func(*task) (*result, error){
 
 // RunTask runs one task of the sort in dir, unless it is done.
 func (n Node) RunTask(dir, id string, stage Stage, index int) error {
-	t := &task{dir: workDir(dir), index: index}
-	m, err := t.dir.loadManifest()
+	m, err := workDir(dir).loadManifest()
 	if err != nil {
 		return err
 	}
 	if m.ID != id || work[stage] == nil || index < 0 || index >= m.Request.Workers || !m.isReadyFor(stage) {
 		return fmt.Errorf("%s: task %s %d is not of the sort that is there now", dir, stage, index)
 	}
-	if _, err := t.dir.loadResult(m, stage, index); !errors.Is(err, os.ErrNotExist) {
+	if done, err := m.isDone(stage, index); done || err != nil {
 		return err
 	}
 	res := fitted(m.Resources, budget.SystemLimits())
@@ -55,11 +51,15 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 	}
 	var notes []string
 	sys.Note = func(note string) { notes = append(notes, note) }
-	if t.session, err = startSession(m, n.Data, res, sys); err != nil {
+	t := &task{index: index}
+	if t.session, err = newSession(m, n.Data, res, sys); err != nil {
 		return err
 	}
 	defer t.Close()
-	notes, t.seed = nil, sys.Seed // the planner has said what there is to say of the start
+	if err := t.seeStart(); err != nil {
+		return err
+	}
+	notes = nil // the planner has said what there is to say of the start
 	if granted < m.Resources.Memory {
 		sys.Note(fmt.Sprintf("a task was given less memory than it asked for, and ran with -M %s", budget.FormatSize(granted)))
 	}
@@ -68,7 +68,7 @@ func (n Node) RunTask(dir, id string, stage Stage, index int) error {
 		return err
 	}
 	r.ID, r.Notes, r.Stats = m.ID, notes, t.Report()
-	return save(t.dir.taskFile(stage, index, resultSuffix), r)
+	return save(m.dir.taskFile(stage, index, resultSuffix), r)
 }
 
 // fitted lowers M to what the task can have. A site may grant only a part of the
@@ -82,7 +82,7 @@ func fitted(res job.Resources, limits budget.Limits) job.Resources {
 }
 
 func (t *task) createData(s Stage) (*publish.Output, error) {
-	return publish.Create(t.Disk(), t.dir.taskFile(s, t.index, dataSuffix), string(t.dir))
+	return publish.Create(t.Disk(), t.m.dir.taskFile(s, t.index, dataSuffix), string(t.m.dir))
 }
 
 // read gives use the elements of some spans, and makes sure that their files are
@@ -148,7 +148,7 @@ func (t *task) writePart(r *result, offset, size, total int64, write func(*publi
 func (t *task) place() (*result, error) {
 	var offset, size, total int64
 	var own, left int64 = 0, t.limit() // its results, and those that the earlier ranges leave
-	err := t.dir.eachResult(t.m, stageSort, func(task int, r *result) error {
+	err := t.m.eachResult(stageSort, func(task int, r *result) error {
 		if task < t.index {
 			left -= r.Written
 		} else if task == t.index {
@@ -170,7 +170,7 @@ func (t *task) place() (*result, error) {
 	}
 	return r, t.writePart(r, offset, size, total, func(out *publish.Output) error {
 		out.Start(t.TakeRing())
-		if err := t.copyRange(out, t.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing()); err != nil {
+		if err := t.copyRange(out, t.m.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing()); err != nil {
 			return err
 		}
 		return out.Commit()

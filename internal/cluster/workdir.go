@@ -3,6 +3,7 @@ package cluster
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -88,15 +89,21 @@ func (d workDir) loadManifest() (m *manifest, err error) {
 			m = old.convert()
 		}
 	}
-	if err == nil && (m == nil || !m.isSound()) {
-		err = fmt.Errorf("%s: not a manifest of emsort's, or damaged; use another --work-dir", name)
+	if err != nil {
+		return nil, err
 	}
-	return m, err
+	if m == nil || !m.isSound() {
+		return nil, fmt.Errorf("%s: not a manifest of emsort's, or damaged; use another --work-dir", name)
+	}
+	m.dir = d
+	return m, nil
 }
 
+func (m *manifest) save() error { return save(m.dir.file(manifestFile), m) }
+
 // loadResult fails with os.ErrNotExist unless the task is done.
-func (d workDir) loadResult(m *manifest, s Stage, task int) (*result, error) {
-	name := d.taskFile(s, task, resultSuffix)
+func (m *manifest) loadResult(s Stage, task int) (*result, error) {
+	name := m.dir.taskFile(s, task, resultSuffix)
 	r, err := load[result](name)
 	if err == nil && r.ID != m.ID {
 		return nil, fmt.Errorf("%s: from another sort: %w", name, os.ErrNotExist)
@@ -107,10 +114,18 @@ func (d workDir) loadResult(m *manifest, s Stage, task int) (*result, error) {
 	return r, err
 }
 
+func (m *manifest) isDone(s Stage, task int) (bool, error) {
+	_, err := m.loadResult(s, task)
+	if errors.Is(err, os.ErrNotExist) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
 // eachResult visits the results of a stage that is done.
-func (d workDir) eachResult(m *manifest, s Stage, visit func(task int, r *result) error) error {
+func (m *manifest) eachResult(s Stage, visit func(task int, r *result) error) error {
 	for task := range m.Request.Workers {
-		r, err := d.loadResult(m, s, task)
+		r, err := m.loadResult(s, task)
 		if err == nil {
 			err = visit(task, r)
 		}
@@ -136,9 +151,9 @@ func (d workDir) taskFiles() (names []string, err error) {
 }
 
 // clear removes all that belongs to a sort, its manifest last.
-func (d workDir) clear(m *manifest) error {
-	names, err := d.taskFiles()
-	for _, name := range append(names, m.Staged, d.file(topFile), d.file(bottomFile), d.file(scriptFile), d.file(manifestFile)) {
+func (m *manifest) clear() error {
+	names, err := m.dir.taskFiles()
+	for _, name := range append(names, m.Staged, m.dir.file(topFile), m.dir.file(bottomFile), m.dir.file(scriptFile), m.dir.file(manifestFile)) {
 		if err == nil {
 			if err = os.Remove(name); os.IsNotExist(err) {
 				err = nil
