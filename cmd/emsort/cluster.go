@@ -48,7 +48,7 @@ func (a *app) clusterCommand() *cobra.Command {
 	f := flags{cmd}
 	f.count(&sorter.Request.Workers, "workers", 1, "the tasks of each job array")
 	cmd.Flags().StringVar(&sorter.WorkDir, "work-dir", "", "keep the work files in `DIR`")
-	f.complete("work-dir", nil, cobra.ShellCompDirectiveFilterDirs)
+	_ = f.MarkFlagDirname("work-dir")
 	cmd.Flags().StringArrayVar(&slurm.Extra, "sbatch", nil, "pass `ARG` to sbatch; repeatable")
 	s.define(f, &a.Console)
 	for _, name := range localFlags {

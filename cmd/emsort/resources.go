@@ -1,8 +1,6 @@
 package main
 
 import (
-	"github.com/spf13/cobra"
-
 	"emsort/internal/blockfile"
 	"emsort/internal/cli/process"
 	"emsort/internal/job"
@@ -17,7 +15,7 @@ func (r *resourceFlags) define(f flags) {
 	f.size(&r.Block, "block-size", "B", "the transfer unit, from 4KiB to M/8 (default: chosen from M and the input)")
 	f.parsed("buffer-size", "S", "SIZE", "-M as GNU sort spells it: KiB, or with b, K, M, G, T or %", r.SetBufferSize)
 	f.Flags().StringArrayVarP(&r.TempDirs, "temporary-directory", "T", nil, "put temp space in `DIR`; several are used in turn (default: $TMPDIR, /tmp or /var/tmp)")
-	f.complete("temporary-directory", nil, cobra.ShellCompDirectiveFilterDirs)
+	_ = f.MarkFlagDirname("temporary-directory")
 	f.parsed("compress-program", "", "PROG", "compress temp space, with a method that is built in; PROG is not run", func(string) error {
 		r.CompressTemp = true
 		return nil

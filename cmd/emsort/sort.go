@@ -109,9 +109,6 @@ func (a *app) sort(s *sortFlags, f flags, args []string) error {
 		}
 		return err
 	}
-	err = a.runJob(readings.around(s.mode.Task().Do), spec, &s.report)
-	if s.mode.Check == 'C' {
-		return process.Quietly(err)
-	}
-	return err
+	a.QuietCheck = s.mode.Check == 'C'
+	return a.runJob(readings.around(s.mode.Task().Do), spec, &s.report)
 }

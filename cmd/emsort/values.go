@@ -14,17 +14,13 @@ import (
 
 // A parsed is a flag whose value goes through a function.
 type parsed struct {
-	kind, text string
-	set        func(string) error
+	kind string
+	set  func(string) error
 }
 
-func (p *parsed) String() string { return p.text }
-func (p *parsed) Type() string   { return p.kind }
-
-func (p *parsed) Set(s string) error {
-	p.text = s
-	return p.set(s)
-}
+func (p *parsed) String() string     { return "" }
+func (p *parsed) Type() string       { return p.kind }
+func (p *parsed) Set(s string) error { return p.set(s) }
 
 // flags defines the flags of one command.
 type flags struct{ *cobra.Command }
@@ -36,15 +32,11 @@ func (f flags) parsed(name, short, kind, usage string, set func(string) error) {
 // word is parsed for a value that is no file's name. Completion offers the words.
 func (f flags) word(name, short, kind, usage string, set func(string) error, words ...string) {
 	f.parsed(name, short, kind, usage, set)
-	f.complete(name, words, cobra.ShellCompDirectiveNoFileComp)
+	_ = f.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown name
 }
 
 // optional lets a flag stand without =VALUE, which then means value.
 func (f flags) optional(name, value string) { f.Flags().Lookup(name).NoOptDefVal = value }
-
-func (f flags) complete(name string, values []string, directive cobra.ShellCompDirective) {
-	_ = f.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, directive)) // fails only for an unknown name
-}
 
 // choice defines a flag that takes one of some words, which completion knows.
 func choice[T ~string](f flags, p *T, name string, words []T, usage string) {
@@ -53,13 +45,13 @@ func choice[T ~string](f flags, p *T, name string, words []T, usage string) {
 		names = append(names, string(w))
 	}
 	list := strings.Join(names, ", ")
-	f.Flags().Var(&parsed{kind: "WORD", text: string(*p), set: func(s string) error {
+	f.word(name, "", "WORD", usage+": "+list, func(s string) error {
 		if *p = T(s); !slices.Contains(words, *p) {
 			return errors.New("use one of " + list)
 		}
 		return nil
-	}}, name, usage+": "+list)
-	f.complete(name, names, cobra.ShellCompDirectiveNoFileComp)
+	}, names...)
+	f.Flags().Lookup(name).DefValue = string(*p)
 }
 
 // count defines a flag that takes a whole number of at least least.

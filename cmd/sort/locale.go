@@ -55,11 +55,7 @@ func nameOf(c locale.Category) string {
 	return name
 }
 
-func settingOf(c locale.Category) string {
-	variable, name := locale.Setting(os.Getenv, c)
-	return variable + "=" + name
-}
-
 func localeObstacle(c locale.Category, reason error) *obstacle {
-	return &obstacle{cause: settingOf(c), detail: ": " + reason.Error(), remedy: "to compare bytes instead, set LC_ALL=C"}
+	variable, name := locale.Setting(os.Getenv, c)
+	return &obstacle{cause: variable + "=" + name, detail: ": " + reason.Error(), remedy: "to compare bytes instead, set LC_ALL=C"}
 }

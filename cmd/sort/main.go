@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"syscall"
 
 	"emsort/internal/cli/process"
 	"emsort/internal/codec"
@@ -75,16 +74,12 @@ func (c *command) execute(p *process.Process, report process.Reporting) error {
 		system = p.System(spec.Resources)
 	}
 	system.Note, system.Final = func(string) {}, report == process.Reporting{}
+	p.QuietCheck = c.mode.Check == 'C'
 	result, err := c.mode.Task().Do(spec, system)
-	switch {
-	case err == nil:
-		return report.Print(&p.Console, result)
-	case errors.Is(err, syscall.EFBIG):
+	if err != nil {
 		return process.PastFileLimit(err)
-	case c.mode.Check == 'C':
-		return process.Quietly(err)
 	}
-	return err
+	return report.Print(&p.Console, result)
 }
 
 // spec reads the files that the options name, and settles the resources.

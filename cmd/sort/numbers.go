@@ -48,11 +48,7 @@ func parseParallel(s string) (int, error) {
 
 // checkBatchSize refuses what GNU sort refuses. The value has no other use.
 func checkBatchSize(s string) error {
-	most := uint64(math.MaxUint32)
-	var files syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &files) == nil {
-		most = min(most, files.Cur-3)
-	}
+	most := min(uint64(budget.Rlimit(syscall.RLIMIT_NOFILE)-3), math.MaxUint32)
 	n, ok := parseCount(s)
 	if !ok || n < 2 || n > most {
 		return fmt.Errorf("invalid --batch-size argument '%s': use a whole number from 2 to %d", s, most)
@@ -63,31 +59,17 @@ func checkBatchSize(s string) error {
 // setBufferSize takes an -S. It accepts just what GNU sort does.
 func setBufferSize(w *process.Wishes, s string) error {
 	number, unit := cutNumber(s)
-	factor, shift, known := unitSize(unit)
 	if number == "" && unit != "" && unit != "b" && unit != "%" {
 		number = "1" // a unit alone is one of it
 	}
 	size, err := strconv.ParseUint(number, 10, 64)
-	if !known || errors.Is(err, strconv.ErrSyntax) {
+	if len(unit) > 1 || !strings.Contains("b%kmgtKMGTPEZY", unit) || errors.Is(err, strconv.ErrSyntax) {
 		return fmt.Errorf("invalid -S argument '%s': write it as 64M, 2G or 50%%", s)
 	}
-	carry, size := bits.Mul64(size, factor)
-	if err != nil || carry != 0 || size > math.MaxUint64>>shift {
+	each, _ := budget.ParseBufferSize("1"+unit, budget.OwnLimits().Machine)
+	carry, size := bits.Mul64(size, uint64(each))
+	if err != nil || carry != 0 || size > 0 && each == math.MaxInt64 { // one Z or Y is too large
 		return fmt.Errorf("-S argument '%s' too large", s)
 	}
-	return w.SetBufferSize(strconv.FormatUint(size<<shift, 10) + "b")
-}
-
-// unitSize returns the bytes of a unit of -S as factor<<shift, since Z and Y overflow.
-func unitSize(unit string) (factor uint64, shift int, known bool) {
-	switch unit {
-	case "b":
-		return 1, 0, true
-	case "%":
-		return uint64(budget.OwnLimits().Machine / 100), 0, true
-	case "k", "m", "g", "t":
-		unit = strings.ToUpper(unit)
-	}
-	power := 1 + strings.Index("KMGTPEZY", unit) // no unit is found where K is
-	return 1, 10 * power, power > 0 && len(unit) <= 1
+	return w.SetBufferSize(strconv.FormatUint(size, 10) + "b")
 }

@@ -2,6 +2,7 @@ package budget
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"strconv"
 
@@ -30,13 +31,8 @@ func machineMemory() int64 {
 
 // mapped returns the bytes that already count against ulimit -v and ulimit -d.
 func mapped() (all, data int64) {
-	statm, _ := os.ReadFile("/proc/self/statm")
-	fields := bytes.Fields(statm)
-	if len(fields) < 6 {
-		return 0, 0
-	}
-	all, _ = strconv.ParseInt(string(fields[0]), 10, 64)
-	data, _ = strconv.ParseInt(string(fields[5]), 10, 64)
+	var other int64
+	_, _ = fmt.Sscan(textOf("/proc/self/statm"), &all, &other, &other, &other, &other, &data) // or they stay 0
 	page := int64(os.Getpagesize())
 	return all * page, data * page
 }

@@ -42,12 +42,9 @@ func MayBeClosed() bool {
 }
 
 func leadsTo(name string, f *os.File) bool {
-	named, err := os.Stat(name)
-	if err != nil {
-		return false
-	}
-	open, err := f.Stat()
-	return err == nil && os.SameFile(named, open)
+	named, _ := os.Stat(name)
+	open, _ := f.Stat()
+	return os.SameFile(named, open) // false if either has failed
 }
 
 // CloseStdout reports the errors that NFS and quotas keep until a file is closed.

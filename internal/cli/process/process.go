@@ -30,23 +30,14 @@ const (
 	ExitError    = 2
 )
 
-// ErrQuietDisorder is what -C finds, and does not say.
-var ErrQuietDisorder = errors.New("disorder")
-
-// Quietly returns err, or ErrQuietDisorder if that is what a check has found.
-func Quietly(err error) error {
-	if errors.As(err, new(*codec.Disorder)) {
-		return ErrQuietDisorder
-	}
-	return err
-}
-
 // A Process is the surroundings of one command.
 type Process struct {
 	Console
 	Stats *stats.Run
 	// OnSignal, if set before System is called, is the last thing that a signal runs.
 	OnSignal func()
+	// QuietCheck is -C: only the exit status tells of disorder.
+	QuietCheck bool
 
 	guard   blockfile.Guard
 	signals signals
@@ -73,7 +64,7 @@ func Run(program string, command func(*Process) error) (status int) {
 	if err == nil {
 		err = inherit.CloseStdout()
 	}
-	status, silent := exitStatus(err)
+	status, silent := p.exitStatus(err)
 	if !silent {
 		p.Say(err.Error())
 	}
@@ -89,16 +80,14 @@ func (p *Process) cleanUp() {
 	}
 }
 
-func exitStatus(err error) (status int, silent bool) {
+func (p *Process) exitStatus(err error) (status int, silent bool) {
 	switch {
 	case err == nil:
 		return 0, true
-	case errors.Is(err, ErrQuietDisorder):
-		return ExitDisorder, true
 	case errors.Is(err, syscall.EPIPE) && !inherit.Spares(syscall.SIGPIPE): // the reader has had enough
 		return 128 + int(syscall.SIGPIPE), true
 	case errors.As(err, new(*codec.Disorder)):
-		return ExitDisorder, false
+		return ExitDisorder, p.QuietCheck
 	}
 	return ExitError, false
 }

@@ -16,16 +16,17 @@ func TestExitStatus(t *testing.T) {
 	disorder := fmt.Errorf("wrapped: %w", &codec.Disorder{})
 	for _, c := range []struct {
 		err    error
+		quiet  bool
 		status int
 		silent bool
 	}{
-		{nil, 0, true},
-		{disorder, 1, false},
-		{Quietly(disorder), 1, true},
-		{Quietly(errors.New("no such file")), 2, false},
-		{fmt.Errorf("write: %w", syscall.EPIPE), 141, true},
+		{nil, false, 0, true},
+		{disorder, false, 1, false},
+		{disorder, true, 1, true},
+		{errors.New("no such file"), true, 2, false},
+		{fmt.Errorf("write: %w", syscall.EPIPE), false, 141, true},
 	} {
-		if status, silent := exitStatus(c.err); status != c.status || silent != c.silent {
+		if status, silent := (&Process{QuietCheck: c.quiet}).exitStatus(c.err); status != c.status || silent != c.silent {
 			t.Errorf("%v gives %d, silent %v", c.err, status, silent)
 		}
 	}

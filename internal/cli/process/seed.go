@@ -18,8 +18,5 @@ func Seed(source *string) (seed sortkey.Seed, err error) {
 		defer func() { _ = file.Close() }() // it is only read
 		seed, err = sortkey.ReadSeed(file)
 	}
-	if err != nil {
-		return seed, blockfile.Failure(*source, "cannot read", err)
-	}
-	return seed, nil
+	return seed, blockfile.Failure(*source, "cannot read", err)
 }

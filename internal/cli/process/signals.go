@@ -1,11 +1,13 @@
 package process
 
 import (
+	"errors"
 	"math"
 	"sync"
 	"syscall"
 	"time"
 
+	"emsort/internal/budget"
 	"emsort/internal/inherit"
 )
 
@@ -63,11 +65,10 @@ func (s *signals) endIfWaiting() {
 	}
 }
 
-// PastFileLimit is for a run that has ended with EFBIG. If ulimit -f is the cause,
+// PastFileLimit is for a run that has failed. If ulimit -f is the cause,
 // the process dies of SIGXFSZ, as a C program would have. Else it returns err.
 func PastFileLimit(err error) error {
-	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit) == nil && limit.Cur < math.MaxInt64 && !inherit.Spares(syscall.SIGXFSZ) {
+	if errors.Is(err, syscall.EFBIG) && budget.Rlimit(syscall.RLIMIT_FSIZE) < math.MaxInt64 && !inherit.Spares(syscall.SIGXFSZ) {
 		inherit.DieOf(syscall.SIGXFSZ)
 	}
 	return err
