@@ -142,10 +142,10 @@ func (a *Account) Expect(input int64) (err error) {
 // Keep sets the least of the parts to come aside from all wishes until then.
 func (a *Account) Keep(least int) { a.keep = least }
 
-// left returns the bytes of M, and of the Overhead, that no part but the last has.
-func (a *Account) left() (ofM, beyond int) {
+// left returns the bytes of M, and of the Overhead, that some parts leave.
+func (a *Account) left(parts []Part) (ofM, beyond int) {
 	ofM, beyond = a.m, Overhead-Program
-	for _, p := range a.parts {
+	for _, p := range parts {
 		ofM, beyond = ofM-p.OfM, beyond-p.Beyond
 	}
 	return ofM, beyond
@@ -154,7 +154,7 @@ func (a *Account) left() (ofM, beyond int) {
 // grant returns the part that c gets, if it leaves keep bytes of M. A least that M
 // has no room for goes beyond it.
 func (a *Account) grant(c Claim, keep int) (p Part, size int) {
-	left, overhead := a.left()
+	left, overhead := a.left(a.parts)
 	if a.m < SmallM && c.Wish != All {
 		c.Covered = All
 	}
@@ -224,11 +224,8 @@ func (a *Account) Rest(c, heap Claim) (mem Region, heapSize int) {
 // the Overhead, unless the least of the parts is more than both.
 func (a *Account) Parts() []Part {
 	parts := slices.Concat(a.last, a.parts)
-	unused := Part{Name: "unused", Why: "no part has a use for it", OfM: a.m}
-	program := Part{Name: "program", Why: "its code, the Go runtime, and garbage", Beyond: Overhead}
-	for _, p := range parts {
-		unused.OfM, program.Beyond = unused.OfM-p.OfM, program.Beyond-p.Beyond
-	}
-	program.Beyond = max(program.Beyond, Program)
+	ofM, beyond := a.left(parts)
+	unused := Part{Name: "unused", Why: "no part has a use for it", OfM: ofM}
+	program := Part{Name: "program", Why: "its code, the Go runtime, and garbage", Beyond: Program + max(beyond, 0)}
 	return slices.DeleteFunc(append(parts, unused, program), func(p Part) bool { return p.OfM+p.Beyond == 0 })
 }
