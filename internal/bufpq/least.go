@@ -31,7 +31,8 @@ func (t *tree) takeLeast(bytes int, out ram.Sink) error {
 		heir = path[len(path)-2].children[1]
 	}
 	pool := t.Store.NewPool(t.behind)
-	err = cmp.Or(t.Kind.Sort(t.area, n, &divider{kind: t.Kind, room: bytes, least: out, rest: pool.NewWriter(heir.data)}), pool.Sync())
+	divider := &engine.Divider{Kind: t.Kind, Room: int64(bytes), NeedsOne: true, Early: out, Late: pool.NewWriter(heir.data)}
+	err = cmp.Or(t.Kind.Sort(t.area, n, divider), pool.Sync())
 	if err != nil || len(path) == 1 || leaf.data.Size.Count > 0 {
 		return err
 	}
@@ -39,31 +40,6 @@ func (t *tree) takeLeast(bytes int, out ram.Sink) error {
 		return err
 	}
 	return t.emptyLeftmostPath() // which splits what has become too large
-}
-
-// A divider is a ram.Sink that sends elements to least until they fill its room,
-// but at least one, and the others to rest.
-type divider struct {
-	kind        ram.Kind
-	room        int
-	least, rest ram.Sink
-	started     bool
-}
-
-// Write implements ram.Sink.
-func (d *divider) Write(b ram.Batch) error {
-	part := d.kind.Fit(b, d.room)
-	if !d.started {
-		part, d.started = ram.Front(d.kind, b, d.room), true
-	}
-	d.room = max(d.room-len(part), 0)
-	if len(part) < len(b) {
-		d.room = 0
-	}
-	if err := d.rest.Write(b[len(part):]); err != nil || len(part) == 0 {
-		return err
-	}
-	return d.least.Write(part)
 }
 
 // emptyLeftmostPath leaves the least elements in the leftmost leaf.

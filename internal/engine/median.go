@@ -87,18 +87,35 @@ func (e *Env) splitAround(s *temp.Stream, all budget.Region) (*medianSplit, erro
 	return m, e.Distribute(src, e.Kind.NewSplitter(m.Bounds), m.splitArea, m.Add)
 }
 
+// A Divider is a ram.Sink that sends the first elements to Early, as many as fit in
+// Room bytes, and all others to Late.
+type Divider struct {
+	Kind ram.Kind
+	Room int64
+	// NeedsOne has Early take the first element, even if that does not fit.
+	NeedsOne    bool
+	Early, Late ram.Sink
+}
+
+// Write implements ram.Sink.
+func (d *Divider) Write(b ram.Batch) error {
+	early := d.Kind.Fit(b, int(min(max(d.Room, 0), int64(len(b)))))
+	if len(early) == 0 && d.NeedsOne {
+		early = d.Kind.First(b)
+	}
+	d.NeedsOne = false
+	d.Room -= int64(len(b)) // once one has gone to Late, all the later ones do
+	if err := d.Late.Write(b[len(early):]); err != nil || len(early) == 0 {
+		return err
+	}
+	return d.Early.Write(early)
+}
+
 // shareTies ends the split. It appends the first ties, within so many bytes, to
 // the low subset, and the others to the high one. Low gets one if it has none.
 func (m *medianSplit) shareTies(toLow int64) (Halves, error) {
 	e := m.env
-	share := ram.SinkFunc(func(b ram.Batch) error {
-		early := e.Kind.Fit(b, int(min(max(toLow, 0), int64(len(b)))))
-		if len(early) == 0 && m.low.Stream.Size.Count == 0 {
-			early = e.Kind.First(b)
-		}
-		toLow -= int64(len(b)) // once one has gone to High, all the later ones do
-		return cmp.Or(m.low.writer.Write(early), m.high.writer.Write(b[len(early):]))
-	})
+	share := &Divider{Kind: e.Kind, Room: toLow, NeedsOne: m.low.Size().Count == 0, Early: m.low.writer, Late: m.high.writer}
 	var r *temp.Reader
 	if m.ties.Stream != nil {
 		if err := m.Close(); err != nil {
