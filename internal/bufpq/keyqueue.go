@@ -46,16 +46,16 @@ const lateShare = 16
 func NewKeyQueue(e *engine.Env) *KeyQueue {
 	q := &KeyQueue{keys: bareKeys(e), ops: stampedOps(e)}
 	q.form, e = q.keys, q.keys.env
-	run := runShare.Of(min(e.Memory, e.Asked.M))
+	plan, run := defaultParams, runShare.Of(min(e.Memory, e.Asked.M))
 	if e.Textbook {
-		run = textbookMiniQueue(e.Shape)
+		plan, run = textbookParams, textbookMiniQueue(e.Shape)
 	}
 	run = max(budget.AlignDown(run), e.Store.Page())
 	late := budget.AlignUp(run / lateShare)
 	mem := e.Mem
 	q.late = budget.Words(mem.Take(late))[:0]
 	room := ram.TakeBatch(&mem, run+late) // so that the heap can be merged into it
-	q.queue = *newQueue(e, newParams(e.Shape, len(mem), run), room, mem)
+	q.queue = *newQueue(e, plan(e.Shape, len(mem), run), room, mem)
 	return q
 }
 

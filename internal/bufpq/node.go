@@ -125,7 +125,7 @@ func (t *tree) storeChildren(v *node) error {
 		list = binary.AppendUvarint(list, uint64(len(c.low.short)))
 		list = append(list, c.low.short...)
 		for _, s := range []*temp.Stream{c.low.long, c.data, c.stored} {
-			list = appendStream(list, s)
+			list = s.AppendState(list)
 		}
 	}
 	v.children, v.stored = nil, t.Store.NewStream()
@@ -146,27 +146,10 @@ func (t *tree) loadChildren(v *node) error {
 		c := &node{level: v.level - 1}
 		length, n := binary.Uvarint(list)
 		c.low.short, list = slices.Clone(list[n:][:length]), list[n:][length:]
-		c.low.long, list = t.restoreStream(list)
-		c.data, list = t.restoreStream(list)
-		c.stored, list = t.restoreStream(list)
+		c.low.long, list = t.Store.RestoreStream(list)
+		c.data, list = t.Store.RestoreStream(list)
+		c.stored, list = t.Store.RestoreStream(list)
 		v.children = append(v.children, c)
 	}
 	return nil
-}
-
-// In a list of children, one of these comes before each place for a stream.
-const noStream, aStream = 0, 1
-
-func appendStream(list []byte, s *temp.Stream) []byte {
-	if s == nil {
-		return append(list, noStream)
-	}
-	return s.AppendState(append(list, aStream))
-}
-
-func (t *tree) restoreStream(list []byte) (s *temp.Stream, rest []byte) {
-	if list[0] == noStream {
-		return nil, list[1:]
-	}
-	return t.Store.RestoreStream(list[1:])
 }

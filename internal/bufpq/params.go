@@ -53,22 +53,14 @@ type params struct {
 	insertion int
 }
 
-// newParams plans a queue whose tree and insertion buffer have mem bytes, and
-// whose mini-queue holds mini bytes.
-func newParams(s engine.Shape, mem, mini int) params {
-	if s.Textbook {
-		return textbookParams(s, mem, mini)
-	}
-	return defaultParams(s, mem, mini)
-}
-
 // textbookMiniQueue returns the paper's M/2.
 func textbookMiniQueue(s engine.Shape) int {
 	spare := budget.AlignDown(s.Memory - s.Block - s.MedianBytes(s.Kind.Longest()))
 	return max(min(textbookRunShare.Of(min(s.Memory, s.Asked.M)), spare), s.Kind.Longest())
 }
 
-// textbookParams are the paper's, in its letters.
+// textbookParams are the paper's, in its letters. The tree and the insertion buffer
+// have mem bytes, and the mini-queue holds mini bytes.
 func textbookParams(s engine.Shape, mem, mini int) params {
 	b := s.Block
 	m := min(2*mini, sortable(s, mem-b))

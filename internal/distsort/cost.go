@@ -21,7 +21,7 @@ func Cost(s engine.Shape, size ram.Size) engine.Cost {
 		if !s.Textbook && !s.CanSort(sample, sampleRoom.Of(s.Memory)) {
 			sampled = float64(thinned.Of(s.Memory) / mean)
 		}
-		fanOut, unevenness := engine.SampledEvenness(s.Affordable(p.fanOut, mean, p.buffers), sampled)
+		fanOut, unevenness := s.SampledEvenness(p.fanOut, mean, p.buffers, sampled)
 		// A sorted load is cut to within one stride, which is better than random if
 		// it has more than one for each subset.
 		strides := float64(s.PaperM(s.Memory)/mean) * share / float64(fanOut)

@@ -85,8 +85,11 @@ func (s Shape) WithScatter(ios, moves float64) float64 {
 }
 
 // SampledEvenness returns the FanOut and Unevenness of a level that wants fanOut
-// subsets, and has a random sample of so many elements to go by.
-func SampledEvenness(fanOut int, sampled float64) (int, float64) {
+// subsets, and has a random sample of so many elements to go by. Splitters makes fewer
+// if bounds of that length, and the subsets' buffers, do not fit in mem.
+func (s Shape) SampledEvenness(fanOut, length, mem int, sampled float64) (int, float64) {
+	withBuffers := (s.boundHeap() + s.BufferRoom(mem) + length) / (length + s.Block)
+	fanOut = max(min(fanOut, withBuffers, (s.boundHeap()+BoundsShare.Of(s.Memory))/length+1), MinFanOut)
 	fanOut = max(min(fanOut, int(sampled)+1), 2)
 	return fanOut, math.Sqrt(min(float64(fanOut-1)/(sampled+1), 0.8))
 }
@@ -105,11 +108,4 @@ func (s Shape) SelectMoves(set ram.Size, alike bool) float64 {
 	}
 	sample := spots * float64(max(ram.Grain, mean)) / float64(set.Bytes)
 	return sample + 1 + kept*(1+s.SelectMoves(Scale(set, kept), alike))
-}
-
-// Affordable returns how many of fanOut subsets Splitters will make if their
-// bounds have so many bytes, and share mem with their buffers.
-func (s Shape) Affordable(fanOut, length, mem int) int {
-	withBuffers := (s.boundHeap() + s.BufferRoom(mem) + length) / (length + s.Block)
-	return max(min(fanOut, withBuffers, (s.boundHeap()+BoundsShare.Of(s.Memory))/length+1), MinFanOut)
 }

@@ -34,8 +34,7 @@ type run struct {
 type sorter struct {
 	*engine.Env
 	// runs are in input order, and none is deeper than one before it.
-	runs    []run
-	maxRuns int
+	runs []run
 	// last is a run that stayed in memory, at the end of it.
 	last ram.Batch
 	// mayFall is set if the runs can be out of order.
@@ -44,14 +43,10 @@ type sorter struct {
 
 // Sort is an engine.Sorter.
 func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
-	return newSorter(e).sort(in, out)
+	return (&sorter{Env: e}).sort(in, maxRuns, out)
 }
 
-func newSorter(e *engine.Env) *sorter {
-	return &sorter{Env: e, maxRuns: maxRuns}
-}
-
-func (s *sorter) sort(in engine.Input, out ram.Sink) error {
+func (s *sorter) sort(in engine.Input, maxRuns int, out ram.Sink) error {
 	first, done, err := s.SortInMemory(in, out)
 	if done || err != nil {
 		return err
@@ -66,7 +61,7 @@ func (s *sorter) sort(in engine.Input, out ram.Sink) error {
 		}
 	}
 	for {
-		eof, err := s.formRuns(in)
+		eof, err := s.formRuns(in, maxRuns)
 		if err != nil {
 			return err
 		}
@@ -93,13 +88,13 @@ func (s *sorter) addRun(pool *temp.Pool, depth int, produce func(ram.Sink) error
 }
 
 // formRuns sorts loads into runs, until the input ends or there are maxRuns.
-func (s *sorter) formRuns(in engine.Input) (eof bool, err error) {
+func (s *sorter) formRuns(in engine.Input, maxRuns int) (eof bool, err error) {
 	s.Stats.Enter(phaseRuns)
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
 	area, w := ram.Batch(mem), pool.NewWriter(nil)
 	s.Touch(s.Mem[:s.Memory-len(area)+min(len(area), 2*runBytes(s.Shape, in.Size, len(s.runs)))])
-	for !eof && len(s.runs) < s.maxRuns {
+	for !eof && len(s.runs) < maxRuns {
 		var n int
 		if n, eof, err = s.Load(in, area, runBytes(s.Shape, in.Size, len(s.runs))); err != nil {
 			return false, err

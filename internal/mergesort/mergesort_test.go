@@ -82,15 +82,14 @@ func TestEarlyMergesCostNoMorePasses(t *testing.T) {
 			var got [2]float64
 			for i, most := range []int{maxRuns, 14} {
 				e, _ := spiedEnv(t, c, 8, textbook)
-				s := newSorter(e)
-				s.maxRuns = most
+				s := &sorter{Env: e}
 				in := c.Pipe()
 				in.Source = watched{in.Source, func() {
 					if len(s.runs) > most {
 						t.Fatalf("%d runs", len(s.runs))
 					}
 				}}
-				c.Run(t, func(_ *engine.Env, in engine.Input, out ram.Sink) error { return s.sort(in, out) }, e, in)
+				c.Run(t, func(_ *engine.Env, in engine.Input, out ram.Sink) error { return s.sort(in, most, out) }, e, in)
 				got[i] = passes(e, c)
 			}
 			if got[1] > got[0]+0.1 {
@@ -128,7 +127,7 @@ func TestTheWidestMergeGoesByLargeRounds(t *testing.T) {
 	c := sorttest.Shuffled(ram.KeyBytes, 4<<20)
 	for more, levels := range map[int]int{0: 1, 40: 2} { // those are merged first, into one long run
 		e, spy := spiedEnv(t, c, 512, false)
-		s, runs := newSorter(e), fanIn(e.Shape, e.Memory, ram.Grain)
+		s, runs := &sorter{Env: e}, fanIn(e.Shape, e.Memory, ram.Grain)
 		addRuns(t, s, c, runs+more)
 		got := c.Run(t, s.finishAsSorter, e, engine.Input{})
 		if each := len(c.Input) / max(spy.rounds, 1) / runs; runs < 150 || got.Levels != levels || spy.queues > 0 || each < leastStep(e.Shape)/3 {
@@ -168,7 +167,7 @@ func TestOnlyItsOwnRunPaysForALongLine(t *testing.T) {
 	}
 	c := sorttest.LinesCase(nil, true, strs, longest)
 	e, spy := spiedEnv(t, c, blocks, false)
-	s := newSorter(e)
+	s := &sorter{Env: e}
 	addRuns(t, s, c, 30)
 	got := c.Run(t, s.finishAsSorter, e, engine.Input{})
 	if got.Levels != 1 || spy.queues > 0 {

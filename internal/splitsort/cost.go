@@ -48,7 +48,7 @@ func defaultCost(shape engine.Shape, p params, set ram.Size, depth int) engine.L
 	places, mean := float64(spots(shape, set, p.fanOut)), engine.MeanLength(set)
 	places = min(places, float64(usualSample.Of(shape.Memory)/max(ram.Grain, mean)))
 	sampled := places * float64(max(ram.Grain/mean, 1))
-	fanOut, unevenness := engine.SampledEvenness(shape.Affordable(p.fanOut, mean, shape.Memory-p.splitArea), sampled)
+	fanOut, unevenness := shape.SampledEvenness(p.fanOut, mean, shape.Memory-p.splitArea, sampled)
 	shortIOs := places + float64(fanOut)/2
 	if depth > 1 { // a long element in temp space takes several reads
 		shortIOs += places * float64(max(min(mean/max(ram.Grain, shape.Block/8), 4), mean/shape.Block))

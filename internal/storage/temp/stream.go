@@ -143,8 +143,11 @@ func (s *Stream) Free() {
 }
 
 // AppendState appends all that RestoreStream needs to take the place of s, so
-// that s itself can be dropped. s must be flushed, unread and not resident.
+// that s itself can be dropped. s must be flushed, unread and not resident, or nil.
 func (s *Stream) AppendState(dst []byte) []byte {
+	if s == nil {
+		return append(dst, 0) // which no id starts with
+	}
 	for _, n := range []int64{int64(s.id), s.Size.Bytes, s.Size.Count, s.length, int64(s.longest), int64(len(s.extents))} {
 		dst = binary.AppendVarint(dst, n)
 	}
@@ -158,6 +161,9 @@ func (s *Stream) AppendState(dst []byte) []byte {
 
 // RestoreStream returns the stream whose state comes first, and what follows that.
 func (t *Space) RestoreStream(state []byte) (s *Stream, rest []byte) {
+	if state[0] == 0 {
+		return nil, state[1:]
+	}
 	next := func() int64 {
 		n, size := binary.Varint(state)
 		state = state[size:]
