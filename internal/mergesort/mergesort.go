@@ -46,7 +46,8 @@ func Sort(e *engine.Env, in engine.Input, out ram.Sink) error {
 	return (&sorter{Env: e}).sort(in, maxRuns, out)
 }
 
-func (s *sorter) sort(in engine.Input, maxRuns int, out ram.Sink) error {
+// sort merges early whenever there are so many runs.
+func (s *sorter) sort(in engine.Input, most int, out ram.Sink) error {
 	first, done, err := s.SortInMemory(in, out)
 	if done || err != nil {
 		return err
@@ -61,7 +62,7 @@ func (s *sorter) sort(in engine.Input, maxRuns int, out ram.Sink) error {
 		}
 	}
 	for {
-		eof, err := s.formRuns(in, maxRuns)
+		eof, err := s.formRuns(in, most)
 		if err != nil {
 			return err
 		}
@@ -87,14 +88,14 @@ func (s *sorter) addRun(pool *temp.Pool, depth int, produce func(ram.Sink) error
 	return err
 }
 
-// formRuns sorts loads into runs, until the input ends or there are maxRuns.
-func (s *sorter) formRuns(in engine.Input, maxRuns int) (eof bool, err error) {
+// formRuns sorts loads into runs, until the input ends or there are so many.
+func (s *sorter) formRuns(in engine.Input, most int) (eof bool, err error) {
 	s.Stats.Enter(phaseRuns)
 	mem := s.Mem
 	pool := s.Store.NewPool(mem.Take(s.Depth(len(mem))))
 	area, w := ram.Batch(mem), pool.NewWriter(nil)
 	s.Touch(s.Mem[:s.Memory-len(area)+min(len(area), 2*runBytes(s.Shape, in.Size, len(s.runs)))])
-	for !eof && len(s.runs) < maxRuns {
+	for !eof && len(s.runs) < most {
 		var n int
 		if n, eof, err = s.Load(in, area, runBytes(s.Shape, in.Size, len(s.runs))); err != nil {
 			return false, err

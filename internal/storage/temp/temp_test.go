@@ -300,7 +300,11 @@ func TestAStreamComesBackFromItsState(t *testing.T) {
 	c := mixedLines(200)
 	r := newRig(t, c.Kind, 3)
 	before := r.write(c.Input)
-	s, rest := r.RestoreStream(append(before.AppendState(nil), "more"...))
+	none, rest := r.RestoreStream(append(before.AppendState((*temp.Stream)(nil).AppendState(nil)), "more"...))
+	if none != nil {
+		t.Error("the state of no stream gave one")
+	}
+	s, rest := r.RestoreStream(rest)
 	if string(rest) != "more" || s.Size != before.Size || s.Longest() != before.Longest() {
 		t.Errorf("the stream has %v and %d, before %q", s.Size, s.Longest(), rest)
 	}
