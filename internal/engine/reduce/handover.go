@@ -77,7 +77,8 @@ func (r *reducer) handOver(sort engine.Sorter, in engine.Input, out Writer) erro
 		defer saved.close()
 		sink.saved = saved
 	}
-	err = r.through(sink, func(sink ram.Sink) error { return sort(env, in, sink) }, func() int64 { return fed.count })
+	err = sort(env, in, sink)
+	err = r.end(sink, err, fed.count)
 	r.seen.Count += fed.count - held.Count + cut.dropped
 	r.dropped += cut.dropped
 	return err
@@ -93,12 +94,11 @@ func (r *reducer) buffers() budget.Region {
 	return budget.Region(r.mem[from:min(to, from+4*size)])
 }
 
-// through runs a sort into a Sink. If the limit ends that early, what the sort
-// still holds of the elements that it was fed is dropped too.
-func (r *reducer) through(sink *Sink, sort func(ram.Sink) error, fed func() int64) error {
-	err := sort(sink)
+// end closes a Sink after the sort into it has returned err. If the limit ended that
+// early, what the sort still holds of the elements that it was fed is dropped too.
+func (r *reducer) end(sink *Sink, err error, fed int64) error {
 	if errors.Is(err, ErrEnough) {
-		r.dropped += fed() - sink.received
+		r.dropped += fed - sink.received
 		err = nil
 	}
 	if err == nil {

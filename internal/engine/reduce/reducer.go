@@ -253,9 +253,8 @@ func (r *reducer) finish(out Writer) error {
 	r.env.Stats.Enter(engine.PhaseSort)
 	area, sinkMem := spare(r.env, SinkBytes(r.env.Kind, r.options))
 	if r.results.Count == 0 && ram.Footprint(r.Kind, r.load.Bytes) <= int64(len(area.Mem)) {
-		return r.through(NewSink(r.Kind, r.team, r.options, sinkMem, out), func(sink ram.Sink) error {
-			return r.Sort(ram.Batch(area.Mem), r.used(), sink)
-		}, func() int64 { return r.load.Count })
+		sink := NewSink(r.Kind, r.team, r.options, sinkMem, out)
+		return r.end(sink, r.Sort(ram.Batch(area.Mem), r.used(), sink), r.load.Count)
 	}
 	if err := r.absorbLoad(); err != nil {
 		return err

@@ -108,7 +108,6 @@ func (s *resultSet) absorbPiece() (dropped int64, err error) {
 
 	// The piece is sorted from the free part back to its place.
 	area := free[:len(free)-s.countRoom(size)]
-	s.removed = 0
 	built := runBuilder{tieRemover: &s.tieRemover, run: run{piece[:0], varints(free[len(area):len(area)])}}
 	if err := s.Sort(area[:len(area):len(area)], s.team.Copy(area, piece), &built); err != nil {
 		return 0, err
@@ -121,7 +120,7 @@ func (s *resultSet) absorbPiece() (dropped int64, err error) {
 	earlier := s.sorted()
 	earlier.counts = append(varints(s.mem[len(s.mem)-s.countBytes-len(later.counts):][:0]), earlier.counts...)
 	merged, ties := s.mergeInto(earlier, later)
-	dropped = s.removed + int64(ties)
+	dropped = built.received - ram.SizeOfWide(s.Kind, s.team, later.elems).Count + int64(ties)
 
 	count := s.results.Count + size.Count - dropped
 	if limit := s.options.Limit; s.options.Limited && count > limit {

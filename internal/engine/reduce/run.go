@@ -60,9 +60,12 @@ type runBuilder struct {
 	run run
 	// lastCount is the count of the last element, which is not yet in the run.
 	lastCount int64
+	// received counts the elements that came, ties too.
+	received int64
 }
 
 func (b *runBuilder) Write(sorted ram.Batch) error {
+	b.received += ram.SizeOfWide(b.Kind, b.team, sorted).Count
 	if !b.options.distinct() {
 		b.run.add(run{elems: sorted})
 		return nil

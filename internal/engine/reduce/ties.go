@@ -8,8 +8,6 @@ type tieRemover struct {
 	// weight, if not nil, returns how many elements one stands for in a count.
 	weight func(elem ram.Batch) int64
 	counts []int64
-	// removed counts the ties so far.
-	removed int64
 }
 
 // A distinctBatch is different elements in order and, if counting, their counts.
@@ -20,14 +18,13 @@ type distinctBatch struct {
 
 // join removes the first element of part if that ties with the last of earlier,
 // which may be empty, and returns its count.
-func (t *tieRemover) join(earlier ram.Batch, part *distinctBatch) (count int64) {
-	first := t.First(part.elems)
-	if len(earlier) == 0 || !t.tie(t.Last(earlier), first) {
+func (v *values) join(earlier ram.Batch, part *distinctBatch) (count int64) {
+	first := v.First(part.elems)
+	if len(earlier) == 0 || !v.tie(v.Last(earlier), first) {
 		return 0
 	}
-	t.removed++
 	part.elems = part.elems[len(first):]
-	if t.options.Count {
+	if v.options.Count {
 		count, part.counts = part.counts[0], part.counts[1:]
 	}
 	return count
@@ -61,7 +58,7 @@ func (v *values) countable(b ram.Batch) ram.Batch {
 
 func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 	shares := t.shares(b)
-	parts, removed := make([]distinctBatch, len(shares)), make([]int, len(shares))
+	parts := make([]distinctBatch, len(shares))
 	if t.options.Count {
 		sizes, all := make([]int, len(shares)), 0
 		t.team.Do(len(shares), func(_, i int) { sizes[i] = t.Count(shares[i]) })
@@ -75,23 +72,18 @@ func (t *tieRemover) removeFromPart(b ram.Batch) distinctBatch {
 		}
 	}
 	t.team.Do(len(shares), func(_, i int) {
-		count := t.Count(shares[i])
 		if t.weight != nil {
 			parts[i].elems = t.keepWeighted(shares[i], parts[i].counts)
 		} else {
 			parts[i].elems = t.KeepFirsts(shares[i], parts[i].counts)
 		}
-		kept := t.Count(parts[i].elems)
-		removed[i] = count - kept
 		if t.options.Count {
-			parts[i].counts = parts[i].counts[:kept]
+			parts[i].counts = parts[i].counts[:t.Count(parts[i].elems)]
 		}
 	})
 
 	all := distinctBatch{b[:len(parts[0].elems)], parts[0].counts}
-	t.removed += int64(removed[0])
-	for i, part := range parts[1:] {
-		t.removed += int64(removed[i+1])
+	for _, part := range parts[1:] {
 		if count := t.join(all.elems, &part); count > 0 {
 			all.counts[len(all.counts)-1] += count
 		}
