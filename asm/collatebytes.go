@@ -31,17 +31,12 @@ func newTranslator() *translator {
 // starts a character whose second byte does not count.
 type translation struct{ kept, hard, cut reg.GPVirtual }
 
-func topBits(v reg.VecVirtual) reg.GPVirtual {
-	k := b.K()
-	b.VPMOVB2M(v, k)
-	return bitsOf(k)
-}
+func topBits(v reg.VecVirtual) reg.GPVirtual { return bitsOf(into(b.K(), b.VPMOVB2M, v)) }
 
 // translate turns found into units. valid marks the bytes that are text, and the
 // others are 0. The result is for those of counts, which are the first of inText.
 func (t *translator) translate(valid reg.OpmaskVirtual, inText, counts reg.Register) (x translation) {
-	isASCII := b.K()
-	b.VPMOVB2M(t.found, isASCII)
+	isASCII := into(b.K(), b.VPMOVB2M, t.found)
 	x.hard, x.cut = bitsOf(isASCII), zero()
 	b.KANDNQ(valid, isASCII, isASCII)
 	raw, flags := zmm(b.VMOVDQA64, t.found), zmm(b.VMOVDQA64, t.found)

@@ -44,8 +44,7 @@ func parseUnsigned() {
 		b.CMPB(indexed(p, n, 1), end)
 		b.JNE(to("done"))
 		// A line that starts with 0 must end there too.
-		first := b.GP64()
-		b.MOVBLZX(at(p, 0), first.As32())
+		first := result32(b.MOVBLZX, at(p, 0))
 		b.SUBQ(imm('0'), first)
 		b.CMPQ(x, imm(1))
 		b.ADCQ(imm(0), first)

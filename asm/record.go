@@ -213,9 +213,7 @@ func compareNeighbours() {
 		b.CMPQ(same, imm(64))
 		b.JE(to("block"))
 
-		x, y := b.GP64(), b.GP64()
-		b.MOVBLZX(indexed(starts[0], shared, 1), x.As32())
-		b.MOVBLZX(indexed(starts[1], shared, 1), y.As32())
+		x, y := result32(b.MOVBLZX, indexed(starts[0], shared, 1)), result32(b.MOVBLZX, indexed(starts[1], shared, 1))
 		b.SUBQ(y, x)
 		b.CMPQ(shared, shorter)
 		b.CMOVQEQ(difference, x)

@@ -27,12 +27,9 @@ func lowBits(k reg.OpmaskPhysical, n, ones reg.Register) {
 
 // compareRows returns a number that is below the other if x is below y.
 func compareRows(x, y operand.Op) (greater, less reg.Register) {
-	g, l := b.GP64(), b.GP64()
 	b.VPCMPUQ(isAbove, y, x, reg.K1)
 	b.VPCMPUQ(isBelow, y, x, reg.K2)
-	b.KMOVW(reg.K1, g.As32())
-	b.KMOVW(reg.K2, l.As32())
-	return g, l
+	return result32(b.KMOVW, reg.K1), result32(b.KMOVW, reg.K2)
 }
 
 func stringKeys() {
@@ -192,8 +189,7 @@ func placeRow(rows reg.Register, row operand.Mem, eights [][4]reg.VecVirtual) {
 	if len(less) == 2 {
 		b.KUNPCKBW(less[0], less[1], less[0])
 	}
-	rank := b.GP64()
-	b.KMOVW(less[0], rank.As32())
+	rank := result32(b.KMOVW, less[0])
 	b.POPCNTQ(rank, rank)
 	b.SHLQ(imm(2), rank)
 	b.VMOVDQU(loadVector(row), word(rows, rank, 0))

@@ -36,11 +36,7 @@ func endOf(param string, start reg.Register, size uint8, offset int) reg.Registe
 }
 
 // onStack returns a variable that takes no register.
-func onStack(initial operand.Op) operand.Mem {
-	m := b.AllocLocal(8)
-	b.MOVQ(initial, m)
-	return m
-}
+func onStack(initial operand.Op) operand.Mem { return into(b.AllocLocal(8), b.MOVQ, initial) }
 
 func at(r reg.Register, offset int) operand.Mem { return operand.Mem{Base: r, Disp: offset} }
 
@@ -136,10 +132,24 @@ func claim(line operand.Mem) {
 	b.Instruction(&ir.Instruction{Opcode: "LONG", Operands: []operand.Op{operand.U32(0x0f0d0f41)}, Inputs: []operand.Op{reg.R15}})
 }
 
-// result emits an instruction of one operand into a new register.
-func result(instruction func(from, to operand.Op), from operand.Op) reg.GPVirtual {
-	r := b.GP64()
+// A unary is an instruction of one operand.
+type unary func(from, to operand.Op)
+
+// into emits an instruction into r, and returns that.
+func into[R operand.Op](r R, instruction unary, from operand.Op) R {
 	instruction(from, r)
+	return r
+}
+
+// result is into a new general register.
+func result(instruction unary, from operand.Op) reg.GPVirtual {
+	return into(b.GP64(), instruction, from)
+}
+
+// result32 is result for an instruction that writes the low half, and so clears the other.
+func result32(instruction unary, from operand.Op) reg.GPVirtual {
+	r := b.GP64()
+	instruction(from, r.As32())
 	return r
 }
 
@@ -149,11 +159,7 @@ func bitCount(bits reg.Register) reg.GPVirtual  { return result(b.POPCNTQ, bits)
 func lowestBit(bits reg.Register) reg.GPVirtual { return result(b.TZCNTQ, bits) }
 
 // loadHalf reads 16 bits.
-func loadHalf(from operand.Op) reg.GPVirtual {
-	r := b.GP64()
-	b.MOVWLZX(from, r.As32())
-	return r
-}
+func loadHalf(from operand.Op) reg.GPVirtual { return result32(b.MOVWLZX, from) }
 
 // joinBits puts 32 bits above those of low, and returns that.
 func joinBits(low, high reg.GPVirtual) reg.GPVirtual {
@@ -169,8 +175,7 @@ func shiftedDown(x operand.Op, n int) reg.GPVirtual {
 }
 
 func atMost(n reg.Register, limit int) reg.GPVirtual {
-	r := b.GP64()
-	b.MOVL(operand.U32(limit), r.As32())
+	r := result32(b.MOVL, operand.U32(limit))
 	b.CMPQ(n, r)
 	b.CMOVQCS(n, r)
 	return r

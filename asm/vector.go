@@ -74,20 +74,10 @@ func or(o ...operand.Op)     { b.VPOR(o[0], o[1], o[2]) }
 func xor(o ...operand.Op)    { b.VPXOR(o[0], o[1], o[2]) }
 func sumOf(o ...operand.Op)  { b.VPSADBW(o[0], o[1], o[2]) }
 
-func loadVector(from operand.Mem) reg.VecVirtual {
-	v := b.YMM()
-	b.VMOVDQU(from, v)
-	return v
-}
-
-func copyVector(v reg.VecVirtual) reg.VecVirtual {
-	twin := b.YMM()
-	b.VMOVDQA(v, twin)
-	return twin
-}
-
-func loadZMM(from operand.Mem) reg.VecVirtual  { return zmm(b.VMOVDQU64, from) }
-func broadcastZMM(x operand.Op) reg.VecVirtual { return zmm(b.VPBROADCASTQ, x) }
+func loadVector(from operand.Mem) reg.VecVirtual { return into(b.YMM(), b.VMOVDQU, from) }
+func copyVector(v reg.VecVirtual) reg.VecVirtual { return into(b.YMM(), b.VMOVDQA, v) }
+func loadZMM(from operand.Mem) reg.VecVirtual    { return zmm(b.VMOVDQU64, from) }
+func broadcastZMM(x operand.Op) reg.VecVirtual   { return zmm(b.VPBROADCASTQ, x) }
 
 // spread emits a broadcast from a general register, which AVX2 takes only from a vector.
 func spread(instruction func(...operand.Op), r reg.Register) reg.VecVirtual {
@@ -103,20 +93,11 @@ func splat(word uint64) reg.VecVirtual        { return broadcast(constant(word))
 func splatByte(c byte) reg.VecVirtual         { return splat(uint64(c) * eachByte) }
 
 // bitsOf and maskOf move bits out of a mask register and into one.
-func bitsOf(k reg.Register) reg.GPVirtual { return result(b.KMOVQ, k) }
-
-func maskOf(bits reg.Register) reg.OpmaskVirtual {
-	k := b.K()
-	b.KMOVQ(bits, k)
-	return k
-}
+func bitsOf(k reg.Register) reg.GPVirtual        { return result(b.KMOVQ, k) }
+func maskOf(bits reg.Register) reg.OpmaskVirtual { return into(b.K(), b.KMOVQ, bits) }
 
 // byteBits returns the top bit of each of 32 bytes.
-func byteBits(v reg.VecVirtual) reg.GPVirtual {
-	bits := b.GP64()
-	b.VPMOVMSKB(v, bits.As32())
-	return bits
-}
+func byteBits(v reg.VecVirtual) reg.GPVirtual { return result32(b.VPMOVMSKB, v) }
 
 // equalBytes returns a bit for each byte in which two vectors agree.
 func equalBytes(x, y reg.VecVirtual) reg.GPVirtual { return byteBits(ymm(b.VPCMPEQB, x, y)) }
