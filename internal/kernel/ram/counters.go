@@ -9,8 +9,8 @@ import "slices"
 type counters struct {
 	cells         []int
 	shares, parts int
-	// ends has where each part ends, after sum.
-	ends []int
+	// cuts has where each part starts, and then where the last ends, after sum.
+	cuts []int
 }
 
 // stride is the cells of a row, so that no two have a cache line in common.
@@ -19,7 +19,7 @@ func (c *counters) stride() int { return c.parts + 8 }
 func (c *counters) reset(shares, parts int) {
 	c.shares, c.parts = shares, parts
 	c.cells = slices.Grow(c.cells[:0], shares*c.stride())[:shares*c.stride()]
-	c.ends = slices.Grow(c.ends[:0], parts)[:parts]
+	c.cuts = slices.Grow(c.cuts[:0], parts+1)[:parts+1] // the first is always 0
 }
 
 func (c *counters) row(share int) []int { return c.cells[share*c.stride():][:c.parts] }
@@ -29,13 +29,13 @@ func (c *counters) clearedRow(share int) []int {
 	return c.row(share)
 }
 
-// sum finds the ends, and leaves in each cell the sum of those above it.
+// sum finds the cuts, and leaves in each cell the sum of those above it.
 func (c *counters) sum(team *Team) {
 	const columnsPerLine = 8
 	strips := min(team.Shares(len(c.cells), sumShare), c.parts/columnsPerLine+1)
 	team.Do(strips, func(_, i int) {
 		from, to := c.parts*i/strips, c.parts*(i+1)/strips
-		sums := c.ends[from:to]
+		sums := c.cuts[1:][from:to]
 		clear(sums)
 		for share := range c.shares {
 			cells := c.row(share)[from:to]
@@ -44,24 +44,16 @@ func (c *counters) sum(team *Team) {
 			}
 		}
 	})
-	for p := 1; p < c.parts; p++ {
-		c.ends[p] += c.ends[p-1]
+	for p := range c.parts {
+		c.cuts[p+1] += c.cuts[p]
 	}
 }
 
 // starts returns where a share's keys go in each part. It is called once.
 func (c *counters) starts(share int) []int {
 	next := c.row(share)
-	for p, end := range c.ends[:c.parts-1] {
-		next[p+1] += end
+	for p, start := range c.cuts[:c.parts] {
+		next[p] += start
 	}
 	return next
-}
-
-// part returns where a part starts and ends.
-func (c *counters) part(p int) (from, to int) {
-	if p > 0 {
-		from = c.ends[p-1]
-	}
-	return from, c.ends[p]
 }

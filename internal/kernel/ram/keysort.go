@@ -63,49 +63,45 @@ func (k *Keys) sortTight(area []uint64, n int, out Sink) error {
 		}
 		n = rest
 	}
-	return k.sortWide(area[:n], area[n:2*n], func(sorted []uint64) error { return k.emit(sorted, out) })
+	return k.sortWide(area[:n], area[n:2*n], out)
 }
 
 // SortOn sorts keys on one worker of the Team, from within a loop. scratch is as
 // long as keys.
 func (k *Keys) SortOn(worker int, keys, scratch []uint64) {
-	if len(keys) <= insertionMax {
-		insertionSort(keys)
-	} else {
-		k.worker(worker).sort(keys, scratch, false, 0)
-	}
+	k.worker(worker).sort(keys, scratch, false, 0)
 }
 
 // MinMax returns the least and the greatest of some keys.
 func MinMax(keys []uint64) (lo, hi uint64) { return minMax(keys) }
 
 // sortWide sorts a, with b of the same length as scratch, and hands the result
-// to emit in pieces while they are in cache.
-func (k *Keys) sortWide(a, b []uint64, emit func([]uint64) error) error {
+// to out in pieces while they are in cache.
+func (k *Keys) sortWide(a, b []uint64, out Sink) error {
 	if len(a) <= leafMax {
 		k.worker(0).sort(a, b, true, 0)
-		return emit(b)
+		return k.emit(b, out)
 	}
-	ends := k.scatterWide(b, a)
-	if ends == nil {
-		return emit(a)
+	cuts := k.scatterWide(b, a)
+	if cuts == nil {
+		return k.emit(a, out)
 	}
 	limit := emitWords * k.team.Size()
-	for start := 0; len(ends) > 0; {
+	for len(cuts) > 1 {
 		// Take the pieces that fit in one batch, or else one large piece.
-		n, _ := slices.BinarySearch(ends, start+limit+1)
-		group, end := ends[:n], ends[max(n, 1)-1]
+		n, _ := slices.BinarySearch(cuts[1:], cuts[0]+limit+1)
+		start, end := cuts[0], cuts[max(n, 1)]
 		var err error
 		if n == 0 {
-			err = k.sortWide(b[start:end], a[:end-start], emit)
+			err = k.sortWide(b[start:end], a[:end-start], out)
 		} else {
-			k.sortPieces(b[start:end], a[:end-start], group, start, true, 1)
-			err = emit(a[:end-start])
+			k.sortPieces(b[start:end], a[:end-start], cuts[:n+1], true, 1)
+			err = k.emit(a[:end-start], out)
 		}
 		if err != nil {
 			return err
 		}
-		start, ends = end, ends[max(n, 1):]
+		cuts = cuts[max(n, 1):]
 	}
 	return nil
 }
@@ -114,29 +110,24 @@ func (k *Keys) sortWide(a, b []uint64, emit func([]uint64) error) error {
 func (k *Keys) sortWideTo(a, b []uint64, toB bool, depth int) {
 	if k.team.Shares(len(a), 2*shareMin) == 1 {
 		k.worker(0).sort(a, b, toB, depth)
-	} else if ends := k.scatterWide(b, a); ends != nil {
-		k.sortPieces(b, a, ends, 0, !toB, depth+1)
+	} else if cuts := k.scatterWide(b, a); cuts != nil {
+		k.sortPieces(b, a, cuts, !toB, depth+1)
 	} else if toB {
 		copy(b, a)
 	}
 }
 
-// sortPieces sorts the pieces of a that end at ends, which count from offset.
+// sortPieces sorts the pieces of a between cuts, the first of which is its start.
 // Small pieces get a worker each, and large ones get all workers in turn.
-func (k *Keys) sortPieces(a, b []uint64, ends []int, offset int, toB bool, depth int) {
+func (k *Keys) sortPieces(a, b []uint64, cuts []int, toB bool, depth int) {
 	large := max(len(a)/k.team.Size(), 4*shareMin)
-	piece := func(i int) (from, to int) {
-		if i > 0 {
-			from = ends[i-1] - offset
-		}
-		return from, ends[i] - offset
-	}
-	k.team.Do(len(ends), func(w, i int) {
+	piece := func(i int) (from, to int) { return cuts[i] - cuts[0], cuts[i+1] - cuts[0] }
+	k.team.Do(len(cuts)-1, func(w, i int) {
 		if from, to := piece(i); to-from <= large {
 			k.worker(w).sort(a[from:to], b[from:to], toB, depth)
 		}
 	})
-	for i := range ends {
+	for i := range len(cuts) - 1 {
 		if from, to := piece(i); to-from > large {
 			k.sortWideTo(a[from:to], b[from:to], toB, depth)
 		}
@@ -144,7 +135,7 @@ func (k *Keys) sortPieces(a, b []uint64, ends []int, offset int, toB bool, depth
 }
 
 // scatterWide moves src to dst by its top digit, on all workers, and returns
-// where each piece ends. If all keys are equal it moves none and returns nil.
+// the cuts of its pieces. If all keys are equal it moves none and returns nil.
 func (k *Keys) scatterWide(dst, src []uint64) []int {
 	shares := min(k.team.Shares(len(src), shareMin), max(k.team.Size(), 32)) // each has its own counters
 	sample := sampleOf(src)
@@ -164,7 +155,7 @@ func (k *Keys) scatterWide(dst, src []uint64) []int {
 	k.team.Do(shares, func(_, i int) { countDigits(c.clearedRow(i), Share(src, i, shares), &scale) })
 	c.sum(k.team)
 	k.team.Do(shares, func(_, i int) { scatterDigits(dst, Share(src, i, shares), c.starts(i), &scale) })
-	return slices.Clone(c.ends)
+	return slices.Clone(c.cuts)
 }
 
 // scatterBits returns the digit width that brings n keys to pieces of about

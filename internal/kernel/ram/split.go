@@ -55,7 +55,7 @@ func (s *splitter) Split(batch, room Batch, emit func(int, Batch) error) error {
 		countOracle(c.clearedRow(i), oracle)
 	})
 	c.sum(s.team)
-	if first, _ := slices.BinarySearch(c.ends, 1); first < s.subsets && c.ends[first] == len(load) {
+	if first, _ := slices.BinarySearch(c.cuts[1:], 1); first < s.subsets && c.cuts[first+1] == len(load) {
 		return emit(first, batch) // as with presorted input
 	}
 	s.team.Do(shares, func(_, i int) {
@@ -68,7 +68,7 @@ func (s *splitter) Split(batch, room Batch, emit func(int, Batch) error) error {
 		team = nil
 	}
 	return team.Try(s.subsets, func(subset int) error {
-		if from, to := c.part(subset); from < to {
+		if from, to := c.cuts[subset], c.cuts[subset+1]; from < to {
 			return emit(subset, KeyBatch(dst[from:to]))
 		}
 		return nil

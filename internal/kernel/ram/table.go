@@ -63,10 +63,7 @@ func NewTable(splitters []uint64) *Table {
 			}
 		}
 	}
-	t.splitters = append(make([]uint64, 0, t.n+2*t.step), splitters...)
-	for range 2 * t.step {
-		t.splitters = append(t.splitters, math.MaxUint64)
-	}
+	t.splitters = slices.Concat(splitters, slices.Repeat([]uint64{math.MaxUint64}, 2*t.step))
 	return t
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"sort"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
@@ -75,7 +76,7 @@ func (w *worker) takeLevel(end outcome, waiting int, outcomes []outcome, spans [
 	for _, i := range w.waiting[:waiting] {
 		o, j := outcomes[i], uint8(current)
 		w.current[j], w.reached[j], w.spans[j], w.waiting[uint8(left)] = i, o&^nodeFlag, spans[i], i
-		current, left = current+int(bit(o^nodeFlag < end)), left+int(o/nodeFlag)
+		current, left = current+int(ascii.Bit(o^nodeFlag < end)), left+int(o/nodeFlag)
 	}
 	return current, left
 }
@@ -104,7 +105,7 @@ func (c *classifier) descendBySearch(w *worker, steps, n int) (all outcome) {
 		at, count := uint64(node.first), uint64(node.count)
 		for range steps {
 			half := count / 2
-			at, count = at+half&-bit(entries[at+half].digit <= digit), count-half
+			at, count = at+half&-ascii.Bit(entries[at+half].digit <= digit), count-half
 		}
 		o := entries[at].outcomeOf(digit)
 		w.reached[uint8(j)], all = o, all|o
@@ -119,12 +120,4 @@ func (c *classifier) search(b branch, body []byte) int {
 		order := c.compareFrom(b.at, body, c.bodies[b.from+i])
 		return order < 0 || order == 0 && c.bounds[b.from+i].After
 	})
-}
-
-// bit is 1 for true. It compiles to no branch.
-func bit(b bool) uint64 {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -3,6 +3,7 @@ package record
 import (
 	"bytes"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
@@ -24,7 +25,7 @@ const (
 var tie = ram.NewPlayer(0, 0, 0)
 
 func newCode(p place, digit uint64, more bool) ram.Player {
-	return ram.NewPlayer(firstRank-uint64(p.key<<depthBits+p.depth), digit, noteLast+bit(more))
+	return ram.NewPlayer(firstRank-uint64(p.key<<depthBits+p.depth), digit, noteLast+ascii.Bit(more))
 }
 
 // placeAfter returns the place before which two elements with this code agree.
@@ -95,7 +96,7 @@ func (c *coder) matchKey(p place, a, b []byte) (sign int, code ram.Player) {
 }
 
 func matchDigits(p place, x, y uint64, xMore, yMore bool) (sign int, code ram.Player) {
-	sign = int(bit(x > y) - bit(x < y))
+	sign = int(ascii.Bit(x > y) - ascii.Bit(x < y))
 	if x > y {
 		y, yMore = x, xMore
 	}

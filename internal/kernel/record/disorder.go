@@ -3,6 +3,7 @@ package record
 import (
 	"bytes"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
@@ -93,16 +94,16 @@ func (c *coder) matchByKey(codes []ram.Player, s *sieve, n int, text []byte, p p
 func (c *coder) matchWhole(codes []ram.Player, s *sieve, n int, text []byte, key int, reverse bool, open []uint8) (inOrder int, ties []uint8) {
 	compareAll(s.digits[:n-1], text, s.all[:n])
 	if c.wants == wantCodes {
-		codeWhole(codes, s, text, key, -bit(reverse), open)
+		codeWhole(codes, s, text, key, -ascii.Bit(reverse), open)
 	}
-	rising, tied := int64(1-2*bit(reverse))*int64(bit(c.wants != wantTies)), 0
+	rising, tied := int64(1-2*ascii.Bit(reverse))*int64(ascii.Bit(c.wants != wantTies)), 0
 	for _, i := range open {
 		sign := int64(s.digits[i-1]) >> order.SizeBits
 		if sign*rising > 0 {
 			return int(i), open[:tied]
 		}
 		open[tied] = i
-		tied += int(bit(sign == 0))
+		tied += int(ascii.Bit(sign == 0))
 	}
 	return n, open[:tied]
 }

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
@@ -119,7 +120,7 @@ func (r run) size() int { return r.to - r.from }
 // the one in hand, it never reaches what lend has given that one, and is yet to be read.
 func (x *index) push(r run) {
 	if !x.isEnd(r.at) {
-		x.stack = append(x.stack, uint64(r.from<<depthBits|r.at.depth), uint64(r.to<<depthBits|r.at.key<<1)|bit(r.stuck))
+		x.stack = append(x.stack, uint64(r.from<<depthBits|r.at.depth), uint64(r.to<<depthBits|r.at.key<<1)|ascii.Bit(r.stuck))
 	}
 }
 
@@ -186,7 +187,7 @@ func (x *index) sortRun(r run) {
 		x.deriveBatch(n, r.at)
 		copy(digits[from:], b.digits[:n])
 		for i := range entries[from:][:n] {
-			entries[from+i] = uint64(from+i)<<1 | bit(b.more[uint8(i)])
+			entries[from+i] = uint64(from+i)<<1 | ascii.Bit(b.more[uint8(i)])
 		}
 	}
 	lo, hi := ram.MinMax(digits)
@@ -250,7 +251,7 @@ func (x *index) sortEnlisted() {
 	spread, ownerBits := bits.LeadingZeros64(hi-lo)&63, bits.Len(uint(len(l.runs)))&63
 	for i, digit := range b.digits[:n] {
 		entry := (digit-lo)<<spread&^(1<<ownerBits-1) | uint64(l.owners[i])
-		l.ranks[i] = bits.RotateLeft64(entry, -ownerBits)&^mask | uint64(i)<<1 | bit(b.more[i])
+		l.ranks[i] = bits.RotateLeft64(entry, -ownerBits)&^mask | uint64(i)<<1 | ascii.Bit(b.more[i])
 	}
 	x.sortEntries(l.ranks[:n], 0, l.moved[:n], b.digits[:n], mask, func(from, to int) {
 		at, stuck := l.positions[from], to-from == l.runs[l.owners[from]].size()

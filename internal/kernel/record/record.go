@@ -54,12 +54,15 @@ func Fixed(team *ram.Team, o order.Order, width int) *Kind {
 }
 
 func newKind(team *ram.Team, o order.Order, longest int) *Kind {
-	depths := make([]int, len(o.Keys))
+	rows, depths := make([]order.RowsFunc, len(o.Keys)), make([]int, len(o.Keys))
 	for i, key := range o.Keys {
 		depths[i] = order.Deepest(key)
+		if rankRows != nil {
+			rows[i] = order.Rows(key)
+		}
 	}
 	return &Kind{
-		order: o, rows: rowsOf(o), depths: depths, team: team, radix: ram.NewKeys(team), longest: longest,
+		order: o, rows: rows, depths: depths, team: team, radix: ram.NewKeys(team), longest: longest,
 		workers: make([]*worker, team.Size()), table: new(table),
 	}
 }

@@ -3,6 +3,7 @@ package record
 import (
 	"bytes"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 )
 
@@ -121,9 +122,9 @@ func (s *shortcuts) take(w *worker, n int, outcomes []outcome, text []byte) (all
 	for j, i := range w.current[:n] {
 		node := w.reached[j]
 		cut := &s.byNode[node-s.first]
-		differs := bit(w.digits[j] != cut.digit)
-		if bit(w.more[j]) > differs {
-			differs = bit(!bytes.Equal(order.Cut(text, w.spans[j]), cut.text))
+		differs := ascii.Bit(w.digits[j] != cut.digit)
+		if ascii.Bit(w.more[j]) > differs {
+			differs = ascii.Bit(!bytes.Equal(order.Cut(text, w.spans[j]), cut.text))
 		}
 		stays := -outcome(differs)
 		outcomes[i], missed = cut.to&^stays|(nodeFlag|node)&stays, missed|stays

@@ -29,14 +29,6 @@ var (
 
 const rankedRows = 16
 
-func rowsOf(o order.Order) []order.RowsFunc {
-	rows := make([]order.RowsFunc, len(o.Keys))
-	for i := 0; i < len(rows) && rankRows != nil; i++ {
-		rows[i] = order.Rows(o.Keys[i])
-	}
-	return rows
-}
-
 // paysForRows reports whether a row is likely to tell apart what the next digit of a run
 // would leave tied.
 func (x *index) paysForRows(r run) bool {

@@ -119,7 +119,7 @@ func (x *index) emit(buf []byte, out ram.Sink) error {
 func (k *Kind) emitAsItIs(l load, out ram.Sink) error {
 	for _, part := range l.parts {
 		for rest := ram.Batch(l.text[part.from:part.to]); len(rest) > 0; {
-			n := max(len(k.Fit(rest, emitBytes*k.team.Size())), k.sizeOfFirst(rest))
+			n := len(ram.Front(k, rest, emitBytes*k.team.Size()))
 			if err := out.Write(rest[:n:n]); err != nil {
 				return err
 			}

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"emsort/internal/kernel/ascii"
 	"emsort/internal/kernel/order"
 	"emsort/internal/kernel/ram"
 )
@@ -49,7 +50,7 @@ type entry struct {
 }
 
 func (e *entry) outcomeOf(digit uint64) outcome {
-	return e.outcomes[(bit(digit >= e.digit)+bit(digit > e.digit))&3]
+	return e.outcomes[(ascii.Bit(digit >= e.digit)+ascii.Bit(digit > e.digit))&3]
 }
 
 // A branch is the bounds, from up to to, that agree before a place.
