@@ -30,9 +30,9 @@ func (p tiePolicy) row(subset int) int {
 type checksum func(sum uint64, data []byte) uint64
 
 func checksumFor(kind ram.Kind) checksum {
-	if bare, ok := kind.(ram.Bare); ok {
+	if ram.IsBare(kind) {
 		return func(sum uint64, data []byte) uint64 {
-			for _, key := range bare.Words(data) {
+			for _, key := range ram.Batch(data).Keys() {
 				sum += keygen.Mix(key)
 			}
 			return sum

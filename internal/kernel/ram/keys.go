@@ -27,8 +27,6 @@ func NewKeys(team *Team) *Keys {
 // can be packed, summed and counted without its kernels.
 type Bare interface {
 	Kind
-	// Words views the elements of b.
-	Words(b Batch) []uint64
 	// ByValue returns a Kind in which Compare, Rank, KeepBefore and KeepFirsts take for
 	// ties the neighbouring keys that canonical maps to one of them. Its other kernels
 	// still go by the keys, and it shares its scratch with this one.
@@ -40,9 +38,6 @@ func IsBare(k Kind) bool {
 	_, ok := k.(Bare)
 	return ok
 }
-
-// Words implements Bare.
-func (*Keys) Words(b Batch) []uint64 { return b.Keys() }
 
 // ByValue implements Bare.
 func (k *Keys) ByValue(canonical func(key uint64) uint64) Kind {
