@@ -115,8 +115,8 @@ type Codecs interface {
 	// ahead on goroutines of its own, but calls src only from within Read. Read
 	// fills its buffer unless the data ends or fails.
 	//
-	// The errors of src are returned as they are; its own are a *DataError or a
-	// *RoomError, and start with name. Close frees the room, and leaves src open.
+	// The errors of src are returned as they are; its own, such as a *RoomError,
+	// start with name. Close frees the room, and leaves src open.
 	NewReader(src io.Reader, name string, c Content, room Room) io.ReadCloser
 
 	// NewWriter encodes to dst, in a format that ForOutput returned. It encodes
@@ -125,17 +125,3 @@ type Codecs interface {
 	// ends the stream, and leaves dst open.
 	NewWriter(dst io.Writer, f Format, room Room) io.WriteCloser
 }
-
-// A DataError says that compressed input is damaged or cut short.
-type DataError struct {
-	Name   string
-	Format Format
-	Err    error
-}
-
-func (e *DataError) Error() string {
-	return fmt.Sprintf("%s: the compressed data is damaged or cut short (%s): %v", e.Name, e.Format, e.Err)
-}
-
-// Unwrap returns the decoder's own error.
-func (e *DataError) Unwrap() error { return e.Err }

@@ -32,8 +32,7 @@ func TestChangedContentFailsItsChecksum(t *testing.T) {
 				t.Fatal("the noise is not stored as it is")
 			}
 			whole[at] ^= 1
-			var damaged *compress.DataError
-			if _, err := decode(whole, tight); !errors.As(err, &damaged) {
+			if _, err := decode(whole, tight); !errors.Is(err, errDamaged) {
 				t.Errorf("error %v", err)
 			}
 		})
@@ -54,8 +53,7 @@ func TestWhatAFileSaysOfItselfIsChecked(t *testing.T) {
 		"BGZF with zeros in place of its end": append(bgzf[:len(bgzf)-len(bgzfEnd)], make([]byte, 100)...),
 		"xz with a wrong index":               xz,
 	} {
-		var damaged *compress.DataError
-		if _, err := decode(file, tight); !errors.As(err, &damaged) {
+		if _, err := decode(file, tight); !errors.Is(err, errDamaged) {
 			t.Errorf("%s: error %v", name, err)
 		}
 	}

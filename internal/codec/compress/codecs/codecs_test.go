@@ -211,8 +211,7 @@ func TestCutDamagedOrExtendedInputIsAnError(t *testing.T) {
 				bad = append(bad, slices.Concat(whole, whole[:n]))
 			}
 			for _, b := range bad {
-				var damaged *compress.DataError
-				if _, err := read(b); !errors.As(err, &damaged) {
+				if _, err := read(b); !errors.Is(err, errDamaged) {
 					t.Errorf("%d bytes for %d: error %v", len(b), len(whole), err)
 				}
 			}

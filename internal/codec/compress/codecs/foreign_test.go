@@ -56,8 +56,7 @@ func TestEveryOptionalFieldOfGzipIsRead(t *testing.T) {
 		"a cut in the comment":      withGzipFields(member, gzipComment, 900)[:500],
 		"a cut in the extra field":  withGzipFields(member, gzipExtra, 900)[:500],
 	} {
-		var damaged *compress.DataError
-		if _, err := decode(file, tight); !errors.As(err, &damaged) {
+		if _, err := decode(file, tight); !errors.Is(err, errDamaged) {
 			t.Errorf("%s: error %v", name, err)
 		}
 	}

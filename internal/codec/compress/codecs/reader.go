@@ -324,6 +324,8 @@ func (r *reader) deal(buf []byte) {
 	l.input <- p
 }
 
+var errDamaged = errors.New("the compressed data is damaged or cut short")
+
 // explain words an error for the user.
 func (r *reader) explain(err error) error {
 	var window windowError
@@ -348,7 +350,7 @@ func (r *reader) explain(err error) error {
 	case errors.Is(err, errors.ErrUnsupported):
 		return fmt.Errorf("%s: %w; pipe it through %s -dc", r.name, err, r.format)
 	}
-	return &compress.DataError{Name: r.name, Format: r.format, Err: err}
+	return fmt.Errorf("%s: %w (%s): %w", r.name, errDamaged, r.format, err)
 }
 
 // explainWindow is for a frame of zstd that refers further back than the window
