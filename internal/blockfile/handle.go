@@ -108,15 +108,19 @@ func (f *Handle) goBuffered() error {
 // ReadFull reads at least need bytes of p. If the file is direct, p and offset
 // must be aligned.
 func (f *Handle) ReadFull(p []byte, offset int64, need int) error {
-	return f.transfer(reading, p, offset, need, errShrank, f.ReadAt)
+	return f.transfer(reading, p, offset, need)
 }
 
 // WriteFull writes all of p, under the same conditions.
 func (f *Handle) WriteFull(p []byte, offset int64) error {
-	return f.transfer(writing, p, offset, len(p), io.ErrShortWrite, f.WriteAt)
+	return f.transfer(writing, p, offset, len(p))
 }
 
-func (f *Handle) transfer(dir direction, p []byte, offset int64, need int, stalled error, move func([]byte, int64) (int, error)) error {
+func (f *Handle) transfer(dir direction, p []byte, offset int64, need int) error {
+	move, stalled := f.ReadAt, errShrank
+	if dir == writing {
+		move, stalled = f.WriteAt, io.ErrShortWrite
+	}
 	for done, stalls := 0, 0; done < need; {
 		at, direct := offset, f.direct.Load()
 		if offset != Sequential {

@@ -13,7 +13,7 @@ import (
 type Output struct {
 	file     *Handle
 	seekable bool
-	mem      []byte // the ring's
+	mem      budget.Region // the ring's
 	ring     []*chunk
 	head     int
 	offset   int64 // the bytes handed to the disk
@@ -42,6 +42,9 @@ func (o *Output) Start(mem budget.Region) {
 		widenPipe(o.file.OS())
 	}
 }
+
+// Memory returns what Start has lent, which is free after a Flush.
+func (o *Output) Memory() budget.Region { return o.mem }
 
 // BeEager has an output that is not Seekable pass bytes on without waiting for a
 // buffer to fill.

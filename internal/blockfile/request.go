@@ -22,13 +22,6 @@ type part struct {
 	beyond int
 }
 
-func (p part) move() error {
-	if p.dir == writing {
-		return p.file.WriteFull(p.data, p.offset)
-	}
-	return p.file.ReadFull(p.data, p.offset, len(p.data)-p.beyond)
-}
-
 // A request is I/O that runs in the background. It can be started again once it
 // has ended.
 type request struct {
@@ -48,7 +41,7 @@ func (r *request) perform() error {
 		return r.run()
 	}
 	for _, p := range r.parts {
-		if err := p.move(); err != nil {
+		if err := p.file.transfer(p.dir, p.data, p.offset, len(p.data)-p.beyond); err != nil {
 			return err
 		}
 	}

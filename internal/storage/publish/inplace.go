@@ -61,7 +61,7 @@ func (o *Output) keepResult(staged string) (kept string, err error) {
 // overwriteTarget reports whether it has failed with the old content changed.
 func (o *Output) overwriteTarget() (harmed bool, err error) {
 	name := o.staging.name
-	w := overwrite{from: o.file, size: o.Size(), readable: true, buf: o.mem}
+	w := overwrite{from: o.file, size: o.Size(), readable: true, buf: o.Memory()}
 	f, err := o.disk.FS.Open(name, os.O_RDWR, 0)
 	if errors.Is(err, os.ErrPermission) {
 		w.readable = false

@@ -15,7 +15,6 @@ import (
 	"golang.org/x/sys/unix"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 )
 
 // An Output is being written. If it stands for a regular file, nothing shows
@@ -28,7 +27,6 @@ type Output struct {
 	staging *staging
 	// durable is set if such bytes must be synced.
 	durable bool
-	mem     budget.Region
 	closed  bool
 }
 
@@ -67,12 +65,6 @@ func Create(d *blockfile.Disk, name, tempDir string) (*Output, error) {
 
 func cannotWrite(name string, cause error) error {
 	return blockfile.Failure(name, "cannot write", cause)
-}
-
-// Start lends the output its buffers. It must come before the first write.
-func (o *Output) Start(mem budget.Region) {
-	o.mem = mem
-	o.Output.Start(mem)
 }
 
 // Dir returns the directory in which a Seekable output is staged, or "".
