@@ -7,7 +7,6 @@ import (
 	"io"
 
 	"emsort/internal/blockfile"
-	"emsort/internal/budget"
 	"emsort/internal/codec/keygen"
 	"emsort/internal/kernel/ram"
 )
@@ -58,14 +57,11 @@ type extent struct {
 // A subsetReader reads extents of one subset, and checks them against what the
 // partition tasks counted.
 type subsetReader struct {
-	disk      *blockfile.Disk
-	dir       workDir
-	files     []dataFile
-	rows, row int
-	checksum  checksum
-	ring      budget.Region
-	extents   []extent
-	want      tally
+	*shareWriter
+	subset   int
+	checksum checksum
+	extents  []extent
+	want     tally
 
 	in *blockfile.Input
 	// left is the bytes of the open extent that are still to come, and sum the
@@ -82,11 +78,11 @@ func (d workDir) damaged() error {
 
 // ranges looks an extent up in its file's table.
 func (r *subsetReader) ranges(e extent) (ranges []blockfile.Range, err error) {
-	file := r.files[e.file]
+	file, policy := r.census.files[e.file], r.ties()
 	size := file.loads * tableEntry
-	table := file.bytes - int64(r.rows)*size
+	table := file.bytes - int64(policy.row(len(r.census.subsets)))*size
 	var row []byte
-	err = r.disk.Scan(file.name, blockfile.Range{Offset: table + int64(r.row)*size, Length: size}, r.ring, func(data []byte) error {
+	err = r.Disk().Scan(file.name, blockfile.Range{Offset: table + int64(policy.row(r.subset))*size, Length: size}, r.ring, func(data []byte) error {
 		row = append(row, data...)
 		return nil
 	})
@@ -96,7 +92,7 @@ func (r *subsetReader) ranges(e extent) (ranges []blockfile.Range, err error) {
 	for ; len(row) >= tableEntry && err == nil; row = row[tableEntry:] {
 		offset, length := binary.LittleEndian.Uint64(row), binary.LittleEndian.Uint64(row[8:])
 		if max(offset, length, offset+length) > uint64(table) {
-			return nil, r.dir.damaged()
+			return nil, r.m.dir.damaged()
 		}
 		skipped := min(e.skip, int64(length))
 		taken := min(e.length, int64(length)-skipped)
@@ -120,13 +116,13 @@ func (r *subsetReader) open() error {
 		if len(ranges) == 0 {
 			continue
 		}
-		if r.in, err = r.disk.OpenInput(blockfile.Path{Name: r.files[e.file].name, Ranges: ranges}, r.ring); err != nil {
+		if r.in, err = r.Disk().OpenInput(blockfile.Path{Name: r.census.files[e.file].name, Ranges: ranges}, r.ring); err != nil {
 			return err
 		}
 		r.left, r.sum = r.in.Size(), 0
 		return nil
 	}
-	return r.dir.damaged() // more was to come
+	return r.m.dir.damaged() // more was to come
 }
 
 // fill fetches the next bytes. An engine that knows the size need not read on to
@@ -148,7 +144,7 @@ func (r *subsetReader) fill() (err error) {
 		err = r.close() // which leaves the bytes in the ring
 	}
 	if r.got.Held >= r.want.Held && (r.left > 0 || r.got.Held > r.want.Held || r.got.Sum != r.want.Sum) {
-		return r.dir.damaged()
+		return r.m.dir.damaged()
 	}
 	return err
 }

@@ -101,11 +101,7 @@ func (w *shareWriter) write(pieces []piece, most int64, out codec.Writer) (err e
 
 // read gives use the elements of some extents of a subset. It must take them all.
 func (w *shareWriter) read(subset int, extents []extent, want tally, use func(ram.Source) error) error {
-	policy := w.ties()
-	r := &subsetReader{
-		disk: w.Disk(), dir: w.m.dir, files: w.census.files, checksum: checksumFor(w.kind), ring: w.ring,
-		rows: policy.row(len(w.census.subsets)), row: policy.row(subset), extents: extents, want: want,
-	}
+	r := &subsetReader{shareWriter: w, subset: subset, checksum: checksumFor(w.kind), extents: extents, want: want}
 	w.stats.CountTransfers(int(want.Count))
 	err := use(ram.Whole(w.kind, r, w.carry))
 	if errors.Is(err, io.ErrUnexpectedEOF) {
