@@ -16,7 +16,10 @@ import (
 // Align is the alignment of every region, and so of every direct transfer.
 const Align = 4096
 
-const hugePage, readWrite = 2 << 20, unix.PROT_READ | unix.PROT_WRITE
+// HugePage is the size of one.
+const HugePage = 2 << 20
+
+const readWrite = unix.PROT_READ | unix.PROT_WRITE
 
 // AlignDown rounds n down to a multiple of Align.
 func AlignDown[T int | int64](n T) T { return n &^ (Align - 1) }
@@ -55,7 +58,7 @@ func (a *Arena) open(offset, size int) error {
 	if !a.closed {
 		return nil
 	}
-	from, to := max(offset-hugePage, 0)&^(hugePage-1), min(offset+size+hugePage, len(a.mem))
+	from, to := max(offset-HugePage, 0)&^(HugePage-1), min(offset+size+HugePage, len(a.mem))
 	if err := unix.Mprotect(a.mem[from:to], readWrite); err != nil {
 		return fmt.Errorf("cannot get %s more of memory: %w", humanize.IBytes(uint64(size)), err)
 	}

@@ -43,10 +43,10 @@ func freeUnder(root string, machine int64, groups []cgroup) Free {
 func PageTime(fresh Region) time.Duration {
 	const tries = 3
 	var times []time.Duration
-	for ; len(times) < tries && len(fresh) >= hugePage; fresh = fresh[hugePage:] {
+	for ; len(times) < tries && len(fresh) >= HugePage; fresh = fresh[HugePage:] {
 		start := time.Now()
-		fresh[:hugePage].Touch()
-		times = append(times, time.Since(start)/(hugePage>>20))
+		fresh[:HugePage].Touch()
+		times = append(times, time.Since(start)/(HugePage>>20))
 	}
 	if len(times) < tries {
 		return 0

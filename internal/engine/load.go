@@ -19,7 +19,7 @@ func (e *Env) Touch(mem []byte) {
 }
 
 // TouchBytes returns the least that Touch takes on: a huge page for each worker.
-func (s Shape) TouchBytes() int { return s.Workers * ram.HugePage }
+func (s Shape) TouchBytes() int { return s.Workers * budget.HugePage }
 
 // Fill reads into dst until less than a Grain of it is left, or the next element
 // does not fit. If that is the first, it returns no bytes although eof is false.

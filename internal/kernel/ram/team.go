@@ -3,6 +3,8 @@ package ram
 import (
 	"sync/atomic"
 	"time"
+
+	"emsort/internal/budget"
 )
 
 // A Team is a fixed set of workers for fork-join loops. The goroutine that
@@ -130,12 +132,9 @@ func (t *Team) Copy(dst, src []byte) int {
 	return n
 }
 
-// HugePage is the size of one.
-const HugePage = 2 << 20
-
 // Clear is clear on all workers.
 func (t *Team) Clear(mem []byte) {
-	shares := t.Shares(len(mem), HugePage)
+	shares := t.Shares(len(mem), budget.HugePage)
 	t.Do(shares, func(_, i int) { clear(Share(mem, i, shares)) })
 }
 
@@ -143,7 +142,7 @@ func (t *Team) Clear(mem []byte) {
 // overwrite it. Clearing one takes longer than most tasks, so a loop in which that
 // happens keeps all other workers waiting.
 func (t *Team) Touch(mem []byte) {
-	t.Do(len(mem)/HugePage, func(_, i int) { mem[i*HugePage] = 0 })
+	t.Do(len(mem)/budget.HugePage, func(_, i int) { mem[i*budget.HugePage] = 0 })
 }
 
 func (t *Team) help(worker int) {
