@@ -58,12 +58,13 @@ func checkBatchSize(s string) error {
 
 // setBufferSize takes an -S. It accepts just what GNU sort does.
 func setBufferSize(w *process.Wishes, s string) error {
+	const units = "b%kmgtKMGTPEZY"
 	number, unit := cutNumber(s)
 	if number == "" && unit != "" && unit != "b" && unit != "%" {
 		number = "1" // a unit alone is one of it
 	}
 	size, err := strconv.ParseUint(number, 10, 64)
-	if len(unit) > 1 || !strings.Contains("b%kmgtKMGTPEZY", unit) || errors.Is(err, strconv.ErrSyntax) {
+	if len(unit) > 1 || !strings.Contains(units, unit) || errors.Is(err, strconv.ErrSyntax) {
 		return fmt.Errorf("invalid -S argument '%s': write it as 64M, 2G or 50%%", s)
 	}
 	each, _ := budget.ParseBufferSize("1"+unit, budget.OwnLimits().Machine)
