@@ -8,7 +8,6 @@ import (
 
 	"emsort/internal/job"
 	"emsort/internal/stats"
-	"emsort/internal/storage/publish"
 )
 
 // mostTaskNotes limits the notes that are passed on: each task may have its own
@@ -74,31 +73,29 @@ func (s *Sorter) commit(written int64) error {
 	if s.m.Framed {
 		size += s.m.Frame.Top + s.m.Frame.Bottom
 	}
-	return s.m.output().Commit(s.System.FS, s.System.Guard, size, func(yield func(publish.Piece, error) bool) {
-		more := true
-		if err := s.leftOut(written, func(p publish.Piece) { more = more && yield(p, nil) }); err != nil && more {
-			yield(publish.Piece{}, err)
-		}
-	})
+	return s.m.output().Commit(s.System.FS, s.System.Guard, size, func(out io.WriterAt) error { return s.fillIn(out, written) })
 }
 
-// leftOut gives put what the tasks have left out of the output: their edges, and the
+// fillIn writes what the tasks have left out of the output: their edges, and the
 // frame around the bytes that they have written.
-func (s *Sorter) leftOut(written int64, put func(publish.Piece)) error {
+func (s *Sorter) fillIn(out io.WriterAt, written int64) error {
 	err := s.m.eachResult(s.m.lastStage(), func(_ int, r *result) error {
 		for _, piece := range r.Edges {
-			put(piece)
+			if _, err := out.WriteAt(piece.Data, piece.Offset); err != nil {
+				return err
+			}
 		}
 		return nil
 	})
 	if f := s.m.Frame; f != nil && err == nil {
-		return cmp.Or(putFile(s.m.dir.file(topFile), 0, f.Top, put), putFile(s.m.dir.file(bottomFile), f.Top+written, f.Bottom, put))
+		top, bottom := io.NewOffsetWriter(out, 0), io.NewOffsetWriter(out, f.Top+written)
+		return cmp.Or(copyFile(top, s.m.dir.file(topFile), f.Top), copyFile(bottom, s.m.dir.file(bottomFile), f.Bottom))
 	}
 	return err
 }
 
-// putFile gives put a file of some size, as the pieces from an offset on.
-func putFile(name string, offset, size int64, put func(publish.Piece)) error {
+// copyFile fails if the file has less than size bytes.
+func copyFile(to io.Writer, name string, size int64) error {
 	if size == 0 {
 		return nil
 	}
@@ -107,13 +104,8 @@ func putFile(name string, offset, size int64, put func(publish.Piece)) error {
 		return err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	buf := make([]byte, 1<<20)
-	for end := offset + size; offset < end; offset += int64(len(buf)) {
-		data := buf[:min(int64(len(buf)), end-offset)]
-		if _, err := io.ReadFull(file, data); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
-		put(publish.Piece{Offset: offset, Data: data})
+	if _, err = io.CopyN(to, file, size); err == io.EOF {
+		return fmt.Errorf("%s: %w", name, io.ErrUnexpectedEOF)
 	}
-	return nil
+	return err
 }

@@ -46,12 +46,8 @@ func (s textSpill) Write(p []byte) (int, error) { return len(p), s.spool.Write(p
 func (s textSpill) Reread() (io.Reader, error) {
 	source, err := s.spool.Reread()
 	// A temp.Reader needs room for whole frames.
-	return bufio.NewReaderSize(batchReader{source}, asideBytes), err
+	return bufio.NewReaderSize(ram.SourceReader{Source: source}, asideBytes), err
 }
-
-type batchReader struct{ source ram.Source }
-
-func (r batchReader) Read(p []byte) (int, error) { return r.source.Read(p) }
 
 // noSpill is for a run that writes nothing.
 type noSpill struct{ io.Writer }

@@ -1,9 +1,7 @@
 package publish
 
 import (
-	"cmp"
 	"errors"
-	"io"
 	"os"
 	"slices"
 
@@ -15,21 +13,10 @@ import (
 // what it has not seen, so no two machines may write to one.
 const largestPage = 64 << 10
 
-// A Piece is some bytes of a Shared, for its Commit to write.
+// A Piece is some bytes of a Shared that are to be written at its Commit.
 type Piece struct {
 	Offset int64  `json:"offset"`
 	Data   []byte `json:"data"`
-}
-
-func (p Piece) writeTo(f blockfile.File) error {
-	for done := 0; done < len(p.Data); {
-		n, err := f.WriteAt(p.Data[done:], p.Offset+int64(done))
-		if n == 0 || err != nil {
-			return cmp.Or(err, io.ErrShortWrite)
-		}
-		done += n
-	}
-	return nil
 }
 
 // A Part is the Output for one range of a Shared. It writes only the pages that

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"os"
 	"path/filepath"
 
@@ -63,9 +62,9 @@ func CreateShared(name, preferred string) (Shared, error) {
 	return s, cannotWrite(name, err)
 }
 
-// Commit writes the pieces that the parts have left out, and puts s in place, once
+// Commit has fill write what the parts have left out, and puts s in place, once
 // all that adds up to size bytes. Every part must have been committed.
-func (s Shared) Commit(fs blockfile.FS, guard *blockfile.Guard, size int64, pieces iter.Seq2[Piece, error]) error {
+func (s Shared) Commit(fs blockfile.FS, guard *blockfile.Guard, size int64, fill func(io.WriterAt) error) error {
 	t, err := renameTarget(s.Name)
 	if err != nil {
 		return cannotPublish(s.Name, err)
@@ -74,7 +73,7 @@ func (s Shared) Commit(fs blockfile.FS, guard *blockfile.Guard, size int64, piec
 	if err != nil {
 		return cannotPublish(s.Name, err)
 	}
-	if err := complete(f, size, pieces); err != nil {
+	if err := complete(f, size, fill); err != nil {
 		return cannotPublish(s.Name, cmp.Or(err, f.Close()))
 	}
 	return guard.Hold(func() error {
@@ -89,16 +88,8 @@ func (s Shared) Commit(fs blockfile.FS, guard *blockfile.Guard, size int64, piec
 	})
 }
 
-func complete(f blockfile.File, size int64, pieces iter.Seq2[Piece, error]) error {
-	for piece, err := range pieces {
-		if err == nil {
-			err = piece.writeTo(f)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if err := f.Sync(); err != nil {
+func complete(f blockfile.File, size int64, fill func(io.WriterAt) error) error {
+	if err := cmp.Or(fill(wholeWriter{f}), f.Sync()); err != nil {
 		return err
 	}
 	end, err := f.OS().Seek(0, io.SeekEnd)
@@ -106,4 +97,18 @@ func complete(f blockfile.File, size int64, pieces iter.Seq2[Piece, error]) erro
 		err = errors.New("its parts do not add up to its size")
 	}
 	return err
+}
+
+// A wholeWriter goes on where a File has written only a part.
+type wholeWriter struct{ blockfile.File }
+
+func (w wholeWriter) WriteAt(p []byte, offset int64) (done int, _ error) {
+	for done < len(p) {
+		n, err := w.File.WriteAt(p[done:], offset+int64(done))
+		if n == 0 || err != nil {
+			return done, cmp.Or(err, io.ErrShortWrite)
+		}
+		done += n
+	}
+	return done, nil
 }

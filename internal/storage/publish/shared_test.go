@@ -3,7 +3,7 @@ package publish
 import (
 	"cmp"
 	"errors"
-	"iter"
+	"io"
 	"math/rand/v2"
 	"os"
 	"strings"
@@ -57,13 +57,14 @@ func (f *cachingFile) Sync() error {
 	return nil
 }
 
-func each(pieces []Piece) iter.Seq2[Piece, error] {
-	return func(yield func(Piece, error) bool) {
+func each(pieces []Piece) func(io.WriterAt) error {
+	return func(out io.WriterAt) error {
 		for _, p := range pieces {
-			if !yield(p, nil) {
-				return
+			if _, err := out.WriteAt(p.Data, p.Offset); err != nil {
+				return err
 			}
 		}
+		return nil
 	}
 }
 
