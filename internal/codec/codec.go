@@ -100,11 +100,20 @@ type Codec interface {
 // nothing to add.
 type Defaults struct{}
 
+// Canonical implements Codec.
 func (Defaults) Canonical() func(uint64) uint64 { return nil }
-func (Defaults) Preamble(int64) []byte          { return nil }
+
+// Preamble implements Codec.
+func (Defaults) Preamble(int64) []byte { return nil }
+
+// EncodedBytes implements Codec.
 func (Defaults) EncodedBytes(b ram.Batch) int64 { return int64(len(b)) }
-func (Defaults) Conclude() error                { return nil }
-func (Defaults) Finish()                        {}
+
+// Conclude implements Codec.
+func (Defaults) Conclude() error { return nil }
+
+// Finish implements Codec.
+func (Defaults) Finish() {}
 
 // Open is Codec.Open, and closes the input if that fails.
 func Open(c Codec, in *stream.Stream, stage budget.Region) (Reader, error) {
