@@ -307,9 +307,8 @@ func (in *Input) Close() error {
 	return in.Release()
 }
 
-// Scan passes a range of a file to visit, chunk by chunk through ring. visit may
-// return io.EOF to stop early.
-func (d *Disk) Scan(name string, part Range, ring budget.Region, visit func([]byte) error) error {
+// CopyRange copies a part of a file to w, chunk by chunk through ring.
+func (d *Disk) CopyRange(w io.Writer, name string, part Range, ring budget.Region) error {
 	in, err := d.OpenInput(Path{Name: name, Ranges: []Range{part}}, ring)
 	if err != nil {
 		return err
@@ -317,7 +316,7 @@ func (d *Disk) Scan(name string, part Range, ring budget.Region, visit func([]by
 	for err == nil {
 		var data []byte
 		if data, err = in.Next(); err == nil {
-			err = visit(data)
+			_, err = w.Write(data)
 		}
 	}
 	if err == io.EOF {

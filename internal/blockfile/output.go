@@ -11,6 +11,9 @@ import (
 
 // An Output is written behind through a ring of buffers.
 type Output struct {
+	// Copy fills them, as copy does. It may be replaced by one that uses all workers.
+	Copy func(dst, src []byte) int
+
 	file     *Handle
 	seekable bool
 	mem      budget.Region // the ring's
@@ -24,11 +27,13 @@ type Output struct {
 
 // NewOutput writes a regular file from its start, several blocks at a time. If
 // the file is direct, it must be cut to Size at the end.
-func NewOutput(f *Handle) *Output { return &Output{file: f, seekable: true} }
+func NewOutput(f *Handle) *Output { return &Output{Copy: copyBytes, file: f, seekable: true} }
 
 // NewSequentialOutput writes at the descriptor's own position, as a pipe needs.
 // f must not be direct.
-func NewSequentialOutput(f *Handle) *Output { return &Output{file: f} }
+func NewSequentialOutput(f *Handle) *Output { return &Output{Copy: copyBytes, file: f} }
+
+func copyBytes(dst, src []byte) int { return copy(dst, src) }
 
 // Name returns what messages call the output.
 func (o *Output) Name() string { return o.file.name }
@@ -119,9 +124,8 @@ func (o *Output) secure(size int64) bool {
 // It must come before the first write.
 func (o *Output) CanPunch() bool { return o.seekable && o.file.Punch(0, budget.Align) == nil }
 
-// Space returns room for the next bytes, which is never empty. Fill the front of
-// it and call Advance.
-func (o *Output) Space() ([]byte, error) {
+// space returns room for the next bytes, which is never empty.
+func (o *Output) space() ([]byte, error) {
 	chunks, size := 1, len(o.ring[0].buf)
 	if o.seekable {
 		chunks = o.file.disk.perStride(o.ring, o.head)
@@ -138,8 +142,8 @@ func (o *Output) Space() ([]byte, error) {
 	return o.mem[o.head*size+o.ring[o.head].n : end : end], nil
 }
 
-// Advance takes n bytes of Space as written.
-func (o *Output) Advance(n int) {
+// advance takes n bytes of space as written.
+func (o *Output) advance(n int) {
 	for n > 0 {
 		c := o.ring[o.head]
 		taken := min(n, len(c.buf)-c.n)
@@ -165,12 +169,12 @@ func (o *Output) send(c *chunk, size int) {
 // Write implements io.Writer.
 func (o *Output) Write(p []byte) (int, error) {
 	for done := 0; done < len(p); {
-		space, err := o.Space()
+		space, err := o.space()
 		if err != nil {
 			return done, err
 		}
-		n := copy(space, p[done:])
-		o.Advance(n)
+		n := o.Copy(space, p[done:])
+		o.advance(n)
 		done += n
 	}
 	return len(p), nil

@@ -26,15 +26,17 @@ func TestManyWorkersGetSeveralChunksAtOnce(t *testing.T) {
 	out.Start(make([]byte, 13*chunk))
 
 	longestRead, longestSpace := 0, 0
+	out.Copy = func(space, data []byte) int {
+		longestSpace = max(longestSpace, len(space))
+		return copy(space, data)
+	}
 	for {
 		part, err := in.Next()
 		if err == io.EOF {
 			break
 		}
 		must(t, err)
-		space, err := out.Space()
-		must(t, err)
-		longestRead, longestSpace = max(longestRead, len(part)), max(longestSpace, len(space))
+		longestRead = max(longestRead, len(part))
 		_, err = out.Write(part)
 		must(t, err)
 	}

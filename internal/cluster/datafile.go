@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -81,15 +82,12 @@ func (r *subsetReader) ranges(e extent) (ranges []blockfile.Range, err error) {
 	file, policy := r.census.files[e.file], r.ties()
 	size := file.loads * tableEntry
 	table := file.bytes - int64(policy.row(len(r.census.subsets)))*size
-	var row []byte
-	err = r.Disk().Scan(file.name, blockfile.Range{Offset: table + int64(policy.row(r.subset))*size, Length: size}, r.ring, func(data []byte) error {
-		row = append(row, data...)
-		return nil
-	})
+	var entries bytes.Buffer
+	err = r.Disk().CopyRange(&entries, file.name, blockfile.Range{Offset: table + int64(policy.row(r.subset))*size, Length: size}, r.ring)
 	if e.length < 0 {
 		e.length = table
 	}
-	for ; len(row) >= tableEntry && err == nil; row = row[tableEntry:] {
+	for row := entries.Bytes(); len(row) >= tableEntry && err == nil; row = row[tableEntry:] {
 		offset, length := binary.LittleEndian.Uint64(row), binary.LittleEndian.Uint64(row[8:])
 		if max(offset, length, offset+length) > uint64(table) {
 			return nil, r.m.dir.damaged()

@@ -125,7 +125,7 @@ func (p *planner) copyExcerpt(w io.Writer, task int, e excerpt) error {
 		return nil
 	}
 	name, sum := p.m.dir.taskFile(stagePartition, task, dataSuffix), crc32.NewIEEE()
-	err := p.copyRange(io.MultiWriter(w, sum), name, blockfile.Range{Offset: e.Offset, Length: e.Length}, p.scratch)
+	err := p.Disk().CopyRange(io.MultiWriter(w, sum), name, blockfile.Range{Offset: e.Offset, Length: e.Length}, p.scratch)
 	if err == nil && sum.Sum32() != e.Sum {
 		return p.m.dir.damaged()
 	}

@@ -119,14 +119,6 @@ func (c sessionCodec) Open(in *stream.Stream, stage budget.Region) (codec.Reader
 	return r, err
 }
 
-// copyRange copies a part of a work file to w, through ring.
-func (s *session) copyRange(w io.Writer, name string, part blockfile.Range, ring budget.Region) error {
-	return s.Disk().Scan(name, part, ring, func(data []byte) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
 // reduces reports whether all ties of an element come out as one.
 func (s *session) reduces() bool { return s.data.Unique || s.data.Count }
 

@@ -170,7 +170,7 @@ func (t *task) place() (*result, error) {
 	}
 	return r, t.writePart(r, offset, size, total, func(out *publish.Output) error {
 		out.Start(t.TakeRing())
-		if err := t.copyRange(out, t.m.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing()); err != nil {
+		if err := t.Disk().CopyRange(out, t.m.dir.taskFile(from, t.index, dataSuffix), blockfile.Range{Length: size}, t.TakeRing()); err != nil {
 			return err
 		}
 		return out.Commit()

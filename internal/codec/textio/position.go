@@ -67,13 +67,22 @@ func (p *Position) LinesBefore(limit int64) (lines int64, ok bool) {
 		return 0, false
 	}
 	defer func() { _ = arena.Release() }()
-	afterCR := false
-	err = p.disk.Scan(p.in.Name(), blockfile.Range{Length: p.in.Start()}, arena.Region(), func(data []byte) error {
-		if lines += int64(p.ends.Count(data)); afterCR && data[0] == '\n' {
-			lines--
-		}
-		afterCR = p.ends.CR && data[len(data)-1] == '\r'
-		return nil
-	})
-	return lines, err == nil
+	counter := lineCounter{Ends: p.ends}
+	err = p.disk.CopyRange(&counter, p.in.Name(), blockfile.Range{Length: p.in.Start()}, arena.Region())
+	return counter.lines, err == nil
+}
+
+// A lineCounter counts the line ends that are written to it.
+type lineCounter struct {
+	Ends
+	lines   int64
+	afterCR bool
+}
+
+func (c *lineCounter) Write(data []byte) (int, error) {
+	if c.lines += int64(c.Count(data)); c.afterCR && data[0] == '\n' {
+		c.lines--
+	}
+	c.afterCR = c.CR && data[len(data)-1] == '\r'
+	return len(data), nil
 }

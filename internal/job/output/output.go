@@ -80,26 +80,7 @@ func (o *Output) CheckFormat(c codec.Codec, asked codec.Options, isText bool, no
 func (o *Output) Start(ring budget.Region, team *ram.Team, temp blockfile.Neighbour) {
 	o.File.Start(ring)
 	o.File.Beside(temp)
-	o.bytes = copier{o.File, team}
-}
-
-// A copier fills the buffers of a file on all workers.
-type copier struct {
-	file *publish.Output
-	team *ram.Team
-}
-
-func (c copier) Write(p []byte) (done int, err error) {
-	for done < len(p) {
-		space, err := c.file.Space()
-		if err != nil {
-			return done, err
-		}
-		n := c.team.Copy(space, p[done:])
-		c.file.Advance(n)
-		done += n
-	}
-	return done, nil
+	o.File.Copy, o.bytes = team.Copy, o.File
 }
 
 // Compress must follow Start if there is a Compression.
