@@ -24,7 +24,7 @@ var memoryFlags = [][]string{
 	{"", "-o out.xz"},
 }
 
-var everyPlan = flag.Bool("plans.all", false, "try every combination of memoryFlags, which takes a quarter of an hour")
+var everyPlan = flag.Bool("plans.all", false, "try every combination of memoryFlags, which takes half an hour")
 
 // flagCombinations returns every way to take one choice from each row.
 func flagCombinations(rows [][]string) []string {
