@@ -315,12 +315,11 @@ func (d *Disk) CopyRange(w io.Writer, name string, part Range, ring budget.Regio
 	}
 	for err == nil {
 		var data []byte
-		if data, err = in.Next(); err == nil {
+		if data, err = in.Next(); err == io.EOF {
+			return in.Close()
+		} else if err == nil {
 			_, err = w.Write(data)
 		}
-	}
-	if err == io.EOF {
-		err = nil
 	}
 	return cmp.Or(err, in.Close())
 }

@@ -89,7 +89,10 @@ func (s Shared) Commit(fs blockfile.FS, guard *blockfile.Guard, size int64, fill
 }
 
 func complete(f blockfile.File, size int64, fill func(io.WriterAt) error) error {
-	if err := cmp.Or(fill(wholeWriter{f}), f.Sync()); err != nil {
+	if err := fill(wholeWriter{f}); err != nil {
+		return err
+	}
+	if err := f.Sync(); err != nil {
 		return err
 	}
 	end, err := f.OS().Seek(0, io.SeekEnd)
